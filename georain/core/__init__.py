@@ -1,0 +1,1 @@
+"""What every layer shares: errors, flags, field names and array types."""

@@ -1,0 +1,36 @@
+"""Array types, and the few array idioms that several layers use."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Texts = NDArray[Any]
+
+#: What a model takes: a number, or an array that broadcasts against the other arguments.
+Values = Floats | float
+#: What picks rows out of an array.
+Rows = Ints | Bools | slice
+
+
+def blocks(count: int, size: int) -> Iterator[slice]:
+    """Cut `count` rows into slices that bound memory. No rows still give one, empty, slice."""
+    for start in range(0, max(count, 1), size):
+        yield slice(start, min(start + size, count))
+
+
+def any_in_row(mask: Bools) -> Bools:
+    return np.asarray(mask.any(axis=-1))
+
+
+def rank_in_group(sorted_group: Ints) -> Ints:
+    """Number the members of each run of equal values from 0.
+
+    >>> rank_in_group(np.array([4, 4, 4, 7, 9, 9]))
+    array([0, 1, 2, 0, 0, 1])
+    """
+    return np.arange(len(sorted_group)) - np.searchsorted(sorted_group, sorted_group)

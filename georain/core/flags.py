@@ -1,0 +1,73 @@
+"""Flags: caveats on a figure that was computed all the same. A row holds them as bits."""
+
+from enum import IntFlag, auto
+
+import numpy as np
+
+from georain.core.arrays import Bools, Ints, Texts
+
+
+class Flag(IntFlag):
+    SHORT_PATH = auto()
+    LONG_PATH = auto()
+    PERCENT_RANGE = auto()
+    FREQUENCY_RANGE = auto()
+    ELEVATION_RANGE = auto()
+    EQUATORIAL = auto()
+    ITU_RANGE = auto()
+    NON_MONOTONIC = auto()
+    RAIN_EXTRAPOLATED = auto()
+    RAIN_SCALED = auto()
+    POLARIZATION_ASSUMED = auto()
+    BUDGET_INCOMPLETE = auto()
+    BENT = auto()
+    DISJOINT = auto()
+    LENGTH_MISMATCH = auto()
+    ZERO_COORDINATES = auto()
+    CLIPPED = auto()
+    UNFITTED = auto()
+
+    @property
+    def label(self) -> str:
+        """The name written in the `flags` column."""
+        return str(self.name).lower()
+
+    def where(self, condition: Bools) -> Ints:
+        """This flag on the rows that meet `condition`, and none elsewhere."""
+        return np.where(condition, int(self), 0)
+
+
+_MEANINGS = {
+    Flag.SHORT_PATH: "The path is shorter than those the model was made for.",
+    Flag.LONG_PATH: "The path is longer than those the model was made for.",
+    Flag.PERCENT_RANGE: "A percentage of time, or the outage, is outside the model's range.",
+    Flag.FREQUENCY_RANGE: "The frequency is outside the model's range.",
+    Flag.ELEVATION_RANGE: "The elevation is outside the model's range; its nearest end was used.",
+    Flag.EQUATORIAL: "The station is nearer the equator than the model allows; 1.45° was used.",
+    Flag.ITU_RANGE: "The ITU-R reference figure is outside the range of its Recommendation.",
+    Flag.NON_MONOTONIC: "The model's attenuation does not keep rising as the percentage falls.",
+    Flag.RAIN_EXTRAPOLATED: "A rain rate lies beyond the percentages that were given.",
+    Flag.RAIN_SCALED: "The one rain rate given is over three times, or under a third of, ITU-R's.",
+    Flag.POLARIZATION_ASSUMED: "No single polarization is given; horizontal, the worst, was used.",
+    Flag.BUDGET_INCOMPLETE: "The budget does not give a fade margin, so there is no outage.",
+    Flag.BENT: "The drawn line is over 1 % longer than the straight path, which was used.",
+    Flag.DISJOINT: "The line's parts do not join; its first and last vertex were used.",
+    Flag.LENGTH_MISMATCH: "The file's own length disagrees with the geometry, which was used.",
+    Flag.ZERO_COORDINATES: "A position is exactly 0, 0, which often stands for a missing one.",
+    Flag.CLIPPED: "The formula left the range from 0 dB to the wanted link's attenuation.",
+    Flag.UNFITTED: "Too little rain to fit the model; the wanted link's attenuation is given.",
+}
+
+#: Each flag in plain words, by its name in the `flags` column.
+FLAG_MEANINGS = {flag.label: _MEANINGS[flag] for flag in Flag}
+
+
+def flag_names(bits: Ints) -> Texts:
+    """Spell out each row's flags.
+
+    >>> flag_names(np.array([0, Flag.BENT | Flag.SHORT_PATH])).tolist()
+    ['', 'short_path,bent']
+    """
+    distinct, index = np.unique(bits, return_inverse=True)
+    names = [",".join(flag.label for flag in Flag if int(value) & flag) for value in distinct]
+    return np.array(names, dtype=object)[index]

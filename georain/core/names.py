@@ -1,0 +1,41 @@
+"""The names of the layers, and of columns that hold a percentage. They are public."""
+
+import re
+
+import numpy as np
+
+LINKS = "link_attenuation"
+PAIRS = "pair_attenuation"
+HUBS = "hubs"
+STATIONS = "station_attenuation"
+REJECTED = "rejected"
+RUN = "georain_run"
+RESULT_LAYERS = (LINKS, PAIRS, HUBS, STATIONS, REJECTED, RUN)
+
+#: The percentage at which ITU-R quotes rain, and at which georain ranks links and pairs.
+REFERENCE_PERCENT = 0.01
+
+
+def percent_text(percent: float) -> str:
+    """Write a percentage in full, never with an exponent."""
+    return np.format_float_positional(percent, trim="-")
+
+
+def percent_column(stem: str, percent: float) -> str:
+    """Name the column that holds `stem` at a percentage of time.
+
+    >>> percent_column("att_db", 0.01), percent_column("att_db", 1)
+    ('att_db_p0_01', 'att_db_p1')
+    """
+    return f"{stem}_p{percent_text(percent).replace('.', '_')}"
+
+
+def split_percent_column(name: str) -> tuple[str, float | None]:
+    """Undo `percent_column`.
+
+    >>> split_percent_column("att_db_p0_01"), split_percent_column("length_km")
+    (('att_db', 0.01), ('length_km', None))
+    """
+    # "p001" is left alone: its writer meant 0.01 %, not 1 %.
+    match = re.fullmatch(r"(.+)_p(0_\d+|[1-9]\d*(?:_\d+)?)", name)
+    return (match[1], float(match[2].replace("_", "."))) if match else (name, None)
