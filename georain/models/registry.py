@@ -1,0 +1,205 @@
+"""Every model by name. Flags, the command line's choices and the plugin's lists come from here."""
+
+from dataclasses import replace
+from functools import partial
+
+from georain.core.flags import Flag
+from georain.models import differential, earth_space, gamma, lognormal, specific, terrestrial
+from georain.models.entry import Limit, Model
+
+_THESIS = "R. M. de Souza, doctoral thesis, PUC-Rio, 2006"
+
+
+def _percent(low: float, high: float) -> Limit:
+    return Limit("percent", " %", low, high, Flag.PERCENT_RANGE, Flag.PERCENT_RANGE)
+
+
+def _ghz(low: float, high: float) -> Limit:
+    return Limit("frequency_ghz", " GHz", low, high, Flag.FREQUENCY_RANGE, Flag.FREQUENCY_RANGE)
+
+
+def _km(low: float, high: float) -> Limit:
+    return Limit("length_km", " km", low, high, Flag.SHORT_PATH, Flag.LONG_PATH)
+
+
+def _by_name(*models: Model) -> dict[str, Model]:
+    return {model.name: model for model in models}
+
+
+# Where a source states no bound, that of the ITU-R model for the same path stands in.
+_SOUZA_RANGE = (
+    _percent(*terrestrial.SOUZA_PERCENT),
+    _km(*terrestrial.SOUZA_LENGTH_KM),
+    _ghz(1, 100),
+)
+_P530_RANGE = (_percent(0.001, 1), _km(0, 60), _ghz(1, 100))
+_P530_10_RANGE = (_percent(0.001, 1), _km(0, 60), _ghz(1, 40))
+_CETUC_RANGE = (_percent(0.001, 1), _km(1, 60), _ghz(1, 100))
+
+SPECIFIC = _by_name(
+    Model(
+        "p838-3",
+        specific.p838_3,
+        "Curves fitted to scattering calculations",
+        "Recommendation ITU-R P.838-3",
+        (_ghz(1, 1000),),
+    ),
+    Model(
+        "p838-1",
+        specific.p838_1,
+        "The older table, to repeat older studies",
+        "Recommendation ITU-R P.838-1",
+        (_ghz(1, 40),),
+    ),
+)
+
+TERRESTRIAL = _by_name(
+    Model(
+        "souza2",
+        terrestrial.souza2,
+        "An effective rain rate, from the whole rain curve",
+        f"{_THESIS}, eqs 5.10–5.13",
+        _SOUZA_RANGE,
+        terrestrial.SOUZA2_CONSTANTS,
+    ),
+    Model(
+        "souza1",
+        terrestrial.souza1,
+        "An effective rain rate over an effective length",
+        f"{_THESIS}, eqs 5.5–5.8",
+        _SOUZA_RANGE,
+        terrestrial.SOUZA1_CONSTANTS,
+    ),
+    Model(
+        "p530-17",
+        terrestrial.p530_17,
+        "ITU-R's method, from the rain rate at 0.01 %",
+        "Recommendation ITU-R P.530-17",
+        _P530_RANGE,
+    ),
+    Model(
+        "p530-19",
+        terrestrial.p530_19,
+        "P.530-17 with other bounds on long, dry or low-frequency paths",
+        "Recommendation ITU-R P.530-19",
+        _P530_RANGE,
+    ),
+    Model(
+        "p530-10",
+        terrestrial.p530_10,
+        "ITU-R's older method, with one rain cell",
+        "Recommendation ITU-R P.530-10",
+        _P530_10_RANGE,
+    ),
+    Model(
+        "australian",
+        terrestrial.australian,
+        "P.530-10 with a larger rain cell",
+        f"The Australian method, as given in {_THESIS}",
+        _P530_10_RANGE,
+    ),
+    Model(
+        "cetuc98",
+        terrestrial.cetuc98,
+        "A reduction factor from the whole rain curve",
+        f"CETUC, 1998, as given in {_THESIS}",
+        _CETUC_RANGE,
+    ),
+    Model(
+        "silva-mello",
+        terrestrial.silva_mello,
+        "An effective rain rate and rain cell, from the whole rain curve",
+        "Silva Mello et al., 2007",
+        _CETUC_RANGE,
+    ),
+    Model(
+        "crane",
+        terrestrial.crane,
+        "The path integral of an exponential rain profile",
+        "Crane, 1980",
+        _P530_RANGE,
+        rain_percent=terrestrial.crane_percent,
+    ),
+)
+
+EARTH_SPACE = _by_name(
+    Model(
+        "souza2",
+        earth_space.souza2,
+        "The terrestrial effective rain rate, times a vertical factor",
+        f"{_THESIS}, eqs 5.14–5.18",
+        (
+            _percent(*terrestrial.SOUZA_PERCENT),
+            _ghz(1, 55),
+            Limit(
+                "elevation_deg",
+                "° of elevation",
+                *earth_space.SOUZA_ELEVATION_DEG,
+                Flag.ELEVATION_RANGE,
+                Flag.ELEVATION_RANGE,
+            ),
+            Limit(
+                "latitude_deg",
+                "° of latitude",
+                earth_space.SOUZA_LEAST_LATITUDE_DEG,
+                90,
+                Flag.EQUATORIAL,
+                Flag.EQUATORIAL,
+            ),
+            replace(
+                _km(*terrestrial.SOUZA_LENGTH_KM),
+                unit=" km over the ground",
+                derive=earth_space.souza2_ground_km,
+            ),
+        ),
+        earth_space.SOUZA2_SLANT_CONSTANTS,
+    ),
+    Model(
+        "p618",
+        earth_space.p618,
+        "ITU-R's method, from the rain rate at 0.01 %",
+        "Recommendation ITU-R P.618-8 to -14",
+        (_percent(0.001, 5), _ghz(1, 55)),
+    ),
+)
+
+DIFFERENTIAL = _by_name(
+    Model(
+        "souza",
+        partial(differential.empirical, constants=differential.SOUZA),
+        "Empirical: Perez Garcia's formula, refitted with 16 more pairs",
+        f"{_THESIS}, eq. 5.40",
+        (_percent(0.001, 1), _ghz(15, 38)),
+    ),
+    Model(
+        "perez-garcia",
+        partial(differential.empirical, constants=differential.PEREZ_GARCIA),
+        "Empirical: fitted to links in São Paulo and Brasília",
+        "Perez Garcia et al., 2004",
+        (_percent(0.001, 1), _ghz(15, 38)),
+    ),
+    Model(
+        "lognormal",
+        lognormal.lognormal,
+        "Physical: jointly lognormal attenuations",
+        "Panagopoulos and Kanellopoulos",
+        (_percent(0.001, 0.1),),
+    ),
+    Model(
+        "gamma",
+        gamma.gamma,
+        "Physical: jointly gamma attenuations",
+        "Morita and Higuti",
+        (_percent(0.001, 0.1),),
+    ),
+)
+
+FAMILIES = {
+    "terrestrial": TERRESTRIAL,
+    "earth-space": EARTH_SPACE,
+    "differential": DIFFERENTIAL,
+    "specific": SPECIFIC,
+}
+
+#: The model of the `itu_att_db_p*` columns, in each family of paths.
+REFERENCE = {"terrestrial": TERRESTRIAL["p530-17"], "earth-space": EARTH_SPACE["p618"]}
