@@ -1,0 +1,1 @@
+"""Rain rate, rain height and ground height at points."""

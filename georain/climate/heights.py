@@ -1,0 +1,42 @@
+"""Rain height and ground height above mean sea level."""
+
+from pathlib import Path
+
+import numpy as np
+
+from georain.climate import itu_maps
+from georain.climate.user_rasters import band_count, sample_user_raster
+from georain.core.arrays import Floats
+from georain.core.errors import InputError, Rejections
+from georain.core.fields import MOST_RAIN_HEIGHT_KM
+
+
+def itu_rain_height_km(lon_deg: Floats, lat_deg: Floats) -> Floats:
+    """Recommendation ITU-R P.839-4: 0.36 km above the mean 0 °C isotherm."""
+    return itu_maps.ISOTHERM_HEIGHT_KM.sample(lon_deg, lat_deg)[:, 0] + 0.36
+
+
+def ground_height_m(lon_deg: Floats, lat_deg: Floats) -> Floats:
+    """Recommendation ITU-R P.1511-2, on a grid of 1/12°."""
+    return itu_maps.GROUND_HEIGHT_M.sample(lon_deg, lat_deg)[:, 0]
+
+
+def rain_height_km(
+    source: float | Path | None, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
+) -> Floats:
+    """The rain height from one figure, from a user's raster, or else from P.839-4."""
+    if source is None:
+        return itu_rain_height_km(lon_deg, lat_deg)
+    if not isinstance(source, Path):
+        return np.full(len(lon_deg), source)
+    if (bands := band_count(source)) != 1:
+        raise InputError(f"{source} has {bands} bands. Give --rain-height one band, in km.")
+    return sample_user_raster(
+        source,
+        lon_deg,
+        lat_deg,
+        rejections,
+        what="rain-height",
+        most=MOST_RAIN_HEIGHT_KM,
+        unit="km",
+    )[:, 0]

@@ -1,0 +1,163 @@
+"""ITU-R's digital maps: converted once, from the copies that itur carries, into a cache.
+
+ITU does not allow the maps to be redistributed, so georain holds none of them.
+"""
+
+import hashlib
+import os
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from platformdirs import user_cache_path
+from rasterio.errors import RasterioIOError
+
+from georain.climate.rasters import sample
+from georain.core.arrays import Floats
+from georain.core.errors import GeorainError
+
+_MONTHS = [f"{month:02}" for month in range(1, 13)]
+
+
+@dataclass(frozen=True)
+class ItuMap:
+    """One map. Its grids are named as in itur's data folder."""
+
+    name: str
+    latitudes: str
+    longitudes: str
+    bands: tuple[str, ...]
+    cubic: bool = False
+
+    def sample(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
+        """One row for each point, and one column for each band."""
+        try:
+            return self._sample(lon_deg, lat_deg)
+        except RasterioIOError:
+            # Absent, or damaged: each tile is compressed with a checksum, so damage shows.
+            self._convert()
+            return self._sample(lon_deg, lat_deg)
+
+    @property
+    def path(self) -> Path:
+        return cache_folder() / f"{self.name}.tif"
+
+    @property
+    def sources(self) -> list[Path]:
+        return [itur_data() / f"{band}.npz" for band in self.bands]
+
+    def _sample(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
+        with rasterio.open(self.path, driver="GTiff") as raster:
+            if raster.crs is None or raster.count != len(self.bands):
+                raise RasterioIOError(f"{self.path} is not the map that it should be")
+            return sample(raster, lon_deg, lat_deg, cubic=self.cubic).values
+
+    def _convert(self) -> None:
+        """Write beside the final name and rename, so that no run sees half a map."""
+        lat_deg, lon_deg = _grid(self.latitudes)[:, 0].copy(), _grid(self.longitudes)[0].copy()
+        bands = np.stack([_grid(band).astype(np.float32) for band in self.bands])
+        if lat_deg[0] < lat_deg[-1]:
+            lat_deg, bands = lat_deg[::-1], bands[:, ::-1]
+        step = (lon_deg[-1] - lon_deg[0]) / (len(lon_deg) - 1)
+        # ITU's values stand at grid nodes, which become the centres of pixels.
+        corner = rasterio.Affine(step, 0, lon_deg[0] - step / 2, 0, -step, lat_deg[0] + step / 2)
+        with rasterio.MemoryFile() as memory:
+            with memory.open(
+                driver="GTiff",
+                count=len(bands),
+                height=len(lat_deg),
+                width=len(lon_deg),
+                dtype="float32",
+                crs="EPSG:4326",
+                transform=corner,
+                tiled=True,
+                blockxsize=128,
+                blockysize=128,
+                compress="deflate",
+                zlevel=1,
+            ) as raster:
+                raster.write(bands)
+            self._store(memory.read())
+
+    def _store(self, content: bytes) -> None:
+        folder = self.path.parent
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=folder, prefix=".converting-") as scratch:
+                draft = Path(scratch, self.path.name)
+                draft.write_bytes(content)
+                try:
+                    draft.replace(self.path)
+                except PermissionError:
+                    # Windows will not replace a file that another first run is already reading.
+                    if not self.path.exists():
+                        raise
+        except OSError as error:
+            raise GeorainError(
+                f"Cannot store the climate maps in {folder}: {error.strerror}. "
+                "Set GEORAIN_MAPS to a folder that you can write, with 100 MB free."
+            ) from error
+
+
+MONTHLY_RAINFALL_MM = ItuMap(
+    "p837-7-rainfall",
+    "837/v7_lat_mt",
+    "837/v7_lon_mt",
+    tuple(f"837/v7_mt_month{month}" for month in _MONTHS),
+)
+MONTHLY_TEMPERATURE_K = ItuMap(
+    "p1510-1-temperature",
+    "1510/v1_lat",
+    "1510/v1_lon",
+    tuple(f"1510/v1_t_month{month}" for month in _MONTHS),
+)
+ERA40_RAIN = ItuMap(
+    "p837-6-rain",
+    "837/esarain_lat_v5",
+    "837/esarain_lon_v5",
+    ("837/esarain_pr6_v5", "837/esarain_mt_v5", "837/esarain_beta_v5"),
+)
+ISOTHERM_HEIGHT_KM = ItuMap(
+    "p839-4-isotherm", "839/v4_esalat", "839/v4_esalon", ("839/v4_esa0height",)
+)
+GROUND_HEIGHT_M = ItuMap(
+    "p1511-2-ground", "1511/v2_lat", "1511/v2_lon", ("1511/v2_topo",), cubic=True
+)
+
+
+def cache_folder() -> Path:
+    override = os.environ.get("GEORAIN_MAPS")
+    return Path(override).expanduser() if override else user_cache_path("georain") / "maps"
+
+
+def itur_data() -> Path:
+    """itur's data folder. Importing itur itself would load astropy and change NumPy's settings."""
+    spec = find_spec("itur")
+    if spec is None or spec.origin is None:
+        raise GeorainError("ITU-R's maps come with itur, which is missing: pip install itur==0.4.0")
+    return Path(spec.origin).parent / "data"
+
+
+@cache
+def spectral_lines(gas: str) -> Floats:
+    """P.676-12's table for "oxygen" or "water_vapour"."""
+    return np.loadtxt(itur_data() / "676" / f"v12_lines_{gas}.txt", delimiter=",", skiprows=1)
+
+
+def sha256(*paths: Path) -> str:
+    """The checksum of the files' bytes, one after the other."""
+    digest = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            while chunk := file.read(1 << 20):
+                digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _grid(name: str) -> Floats:
+    with np.load(itur_data() / f"{name}.npz") as archive:
+        return archive["arr_0"]

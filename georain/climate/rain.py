@@ -1,0 +1,108 @@
+"""The sources of rain curves: ITU-R's maps, a zone, a gauge's table, or a user's raster."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from georain.climate import itu_maps
+from georain.climate.curves import EitherCurves, RainCurves, ScaledCurves, TabulatedCurves
+from georain.climate.p837 import Era40Curves, MonthlyCurves
+from georain.climate.user_rasters import band_percent, sample_user_raster
+from georain.climate.zones import ZONE_MMH, ZONE_PERCENT
+from georain.core.arrays import Floats, any_in_row
+from georain.core.errors import InputError, Rejections
+from georain.core.fields import MOST_RAIN_MMH
+
+
+@dataclass(frozen=True)
+class RainSource:
+    name: str
+    #: Which of Souza's sets of constants suits it: "map" or "gauge".
+    kind: str
+    #: The curves at longitudes and latitudes. A place that has none is rejected.
+    curves: Callable[[Floats, Floats, Rejections], RainCurves]
+    sha256: Callable[[], str]
+
+
+def _itu_source(
+    name: str, at: Callable[[Floats, Floats], RainCurves], *maps: itu_maps.ItuMap
+) -> RainSource:
+    checksum = cache(lambda: itu_maps.sha256(*(path for map_ in maps for path in map_.sources)))
+    return RainSource(name, "map", lambda lon_deg, lat_deg, _: at(lon_deg, lat_deg), checksum)
+
+
+ITU_SOURCES = {
+    "p837-7": _itu_source(
+        "p837-7", MonthlyCurves.at, itu_maps.MONTHLY_RAINFALL_MM, itu_maps.MONTHLY_TEMPERATURE_K
+    ),
+    "p837-6": _itu_source("p837-6", Era40Curves.at, itu_maps.ERA40_RAIN),
+}
+
+
+def zone_source(letter: str) -> RainSource:
+    zone = letter.strip().upper()
+    if zone not in ZONE_MMH:
+        raise InputError(f"There is no rain zone {letter!r}. The zones are {', '.join(ZONE_MMH)}.")
+    table = np.array([ZONE_PERCENT, ZONE_MMH[zone]], dtype="<f8")
+    checksum = hashlib.sha256(table.tobytes()).hexdigest()
+    return _everywhere(f"zone:{zone}", table[0], table[1], lambda: checksum)
+
+
+def gauge_source(path: Path, percent: Floats, rain_mmh: Floats) -> RainSource:
+    return _everywhere(str(path), percent, rain_mmh, lambda: itu_maps.sha256(path))
+
+
+def raster_source(path: Path) -> RainSource:
+    percent = band_percent(path)
+
+    def curves(lon_deg: Floats, lat_deg: Floats, rejections: Rejections) -> RainCurves:
+        table_mmh = sample_user_raster(
+            path, lon_deg, lat_deg, rejections, what="rain", most=MOST_RAIN_MMH, unit="mm/h"
+        )
+        return curves_through(percent, table_mmh, lon_deg, lat_deg, rejections)
+
+    return RainSource(str(path), "map", curves, lambda: itu_maps.sha256(path))
+
+
+def curves_through(
+    percent: Floats, table_mmh: Floats, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
+) -> RainCurves:
+    """Curves through each place's given rates, where NaN is a rate not given.
+
+    One rate alone scales the local P.837-7 curve to pass through it.
+    """
+    order = np.argsort(percent)
+    percent, table_mmh = percent[order], table_mmh[:, order]
+    rising = table_mmh > np.fmin.accumulate(table_mmh, axis=1) * (1 + 1e-9)
+    rejections.add(any_in_row(rising), "the rain rate rises with the percentage; it must fall")
+
+    given = ~np.isnan(table_mmh)
+    single = given.sum(axis=1) == 1
+    if len(percent) > 1 and not single.any():
+        return TabulatedCurves.of(percent, table_mmh)
+
+    shape = MonthlyCurves.at(np.where(single, lon_deg, np.nan), lat_deg)
+    mapped_mmh = shape.rate_mmh(percent[given.argmax(axis=1), None])[:, 0]
+    given_mmh = np.fmax.reduce(table_mmh, axis=1)
+    rejections.add(
+        single & (given_mmh > 0) & (mapped_mmh == 0),
+        "P.837-7 has no rain curve here to scale to one rain rate; give a second percentage",
+    )
+    scaled = ScaledCurves(shape, given_mmh / np.where(mapped_mmh > 0, mapped_mmh, 1))
+    if len(percent) == 1:
+        return scaled
+    return EitherCurves(single, scaled, TabulatedCurves.of(percent, table_mmh))
+
+
+def _everywhere(
+    name: str, percent: Floats, rain_mmh: Floats, checksum: Callable[[], str]
+) -> RainSource:
+    def curves(lon_deg: Floats, lat_deg: Floats, rejections: Rejections) -> RainCurves:
+        table_mmh = np.broadcast_to(rain_mmh, (len(lon_deg), len(rain_mmh)))
+        return curves_through(percent, table_mmh, lon_deg, lat_deg, rejections)
+
+    return RainSource(name, "gauge", curves, checksum)

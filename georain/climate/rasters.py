@@ -1,0 +1,131 @@
+"""Sample a raster in any CRS at points, reading only the tiles that hold them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from pyproj import CRS, Transformer
+from rasterio import DatasetReader
+from rasterio.windows import Window
+
+from georain.core.arrays import Bools, Floats, Ints, blocks
+
+_TILE = 128
+_POINTS_AT_ONCE = 4096
+
+
+class Samples(NamedTuple):
+    #: One row for each point and one column for each band; NaN off the raster or on nodata.
+    values: Floats
+    outside: Bools
+
+
+def sample(
+    raster: DatasetReader,
+    lon_deg: Floats,
+    lat_deg: Floats,
+    *,
+    cubic: bool = False,
+    valid: tuple[float, float] = (-np.inf, np.inf),
+) -> Samples:
+    """Interpolate between pixel centres: bilinear, or with `cubic` as in ITU-R P.1144.
+
+    A point on nodata, or on a value outside `valid`, has no value. Beside such a pixel, the
+    valid neighbours share its weight. A raster that goes round the world wraps.
+    """
+    grid = _Grid.of(raster)
+    row, column = grid.pixel(lon_deg, lat_deg)
+    inside = (row >= 0) & (row <= raster.height) & (column >= 0) & (column <= raster.width)
+    values = np.full((len(row), raster.count), np.nan)
+
+    points = np.flatnonzero(inside)
+    tile = (
+        row[points].astype(np.int64) // _TILE * raster.width + column[points].astype(int) // _TILE
+    )
+    order = np.argsort(tile, kind="stable")
+    for group in np.split(points[order], np.flatnonzero(np.diff(tile[order])) + 1):
+        if group.size:
+            values[group] = _sample_tile(grid, row[group], column[group], cubic, valid)
+    return Samples(values, ~inside)
+
+
+@dataclass(frozen=True)
+class _Grid:
+    raster: DatasetReader
+    crs: CRS
+    #: The number of columns in 360°, where the raster has them all.
+    period: int | None
+
+    @classmethod
+    def of(cls, raster: DatasetReader) -> "_Grid":
+        crs, step = CRS.from_user_input(raster.crs), raster.transform
+        period = 360 / abs(step.a) if crs.is_geographic and step.b == 0 else np.inf
+        wraps = period < raster.width + 0.01 and abs(period - round(period)) < 0.01
+        return cls(raster, crs, round(period) if wraps else None)
+
+    def pixel(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
+        """Fractional row and column, from the raster's first corner."""
+        x, y = lon_deg, lat_deg
+        if not self.crs.equals("EPSG:4326", ignore_axis_order=True):
+            x, y = Transformer.from_crs("EPSG:4326", self.crs, always_xy=True).transform(x, y)
+            x, y = (np.where(np.isfinite(v), v, np.nan) for v in (x, y))
+        if self.crs.is_geographic:
+            west = min(self.raster.bounds.left, self.raster.bounds.right)
+            x = west + (x - west) % 360
+        inverse = ~self.raster.transform
+        row, column = inverse.d * x + inverse.e * y, inverse.a * x + inverse.b * y
+        return row + inverse.f, column + inverse.c
+
+    def read(self, rows: Ints, columns: Ints, valid: tuple[float, float]) -> Floats:
+        """Pixels as (row, column, band). Indices past an edge repeat it, or wrap."""
+        raster = self.raster
+        rows = np.clip(rows, 0, raster.height - 1)
+        columns = columns % self.period if self.period else np.clip(columns, 0, raster.width - 1)
+        needed = np.unique(columns)
+        windows = (
+            Window.from_slices((rows[0], rows[-1] + 1), (run[0], run[-1] + 1))
+            for run in np.split(needed, np.flatnonzero(np.diff(needed) > 1) + 1)
+        )
+        parts = [raster.read(window=w, masked=True).astype(float).filled(np.nan) for w in windows]
+        pixels = np.moveaxis(np.concatenate(parts, axis=2), 0, -1)
+        pixels = pixels[np.ix_(rows - rows[0], np.searchsorted(needed, columns))]
+        pixels = pixels * raster.scales + raster.offsets
+        return np.where((pixels >= valid[0]) & (pixels <= valid[1]), pixels, np.nan)
+
+
+def _sample_tile(
+    grid: _Grid, row: Floats, column: Floats, cubic: bool, valid: tuple[float, float]
+) -> Floats:
+    top, left = int(row.min()) - 2, int(column.min()) - 2
+    rows, columns = np.arange(top, int(row.max()) + 3), np.arange(left, int(column.max()) + 3)
+    pixels = grid.read(rows, columns, valid)
+    row, column = row - top, column - left
+
+    known = ~np.isnan(pixels)
+    if known.all():
+        return _interpolate(pixels, row, column, cubic)
+    weight = _interpolate(known.astype(float), row, column, cubic)
+    weight[~known[row.astype(int), column.astype(int)]] = np.nan
+    return _interpolate(np.where(known, pixels, 0.0), row, column, cubic) / weight
+
+
+def _interpolate(pixels: Floats, row: Floats, column: Floats, cubic: bool) -> Floats:
+    _, width, bands = pixels.shape
+    flat = pixels.reshape(-1, bands)
+    taps = np.arange(-1, 3) if cubic else np.arange(2)
+    offsets = (taps[:, None] * width + taps).ravel()
+    values = np.empty((len(row), bands))
+    for part in blocks(len(row), _POINTS_AT_ONCE):
+        (down, top), (across, left) = np.modf(row[part] - 0.5), np.modf(column[part] - 0.5)
+        by_row, by_column = (_kernel(np.abs(x[:, None] - taps), cubic) for x in (down, across))
+        weights = (by_row[:, :, None] * by_column[:, None, :]).reshape(-1, 1, len(offsets))
+        corner = (top * width + left).astype(np.int64)
+        values[part] = (weights @ flat.take(corner[:, None] + offsets, axis=0))[:, 0]
+    return values
+
+
+def _kernel(distance: Floats, cubic: bool) -> Floats:
+    if not cubic:
+        return 1 - distance
+    near, far = np.polyval([1.5, -2.5, 0, 1], distance), np.polyval([-0.5, 2.5, -4, 2], distance)
+    return np.where(distance <= 1, near, far)
