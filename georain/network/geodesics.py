@@ -1,0 +1,98 @@
+"""Lengths, midpoints and angles on WGS 84. A position is a row of longitude and latitude."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import ProjError
+
+from georain.core.arrays import Floats
+from georain.core.errors import InputError
+
+WGS84 = Geod(ellps="WGS84")
+_GEOSTATIONARY_RADIUS_M = 42_164_170
+
+
+class Geodesics(NamedTuple):
+    length_km: Floats
+    #: At end a towards end b, and at b towards a; clockwise from north, 0–360°.
+    azimuth_deg: Floats
+    back_azimuth_deg: Floats
+    middle: Floats
+
+
+def to_lon_lat(xy: Floats, crs: CRS) -> Floats:
+    """Positions on WGS 84, with NaN for those that are not on the Earth."""
+    try:
+        transformer = Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True)
+    except ProjError as error:
+        raise InputError(
+            f"The CRS {crs.name!r} is not tied to the Earth. Give the right one with --crs."
+        ) from error
+    lon_deg, lat_deg = transformer.transform(xy[:, 0], xy[:, 1])
+    on_earth = (np.abs(lon_deg) <= 360) & (np.abs(lat_deg) <= 90)
+    lon_deg, lat_deg = np.where(on_earth, [lon_deg, lat_deg], np.nan)
+    return np.column_stack([lon_deg - 360 * np.round(lon_deg / 360), lat_deg])
+
+
+def distance_km(a: Floats, b: Floats) -> Floats:
+    return WGS84.inv(*a.T, *b.T)[2] / 1000
+
+
+def between(a: Floats, b: Floats) -> Geodesics:
+    """The geodesics from each of `a` to each of `b`.
+
+    >>> across = between(np.array([[179.95, 0.0]]), np.array([[-179.85, 0.0]]))
+    >>> across.length_km.round(2), across.middle.round(2)
+    (array([22.26]), array([[-179.95,    0.  ]]))
+    """
+    azimuth_deg, back_azimuth_deg, length_m = WGS84.inv(*a.T, *b.T)
+    middle = destination(a, azimuth_deg, length_m / 2000)
+    return Geodesics(length_m / 1000, azimuth_deg % 360, back_azimuth_deg % 360, middle)
+
+
+def destination(start: Floats, azimuth_deg: Floats, length_km: Floats) -> Floats:
+    return np.column_stack(WGS84.fwd(start[:, 0], start[:, 1], azimuth_deg, length_km * 1000)[:2])
+
+
+def geocentric_m(position: Floats, altitude_m: Floats | float = 0.0) -> Floats:
+    """Earth-centred x, y and z, which have no antimeridian and no pole."""
+    up = local_axes(position)[2]
+    radius_m = WGS84.a / np.sqrt(1 - WGS84.es * up[:, 2:] ** 2)
+    return up * (radius_m * [1, 1, 1 - WGS84.es] + np.reshape(altitude_m, (-1, 1)))
+
+
+def local_axes(position: Floats) -> tuple[Floats, Floats, Floats]:
+    """The Earth-centred unit vectors east, north and up."""
+    (sin_lon, sin_lat), (cos_lon, cos_lat) = (f(np.radians(position.T)) for f in (np.sin, np.cos))
+    return (
+        np.column_stack([-sin_lon, cos_lon, np.zeros_like(cos_lon)]),
+        np.column_stack([-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]),
+        np.column_stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]),
+    )
+
+
+def heading(position: Floats, azimuth_deg: Floats) -> Floats:
+    """Azimuths as Earth-centred unit vectors, which can be compared even at a pole."""
+    east, north, _ = local_axes(position)
+    azimuth = np.radians(azimuth_deg)[:, None]
+    return np.sin(azimuth) * east + np.cos(azimuth) * north
+
+
+def angle_between_deg(heading_1: Floats, heading_2: Floats) -> Floats:
+    """The angle between unit vectors, 0–180°, in a form that stays exact at both ends."""
+    apart, together = (
+        np.linalg.norm(v, axis=1) for v in (heading_1 - heading_2, heading_1 + heading_2)
+    )
+    return np.degrees(2 * np.arctan2(apart, together))
+
+
+def look_at_geostationary(
+    position: Floats, altitude_m: Floats, satellite_lon_deg: Floats
+) -> tuple[Floats, Floats]:
+    """The elevation and azimuth, in degrees, of a geostationary satellite, without refraction."""
+    below = np.column_stack([satellite_lon_deg, np.zeros_like(satellite_lon_deg)])
+    sight_m = _GEOSTATIONARY_RADIUS_M * local_axes(below)[2] - geocentric_m(position, altitude_m)
+    east, north, up = ((sight_m * axis).sum(axis=1) for axis in local_axes(position))
+    elevation = np.arctan2(up, np.hypot(east, north))
+    return np.degrees(elevation), np.degrees(np.arctan2(east, north)) % 360

@@ -1,0 +1,63 @@
+"""Find the ordered pairs of links that converge on a site.
+
+With n links, end i is link i's end a, and end n + i is its end b.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints
+
+
+class Convergence:
+    """Two links converge where they share a site, their other ends are at different sites, and
+    their frequencies are within `band_tolerance_percent` of the lower one.
+
+    Pairs are counted without being built, and built in blocks.
+    """
+
+    def __init__(self, site: Ints, frequency_ghz: Floats, band_tolerance_percent: float) -> None:
+        far_site = np.roll(site, len(frequency_ghz))
+        # A link inside one site leaves it in no direction.
+        links = np.flatnonzero((site != far_site)[: len(frequency_ghz)])
+        ends = np.column_stack([links, links + len(frequency_ghz)]).ravel()
+        bands, band = np.unique(np.tile(frequency_ghz, 2)[ends], return_inverse=True)
+        ratio = (1 + band_tolerance_percent / 100) * (1 + 1e-12)
+        highest = np.searchsorted(bands, bands * ratio, side="right")
+        lowest = np.searchsorted(highest, np.arange(len(bands)), side="right")
+
+        def in_band(group: Ints) -> tuple[Ints, Ints, Ints]:
+            """Sort ends by group and band; give each the span of its group that is in its band."""
+            key = group * len(bands) + band
+            order = np.argsort(key, kind="stable")
+            key, base = key[order], group[order] * len(bands)
+            start, stop = (
+                np.searchsorted(key, base + edge[band[order]]) for edge in (lowest, highest)
+            )
+            return order, start, stop - start
+
+        order, self._start, self._span = in_band(site[ends])
+        self._ends, self._far_site = ends[order], far_site[ends[order]]
+
+        route = np.unique(site[ends] * len(site) + far_site[ends], return_inverse=True)[1]
+        parallel_order, _, parallel = in_band(route)
+        #: For each end, the number of links that interfere with its link there.
+        self.interferers = np.zeros(len(site), dtype=np.int64)
+        self.interferers[self._ends] = self._span
+        self.interferers[ends[parallel_order]] -= parallel
+
+    def blocks(self, size: int) -> Iterator[tuple[Ints, Ints]]:
+        """The wanted and interfering ends, about `size` pairs at a time, and at least one block.
+
+        All the pairs of a wanted end are together, in one block.
+        """
+        before = np.cumsum(self._span) - self._span
+        cuts = np.flatnonzero(np.diff(before // size)) + 1
+        for wanted in np.split(np.arange(len(before)), cuts):
+            span = self._span[wanted]
+            shift = self._start[wanted] - (np.cumsum(span) - span)
+            interferer = np.arange(span.sum()) + np.repeat(shift, span)
+            wanted = np.repeat(wanted, span)
+            apart = self._far_site[wanted] != self._far_site[interferer]
+            yield self._ends[wanted[apart]], self._ends[interferer[apart]]

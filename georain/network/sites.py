@@ -1,0 +1,79 @@
+"""Gather the ends of links into sites."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from georain.core.arrays import Floats, Ints
+from georain.network.geodesics import geocentric_m, local_axes
+
+
+class Sites(NamedTuple):
+    #: The site of each end. Sites are numbered from west to east, whatever the order of rows.
+    of_end: Ints
+    #: For each site, the end that stands for it: one at its most used position.
+    anchor: Ints
+
+
+def find_sites(position: Floats, snap_m: float) -> Sites:
+    """Ends within `snap_m` of each other are one site, and no site is wider than twice that.
+
+    A chain of ends that would be wider is cut up: the most used position takes the ends within
+    `snap_m` of it, then the most used of those left does, and so on.
+    """
+    # Positions are told apart to a millimetre, so that the rounding of a CRS decides nothing.
+    lon, lat = np.round(position.T * 1e8)
+    _, end_at, spot, uses = np.unique(
+        lon + 1j * lat, return_index=True, return_inverse=True, return_counts=True
+    )
+    rank = np.empty(len(uses), dtype=np.int64)
+    by_rank = np.argsort(-uses, kind="stable")
+    rank[by_rank] = np.arange(len(uses))
+
+    left, right, apart_m = _neighbours(position[end_at], 2 * snap_m + 2e-3)
+    near = apart_m <= snap_m + 1e-3
+    graph = coo_array((near[near], (left[near], right[near])), shape=(len(uses), len(uses)))
+    count, chain = connected_components(graph, directed=False)
+
+    size = np.bincount(chain, minlength=count)
+    close_pairs = np.bincount(chain[left[chain[left] == chain[right]]], minlength=count)
+    too_wide = (close_pairs < size * (size - 1))[chain]
+
+    best_rank = np.full(count, len(uses))
+    np.minimum.at(best_rank, chain, rank)
+    leader_rank = best_rank[chain]
+    cut = near & too_wide[left]
+    leader_rank[too_wide] = _leaders(rank[left[cut]], rank[right[cut]], len(uses))[rank[too_wide]]
+
+    leaders, site = np.unique(by_rank[leader_rank], return_inverse=True)
+    return Sites(site[spot], end_at[leaders])
+
+
+def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:
+    """Every ordered pair of different positions within a distance, and that distance."""
+    if not len(position):
+        return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    xyz_m = geocentric_m(position)
+    # The index is flat. A view from above the network only shortens distances, so it misses none.
+    east, north, _ = local_axes(position[[len(position) // 2]])
+    points = shapely.points(xyz_m @ np.vstack([east, north]).T)
+    left, right = shapely.STRtree(points).query(points, "dwithin", distance=within_m)
+    left, right = left[left != right], right[left != right]
+    apart_m = np.linalg.norm(xyz_m[left] - xyz_m[right], axis=1)
+    keep = apart_m <= within_m
+    return left[keep], right[keep], apart_m[keep]
+
+
+def _leaders(left: Ints, right: Ints, count: int) -> Ints:
+    """Greedy clustering of a graph whose nodes are numbered best first, in parallel rounds."""
+    leader = np.arange(count)
+    while left.size:
+        outranked = np.isin(left, left[right < left])
+        # A node with no better free neighbour leads, and its free neighbours follow.
+        np.minimum.at(leader, right[~outranked], left[~outranked])
+        free = outranked & (leader[left] == left) & (leader[right] == right)
+        left, right = left[free], right[free]
+    return leader
