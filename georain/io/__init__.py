@@ -1,0 +1,1 @@
+"""Reading what users bring, writing results safely, and the styles of the layers."""

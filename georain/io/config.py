@@ -1,0 +1,79 @@
+"""Config files: the inputs, output and options of a run, in TOML."""
+
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from georain.core.errors import InputError
+from georain.core.version import FORMAT_VERSION
+from georain.io.drafts import publish, scratch_beside
+from georain.io.encoding import decode
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+# These hold either a path or a plain name, such as "p837-7".
+_MAYBE_PATHS = ("rain", "rain_height", "sites", "constants")
+_FLAG_NAMES = {"column": "columns", "set": "values", "input": "inputs"}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        content = tomllib.loads(decode(path.read_bytes(), path, None)[0])
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Mend that line.") from error
+    version = content.pop("format_version", FORMAT_VERSION)
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise InputError(f"{path} is in format {version}, from a later georain. Upgrade georain.")
+    return content
+
+
+def write_toml(path: Path, content: Mapping[str, Any]) -> None:
+    with scratch_beside(path) as scratch:
+        text = tomli_w.dumps({"format_version": FORMAT_VERSION, **content})
+        (scratch / "draft").write_text(text, encoding="utf-8")
+        publish(scratch / "draft", path)
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """Settings by their Python names. Paths in the file are relative to its own folder."""
+    config = {_FLAG_NAMES.get(k, k).replace("-", "_"): v for k, v in read_toml(path).items()}
+    inputs = config.get("inputs", [])
+    inputs = inputs if isinstance(inputs, list) else [inputs]
+    if not all(isinstance(name, str) for name in [*inputs, config.get("output", "")]):
+        raise InputError(f'In {path}, inputs and output must be text, as in inputs = ["a.gpkg"].')
+    config["inputs"] = [path.parent / name for name in inputs]
+    if "output" in config:
+        config["output"] = path.parent / config["output"]
+    for key in _MAYBE_PATHS:
+        name = config.get(key)
+        if isinstance(name, str) and ((path.parent / name).is_file() or Path(name).is_file()):
+            config[key] = str(path.parent / name)
+    return config
+
+
+def write_config(path: Path, settings: Mapping[str, Any]) -> None:
+    """Write every setting, defaults included, so that a later default changes nothing."""
+
+    def relative(name: str | Path) -> str:
+        try:
+            return Path(os.path.relpath(name, path.parent)).as_posix()
+        except ValueError:  # Windows has no relative path to another drive.
+            return Path(name).absolute().as_posix()
+
+    config = {key: value for key, value in settings.items() if value is not None}
+    config["inputs"] = [relative(name) for name in config["inputs"]]
+    for key, name in config.items():
+        if key == "output" or (
+            key in _MAYBE_PATHS and isinstance(name, str) and Path(name).is_file()
+        ):
+            config[key] = relative(name)
+    write_toml(path, config)

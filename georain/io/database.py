@@ -1,0 +1,61 @@
+"""A GeoPackage as the SQLite database that it is."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from georain.core.names import RESULT_LAYERS
+
+#: The description of every layer that georain writes. Only such layers are ever replaced.
+WRITTEN_BY = "Written by georain, and replaced by its next run"
+LOCK_WAIT_S = 5.0
+
+
+@contextmanager
+def connect(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
+    """Open a file that exists. Transactions are explicit, and one left open is rolled back."""
+    uri = f"{path.absolute().as_uri()}?mode={mode}"
+    with closing(sqlite3.connect(uri, LOCK_WAIT_S, uri=True, isolation_level=None)) as database:
+        yield database
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def has_table(database: sqlite3.Connection, name: str, schema: str = "main") -> bool:
+    query = f"SELECT 1 FROM {schema}.sqlite_master WHERE name = ? COLLATE NOCASE"
+    return database.execute(query, (name,)).fetchone() is not None
+
+
+def owned_layers(database: sqlite3.Connection) -> list[str]:
+    """The layers that georain wrote. One that the user has renamed has become theirs."""
+    query = "SELECT table_name FROM main.gpkg_contents WHERE description = ?"
+    return [name for (name,) in database.execute(query, (WRITTEN_BY,)) if name in RESULT_LAYERS]
+
+
+def written_layers(path: Path) -> list[str]:
+    with suppress(sqlite3.Error), connect(path) as database:
+        return owned_layers(database)
+    return []
+
+
+def sidecars(path: Path) -> list[Path]:
+    return [path.with_name(path.name + suffix) for suffix in ("-journal", "-wal", "-shm")]
+
+
+def recover(path: Path) -> None:
+    """Roll back what a killed writer left half done, which a read-only reader cannot do."""
+    if sidecars(path)[0].exists():
+        with suppress(sqlite3.Error), connect(path) as database:
+            has_table(database, "gpkg_contents")
+
+
+def version(path: Path) -> str:
+    """The GeoPackage version, which decides the triggers that a spatial index must have."""
+    with connect(path) as database:
+        (application,) = database.execute("PRAGMA application_id").fetchone()
+        (number,) = database.execute("PRAGMA user_version").fetchone()
+    early = {b"GP10": "1.0", b"GP11": "1.1"}.get(application.to_bytes(4, "big", signed=True))
+    return early or f"1.{min(max(number // 100 - 100, 2), 4)}"

@@ -1,0 +1,68 @@
+"""Decode a text file whose encoding nobody wrote down."""
+
+import codecs
+import re
+from pathlib import Path
+
+from georain.core.errors import InputError
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_COMMON = frozenset("áàâãäçéèêíîïñóôõöúüßÁÃÇÉÍÑÓÚ°ºª\xa0–’")
+_SAMPLE_BYTES = 200_000
+
+
+def decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, str | None]:
+    """The text, and the name of the encoding where it had to be guessed."""
+    certain = encoding or _marked(content)
+    try:
+        return content.decode(certain or "utf-8").removeprefix("\ufeff"), None
+    except UnicodeDecodeError as error:
+        if certain:
+            raise InputError(
+                f"{path} is not valid {certain} at byte {error.start}. Save it again as UTF-8, "
+                "or give its encoding with --encoding."
+            ) from error
+        sample = content[max(error.start - 1000, 0) :][:_SAMPLE_BYTES]
+    guess = guess_code_page(sample)
+    return content.decode(guess, errors="replace"), guess
+
+
+def guess_code_page(sample: bytes) -> str:
+    """The Western code page that gives the commonest letters, or else charset-normalizer's guess.
+
+    A register has too few accents for statistics alone to tell the Western pages apart.
+    """
+
+    def plausible(encoding: str) -> float:
+        text = sample.decode(encoding, errors="replace")
+        # A run of three is a word in another alphabet; a capital within a word is a wrong page.
+        odd = re.findall(r"[^\0-\x7f]{3,}|(?<=[a-z])[À-Ý]", text)
+        foreign = [character for character in text if character > "\x7f"]
+        return (sum(c in _COMMON for c in foreign) - len("".join(odd))) / max(len(foreign), 1)
+
+    western = max(_WESTERN_PAGES, key=plausible)
+    if plausible(western) >= 0.5:
+        return western
+    from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
+
+    best = from_bytes(sample).best()
+    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in _BOMS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without its mark: in Latin text, every other byte is 0.
+    start = content[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4:
+            return encoding
+    return None

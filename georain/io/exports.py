@@ -1,0 +1,152 @@
+"""Results as GeoParquet, CSV or XLSX. Users' text is never written as a formula."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+
+from georain.core import names
+from georain.core.errors import InputError
+from georain.io import wkb
+from georain.io.drafts import publish, scratch_beside
+from georain.io.geopackage import LayerParts, write_new
+from georain.io.layer import Layer, free_name
+from georain.io.numbers import as_text, is_numeric
+
+SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
+_MOST_SHEET_ROWS = 1_048_575
+_MOST_CELL_CHARACTERS = 32_767
+_FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
+
+
+def files_of(path: Path) -> list[Path]:
+    """Every file that writing to `path` may replace."""
+    if path.suffix.lower() in (".gpkg", ".xlsx"):
+        return [path]
+    return [path, *(_beside(path, name) for name in names.RESULT_LAYERS if name != names.LINKS)]
+
+
+def write_results(path: Path, parts: LayerParts, main: str = names.LINKS) -> list[Path]:
+    """Write in the format of the extension, and return the files written.
+
+    Where a file holds one table, `main` goes to `path`, and each other layer to a file beside it.
+    """
+    suffix = path.suffix.lower()
+    if suffix == ".gpkg":
+        write_new(path, parts)
+        return [path]
+    groups = ((name, map(itemgetter(1), group)) for name, group in groupby(parts, itemgetter(0)))
+    with scratch_beside(path) as scratch:
+        if suffix == ".xlsx":
+            _write_workbook(scratch / path.name, groups)
+        else:
+            write: Callable[[Path, Iterator[Layer]], None]
+            write = _write_csv if suffix == ".csv" else write_parquet
+            for name, layers in groups:
+                write(scratch / (path if name == main else _beside(path, name)).name, layers)
+        written = [file for file in files_of(path) if (scratch / file.name).exists()]
+        for file in files_of(path):
+            if file in written:
+                publish(scratch / file.name, file)
+            else:
+                file.unlink(missing_ok=True)
+    return written
+
+
+def write_parquet(path: Path, layers: Iterator[Layer]) -> None:
+    import pyarrow.parquet as pq  # Slow to import.
+
+    tables = map(geoparquet_table, layers)
+    first = next(tables)
+    with pq.ParquetWriter(path, first.schema) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+
+
+def geoparquet_table(layer: Layer) -> pa.Table:
+    if layer.wkb is None:
+        return layer.table
+    crs = layer.crs.to_json_dict() if layer.crs else None
+    column: dict[str, Any] = {"encoding": "WKB", "geometry_types": [], "crs": crs}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    table = layer.table.append_column("geometry", layer.wkb)
+    return table.replace_schema_metadata({"geo": json.dumps(geo)})
+
+
+def _beside(path: Path, layer: str) -> Path:
+    return path.with_name(f"{path.stem}.{layer}{path.suffix}")
+
+
+def _flat(layer: Layer) -> pa.Table:
+    """Numbers, truth values and text only, with the geometry as WKT."""
+    table = layer.table
+    plain = [
+        c if is_numeric(c) or pa.types.is_boolean(c.type) else as_text(c) for c in table.columns
+    ]
+    table = pa.table(plain, names=table.column_names)
+    if layer.wkb is None:
+        return table
+    text = shapely.to_wkt(wkb.to_shapely(layer.wkb), rounding_precision=-1)
+    name = free_name("wkt", {name.casefold() for name in table.column_names})
+    return table.append_column(name, pa.array(text, pa.string()))
+
+
+def _write_csv(path: Path, layers: Iterator[Layer]) -> None:
+    import pyarrow.csv
+
+    def defused(text: Any) -> Any:
+        """A spreadsheet shows text that starts with an apostrophe, and does not run it."""
+        return pc.replace_substring_regex(text, _FORMULA_START, r"'\1")
+
+    with path.open("wb") as file:
+        # Without the mark, Excel reads UTF-8 as a legacy code page.
+        file.write("\ufeff".encode())
+        for index, table in enumerate(map(_flat, layers)):
+            columns = [defused(c) if pa.types.is_string(c.type) else c for c in table.columns]
+            table = pa.table(columns, names=defused(pa.array(table.column_names)).to_pylist())
+            pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=index == 0))
+
+
+def _write_workbook(path: Path, groups: Iterable[tuple[str, Iterator[Layer]]]) -> None:
+    from openpyxl import Workbook  # Slow to import.
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            # A workbook keeps 15 digits of a number, which would change a long id.
+            return str(value) if isinstance(value, int) and abs(value) >= 10**15 else value
+        if len(value) > _MOST_CELL_CHARACTERS:
+            raise InputError("A text is too long for a cell of a workbook. Write a .gpkg instead.")
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        text.data_type = "s"
+        return text
+
+    # Every sheet is gathered first, so that one too long is refused before any is written.
+    sheets: dict[str, list[pa.Table]] = {}
+    for name, layers in groups:
+        for layer in layers:
+            sheets.setdefault(name, []).append(_flat(layer))
+            if sum(table.num_rows for table in sheets[name]) > _MOST_SHEET_ROWS:
+                raise InputError(
+                    f"{name} has more than the {_MOST_SHEET_ROWS:,} rows that a sheet holds. "
+                    "Write a .gpkg or a .parquet, or keep fewer pairs with --worst."
+                )
+    book = Workbook(write_only=True)
+    try:
+        for name in sorted(sheets, key=names.RESULT_LAYERS.index):
+            sheet = book.create_sheet(name)
+            sheet.freeze_panes = "A2"
+            sheet.append([cell(sheet, title) for title in sheets[name][0].column_names])
+            for table in sheets[name]:
+                for row in zip(*(column.to_pylist() for column in table.columns), strict=True):
+                    sheet.append([cell(sheet, value) for value in row])
+    finally:
+        # Saving also closes and removes openpyxl's own temporary files.
+        book.save(path)

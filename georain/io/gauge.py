@@ -1,0 +1,52 @@
+"""A rain gauge's table: the rate exceeded for each percentage of the year."""
+
+from pathlib import Path
+
+import numpy as np
+
+from georain.core.arrays import Floats
+from georain.core.errors import InputError
+from georain.core.fields import LOCAL_RAIN, QUANTITIES, Quantity
+from georain.io.columns import Columns
+from georain.io.reader import read_source
+from georain.io.vocabulary import Rule
+
+_RULES = {
+    "percent": (Rule("percent", "time", open=True), Rule("time", open=True)),
+    "rain_mmh": (
+        Rule("rain", "rate time", open=True),
+        Rule("rate", open=True),
+        Rule("mmh", open=True),
+    ),
+}
+_QUANTITIES = {"percent": Quantity("%", 1e-7, 100), "rain_mmh": QUANTITIES[LOCAL_RAIN]}
+
+
+def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]:
+    """The percentages, rising, and their rain rates in mm/h. One bad row refuses the table."""
+    source = read_source(
+        path, encoding=encoding, option="a file with only the sheet", prefer=("table",)
+    )
+    columns = Columns(source, {}, {}, rules=_RULES, quantities=_QUANTITIES)
+    if any(len(columns.candidates(field)) != 1 for field in _RULES) or not columns.count:
+        raise InputError(
+            f"{path} needs one column of percentages and one of rain rates, such as percent and "
+            f"rain_mmh, and at least one row. Its columns are: {columns.listing()}."
+        )
+    percent, rain_mmh = columns.numbers("percent"), columns.numbers("rain_mmh")
+    columns.rejections.add(np.isnan(percent) | np.isnan(rain_mmh), "a value is missing")
+    if (wrong := np.flatnonzero(~columns.rejections.accepted)).size:
+        row, reason = source.source_row[wrong[0]], columns.rejections.reasons[wrong[0]]
+        raise InputError(f"{path}, row {row}: {reason}. Mend or remove that row.")
+
+    order = np.argsort(percent)
+    percent, rain_mmh = percent[order], rain_mmh[order]
+    if (wrong := np.flatnonzero((np.diff(percent) == 0) | (np.diff(rain_mmh) > 0))).size:
+        first, second = (
+            f"{rain_mmh[i]:g} mm/h at {percent[i]:g} %" for i in wrong[0] + np.arange(2)
+        )
+        raise InputError(
+            f"{path} has {first} and {second}. Give each percentage once, as the share of the "
+            "year for which the rate is exceeded, so that the rate falls as it rises."
+        )
+    return percent, rain_mmh

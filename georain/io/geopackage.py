@@ -1,0 +1,142 @@
+"""Write result GeoPackages. GDAL only touches a draft: it deletes files that it cannot lock."""
+
+import json
+import sqlite3
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+from operator import itemgetter
+from pathlib import Path
+
+import pyarrow as pa
+import pyogrio
+
+from georain.core.names import HUBS, RESULT_LAYERS, STATIONS
+from georain.io import database, wkb
+from georain.io.drafts import publish, scratch_beside
+from georain.io.in_place import check_names, move_layers
+from georain.io.layer import Layer
+from georain.io.numbers import as_text
+from georain.io.stored_styles import store_styles
+
+#: Layers by name. A long one comes in several parts, one after the other.
+LayerParts = Iterable[tuple[str, Layer]]
+
+# Older QGIS warns of any later version.
+_VERSION = "1.2"
+
+
+def write_new(path: Path, parts: LayerParts) -> None:
+    """Write a GeoPackage of results, in place of any file at `path`."""
+    with scratch_beside(path) as scratch:
+        draft = scratch / "draft.gpkg"
+        _build(draft, parts, _VERSION)
+        with database.connect(draft) as connection:
+            connection.execute("BEGIN")
+            store_styles(connection)
+            connection.execute("COMMIT")
+        if not _copy_into(draft, path):
+            # SQLite would replay a log that an earlier file left onto the new one.
+            for sidecar in database.sidecars(path.resolve()):
+                sidecar.unlink(missing_ok=True)
+            publish(draft, path)
+
+
+def write_in_place(path: Path, parts: LayerParts) -> None:
+    """Add results to a GeoPackage, in place of georain's earlier ones, in one transaction."""
+    with scratch_beside(path) as scratch:
+        draft = scratch / "draft.gpkg"
+        _build(draft, parts, database.version(path))
+        with database.connect(path) as connection:
+            # While the changes fit in memory, the file itself is untouched until the commit.
+            connection.execute("PRAGMA cache_size = -500000")
+            connection.execute("ATTACH ? AS draft", (str(draft),))
+            connection.execute("BEGIN IMMEDIATE")
+            check_names(connection, path)
+            move_layers(connection)
+            store_styles(connection)
+            connection.execute("COMMIT")
+
+
+def _copy_into(draft: Path, path: Path) -> bool:
+    """Replace an existing database through SQLite, which respects its locks, log and readers."""
+
+    def stop_if_locked(status: int, *_: int) -> None:
+        if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, which `backup` retries for ever.
+            raise sqlite3.OperationalError("database is locked")
+
+    if not path.exists():
+        return False
+    with database.connect(draft) as source, database.connect(path) as target:
+        try:
+            database.has_table(target, "gpkg_contents")
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError:
+            return False
+        (page_size,) = target.execute("PRAGMA page_size").fetchone()
+        if (page_size,) != source.execute("PRAGMA page_size").fetchone():
+            source.executescript(f"PRAGMA page_size = {page_size:d}; VACUUM")
+        source.backup(target, progress=stop_if_locked)
+    return True
+
+
+def _build(draft: Path, parts: LayerParts, version: str) -> None:
+    for name, group in groupby(parts, key=itemgetter(0)):
+        _write_layer(draft, name, (layer for _, layer in group), version)
+    with database.connect(draft) as connection:
+        # Programs list layers, and open the first, in the order of these tables' rows.
+        for table in ("gpkg_contents", "gpkg_geometry_columns"):
+            connection.executemany(
+                f"UPDATE {table} SET rowid = ? WHERE table_name = ?", enumerate(RESULT_LAYERS, 100)
+            )
+
+
+def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) -> None:
+    first = next(layers)
+    failures: list[BaseException] = []
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        try:
+            for layer in chain([first], layers):
+                yield from _storable(layer).to_batches(50_000)
+        except BaseException as failure:  # GDAL would turn it, Ctrl-C too, into its own error.
+            failures.append(failure)
+
+    geometry = {}
+    if first.wkb is not None:
+        usual = "Point" if name in (HUBS, STATIONS) else "LineString"
+        geometry = {
+            "geometry_name": "geom",
+            "geometry_type": wkb.layer_type(first.wkb, usual),
+            "crs": first.crs.to_wkt() if first.crs else None,
+        }
+    with warnings.catch_warnings():
+        # A layer that mixes 2D and 3D is declared as such, which GDAL does with a warning.
+        warnings.filterwarnings("ignore", message=".*Setting the Z=2 hint")
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(_storable(first).schema, batches()),
+            draft,
+            layer=name,
+            driver="GPKG",
+            dataset_options={"VERSION": version},
+            layer_options={"DESCRIPTION": database.WRITTEN_BY},
+            **geometry,
+        )
+    if failures:
+        raise failures[0]
+
+
+def _storable(layer: Layer) -> pa.Table:
+    """The layer as one table, with the types that a GeoPackage lacks turned into text."""
+    table = layer.table
+    for index, field in enumerate(table.schema):
+        column, kind = table.column(index), field.type
+        if pa.types.is_dictionary(kind):
+            table = table.set_column(index, field.name, column.cast(kind.value_type))
+        elif pa.types.is_nested(kind):
+            values = [v if v is None else json.dumps(v, default=str) for v in column.to_pylist()]
+            table = table.set_column(index, field.name, pa.array(values, pa.string()))
+        elif pa.types.is_null(kind) or pa.types.is_time(kind) or pa.types.is_duration(kind):
+            table = table.set_column(index, field.name, as_text(column))
+    return table if layer.wkb is None else table.append_column("geom", layer.wkb)

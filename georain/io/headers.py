@@ -1,0 +1,151 @@
+"""Recognise columns by the words of their headers."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from georain.io.units import CONVERSIONS, SPELLINGS, unit_named
+from georain.io.vocabulary import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS, Rule
+
+_END_OF = {word: end for end, words in END_WORDS.items() for word in words.split()}
+_UNITS = {unit for units in CONVERSIONS.values() for unit in units}
+_MEANINGS: dict[str, set[str]] = defaultdict(set)
+for _concept, _words in [*CONCEPTS.items(), *SPELLINGS.items(), *((u, u) for u in _UNITS)]:
+    for _word in _words.split():
+        _MEANINGS[_word].add(_concept)
+_KNOWN = {*_MEANINGS, *_END_OF}
+
+# Spellings that splitting at punctuation or at capitals would break.
+_WHOLE_WORDS = (
+    (r"([GMk]Hz|dB[miWd]?|mW|kW)(?![a-z])", lambda match: f" {match[0].lower()} "),
+    (r"(?i)(?<![a-z])(n\s*/\s*s|[el]\s*/\s*[wo]|h\s*/\s*v|v\s*/\s*h)(?![a-z])", " hem "),
+    (r"(?i)(?<![a-z])[sc]\s*/\s*i(?![a-z])", " si "),
+    (r"(?i)mm\s*[/_]\s*h(r|our|ora)?(?![a-z])", " mmh "),
+    (r"(?i)(?<![a-z])in\s*/\s*hr?(?![a-z])", " inh "),
+    (r"%", " percent "),
+    (r"[°º]", " deg "),
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    #: The column's position, since two columns may share a name.
+    index: int
+    name: str
+    words: tuple[str, ...]
+    #: "a", "b", "" for neither, or "?" where its words name both.
+    end: str = ""
+
+    def has(self, concept: str) -> bool:
+        return any(concept == word or concept in _MEANINGS.get(word, ()) for word in self.words)
+
+    def unit(self, units: Collection[str]) -> str | None:
+        """The last of its words that is one of `units`: "frequency_ghz (MHz)" is in MHz."""
+        return next((u for u in map(unit_named, reversed(self.words)) if u in units), None)
+
+    def fit(self, rule: Rule, units: Collection[str] = ()) -> int | None:
+        """0 where `rule` explains every word, 1 where some are unknown, None where it fails."""
+        needs = rule.needs.split()
+        if not all(map(self.has, needs)) or any(map(self.has, rule.forbids.split())):
+            return None
+        if rule.end not in ("any", self.end or self._weak_end(rule)):
+            return None
+        allowed = {*needs, *rule.allows.split(), *units, *NEUTRAL}
+        others = [
+            word for word in self.words if word not in _END_OF and word not in ("0", "1", "2")
+        ]
+        if any(word in _MEANINGS and not _MEANINGS[word] & allowed for word in others):
+            return None
+        if all(word in _MEANINGS for word in others):
+            return 0
+        return 1 if rule.open else None
+
+    def _weak_end(self, rule: Rule) -> str:
+        ends = [WEAK_END_WORDS[word] for word in self.words if word in WEAK_END_WORDS]
+        # "de" is mostly just "of", so it names an end only for a rule that wants one.
+        return ends[-1] if ends and (rule.end or "end" in self.words) else ""
+
+
+def read_headers(names: Sequence[str]) -> list[Header]:
+    """Split each name into words, and settle what only the whole table can tell."""
+    headers = [Header(index, name, words_of(name)) for index, name in enumerate(names)]
+    angles = [h for h in headers if h.has("lat") or h.has("lon")]
+    located = angles + [h for h in headers if any(map(h.has, ("x", "y", "east", "north")))]
+    located = located or [h for h in headers if h.has("site") or h.has("gain")]
+    # Ends are 0 and 1, or 1 and 2. With all three, the digits name no end.
+    digits = {word for header in located for word in header.words} & {"0", "1", "2"}
+    pair = "01" if "0" in digits else "12"
+    end_of = {**_END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
+    # In "lat_s", s is seconds beside a column of minutes, and south otherwise.
+    renamed = {} if any(header.has("min") for header in angles) else {"s": "south"}
+    # Spanish "longitud" is a length, unless a latitude goes with it.
+    latitudes = {_end(h.words, end_of) for h in angles if h.has("lat")}
+
+    settled = []
+    for header in headers:
+        words, end = header.words, _end(header.words, end_of)
+        if header in angles:
+            words = tuple(renamed.get(word, word) for word in words)
+        if "longitud" in words and not {*words} & {"satelite", *WEAK_END_WORDS} - {"de"}:
+            meaning = "lon" if end in latitudes and "km" not in words else "length"
+            words = tuple(meaning if word == "longitud" else word for word in words)
+        settled.append(replace(header, words=words, end=end))
+    return settled
+
+
+def best_fits(
+    headers: Iterable[Header], rules: Sequence[Rule], units: Collection[str] = ()
+) -> list[Header]:
+    """The headers that the best rule fits best. More than one is a tie, never to be guessed."""
+    headers = list(headers)
+    for rule in rules:
+        fits = [(header.fit(rule, units), header) for header in headers]
+        for grade in (0, 1):
+            if found := [header for fit, header in fits if fit == grade]:
+                return found
+    return []
+
+
+def words_of(name: str) -> tuple[str, ...]:
+    """
+    >>> words_of("Frequência (GHz)"), words_of("txLatDeg"), words_of("FADEMARGIN")
+    (('frequencia', 'ghz'), ('tx', 'lat', 'deg'), ('fade', 'margin'))
+    """
+    for pattern, replacement in _WHOLE_WORDS:
+        name = re.sub(pattern, replacement, name)
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+    )
+    tokens = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", letters)
+    return tuple(word for token in tokens for word in _split(token.lower()))
+
+
+def _end(words: Iterable[str], end_of: dict[str, str]) -> str:
+    ends = {end_of[word] for word in words if word in end_of}
+    return "?" if len(ends) > 1 else "".join(ends)
+
+
+@cache
+def _split(token: str) -> tuple[str, ...]:
+    """Known words that were run together, or one that a Shapefile cut short; else `token`."""
+    if token in _KNOWN or len(token) > 40:
+        return (token,)
+    if len(token) >= 5 and (whole := sorted(word for word in _KNOWN if word.startswith(token))):
+        return (whole[0],)
+    return _segments(token) or (token,)
+
+
+@cache
+def _segments(token: str) -> tuple[str, ...]:
+    # Of single letters, only those that name an end or an axis are split off.
+    if token in _KNOWN and (len(token) > 1 or token in "abxy"):
+        return (token,)
+    options = [
+        (token[:cut], *rest)
+        for cut in range(len(token) - 1, 0, -1)
+        if _segments(token[:cut]) == (token[:cut],) and (rest := _segments(token[cut:]))
+    ]
+    return min(options, key=len, default=())

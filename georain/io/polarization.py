@@ -1,0 +1,41 @@
+"""Polarization as a tilt from the horizontal."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from georain.core.arrays import Bools, Floats
+from georain.io.columns import Columns
+from georain.io.numbers import clean_text, matches, parse_numbers, present
+
+_TILT_DEG = {
+    "h|hor|horiz|horizontal": 0.0,
+    "v|ver|vert|vertical": 90.0,
+    "c|circ|circular|[lr]hcp?": 45.0,
+}
+_DUAL = r"h ?[/+&,]? ?v|v ?[/+&,]? ?h|dual|xpic|both|dupla|doble|ambas"
+
+
+def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
+    """Each row's tilt, and where horizontal, the worst case, stands in for none or for both."""
+    cells = columns.cells("polarization")
+    if cells is None:
+        return np.zeros(columns.count), np.ones(columns.count, dtype=bool)
+    encoded = pc.dictionary_encode(cells.combine_chunks(), null_encoding="encode")
+    text = pc.utf8_lower(clean_text(encoded.dictionary))
+
+    numbers = parse_numbers(text, columns.decimal)
+    in_degrees = True if numbers.unit is None else np.isin(numbers.unit, ["", "°", "deg"])
+    tilt_deg = np.where(in_degrees & (np.abs(numbers.value) <= 180), numbers.value, np.nan)
+    if {*tilt_deg[~np.isnan(tilt_deg)]} - {0} in ({1}, {2}, {1, 2}):
+        columns.notes.warnings.append(
+            "The polarizations 1 and 2 were read as tilts in degrees, which is horizontal. "
+            "If they are codes, write H and V instead."
+        )
+    for words, tilt in _TILT_DEG.items():
+        tilt_deg[matches(text, rf"^({words})\.?$")] = tilt
+    assumed = ~present(text) | matches(text, f"^({_DUAL})$")
+    tilt_deg[assumed] = 0
+
+    index = encoded.indices.to_numpy()
+    columns.reject("polarization", np.isnan(tilt_deg)[index], "is not H, V, C or a tilt in degrees")
+    return tilt_deg[index], assumed[index]

@@ -1,0 +1,157 @@
+"""Open whatever file a user brings, and choose the layer or sheet in it."""
+
+import zipfile
+import zlib
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from georain.core.errors import InputError
+from georain.core.fields import STATION_FIELDS
+from georain.core.limits import limit
+from georain.io import sheets, vector
+from georain.io.database import recover, written_layers
+from georain.io.headers import best_fits, read_headers
+from georain.io.layer import Source
+from georain.io.text import read_text
+from georain.io.vocabulary import RULES
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".prn", ".log", "")
+SHEET_SUFFIXES = (".xlsx", ".xlsm")
+_ZIPPED_LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".tab", ".gml", ".gdb")
+_SQLITE_SUFFIXES = (".gpkg", ".sqlite")
+
+#: What a file holds: for each name, what kind of rows it has and how to read them.
+Contents = dict[str, tuple[str, Callable[[], Source]]]
+
+
+def read_source(
+    path: Path,
+    layer: str | None = None,
+    *,
+    encoding: str | None = None,
+    skip: Collection[str] = (),
+    option: str = "--layer",
+    prefer: tuple[str, ...] = ("links", "points", "table"),
+) -> Source:
+    """Read `layer`, or else the only layer of the first kind in `prefer` that the file has."""
+    try:
+        contents = _contents(path, encoding)
+        if layer is None:
+            layer = _choose(
+                path, {n: c for n, c in contents.items() if n not in skip}, prefer, option
+            )
+        elif layer not in contents:
+            alike = [name for name in contents if name.casefold() == layer.casefold()]
+            if len(alike) != 1:
+                raise InputError(
+                    f"{path} has no layer {layer!r}. Give {option} one of: {', '.join(contents)}."
+                )
+            layer = alike[0]
+        return contents[layer][1]()
+    except FileNotFoundError as error:
+        raise InputError(f"There is no file {path}. Check the name and the folder.") from error
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+        raise InputError(
+            f"{path} is damaged, locked by a password, or not what its extension says ({error}). "
+            "Save it again."
+        ) from error
+
+
+def layer_names(path: Path) -> list[str]:
+    return list(_contents(path, None))
+
+
+def _contents(path: Path, encoding: str | None) -> Contents:
+    suffix = path.suffix.lower()
+    if path.stat().st_size == 0 and path.is_file():
+        raise InputError(f"{path} is empty. Save it again.")
+    if suffix in TEXT_SUFFIXES and not path.is_dir():
+        return {path.stem: ("table", lambda: read_text(path.read_bytes(), path, encoding))}
+    if suffix in (".parquet", ".geoparquet"):
+        return {path.stem: ("table", partial(vector.read_parquet, path))}
+    if suffix in (".xls", ".ods"):
+        raise InputError(f"georain does not read {suffix} workbooks. Save {path} as XLSX or CSV.")
+    if suffix in (*SHEET_SUFFIXES, ".zip", ".kmz", ".shz"):
+        _check_unpacked_size(path)
+    if suffix in SHEET_SUFFIXES:
+        return {n: ("table", partial(sheets.read_sheet, path, n)) for n in sheets.sheet_names(path)}
+    if suffix == ".zip":
+        return _zip_contents(path, encoding)
+    if suffix in _SQLITE_SUFFIXES:
+        recover(path)
+    contents = _vector_contents(str(path.absolute()), encoding)
+    if suffix in _SQLITE_SUFFIXES:
+        for name in contents.keys() & {*written_layers(path), "layer_styles", "qgis_projects"}:
+            contents[name] = ("result", contents[name][1])
+    return contents
+
+
+def _vector_contents(address: str, encoding: str | None) -> Contents:
+    def kind(name: str, geometry_type: str | None) -> str:
+        if geometry_type is None:
+            return "table"
+        if "Point" in geometry_type:
+            headers = read_headers(vector.field_names(address, name))
+            aimed = any(best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2])
+            return "links points" if aimed else "points"
+        if "Polygon" in geometry_type or "Surface" in geometry_type:
+            return "polygons"
+        return "links" if "Line" in geometry_type else "links points polygons"
+
+    return {
+        name: (kind(name, geometry_type), partial(vector.read_layer, address, name, encoding))
+        for name, geometry_type in vector.layer_types(address).items()
+    }
+
+
+def _zip_contents(path: Path, encoding: str | None) -> Contents:
+    def read_member(member: str) -> Source:
+        with zipfile.ZipFile(path) as archive:
+            return read_text(archive.read(member), path / member, encoding)
+
+    with zipfile.ZipFile(path) as archive:
+        members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
+    folders = {member.parent for member in members if member.parent.suffix == ".gdb"}
+    contents: Contents = {}
+    for member in sorted({*members, *folders}):
+        found: Contents = {}
+        if member.suffix.lower() in _ZIPPED_LAYERS:
+            found = _vector_contents(f"/vsizip/{{{path.absolute()}}}/{member}", encoding)
+        elif member.suffix.lower() in TEXT_SUFFIXES[:3]:
+            found = {member.stem: ("table", partial(read_member, str(member)))}
+        contents |= {f"{member}/{n}" if n in contents else n: entry for n, entry in found.items()}
+    return contents
+
+
+def _check_unpacked_size(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError(f"{path} is locked by a password. Unpack it first.")
+    size_mb, most_mb = sum(m.file_size for m in members) / 1e6, limit("GEORAIN_MAX_UNPACKED_MB")
+    if size_mb > most_mb:
+        raise InputError(
+            f"{path} would unpack to {size_mb:,.0f} MB, over the limit of {most_mb:,} MB. "
+            "If that is right, save it as a GeoPackage, or raise GEORAIN_MAX_UNPACKED_MB."
+        )
+
+
+def _choose(path: Path, contents: Contents, prefer: tuple[str, ...], option: str) -> str:
+    for wanted in prefer:
+        names = [name for name, (kinds, _) in contents.items() if wanted in kinds.split()]
+        if len(names) == 1:
+            return names[0]
+        if names:
+            raise InputError(
+                f"{path} has several layers that could be meant: {', '.join(names)}. "
+                f'Choose one, as in {option} "{names[0]}".'
+            )
+    if not contents:
+        raise InputError(f"{path} holds no layer or table that georain can read.")
+    raise InputError(
+        f"{path} has no layer of {' or '.join(prefer[:2])} of your own. To use one of its layers "
+        f"all the same, give {option} one of: {', '.join(contents)}."
+    )

@@ -1,0 +1,58 @@
+"""Keep georain's styles in the table where QGIS looks for them, beside the user's own."""
+
+import sqlite3
+
+from georain.io.database import has_table, owned_layers, quoted
+from georain.io.styles import styles_for
+
+_OWNER = "georain"
+_TABLE = """
+CREATE TABLE main.layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL,
+    f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256),
+    f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
+    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))
+)
+"""
+
+
+def store_styles(database: sqlite3.Connection) -> None:
+    """Replace georain's styles. A style that the user saved stays, and stays the default."""
+    if not has_table(database, "layer_styles"):
+        database.execute(_TABLE)
+        database.execute(
+            "INSERT INTO main.gpkg_contents (table_name, data_type, identifier, srs_id) "
+            "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
+        )
+    present = {row[1] for row in database.execute("PRAGMA main.table_info(layer_styles)")}
+    if "owner" not in {name.lower() for name in present}:
+        database.execute("ALTER TABLE main.layer_styles ADD COLUMN owner TEXT(30)")
+        present.add("owner")
+    database.execute("DELETE FROM main.layer_styles WHERE owner = ?", (_OWNER,))
+
+    for layer in owned_layers(database):
+        columns = dict(r[1:3] for r in database.execute(f"PRAGMA main.table_info({quoted(layer)})"))
+        query = "SELECT styleName, useAsDefault FROM main.layer_styles WHERE f_table_name = ?"
+        theirs = dict(database.execute(query, (layer,)).fetchall())
+        styles = styles_for(layer, list(columns), columns.get("geom", ""))
+        for index, (name, qml) in enumerate(styles.items()):
+            row = {
+                "f_table_catalog": "",
+                "f_table_schema": "",
+                "f_table_name": layer,
+                "f_geometry_column": "geom" if "geom" in columns else "",
+                "styleName": name,
+                "styleQML": qml,
+                "styleSLD": "",
+                "useAsDefault": index == 0 and not any(theirs.values()),
+                "description": name,
+                "owner": _OWNER,
+            }
+            row = {column: value for column, value in row.items() if column in present}
+            if name not in theirs:
+                database.execute(
+                    f"INSERT INTO main.layer_styles ({', '.join(row)}) "
+                    f"VALUES ({', '.join('?' * len(row))})",
+                    list(row.values()),
+                )

@@ -1,0 +1,155 @@
+"""The look of each result layer in QGIS.
+
+Class limits are fixed, so that two runs can be compared. The colours differ in lightness, and
+the symbols in size, so that they read with any colour vision and in grey.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from georain.core import names
+from georain.core.labels import column_label
+from georain.core.names import REFERENCE_PERCENT, percent_text, split_percent_column
+from georain.io import qml
+from georain.io.qml import Symbol
+
+#: From light to dark, along Matplotlib's inferno.
+RAMP = ("#f2c230", "#fb9b06", "#ed6925", "#c73e4c", "#932667", "#5c126e", "#1f0c48")
+ATTENUATION_BREAKS_DB = (5, 10, 20, 30, 40, 60)
+DIFFERENTIAL_BREAKS_DB = (2, 5, 10, 15, 20, 30)
+#: The most outage of each class, in percent, with its label and colour.
+NINES = (
+    (0.001, "99.999 % or more (five nines)", "#08306b"),
+    (0.01, "99.99 to 99.999 % (four nines)", "#3f93c9"),
+    (0.1, "99.9 to 99.99 % (three nines)", "#f5a623"),
+    (1, "99 to 99.9 % (two nines)", "#d95f02"),
+    (100, "Under 99 %", "#67000d"),
+)
+PASS, FAIL, UNKNOWN = "#0072b2", "#d55e00", "#999999"
+
+_TIP_COLUMNS = [
+    "link_id",
+    "hub_id",
+    "wanted_id",
+    "interferer_id",
+    "link_count",
+    "frequency_ghz",
+    "length_km",
+    "elevation_deg",
+    "angle_deg",
+    "delta_d_km",
+    "att_db",
+    "diff_db",
+    "si_rain_db",
+    "worst_att_db",
+    "fade_margin_db",
+    "outage_bound",
+    "availability_percent",
+    "failing_links",
+    "reason",
+    "flags",
+]
+
+
+def styles_for(layer: str, columns: Sequence[str], geometry_type: str = "") -> dict[str, str]:
+    """The QML of each style that suits a layer with these columns, by name; the default first."""
+    aliases = {column: label for column in columns if (label := column_label(column))}
+    tip = _map_tip(aliases)
+    renderers = _renderers(layer, columns, geometry_type.upper())
+    return {name: qml.document(renderer, aliases, tip) for name, renderer in renderers.items()}
+
+
+def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[str, Element | None]:
+    if layer in (names.LINKS, names.STATIONS):
+        kind = "line" if layer == names.LINKS else "marker"
+        by_db = _by_percent("Attenuation", "att_db", columns, ATTENUATION_BREAKS_DB, kind)
+        if "meets_target" not in columns:
+            return by_db
+        return {"Availability": _availability(kind), "Pass or fail": _verdict(kind), **by_db}
+    if layer == names.PAIRS:
+        return _by_percent("Differential", "diff_db", columns, DIFFERENTIAL_BREAKS_DB, "pair")
+    if layer == names.HUBS:
+        return _by_percent("Worst link", "worst_att_db", columns, ATTENUATION_BREAKS_DB, "hub")
+    if layer == names.REJECTED and ("LINE" in geometry_type or "POINT" in geometry_type):
+        kind = "line" if "LINE" in geometry_type else "marker"
+        return {"Rejected": qml.single(_symbol(kind, UNKNOWN, 0.6, 0))}
+    return {"Table": None}
+
+
+def _symbol(kind: str, colour: str, weight: float, level: int) -> Symbol:
+    if kind == "line":
+        return Symbol("line", colour, weight, level=level)
+    if kind == "pair":
+        # A pair runs over its own two links, so it is drawn thin and to one side.
+        return Symbol("line", colour, round(weight / 2, 2), offset_mm=1, level=level)
+    shape = "triangle" if kind == "hub" else "circle"
+    size_mm = round(2 + 1.5 * weight + 1.5 * (kind == "hub"), 2)
+    return Symbol("marker", colour, size_mm, shape, level=level)
+
+
+def _by_percent(
+    title: str, stem: str, columns: Sequence[str], breaks_db: Sequence[int], kind: str
+) -> dict[str, Element | None]:
+    """A style for each percentage, the nearest to 0.01 % first."""
+    split = {column: split_percent_column(column) for column in columns}
+    found = {column: percent for column, (s, percent) in split.items() if s == stem and percent}
+    renderers: dict[str, Element | None] = {}
+    for column, percent in sorted(
+        found.items(),
+        key=lambda item: max(item[1] / REFERENCE_PERCENT, REFERENCE_PERCENT / item[1]),
+    ):
+        at = f"at {percent_text(percent)} %"
+        labels = [f"{low} to {high} dB" for low, high in pairwise(breaks_db)]
+        labels = [f"Up to {breaks_db[0]} dB {at}", *labels, f"Over {breaks_db[-1]} dB"]
+        bounds = pairwise([0, *breaks_db, 1e9])
+        classes = [
+            (low, high, label, _symbol(kind, RAMP[rank], round(0.5 + 0.1 * rank, 1), rank))
+            for rank, ((low, high), label) in enumerate(zip(bounds, labels, strict=True))
+        ]
+        renderers[f"{title} {at}"] = qml.graduated(column, classes)
+    return renderers
+
+
+def _availability(kind: str) -> Element:
+    # An outage of "> 1 %" is stored as 1, and belongs to the class beyond.
+    outage = """(round("outage_percent", 9) + if("outage_bound" = '>', 1, 0))"""
+    lows = [-1, *(most for most, _, _ in NINES)]
+    rules = [
+        (f"{outage} > {low} AND {outage} <= {most}", label, _symbol(kind, colour, 0.7, rank + 1))
+        for rank, (low, (most, label, colour)) in enumerate(zip(lows, NINES, strict=False))
+    ]
+    halo = _symbol(kind, "#e7298a", 2.6, 0)._replace(opacity=0.45)
+    return qml.rule_based(
+        [
+            ('"meets_target" = false', "Misses its target", halo),
+            *rules,
+            ('"outage_percent" IS NULL', "No fade margin", _symbol(kind, UNKNOWN, 0.4, 1)),
+        ]
+    )
+
+
+def _verdict(kind: str) -> Element:
+    return qml.rule_based(
+        [
+            ('"meets_target" = true', "Meets its target", _symbol(kind, PASS, 0.5, 1)),
+            ('"meets_target" = false', "Misses its target", _symbol(kind, FAIL, 1.4, 2)),
+            ('"meets_target" IS NULL', "Not known", _symbol(kind, UNKNOWN, 0.4, 0)),
+        ]
+    )
+
+
+def _map_tip(aliases: dict[str, str]) -> str:
+    """A small table. Values are escaped, since a map tip is HTML and ids are users' text."""
+    rows = []
+    for wanted in _TIP_COLUMNS:
+        for column in (c for c in aliases if split_percent_column(c)[0] == wanted):
+            if wanted.endswith(("_db", "_km", "_deg", "_ghz", "_percent")):
+                value = f'round("{column}", {4 if wanted.endswith("_percent") else 2})'
+            else:
+                value = f"""replace(replace(to_string("{column}"), '&', '&amp;'), '<', '&lt;')"""
+            # "%]" would end the expression early, and labels hold a percent sign.
+            label = aliases[column].replace("%", "&#37;")
+            row = f"'<tr><td>{label}&nbsp;</td><td><b>' || nullif({value}, '') || '</b></td></tr>'"
+            rows.append(f"[% coalesce({row}, '') %]")
+    return f"<table>{''.join(rows)}</table>" if rows else ""

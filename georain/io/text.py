@@ -1,0 +1,121 @@
+"""Tables in text files: CSV, TSV, or columns apart by spaces."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from georain.core.arrays import Ints
+from georain.core.errors import InputError
+from georain.io.encoding import decode
+from georain.io.grid import HEAD_ROWS, Row, find_header, header_names, to_source, transpose
+from georain.io.layer import Source
+
+# Two spaces come before one, so that names may hold a space.
+_SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
+_ROWS_AT_ONCE = 50_000
+
+
+def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
+    text, guessed = decode(content, path, encoding)
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save the table as CSV or XLSX.")
+    separator, head, header = _sniff(text, path)
+    names, start = header_names(head, header)
+    try:
+        columns, lines, cell_count = _read_body(text, separator, start)
+    except csv.Error as error:
+        raise InputError(f"{path}, {error}. Close the quote that opens there.") from error
+
+    if not names[-1]:
+        # A separator at the end of the header is no column that a row could lack.
+        cell_count = cell_count + (cell_count > 0)
+    if (
+        separator.strip(" ")
+        and ((cell_count > 0) & (cell_count < len(names))).sum() > (cell_count > 0).sum() / 2
+    ):
+        # Some programs leave out the empty cells at the end of every row.
+        cell_count = np.maximum(cell_count, len(names))
+    source = to_source(names, columns, lines, path.stem, cell_count=cell_count)
+    if guessed:
+        source.notes.remarks.append(
+            f"The text was read as {guessed}. If names look wrong, give --encoding."
+        )
+    return source
+
+
+def _sniff(text: str, path: Path) -> tuple[str, list[Row], int]:
+    """The separator under which most rows are as wide as the header; the first rows; the header."""
+    sample, best, best_share = text[:1_000_000], None, 0.0
+    for separator in _SEPARATORS:
+        try:
+            head = [row for _, row in islice(_rows(sample, separator, strict=False), HEAD_ROWS)]
+        except csv.Error:
+            continue
+        header = find_header(head)
+        if header is None or len(head[header]) < 2:
+            continue
+        widths = [len(row) for row in head[header:] if any(row)]
+        share = sum(abs(w - len(head[header])) <= 1 and w > 1 for w in widths) / len(widths)
+        # A separator earlier in the list gives way only to a clearly better one.
+        if share > best_share + 0.25 or best is None:
+            best, best_share = (separator, head, header), share
+    if best is None:
+        raise InputError(
+            f"{path} has no header row: one that names two or more columns, above the data. "
+            "Add one, such as: lon_a,lat_a,lon_b,lat_b,frequency_ghz"
+        )
+    return best
+
+
+def _rows(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, Row]]:
+    """Each row's first line, and its cells."""
+    lines: Iterator[str] = io.StringIO(text, newline="")
+    if not separator.strip(" "):
+        gap = re.compile(r'("[^"]*"(?!\S))|' + (r"\s+" if separator == " " else r"\s{2,}|\t"))
+        lines = (gap.sub(lambda match: match[1] or "\t", line.strip()) for line in lines)
+        separator = "\t"
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    for row in reader:
+        if (
+            strict
+            and reader.line_num > line
+            and any(_swallows(cell, separator, row) for cell in row)
+        ):
+            raise csv.Error(f"line {line}: a quoted cell runs on over whole rows")
+        yield line, row
+        line = reader.line_num + 1
+
+
+def _swallows(cell: str, separator: str, row: Row) -> bool:
+    """Whether a cell's later lines look like rows, as after a quote that is never closed."""
+    later = cell.splitlines()[1:]
+    least = max(len(row) - 1, 2)
+    return any(line.count(separator) >= least and re.search(r"\d", line) for line in later)
+
+
+def _read_body(text: str, separator: str, start: int) -> tuple[list[pa.Array], Ints, Ints]:
+    """The columns, each row's line and each row's number of cells."""
+    rows = islice(_rows(text, separator, strict=True), start, None)
+    tables = []
+    lines: list[int] = []
+    counts: list[int] = []
+    while block := list(islice(rows, _ROWS_AT_ONCE)):
+        block_lines, cells = zip(*block, strict=True)
+        columns = transpose(cells) or [pa.nulls(len(cells), pa.string())]
+        tables.append(pa.table(columns, names=[str(index) for index in range(len(columns))]))
+        lines += block_lines
+        counts += map(len, cells)
+    whole = pa.concat_tables(tables, promote_options="default").columns if tables else []
+    return (
+        [c.combine_chunks() for c in whole],
+        np.array(lines, np.int64),
+        np.array(counts, np.int64),
+    )

@@ -1,0 +1,77 @@
+"""The units in which a field may be given, and how each converts to the field's own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from georain.core.arrays import Floats
+
+Conversion = Callable[[Floats], Floats]
+
+
+def _same(value: Floats) -> Floats:
+    return value
+
+
+def _milliwatts(factor: float) -> Conversion:
+    return lambda value: 10 * np.log10(np.where(value <= 0, 1e-99, value) * factor)
+
+
+#: By the field's unit, then by the unit given, in lower case.
+CONVERSIONS: dict[str, dict[str, Conversion]] = {
+    "GHz": {
+        "ghz": _same,
+        "mhz": lambda value: value / 1e3,
+        "khz": lambda value: value / 1e6,
+        "hz": lambda value: value / 1e9,
+    },
+    "dB": {"db": _same},
+    "dBm": {
+        "dbm": _same,
+        "dbw": lambda value: value + 30,
+        "mw": _milliwatts(1),
+        "w": _milliwatts(1e3),
+        "kw": _milliwatts(1e6),
+    },
+    "dBi": {"dbi": _same, "db": _same, "dbd": lambda value: value + 2.15},
+    "%": {"percent": _same},
+    "°": {"deg": _same, "rad": np.degrees},
+    "m": {"m": _same, "km": lambda value: value * 1000, "ft": lambda value: value * 0.3048},
+    "km": {
+        "km": _same,
+        "m": lambda value: value / 1000,
+        "mi": lambda value: value * 1.609344,
+        "ft": lambda value: value * 0.0003048,
+    },
+    "mm/h": {"mmh": _same, "inh": lambda value: value * 25.4},
+    "K": {"k": _same},
+}
+
+#: Other spellings of those units.
+SPELLINGS = {
+    "percent": "% pct perc percentage porcentagem percentagem percentual porcentaje",
+    "deg": "° degree degrees grau graus grado grados",
+    "rad": "radians",
+    "m": "metre metres meter meters metro metros",
+    "ft": "feet",
+    "mi": "mile miles",
+    "w": "watt watts",
+    "mmh": "mm/h mm/hr mmhr",
+    "inh": "in/h in/hr",
+}
+_UNIT_OF = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
+
+
+def unit_named(word: str) -> str:
+    return _UNIT_OF.get(word, word)
+
+
+def frequency_unit(value: Floats) -> str:
+    """The unit that puts a column's typical frequency between 0.3 and 300 GHz.
+
+    >>> frequency_unit(np.array([6815.0, 953.0, 23000.0]))
+    'mhz'
+    """
+    positive = value[value > 0]
+    typical = np.quantile(positive, 0.5, method="lower") if positive.size else 1
+    return ("ghz", "mhz", "khz", "hz")[np.searchsorted([3e2, 3e5, 3e8], typical)]

@@ -1,0 +1,150 @@
+"""Layers in the formats that GDAL reads, and in GeoParquet."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+
+from georain.core.errors import InputError
+from georain.io import wkb
+from georain.io.layer import Layer, Source, from_frame
+
+# What GDAL adds to every KML layer.
+_KML_FIELDS = (
+    "timestamp",
+    "begin",
+    "end",
+    "altitudeMode",
+    "tessellate",
+    "extrude",
+    "visibility",
+    "drawOrder",
+    "icon",
+)
+# A column's constraints and defaults belong to its own table, and would not hold in a result.
+_KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
+
+
+def layer_types(address: str) -> dict[str, str | None]:
+    """Each layer's geometry type as GDAL names it, or None for a plain table."""
+    with _reading(address):
+        return dict(pyogrio.list_layers(address).tolist())
+
+
+def field_names(address: str, layer: str) -> list[str]:
+    with _reading(address):
+        return list(pyogrio.read_info(address, layer=layer)["fields"])
+
+
+def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
+    with _reading(address):
+        options = {"encoding": encoding} if encoding and address.lower().endswith(".shp") else {}
+        meta, table = pyogrio.read_arrow(
+            address, layer=layer, return_fids=True, datetime_as_string=True, **options
+        )
+        try:
+            table.validate(full=True)
+        except pa.ArrowInvalid as error:
+            if options or not address.lower().endswith(".shp"):
+                raise InputError(
+                    f"The text in {address} is not in the encoding that it declares. "
+                    "Open it in QGIS, and export it as a GeoPackage."
+                ) from error
+            source = read_layer(address, layer, "cp1252")
+            source.notes.remarks.append("The text was read as cp1252; --encoding changes that.")
+            return source
+
+        geometry = None
+        if meta["geometry_type"] is not None:
+            geometry = table.column(table.num_columns - 1).combine_chunks()
+            geometry = getattr(geometry, "storage", geometry)
+            table = table.remove_column(table.num_columns - 1)
+            if any(code % 1000 > 7 or code >= 2000 for code in wkb.type_codes(geometry)):
+                # GDAL's row-by-row reader straightens curves and drops measures.
+                geometry = pa.array(pyogrio.raw.read(address, layer=layer, columns=[])[2])
+
+    feature_id, key = table.column(0).to_numpy(), meta["fid_column"]
+    # A key that the user named, such as link_id, is also one of their columns.
+    if key.lower() in ("", "fid", "ogc_fid", "objectid") or table.column_names.count(key) > 1:
+        table = table.remove_column(0)
+    if address.lower().endswith((".kml", ".kmz")):
+        table = table.drop_columns([name for name in _KML_FIELDS if _is_unset(table, name)])
+    return Source(Layer(_loosened(table), geometry, _crs(meta["crs"])), feature_id, layer)
+
+
+def read_parquet(path: Path) -> Source:
+    import pyarrow.parquet as pq  # Slow to import.
+
+    try:
+        table = pq.read_table(path)
+        geo = json.loads((table.schema.metadata or {}).get(b"geo", b"{}"))
+        source = parquet_source(table, geo, path)
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(f"Cannot read {path} as Parquet ({error}). Export it again.") from error
+    return Source(source, np.arange(len(source)), path.stem)
+
+
+def parquet_source(table: pa.Table, geo: dict[str, Any], path: Path) -> Layer:
+    if not geo:
+        return Layer(_loosened(table))
+    name = geo["primary_column"]
+    column = geo["columns"][name]
+    if column["encoding"] != "WKB":
+        import geopandas as gpd
+
+        return from_frame(gpd.read_parquet(path)).layer
+    geometry = table[name].combine_chunks()
+    # GeoParquet's default is longitude and latitude; an explicit null means unknown.
+    crs = _crs(column.get("crs", "EPSG:4326"))
+    bounds = [path[0] for path in column.get("covering", {}).get("bbox", {}).values()]
+    table = table.drop_columns([name, *set(bounds)])
+    return Layer(_loosened(table), getattr(geometry, "storage", geometry).cast(pa.binary()), crs)
+
+
+@contextmanager
+def _reading(address: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(record=True) as complaints:
+            warnings.simplefilter("always")
+            yield
+    except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
+        said = " ".join([str(error), *(str(complaint.message) for complaint in complaints)])
+        if "database is locked" in said:
+            raise InputError(
+                f"{address} is locked by another program. Save or end its edits, and run again."
+            ) from error
+        cause = str(error).split(";")[0].rstrip(".")
+        raise InputError(
+            f"Cannot read {address}: {cause}. Check that it is whole, and opens in QGIS."
+        ) from error
+
+
+def _crs(definition: Any) -> CRS | None:
+    if not definition:
+        return None
+    crs = CRS.from_user_input(definition)
+    return None if crs.is_engineering else crs
+
+
+def _is_unset(table: pa.Table, name: str) -> bool:
+    return table.column_names.count(name) == 1 and len(table[name].unique()) <= 1
+
+
+def _loosened(table: pa.Table) -> pa.Table:
+    fields = [
+        pa.field(
+            field.name,
+            field.type,
+            metadata={k: v for k, v in (field.metadata or {}).items() if k in _KEPT_METADATA},
+        )
+        for field in table.schema
+    ]
+    return pa.table(table.columns, schema=pa.schema(fields))

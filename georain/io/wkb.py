@@ -1,0 +1,71 @@
+"""Well-known binary for whole arrays. Plain lines and points need no geometry objects."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+
+from georain.core.arrays import Floats, Texts
+
+_TYPE_NAMES = {
+    1: "Point",
+    2: "LineString",
+    3: "Polygon",
+    4: "MultiPoint",
+    5: "MultiLineString",
+    6: "MultiPolygon",
+}
+
+
+def points(xy: Floats) -> pa.Array:
+    """A point for each row of `xy`; null where a coordinate is not finite."""
+    return _pack(b"\x01\x01\x00\x00\x00", xy)
+
+
+def lines(*vertices: Floats) -> pa.Array:
+    """A line through each row of the given arrays; null where a coordinate is not finite.
+
+    >>> to_shapely(lines(np.array([[0.0, 1.0]]), np.array([[2.0, 3.0]])))
+    array([<LINESTRING (0 1, 2 3)>], dtype=object)
+    """
+    return _pack(b"\x01\x02\x00\x00\x00" + len(vertices).to_bytes(4, "little"), np.hstack(vertices))
+
+
+def to_shapely(wkb: pa.Array) -> Texts:
+    """Geometry objects, with None for a null or a broken one."""
+    with np.errstate(invalid="ignore"):
+        return shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="ignore")
+
+
+def from_shapely(geometry: Texts) -> pa.Array:
+    return pa.array(shapely.to_wkb(geometry, flavor="iso"), pa.binary())
+
+
+def type_codes(wkb: pa.Array) -> set[int]:
+    """The ISO codes of the geometry types present: 2 is a line, 1002 a line with Z, and so on."""
+    heads = pc.unique(pc.binary_slice(wkb, 0, 5)).drop_null().to_pylist()
+    codes = {int.from_bytes(head[1:], "little" if head[:1] == b"\x01" else "big") for head in heads}
+    # Before ISO, the top bit marked Z.
+    return {code - 2**31 + 1000 if code >= 2**31 else code for code in codes}
+
+
+def layer_type(wkb: pa.Array, if_empty: str) -> str:
+    """The geometry type, as GDAL names it, of a layer that can hold all of `wkb`."""
+    codes = type_codes(wkb)
+    if not codes:
+        return if_empty
+    if len(codes) > 1:
+        return "Unknown"
+    dimensions, kind = divmod(codes.pop(), 1000)
+    if kind not in _TYPE_NAMES or dimensions > 1:
+        return "Unknown"
+    return _TYPE_NAMES[kind] + " Z" * dimensions
+
+
+def _pack(head: bytes, coordinates: Floats) -> pa.Array:
+    body = np.ascontiguousarray(coordinates, dtype="<f8").view(np.uint8)
+    records = np.hstack([np.tile(np.frombuffer(head, np.uint8), (len(body), 1)), body])
+    valid = np.packbits(np.isfinite(coordinates).all(axis=1), bitorder="little")
+    offsets = np.arange(len(body) + 1, dtype=np.int64) * records.shape[1]
+    buffers = [pa.py_buffer(part) for part in (valid, offsets, records.ravel())]
+    return pa.Array.from_buffers(pa.large_binary(), len(body), buffers).cast(pa.binary())
