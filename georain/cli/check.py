@@ -1,0 +1,37 @@
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+import georain
+from georain.cli import options
+from georain.cli.printing import say_json, warn
+from georain.cli.progress import reporting
+from georain.cli.summary import say_summary
+
+
+@click.command("check")
+@click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
+@options.network
+@options.strict
+@options.progress
+@options.as_json
+def command(config: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
+    """Show what run would read, map and reject.
+
+    Nothing is written. Several inputs are checked as one network.
+    """
+    settings = options.with_config(config, flags)
+    inputs, strict = options.required_inputs(settings), settings.pop("strict", False)
+    for name in ("output", "in_place", "overwrite"):
+        settings.pop(name, None)
+    with reporting(progress) as report:
+        summary = georain.check(inputs, progress=report, **settings)
+    warn(summary.warnings)
+    if as_json:
+        say_json(asdict(summary))
+    else:
+        say_summary(replace(summary, worst=[], failing=None), whole_mapping=True)
+    if strict and summary.rejected:
+        raise click.exceptions.Exit(1)

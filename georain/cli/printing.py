@@ -1,0 +1,53 @@
+"""Plain text for the terminal. Users' text is never taken for markup or for control codes."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+
+def say(text: str = "", *, bold: bool = False) -> None:
+    click.secho(_printable(text), bold=bold or None)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.secho(f"Warning: {_printable(warning)}", fg="yellow", err=True)
+
+
+def say_json(value: Any) -> None:
+    click.echo(json.dumps(value, indent=2, default=str, allow_nan=False))
+
+
+def say_table(title: str, rows: Sequence[Sequence[str]], align: str = "") -> None:
+    """An indented table under a title. `align` has "<" or ">" for each column."""
+    if not rows:
+        return
+    say()
+    say(title, bold=True)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, align.ljust(len(row), "<"), widths, strict=False)
+        say("  " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def figure(value: float | None, decimals: int = 1) -> str:
+    return "" if value is None else f"{value:.{decimals}f}"
+
+
+def outage(percent: float | None, bound: str | None) -> str:
+    return "" if percent is None else f"{bound or ''} {percent:.4g}".strip()
+
+
+def verdict(meets_target: bool | None) -> str:
+    return {True: "met", False: "MISSED", None: "not known"}[meets_target]
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

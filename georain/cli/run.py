@@ -1,0 +1,90 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+import georain
+from georain.cli import options
+from georain.cli.printing import say, say_json, warn
+from georain.cli.progress import reporting
+from georain.cli.summary import say_summary
+from georain.core.errors import InputError
+
+
+@click.command("run")
+@click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
+@click.option(
+    "-o",
+    "--output",
+    type=options.FILE,
+    help="A .gpkg, .parquet, .csv or .xlsx, or a folder.  [default: INPUT_rain.gpkg]",
+)
+@click.option(
+    "--in-place", is_flag=True, default=None, help="Add the results to the input GeoPackage."
+)
+@options.overwrite
+@options.network
+@click.option(
+    "--save-config",
+    type=options.FILE,
+    metavar="FILE",
+    help="Save this run's settings, for --config.",
+)
+@options.strict
+@options.progress
+@options.as_json
+@options.quiet
+def command(
+    config: Path | None,
+    save_config: Path | None,
+    progress: str,
+    as_json: bool,
+    quiet: bool,
+    **flags: Any,
+) -> None:
+    """Compute attenuation, outage and interference.
+
+    Lines are terrestrial links, and points are Earth stations. Several inputs are one network
+    where -o names a file; otherwise each is run on its own.
+    """
+    from georain.io.config import write_config
+    from georain.io.drafts import check_output
+    from georain.studies.run import output_path
+
+    settings = options.with_config(config, flags)
+    inputs, output = options.required_inputs(settings), settings.pop("output", None)
+    strict, in_place, overwrite = (
+        settings.pop(n, False) for n in ("strict", "in_place", "overwrite")
+    )
+    checked = georain.Options.of(settings)
+    networks = [inputs] if output and not output.is_dir() else [[path] for path in inputs]
+    targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
+    if len({*(target.resolve() for target in targets), *(p.resolve() for p in inputs)}) < len(
+        targets
+    ) + len(inputs) * (not in_place):
+        raise InputError(
+            "Two results, or a result and an input, would share a name. Run them apart, with -o."
+        )
+    if save_config is not None:
+        check_output(save_config, inputs, overwrite)
+
+    rejected = False
+    for paths in networks:
+        with reporting(progress) as report:
+            summary = georain.run(
+                paths, output, in_place=in_place, overwrite=overwrite, progress=report, **settings
+            )
+        rejected |= bool(summary.rejected)
+        warn(summary.warnings)
+        if as_json:
+            say_json(asdict(summary))
+        elif not quiet:
+            say_summary(summary)
+            if paths is not networks[-1]:
+                say()
+    if save_config is not None:
+        where = {"inputs": inputs, "output": output, "in_place": in_place, "strict": strict}
+        write_config(save_config, where | checked.as_dict())
+    if strict and rejected:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,76 @@
+"""The closing summary of a run."""
+
+from typing import TYPE_CHECKING, Any
+
+from georain.cli.printing import counted, figure, outage, say, say_table, verdict
+from georain.core.flags import FLAG_MEANINGS
+from georain.core.names import percent_text, split_percent_column
+
+if TYPE_CHECKING:
+    from georain.studies.summary import Summary
+
+
+def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
+    counts = [counted(summary.stations, "station")] if summary.stations else []
+    if summary.links or not summary.stations:
+        counts[:0] = map(
+            counted, (summary.links, summary.hubs, summary.pairs), ("link", "hub", "pair")
+        )
+    say(
+        f"{', '.join(counts)}; {counted(sum(summary.rejected.values()), 'row')} rejected.",
+        bold=True,
+    )
+    if summary.failing is not None:
+        say(f"Missing their availability target: {summary.failing:,}.", bold=True)
+
+    say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
+    say_table(
+        "Rejected",
+        [
+            (f"{count:,}", reason, _rows(summary.rejected_rows[reason], count))
+            for reason, count in summary.rejected.items()
+        ],
+        ">",
+    )
+    for title, flags in (("Flags", summary.flags), ("Flags on pairs", summary.pair_flags)):
+        say_table(title, [(f"{n:,}", flag, FLAG_MEANINGS[flag]) for flag, n in flags.items()], ">")
+    _say_worst(summary.worst)
+    if summary.outputs:
+        say()
+        say(f"Wrote {', '.join(map(str, summary.outputs))}")
+
+
+def say_mapping(mapping: dict[str, str], remarks: list[str], *, whole: bool = False) -> None:
+    """The columns that were taken for each field; unless `whole`, only those named otherwise."""
+    rows = [(f, column) for f, column in mapping.items() if whole or f.rpartition(" ")[2] != column]
+    say_table("Read as", rows)
+    say_table("Notes", [(remark,) for remark in remarks])
+
+
+def _rows(first: list[int], count: int) -> str:
+    return f"row{'s' * (count > 1)} {', '.join(map(str, first))}{', ...' * (count > len(first))}"
+
+
+def _say_worst(worst: list[dict[str, Any]]) -> None:
+    if not worst:
+        return
+    link_id, frequency, reach, attenuation, reference, *with_margin = worst[0]
+    percent = percent_text(split_percent_column(attenuation)[1] or 0)
+    header = [
+        "id",
+        "GHz",
+        "km" if reach == "length_km" else "elevation",
+        f"dB at {percent} %",
+        "ITU-R dB",
+    ]
+    rows = [header + ["margin dB", "outage %", "target"] * bool(with_margin)]
+    for link in worst:
+        row = [
+            str(link[link_id]),
+            *(figure(link[n]) for n in (frequency, reach, attenuation, reference)),
+        ]
+        if with_margin:
+            lost = outage(link["outage_percent"], link["outage_bound"])
+            row += [figure(link["fade_margin_db"]), lost, verdict(link["meets_target"])]
+        rows.append(row)
+    say_table("Worst links", rows, "<>>>>>><")

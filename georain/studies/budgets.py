@@ -1,0 +1,56 @@
+"""Link budgets in clear sky."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from georain.climate.itu_maps import spectral_lines
+from georain.core.arrays import Floats, Values, blocks
+from georain.models.budget import free_space_loss_db
+from georain.models.gas import gas_db_km
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Each link's equipment, with NaN for what is not given."""
+
+    #: From the transmitter to the receiver, without the path: power, both gains and the losses.
+    launch_dbm: Floats
+    threshold_dbm: Floats
+    gain_a_dbi: Floats
+    gain_b_dbi: Floats
+
+    @classmethod
+    def of(cls, field: Callable[[str], Floats]) -> "Budget":
+        """A power comes before an EIRP, and a total of losses before those of the two ends."""
+        gain_a, gain_b = (either(field(f"gain_{end}_dbi"), field("gain_dbi")) for end in "ab")
+        total = field("losses_db")
+        loss_a, loss_b = (
+            np.where(np.isnan(total), either(field(f"losses_{end}_db"), 0), 0) for end in "ab"
+        )
+        eirp_dbm = either(field("tx_power_dbm") + gain_a - loss_a, field("eirp_dbm"))
+        launch_dbm = eirp_dbm + gain_b - loss_b - either(total, 0)
+        return cls(launch_dbm, field("threshold_dbm"), gain_a, gain_b)
+
+    def rx_level_dbm(self, frequency_ghz: Floats, length_km: Floats) -> Floats:
+        known = ~np.isnan(self.launch_dbm)
+        gas = np.zeros_like(frequency_ghz)
+        gas[known] = clear_air_db_km(frequency_ghz[known])
+        free_space_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
+        return self.launch_dbm - free_space_db - gas * length_km
+
+
+def clear_air_db_km(frequency_ghz: Floats) -> Floats:
+    distinct, index = np.unique(frequency_ghz, return_inverse=True)
+    oxygen, vapour = spectral_lines("oxygen"), spectral_lines("water_vapour")
+    parts = [
+        gas_db_km(frequency_ghz=distinct[rows], oxygen_lines=oxygen, vapour_lines=vapour)
+        for rows in blocks(len(distinct), 2000)
+    ]
+    return np.concatenate(parts)[index]
+
+
+def either(values: Floats, otherwise: Values) -> Floats:
+    """`values`, and `otherwise` where they are NaN."""
+    return np.where(np.isnan(values), otherwise, values)

@@ -1,0 +1,165 @@
+"""The chain from paths and their rain, through one model, to attenuation and outage."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints, Rows, Texts
+from georain.core.errors import InputError
+from georain.core.flags import Flag
+from georain.core.names import REFERENCE_PERCENT
+from georain.models.entry import Model, call
+from georain.models.outage import Outage, scan_percent, solve_outage, turns_over
+from georain.models.registry import FAMILIES, SPECIFIC
+from georain.studies.options import Options
+from georain.studies.weather import Weather
+
+# A place with no rain for even this share of the year has none at all.
+_NEVER_PERCENT = 1e-9
+
+
+@dataclass(frozen=True)
+class Fading:
+    """The attenuation curves of many paths.
+
+    `percent` is one list of percentages for all the paths, or has one row for each path.
+    """
+
+    model: Model
+    #: By name: the constants for mapped and for measured rain, or the one set asked for.
+    constants: Mapping[str, Any]
+    #: The model's inputs, one value for each path.
+    inputs: Mapping[str, Floats]
+    weather: Weather
+
+    @classmethod
+    def of(cls, family: str, options: Options, weather: Weather, **inputs: Floats) -> "Fading":
+        """`inputs` are the frequency, the tilt, the latitude and the geometry of the paths."""
+        model = path_model(family, options.model)
+        k, alpha = SPECIFIC[options.specific](**inputs)
+        rain_001_mmh = weather.rain.rate_mmh(np.array([[REFERENCE_PERCENT]]))[:, 0]
+        inputs |= {"k": k, "alpha": alpha, "rain_001_mmh": rain_001_mmh}
+        return cls(model, _constants(model, options.constants), inputs, weather)
+
+    def __len__(self) -> int:
+        return len(self.weather.measured)
+
+    def take(self, rows: Rows) -> "Fading":
+        inputs = {name: values[rows] for name, values in self.inputs.items()}
+        return replace(self, inputs=inputs, weather=self.weather.take(rows))
+
+    def with_model(self, model: Model) -> "Fading":
+        return replace(self, model=model, constants=_constants(model, None))
+
+    def constants_names(self) -> Texts:
+        names = np.array(list(self.constants) or [""], dtype=object)
+        return names[self.weather.measured * (len(names) - 1)]
+
+    def rain_mmh(self, percent: Floats) -> Floats:
+        return self.weather.rain.rate_mmh(np.atleast_2d(percent))
+
+    def att_db(self, percent: Floats) -> Floats:
+        inputs = self._inputs(percent)
+        if self.model.takes("rain_mmh"):
+            inputs["rain_mmh"] = self.rain_mmh(self._rain_percent(inputs))
+        if not self.constants:
+            return self.model(**inputs)
+        sets, measured = list(self.constants.values()), self.weather.measured
+        if len(sets) == 1 or measured.all() or not measured.any():
+            return self.model(**inputs, constants=sets[-1 if measured.any() else 0])
+        by_map, by_gauge = (self.model(**inputs, constants=constants) for constants in sets)
+        return np.where(measured[:, None], by_gauge, by_map)
+
+    def range_flags(self, percent: Floats) -> Ints:
+        """The model's limits that each path passes, at any of the percentages."""
+        return self._gather(self.model.flags(**self._inputs(percent)))
+
+    def rain_flags(self, percent: Floats) -> Ints:
+        """The caveats on the rain rates at these percentages."""
+        return self._gather(self.weather.rain.flags(np.atleast_2d(percent)))
+
+    def flags(self, percent: Floats) -> Ints:
+        """Every caveat on `att_db(percent)`."""
+        return self.range_flags(percent) | self.rain_flags(
+            self._rain_percent(self._inputs(percent))
+        )
+
+    def scan_percent(self) -> Floats:
+        return scan_percent(self.weather.rain.corners())
+
+    def outage(self, margin_db: Floats, scan_db: Floats | None = None) -> Outage:
+        """`scan_db` is `att_db(scan_percent())`, where the caller has it already."""
+        percent = self.scan_percent()
+        scan_db = self.att_db(percent) if scan_db is None else scan_db
+        dry = scan_db[:, -1] == 0
+        dry[dry] = self.take(dry).never_fades()
+        return solve_outage(
+            lambda at, rows: self.take(rows).att_db(at[:, None])[:, 0],
+            percent=percent,
+            att_db=scan_db,
+            margin_db=margin_db,
+            dry=dry,
+        )
+
+    def never_fades(self) -> np.ndarray:
+        """Where it never rains, or the path is above the rain."""
+        rainless = self.rain_mmh(np.array([_NEVER_PERCENT]))[:, 0] == 0
+        return rainless | (self.inputs.get("height_km", 1) <= 0)
+
+    def _inputs(self, percent: Floats) -> dict[str, Floats]:
+        columns = {name: values[:, None] for name, values in self.inputs.items()}
+        return {**columns, "percent": np.atleast_2d(percent)}
+
+    def _rain_percent(self, inputs: Mapping[str, Floats]) -> Floats:
+        if not self.model.takes("rain_mmh"):
+            return np.array([[REFERENCE_PERCENT]])
+        return (
+            call(self.model.rain_percent, inputs) if self.model.rain_percent else inputs["percent"]
+        )
+
+    def _gather(self, bits: Ints) -> Ints:
+        return np.broadcast_to(np.bitwise_or.reduce(np.atleast_2d(bits), axis=1), len(self))
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What one model says of some paths, at the percentages asked for and at their margins."""
+
+    att_db: Floats
+    outage: Outage
+    flags: Ints
+
+
+def evaluate(fading: Fading, percent: Floats, margin_db: Floats) -> Figures:
+    """Attenuation, outage and flags. The whole curve is scanned, so a turn is always flagged."""
+    scan = fading.scan_percent()
+    both = np.union1d(scan, percent)
+    curve_db = fading.att_db(both)
+    outage = fading.outage(margin_db, curve_db[:, np.searchsorted(both, scan)])
+
+    flags = fading.flags(percent) | Flag.NON_MONOTONIC.where(turns_over(curve_db[:, ::-1]))
+    solved = (outage.percent > 0) & (outage.percent < 100)
+    flags[solved] |= fading.take(solved).flags(outage.percent[solved, None])
+    return Figures(curve_db[:, np.searchsorted(both, percent)], outage, flags)
+
+
+def path_model(family: str, name: str) -> Model:
+    models = FAMILIES[family]
+    if name not in models:
+        rows = "lines, which are links" if family == "terrestrial" else "points, which are stations"
+        raise InputError(
+            f"The input has {rows}, and {name} is no {family} model. "
+            f"Give --model one of: {', '.join(models)}."
+        )
+    return models[name]
+
+
+def _constants(model: Model, name: str | None) -> Mapping[str, Any]:
+    if name is None:
+        return {kind: model.constants[kind] for kind in ("map", "gauge") if model.constants}
+    if name not in model.constants:
+        remedy = f"Give one of: {', '.join(model.constants)}" if model.constants else "Leave it out"
+        raise InputError(f"--constants {name} is no set of constants for {model.name}. {remedy}.")
+    return {name: model.constants[name]}

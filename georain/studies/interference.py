@@ -1,0 +1,81 @@
+"""The chain from two convergent links to their differential attenuation and their S/I."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints, Rows, blocks
+from georain.models.differential import Differential
+from georain.models.entry import Model
+from georain.models.outage import Outage, solve_outage
+from georain.studies.fading import Fading
+
+_PAIRS_AT_ONCE = 1024
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """Ordered pairs of links, under one differential model."""
+
+    model: Model
+    #: The model's inputs that are the same for every pair.
+    settings: Mapping[str, Any]
+    #: Its inputs that have one row for each pair.
+    inputs: Mapping[str, Floats]
+    fading: Fading
+    #: The pairs' links, as rows of `fading`.
+    wanted: Ints
+    interferer: Ints
+
+    def take(self, rows: Rows) -> "Pairing":
+        inputs = {name: values[rows] for name, values in self.inputs.items()}
+        return replace(
+            self, inputs=inputs, wanted=self.wanted[rows], interferer=self.interferer[rows]
+        )
+
+    def differential(
+        self, percent: Floats, wanted_db: Floats, interferer_db: Floats
+    ) -> Differential:
+        """A12 from each pair's A1 and A2, which have a column for each percentage."""
+        percent = np.broadcast_to(percent, wanted_db.shape)
+        # The physical models hold dozens of nodes for every value; the empirical ones, none.
+        size = _PAIRS_AT_ONCE if self.model.takes("wanted_curve_db") else 16 * _PAIRS_AT_ONCE
+        diff_db, flags = np.empty(wanted_db.shape), np.empty(wanted_db.shape, dtype=np.int64)
+        for rows in blocks(len(self.wanted), size * 3 // max(percent.shape[1], 3)):
+            inputs = {name: values[rows] for name, values in self.inputs.items()}
+            inputs["percent"] = percent[rows]
+            diff_db[rows], guards = self.model(
+                **self.settings,
+                **inputs,
+                wanted_att_db=wanted_db[rows],
+                interferer_att_db=interferer_db[rows],
+            )
+            flags[rows] = guards | self.model.flags(**inputs)
+        return Differential(diff_db, flags)
+
+    def outage(self, margin_db: Floats) -> Outage:
+        """The share of the year for which A12 exceeds each margin."""
+        percent = self.fading.scan_percent()
+        links, index = np.unique([self.wanted, self.interferer], return_inverse=True)
+        involved = self.fading.take(links)
+        wanted_db, interferer_db = involved.att_db(percent)[index]
+        # A12 never exceeds A1, so a margin that A1 does not reach needs no model.
+        open_ = (margin_db > 0) & (wanted_db.max(axis=1) >= margin_db)
+        scan_db = np.zeros_like(wanted_db)
+        scan_db[open_] = self.take(open_).differential(
+            percent, wanted_db[open_], interferer_db[open_]
+        )[0]
+
+        def diff_db_at(at: Floats, rows: Ints) -> Floats:
+            pairs = self.take(rows)
+            both = (
+                self.fading.take(i).att_db(at[:, None]) for i in (pairs.wanted, pairs.interferer)
+            )
+            return pairs.differential(at[:, None], *both).diff_db[:, 0]
+
+        dry = involved.never_fades()[index[0]]
+        return solve_outage(
+            diff_db_at, percent=percent, att_db=scan_db, margin_db=margin_db, dry=dry
+        )

@@ -1,0 +1,50 @@
+"""Check the geometry against a register's own lengths, which betray swapped axes or a wrong CRS."""
+
+import numpy as np
+
+from georain.core.arrays import Bools, Floats
+from georain.io.columns import Columns
+from georain.io.numbers import parse_numbers
+from georain.io.units import CONVERSIONS, unit_named
+from georain.network.geodesics import distance_km
+from georain.studies.locating import Places
+
+_TO_KM = CONVERSIONS["km"]
+
+
+def mismatched_lengths(columns: Columns, places: Places, geographic: bool) -> Bools:
+    """The links whose stated length is not that of their geometry. A warning says what to check."""
+    rows = columns.rejections.accepted & ~places.is_point
+    # The length is only a check, so two candidates do not stop the run.
+    header = columns.find("length_km") if len(columns.candidates("length_km")) == 1 else None
+    if header is None:
+        return np.zeros(columns.count, dtype=bool)
+    numbers = parse_numbers(columns.table.column(header.index), columns.decimal)
+    stated = np.where(rows & (numbers.value > 0), numbers.value, np.nan)
+    written = {unit_named(unit) for unit in set(() if numbers.unit is None else numbers.unit)}
+    units = written & _TO_KM.keys() or {header.unit(_TO_KM) or ""} & _TO_KM.keys() or _TO_KM.keys()
+
+    def mismatch(length_km: Floats) -> Bools:
+        options = [_differs(stated, unit, length_km) for unit in sorted(units)]
+        # Cells that name their own units may mix them; a column without has one for all.
+        return np.all(options, axis=0) if written - {""} else min(options, key=np.count_nonzero)
+
+    wrong, checked = mismatch(places.path.length_km), np.count_nonzero(~np.isnan(stated))
+    if wrong.any():
+        advice = "Check their coordinates, for swapped axes or a wrong CRS (--crs)."
+        if geographic:
+            swapped_km = distance_km(places.a_xy[:, ::-1], places.b_xy[:, ::-1])
+            if mismatch(swapped_km).sum() < wrong.sum() / 2:
+                advice = "They agree with longitude and latitude swapped: swap them back."
+        columns.notes.warnings.append(
+            f"The column {header.name!r} disagrees with the length of the geometry in "
+            f"{wrong.sum():,} of {checked:,} links. {advice}"
+        )
+    return wrong
+
+
+def _differs(stated: Floats, unit: str, length_km: Floats) -> Bools:
+    """Beyond 5 % and 50 m, and beyond the rounding of a column of whole numbers."""
+    whole = (stated[~np.isnan(stated)] % 1 == 0).all()
+    slack_km = np.maximum(0.05 * length_km, 0.05) + _TO_KM[unit](np.array(0.5 * whole))
+    return ~np.isnan(stated) & ~(np.abs(_TO_KM[unit](stated) - length_km) <= slack_km)

@@ -1,0 +1,100 @@
+"""Several registers as one network, so that links from different files can converge."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import shapely
+from pyproj import CRS, Transformer
+
+from georain.core.arrays import Floats
+from georain.core.errors import Rejections
+from georain.core.notes import Notes
+from georain.io import wkb
+from georain.io.layer import Layer
+from georain.io.numbers import as_text, is_numeric
+from georain.network.geodesics import Geodesics
+from georain.studies.locating import WGS84, Places
+from georain.studies.survey import Survey
+
+
+def merge(surveys: Mapping[str, Survey]) -> Survey:
+    """Join surveys, given by file name. They keep the CRS that they share, or else take WGS 84."""
+    parts = list(surveys.values())
+    if len(parts) == 1:
+        return parts[0]
+    crs = parts[0].layer.crs
+    if any(part.layer.crs != crs for part in parts):
+        crs = WGS84
+        parts = [_in_crs(part, crs) for part in parts]
+
+    identity = _stack([part.identity for part in parts])
+    files = np.repeat(np.array(list(surveys), dtype=object), [len(part) for part in parts])
+    rejections = Rejections(len(files))
+    rejections.absorb(np.concatenate([part.rejections.reasons for part in parts]))
+    notes = Notes()
+    for name, part in surveys.items():
+        notes.mapping |= {f"{name}: {field}": c for field, c in part.notes.mapping.items()}
+        notes.remarks += [f"{name}: {remark}" for remark in part.notes.remarks]
+        notes.warnings += [f"{name}: {warning}" for warning in part.notes.warnings]
+    return Survey(
+        Layer(
+            _stack([part.layer.with_results({}).table for part in parts], list(map(len, parts))),
+            pa.concat_arrays([part.layer.wkb for part in parts]),
+            crs,
+        ),
+        identity.append_column("source_file", pa.array(files, pa.string())),
+        _joined_places([part.places for part in parts]),
+        {
+            field: np.concatenate([part.field(field, np.arange(len(part))) for part in parts])
+            for field in dict.fromkeys(field for part in parts for field in part.values)
+        },
+        np.concatenate([part.flags for part in parts]),
+        rejections,
+        notes,
+    )
+
+
+def _in_crs(survey: Survey, crs: CRS) -> Survey:
+    assert survey.layer.wkb is not None
+    transformer = Transformer.from_crs(survey.layer.crs, crs, always_xy=True)
+
+    def moved(coordinates: Floats) -> Floats:
+        xy = transformer.transform(*coordinates.T[:2])
+        return np.column_stack([*xy, *coordinates.T[2:]])
+
+    geometry = shapely.transform(wkb.to_shapely(survey.layer.wkb), moved, include_z=None)
+    places = replace(survey.places, a_xy=moved(survey.places.a_xy), b_xy=moved(survey.places.b_xy))
+    layer = replace(survey.layer, wkb=wkb.from_shapely(geometry), crs=crs)
+    return replace(survey, layer=layer, places=places)
+
+
+def _joined_places(parts: Sequence[Places]) -> Places:
+    arrays = {
+        name: np.concatenate([getattr(part, name) for part in parts])
+        for name in vars(parts[0])
+        if name != "path"
+    }
+    path = Geodesics(*map(np.concatenate, zip(*(part.path for part in parts), strict=True)))
+    return Places(**arrays, path=path)
+
+
+def _stack(tables: Sequence[pa.Table], counts: Sequence[int] = ()) -> pa.Table:
+    """One table under another. A column whose types differ becomes numbers, or else text."""
+    stacked = {}
+    for name in dict.fromkeys(name for table in tables for name in table.column_names):
+        own = [table[name] for table in tables if name in table.column_names]
+        kind = own[0].type
+        if any(column.type != kind for column in own):
+            kind = pa.float64() if all(map(is_numeric, own)) else pa.string()
+        pieces = []
+        for table, count in zip(tables, counts or [t.num_rows for t in tables], strict=True):
+            column = (
+                table[name].combine_chunks()
+                if name in table.column_names
+                else pa.nulls(count, kind)
+            )
+            pieces.append(as_text(column) if kind == pa.string() else column.cast(kind, safe=False))
+        stacked[name] = pa.concat_arrays(pieces)
+    return pa.table(stacked)

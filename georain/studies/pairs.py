@@ -1,0 +1,207 @@
+"""What rain does to the pairs of links that converge on a hub."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints, blocks, rank_in_group
+from georain.core.errors import InputError
+from georain.core.flags import flag_names
+from georain.core.limits import limit
+from georain.core.names import REFERENCE_PERCENT, percent_column
+from georain.core.progress import Progress
+from georain.io import wkb
+from georain.io.layer import Layer, table_of
+from georain.models.budget import f699_gain_dbi
+from georain.models.outage import Outage
+from georain.models.physical import FIT_PERCENT
+from georain.models.registry import DIFFERENTIAL
+from georain.network.geodesics import angle_between_deg
+from georain.network.pairs import Convergence
+from georain.studies.ends import Ends
+from georain.studies.interference import Pairing
+from georain.studies.options import Options
+from georain.studies.paths import Paths
+from georain.studies.survey import Survey
+from georain.studies.worst import WorstPairs, severity
+
+_PAIRS_AT_ONCE = 100_000
+
+
+class PairStudy:
+    """Counts the pairs at once, and computes them block by block as `layers` is consumed."""
+
+    def __init__(self, survey: Survey, links: Paths, ends: Ends, options: Options) -> None:
+        self._survey, self._links, self._ends, self._options = survey, links, ends, options
+        self._model = DIFFERENTIAL[options.differential]
+        self._convergence = Convergence(
+            ends.site, links.fading.inputs["frequency_ghz"], options.band_tolerance
+        )
+        #: For each end, how many links interfere there.
+        self.interferers = self._convergence.interferers
+        #: How many pairs will be written.
+        self.count = int(np.minimum(self.interferers, min(options.worst or 2**62, 2**62)).sum())
+        if self.count > (most := limit("GEORAIN_MAX_PAIRS")):
+            raise InputError(
+                f"The network has {self.count:,} pairs, over the limit of {most:,}. Keep each "
+                "link's worst interferers with --worst 5, or none with --differential none."
+            )
+        #: These two are complete once `layers` is exhausted.
+        self.worst = WorstPairs(len(ends.site))
+        self.flag_counts: dict[int, int] = {}
+
+        physical = self._model.takes("wanted_curve_db")
+        self._curves_db = self._link_curves_db(FIT_PERCENT) if physical else None
+        self._att_db = self._link_curves_db(options.percent)
+        self._ranking_db = self._link_curves_db((REFERENCE_PERCENT,))
+        self._level_dbm: Floats | None = links.columns.get("rx_level_dbm")
+
+    def layers(self, progress: Progress) -> Iterator[Layer]:
+        total, done = max(self.interferers.sum(), 1), 0
+        for wanted, interferer in self._convergence.blocks(_PAIRS_AT_ONCE):
+            done += len(wanted)
+            yield self._layer(wanted, interferer)
+            progress("Pairs", done / total)
+
+    def _layer(self, wanted: Ints, interferer: Ints) -> Layer:
+        pairing = self._pairing(wanted, interferer)
+        si_clear_db = self._si_clear_db(wanted, interferer, pairing.inputs["angle_deg"][:, 0])
+        percent = np.array(self._options.percent)
+        if self._options.worst is None and REFERENCE_PERCENT in self._options.percent:
+            diff_db, flags = self._differential(pairing, percent, self._att_db)
+            ranking_db = diff_db[:, self._options.percent.index(REFERENCE_PERCENT)]
+            self.worst.add(wanted, pairing.interferer, ranking_db, si_clear_db - ranking_db)
+        else:
+            at = np.array([REFERENCE_PERCENT])
+            ranking_db = self._differential(pairing, at, self._ranking_db)[0][:, 0]
+            self.worst.add(wanted, pairing.interferer, ranking_db, si_clear_db - ranking_db)
+            if self._options.worst is not None:
+                order = np.lexsort((-severity(ranking_db, si_clear_db - ranking_db), wanted))
+                kept = np.sort(
+                    order[rank_in_group(wanted[order]) < min(self._options.worst, 2**62)]
+                )
+                wanted, interferer, si_clear_db = wanted[kept], interferer[kept], si_clear_db[kept]
+                pairing = pairing.take(kept)
+            diff_db, flags = self._differential(pairing, percent, self._att_db)
+
+        si_columns: dict[str, Any] = {}
+        if self._level_dbm is not None:
+            si_columns, si_flags = self._si_columns(pairing, si_clear_db, diff_db)
+            flags |= si_flags
+        for bits, count in zip(*np.unique(flags, return_counts=True), strict=True):
+            self.flag_counts[int(bits)] = self.flag_counts.get(int(bits), 0) + int(count)
+        columns = {
+            "hub_id": self._ends.hub_id[self._ends.site[wanted]],
+            **self._identify(pairing),
+            **{
+                name: pairing.inputs[name][:, 0]
+                for name in ("angle_deg", "delta_d_km", "frequency_ghz")
+            },
+            **self._by_percent("diff_db", diff_db),
+            "flags": flag_names(flags),
+            **si_columns,
+        }
+        return Layer(table_of(columns), self._lines(wanted, interferer), self._survey.layer.crs)
+
+    def _link_curves_db(self, percent: tuple[float, ...]) -> Floats:
+        columns = [self._links.columns.get(percent_column("att_db", p)) for p in percent]
+        if all(column is not None for column in columns):
+            return np.column_stack(columns)  # type: ignore[arg-type]
+        fading = self._links.fading
+        parts = blocks(len(fading), 4096)
+        return np.concatenate([fading.take(rows).att_db(np.array(percent)) for rows in parts])
+
+    def _pairing(self, wanted: Ints, interferer: Ints) -> Pairing:
+        ends, paths = self._ends, self._links.fading.inputs
+        first, second = ends.link(wanted), ends.link(interferer)
+        length_1_km, length_2_km = paths["length_km"][first], paths["length_km"][second]
+        inputs = {
+            "angle_deg": angle_between_deg(ends.heading[wanted], ends.heading[interferer]),
+            "delta_d_km": length_1_km - length_2_km,
+            "frequency_ghz": (paths["frequency_ghz"][first] + paths["frequency_ghz"][second]) / 2,
+        }
+        curves = {}
+        if self._curves_db is not None:
+            inputs |= {
+                "wanted_length_km": length_1_km,
+                "interferer_length_km": length_2_km,
+                "latitude_deg": (paths["latitude_deg"][first] + paths["latitude_deg"][second]) / 2,
+            }
+            curves = {
+                "wanted_curve_db": self._curves_db[first],
+                "interferer_curve_db": self._curves_db[second],
+            }
+        settings = {
+            name: getattr(self._options, name) for name in ("correlation_km", "correlation_decay")
+        }
+        columns = {name: values[:, None] for name, values in inputs.items()}
+        return Pairing(self._model, settings, columns | curves, self._links.fading, first, second)
+
+    def _differential(
+        self, pairing: Pairing, percent: Floats, att_db: Floats
+    ) -> tuple[Floats, Ints]:
+        diff_db, flags = pairing.differential(
+            percent, att_db[pairing.wanted], att_db[pairing.interferer]
+        )
+        return diff_db, np.bitwise_or.reduce(flags, axis=1)
+
+    def _si_clear_db(self, wanted: Ints, interferer: Ints, angle_deg: Floats) -> Floats:
+        """Both far ends as the wanted link's hub antenna receives them, co-channel and co-polar."""
+        if self._level_dbm is None:
+            return np.full(len(wanted), np.nan)
+        ends, discrimination_db = self._ends, self._options.discrimination_db
+        signal_dbm, interference_dbm = (
+            self._level_dbm[ends.link(end)] - ends.gain_dbi[end] for end in (wanted, interferer)
+        )
+        if discrimination_db is not None:
+            return signal_dbm - interference_dbm + discrimination_db
+        peak_dbi = ends.gain_dbi[wanted]
+        off_axis_dbi = f699_gain_dbi(peak_gain_dbi=peak_dbi, angle_deg=angle_deg)
+        return signal_dbm - interference_dbm + peak_dbi - off_axis_dbi
+
+    def _si_columns(
+        self, pairing: Pairing, si_clear_db: Floats, diff_db: Floats
+    ) -> tuple[dict[str, Any], Ints]:
+        required_db = self._survey.field("required_si_db", self._links.rows[pairing.wanted])
+        margin_db = si_clear_db - required_db
+        outage = Outage(np.full(len(margin_db), np.nan), np.full(len(margin_db), "", dtype=object))
+        flags = np.zeros(len(margin_db), dtype=np.int64)
+        known = np.flatnonzero(~np.isnan(margin_db))
+        for rows in (known[part] for part in blocks(len(known), 8192) if known.size):
+            pairs = pairing.take(rows)
+            outage.percent[rows], outage.bound[rows] = pairs.outage(margin_db[rows])
+            solved = outage.percent[rows, None]
+            at = np.where((solved > 0) & (solved < 100), solved, REFERENCE_PERCENT)
+            flags[rows] = self._model.flags(**pairs.inputs, percent=at)[:, 0]
+        columns = {
+            "si_clear_db": si_clear_db,
+            **self._by_percent("si_rain_db", si_clear_db[:, None] - diff_db),
+            "required_si_db": required_db,
+            "si_outage_percent": outage.percent,
+            "si_outage_bound": outage.bound,
+        }
+        return columns, flags
+
+    def _by_percent(self, stem: str, table: Floats) -> dict[str, Floats]:
+        names = (percent_column(stem, percent) for percent in self._options.percent)
+        return dict(zip(names, table.T, strict=True))
+
+    def _identify(self, pairing: Pairing) -> dict[str, Any]:
+        """`wanted_id`, `interferer_id`, `wanted_row` and so on."""
+        rows = {"wanted": pairing.wanted, "interferer": pairing.interferer}
+        return {
+            f"{role}_{name.rpartition('_')[2]}": self._links.columns[name].take(link)
+            for name in self._survey.identity.column_names
+            for role, link in rows.items()
+        }
+
+    def _lines(self, wanted: Ints, interferer: Ints) -> Any:
+        ends, crs = self._ends, self._survey.layer.crs
+        hub_xy = ends.site_xy[ends.site[wanted]]
+        first_xy, last_xy = (ends.xy[ends.opposite(end)] for end in (wanted, interferer))
+        if crs is not None and crs.is_geographic:
+            # Drawn the short way across the antimeridian.
+            for xy in (first_xy, last_xy):
+                xy[:, 0] -= 360 * np.round((xy[:, 0] - hub_xy[:, 0]) / 360)
+        return wkb.lines(first_xy, hub_xy, last_xy)

@@ -1,0 +1,103 @@
+"""The results that links and Earth stations share: rain, attenuation, outage and flags."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from georain.core.arrays import Floats, Ints, blocks
+from georain.core.fields import DEFAULT_TARGET_PERCENT
+from georain.core.flags import Flag, flag_names
+from georain.core.names import percent_column
+from georain.core.progress import Progress
+from georain.models import outage as time
+from georain.models.outage import Outage
+from georain.models.registry import REFERENCE
+from georain.studies.budgets import either
+from georain.studies.fading import Fading, evaluate
+from georain.studies.options import Options
+from georain.studies.survey import Survey
+
+# Few enough for a block's intermediate arrays to stay in the processor's cache.
+_PATHS_AT_ONCE = 2048
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The links, or the stations, of a survey that could be computed."""
+
+    #: Their rows in the survey.
+    rows: Ints
+    fading: Fading
+    #: Their result columns, in order.
+    columns: dict[str, Any]
+    flags: Ints
+
+
+def study_paths(
+    survey: Survey,
+    rows: Ints,
+    family: str,
+    fading: Fading,
+    geometry: dict[str, Floats],
+    budget_margin_db: Floats,
+    options: Options,
+    progress: Progress,
+) -> Paths:
+    """`geometry` holds the columns that describe the paths. A given margin beats the budget's."""
+    percent = np.array(options.percent)
+    margin_db = either(survey.field("fade_margin_db", rows), budget_margin_db)
+    curves = {
+        stem: np.empty((len(percent), len(rows))) for stem in ("rain_mmh", "att_db", "itu_att_db")
+    }
+    outage = Outage(np.empty(len(rows)), np.empty(len(rows), dtype=object))
+    flags = survey.flags[rows] | Flag.BUDGET_INCOMPLETE.where(
+        np.isnan(margin_db) & ~np.isnan(survey.field("threshold_dbm", rows))
+    )
+
+    for part in blocks(len(rows), _PATHS_AT_ONCE):
+        chosen = fading.take(part)
+        reference = chosen.with_model(REFERENCE[family])
+        figures = evaluate(chosen, percent, margin_db[part])
+        curves["rain_mmh"][:, part] = chosen.rain_mmh(percent).T
+        curves["att_db"][:, part] = figures.att_db.T
+        curves["itu_att_db"][:, part] = reference.att_db(percent).T
+        outage.percent[part], outage.bound[part] = figures.outage
+        flags[part] |= figures.flags | chosen.rain_flags(percent)
+        if reference.model is not chosen.model:
+            flags[part] |= Flag.ITU_RANGE.where(reference.range_flags(percent) != 0)
+        progress("Links" if family == "terrestrial" else "Stations", part.stop / max(len(rows), 1))
+
+    columns: dict[str, Any] = {
+        **survey.identify(rows),
+        **{name: fading.inputs[name] for name in ("frequency_ghz", "tilt_deg")},
+        **geometry,
+        **{name: fading.inputs[name] for name in ("k", "alpha")},
+        **{
+            percent_column(stem, p): column
+            for stem, table in curves.items()
+            for p, column in zip(options.percent, table, strict=True)
+        },
+        "constants": fading.constants_names(),
+        "flags": flag_names(flags),
+    }
+    if survey.values.keys() & {"fade_margin_db", "threshold_dbm"}:
+        target_percent = either(survey.field("target_percent", rows), DEFAULT_TARGET_PERCENT)
+        columns |= outage_columns(margin_db, target_percent, outage)
+    return Paths(rows, fading, columns, flags)
+
+
+def outage_columns(margin_db: Floats, target_percent: Floats, outage: Outage) -> dict[str, Any]:
+    met = time.meets_target(outage, target_percent)
+    return {
+        "fade_margin_db": margin_db,
+        "target_percent": target_percent,
+        "outage_percent": outage.percent,
+        "outage_bound": outage.bound,
+        "outage_min_year": outage.percent / 100 * time.MINUTES_A_YEAR,
+        "availability_percent": 100 - outage.percent,
+        "worst_month_percent": time.worst_month_percent(outage.percent),
+        "events_year": time.events_year(outage.percent),
+        "meets_target": pa.array(met == 1, mask=np.isnan(met)),
+    }

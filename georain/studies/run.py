@@ -1,0 +1,141 @@
+"""From files of links to a file of results."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from georain.core import names
+from georain.core.errors import InputError
+from georain.core.progress import Progress, silent
+from georain.io import exports
+from georain.io.database import written_layers
+from georain.io.drafts import check_output
+from georain.io.geopackage import write_in_place
+from georain.io.layer import Layer, Source
+from georain.io.reader import layer_names, read_source
+from georain.studies.analysis import Analysis
+from georain.studies.merging import merge
+from georain.studies.options import Options
+from georain.studies.summary import Summary, summarise
+from georain.studies.survey import Survey, survey_links
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    source: PathLike | Sequence[PathLike],
+    output: PathLike | None = None,
+    *,
+    in_place: bool = False,
+    overwrite: bool = False,
+    progress: Progress = silent,
+    **options: Any,
+) -> Summary:
+    """Compute a file's links or stations, and write the result layers.
+
+    The extension of `output` chooses its format; by default it is `INPUT_rain.gpkg`. Several
+    sources are computed as one network. `options` are those of `Options`.
+    """
+    settings, inputs = Options.of(options), _paths(source)
+    target = output_path(inputs, output, in_place, overwrite, settings)
+    analysis = Analysis(_survey(inputs, settings, progress), settings, progress)
+
+    def parts() -> Iterator[tuple[str, Layer]]:
+        for name, layer in analysis.layers():
+            if name != names.PAIRS:
+                progress("Writing", names.RESULT_LAYERS.index(name) / len(names.RESULT_LAYERS))
+            yield name, layer
+        yield names.RUN, analysis.record([str(path) for path in inputs])
+
+    if in_place:
+        write_in_place(target, parts())
+        written = [target]
+    else:
+        written = exports.write_results(target, parts(), analysis.main_layer)
+    progress("Writing", 1)
+    return summarise(analysis, written)
+
+
+def check(
+    source: PathLike | Sequence[PathLike], *, progress: Progress = silent, **options: Any
+) -> Summary:
+    """What `run` would read, map and reject. Nothing is written, and pairs are only counted."""
+    settings = Options.of(options)
+    return summarise(Analysis(_survey(_paths(source), settings, progress), settings, progress))
+
+
+def output_path(
+    inputs: Sequence[Path],
+    output: PathLike | None,
+    in_place: bool,
+    overwrite: bool,
+    options: Options,
+) -> Path:
+    """Where the results will go, once it is sure that nothing there would be lost."""
+    if len(inputs) > 1 and (in_place or output is None):
+        raise InputError("Several inputs make one network, so give -o one file for its results.")
+    if in_place:
+        if output is not None:
+            raise InputError("-o and --in-place both say where to write. Give only one.")
+        if inputs[0].suffix.lower() != ".gpkg":
+            raise InputError(f"--in-place needs a GeoPackage, and {inputs[0]} is none. Use -o.")
+        if options.layer and options.layer.lower() in written_layers(inputs[0]):
+            raise InputError(f"--in-place would replace {options.layer}, its own input. Use -o.")
+        return inputs[0]
+
+    target = Path(output or inputs[0].parent)
+    if output is None or target.is_dir():
+        target = target / f"{inputs[0].stem}_rain.gpkg"
+    if target.suffix.lower() not in exports.SUFFIXES:
+        raise InputError(
+            f"The extension of {target} names no format. Use one of: {', '.join(exports.SUFFIXES)}."
+        )
+    if inputs[0].exists():
+        others = (options.rain, options.rain_height, options.sites, options.constants)
+        read = [*inputs, *(Path(name) for name in others if isinstance(name, str))]
+        for file in exports.files_of(target):
+            check_output(file, read, overwrite)
+    return target
+
+
+def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
+    paths = [Path(source)] if isinstance(source, str | os.PathLike) else list(map(Path, source))
+    if not paths or len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("Give at least one input, and each only once.")
+    return paths
+
+
+def _survey(inputs: Sequence[Path], options: Options, progress: Progress) -> Survey:
+    surveys = {}
+    for index, path in enumerate(inputs):
+        progress("Reading", index / len(inputs))
+        source = read_source(
+            path, options.layer, encoding=options.encoding, skip=[options.sites or ""]
+        )
+        if source.name != path.stem:
+            source.notes.mapping["layer"] = source.name
+        try:
+            surveys[str(path)] = survey_links(source, options, _sites(path, options))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+    progress("Reading", 1)
+    return merge(surveys)
+
+
+def _sites(path: Path, options: Options) -> Source | None:
+    if options.sites is None:
+        return None
+    own = layer_names(path)
+    if options.sites.casefold() in map(str.casefold, own):
+        return read_source(path, options.sites, encoding=options.encoding)
+    if not Path(options.sites).exists():
+        raise InputError(
+            f"--sites is {options.sites!r}, which is neither a file nor one of: {', '.join(own)}."
+        )
+    return read_source(
+        Path(options.sites),
+        encoding=options.encoding,
+        option="a file with only the layer",
+        prefer=("points", "table"),
+    )

@@ -1,0 +1,120 @@
+"""One link, under every model."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from georain.core.errors import InputError
+from georain.core.flags import flag_names
+from georain.core.names import percent_column
+from georain.io import wkb
+from georain.io.layer import Layer, Source, table_of
+from georain.models.budget import free_space_loss_db
+from georain.models.registry import FAMILIES
+from georain.network.geodesics import destination
+from georain.studies.analysis import Analysis
+from georain.studies.budgets import clear_air_db_km
+from georain.studies.fading import Fading, evaluate
+from georain.studies.locating import SHORTEST_KM, WGS84
+from georain.studies.options import Options, number
+from georain.studies.paths import Paths, outage_columns
+from georain.studies.survey import survey_links
+
+_INTERMEDIATES = [
+    "frequency_ghz",
+    "tilt_deg",
+    "length_km",
+    "latitude_deg",
+    "longitude_deg",
+    "elevation_deg",
+    "altitude_m",
+    "slant_km",
+    "rain_height_km",
+    "k",
+    "alpha",
+    "rx_level_dbm",
+    "fade_margin_db",
+    "target_percent",
+]
+
+
+def compare_models(
+    *, lon_deg: float, lat_deg: float, length_km: float | None = None, **keywords: Any
+) -> dict[str, Any]:
+    """One path's intermediates, and what each model says of it, as plain values.
+
+    With `length_km` it is a terrestrial link centred on the position, and otherwise an Earth
+    station. The other keywords are input fields, such as `frequency_ghz`, and `Options`.
+    """
+    analysis, paths = one_path(lon_deg, lat_deg, length_km, keywords)
+    percent, row = np.array(analysis.options.percent), table_of(paths.columns).to_pylist()[0]
+    result = {name: row[name] for name in _INTERMEDIATES if row.get(name) is not None}
+    if length_km is not None:
+        frequency_ghz = paths.fading.inputs["frequency_ghz"]
+        result["free_space_db"] = float(
+            free_space_loss_db(frequency_ghz=row["frequency_ghz"], length_km=row["length_km"])
+        )
+        result["gas_db"] = float(clear_air_db_km(frequency_ghz)[0] * row["length_km"])
+    rain_mmh = paths.fading.rain_mmh(percent)[0]
+    specific_db_km = row["k"] * rain_mmh ** row["alpha"]
+    for stem, values in (("rain_mmh", rain_mmh), ("specific_db_km", specific_db_km)):
+        result |= {
+            percent_column(stem, p): v for p, v in zip(percent, values.tolist(), strict=True)
+        }
+
+    margin_db = paths.columns.get("fade_margin_db", np.array([np.nan]))
+    result["models"] = []
+    for fading in every_model(analysis, paths):
+        figures = evaluate(fading, percent, margin_db)
+        columns = {"model": np.array([fading.model.name]), "constants": fading.constants_names()}
+        columns |= {
+            percent_column("att_db", p): v for p, v in zip(percent, figures.att_db.T, strict=True)
+        }
+        if "fade_margin_db" in result:
+            columns |= outage_columns(margin_db, paths.columns["target_percent"], figures.outage)
+        columns["flags"] = flag_names(figures.flags | analysis.survey.flags)
+        result["models"] += table_of(columns).to_pylist()
+    return result
+
+
+def one_path(
+    lon_deg: float, lat_deg: float, length_km: float | None, keywords: dict[str, Any]
+) -> tuple[Analysis, Paths]:
+    """Run one path through the same study as a whole file, so that the figures are the same."""
+    is_option = Options.__dataclass_fields__.__contains__
+    values = {name: v for name, v in keywords.items() if not is_option(name) and v is not None}
+    options = Options.of({name: value for name, value in keywords.items() if is_option(name)})
+    options = replace(options, values={**options.values, **values}, differential="none")
+    if "frequency_ghz" not in options.values:
+        raise InputError("The frequency is missing. Give --frequency-ghz.")
+    if (length_km is None) != bool(options.values.keys() & {"elevation_deg", "satellite_lon_deg"}):
+        raise InputError(
+            "Give either --length-km, for a terrestrial link, or one of --elevation-deg and "
+            "--satellite-lon-deg, for an Earth station."
+        )
+
+    centre = np.array([[number("--lon", lon_deg, -180, 360), number("--lat", lat_deg, -90, 90)]])
+    geometry = wkb.points(centre)
+    if length_km is not None:
+        half_km = np.array([number("--length-km", length_km, 2 * SHORTEST_KM, 1000) / 2])
+        geometry = wkb.lines(*(destination(centre, np.array([way]), half_km) for way in (180, 0)))
+    source = Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
+    analysis = Analysis(survey_links(source, options), options)
+    if reason := analysis.survey.rejections.reasons[0]:
+        raise InputError(f"This path cannot be computed: {reason}.")
+    paths = analysis.links or analysis.stations
+    assert paths is not None
+    return analysis, paths
+
+
+def every_model(analysis: Analysis, paths: Paths) -> list[Fading]:
+    """The same path under each model of its family. `--constants` goes to those with that set."""
+    chosen, name = paths.fading, analysis.options.constants or ""
+    fadings = []
+    for model in FAMILIES["terrestrial" if analysis.links else "earth-space"].values():
+        fading = chosen if model is chosen.model else chosen.with_model(model)
+        named = {name: model.constants[name]} if name in model.constants else fading.constants
+        fadings.append(replace(fading, constants=named))
+    return fadings

@@ -1,0 +1,102 @@
+"""What a run found, in a few figures."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georain.core.flags import Flag
+from georain.core.names import REFERENCE_PERCENT, percent_column
+from georain.io.layer import table_of
+from georain.studies.analysis import Analysis
+from georain.studies.paths import Paths
+
+_WORST_SHOWN = 5
+_ROWS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What `run` and `check` return."""
+
+    #: The files written, the one that was asked for first.
+    outputs: tuple[Path, ...]
+    links: int
+    stations: int
+    hubs: int
+    pairs: int
+    #: How many links and stations miss their target; None where none has a fade margin.
+    failing: int | None
+    #: The number of rejected rows for each reason, and the first few of their source rows.
+    rejected: dict[str, int]
+    rejected_rows: dict[str, list[int]]
+    #: The number of links and stations, and of pairs, that carry each flag.
+    flags: dict[str, int]
+    pair_flags: dict[str, int]
+    #: The main figures of the links or stations with the most outage, or else attenuation.
+    worst: list[dict[str, Any]]
+    #: Where each field came from, the choices made for the user, and the signs of a misread input.
+    mapping: dict[str, str]
+    remarks: list[str]
+    warnings: list[str]
+
+
+def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
+    survey, links, stations, pairs = (
+        analysis.survey,
+        analysis.links,
+        analysis.stations,
+        analysis.pairs,
+    )
+    computed = [paths for paths in (links, stations) if paths is not None]
+    verdicts = [p.columns["meets_target"] for p in computed if "meets_target" in p.columns]
+    flags = np.unique(np.concatenate([paths.flags for paths in computed]), return_counts=True)
+    rejected = ~survey.rejections.accepted
+    reasons, source_row = (
+        survey.rejections.reasons[rejected],
+        survey.identity["source_row"].to_numpy(),
+    )
+    counts = dict(Counter(reasons).most_common())
+    return Summary(
+        outputs=tuple(outputs),
+        links=0 if links is None else len(links.rows),
+        stations=0 if stations is None else len(stations.rows),
+        hubs=0 if analysis.ends is None else int(np.count_nonzero(analysis.ends.hub_id)),
+        pairs=0 if pairs is None else pairs.count,
+        failing=sum(v.false_count for v in verdicts)
+        if any(v.null_count < len(v) for v in verdicts)
+        else None,
+        rejected=counts,
+        rejected_rows={
+            r: source_row[rejected][reasons == r][:_ROWS_SHOWN].tolist() for r in counts
+        },
+        flags=count_flags(dict(zip(*flags, strict=True))),
+        pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
+        worst=_worst(computed[0], analysis.options.percent),
+        **vars(survey.notes),
+    )
+
+
+def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
+    """From the number of rows with each combination of flags, the number with each flag."""
+    counts = {f.label: sum(int(n) for bits, n in rows_with.items() if int(bits) & f) for f in Flag}
+    return {label: count for label, count in Counter(counts).most_common() if count}
+
+
+def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
+    shown = min(percent, key=lambda p: abs(np.log(p / REFERENCE_PERCENT)))
+    names = [
+        "link_id",
+        "frequency_ghz",
+        "elevation_deg" if "slant_km" in paths.columns else "length_km",
+    ]
+    names += [percent_column("att_db", shown), percent_column("itu_att_db", shown)]
+    keys = [-paths.columns[names[3]]]
+    if "meets_target" in paths.columns:
+        names += ["fade_margin_db", "outage_percent", "outage_bound", "meets_target"]
+        keys.append(-paths.columns["outage_percent"])
+    table = table_of({name: paths.columns[name] for name in names})
+    return table.take(np.lexsort(keys)[:_WORST_SHOWN]).to_pylist()

@@ -1,0 +1,165 @@
+"""A register, understood: each row's place and fields, or the reason why it cannot be used."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.core.arrays import Bools, Floats, Ints
+from georain.core.errors import InputError, Rejections
+from georain.core.fields import BUDGET_FIELDS, STATION_FIELDS
+from georain.core.flags import Flag
+from georain.core.notes import Notes
+from georain.io.columns import Columns
+from georain.io.layer import Layer, Source, is_text
+from georain.io.numbers import as_text, floats, is_numeric, typed
+from georain.io.polarization import read_tilt_deg
+from georain.models.registry import SPECIFIC
+from georain.studies.lengths import mismatched_lengths
+from georain.studies.locating import Places, locate
+from georain.studies.options import Options
+
+OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
+_TEXT_FIELDS = ("link_id", "site_a", "site_b")
+
+
+@dataclass(frozen=True)
+class Survey:
+    layer: Layer
+    #: The columns that tell rows apart: `link_id`, `source_row`, and any `source_file`.
+    identity: pa.Table
+    places: Places
+    #: The fields that were given, in their own units, with NaN for an empty cell.
+    values: dict[str, Floats]
+    flags: Ints
+    rejections: Rejections
+    notes: Notes
+
+    def __len__(self) -> int:
+        return len(self.flags)
+
+    def field(self, name: str, rows: Ints) -> Floats:
+        return self.values[name][rows] if name in self.values else np.full(len(rows), np.nan)
+
+    def identify(self, rows: Ints) -> dict[str, pa.ChunkedArray]:
+        return {name: self.identity[name].take(rows) for name in self.identity.column_names}
+
+
+def survey_links(source: Source, options: Options, sites: Source | None = None) -> Survey:
+    """Lines are terrestrial links, and points are Earth stations."""
+    own = {
+        f: n
+        for f, n in options.columns.items()
+        if not sites or f.split("_")[0] not in ("lon", "lat")
+    }
+    columns = Columns(source, own, options.values)
+    layer, places = locate(columns, options, sites)
+    values, flags = read_radio(columns, options)
+
+    is_link = ~places.is_point
+    values |= read_fields(columns, (*BUDGET_FIELDS, "required_si_db"), is_link)
+    values |= read_fields(columns, OUTAGE_FIELDS)
+    if places.is_point.any():
+        _check_aimed(columns, places)
+        values |= read_fields(columns, STATION_FIELDS, places.is_point)
+    assert layer.crs is not None
+    flags |= Flag.LENGTH_MISMATCH.where(
+        mismatched_lengths(columns, places, layer.crs.is_geographic)
+    )
+    return finish(columns, layer, places, values, flags)
+
+
+def read_radio(columns: Columns, options: Options) -> tuple[dict[str, Floats], Ints]:
+    """The frequency, the polarization, and any rain rates of the rows' own."""
+    if not columns.has("frequency_ghz"):
+        raise columns.missing("frequency_ghz", ", or give all rows one with --set frequency_ghz=23")
+    frequency_ghz = columns.numbers("frequency_ghz")
+    columns.reject("frequency_ghz", np.isnan(frequency_ghz), "is missing")
+    span = SPECIFIC[options.specific].limit("frequency_ghz")
+    columns.reject(
+        "frequency_ghz", frequency_ghz > span.high, f"is outside {options.specific}'s {span}"
+    )
+    tilt_deg, assumed = read_tilt_deg(columns)
+    values = {"frequency_ghz": frequency_ghz, "tilt_deg": tilt_deg}
+    values |= read_fields(columns, columns.local_rain_fields())
+    return values, Flag.POLARIZATION_ASSUMED.where(assumed)
+
+
+def read_fields(
+    columns: Columns, fields: Iterable[str], where: Bools | bool = True
+) -> dict[str, Floats]:
+    """Those of `fields` that are given. They matter only to the rows in `where`."""
+    if np.size(where) and not np.any(where):
+        return {}
+    return {field: columns.numbers(field, where=where) for field in fields if columns.has(field)}
+
+
+def finish(
+    columns: Columns, layer: Layer, places: Places, values: dict[str, Floats], flags: Ints
+) -> Survey:
+    source = columns.source
+    identity = pa.table({"link_id": _ids(columns), "source_row": source.source_row})
+    if source.untyped:
+        texts = {h.index for field in _TEXT_FIELDS for h in columns.candidates(field)}
+        cells = [
+            column if index in texts else typed(column, columns.decimal)
+            for index, column in enumerate(layer.table.columns)
+        ]
+        layer = replace(layer, table=pa.table(cells, names=layer.table.column_names))
+    _warn_of_unused(columns, values)
+    return Survey(
+        layer, identity, places, values, flags | places.flags, columns.rejections, source.notes
+    )
+
+
+def _check_aimed(columns: Columns, places: Places) -> None:
+    if (
+        not any(map(columns.has, STATION_FIELDS[:2]))
+        and places.is_point[columns.rejections.accepted].all()
+    ):
+        raise InputError(
+            "Points are Earth stations, and need elevation_deg or satellite_lon_deg. Name the "
+            "column with --column elevation_deg=NAME, or give --set satellite_lon_deg=-70. For "
+            f"terrestrial links, give lines or both ends. The columns are: {columns.listing()}."
+        )
+
+
+def _ids(columns: Columns) -> pa.Array:
+    """The user's ids, as whole numbers or as text; a row without one takes its feature id."""
+    fallback, cells = pa.array(columns.source.feature_id), columns.cells("link_id")
+    if cells is None:
+        return fallback
+    if is_numeric(cells) and not pa.types.is_integer(cells.type):
+        value = floats(cells)
+        if ((value % 1 == 0) & (np.abs(value) < 2**53) | np.isnan(value)).all():
+            cells = pa.array(value, from_pandas=True).cast(pa.int64())
+    whole = pa.types.is_signed_integer(cells.type)
+    ids = cells.cast(pa.int64()) if whole else as_text(cells)
+    ids = pc.utf8_trim_whitespace(ids) if is_text(ids) and columns.source.untyped else ids
+    ids = pc.coalesce(ids, fallback.cast(ids.type))
+    if repeats := len(ids) - len(pc.unique(ids)):
+        columns.notes.remarks.append(
+            f"Rows that repeat another's id: {repeats:,}. Their source rows tell them apart."
+        )
+    return ids
+
+
+def _warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
+    """Name the columns that may have been meant as a field, but were too doubtful to take."""
+    fields = ["fade_margin_db"]
+    if values.keys() & set(BUDGET_FIELDS):
+        fields += ["threshold_dbm", "losses_db"]
+    doubtful = {field: columns.look_alikes(field) for field in fields if field not in values}
+    doubtful["local_rain_mmh_p0_01"] = [
+        header.name
+        for header in columns.unused()
+        if header.has("rain") and "001" in "".join(header.words) and "_mmh_p" not in header.name
+    ]
+    for field, names in doubtful.items():
+        if names:
+            columns.notes.warnings.append(
+                f"The column {names[0]!r} was not used. If it is {field}, give "
+                f'--column "{field}={names[0]}".'
+            )

@@ -1,0 +1,75 @@
+"""The climate that the options ask for, sampled at the rows of a survey."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from georain.climate import heights, rain
+from georain.climate.curves import EitherCurves, RainCurves
+from georain.climate.rain import RainSource
+from georain.core.arrays import Bools, Floats, Rows, any_in_row
+from georain.core.errors import InputError, Rejections
+from georain.core.fields import local_rain_percent
+from georain.io.gauge import read_gauge
+from georain.io.reader import SHEET_SUFFIXES, TEXT_SUFFIXES
+from georain.studies.options import Options
+
+
+@dataclass(frozen=True)
+class Weather:
+    rain: RainCurves
+    #: Where the rain was measured, not mapped.
+    measured: Bools
+
+    def take(self, rows: Rows) -> "Weather":
+        return Weather(self.rain.take(rows), self.measured[rows])
+
+
+def rain_source(options: Options) -> RainSource:
+    name, path = options.rain, Path(options.rain)
+    if name.lower() in rain.ITU_SOURCES:
+        return rain.ITU_SOURCES[name.lower()]
+    if name.lower().startswith("zone:"):
+        return rain.zone_source(name.partition(":")[2])
+    if not path.is_file():
+        raise InputError(
+            f"--rain is {name!r}, and there is no such file. Give {', '.join(rain.ITU_SOURCES)}, "
+            "a zone such as zone:N, or the path of a gauge's table or of a raster."
+        )
+    if path.suffix.lower() in (*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".parquet"):
+        return rain.gauge_source(path, *read_gauge(path, options.encoding))
+    return rain.raster_source(path)
+
+
+def sample_rain(
+    source: RainSource, position: Floats, values: dict[str, Floats], rejections: Rejections
+) -> Weather:
+    """The rain at each position. A row's own rates, among `values`, come before `source`."""
+    lon_deg, lat_deg = position.T
+    own = {percent: v for field, v in values.items() if (percent := local_rain_percent(field))}
+    if not own:
+        curves = source.curves(lon_deg, lat_deg, rejections)
+        return Weather(curves, np.full(len(position), source.kind == "gauge"))
+
+    table_mmh = np.column_stack(list(own.values()))
+    has_own = any_in_row(~np.isnan(table_mmh))
+    local = rain.curves_through(np.array(list(own)), table_mmh, lon_deg, lat_deg, rejections)
+    if has_own.all():
+        return Weather(local, has_own)
+    elsewhere = Rejections(len(position))
+    curves = EitherCurves(has_own, local, source.curves(lon_deg, lat_deg, elsewhere))
+    rejections.absorb(elsewhere.reasons, ~has_own)
+    return Weather(curves, has_own | (source.kind == "gauge"))
+
+
+def sample_rain_height_km(options: Options, position: Floats, rejections: Rejections) -> Floats:
+    source = (
+        Path(options.rain_height) if isinstance(options.rain_height, str) else options.rain_height
+    )
+    if isinstance(source, Path) and not source.is_file():
+        raise InputError(
+            f"--rain-height is {options.rain_height!r}, and there is no such file. Give a height "
+            "in km, such as 4.5, or the path of a raster."
+        )
+    return heights.rain_height_km(source, position[:, 0], position[:, 1], rejections)
