@@ -19,7 +19,7 @@ from georain.core.names import REFERENCE_PERCENT
 # "rain_mmh_p0_01", "p1", "R0.01", "0.01 %" or a bare "0.01"; and ITU-R's own "R001".
 _PERCENT_IN_NAME = (
     r"(\d+(?:[.,]\d+)?)\s*%",
-    r"(?:^|[^a-z])p[ =]?(0[._,]\d+|[1-9]\d*(?:[._,]\d+)?)(?!\d)",
+    r"(?:^|[^a-z])p[ =]?(0[._,]\d+|[1-9]\d?(?:[._,]\d+)?)(?!\d)",
     r"(?:^|[^a-z])r[ _]?(0[._,]?\d+)",
     r"^(\d+(?:[.,]\d+)?)$",
 )
@@ -54,11 +54,10 @@ def band_count(path: Path) -> int:
 def band_percent(path: Path) -> Floats:
     """The percentage of each band of a rain raster. A lone band that names none is R0.01."""
     with _opened(path) as raster:
-        names = [
-            raster.tags(band).get("percent") or description or ""
-            for band, description in zip(raster.indexes, raster.descriptions, strict=True)
-        ]
-    percent = np.array([_percent_in(name) for name in names])
+        names = [description or "" for description in raster.descriptions]
+    # Bands called "1", "2" and "3" are only numbered.
+    numbered = all(name.strip().isdecimal() for name in names)
+    percent = np.array([np.nan if numbered else _percent_in(name) for name in names])
     if len(names) == 1 and np.isnan(percent[0]):
         return np.array([REFERENCE_PERCENT])
     if not ((percent > 0) & (percent < 100)).all() or len(set(percent)) < len(names):

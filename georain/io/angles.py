@@ -13,7 +13,7 @@ _NEGATIVE = {"lat": "s|south|sul|sur", "lon": "w|o|west|oeste"}
 _PART = r"\d{1,2}(?:\.\d+)?"
 _ANGLE = (
     r"^(?P<before>[a-z]*) ?(?P<sign>[+-]?) ?(?P<deg>\d{1,3}(?:\.\d+)?|\.\d+)"
-    rf"(?:[ °:-]+(?P<min>{_PART})(?:[ ':-]+(?P<sec>{_PART}))?)?"
+    rf"(?:(?:[ °:]+|-)(?P<min>{_PART})(?:(?:[ ':]+|-)(?P<sec>{_PART}))?)?"
     r"""(?P<mark>[ °'"]*)(?P<after>[a-z]*)$"""
 )
 

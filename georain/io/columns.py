@@ -114,7 +114,10 @@ class Columns:
         outside = (value < low) | (value > high)
         for wrong, fault in (
             (numbers.ambiguous, "has a comma or point that may be decimal or group thousands"),
-            (numbers.unreadable, "is not a number"),
+            (
+                numbers.unreadable | (np.isnan(numbers.value) & (field in self._values)),
+                "is not a number",
+            ),
             (np.isnan(value) & ~np.isnan(numbers.value), f"is not in {spelled} or a like unit"),
             (outside, f"is outside {low:g} to {high:g} {spelled}".replace(" °", "°")),
         ):

@@ -138,6 +138,5 @@ def _degrees(columns: Columns, field: str, header: Header) -> tuple[Floats, Bool
 
 def _joined(degrees: pa.Array, parts: Iterable[pa.Array]) -> pa.Array:
     """Degrees, minutes, seconds and hemisphere, as one cell would hold them."""
-    # A negative part would pass for a separating dash.
-    rest = (pc.replace_substring(pc.utf8_rtrim(part, "'\""), "-", "?") for part in parts)
+    rest = (pc.utf8_rtrim(part, "'\"") for part in parts)
     return pc.binary_join_element_wise(pc.utf8_rtrim(degrees, "°"), *rest, " ")

@@ -30,6 +30,12 @@ def decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, str |
                 "or give its encoding with --encoding."
             ) from error
         sample = content[max(error.start - 1000, 0) :][:_SAMPLE_BYTES]
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\xa0-\ud7ff]", text)) > len(strays.findall(text)):
+        # UTF-8 with a few bytes pasted in from elsewhere.
+        page = bytes(range(256)).decode("cp1252", errors="replace")
+        return strays.sub(lambda stray: page[ord(stray[0]) - 0xDC00], text), "UTF-8 and cp1252"
     guess = guess_code_page(sample)
     return content.decode(guess, errors="replace"), guess
 

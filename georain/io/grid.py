@@ -17,7 +17,10 @@ Row = Sequence[str]
 
 #: The header is looked for in this many rows.
 HEAD_ROWS = 200
-_DATA_CELL = re.compile(r"\s*([-+−]?[.,]?\d|(?i:(multi)?(point|linestring))\s*[zZ]?\s*\()")
+# A cell that starts as a number or as WKT does, or holds two decimal numbers.
+_DATA_CELL = re.compile(
+    r"^\s*([-+−]?[.,]?\d|(?i:(multi)?(point|linestring))\s*[zZ]?\s*\()|\d\.\d.*\d\.\d"
+)
 _UNIT_CELL = re.compile(r"\s*(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?)|[%°]|)\s*")
 _RULE_CELL = re.compile(r"\s*[-=_]*\s*")
 
@@ -25,7 +28,7 @@ _RULE_CELL = re.compile(r"\s*[-=_]*\s*")
 def find_header(rows: Sequence[Row]) -> int | None:
     """The row of words that is most like the data under it in width."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    is_data = [any(map(_DATA_CELL.match, row)) for row in rows]
+    is_data = [any(map(_DATA_CELL.search, row)) for row in rows]
     data_widths = [count for count, data in zip(filled, is_data, strict=True) if data]
     least = 0.6 * median_high(data_widths or [max(filled, default=0)])
     width = median_high([len(row) for row, data in zip(rows, is_data, strict=True) if data] or [0])

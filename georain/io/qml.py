@@ -17,6 +17,8 @@ class Symbol(NamedTuple):
     offset_mm: float = 0.0
     #: Higher levels are drawn over lower ones, whichever feature they belong to.
     level: int = 0
+    #: An expression for the line to draw, in place of the feature's own.
+    geometry: str = ""
 
 
 def graduated(column: str, classes: Sequence[tuple[float, float, str, Symbol]]) -> Element:
@@ -88,20 +90,24 @@ def _renderer(kind: str, symbols: Sequence[Symbol]) -> Element:
     renderer = Element("renderer-v2", type=kind, symbollevels="1")
     listing = SubElement(renderer, "symbols")
     for index, symbol in enumerate(symbols):
-        element = SubElement(
-            listing, "symbol", name=str(index), type=symbol.kind, alpha=str(symbol.opacity)
-        )
-        kind, properties = _properties(symbol)
-        layer = SubElement(
-            element, "layer", {"class": kind, "pass": str(symbol.level)}, enabled="1"
-        )
-        options = SubElement(layer, "Option", type="Map")
-        for name, value in properties.items():
-            SubElement(options, "Option", name=name, value=str(value), type="QString")
+        _add_symbol(listing, str(index), symbol)
     return renderer
 
 
+def _add_symbol(parent: Element, name: str, symbol: Symbol) -> None:
+    element = SubElement(parent, "symbol", name=name, type=symbol.kind, alpha=str(symbol.opacity))
+    kind, properties = _properties(symbol)
+    layer = SubElement(element, "layer", {"class": kind, "pass": str(symbol.level)}, enabled="1")
+    options = SubElement(layer, "Option", type="Map")
+    for key, value in properties.items():
+        SubElement(options, "Option", name=key, value=str(value), type="QString")
+    if symbol.geometry:
+        _add_symbol(layer, f"@{name}@0", symbol._replace(geometry=""))
+
+
 def _properties(symbol: Symbol) -> tuple[str, dict[str, object]]:
+    if symbol.geometry:
+        return "GeometryGenerator", {"SymbolType": "Line", "geometryModifier": symbol.geometry}
     colour = ",".join(map(str, bytes.fromhex(symbol.colour[1:] + "ff")))
     if symbol.kind == "line":
         line = {"line_color": colour, "line_width": symbol.size_mm, "offset": symbol.offset_mm}

@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -30,7 +30,7 @@ def read_source(
     layer: str | None = None,
     *,
     encoding: str | None = None,
-    skip: Collection[str] = (),
+    skip: str | None = None,
     option: str = "--layer",
     prefer: tuple[str, ...] = ("links", "points", "table"),
 ) -> Source:
@@ -38,9 +38,8 @@ def read_source(
     try:
         contents = _contents(path, encoding)
         if layer is None:
-            layer = _choose(
-                path, {n: c for n, c in contents.items() if n not in skip}, prefer, option
-            )
+            others = {n: c for n, c in contents.items() if n.casefold() != (skip or "").casefold()}
+            layer = _choose(path, others, prefer, option)
         elif layer not in contents:
             alike = [name for name in contents if name.casefold() == layer.casefold()]
             if len(alike) != 1:
@@ -93,13 +92,18 @@ def _vector_contents(address: str, encoding: str | None) -> Contents:
     def kind(name: str, geometry_type: str | None) -> str:
         if geometry_type is None:
             return "table"
-        if "Point" in geometry_type:
+        geometry_type = geometry_type.lower()
+        if "point" in geometry_type:
             headers = read_headers(vector.field_names(address, name))
             aimed = any(best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2])
             return "links points" if aimed else "points"
-        if "Polygon" in geometry_type or "Surface" in geometry_type:
+        if "polygon" in geometry_type or "surface" in geometry_type:
             return "polygons"
-        return "links" if "Line" in geometry_type else "links points polygons"
+        return (
+            "links"
+            if "line" in geometry_type or "curve" in geometry_type
+            else "links points polygons"
+        )
 
     return {
         name: (kind(name, geometry_type), partial(vector.read_layer, address, name, encoding))

@@ -16,6 +16,8 @@ from georain.io.qml import Symbol
 
 #: From light to dark, along Matplotlib's inferno.
 RAMP = ("#f2c230", "#fb9b06", "#ed6925", "#c73e4c", "#932667", "#5c126e", "#1f0c48")
+#: Along viridis, so that pairs are not taken for links.
+PAIR_RAMP = ("#c8e020", "#7ad151", "#35b779", "#21918c", "#2f6c8e", "#433e85", "#440154")
 ATTENUATION_BREAKS_DB = (5, 10, 20, 30, 40, 60)
 DIFFERENTIAL_BREAKS_DB = (2, 5, 10, 15, 20, 30)
 #: The most outage of each class, in percent, with its label and colour.
@@ -28,28 +30,11 @@ NINES = (
 )
 PASS, FAIL, UNKNOWN = "#0072b2", "#d55e00", "#999999"
 
-_TIP_COLUMNS = [
-    "link_id",
-    "hub_id",
-    "wanted_id",
-    "interferer_id",
-    "link_count",
-    "frequency_ghz",
-    "length_km",
-    "elevation_deg",
-    "angle_deg",
-    "delta_d_km",
-    "att_db",
-    "diff_db",
-    "si_rain_db",
-    "worst_att_db",
-    "fade_margin_db",
-    "outage_bound",
-    "availability_percent",
-    "failing_links",
-    "reason",
-    "flags",
-]
+_TIP_COLUMNS = (
+    "link_id hub_id wanted_id interferer_id link_count frequency_ghz length_km elevation_deg "
+    "angle_deg delta_d_km att_db diff_db si_rain_db worst_att_db fade_margin_db outage_bound "
+    "availability_percent failing_links reason flags"
+).split()
 
 
 def styles_for(layer: str, columns: Sequence[str], geometry_type: str = "") -> dict[str, str]:
@@ -81,8 +66,10 @@ def _symbol(kind: str, colour: str, weight: float, level: int) -> Symbol:
     if kind == "line":
         return Symbol("line", colour, weight, level=level)
     if kind == "pair":
-        # A pair runs over its own two links, so it is drawn thin and to one side.
-        return Symbol("line", colour, round(weight / 2, 2), offset_mm=1, level=level)
+        # Pairs lie over their links and over each other. Drawing only the wanted leg, to one
+        # side and the worst on top, shows each link's worst pair beside it.
+        leg = "make_line(start_point($geometry), point_n($geometry, 2))"
+        return Symbol("line", colour, 0.6, offset_mm=0.9, level=level, geometry=leg)
     shape = "triangle" if kind == "hub" else "circle"
     size_mm = round(2 + 1.5 * weight + 1.5 * (kind == "hub"), 2)
     return Symbol("marker", colour, size_mm, shape, level=level)
@@ -94,17 +81,18 @@ def _by_percent(
     """A style for each percentage, the nearest to 0.01 % first."""
     split = {column: split_percent_column(column) for column in columns}
     found = {column: percent for column, (s, percent) in split.items() if s == stem and percent}
+    ramp = PAIR_RAMP if kind == "pair" else RAMP
     renderers: dict[str, Element | None] = {}
     for column, percent in sorted(
         found.items(),
         key=lambda item: max(item[1] / REFERENCE_PERCENT, REFERENCE_PERCENT / item[1]),
     ):
         at = f"at {percent_text(percent)} %"
-        labels = [f"{low} to {high} dB" for low, high in pairwise(breaks_db)]
-        labels = [f"Up to {breaks_db[0]} dB {at}", *labels, f"Over {breaks_db[-1]} dB"]
+        labels = [f"{low} to {high} dB {at}" for low, high in pairwise([0, *breaks_db])]
+        labels.append(f"Over {breaks_db[-1]} dB {at}")
         bounds = pairwise([0, *breaks_db, 1e9])
         classes = [
-            (low, high, label, _symbol(kind, RAMP[rank], round(0.5 + 0.1 * rank, 1), rank))
+            (low, high, label, _symbol(kind, ramp[rank], round(0.5 + 0.1 * rank, 1), rank))
             for rank, ((low, high), label) in enumerate(zip(bounds, labels, strict=True))
         ]
         renderers[f"{title} {at}"] = qml.graduated(column, classes)

@@ -25,7 +25,10 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
     text, guessed = decode(content, path, encoding)
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Save the table as CSV or XLSX.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{path} is not a text file: line {line} has a NUL byte. Save it again as CSV or XLSX."
+        )
     separator, head, header = _sniff(text, path)
     names, start = header_names(head, header)
     try:

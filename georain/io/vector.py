@@ -4,13 +4,15 @@ import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 import pyarrow as pa
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 from pyproj import CRS
 
 from georain.core.errors import InputError
@@ -36,7 +38,16 @@ _KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
 def layer_types(address: str) -> dict[str, str | None]:
     """Each layer's geometry type as GDAL names it, or None for a plain table."""
     with _reading(address):
-        return dict(pyogrio.list_layers(address).tolist())
+        if not address.lower().endswith(".gpkg"):
+            return dict(pyogrio.list_layers(address).tolist())
+        # pyogrio cannot list a file in which any layer is of mixed 3D geometry.
+        query = (
+            "SELECT table_name, geometry_type_name FROM gpkg_contents "
+            "LEFT JOIN gpkg_geometry_columns USING (table_name) "
+            "WHERE data_type IN ('features', 'attributes', 'aspatial')"
+        )
+        listing = pyogrio.read_arrow(address, sql=query)[1]
+        return dict(zip(*listing.to_pydict().values(), strict=True))
 
 
 def field_names(address: str, layer: str) -> list[str]:
@@ -47,9 +58,7 @@ def field_names(address: str, layer: str) -> list[str]:
 def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
     with _reading(address):
         options = {"encoding": encoding} if encoding and address.lower().endswith(".shp") else {}
-        meta, table = pyogrio.read_arrow(
-            address, layer=layer, return_fids=True, datetime_as_string=True, **options
-        )
+        meta, table = _read_arrow(address, layer, **options)
         try:
             table.validate(full=True)
         except pa.ArrowInvalid as error:
@@ -77,7 +86,23 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
         table = table.remove_column(0)
     if address.lower().endswith((".kml", ".kmz")):
         table = table.drop_columns([name for name in _KML_FIELDS if _is_unset(table, name)])
+        if table.column_names[:2] == ["id", "Name"] and table["Name"].null_count < len(table):
+            # The placemark's XML id is not what its author calls the link.
+            table = table.rename_columns(["kml_id", *table.column_names[1:]])
     return Source(Layer(_loosened(table), geometry, _crs(meta["crs"])), feature_id, layer)
+
+
+def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
+    read = partial(pyogrio.read_arrow, layer=layer, return_fids=True, datetime_as_string=True)
+    try:
+        return read(address, **options)
+    except GeometryError:
+        # pyogrio has no name for mixed 3D geometry, but reads it when told that it is just mixed.
+        return read(
+            f"<OGRVRTDataSource><OGRVRTLayer name={quoteattr(layer)}>"
+            f"<SrcDataSource>{escape(address)}</SrcDataSource>"
+            "<GeometryType>wkbUnknown</GeometryType></OGRVRTLayer></OGRVRTDataSource>".encode()
+        )
 
 
 def read_parquet(path: Path) -> Source:

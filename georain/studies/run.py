@@ -110,9 +110,7 @@ def _survey(inputs: Sequence[Path], options: Options, progress: Progress) -> Sur
     surveys = {}
     for index, path in enumerate(inputs):
         progress("Reading", index / len(inputs))
-        source = read_source(
-            path, options.layer, encoding=options.encoding, skip=[options.sites or ""]
-        )
+        source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
         if source.name != path.stem:
             source.notes.mapping["layer"] = source.name
         try:

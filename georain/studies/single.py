@@ -22,22 +22,10 @@ from georain.studies.options import Options, number
 from georain.studies.paths import Paths, outage_columns
 from georain.studies.survey import survey_links
 
-_INTERMEDIATES = [
-    "frequency_ghz",
-    "tilt_deg",
-    "length_km",
-    "latitude_deg",
-    "longitude_deg",
-    "elevation_deg",
-    "altitude_m",
-    "slant_km",
-    "rain_height_km",
-    "k",
-    "alpha",
-    "rx_level_dbm",
-    "fade_margin_db",
-    "target_percent",
-]
+_INTERMEDIATES = (
+    "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "
+    "slant_km rain_height_km k alpha rx_level_dbm fade_margin_db target_percent"
+).split()
 
 
 def compare_models(
