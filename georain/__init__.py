@@ -11,23 +11,33 @@ from georain.core.errors import GeorainError, GeorainWarning, InputError, Output
 from georain.core.version import __version__
 
 if TYPE_CHECKING:
-    from georain.studies.frames import predict, predict_links, predict_pairs, predict_stations
+    from georain.report.page import write_report
+    from georain.studies.frames import (
+        predict,
+        predict_connections,
+        predict_coverage,
+        predict_links,
+        predict_pairs,
+        predict_stations,
+    )
+    from georain.studies.maps import write_map
     from georain.studies.options import Options
+    from georain.studies.planning import connect, coverage
     from georain.studies.run import check, run
     from georain.studies.single import compare_models
     from georain.studies.summary import Summary
 
 # Imported on first use, so that `georain --help` need not load the geospatial stack.
-_STUDY_OF = {
-    "Options": "options",
-    "Summary": "summary",
-    "check": "run",
-    "compare_models": "single",
-    "predict": "frames",
-    "predict_links": "frames",
-    "predict_pairs": "frames",
-    "predict_stations": "frames",
-    "run": "run",
+_NAMES_IN = {
+    "report.page": "write_report",
+    "studies.frames": "predict predict_connections predict_coverage predict_links predict_pairs "
+    "predict_stations",
+    "studies.maps": "write_map",
+    "studies.options": "Options",
+    "studies.planning": "connect coverage",
+    "studies.run": "check run",
+    "studies.single": "compare_models",
+    "studies.summary": "Summary",
 }
 
 __all__ = [
@@ -40,18 +50,25 @@ __all__ = [
     "__version__",
     "check",
     "compare_models",
+    "connect",
+    "coverage",
     "predict",
+    "predict_connections",
+    "predict_coverage",
     "predict_links",
     "predict_pairs",
     "predict_stations",
     "run",
+    "write_map",
+    "write_report",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _STUDY_OF:
-        raise AttributeError(f"module 'georain' has no attribute {name!r}")
-    return getattr(import_module(f"georain.studies.{_STUDY_OF[name]}"), name)
+    for module, names in _NAMES_IN.items():
+        if name in names.split():
+            return getattr(import_module(f"georain.{module}"), name)
+    raise AttributeError(f"module 'georain' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Any
 
 import click
@@ -16,17 +17,13 @@ from georain.core.names import percent_text, split_percent_column
 )
 @click.option("--lon", "lon_deg", type=float, required=True, help="Its longitude.")
 @click.option("--frequency-ghz", type=float, required=True, help="The frequency.")
-@click.option("--polarization", metavar="H|V|C|TILT", help="[default: H, the worst case]")
+@options.polarization
 @click.option("--length-km", type=float, help="The length of a terrestrial link.")
 @click.option("--elevation-deg", type=float, help="The elevation of an Earth station's antenna.")
 @click.option("--satellite-lon-deg", type=float, help="Or its geostationary satellite's longitude.")
 @click.option("--altitude-m", type=float, help="The station's altitude.  [default: P.1511-2]")
 @click.option("--fade-margin-db", type=float, help="The fade margin; or give the budget below.")
-@click.option("--tx-power-dbm", type=float, help="The transmitter's power.")
-@click.option("--gain-a-dbi", type=float, help="Its antenna's gain.")
-@click.option("--gain-b-dbi", type=float, help="The receiving antenna's gain.")
-@click.option("--threshold-dbm", type=float, help="The receiver's threshold.")
-@click.option("--losses-db", type=float, help="Feeder and other losses.  [default: 0]")
+@options.budget
 @click.option("--target-percent", type=float, help="The availability to meet.  [default: 99.99]")
 @click.option(
     "--rain-001-mmh", "local_rain_mmh_p0_01", type=float, help="The local rain rate at 0.01 %."
@@ -36,10 +33,17 @@ from georain.core.names import percent_text, split_percent_column
 @options.percent
 @options.constants
 @options.specific
+@options.plot
+@options.overwrite
 @options.as_json
-def command(as_json: bool, **flags: Any) -> None:
+def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: Any) -> None:
     """Compare all the models on one link or station."""
     result = georain.compare_models(**flags)
+    if plot is not None:
+        from georain.report.curves import plot_models
+        from georain.report.figures import save
+
+        save(plot_models(**flags), plot, overwrite=bool(overwrite))
     if as_json:
         say_json(result)
         return

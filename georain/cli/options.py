@@ -22,7 +22,7 @@ def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
     return decorate
 
 
-def _assignments(
+def assignments(
     _: click.Context, __: click.Parameter, items: tuple[str, ...]
 ) -> dict[str, str] | None:
     for item in items:
@@ -99,7 +99,7 @@ column = click.option(
     "--column",
     "columns",
     multiple=True,
-    callback=_assignments,
+    callback=assignments,
     metavar="FIELD=NAME",
     help="The column that holds a field; FIELD= for none. Repeatable.",
 )
@@ -107,7 +107,7 @@ set_value = click.option(
     "--set",
     "values",
     multiple=True,
-    callback=_assignments,
+    callback=assignments,
     metavar="FIELD=VALUE",
     help="One value of a field for every row. Repeatable.",
 )
@@ -140,6 +140,20 @@ progress = click.option(
     help="On stderr: bars on a terminal, JSON lines, or nothing.  [default: auto]",
 )
 
+polarization = click.option(
+    "--polarization", metavar="H|V|C|TILT", help="[default: H, the worst case]"
+)
+budget = together(
+    click.option("--tx-power-dbm", type=float, help="The transmitter's power."),
+    click.option("--gain-a-dbi", type=float, help="Its antenna's gain."),
+    click.option("--gain-b-dbi", type=float, help="The receiving antenna's gain."),
+    click.option("--threshold-dbm", type=float, help="The receiver's threshold."),
+    click.option("--losses-db", type=float, help="Feeder and other losses.  [default: 0]"),
+)
+plot = click.option("--plot", type=FILE, metavar="FILE", help="Save a plot, as .png, .svg or .pdf.")
+
+hubs = together(layer, model, constants, specific, rain, column, set_value, crs, encoding)
+reporting = together(progress, as_json, quiet)
 network = together(
     layer,
     percent,
@@ -160,23 +174,31 @@ network = together(
 
 def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
     """The settings of a config file, overridden by the flags that were given."""
-    given = {name: value for name, value in flags.items() if value not in (None, ())}
+    chosen = given(flags)
     if config_file is None:
-        return given
+        return chosen
     from georain.io.config import read_config
 
     saved = read_config(config_file)
     for name in ("columns", "values"):
         if isinstance(saved.get(name), dict):
-            given[name] = saved[name] | given.get(name, {})
-    if given.keys() & {"output", "in_place"}:
+            chosen[name] = saved[name] | chosen.get(name, {})
+    if chosen.keys() & {"output", "in_place"}:
         saved = {name: value for name, value in saved.items() if name not in ("output", "in_place")}
     for name in ("in_place", "overwrite", "strict"):
         if not isinstance(saved.get(name, False), bool):
             raise click.UsageError(
                 f"In {config_file}, {name} must be true or false, without quotes."
             )
-    return saved | given
+    return saved | chosen
+
+
+def given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value not in (None, ())}
+
+
+def output(meaning: str, *, required: bool = False) -> Callable[[Command], Command]:
+    return click.option("-o", "--output", type=FILE, required=required, help=meaning)
 
 
 def required_inputs(settings: dict[str, Any]) -> list[Path]:

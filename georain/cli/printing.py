@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -33,6 +33,21 @@ def say_table(title: str, rows: Sequence[Sequence[str]], align: str = "") -> Non
         say("  " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
 
 
+def say_records(title: str, records: Sequence[Mapping[str, Any]]) -> None:
+    """A table with a row for each record, under the records' own keys."""
+    if records:
+        align = "".join("<" if isinstance(value, str) else ">" for value in records[0].values())
+        say_table(
+            title, [list(records[0]), *(list(map(_cell, r.values())) for r in records)], align
+        )
+
+
+def say_written(paths: Iterable[object]) -> None:
+    if names := ", ".join(map(str, paths)):
+        say()
+        say(f"Wrote {names}")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -47,6 +62,10 @@ def outage(percent: float | None, bound: str | None) -> str:
 
 def verdict(meets_target: bool | None) -> str:
     return {True: "met", False: "MISSED", None: "not known"}[meets_target]
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
 
 
 def _printable(text: str) -> str:

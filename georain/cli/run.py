@@ -14,12 +14,7 @@ from georain.core.errors import InputError
 
 @click.command("run")
 @click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
-@click.option(
-    "-o",
-    "--output",
-    type=options.FILE,
-    help="A .gpkg, .parquet, .csv or .xlsx, or a folder.  [default: INPUT_rain.gpkg]",
-)
+@options.output("A .gpkg, .parquet, .csv or .xlsx, or a folder.  [default: INPUT_rain.gpkg]")
 @click.option(
     "--in-place", is_flag=True, default=None, help="Add the results to the input GeoPackage."
 )
@@ -32,9 +27,7 @@ from georain.core.errors import InputError
     help="Save this run's settings, for --config.",
 )
 @options.strict
-@options.progress
-@options.as_json
-@options.quiet
+@options.reporting
 def command(
     config: Path | None,
     save_config: Path | None,

@@ -2,11 +2,21 @@
 
 from typing import TYPE_CHECKING, Any
 
-from georain.cli.printing import counted, figure, outage, say, say_table, verdict
+from georain.cli.printing import (
+    counted,
+    figure,
+    outage,
+    say,
+    say_records,
+    say_table,
+    say_written,
+    verdict,
+)
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import percent_text, split_percent_column
 
 if TYPE_CHECKING:
+    from georain.studies.planning import Plan
     from georain.studies.summary import Summary
 
 
@@ -24,20 +34,31 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
         say(f"Missing their availability target: {summary.failing:,}.", bold=True)
 
     say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
-    say_table(
-        "Rejected",
-        [
-            (f"{count:,}", reason, _rows(summary.rejected_rows[reason], count))
-            for reason, count in summary.rejected.items()
-        ],
-        ">",
-    )
-    for title, flags in (("Flags", summary.flags), ("Flags on pairs", summary.pair_flags)):
-        say_table(title, [(f"{n:,}", flag, FLAG_MEANINGS[flag]) for flag, n in flags.items()], ">")
+    say_rejected("Rejected", summary.rejected, summary.rejected_rows)
+    say_flags("Flags", summary.flags)
+    say_flags("Flags on pairs", summary.pair_flags)
     _say_worst(summary.worst)
-    if summary.outputs:
-        say()
-        say(f"Wrote {', '.join(map(str, summary.outputs))}")
+    say_written(summary.outputs)
+
+
+def say_plan(plan: "Plan", headline: str, title: str) -> None:
+    say(f"{headline}; {counted(plan.counts['rejected'], 'hub')} rejected.", bold=True)
+    say_mapping(plan.mapping, plan.remarks)
+    say_records(title, plan.figures)
+    say_table("Unserved", [(f"{count:,}", reason) for reason, count in plan.unserved.items()], ">")
+    say_rejected("Rejected hubs", plan.rejected, plan.rejected_rows)
+    say_flags("Flags", plan.flags)
+    say_written(plan.outputs)
+
+
+def say_rejected(title: str, counts: dict[str, int], rows: dict[str, list[int]]) -> None:
+    say_table(
+        title, [(f"{n:,}", reason, _rows(rows[reason], n)) for reason, n in counts.items()], ">"
+    )
+
+
+def say_flags(title: str, counts: dict[str, int]) -> None:
+    say_table(title, [(f"{n:,}", flag, FLAG_MEANINGS[flag]) for flag, n in counts.items()], ">")
 
 
 def say_mapping(mapping: dict[str, str], remarks: list[str], *, whole: bool = False) -> None:

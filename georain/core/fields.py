@@ -61,8 +61,9 @@ COORDINATE_PARTS = ("min", "sec", "hem")
 
 #: The fields that `--set` can give to every row.
 VALUE_FIELDS = ("polarization", *(name for name in QUANTITIES if name != LOCAL_RAIN))
+ID_FIELDS = ("link_id", "hub_id", "subscriber_id")
 #: The fields that `--column` can point at a column.
-FIELDS = ("link_id", *VALUE_FIELDS, *COORDINATE_FIELDS, "wkt", "site_a", "site_b", "length_km")
+FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *COORDINATE_FIELDS, "wkt", "site_a", "site_b", "length_km")
 
 
 def local_rain_percent(field: str) -> float | None:

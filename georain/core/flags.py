@@ -1,5 +1,6 @@
 """Flags: caveats on a figure that was computed all the same. A row holds them as bits."""
 
+from collections import Counter
 from enum import IntFlag, auto
 
 import numpy as np
@@ -26,6 +27,7 @@ class Flag(IntFlag):
     ZERO_COORDINATES = auto()
     CLIPPED = auto()
     UNFITTED = auto()
+    RANGE_CAPPED = auto()
 
     @property
     def label(self) -> str:
@@ -56,6 +58,7 @@ _MEANINGS = {
     Flag.ZERO_COORDINATES: "A position is exactly 0, 0, which often stands for a missing one.",
     Flag.CLIPPED: "The formula left the range from 0 dB to the wanted link's attenuation.",
     Flag.UNFITTED: "Too little rain to fit the model; the wanted link's attenuation is given.",
+    Flag.RANGE_CAPPED: "The margin outlasts the rain for 500 km, where the search stops.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.
@@ -71,3 +74,9 @@ def flag_names(bits: Ints) -> Texts:
     distinct, index = np.unique(bits, return_inverse=True)
     names = [",".join(flag.label for flag in Flag if int(value) & flag) for value in distinct]
     return np.array(names, dtype=object)[index]
+
+
+def tally(bits: Ints) -> Counter[int]:
+    """The number of rows that have each combination of flags."""
+    distinct, counts = np.unique(bits, return_counts=True)
+    return Counter(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))

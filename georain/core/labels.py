@@ -50,6 +50,13 @@ _LABELS = {
     "failing_links": "Links that miss their target",
     "worst_availability_percent": "Lowest availability (%)",
     "reason": "Reason",
+    "range_km": "Range, the least over the azimuths (km)",
+    "max_range_km": "Range, the most over the azimuths (km)",
+    "clear_sky_range_km": "Range in clear sky (km)",
+    "area_km2": "Area (km²)",
+    "subscriber_id": "Subscriber",
+    "runner_up_hub_id": "Runner-up hub",
+    "runner_up_availability_percent": "Runner-up's availability (%)",
     "free_space_db": "Free-space loss (dB)",
     "gas_db": "Gas absorption (dB)",
 }

@@ -4,7 +4,11 @@ import os
 
 from georain.core.errors import InputError
 
-_DEFAULTS = {"GEORAIN_MAX_UNPACKED_MB": 4_000, "GEORAIN_MAX_PAIRS": 100_000_000}
+_DEFAULTS = {
+    "GEORAIN_MAX_UNPACKED_MB": 4_000,
+    "GEORAIN_MAX_PAIRS": 100_000_000,
+    "GEORAIN_MAX_PIXELS": 1_000_000_000,
+}
 
 
 def limit(name: str) -> int:

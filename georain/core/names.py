@@ -1,6 +1,7 @@
 """The names of the layers, and of columns that hold a percentage. They are public."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,8 +13,19 @@ REJECTED = "rejected"
 RUN = "georain_run"
 RESULT_LAYERS = (LINKS, PAIRS, HUBS, STATIONS, REJECTED, RUN)
 
+COVERAGE = "coverage"
+CONNECTED = "links"
+UNSERVED = "unserved"
+#: Every layer that georain writes, in the order in which a file lists them.
+LAYER_ORDER = (COVERAGE, CONNECTED, UNSERVED, *RESULT_LAYERS)
+
 #: The percentage at which ITU-R quotes rain, and at which georain ranks links and pairs.
 REFERENCE_PERCENT = 0.01
+
+
+def main_percent(percent: Iterable[float]) -> float:
+    """Of some percentages, the one nearest to 0.01 %: where a single figure is quoted."""
+    return min(percent, key=lambda p: abs(np.log(p / REFERENCE_PERCENT)))
 
 
 def percent_text(percent: float) -> str:

@@ -1,5 +1,6 @@
 """What georain decided about an input, kept to be shown to the user."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 
@@ -11,3 +12,16 @@ class Notes:
     remarks: list[str] = field(default_factory=list)
     #: Signs that the input is being misread.
     warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, parts: Mapping[str, "Notes"]) -> "Notes":
+        """The notes on several inputs, each under its input's name."""
+        return cls(
+            {
+                f"{name}: {f}": column
+                for name, n in parts.items()
+                for f, column in n.mapping.items()
+            },
+            [f"{name}: {remark}" for name, n in parts.items() for remark in n.remarks],
+            [f"{name}: {warning}" for name, n in parts.items() for warning in n.warnings],
+        )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from georain.core.names import RESULT_LAYERS
 
-#: The description of every layer that georain writes. Only such layers are ever replaced.
+#: The description of every layer that `run` writes. Only such layers are ever replaced.
 WRITTEN_BY = "Written by georain, and replaced by its next run"
 LOCK_WAIT_S = 5.0
 

@@ -1,7 +1,7 @@
 """Results as GeoParquet, CSV or XLSX. Users' text is never written as a formula."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
@@ -25,17 +25,18 @@ _MOST_CELL_CHARACTERS = 32_767
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 
 
-def files_of(path: Path) -> list[Path]:
-    """Every file that writing to `path` may replace."""
+def files_of(path: Path, layers: Sequence[str]) -> list[Path]:
+    """Every file that writing `layers` to `path` may replace."""
     if path.suffix.lower() in (".gpkg", ".xlsx"):
         return [path]
-    return [path, *(_beside(path, name) for name in names.RESULT_LAYERS if name != names.LINKS)]
+    return [path, *(_beside(path, name) for name in layers[1:])]
 
 
-def write_results(path: Path, parts: LayerParts, main: str = names.LINKS) -> list[Path]:
+def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[Path]:
     """Write in the format of the extension, and return the files written.
 
-    Where a file holds one table, `main` goes to `path`, and each other layer to a file beside it.
+    `layers` are all those that the command can write. Where a file holds one table, the first
+    goes to `path` and each other to a file beside it; a stale one of those is removed.
     """
     suffix = path.suffix.lower()
     if suffix == ".gpkg":
@@ -48,10 +49,10 @@ def write_results(path: Path, parts: LayerParts, main: str = names.LINKS) -> lis
         else:
             write: Callable[[Path, Iterator[Layer]], None]
             write = _write_csv if suffix == ".csv" else write_parquet
-            for name, layers in groups:
-                write(scratch / (path if name == main else _beside(path, name)).name, layers)
-        written = [file for file in files_of(path) if (scratch / file.name).exists()]
-        for file in files_of(path):
+            for name, group in groups:
+                write(scratch / (path if name == layers[0] else _beside(path, name)).name, group)
+        written = [file for file in files_of(path, layers) if (scratch / file.name).exists()]
+        for file in files_of(path, layers):
             if file in written:
                 publish(scratch / file.name, file)
             else:
@@ -140,7 +141,7 @@ def _write_workbook(path: Path, groups: Iterable[tuple[str, Iterator[Layer]]]) -
                 )
     book = Workbook(write_only=True)
     try:
-        for name in sorted(sheets, key=names.RESULT_LAYERS.index):
+        for name in sorted(sheets, key=names.LAYER_ORDER.index):
             sheet = book.create_sheet(name)
             sheet.freeze_panes = "A2"
             sheet.append([cell(sheet, title) for title in sheets[name][0].column_names])

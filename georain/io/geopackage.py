@@ -11,7 +11,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyogrio
 
-from georain.core.names import HUBS, RESULT_LAYERS, STATIONS
+from georain.core.names import COVERAGE, HUBS, LAYER_ORDER, RESULT_LAYERS, STATIONS, UNSERVED
 from georain.io import database, wkb
 from georain.io.drafts import publish, scratch_beside
 from georain.io.in_place import check_names, move_layers
@@ -24,16 +24,17 @@ LayerParts = Iterable[tuple[str, Layer]]
 
 # Older QGIS warns of any later version.
 _VERSION = "1.2"
+_TYPE_IF_EMPTY = {HUBS: "Point", STATIONS: "Point", UNSERVED: "Point", COVERAGE: "Polygon"}
 
 
 def write_new(path: Path, parts: LayerParts) -> None:
     """Write a GeoPackage of results, in place of any file at `path`."""
     with scratch_beside(path) as scratch:
         draft = scratch / "draft.gpkg"
-        _build(draft, parts, _VERSION)
+        written = _build(draft, parts, _VERSION)
         with database.connect(draft) as connection:
             connection.execute("BEGIN")
-            store_styles(connection)
+            store_styles(connection, written)
             connection.execute("COMMIT")
         if not _copy_into(draft, path):
             # SQLite would replay a log that an earlier file left onto the new one.
@@ -46,7 +47,7 @@ def write_in_place(path: Path, parts: LayerParts) -> None:
     """Add results to a GeoPackage, in place of georain's earlier ones, in one transaction."""
     with scratch_beside(path) as scratch:
         draft = scratch / "draft.gpkg"
-        _build(draft, parts, database.version(path))
+        written = _build(draft, parts, database.version(path))
         with database.connect(path) as connection:
             # While the changes fit in memory, the file itself is untouched until the commit.
             connection.execute("PRAGMA cache_size = -500000")
@@ -54,7 +55,7 @@ def write_in_place(path: Path, parts: LayerParts) -> None:
             connection.execute("BEGIN IMMEDIATE")
             check_names(connection, path)
             move_layers(connection)
-            store_styles(connection)
+            store_styles(connection, written)
             connection.execute("COMMIT")
 
 
@@ -81,15 +82,18 @@ def _copy_into(draft: Path, path: Path) -> bool:
     return True
 
 
-def _build(draft: Path, parts: LayerParts, version: str) -> None:
+def _build(draft: Path, parts: LayerParts, version: str) -> list[str]:
+    written = []
     for name, group in groupby(parts, key=itemgetter(0)):
+        written.append(name)
         _write_layer(draft, name, (layer for _, layer in group), version)
     with database.connect(draft) as connection:
         # Programs list layers, and open the first, in the order of these tables' rows.
         for table in ("gpkg_contents", "gpkg_geometry_columns"):
             connection.executemany(
-                f"UPDATE {table} SET rowid = ? WHERE table_name = ?", enumerate(RESULT_LAYERS, 100)
+                f"UPDATE {table} SET rowid = ? WHERE table_name = ?", enumerate(LAYER_ORDER, 100)
             )
+    return written
 
 
 def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) -> None:
@@ -105,10 +109,9 @@ def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) 
 
     geometry = {}
     if first.wkb is not None:
-        usual = "Point" if name in (HUBS, STATIONS) else "LineString"
         geometry = {
             "geometry_name": "geom",
-            "geometry_type": wkb.layer_type(first.wkb, usual),
+            "geometry_type": wkb.layer_type(first.wkb, _TYPE_IF_EMPTY.get(name, "LineString")),
             "crs": first.crs.to_wkt() if first.crs else None,
         }
     with warnings.catch_warnings():
@@ -120,7 +123,7 @@ def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) 
             layer=name,
             driver="GPKG",
             dataset_options={"VERSION": version},
-            layer_options={"DESCRIPTION": database.WRITTEN_BY},
+            layer_options={"DESCRIPTION": database.WRITTEN_BY} if name in RESULT_LAYERS else {},
             **geometry,
         )
     if failures:

@@ -21,7 +21,9 @@ HEAD_ROWS = 200
 _DATA_CELL = re.compile(
     r"^\s*([-+−]?[.,]?\d|(?i:(multi)?(point|linestring))\s*[zZ]?\s*\()|\d\.\d.*\d\.\d"
 )
-_UNIT_CELL = re.compile(r"\s*(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?)|[%°]|)\s*")
+_UNIT_CELL = re.compile(
+    r"\s*(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?|percent|pct)|[%°-]|)\s*"
+)
 _RULE_CELL = re.compile(r"\s*[-=_]*\s*")
 
 

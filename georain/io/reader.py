@@ -47,7 +47,10 @@ def read_source(
                     f"{path} has no layer {layer!r}. Give {option} one of: {', '.join(contents)}."
                 )
             layer = alike[0]
-        return contents[layer][1]()
+        source = contents[layer][1]()
+        if len(contents) > 1:
+            source.notes.mapping["layer"] = layer
+        return source
     except FileNotFoundError as error:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from error
     except OSError as error:

@@ -1,8 +1,10 @@
 """Keep georain's styles in the table where QGIS looks for them, beside the user's own."""
 
 import sqlite3
+from collections.abc import Iterable
 
-from georain.io.database import has_table, owned_layers, quoted
+from georain.core.names import RESULT_LAYERS
+from georain.io.database import has_table, quoted
 from georain.io.styles import styles_for
 
 _OWNER = "georain"
@@ -17,7 +19,7 @@ CREATE TABLE main.layer_styles (
 """
 
 
-def store_styles(database: sqlite3.Connection) -> None:
+def store_styles(database: sqlite3.Connection, layers: Iterable[str]) -> None:
     """Replace georain's styles. A style that the user saved stays, and stays the default."""
     if not has_table(database, "layer_styles"):
         database.execute(_TABLE)
@@ -29,9 +31,12 @@ def store_styles(database: sqlite3.Connection) -> None:
     if "owner" not in {name.lower() for name in present}:
         database.execute("ALTER TABLE main.layer_styles ADD COLUMN owner TEXT(30)")
         present.add("owner")
-    database.execute("DELETE FROM main.layer_styles WHERE owner = ?", (_OWNER,))
+    database.executemany(
+        "DELETE FROM main.layer_styles WHERE owner = ? AND f_table_name = ?",
+        [(_OWNER, layer) for layer in RESULT_LAYERS],
+    )
 
-    for layer in owned_layers(database):
+    for layer in layers:
         columns = dict(r[1:3] for r in database.execute(f"PRAGMA main.table_info({quoted(layer)})"))
         query = "SELECT styleName, useAsDefault FROM main.layer_styles WHERE f_table_name = ?"
         theirs = dict(database.execute(query, (layer,)).fetchall())

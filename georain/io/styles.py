@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from georain.core import names
 from georain.core.labels import column_label
-from georain.core.names import REFERENCE_PERCENT, percent_text, split_percent_column
+from georain.core.names import percent_text, split_percent_column
 from georain.io import qml
 from georain.io.qml import Symbol
 
@@ -28,12 +28,13 @@ NINES = (
     (1, "99 to 99.9 % (two nines)", "#d95f02"),
     (100, "Under 99 %", "#67000d"),
 )
-PASS, FAIL, UNKNOWN = "#0072b2", "#d55e00", "#999999"
+COVERAGE_RAMP = ("#c7e9b4", "#7fcdbb", "#1d91c0", "#253494")
+PASS, FAIL, UNKNOWN, HALO = "#0072b2", "#d55e00", "#999999", "#e7298a"
 
 _TIP_COLUMNS = (
     "link_id hub_id wanted_id interferer_id link_count frequency_ghz length_km elevation_deg "
     "angle_deg delta_d_km att_db diff_db si_rain_db worst_att_db fade_margin_db outage_bound "
-    "availability_percent failing_links reason flags"
+    "availability_percent failing_links target_percent range_km reason flags"
 ).split()
 
 
@@ -56,6 +57,12 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
         return _by_percent("Differential", "diff_db", columns, DIFFERENTIAL_BREAKS_DB, "pair")
     if layer == names.HUBS:
         return _by_percent("Worst link", "worst_att_db", columns, ATTENUATION_BREAKS_DB, "hub")
+    if layer == names.COVERAGE:
+        return {"Coverage": _coverage()}
+    if layer == names.CONNECTED:
+        return {"Links": qml.single(_symbol("line", PASS, 0.5, 0))}
+    if layer == names.UNSERVED:
+        return {"Unserved": qml.single(_symbol("marker", FAIL, 0.8, 0))}
     if layer == names.REJECTED and ("LINE" in geometry_type or "POINT" in geometry_type):
         kind = "line" if "LINE" in geometry_type else "marker"
         return {"Rejected": qml.single(_symbol(kind, UNKNOWN, 0.6, 0))}
@@ -75,28 +82,30 @@ def _symbol(kind: str, colour: str, weight: float, level: int) -> Symbol:
     return Symbol("marker", colour, size_mm, shape, level=level)
 
 
+def db_labels(breaks_db: Sequence[int], percent: float) -> list[str]:
+    spans = [f"{low} to {high}" for low, high in pairwise([0, *breaks_db])] + [
+        f"Over {breaks_db[-1]}"
+    ]
+    return [f"{span} dB at {percent_text(percent)} %" for span in spans]
+
+
 def _by_percent(
     title: str, stem: str, columns: Sequence[str], breaks_db: Sequence[int], kind: str
 ) -> dict[str, Element | None]:
     """A style for each percentage, the nearest to 0.01 % first."""
-    split = {column: split_percent_column(column) for column in columns}
-    found = {column: percent for column, (s, percent) in split.items() if s == stem and percent}
+    found = [
+        percent for name, percent in map(split_percent_column, columns) if name == stem and percent
+    ]
     ramp = PAIR_RAMP if kind == "pair" else RAMP
-    renderers: dict[str, Element | None] = {}
-    for column, percent in sorted(
-        found.items(),
-        key=lambda item: max(item[1] / REFERENCE_PERCENT, REFERENCE_PERCENT / item[1]),
-    ):
-        at = f"at {percent_text(percent)} %"
-        labels = [f"{low} to {high} dB {at}" for low, high in pairwise([0, *breaks_db])]
-        labels.append(f"Over {breaks_db[-1]} dB {at}")
-        bounds = pairwise([0, *breaks_db, 1e9])
-        classes = [
-            (low, high, label, _symbol(kind, ramp[rank], round(0.5 + 0.1 * rank, 1), rank))
-            for rank, ((low, high), label) in enumerate(zip(bounds, labels, strict=True))
-        ]
-        renderers[f"{title} {at}"] = qml.graduated(column, classes)
-    return renderers
+    symbols = [_symbol(kind, c, round(0.5 + 0.1 * rank, 1), rank) for rank, c in enumerate(ramp)]
+    lows, highs = [0, *breaks_db], [*breaks_db, 1e9]
+    return {
+        f"{title} at {percent_text(percent)} %": qml.graduated(
+            names.percent_column(stem, percent),
+            list(zip(lows, highs, db_labels(breaks_db, percent), symbols, strict=True)),
+        )
+        for percent in sorted(found, key=lambda percent: percent != names.main_percent(found))
+    }
 
 
 def _availability(kind: str) -> Element:
@@ -107,12 +116,27 @@ def _availability(kind: str) -> Element:
         (f"{outage} > {low} AND {outage} <= {most}", label, _symbol(kind, colour, 0.7, rank + 1))
         for rank, (low, (most, label, colour)) in enumerate(zip(lows, NINES, strict=False))
     ]
-    halo = _symbol(kind, "#e7298a", 2.6, 0)._replace(opacity=0.45)
+    halo = _symbol(kind, HALO, 2.6, 0)._replace(opacity=0.45)
     return qml.rule_based(
         [
             ('"meets_target" = false', "Misses its target", halo),
             *rules,
             ('"outage_percent" IS NULL', "No fade margin", _symbol(kind, UNKNOWN, 0.4, 1)),
+        ]
+    )
+
+
+def _coverage() -> Element:
+    """Higher targets are darker, and lie over the lower ones that hold them."""
+    bounds = pairwise([99, 99.9, 99.99, 99.999, 100])
+    return qml.rule_based(
+        [
+            (
+                f'"target_percent" >= {low} AND "target_percent" < {high}',
+                f"{low} % or better",
+                Symbol("fill", colour, opacity=0.4, level=level),
+            )
+            for level, ((low, high), colour) in enumerate(zip(bounds, COVERAGE_RAMP, strict=True))
         ]
     )
 

@@ -108,6 +108,11 @@ def _coordinate_rules() -> dict[str, tuple[Rule, ...]]:
     return rules
 
 
+def _point_id_rules(end: str) -> tuple[Rule, ...]:
+    own = Rule("id", "sector", end), Rule("name", "sector", end), Rule("", end=end)
+    return *own, Rule("id", "sector"), Rule("name", "sector"), Rule("site")
+
+
 def _end_rules(end: str) -> dict[str, tuple[Rule, ...]]:
     return {
         f"gain_{end}_dbi": (Rule("gain", end=end, open=True),),
@@ -125,6 +130,8 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("link"),
         Rule("name", forbids="site"),
     ),
+    "hub_id": _point_id_rules("a"),
+    "subscriber_id": _point_id_rules("b"),
     "frequency_ghz": (Rule("frequency", end="any", open=True), Rule("f"), Rule("ghz"), Rule("mhz")),
     "polarization": (Rule("polarization", "tilt angle deg hem", "any", open=True),),
     "fade_margin_db": (Rule("fade margin", end="any", open=True), Rule("margin", "rain", "any")),

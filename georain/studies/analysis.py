@@ -1,15 +1,11 @@
 """A whole network: from its survey to every result layer."""
 
-import json
 from collections.abc import Iterator
-from datetime import datetime, timezone
 
 import numpy as np
-import pyarrow as pa
 
 from georain.core import names
 from georain.core.progress import Progress, silent
-from georain.core.version import FORMAT_VERSION, __version__
 from georain.io.layer import Layer
 from georain.models.registry import REFERENCE
 from georain.studies.ends import Ends
@@ -18,6 +14,7 @@ from georain.studies.links import study_links
 from georain.studies.options import Options
 from georain.studies.pairs import PairStudy
 from georain.studies.paths import Paths
+from georain.studies.record import run_record
 from georain.studies.stations import study_stations
 from georain.studies.survey import Survey
 from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
@@ -55,8 +52,10 @@ class Analysis:
                 self.pairs = PairStudy(survey, self.links, self.ends, options)
 
     @property
-    def main_layer(self) -> str:
-        return names.STATIONS if self.links is None else names.LINKS
+    def layer_names(self) -> tuple[str, ...]:
+        """The layers that a run can write, the main one first."""
+        main = names.LINKS if self.links else names.STATIONS
+        return (main, *(name for name in names.RESULT_LAYERS[1:] if name != main))
 
     def layers(self) -> Iterator[tuple[str, Layer]]:
         """The result layers by name. Pairs come first, in parts: links and hubs learn from them."""
@@ -74,26 +73,9 @@ class Analysis:
         yield names.REJECTED, rejected_layer(survey)
 
     def record(self, inputs: list[str]) -> Layer:
-        """The one row of `georain_run`: how the results were made."""
-        options = self.options
         families = {"terrestrial": self.links, "earth-space": self.stations}
-        row = {
-            "format_version": FORMAT_VERSION,
-            "georain_version": __version__,
-            "created_utc": datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ"),
-            "inputs": json.dumps(inputs, ensure_ascii=False),
-            "model": options.model,
-            "reference_model": ",".join(
-                REFERENCE[f].name for f, paths in families.items() if paths
-            ),
-            "differential": options.differential,
-            "specific": options.specific,
-            "rain_source": self.rain.name,
-            "rain_sha256": self.rain.sha256(),
-            "options": json.dumps(options.as_dict(), ensure_ascii=False),
-            "notes": json.dumps(vars(self.survey.notes), ensure_ascii=False),
-        }
-        return Layer(pa.Table.from_pylist([row]))
+        reference = ",".join(REFERENCE[family].name for family, paths in families.items() if paths)
+        return run_record("run", inputs, self.options, self.rain, self.survey.notes, reference)
 
 
 def rejected_layer(survey: Survey) -> Layer:

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import wrightomega
 
 from georain.climate.itu_maps import spectral_lines
 from georain.core.arrays import Floats, Values, blocks
 from georain.models.budget import free_space_loss_db
 from georain.models.gas import gas_db_km
+
+_DB_PER_NEPER = 20 / np.log(10)
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,15 @@ class Budget:
         gas[known] = clear_air_db_km(frequency_ghz[known])
         free_space_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
         return self.launch_dbm - free_space_db - gas * length_km
+
+
+def clear_sky_range_km(*, spare_db: Floats, frequency_ghz: Floats, gas_db_km: Floats) -> Floats:
+    """The length at which free space and gas use up `spare_db`: d = W(c d₀) / c."""
+    ln_vacuum_km = (
+        spare_db - free_space_loss_db(frequency_ghz=frequency_ghz, length_km=1.0)
+    ) / _DB_PER_NEPER
+    per_km = gas_db_km / _DB_PER_NEPER
+    return wrightomega(np.log(per_km) + ln_vacuum_km) / per_km
 
 
 def clear_air_db_km(frequency_ghz: Floats) -> Floats:

@@ -72,6 +72,12 @@ class Fading:
         by_map, by_gauge = (self.model(**inputs, constants=constants) for constants in sets)
         return np.where(measured[:, None], by_gauge, by_map)
 
+    def reached_db(self, percent: Floats) -> Floats:
+        """The margin whose outage is `percent`: A(p), or the top of a turn that comes before p."""
+        scan = self.scan_percent()
+        before_db = np.where(scan >= percent, self.att_db(scan), 0).max(axis=1, keepdims=True)
+        return np.maximum(self.att_db(percent), before_db)
+
     def range_flags(self, percent: Floats) -> Ints:
         """The model's limits that each path passes, at any of the percentages."""
         return self._gather(self.model.flags(**self._inputs(percent)))

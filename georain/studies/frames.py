@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,13 @@ import pyarrow as pa
 
 from georain.core import names
 from georain.core.errors import GeorainWarning, InputError
+from georain.core.notes import Notes
 from georain.io.layer import Layer, from_frame
 from georain.studies.analysis import Analysis
+from georain.studies.connections import DEFAULT_MAX_KM, study_connections
+from georain.studies.coverage import DEFAULT_TARGETS, study_coverage
 from georain.studies.options import Options
+from georain.studies.points import survey_hubs, survey_subscribers
 from georain.studies.survey import survey_links
 
 
@@ -56,23 +61,53 @@ def predict_stations(frame: pd.DataFrame, **options: Any) -> pd.DataFrame:
     return _only(names.STATIONS, _layers(frame, None, {"differential": "none", **options}))
 
 
+def predict_coverage(
+    hubs: pd.DataFrame, *, target: Any = DEFAULT_TARGETS, **options: Any
+) -> dict[str, pd.DataFrame]:
+    """The `coverage` and `rejected` layers, as `coverage` writes them."""
+    settings = Options.of(options)
+    survey = survey_hubs(from_frame(hubs), settings)
+    return _frames(study_coverage(survey, target, settings).items(), survey.notes, None)
+
+
+def predict_connections(
+    hubs: pd.DataFrame,
+    subscribers: pd.DataFrame,
+    *,
+    target: float | None = None,
+    max_km: float = DEFAULT_MAX_KM,
+    **options: Any,
+) -> dict[str, pd.DataFrame]:
+    """The `links`, `unserved` and `rejected` layers, as `connect` writes them."""
+    settings = Options.of(options)
+    hub_survey = survey_hubs(from_frame(hubs), settings, subscriber_gain=False)
+    homes = survey_subscribers(from_frame(subscribers), Options(crs=settings.crs))
+    notes = Notes(warnings=hub_survey.notes.warnings + homes.notes.warnings)
+    return _frames(
+        study_connections(hub_survey, homes, target, max_km, settings).items(), notes, None
+    )
+
+
 def _layers(
     frame: pd.DataFrame, sites: pd.DataFrame | None, options: dict[str, Any]
 ) -> dict[str, pd.DataFrame]:
     settings = Options.of(options)
     survey = survey_links(from_frame(frame), settings, None if sites is None else from_frame(sites))
-    for warning in survey.notes.warnings:
-        warnings.warn(warning, GeorainWarning, stacklevel=3)
+    return _frames(Analysis(survey, settings).layers(), survey.notes, frame)
 
+
+def _frames(
+    layers: Iterable[tuple[str, Layer]], notes: Notes, indexed_as: pd.DataFrame | None
+) -> dict[str, pd.DataFrame]:
+    for warning in notes.warnings:
+        warnings.warn(warning, GeorainWarning, stacklevel=4)
     parts: dict[str, list[Layer]] = {}
-    for name, layer in Analysis(survey, settings).layers():
+    for name, layer in layers:
         parts.setdefault(name, []).append(layer)
-    frames = {
-        name: _joined(parts[name]).to_frame() for name in names.RESULT_LAYERS if name in parts
-    }
+    frames = {name: _joined(parts[name]).to_frame() for name in names.LAYER_ORDER if name in parts}
     for result in frames.values():
-        if "source_row" in result:
-            result.index = frame.index[np.asarray(result["source_row"])]
+        if indexed_as is not None and "source_row" in result:
+            result.index = indexed_as.index[np.asarray(result["source_row"])]
     return frames
 
 

@@ -137,6 +137,10 @@ def _from_columns(columns: Columns, points: bool, given: CRS | None) -> tuple[pa
     elif any(map(columns.has, POINT_FIELDS)):
         xy, crs = read_xy(columns, "", given), None
         geometry = wkb.points(xy)
+    elif points and (own := [end for end in "ab" if columns.has(f"lon_{end}")]) and len(own) == 1:
+        # As in hub_lat or subscriber_lat.
+        xy, crs = read_xy(columns, own[0], given), None
+        geometry = wkb.points(xy)
     elif not points and columns.has("site_a") and columns.has("site_b"):
         raise InputError(
             "The links name their sites, but give no coordinates. Say where the sites are with "

@@ -33,11 +33,6 @@ def merge(surveys: Mapping[str, Survey]) -> Survey:
     files = np.repeat(np.array(list(surveys), dtype=object), [len(part) for part in parts])
     rejections = Rejections(len(files))
     rejections.absorb(np.concatenate([part.rejections.reasons for part in parts]))
-    notes = Notes()
-    for name, part in surveys.items():
-        notes.mapping |= {f"{name}: {field}": c for field, c in part.notes.mapping.items()}
-        notes.remarks += [f"{name}: {remark}" for remark in part.notes.remarks]
-        notes.warnings += [f"{name}: {warning}" for warning in part.notes.warnings]
     return Survey(
         Layer(
             _stack([part.layer.with_results({}).table for part in parts], list(map(len, parts))),
@@ -52,7 +47,7 @@ def merge(surveys: Mapping[str, Survey]) -> Survey:
         },
         np.concatenate([part.flags for part in parts]),
         rejections,
-        notes,
+        Notes.of({name: survey.notes for name, survey in surveys.items()}),
     )
 
 

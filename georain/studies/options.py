@@ -20,6 +20,7 @@ from georain.models.correlation import DEFAULT_DECAY
 from georain.models.registry import DIFFERENTIAL, EARTH_SPACE, SPECIFIC, TERRESTRIAL
 
 PATH_MODELS = list({**TERRESTRIAL, **EARTH_SPACE})
+MAP_KINDS = ("rain", "rain-height", "attenuation", "range")
 DIFFERENTIAL_MODELS = [*DIFFERENTIAL, "none"]
 
 

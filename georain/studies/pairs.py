@@ -1,5 +1,6 @@
 """What rain does to the pairs of links that converge on a hub."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints, blocks, rank_in_group
 from georain.core.errors import InputError
-from georain.core.flags import flag_names
+from georain.core.flags import flag_names, tally
 from georain.core.limits import limit
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress
@@ -49,7 +50,7 @@ class PairStudy:
             )
         #: These two are complete once `layers` is exhausted.
         self.worst = WorstPairs(len(ends.site))
-        self.flag_counts: dict[int, int] = {}
+        self.flag_counts: Counter[int] = Counter()
 
         physical = self._model.takes("wanted_curve_db")
         self._curves_db = self._link_curves_db(FIT_PERCENT) if physical else None
@@ -89,8 +90,7 @@ class PairStudy:
         if self._level_dbm is not None:
             si_columns, si_flags = self._si_columns(pairing, si_clear_db, diff_db)
             flags |= si_flags
-        for bits, count in zip(*np.unique(flags, return_counts=True), strict=True):
-            self.flag_counts[int(bits)] = self.flag_counts.get(int(bits), 0) + int(count)
+        self.flag_counts += tally(flags)
         columns = {
             "hub_id": self._ends.hub_id[self._ends.site[wanted]],
             **self._identify(pairing),

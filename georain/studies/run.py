@@ -10,17 +10,15 @@ from georain.core.errors import InputError
 from georain.core.progress import Progress, silent
 from georain.io import exports
 from georain.io.database import written_layers
-from georain.io.drafts import check_output
 from georain.io.geopackage import write_in_place
 from georain.io.layer import Layer, Source
 from georain.io.reader import layer_names, read_source
 from georain.studies.analysis import Analysis
+from georain.studies.files import PathLike, named_errors, new_output
 from georain.studies.merging import merge
 from georain.studies.options import Options
 from georain.studies.summary import Summary, summarise
 from georain.studies.survey import Survey, survey_links
-
-PathLike = str | os.PathLike[str]
 
 
 def run(
@@ -52,7 +50,7 @@ def run(
         write_in_place(target, parts())
         written = [target]
     else:
-        written = exports.write_results(target, parts(), analysis.main_layer)
+        written = exports.write_results(target, parts(), analysis.layer_names)
     progress("Writing", 1)
     return summarise(analysis, written)
 
@@ -84,19 +82,7 @@ def output_path(
             raise InputError(f"--in-place would replace {options.layer}, its own input. Use -o.")
         return inputs[0]
 
-    target = Path(output or inputs[0].parent)
-    if output is None or target.is_dir():
-        target = target / f"{inputs[0].stem}_rain.gpkg"
-    if target.suffix.lower() not in exports.SUFFIXES:
-        raise InputError(
-            f"The extension of {target} names no format. Use one of: {', '.join(exports.SUFFIXES)}."
-        )
-    if inputs[0].exists():
-        others = (options.rain, options.rain_height, options.sites, options.constants)
-        read = [*inputs, *(Path(name) for name in others if isinstance(name, str))]
-        for file in exports.files_of(target):
-            check_output(file, read, overwrite)
-    return target
+    return new_output(inputs, output, overwrite, options, "rain", names.RESULT_LAYERS)
 
 
 def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
@@ -111,12 +97,8 @@ def _survey(inputs: Sequence[Path], options: Options, progress: Progress) -> Sur
     for index, path in enumerate(inputs):
         progress("Reading", index / len(inputs))
         source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
-        if source.name != path.stem:
-            source.notes.mapping["layer"] = source.name
-        try:
+        with named_errors(path):
             surveys[str(path)] = survey_links(source, options, _sites(path, options))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
     progress("Reading", 1)
     return merge(surveys)
 

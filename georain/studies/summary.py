@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from georain.core.flags import Flag
-from georain.core.names import REFERENCE_PERCENT, percent_column
+from georain.core.flags import Flag, tally
+from georain.core.names import main_percent, percent_column
 from georain.io.layer import table_of
 from georain.studies.analysis import Analysis
 from georain.studies.paths import Paths
+from georain.studies.survey import Survey
 
 _WORST_SHOWN = 5
 _ROWS_SHOWN = 5
@@ -53,13 +54,7 @@ def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
     )
     computed = [paths for paths in (links, stations) if paths is not None]
     verdicts = [p.columns["meets_target"] for p in computed if "meets_target" in p.columns]
-    flags = np.unique(np.concatenate([paths.flags for paths in computed]), return_counts=True)
-    rejected = ~survey.rejections.accepted
-    reasons, source_row = (
-        survey.rejections.reasons[rejected],
-        survey.identity["source_row"].to_numpy(),
-    )
-    counts = dict(Counter(reasons).most_common())
+    rejected, rejected_rows = count_reasons(survey)
     return Summary(
         outputs=tuple(outputs),
         links=0 if links is None else len(links.rows),
@@ -69,15 +64,24 @@ def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
         failing=sum(v.false_count for v in verdicts)
         if any(v.null_count < len(v) for v in verdicts)
         else None,
-        rejected=counts,
-        rejected_rows={
-            r: source_row[rejected][reasons == r][:_ROWS_SHOWN].tolist() for r in counts
-        },
-        flags=count_flags(dict(zip(*flags, strict=True))),
+        rejected=rejected,
+        rejected_rows=rejected_rows,
+        flags=count_flags(tally(np.concatenate([paths.flags for paths in computed]))),
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
         worst=_worst(computed[0], analysis.options.percent),
         **vars(survey.notes),
     )
+
+
+def count_reasons(survey: Survey) -> tuple[dict[str, int], dict[str, list[int]]]:
+    """For each reason, the number of rejected rows; and the first few of their source rows."""
+    rejected = ~survey.rejections.accepted
+    reasons, rows = (
+        survey.rejections.reasons[rejected],
+        survey.identity["source_row"].to_numpy()[rejected],
+    )
+    counts = dict(Counter(reasons).most_common())
+    return counts, {reason: rows[reasons == reason][:_ROWS_SHOWN].tolist() for reason in counts}
 
 
 def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
@@ -87,7 +91,7 @@ def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
 
 
 def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
-    shown = min(percent, key=lambda p: abs(np.log(p / REFERENCE_PERCENT)))
+    shown = main_percent(percent)
     names = [
         "link_id",
         "frequency_ghz",

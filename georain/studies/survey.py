@@ -22,13 +22,12 @@ from georain.studies.locating import Places, locate
 from georain.studies.options import Options
 
 OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
-_TEXT_FIELDS = ("link_id", "site_a", "site_b")
 
 
 @dataclass(frozen=True)
 class Survey:
     layer: Layer
-    #: The columns that tell rows apart: `link_id`, `source_row`, and any `source_file`.
+    #: What tells rows apart: an id such as `link_id`, `source_row`, and any `source_file`.
     identity: pa.Table
     places: Places
     #: The fields that were given, in their own units, with NaN for an empty cell.
@@ -97,12 +96,19 @@ def read_fields(
 
 
 def finish(
-    columns: Columns, layer: Layer, places: Places, values: dict[str, Floats], flags: Ints
+    columns: Columns,
+    layer: Layer,
+    places: Places,
+    values: dict[str, Floats],
+    flags: Ints,
+    id_field: str = "link_id",
 ) -> Survey:
     source = columns.source
-    identity = pa.table({"link_id": _ids(columns), "source_row": source.source_row})
+    identity = pa.table({id_field: _ids(columns, id_field), "source_row": source.source_row})
     if source.untyped:
-        texts = {h.index for field in _TEXT_FIELDS for h in columns.candidates(field)}
+        texts = {
+            h.index for field in (id_field, "site_a", "site_b") for h in columns.candidates(field)
+        }
         cells = [
             column if index in texts else typed(column, columns.decimal)
             for index, column in enumerate(layer.table.columns)
@@ -126,9 +132,9 @@ def _check_aimed(columns: Columns, places: Places) -> None:
         )
 
 
-def _ids(columns: Columns) -> pa.Array:
+def _ids(columns: Columns, field: str) -> pa.Array:
     """The user's ids, as whole numbers or as text; a row without one takes its feature id."""
-    fallback, cells = pa.array(columns.source.feature_id), columns.cells("link_id")
+    fallback, cells = pa.array(columns.source.feature_id), columns.cells(field)
     if cells is None:
         return fallback
     if is_numeric(cells) and not pa.types.is_integer(cells.type):

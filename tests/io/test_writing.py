@@ -245,7 +245,7 @@ def test_a_run_that_is_killed_half_way_changes_nothing(project, spilled):
     spill = "d.execute('PRAGMA cache_size=1').execute('CREATE TABLE t AS SELECT zeroblob(9e6)');"
     patch = (
         "from georain.io import geopackage\n"
-        f"def die(d): {spill * spilled} os.kill(os.getpid(), signal.SIGKILL)\n"
+        f"def die(d, _): {spill * spilled} os.kill(os.getpid(), signal.SIGKILL)\n"
         "geopackage.store_styles = die"
     )
     assert (

@@ -1,0 +1,45 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+import georain
+from georain.cli import options
+from georain.cli.printing import counted, say_json, warn
+from georain.cli.progress import reporting
+from georain.cli.summary import say_plan
+
+
+@click.command("coverage")
+@click.argument("hubs", type=options.FILE)
+@options.output("A .gpkg, .parquet, .csv or .xlsx.  [default: HUBS_coverage.gpkg]")
+@options.overwrite
+@click.option(
+    "--target", metavar="P,P,...", help="Availabilities, in percent.  [default: 99.9,99.99,99.999]"
+)
+@options.hubs
+@options.strict
+@options.reporting
+def command(
+    hubs: Path, strict: bool | None, progress: str, as_json: bool, quiet: bool, **flags: Any
+) -> None:
+    """Draw how far each hub reaches in rain.
+
+    Each hub needs a frequency and a budget, a being the hub and b the subscriber. Terrain and
+    line of sight are not considered.
+    """
+    with reporting(progress) as report:
+        plan = georain.coverage(hubs, progress=report, **options.given(flags))
+    warn(plan.warnings)
+    if as_json:
+        say_json(asdict(plan))
+    elif not quiet:
+        whole = len(plan.figures) == plan.counts["coverage"]
+        say_plan(
+            plan,
+            counted(plan.counts["coverage"], "polygon"),
+            "Coverage" if whole else "The first polygons",
+        )
+    if strict and plan.rejected:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,126 @@
+"""Cloud-optimised GeoTIFFs, written block by block, with a QGIS style beside them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from pyproj import CRS
+from rasterio._err import CPLE_BaseError
+from rasterio.windows import Window
+
+from georain.core.arrays import Floats
+from georain.io import qml
+from georain.io.drafts import publish, scratch_beside
+
+NODATA = -9999.0
+_BLOCK = 256
+# Matplotlib's viridis, from light to dark.
+_RAMP = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square pixels, north up, from the north-west corner."""
+
+    crs: CRS
+    west: float
+    north: float
+    pixel: float
+    width: int
+    height: int
+
+    def windows(self) -> Iterator[Window]:
+        for top in range(0, self.height, _BLOCK):
+            for left in range(0, self.width, _BLOCK):
+                yield Window(
+                    left, top, min(_BLOCK, self.width - left), min(_BLOCK, self.height - top)
+                )
+
+    def transform(self, window: Window) -> rasterio.Affine:
+        west, north = (
+            self.west + window.col_off * self.pixel,
+            self.north - window.row_off * self.pixel,
+        )
+        return rasterio.Affine(self.pixel, 0, west, 0, -self.pixel, north)
+
+    def centres(self, window: Window) -> Floats:
+        """The x and y of a window's pixels, row by row."""
+        row, column = np.mgrid[window.toslices()].reshape(2, -1) + 0.5
+        return np.column_stack([self.west + column * self.pixel, self.north - row * self.pixel])
+
+
+def style_path(path: Path) -> Path:
+    return path.with_suffix(".qml")
+
+
+def write_cog(
+    path: Path,
+    grid: Grid,
+    bands: Sequence[str],
+    unit: str,
+    values_in: Callable[[Window], Floats],
+    tags: Callable[[], Mapping[str, str]],
+    shown: int,
+) -> list[tuple[float, float]]:
+    """`values_in` gives a row for each pixel and a column for each band, with NaN for nodata.
+
+    `tags` is asked once all are computed. The style shows band `shown`, counted from 0. Returns
+    the least and the greatest value of each band.
+    """
+    low, high = np.full((2, len(bands)), np.nan)
+    with scratch_beside(path) as scratch:
+        try:
+            with rasterio.open(
+                scratch / "blocks.tif",
+                "w",
+                driver="GTiff",
+                width=grid.width,
+                height=grid.height,
+                count=len(bands),
+                dtype="float32",
+                crs=grid.crs.to_wkt(),
+                transform=grid.transform(Window(0, 0, 1, 1)),
+                nodata=NODATA,
+                tiled=True,
+                compress="deflate",
+                zlevel=1,
+                bigtiff="IF_SAFER",
+            ) as raster:
+                for window in grid.windows():
+                    values = values_in(window)
+                    low, high = (
+                        np.fmin(low, np.fmin.reduce(values)),
+                        np.fmax(high, np.fmax.reduce(values)),
+                    )
+                    block = np.nan_to_num(values, nan=NODATA).T.reshape(
+                        -1, window.height, window.width
+                    )
+                    raster.write(block.astype(np.float32), window=window)
+                raster.descriptions, raster.units = bands, [unit] * len(bands)
+                raster.update_tags(**tags())
+            options = {
+                "compress": "deflate",
+                "predictor": "yes",
+                "resampling": "average",
+                "bigtiff": "IF_SAFER",
+            }
+            rasterio.shutil.copy(
+                scratch / "blocks.tif", scratch / "map.tif", driver="COG", **options
+            )
+        except CPLE_BaseError as error:
+            raise OSError(str(error)) from error
+
+        ends = np.nan_to_num([low[shown], high[shown]])
+        stops = np.linspace(ends[0], max(ends[1], ends[0] + 1e-3), len(_RAMP))
+        decimals = max(0, 1 - int(np.floor(np.log10(stops[1] - stops[0]))))
+        labels = (f"{stop:.{decimals}f} {unit}" for stop in stops)
+        style = qml.raster_document(shown + 1, zip(stops.tolist(), labels, _RAMP, strict=True))
+        (scratch / "map.qml").write_text(style, encoding="utf-8")
+        # GDAL would go on using the statistics that it noted beside an earlier file.
+        Path(f"{path}.aux.xml").unlink(missing_ok=True)
+        publish(scratch / "map.tif", path)
+        publish(scratch / "map.qml", style_path(path))
+    return list(zip(low.tolist(), high.tolist(), strict=True))

@@ -1,0 +1,77 @@
+"""Read a result GeoPackage back."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyogrio
+from pyproj import CRS
+
+from georain.core import names
+from georain.core.errors import InputError
+from georain.core.version import FORMAT_VERSION
+from georain.io import database
+from georain.io.layer import Layer
+
+
+class Results:
+    """The layers that `run` wrote. Queries go to SQLite, so no layer need fit in memory."""
+
+    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+        self.path, self._connection = path, connection
+        connection.row_factory = sqlite3.Row
+        self.layers = [n for n in names.RESULT_LAYERS if database.has_table(connection, n)]
+        records = self.rows(names.RUN) if names.RUN in self.layers else []
+        if not records or not {names.LINKS, names.STATIONS} & set(self.layers):
+            raise InputError(
+                f"{path} holds no results. Give the GeoPackage that `georain run` wrote."
+            )
+        self.record = records[0]
+        if self.record["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path} was written by a later georain. Upgrade georain to read it.")
+        for column in ("inputs", "options", "notes"):
+            self.record[column] = json.loads(self.record[column])
+        # A file may hold a `hubs` or `rejected` of the user's own, which no run has replaced.
+        self.layers = [name for name in self.layers if self._is_result(name)]
+
+    def columns(self, layer: str) -> list[str]:
+        return [row["name"] for row in self._connection.execute(f"PRAGMA table_info({layer})")]
+
+    def rows(self, layer: str, select: str = "*", rest: str = "") -> list[dict[str, Any]]:
+        """`select` and `rest` are georain's own SQL, and never hold a user's text."""
+        return list(map(dict, self._connection.execute(f"SELECT {select} FROM {layer} {rest}")))
+
+    def count(self, layer: str, where: str = "1") -> int:
+        return (
+            self.rows(layer, "count(*) AS n", f"WHERE {where}")[0]["n"]
+            if layer in self.layers
+            else 0
+        )
+
+    def layer(self, layer: str, columns: list[str]) -> Layer:
+        meta, table = pyogrio.read_arrow(self.path, layer=layer, columns=columns)
+        geometry = table["geom"].combine_chunks()
+        geometry = getattr(geometry, "storage", geometry).cast(pa.binary())
+        return Layer(table.drop_columns("geom"), geometry, CRS.from_user_input(meta["crs"]))
+
+    def _is_result(self, layer: str) -> bool:
+        return bool(
+            {"source_row", "wanted_row", "link_count", "options"} & set(self.columns(layer))
+        )
+
+
+@contextmanager
+def open_results(path: Path) -> Iterator[Results]:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Check the name and the folder.")
+    try:
+        with database.connect(path) as connection:
+            yield Results(path, connection)
+    except (sqlite3.Error, KeyError, json.JSONDecodeError) as error:
+        raise InputError(
+            f"Cannot read {path} as a result ({error}). Give one as `georain run` wrote it."
+        ) from error

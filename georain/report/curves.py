@@ -1,0 +1,67 @@
+"""Plots of attenuation against the share of the year."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from georain.report.figures import COLOURS, new_figure, percent_axis
+from georain.studies.digest import Row, stored_curve
+from georain.studies.single import compare_models
+
+_SMOOTH_PERCENT = np.geomspace(0.001, 1, 61).round(8)
+
+
+def plot_models(**path: Any) -> Figure:
+    """Every model's curve for one path. The keywords are those of `compare_models`."""
+    result = compare_models(**{**path, "percent": _SMOOTH_PERCENT})
+    reach = (
+        f"{result['length_km']:.4g} km"
+        if "slant_km" not in result
+        else f"{result['elevation_deg']:.1f}° of elevation"
+    )
+    with new_figure(7.5, 4.6) as figure:
+        axes = figure.subplots()
+        for model in result["models"]:
+            # P.530-17 and -19 often coincide, so their dashes differ.
+            dashes = {"p530-17": "--", "p530-19": ":", "p618": "--"}.get(model["model"], "-")
+            axes.plot(*stored_curve(model, "att_db"), dashes, label=model["model"])
+        _finish(axes, result.get("fade_margin_db"))
+        axes.set_title(
+            f"{reach} at {result['frequency_ghz']:g} GHz, "
+            f"at latitude {result['latitude_deg']:.2f}°, "
+            f"longitude {result['longitude_deg']:.2f}°"
+        )
+        axes.legend()
+    return figure
+
+
+def plot_stored(row: Row, model: str, reference: str) -> Figure:
+    """The figures that a result holds for one link. Its outage is one more point of its curve."""
+    points = dict(zip(*stored_curve(row, "att_db"), strict=True))
+    solved = 0 < (row.get("outage_percent") or 0) < 100 and not row["outage_bound"]
+    if solved:
+        points[row["outage_percent"]] = row["fade_margin_db"]
+    with new_figure(3.3, 2.5) as figure:
+        axes = figure.subplots()
+        axes.plot(*zip(*sorted(points.items()), strict=True), "o-", markersize=3, label=model)
+        if reference != model:
+            axes.plot(
+                *stored_curve(row, "itu_att_db"),
+                "s--",
+                color=COLOURS[-1],
+                markersize=3,
+                label=reference,
+            )
+        _finish(axes, row.get("fade_margin_db"))
+        axes.legend(fontsize=8)
+    return figure
+
+
+def _finish(axes: Axes, margin_db: float | None) -> None:
+    if margin_db is not None:
+        axes.axhline(margin_db, color=COLOURS[1], linestyle=":", linewidth=1.6, label="fade margin")
+    percent_axis(axes)
+    axes.set_ylabel("Attenuation (dB)")
+    axes.set_ylim(bottom=min(0, margin_db or 0))

@@ -1,0 +1,231 @@
+"""Which hub gives each subscriber the best availability."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyproj import Transformer
+from scipy.spatial import KDTree
+
+from georain.climate.rain import RainSource
+from georain.core import names
+from georain.core.arrays import Floats, Ints, blocks, rank_in_group
+from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
+from georain.core.flags import Flag, flag_names
+from georain.core.progress import Progress, silent
+from georain.io import wkb
+from georain.io.layer import Layer
+from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
+from georain.network.geodesics import between, geocentric_m
+from georain.studies.analysis import rejected_layer
+from georain.studies.budgets import either
+from georain.studies.fading import Fading, evaluate
+from georain.studies.hops import LONGEST_KM, Radios, target_percentages
+from georain.studies.locating import SHORTEST_KM
+from georain.studies.options import Options, number
+from georain.studies.points import sector_deg
+from georain.studies.survey import Survey
+from georain.studies.weather import rain_source
+
+DEFAULT_MAX_KM = 60.0
+_CANDIDATES_AT_ONCE = 50_000
+# Why a subscriber has no hub, by how far its best candidate got.
+_REASONS = (
+    "no hub within {:g} km",
+    "outside the sector of every hub within {:g} km",
+    "no subscriber gain: gain_b_dbi is missing",
+    "no hub's budget reaches it, even in clear sky",
+    "no rain data on the path to any hub",
+    "its best hub misses the target",
+)
+
+
+@dataclass(frozen=True)
+class _Choices:
+    """For each subscriber, a column for its best hub and one for the runner-up; -1 for none."""
+
+    hub: Ints
+    length_km: Floats
+    outage: Outage
+    flags: Ints
+    #: An index into `_REASONS`.
+    stage: Ints
+
+
+def study_connections(
+    hubs: Survey,
+    subscribers: Survey,
+    target: float | None,
+    max_km: float,
+    options: Options,
+    progress: Progress = silent,
+) -> dict[str, Layer]:
+    """The links that meet their target, the subscribers left without, and the unusable hubs.
+
+    The target is `target`, or else the subscriber's own, its hub's, or 99.99 %.
+    """
+    max_km = number("--max-km", max_km, SHORTEST_KM, LONGEST_KM)
+    every = np.arange(len(subscribers))
+    target_percent = subscribers.field("target_percent", every)
+    if target is not None:
+        target_percent = np.full(len(every), target_percentages([target])[0])
+    choices = _choose(hubs, subscribers, max_km, options, progress)
+
+    hub = choices.hub[:, 0]
+    found = hub >= 0
+    target_percent[found] = either(target_percent[found], hubs.field("target_percent", hub[found]))
+    target_percent = either(target_percent, DEFAULT_TARGET_PERCENT)
+    best = Outage(choices.outage.percent[:, 0], choices.outage.bound[:, 0])
+    reasons = np.array([reason.format(max_km) for reason in _REASONS], dtype=object)
+    unserved = ~found | (meets_target(best, target_percent) == 0)
+    subscribers.rejections.absorb(reasons[choices.stage], unserved)
+
+    def verdict(rows: Ints) -> dict[str, Any]:
+        first, second = (
+            hubs.identity["hub_id"].take(pa.array(h, mask=h < 0)) for h in choices.hub[rows].T
+        )
+        return {
+            **subscribers.identify(rows),
+            "hub_id": first,
+            "length_km": choices.length_km[rows],
+            "target_percent": target_percent[rows],
+            "availability_percent": 100 - best.percent[rows],
+            "outage_bound": best.bound[rows],
+            "runner_up_hub_id": second,
+            "runner_up_availability_percent": 100 - choices.outage.percent[rows, 1],
+            "flags": flag_names(choices.flags[rows]),
+        }
+
+    served, left = (
+        np.flatnonzero(subscribers.rejections.accepted == kept) for kept in (True, False)
+    )
+    links = replace(
+        subscribers.layer.take(served), wkb=_lines(hubs, hub[served], subscribers, served)
+    )
+    link_id = subscribers.identity["subscriber_id"].take(served)
+    equipment = _link_fields(hubs, hub[served], subscribers, served)
+    return {
+        names.CONNECTED: links.with_results({"link_id": link_id, **equipment, **verdict(served)}),
+        names.UNSERVED: subscribers.layer.take(left).with_results(
+            {"reason": subscribers.rejections.reasons[left], **verdict(left)}
+        ),
+        names.REJECTED: rejected_layer(hubs),
+    }
+
+
+def _choose(
+    hubs: Survey, subscribers: Survey, max_km: float, options: Options, progress: Progress
+) -> _Choices:
+    count, rain = len(subscribers), rain_source(options)
+    choices = _Choices(
+        np.full((count, 2), -1),
+        np.full(count, np.nan),
+        Outage(np.full((count, 2), np.nan), np.full((count, 2), "", dtype=object)),
+        subscribers.flags.copy(),
+        np.zeros(count, dtype=np.int64),
+    )
+    usable, homes = (np.flatnonzero(survey.rejections.accepted) for survey in (hubs, subscribers))
+    towers, home_m = (
+        KDTree(geocentric_m(hubs.places.a[usable])),
+        geocentric_m(subscribers.places.a[homes]),
+    )
+    busiest = towers.query_ball_point(home_m, max_km * 1000, return_length=True).max(initial=1)
+    for part in blocks(len(homes), max(_CANDIDATES_AT_ONCE // busiest, 1)):
+        near = KDTree(home_m[part]).sparse_distance_matrix(
+            towers, max_km * 1000, output_type="ndarray"
+        )
+        _rank(choices, hubs, usable[near["j"]], subscribers, homes[part][near["i"]], rain, options)
+        progress("Connecting", part.stop / max(len(homes), 1))
+    return choices
+
+
+def _rank(
+    choices: _Choices,
+    hubs: Survey,
+    hub: Ints,
+    subscribers: Survey,
+    home: Ints,
+    rain: RainSource,
+    options: Options,
+) -> None:
+    """Fill in `choices` for some subscribers, from all their candidate hops."""
+    path = between(hubs.places.a[hub], subscribers.places.a[home])
+    radios = Radios.of(_equipment(hubs, hub, subscribers, home))
+    margin_db = radios.margin_db(np.maximum(path.length_km, SHORTEST_KM))
+    start_deg, width_deg = sector_deg(hubs, hub)
+    facing = ((path.azimuth_deg - start_deg + 1e-6) % 360 <= width_deg + 2e-6) & (
+        path.length_km >= SHORTEST_KM
+    )
+    stage = 1 + facing * (1 + ~np.isnan(margin_db) + (margin_db > 0))
+
+    hops = np.flatnonzero(stage == 4)
+    radios, middle = radios.take(hops), path.middle[hops]
+    weather, reasons = radios.weather(rain, middle)
+    fading = radios.fading(options, weather, middle[:, 1], path.length_km[hops]).take(reasons == "")
+    hops = hops[reasons == ""]
+    stage[hops] = 5
+    np.maximum.at(choices.stage, home, stage)
+
+    contenders = _contenders(fading, home[hops], margin_db[hops])
+    hops, fading = hops[contenders], fading.take(contenders)
+    figures = evaluate(fading, np.array([0.01]), margin_db[hops])
+    # Among outages beyond the same end of the range, the margin to spare there decides.
+    at_end_db = fading.att_db(np.clip(figures.outage.percent, *OUTAGE_PERCENT)[:, None])[:, 0]
+    spare_db = np.round(margin_db[hops] - at_end_db, 6)
+    order = np.lexsort((hub[hops], -spare_db, figures.outage.percent, home[hops]))
+    place = rank_in_group(home[hops][order])
+    order, place = order[place < 2], place[place < 2]
+
+    cell = home[hops][order], place
+    choices.hub[cell] = hub[hops][order]
+    choices.outage.percent[cell] = figures.outage.percent[order]
+    choices.outage.bound[cell] = figures.outage.bound[order]
+    winners = order[place == 0]
+    choices.length_km[home[hops][winners]] = path.length_km[hops][winners]
+    choices.flags[home[hops][winners]] |= figures.flags[winners] | hubs.flags[hub[hops][winners]]
+
+
+def _contenders(fading: Fading, home: Ints, margin_db: Floats) -> np.ndarray:
+    """Rule out, with one evaluation each, the hops that cannot be a subscriber's first or second.
+
+    The two with the most margin set a bar. A hop that is out of margin at that outage is worse.
+    """
+    order = np.lexsort((-margin_db, home))
+    likely = order[rank_in_group(home[order]) < 2]
+    bar_percent = np.full(home.max(initial=0) + 1, OUTAGE_PERCENT[0])
+    np.maximum.at(bar_percent, home[likely], fading.take(likely).outage(margin_db[likely]).percent)
+    bar_percent = bar_percent[home]
+    contends = fading.att_db(bar_percent[:, None])[:, 0] <= margin_db + 1e-6
+    contends[likely] = True
+    return contends | (bar_percent == OUTAGE_PERCENT[1])
+
+
+def _equipment(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Floats]:
+    """The hub's fields, with the subscriber's own antenna where it has one."""
+    values = {name: column[hub] for name, column in hubs.values.items()}
+    own_dbi = either(subscribers.field("gain_b_dbi", home), subscribers.field("gain_dbi", home))
+    return values | {"gain_b_dbi": either(own_dbi, hubs.field("gain_b_dbi", hub))}
+
+
+def _link_fields(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Any]:
+    """The fields that `run` needs to find the same availability."""
+    values = _equipment(hubs, hub, subscribers, home)
+    tilts, index = np.unique(values["tilt_deg"], return_inverse=True)
+    spelled = np.array(
+        [{0: "H", 45: "C", 90: "V"}.get(t, f"{t}°") for t in tilts.tolist()], dtype=object
+    )
+    assumed = hubs.flags[hub] & Flag.POLARIZATION_ASSUMED != 0
+    kept = [*BUDGET_FIELDS, "required_si_db", *filter(local_rain_percent, values)]
+    return {
+        "frequency_ghz": values["frequency_ghz"],
+        "polarization": pa.array(spelled[index], pa.string(), mask=assumed),
+        **{name: values[name] for name in kept if name in values},
+    }
+
+
+def _lines(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> pa.Array:
+    """From hub to subscriber, in the subscribers' CRS."""
+    to_crs = Transformer.from_crs(hubs.layer.crs, subscribers.layer.crs, always_xy=True)
+    hub_xy = np.column_stack(to_crs.transform(hubs.places.a_xy[:, 0], hubs.places.a_xy[:, 1]))
+    return wkb.lines(hub_xy[hub], subscribers.places.a_xy[home])

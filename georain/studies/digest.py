@@ -1,0 +1,186 @@
+"""What a report says of a result file: bounded lists, whatever the size of the network."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georain.core import names
+from georain.core.arrays import Floats
+from georain.core.names import percent_column, split_percent_column
+from georain.io import wkb
+from georain.io.numbers import floats
+from georain.io.results import Results, open_results
+from georain.network.geodesics import between, to_lon_lat
+from georain.network.shapes import read_shapes
+from georain.network.sites import find_sites
+
+Row = dict[str, Any]
+
+MOST_FAILING = 50
+MOST_REJECTED = 20
+_WORST_CURVES = 6
+_WORST_PAIRS = 15
+LARGE_HUB_LINKS = 5
+_MOST_HUBS = 12
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Every link and station, as the map and the polar plots need it."""
+
+    a: Floats
+    b: Floats
+    att_db: Floats
+    #: NaN without a margin; over 1 where it is beyond 1 %.
+    outage_percent: Floats
+    failing: np.ndarray
+    is_link: np.ndarray
+
+
+@dataclass(frozen=True)
+class HubView:
+    #: Its row of the `hubs` layer.
+    row: Row
+    position: Floats
+    #: Its links: their places in the drawing, and how they leave it.
+    links: np.ndarray
+    azimuth_deg: Floats
+    length_km: Floats
+
+
+@dataclass(frozen=True)
+class Digest:
+    record: Row
+    #: The percentage at which single figures are quoted.
+    percent: float
+    counts: dict[str, int]
+    failing: list[Row]
+    worst: list[Row]
+    pairs: list[Row]
+    flags: dict[str, int]
+    pair_flags: dict[str, int]
+    reasons: list[Row]
+    rejected: list[Row]
+    drawing: Drawing
+    hubs: list[HubView]
+
+
+def digest(path: Path) -> Digest:
+    with open_results(path) as results:
+        paths = [name for name in (names.LINKS, names.STATIONS) if name in results.layers]
+        columns = results.columns(paths[0])
+        percent = names.main_percent(results.record["options"]["percent"])
+        att = percent_column("att_db", percent)
+        judged = "meets_target" in columns
+
+        def worst(where: str, most: int) -> list[Row]:
+            keys = ["outage_percent"] * judged + [att]
+            order = ", ".join(f"{key} DESC" for key in keys)
+            rows = [
+                r
+                for n in paths
+                for r in results.rows(n, rest=f"WHERE {where} ORDER BY {order} LIMIT {most}")
+            ]
+            return sorted(rows, key=lambda row: [-(row[key] or 0) for key in keys])[:most]
+
+        def count(where: str) -> int:
+            return sum(results.count(name, where) for name in paths) if judged else 0
+
+        drawing = _drawing(results, paths, att, judged)
+        counts = {name: results.count(name) for name in names.RESULT_LAYERS}
+        counts |= {"failing": count("NOT meets_target"), "passing": count("meets_target")}
+        counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
+        pairs, counts["below_si"] = _worst_pairs(results, percent)
+        return Digest(
+            results.record,
+            percent,
+            counts,
+            worst("NOT meets_target", MOST_FAILING) if judged else [],
+            worst("1", _WORST_CURVES),
+            pairs,
+            _flags(results, paths),
+            _flags(results, [names.PAIRS] if counts[names.PAIRS] else []),
+            results.rows(names.REJECTED, "reason, count(*) AS count", "GROUP BY 1 ORDER BY 2 DESC")
+            if counts[names.REJECTED]
+            else [],
+            results.rows(names.REJECTED, rest=f"LIMIT {MOST_REJECTED}")
+            if counts[names.REJECTED]
+            else [],
+            drawing,
+            _large_hubs(results, drawing) if counts["large_hubs"] else [],
+        )
+
+
+def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
+    """The percentages and values that a row holds under `stem`."""
+    points = sorted(
+        (p, row[name])
+        for name in row
+        if (s := split_percent_column(name))[0] == stem and (p := s[1])
+    )
+    return [percent for percent, _ in points], [value for _, value in points]
+
+
+def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
+    """The worst pair of each of the worst links; and how many pairs fall below their S/I."""
+    if not results.count(names.PAIRS):
+        return [], 0
+    score, below = f"-{percent_column('diff_db', percent)}", 0
+    if (si := percent_column("si_rain_db", percent)) in results.columns(names.PAIRS):
+        score = f"coalesce({si} - 1e5 * (1 + coalesce({si} < required_si_db, 0)), {score})"
+        below = results.count(names.PAIRS, f"{si} < required_si_db")
+    # In SQLite, the other columns of a group come from the row that holds its minimum.
+    rest = f"GROUP BY wanted_row, wanted_id ORDER BY score LIMIT {_WORST_PAIRS}"
+    return results.rows(names.PAIRS, f"*, min({score}) AS score", rest), below
+
+
+def _flags(results: Results, layers: list[str]) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for layer in layers:
+        for row in results.rows(layer, "flags, count(*) AS count", "WHERE flags <> '' GROUP BY 1"):
+            counts += Counter(dict.fromkeys(row["flags"].split(","), row["count"]))
+    return dict(counts.most_common())
+
+
+def _drawing(results: Results, layers: list[str], att: str, judged: bool) -> Drawing:
+    parts = []
+    for name in layers:
+        layer = results.layer(
+            name, [att, *["outage_percent", "outage_bound", "meets_target"] * judged]
+        )
+        assert layer.wkb is not None
+        assert layer.crs is not None
+        shapes, table = read_shapes(wkb.to_shapely(layer.wkb), layer.crs), layer.table
+        outage_percent, met = np.full((2, len(layer)), np.nan)
+        if judged:
+            beyond = table["outage_bound"].to_numpy() == ">"
+            outage_percent, met = (
+                floats(table["outage_percent"]) + beyond,
+                floats(table["meets_target"]),
+            )
+        ends = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
+        parts.append((*ends, floats(table[att]), outage_percent, met == 0, shapes.is_line))
+    return Drawing(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _large_hubs(results: Results, drawing: Drawing) -> list[HubView]:
+    rest = f"WHERE link_count >= {LARGE_HUB_LINKS} ORDER BY link_count DESC, fid LIMIT {_MOST_HUBS}"
+    layer = results.layer(names.HUBS, ["hub_id"])
+    assert layer.wkb is not None
+    assert layer.crs is not None
+    positions = to_lon_lat(read_shapes(wkb.to_shapely(layer.wkb), layer.crs).first_xy, layer.crs)
+
+    links = np.tile(np.flatnonzero(drawing.is_link), 2)
+    near = np.concatenate([drawing.a[drawing.is_link], drawing.b[drawing.is_link]])
+    far = np.roll(near, len(near) // 2, axis=0)
+    site = find_sites(near, results.record["options"]["snap_m"]).of_end
+    views = []
+    for row in results.rows(names.HUBS, rest=rest):
+        position = positions[layer.table["hub_id"].index(row["hub_id"]).as_py()]
+        ends = site == site[np.abs(near - position).sum(axis=1).argmin()]
+        path = between(near[ends], far[ends])
+        views.append(HubView(row, position, links[ends], path.azimuth_deg, path.length_km))
+    return views

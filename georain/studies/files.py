@@ -1,0 +1,53 @@
+"""What the studies that go from files to files share."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from georain.core.errors import InputError
+from georain.io import exports
+from georain.io.drafts import check_output
+from georain.studies.options import Options
+
+PathLike = str | os.PathLike[str]
+
+
+def new_output(
+    inputs: Sequence[Path],
+    output: PathLike | None,
+    overwrite: bool,
+    options: Options,
+    ending: str,
+    layers: Sequence[str],
+) -> Path:
+    """`output`, or else `INPUT_ending.gpkg`, once it is sure that nothing there would be lost."""
+    target = Path(output or inputs[0].parent)
+    if output is None or target.is_dir():
+        target = target / f"{inputs[0].stem}_{ending}.gpkg"
+    if target.suffix.lower() not in exports.SUFFIXES:
+        raise InputError(
+            f"The extension of {target} names no format. Use one of: {', '.join(exports.SUFFIXES)}."
+        )
+    # A missing input is the better thing to report.
+    if inputs[0].exists():
+        for file in exports.files_of(target, layers):
+            check_output(file, [*inputs, *files_named_by(options)], overwrite)
+    return target
+
+
+def files_named_by(options: Options) -> list[Path]:
+    names = (options.rain, options.rain_height, options.sites, options.constants)
+    return [Path(name) for name in names if isinstance(name, str)]
+
+
+@contextmanager
+def named_errors(path: Path, flags: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Say which file a refusal is about. `flags` renames those that it has under other names."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error)
+        for usual, own in (flags or {}).items():
+            message = message.replace(usual, own)
+        raise InputError(f"{path}: {message}") from error

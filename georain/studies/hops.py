@@ -1,0 +1,139 @@
+"""Hops that are not drawn yet: their fading at any length, and the longest that meets a target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from georain.climate.rain import RainSource
+from georain.core.arrays import Floats, Ints, Texts
+from georain.core.errors import Rejections
+from georain.core.fields import local_rain_percent
+from georain.core.flags import Flag
+from georain.models.budget import free_space_loss_db
+from georain.models.outage import OUTAGE_PERCENT, turns_over
+from georain.studies.budgets import Budget, clear_air_db_km, clear_sky_range_km
+from georain.studies.fading import Fading
+from georain.studies.locating import SHORTEST_KM
+from georain.studies.options import Options, numbers
+from georain.studies.weather import Weather, sample_rain
+
+LONGEST_KM = 500.0
+# Close together past 45 km, where Souza's attenuation can fall with distance.
+_STEPS_KM = np.concatenate(
+    [[2 * SHORTEST_KM, 2, 5, 10, 20, 32], np.arange(45, 65, 2.5), np.geomspace(65, LONGEST_KM, 16)]
+)
+
+
+@dataclass(frozen=True)
+class Radios:
+    """The equipment of many hops, by field."""
+
+    values: dict[str, Floats]
+    #: The margin that there would be with no path at all.
+    spare_db: Floats
+    gas_db_km: Floats
+
+    @classmethod
+    def of(cls, values: dict[str, Floats]) -> "Radios":
+        frequency_ghz = values["frequency_ghz"]
+        budget = Budget.of(lambda name: values.get(name, np.full(len(frequency_ghz), np.nan)))
+        return cls(values, budget.launch_dbm - budget.threshold_dbm, clear_air_db_km(frequency_ghz))
+
+    def take(self, rows: Ints) -> "Radios":
+        needed = ("frequency_ghz", "tilt_deg", *filter(local_rain_percent, self.values))
+        values = {name: self.values[name][rows] for name in needed}
+        return Radios(values, self.spare_db[rows], self.gas_db_km[rows])
+
+    def margin_db(self, length_km: Floats) -> Floats:
+        frequency_ghz = self.values["frequency_ghz"]
+        free_space_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
+        return self.spare_db - free_space_db - self.gas_db_km * length_km
+
+    def clear_sky_range_km(self) -> Floats:
+        return clear_sky_range_km(
+            spare_db=self.spare_db,
+            frequency_ghz=self.values["frequency_ghz"],
+            gas_db_km=self.gas_db_km,
+        )
+
+    def weather(self, rain: RainSource, middle: Floats) -> tuple[Weather, Texts]:
+        """The rain at each hop's midpoint, and the reason where there is none to be had."""
+        rejections = Rejections(len(middle))
+        return sample_rain(rain, middle, self.values, rejections), rejections.reasons
+
+    def fading(
+        self, options: Options, weather: Weather, latitude_deg: Floats, length_km: Floats
+    ) -> Fading:
+        return Fading.of(
+            "terrestrial",
+            options,
+            weather,
+            frequency_ghz=self.values["frequency_ghz"],
+            tilt_deg=self.values["tilt_deg"],
+            length_km=length_km,
+            latitude_deg=latitude_deg,
+        )
+
+
+def target_percentages(target: object) -> Floats:
+    """Availabilities, rising, within the range in which outage is known."""
+    return np.array(numbers("--target", target, 100 - OUTAGE_PERCENT[1], 100 - OUTAGE_PERCENT[0]))
+
+
+def longest_hop_km(
+    radios: Radios, fading_at: Callable[[Floats, Ints], Fading], target_percent: Floats
+) -> tuple[Floats, Ints]:
+    """The length at which each hop's clear-sky margin first equals its rain attenuation; and flags.
+
+    `fading_at(length_km, rows)` gives those hops at those lengths. The length is 0 where no hop
+    closes, and NaN where the climate runs out first.
+    """
+    percent = np.round(100 - target_percent, 10)[:, None]
+
+    def solve(rows: Ints, att_db: Callable[[Fading, Floats], Floats]) -> Floats:
+        def spare_db(length_km: Floats, hops: Ints) -> Floats:
+            faded_db = att_db(fading_at(length_km, hops), percent[hops])[:, 0]
+            return radios.take(hops).margin_db(length_km) - faded_db
+
+        return _first_zero_km(spare_db, rows)
+
+    length_km = solve(np.arange(len(percent)), Fading.att_db)
+    rows = np.flatnonzero(length_km > 0)
+    fading = fading_at(length_km[rows], rows)
+    turning = turns_over(fading.att_db(fading.scan_percent()))
+    if turning.any():
+        length_km[rows[turning]] = solve(rows[turning], Fading.reached_db)
+    flags = Flag.RANGE_CAPPED.where(length_km == LONGEST_KM)
+    flags[rows] |= fading.flags(percent[rows]) | Flag.NON_MONOTONIC.where(turning)
+    return length_km, flags
+
+
+def _first_zero_km(spare_db: Callable[[Floats, Ints], Floats], rows: Ints) -> Floats:
+    """Step outwards until the spare margin is gone, or unknown; then close in."""
+    step = np.full(len(rows), len(_STEPS_KM))
+    open_ = np.arange(len(rows))
+    for index, length_km in enumerate(_STEPS_KM):
+        ended = ~(spare_db(np.full(len(open_), length_km), rows[open_]) > 0)
+        step[open_[ended]] = index
+        if not (open_ := open_[~ended]).size:
+            break
+
+    found_km = np.where(step == 0, 0.0, LONGEST_KM)
+    inner = np.flatnonzero(step < len(_STEPS_KM))
+
+    def known_db(length_km: Floats, hops: Ints) -> Floats:
+        # Where the climate is unknown the search turns back, since the root may lie before it.
+        return np.nan_to_num(spare_db(length_km, hops), nan=-1000.0)
+
+    if (between := inner[step[inner] > 0]).size:
+        bracket = _STEPS_KM[step[between] - 1], _STEPS_KM[step[between]]
+        tolerances = {"xrtol": 1e-7, "fatol": 1e-7}
+        found_km[between] = find_root(
+            known_db, bracket, args=(rows[between],), tolerances=tolerances
+        ).x
+    if inner.size:
+        left_db = spare_db(np.maximum(found_km[inner], _STEPS_KM[0]), rows[inner])
+        found_km[inner[np.isnan(left_db) | ((step[inner] > 0) & (np.abs(left_db) > 0.01))]] = np.nan
+    return found_km

@@ -1,0 +1,199 @@
+"""Maps of the rain climate, and of what it does to a hop centred on each pixel."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from rasterio.features import geometry_mask
+from rasterio.windows import Window
+
+from georain.climate.rain import RainSource
+from georain.core.arrays import Floats, Ints, blocks
+from georain.core.errors import InputError, Rejections
+from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, VALUE_FIELDS
+from georain.core.flags import Flag, flag_names
+from georain.core.names import REFERENCE_PERCENT, percent_column
+from georain.core.progress import Progress, silent
+from georain.core.version import __version__
+from georain.io.columns import Columns
+from georain.io.drafts import check_output
+from georain.io.geotiff import style_path, write_cog
+from georain.io.layer import Layer, Source
+from georain.network.geodesics import to_lon_lat
+from georain.studies.fading import Fading, evaluate
+from georain.studies.files import PathLike, files_named_by
+from georain.studies.grids import map_grid
+from georain.studies.hops import LONGEST_KM, Radios, longest_hop_km, target_percentages
+from georain.studies.locating import SHORTEST_KM
+from georain.studies.options import MAP_KINDS, Options, number, one_of
+from georain.studies.points import check_budget
+from georain.studies.survey import read_fields, read_radio
+from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
+
+# Close enough together for the curve between them to give the same outage within 1 %.
+_RAIN_PERCENT = "1,.7,.5,.3,.2,.15,.1,.07,.05,.03,.02,.015,.01,.007,.005,.003,.002,.0015,.001"
+_PIXELS_AT_ONCE = 8192
+
+
+@dataclass(frozen=True)
+class MapSummary:
+    #: The raster, and its style.
+    outputs: tuple[Path, ...]
+    width: int
+    height: int
+    unit: str
+    #: The least and the greatest value of each band, by its name; None where it has no value.
+    bands: dict[str, tuple[float, float] | None]
+    #: The flags that any pixel carries.
+    flags: list[str]
+
+
+@dataclass(frozen=True)
+class _Theme:
+    bands: list[str]
+    unit: str
+    #: From positions to their values, a column for each band, and their flags.
+    values: Callable[[Floats], tuple[Floats, Ints]]
+
+
+def write_map(
+    kind: str,
+    output: PathLike,
+    *,
+    bbox: Any = None,
+    area: PathLike | None = None,
+    resolution: float | None = None,
+    length_km: float | None = None,
+    target: Any = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+    **keywords: Any,
+) -> MapSummary:
+    """Write a cloud-optimised GeoTIFF of "rain", "rain-height", "attenuation" or "range".
+
+    `crs` is the map's own, and `resolution` is in its units. The other keywords are the hop's
+    fields, such as `frequency_ghz` and its budget, and `Options`.
+    """
+    one_of("kind of map", kind, MAP_KINDS)
+    values = {f: keywords.pop(f) for f in VALUE_FIELDS if keywords.get(f) is not None}
+    keywords = {name: value for name, value in keywords.items() if value is not None}
+    options = Options.of(
+        {"percent": _RAIN_PERCENT if kind == "rain" else None, "values": values, **keywords}
+    )
+    path, polygon_path = Path(output), Path(area) if area else None
+    if path.suffix.lower() not in (".tif", ".tiff"):
+        raise InputError(f"A map is a GeoTIFF. Give -o a name that ends in .tif, not {path.name}.")
+    for file in (path, style_path(path)):
+        check_output(file, files_named_by(options), overwrite)
+    grid, polygon = map_grid(bbox, polygon_path, resolution, options)
+    rain = rain_source(options)
+    theme = _theme(kind, options, rain, length_km, target)
+    raised = np.zeros(1, dtype=np.int64)
+
+    def values_in(window: Window) -> Floats:
+        position = to_lon_lat(grid.centres(window), grid.crs)
+        wanted = np.isfinite(position[:, 0])
+        if polygon is not None:
+            shape = window.height, window.width
+            wanted &= ~geometry_mask(
+                [polygon], shape, grid.transform(window), all_touched=True
+            ).ravel()
+        table, pixels = np.full((len(position), len(theme.bands)), np.nan), np.flatnonzero(wanted)
+        for part in blocks(len(pixels), _PIXELS_AT_ONCE) if pixels.size else ():
+            table[pixels[part]], flags = theme.values(position[pixels[part]])
+            raised[0] |= np.bitwise_or.reduce(flags[~np.isnan(table[pixels[part], 0])])
+        done = window.row_off * grid.width + (window.col_off + window.width) * window.height
+        progress("Mapping", done / (grid.width * grid.height))
+        return table
+
+    def tags() -> dict[str, str]:
+        recipe = options.as_dict() | {"kind": kind, "length_km": length_km}
+        return {
+            "georain_version": __version__,
+            "georain_options": json.dumps(recipe),
+            "georain_flags": flag_names(raised)[0],
+        }
+
+    usual = [percent_column("", REFERENCE_PERCENT), percent_column("", DEFAULT_TARGET_PERCENT)]
+    shown = next((i for i, band in enumerate(theme.bands) if band.endswith(tuple(usual))), 0)
+    spans = write_cog(path, grid, theme.bands, theme.unit, values_in, tags, shown)
+    bands = {
+        b: None if np.isnan(span[0]) else span for b, span in zip(theme.bands, spans, strict=True)
+    }
+    flags = [flag.label for flag in Flag if int(raised[0]) & flag]
+    return MapSummary((path, style_path(path)), grid.width, grid.height, theme.unit, bands, flags)
+
+
+def _theme(
+    kind: str, options: Options, rain: RainSource, length_km: float | None, target: Any
+) -> _Theme:
+    percent = np.array(options.percent)
+
+    def rain_mmh(position: Floats) -> tuple[Floats, Ints]:
+        rejections = Rejections(len(position))
+        curves = sample_rain(rain, position, {}, rejections).rain
+        flags = np.bitwise_or.reduce(curves.flags(percent[None]), axis=1) | np.zeros(
+            len(position), int
+        )
+        return np.where(rejections.accepted[:, None], curves.rate_mmh(percent[None]), np.nan), flags
+
+    def rain_height_km(position: Floats) -> tuple[Floats, Ints]:
+        height_km = sample_rain_height_km(options, position, Rejections(len(position)))
+        return height_km[:, None], np.zeros(len(position), dtype=np.int64)
+
+    if kind == "rain":
+        return _Theme([percent_column("rain_mmh", p) for p in percent], "mm/h", rain_mmh)
+    if kind == "rain-height":
+        return _Theme(["rain_height_km"], "km", rain_height_km)
+    radio, radio_flags = _radio(options, budget=kind == "range")
+
+    def hops_at(position: Floats) -> Callable[[Floats, Ints], Fading]:
+        weather, reasons = radio.take(np.zeros(len(position), int)).weather(rain, position)
+
+        def fading_at(hop_km: Floats, rows: Ints) -> Fading:
+            hop_km = np.where(reasons[rows] == "", hop_km, np.nan)
+            return radio.take(rows * 0).fading(
+                options, weather.take(rows), position[rows, 1], hop_km
+            )
+
+        return fading_at
+
+    if kind == "attenuation":
+        hop_km = number("--length-km", length_km, SHORTEST_KM, LONGEST_KM)
+
+        def att_db(position: Floats) -> tuple[Floats, Ints]:
+            every = np.arange(len(position))
+            fading = hops_at(position)(np.full(len(every), hop_km), every)
+            figures = evaluate(fading, percent, np.full(len(every), np.nan))
+            known = ~np.isnan(fading.inputs["length_km"])[:, None]
+            return np.where(known, figures.att_db, np.nan), figures.flags | radio_flags
+
+        return _Theme([percent_column("att_db", p) for p in percent], "dB", att_db)
+
+    targets = target_percentages(DEFAULT_TARGET_PERCENT if target is None else target)
+
+    def range_km(position: Floats) -> tuple[Floats, Ints]:
+        fading_at, radios = hops_at(position), radio.take(np.zeros(len(position), int))
+        found = [longest_hop_km(radios, fading_at, np.full(len(position), t)) for t in targets]
+        lengths_km, flags = zip(*found, strict=True)
+        return np.column_stack(lengths_km), np.bitwise_or.reduce(flags) | radio_flags
+
+    return _Theme([percent_column("range_km", t) for t in targets], "km", range_km)
+
+
+def _radio(options: Options, budget: bool) -> tuple[Radios, int]:
+    """The one radio of a map, read and checked as a row of a register would be."""
+    if "frequency_ghz" not in options.values:
+        raise InputError("This map needs the hop's frequency. Give --frequency-ghz.")
+    columns = Columns(Source(Layer(pa.table({})), np.array([1])), {}, options.values)
+    values, flags = read_radio(columns, options)
+    if budget:
+        values |= read_fields(columns, BUDGET_FIELDS)
+        check_budget(columns, values)
+    if reason := columns.rejections.reasons[0]:
+        raise InputError(f"This map has {reason}. Give it with the flag of that name.")
+    return Radios.of(values), int(flags[0])

@@ -1,0 +1,72 @@
+"""Registers of hubs and of subscribers. In a hub's budget, a is the hub and b the subscriber."""
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints
+from georain.core.errors import InputError
+from georain.core.fields import BUDGET_FIELDS
+from georain.io.columns import Columns
+from georain.io.layer import Layer, Source
+from georain.studies.budgets import either
+from georain.studies.locating import Places, locate
+from georain.studies.options import Options
+from georain.studies.survey import Survey, finish, read_fields, read_radio
+
+_SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
+
+
+def survey_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Survey:
+    """Without `subscriber_gain`, a hub may leave that gain to its subscribers."""
+    columns, layer, places = _located(source, options)
+    values, flags = read_radio(columns, options)
+    values |= read_fields(
+        columns, (*BUDGET_FIELDS, *_SECTOR_FIELDS, "target_percent", "required_si_db")
+    )
+    check_budget(columns, values, subscriber_gain)
+    azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)
+    columns.rejections.add(
+        (np.isnan(azimuth) != np.isnan(width)) & (width != 360),
+        "a sector needs both azimuth_deg and sector_width_deg",
+    )
+    return finish(columns, layer, places, values, flags, "hub_id")
+
+
+def survey_subscribers(source: Source, options: Options) -> Survey:
+    """A subscriber may have its own antenna gain and target."""
+    columns, layer, places = _located(source, options)
+    values = read_fields(columns, ("gain_b_dbi", "gain_dbi", "target_percent"))
+    flags = np.zeros(columns.count, dtype=np.int64)
+    return finish(columns, layer, places, values, flags, "subscriber_id")
+
+
+def sector_deg(hubs: Survey, rows: Ints) -> tuple[Floats, Floats]:
+    """The azimuth at which each hub's sector starts, and its width. No sector is all round."""
+    azimuth_deg, width_deg = (hubs.field(field, rows) for field in _SECTOR_FIELDS)
+    return either(azimuth_deg - width_deg / 2, 0), either(width_deg, 360)
+
+
+def check_budget(columns: Columns, values: dict[str, Floats], subscriber_gain: bool = True) -> None:
+    """Reject each row for the first thing that its budget lacks."""
+
+    def lacks(*fields: str) -> np.ndarray:
+        given = [~np.isnan(values[field]) for field in fields if field in values]
+        return ~np.any(given, axis=0) & np.ones(columns.count, dtype=bool)
+
+    for lacking, field in (
+        (lacks("tx_power_dbm", "eirp_dbm"), "tx_power_dbm"),
+        (lacks("gain_a_dbi", "gain_dbi", "eirp_dbm"), "gain_a_dbi"),
+        (lacks("gain_b_dbi", "gain_dbi") & subscriber_gain, "gain_b_dbi"),
+        (lacks("threshold_dbm"), "threshold_dbm"),
+    ):
+        columns.rejections.add(lacking, f"no usable budget: {field} is missing")
+
+
+def _located(source: Source, options: Options) -> tuple[Columns, Layer, Places]:
+    columns = Columns(source, options.columns, options.values)
+    layer, places = locate(columns, options, points=True)
+    if columns.rejections.accepted.any() and not places.is_point.any():
+        raise InputError(
+            "Hubs and subscribers are points, and this layer has none. Choose another."
+        )
+    columns.rejections.add(~places.is_point, "the geometry is a line, not a point")
+    return columns, layer, places

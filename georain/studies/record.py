@@ -1,0 +1,40 @@
+"""The one row of `georain_run`: how the results beside it were made."""
+
+import json
+from datetime import datetime, timezone
+from typing import Any
+
+import pyarrow as pa
+
+from georain.climate.rain import RainSource
+from georain.core.notes import Notes
+from georain.core.version import FORMAT_VERSION, __version__
+from georain.io.layer import Layer
+from georain.studies.options import Options
+
+
+def run_record(
+    command: str,
+    inputs: list[str],
+    options: Options,
+    rain: RainSource,
+    notes: Notes,
+    reference_model: str = "",
+    **own_options: Any,
+) -> Layer:
+    row = {
+        "format_version": FORMAT_VERSION,
+        "georain_version": __version__,
+        "created_utc": datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ"),
+        "command": command,
+        "inputs": json.dumps(inputs, ensure_ascii=False),
+        "model": options.model,
+        "reference_model": reference_model,
+        "differential": options.differential,
+        "specific": options.specific,
+        "rain_source": rain.name,
+        "rain_sha256": rain.sha256(),
+        "options": json.dumps(options.as_dict() | own_options, ensure_ascii=False),
+        "notes": json.dumps(vars(notes), ensure_ascii=False),
+    }
+    return Layer(pa.Table.from_pylist([row]))

@@ -1,0 +1,118 @@
+import shutil
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+import georain
+from tests.support import EXAMPLE, cli, lacking, save, star, stations
+
+HOSTILE = '<script>alert(1)</script> $\\frac{ & "x" 塔'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program or lacking("Chromium"))
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    def visit(frame, **options):
+        (result,) = georain.run(save(frame, tmp_path / "links.gpkg"), **options).outputs
+        assert cli("report", result).exit_code == 0
+        address, page, events = result.with_suffix(".html").as_uri(), browser.new_page(), []
+        for name in ("console", "pageerror", "dialog", "requestfailed"):
+            page.on(name, lambda event: events.append(event))
+        page.on("request", lambda request: request.url == address or events.append(request.url))
+        page.goto(address)
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert (events, page.locator("script").count()) == ([], 0)
+        return page
+
+    return visit
+
+
+def test_the_example_with_a_hostile_name(visit):
+    links = gpd.read_file(EXAMPLE).replace({"Berrini–Tatuapé": HOSTILE})
+    links.loc[0, ["link_id", "frequency_ghz"]] = "<img src=x.png>", 0
+    expected = (
+        georain.predict(links)["link_attenuation"]
+        .query("~meets_target")
+        .sort_values("availability_percent")
+    )
+    page = visit(links)
+    assert (
+        page.locator("h2").first.inner_text()
+        == f"{len(expected)} of 62 links miss their availability target"
+    )
+    assert page.locator("#failing td:first-child").all_inner_texts() == expected.link_id.tolist()
+    assert page.locator("#worst figcaption b").first.inner_text() == HOSTILE
+    assert page.locator("#rejected td").all_inner_texts()[0] == "<img src=x.png>"
+    assert [page.locator(f"#{part} img").count() for part in ("map", "worst", "hubs")] == [1, 6, 3]
+    assert "Souza" in page.locator("#method").inner_text()
+
+
+@pytest.mark.parametrize(
+    ("frame", "options", "verdict"),
+    [
+        (
+            star([0, 90], 3, fade_margin_db=60),
+            {"percent": 0.1, "band_tolerance": "inf"},
+            "All 2 links meet their",
+        ),
+        (
+            star(range(0, 360, 60), 5, (179.99, -17)),
+            {"differential": "none"},
+            "No link could be judged",
+        ),
+        (star([0, 90], 3, frequency_ghz=0), {}, "No link could be judged"),
+        (
+            stations([-47, -43], -23, elevation_deg=50, fade_margin_db=[3, 90]),
+            {},
+            "1 of 2 stations misses its",
+        ),
+        (
+            pd.concat([star(0, 3, fade_margin_db=0), stations(-47, -23, elevation_deg=50)]),
+            {},
+            "1 of 1 link misses its",
+        ),
+    ],
+)
+def test_other_networks(visit, frame, options, verdict):
+    assert visit(frame, **options).locator("h2").first.inner_text().startswith(verdict)
+
+
+def test_a_large_network_gives_a_small_page(visit, tmp_path):
+    random = np.random.default_rng(12)
+    hubs = np.repeat(random.uniform((-52, -25), (-44, -18), (2000, 2)), 5, axis=0).T
+    page = visit(
+        star(random.uniform(0, 360, 10_000), random.uniform(1, 9, 10_000), hubs, fade_margin_db=30)
+    )
+    assert (page.locator("#failing tbody tr").count(), page.locator("#hubs img").count()) == (
+        50,
+        12,
+    )
+    assert (tmp_path / "links_rain.html").stat().st_size < 1_500_000
+
+
+def test_a_file_without_results_is_refused(tmp_path):
+    done = cli("report", EXAMPLE, "-o", tmp_path / "page.html")
+    assert (done.exit_code, "holds no results" in done.stderr) == (2, True)
+
+
+def test_a_link_s_curves_are_saved(tmp_path):
+    link = ["link", "--lat", 45, "--lon", 5, "--frequency-ghz", 23, "--length-km", 4, "--plot"]
+    assert cli(*link, tmp_path / "curves.png").exit_code == 0
+    with Image.open(tmp_path / "curves.png") as image:
+        assert len(image.getcolors(10**6)) > 100
+    assert "--overwrite" in cli(*link, tmp_path / "curves.png").stderr
+    cli(*link, tmp_path / "curves.svg")
+    assert "silva-mello" in (tmp_path / "curves.svg").read_text()
