@@ -11,7 +11,11 @@ from georain.core.errors import GeorainError, GeorainWarning, InputError, Output
 from georain.core.version import __version__
 
 if TYPE_CHECKING:
+    from georain.report.measurements import plot
     from georain.report.page import write_report
+    from georain.studies.conversion import convert
+    from georain.studies.fade_events import fades
+    from georain.studies.fitting import fit
     from georain.studies.frames import (
         predict,
         predict_connections,
@@ -21,14 +25,22 @@ if TYPE_CHECKING:
         predict_stations,
     )
     from georain.studies.maps import write_map
+    from georain.studies.measuring import measure
     from georain.studies.options import Options
     from georain.studies.planning import connect, coverage
     from georain.studies.run import check, run
+    from georain.studies.scoring import score
     from georain.studies.single import compare_models
     from georain.studies.summary import Summary
 
 # Imported on first use, so that `georain --help` need not load the geospatial stack.
 _NAMES_IN = {
+    "report.measurements": "plot",
+    "studies.conversion": "convert",
+    "studies.fade_events": "fades",
+    "studies.fitting": "fit",
+    "studies.measuring": "measure",
+    "studies.scoring": "score",
     "report.page": "write_report",
     "studies.frames": "predict predict_connections predict_coverage predict_links predict_pairs "
     "predict_stations",
@@ -51,7 +63,12 @@ __all__ = [
     "check",
     "compare_models",
     "connect",
+    "convert",
     "coverage",
+    "fades",
+    "fit",
+    "measure",
+    "plot",
     "predict",
     "predict_connections",
     "predict_coverage",
@@ -59,6 +76,7 @@ __all__ = [
     "predict_pairs",
     "predict_stations",
     "run",
+    "score",
     "write_map",
     "write_report",
 ]

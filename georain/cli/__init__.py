@@ -11,7 +11,21 @@ import click
 from georain.core.errors import GeorainError
 from georain.core.version import __version__
 
-_COMMANDS = ("run", "check", "link", "models", "coverage", "connect", "map", "report")
+_COMMANDS = (
+    "run",
+    "check",
+    "link",
+    "models",
+    "coverage",
+    "connect",
+    "map",
+    "report",
+    "measure",
+    "fades",
+    "convert",
+    "score",
+    "fit",
+)
 # For programs, and so left out of the help.
 _HIDDEN_COMMANDS = ("serve",)
 

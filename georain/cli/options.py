@@ -47,8 +47,8 @@ model = click.option(
 )
 constants = click.option(
     "--constants",
-    metavar="NAME",
-    help="Souza's constants: map, gauge or map-plain.  [default: as suits the rain]",
+    metavar="NAME|FILE",
+    help="map, gauge, map-plain, or a file from `georain fit`.  [default: as suits the rain]",
 )
 specific = click.option(
     "--specific",
@@ -62,6 +62,16 @@ rain = click.option(
 )
 rain_height = click.option(
     "--rain-height", metavar="KM|RASTER", help="The rain height.  [default: P.839-4]"
+)
+correlation = together(
+    click.option(
+        "--correlation-km", type=float, help="G of the lognormal model.  [default: by latitude]"
+    ),
+    click.option(
+        "--correlation-decay",
+        type=float,
+        help="The gamma model's decay per √km." + _default("correlation_decay"),
+    ),
 )
 pairs = together(
     click.option(
@@ -85,14 +95,7 @@ pairs = together(
         type=float,
         help="One antenna discrimination for all pairs, in place of the F.699 pattern.",
     ),
-    click.option(
-        "--correlation-km", type=float, help="G of the lognormal model.  [default: by latitude]"
-    ),
-    click.option(
-        "--correlation-decay",
-        type=float,
-        help="The gamma model's decay per √km." + _default("correlation_decay"),
-    ),
+    correlation,
 )
 layer = click.option("--layer", metavar="NAME", help="The layer or sheet to read.")
 column = click.option(

@@ -43,6 +43,20 @@ QUANTITIES = {
     LOCAL_RAIN: Quantity("mm/h", 0, MOST_RAIN_MMH),
 }
 
+_MEASURED_DB = Quantity("dB", -100, 1000)
+_LENGTH_KM = Quantity("km", 0.001, 1000)
+MEASUREMENT_QUANTITIES = {
+    **QUANTITIES,
+    "percent": Quantity("%", 1e-7, 100),
+    "rain_mmh": QUANTITIES[LOCAL_RAIN],
+    "lon": Quantity("°", -180, 360),
+    "lat": Quantity("°", -90, 90),
+    "angle_deg": Quantity("°", 0, 180),
+    **dict.fromkeys(("length_km", "wanted_length_km", "interferer_length_km"), _LENGTH_KM),
+    **dict.fromkeys(("att_db", "predicted_db", "diff_db"), _MEASURED_DB),
+    **dict.fromkeys(("wanted_att_db", "interferer_att_db"), _MEASURED_DB),
+}
+
 BUDGET_FIELDS = (
     "tx_power_dbm",
     "eirp_dbm",

@@ -28,6 +28,9 @@ class Flag(IntFlag):
     CLIPPED = auto()
     UNFITTED = auto()
     RANGE_CAPPED = auto()
+    CONVERSION_LIMIT = auto()
+    RADIOMETER_RANGE = auto()
+    FEW_SAMPLES = auto()
 
     @property
     def label(self) -> str:
@@ -59,6 +62,9 @@ _MEANINGS = {
     Flag.CLIPPED: "The formula left the range from 0 dB to the wanted link's attenuation.",
     Flag.UNFITTED: "Too little rain to fit the model; the wanted link's attenuation is given.",
     Flag.RANGE_CAPPED: "The margin outlasts the rain for 500 km, where the search stops.",
+    Flag.CONVERSION_LIMIT: "The rain is too heavy for the conversion; the value is unchanged.",
+    Flag.RADIOMETER_RANGE: "The attenuation is over 12 dB, where a radiometer is unreliable.",
+    Flag.FEW_SAMPLES: "Fewer than ten samples lie above this percentage.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.

@@ -8,13 +8,20 @@ import numpy as np
 import pyarrow as pa
 
 from georain.core.arrays import Floats
+from georain.core.checks import one_of
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import LOCAL_RAIN, QUANTITIES, Quantity, local_rain_percent
+from georain.core.fields import (
+    LOCAL_RAIN,
+    MEASUREMENT_QUANTITIES,
+    QUANTITIES,
+    Quantity,
+    local_rain_percent,
+)
 from georain.io.headers import Header, best_fits, read_headers
 from georain.io.layer import Source
 from georain.io.numbers import decimal_mark, parse_numbers
 from georain.io.units import CONVERSIONS, frequency_unit, unit_named
-from georain.io.vocabulary import RULES, Rule
+from georain.io.vocabulary import MEASUREMENT_RULES, RULES, Rule
 
 _SPELLED = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "dbw": "dBW", "dbd": "dBd"}
 
@@ -38,19 +45,38 @@ class Columns:
         self.count = len(source.source_row)
         self.headers = read_headers(self.table.column_names)
         self._rules, self._quantities, self._values = rules, quantities, values
-        self._chosen = {
-            field: self._named(name) if name else None for field, name in chosen.items()
-        }
+        self._chosen = {field: self.named(name) if name else None for field, name in chosen.items()}
         self._used: set[int] = set()
         self.rejections = Rejections(self.count)
         if source.faults is not None:
             self.rejections.absorb(source.faults)
+
+    @classmethod
+    def of_measurements(
+        cls,
+        source: Source,
+        chosen: Mapping[str, str] | None,
+        values: Mapping[str, object] | None = None,
+    ) -> "Columns":
+        """The fields of a table of measurements."""
+        given = {field: str(value) for field, value in (values or {}).items()}
+        for flag, fields, known in (
+            ("--column", chosen or {}, {*MEASUREMENT_RULES, *MEASUREMENT_QUANTITIES}),
+            ("--set", given, {*MEASUREMENT_QUANTITIES, "polarization"}),
+        ):
+            for field in fields:
+                one_of(f"field for {flag},", field, sorted(known))
+        return cls(
+            source, chosen or {}, given, rules=MEASUREMENT_RULES, quantities=MEASUREMENT_QUANTITIES
+        )
 
     @cached_property
     def decimal(self) -> str | None:
         return decimal_mark(self.table.columns)
 
     def candidates(self, field: str) -> list[Header]:
+        if field in self._values:
+            return []
         if field in self._chosen:
             return [header for header in [self._chosen[field]] if header]
         free = [header for header in self.headers if header not in self._chosen.values()]
@@ -124,6 +150,14 @@ class Columns:
             self.reject(field, wrong & where, fault)
         return np.where(outside, np.nan, value)
 
+    def required(self, field: str) -> Floats:
+        """A numeric field that the table, and each of its rows, must have."""
+        if not self.has(field):
+            raise self.missing(field, f", or give all rows one with --set {field}=VALUE")
+        value = self.numbers(field)
+        self.reject(field, np.isnan(value), "is missing")
+        return value
+
     def reject(self, field: str, wrong: np.ndarray, fault: str) -> None:
         """Reject rows for a field's value; or, where `--set` gave that value, the run."""
         if field in self._values and wrong.any():
@@ -172,7 +206,7 @@ class Columns:
         """The unit of the cells that have none: the header's, or else the field's own."""
         conversions = CONVERSIONS[self._quantity(field).unit]
         own = next(iter(conversions))
-        header = None if field in self._values else self.find(field)
+        header = self.find(field)
         if header is None or not bare.size:
             return own
         unit, how = header.unit(conversions), ""
@@ -185,7 +219,7 @@ class Columns:
     def _is_unique(self, header: Header) -> bool:
         return self.table.column_names.count(header.name) == 1
 
-    def _named(self, name: str) -> Header:
+    def named(self, name: str) -> Header:
         """The column of that name, in any case; or the nth, for "#n"."""
         for same in (
             lambda header: header.name == name,
@@ -200,4 +234,4 @@ class Columns:
                 raise InputError(f"Several columns are named {name!r}. Give --column {places}.")
         close = get_close_matches(name, self.table.column_names, n=1)
         hint = f"Did you mean {close[0]!r}?" if close else f"The columns are: {self.listing()}."
-        raise InputError(f"--column names {name!r}, but there is no such column. {hint}")
+        raise InputError(f"There is no such column as {name!r}. {hint}")

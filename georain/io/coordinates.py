@@ -1,6 +1,6 @@
 """Geometry from a table's columns: coordinates, WKT, or the names of two sites."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -24,15 +24,18 @@ POINT_FIELDS = ("lon", "lat")
 def read_xy(columns: Columns, end: str, crs: CRS | None) -> Floats:
     """The position of each row's end "a" or "b", or of its point. Rows without one are rejected."""
     read = _metres if crs is not None and crs.is_projected else _degrees
-    axes = []
-    for field in (f"{axis}_{end}" if end else axis for axis in POINT_FIELDS):
-        if (header := columns.find(field)) is None:
-            raise columns.missing(field)
-        value, unreadable = read(columns, field, header)
-        columns.reject(field, unreadable, "is not a coordinate")
-        columns.reject(field, np.isnan(value), "is missing")
-        axes.append(value)
-    return np.column_stack(axes)
+    fields = (f"{axis}_{end}" if end else axis for axis in POINT_FIELDS)
+    return np.column_stack([_coordinate(columns, field, read) for field in fields])
+
+
+def read_degrees(columns: Columns, field: str) -> Floats:
+    """A lone "lon" or "lat" of a table of measurements, where `--set` may give it too."""
+    if not columns.candidates(field):
+        return columns.required(field)
+    value = _coordinate(columns, field, _degrees)
+    outside = np.abs(value) > (90 if field == "lat" else 360)
+    columns.reject(field, outside, "is not on the Earth")
+    return np.where(outside, np.nan, value)
 
 
 def read_wkt(columns: Columns) -> tuple[pa.Array, CRS | None]:
@@ -99,6 +102,15 @@ def parse_crs(text: object) -> CRS:
 def _keys(column: pa.ChunkedArray) -> pa.Array:
     text = pc.utf8_trim_whitespace(pc.utf8_normalize(as_text(column), "NFKD"))
     return pc.if_else(pc.equal(text, ""), None, pc.utf8_lower(text))
+
+
+def _coordinate(columns: Columns, field: str, read: Callable[..., tuple[Floats, Bools]]) -> Floats:
+    if (header := columns.find(field)) is None:
+        raise columns.missing(field)
+    value, unreadable = read(columns, field, header)
+    columns.reject(field, unreadable, "is not a coordinate")
+    columns.reject(field, np.isnan(value), "is missing")
+    return value
 
 
 def _metres(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:

@@ -20,7 +20,7 @@ _SAMPLE_BYTES = 200_000
 
 def decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the name of the encoding where it had to be guessed."""
-    certain = encoding or _marked(content)
+    certain = encoding or marked_encoding(content)
     try:
         return content.decode(certain or "utf-8").removeprefix("\ufeff"), None
     except UnicodeDecodeError as error:
@@ -62,7 +62,8 @@ def guess_code_page(sample: bytes) -> str:
     return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
 
 
-def _marked(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that the start of a file shows for certain, if any."""
     for mark, encoding in _BOMS:
         if content.startswith(mark):
             return encoding

@@ -11,7 +11,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from georain.core import names
 from georain.core.errors import InputError
 from georain.io import wkb
 from georain.io.drafts import publish, scratch_beside
@@ -45,7 +44,7 @@ def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[
     groups = ((name, map(itemgetter(1), group)) for name, group in groupby(parts, itemgetter(0)))
     with scratch_beside(path) as scratch:
         if suffix == ".xlsx":
-            _write_workbook(scratch / path.name, groups)
+            _write_workbook(scratch / path.name, groups, layers)
         else:
             write: Callable[[Path, Iterator[Layer]], None]
             write = _write_csv if suffix == ".csv" else write_parquet
@@ -114,7 +113,9 @@ def _write_csv(path: Path, layers: Iterator[Layer]) -> None:
             pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=index == 0))
 
 
-def _write_workbook(path: Path, groups: Iterable[tuple[str, Iterator[Layer]]]) -> None:
+def _write_workbook(
+    path: Path, groups: Iterable[tuple[str, Iterator[Layer]]], order: Sequence[str]
+) -> None:
     from openpyxl import Workbook  # Slow to import.
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -141,7 +142,7 @@ def _write_workbook(path: Path, groups: Iterable[tuple[str, Iterator[Layer]]]) -
                 )
     book = Workbook(write_only=True)
     try:
-        for name in sorted(sheets, key=names.LAYER_ORDER.index):
+        for name in sorted(sheets, key=order.index):
             sheet = book.create_sheet(name)
             sheet.freeze_panes = "A2"
             sheet.append([cell(sheet, title) for title in sheets[name][0].column_names])

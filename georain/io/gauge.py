@@ -6,20 +6,8 @@ import numpy as np
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.core.fields import LOCAL_RAIN, QUANTITIES, Quantity
 from georain.io.columns import Columns
 from georain.io.reader import read_source
-from georain.io.vocabulary import Rule
-
-_RULES = {
-    "percent": (Rule("percent", "time", open=True), Rule("time", open=True)),
-    "rain_mmh": (
-        Rule("rain", "rate time", open=True),
-        Rule("rate", open=True),
-        Rule("mmh", open=True),
-    ),
-}
-_QUANTITIES = {"percent": Quantity("%", 1e-7, 100), "rain_mmh": QUANTITIES[LOCAL_RAIN]}
 
 
 def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]:
@@ -27,8 +15,11 @@ def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]
     source = read_source(
         path, encoding=encoding, option="a file with only the sheet", prefer=("table",)
     )
-    columns = Columns(source, {}, {}, rules=_RULES, quantities=_QUANTITIES)
-    if any(len(columns.candidates(field)) != 1 for field in _RULES) or not columns.count:
+    columns = Columns.of_measurements(source, {})
+    if (
+        any(len(columns.candidates(field)) != 1 for field in ("percent", "rain_mmh"))
+        or not columns.count
+    ):
         raise InputError(
             f"{path} needs one column of percentages and one of rain rates, such as percent and "
             f"rain_mmh, and at least one row. Its columns are: {columns.listing()}."

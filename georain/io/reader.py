@@ -2,7 +2,8 @@
 
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -13,7 +14,7 @@ from georain.io import sheets, vector
 from georain.io.database import recover, written_layers
 from georain.io.headers import best_fits, read_headers
 from georain.io.layer import Source
-from georain.io.text import read_text
+from georain.io.text import read_text, read_text_in_parts
 from georain.io.vocabulary import RULES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".prn", ".log", "")
@@ -35,7 +36,7 @@ def read_source(
     prefer: tuple[str, ...] = ("links", "points", "table"),
 ) -> Source:
     """Read `layer`, or else the only layer of the first kind in `prefer` that the file has."""
-    try:
+    with _refusals(path):
         contents = _contents(path, encoding)
         if layer is None:
             others = {n: c for n, c in contents.items() if n.casefold() != (skip or "").casefold()}
@@ -51,6 +52,25 @@ def read_source(
         if len(contents) > 1:
             source.notes.mapping["layer"] = layer
         return source
+
+
+def read_in_parts(path: Path, layer: str | None, encoding: str | None) -> Iterator[Source]:
+    """A table that may be too long to hold as text. Only text files come in several parts."""
+    if path.suffix.lower() in TEXT_SUFFIXES and path.is_file() and path.stat().st_size:
+        with _refusals(path):
+            yield from read_text_in_parts(path, encoding)
+    else:
+        yield read_source(path, layer, encoding=encoding, prefer=("table",))
+
+
+def layer_names(path: Path) -> list[str]:
+    return list(_contents(path, None))
+
+
+@contextmanager
+def _refusals(path: Path) -> Iterator[None]:
+    try:
+        yield
     except FileNotFoundError as error:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from error
     except OSError as error:
@@ -60,10 +80,6 @@ def read_source(
             f"{path} is damaged, locked by a password, or not what its extension says ({error}). "
             "Save it again."
         ) from error
-
-
-def layer_names(path: Path) -> list[str]:
-    return list(_contents(path, None))
 
 
 def _contents(path: Path, encoding: str | None) -> Contents:

@@ -4,21 +4,25 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from georain.core.arrays import Ints
 from georain.core.errors import InputError
-from georain.io.encoding import decode
+from georain.io.encoding import decode, marked_encoding
 from georain.io.grid import HEAD_ROWS, Row, find_header, header_names, to_source, transpose
 from georain.io.layer import Source
 
 # Two spaces come before one, so that names may hold a space.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
 _ROWS_AT_ONCE = 50_000
+_CHARACTERS_AT_ONCE = 4_000_000
 
 
 def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
@@ -32,7 +36,9 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
     separator, head, header = _sniff(text, path)
     names, start = header_names(head, header)
     try:
-        columns, lines, cell_count = _read_body(text, separator, start)
+        columns, lines, cell_count = _read_plain(text, separator, start) or _read_body(
+            text, separator, start
+        )
     except csv.Error as error:
         raise InputError(f"{path}, {error}. Close the quote that opens there.") from error
 
@@ -51,6 +57,24 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
             f"The text was read as {guessed}. If names look wrong, give --encoding."
         )
     return source
+
+
+def read_text_in_parts(path: Path, encoding: str | None) -> Iterator[Source]:
+    """A long file, a few megabytes at a time. Each part is read under the file's own header."""
+    with path.open("rb") as file:
+        # Latin-1 passes any bytes through, for `read_text` to decode.
+        wide = marked_encoding(file.read(400)) if encoding is None else encoding
+        file.seek(0)
+        lines = io.TextIOWrapper(file, wide or "latin-1", errors="replace")
+        head, lines_before = "", 0
+        while part := lines.read(_CHARACTERS_AT_ONCE) + lines.readline():
+            content = (head + part).encode("utf-8" if wide else "latin-1")
+            source = read_text(content, path, None)
+            yield replace(source, source_row=source.source_row + lines_before)
+            if not head and len(source.source_row):
+                *top, part = part.split("\n", source.source_row[0] - 1)
+                head = "\n".join([*top, ""])
+            lines_before += part.count("\n")
 
 
 def _sniff(text: str, path: Path) -> tuple[str, list[Row], int]:
@@ -102,6 +126,28 @@ def _swallows(cell: str, separator: str, row: Row) -> bool:
     later = cell.splitlines()[1:]
     least = max(len(row) - 1, 2)
     return any(line.count(separator) >= least and re.search(r"\d", line) for line in later)
+
+
+def _read_plain(text: str, separator: str, start: int) -> tuple[list[pa.Array], Ints, Ints] | None:
+    """As `_read_body`, and much faster, where every line is one row of the same width."""
+    lines = text.split("\n", start + 1)
+    if not separator.strip(" ") or '"' in text or len(lines) <= start + 1:
+        return None
+    names = [str(index) for index in range(lines[start].count(separator) + 1)]
+    body = "\n".join(lines[start:]).encode()
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(body),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=separator),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != body.rstrip().count(b"\n") + 1:
+        return None
+    columns = [pc.utf8_ltrim(column.combine_chunks(), " ") for column in table.columns]
+    return columns, np.arange(table.num_rows) + start + 1, np.full(table.num_rows, len(names))
 
 
 def _read_body(text: str, separator: str, start: int) -> tuple[list[pa.Array], Ints, Ints]:

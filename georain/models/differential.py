@@ -30,8 +30,10 @@ class EmpiricalConstants(NamedTuple):
     a6: float
 
 
-SOUZA = EmpiricalConstants(0.16, 0.03, 2.33, 0.68, 0.12, -0.07)
-PEREZ_GARCIA = EmpiricalConstants(0.34, 2.65, 0.23, 0.004, 2.25, -0.4)
+EMPIRICAL_CONSTANTS = {
+    "souza": EmpiricalConstants(0.16, 0.03, 2.33, 0.68, 0.12, -0.07),
+    "perez-garcia": EmpiricalConstants(0.34, 2.65, 0.23, 0.004, 2.25, -0.4),
+}
 
 
 def empirical(
@@ -41,7 +43,7 @@ def empirical(
     angle_deg: Values,
     delta_d_km: Values,
     frequency_ghz: Values,
-    constants: EmpiricalConstants = SOUZA,
+    constants: EmpiricalConstants = EMPIRICAL_CONSTANTS["souza"],
 ) -> Differential:
     """Souza (2006), eq. 5.40: A12 = (A1 - a1 A2)(a2 θ^a3 + a4 |Δd|^a5) f^a6, θ in radians.
 

@@ -166,14 +166,14 @@ EARTH_SPACE = _by_name(
 DIFFERENTIAL = _by_name(
     Model(
         "souza",
-        partial(differential.empirical, constants=differential.SOUZA),
+        partial(differential.empirical, constants=differential.EMPIRICAL_CONSTANTS["souza"]),
         "Empirical: Perez Garcia's formula, refitted with 16 more pairs",
         f"{_THESIS}, eq. 5.40",
         (_percent(0.001, 1), _ghz(15, 38)),
     ),
     Model(
         "perez-garcia",
-        partial(differential.empirical, constants=differential.PEREZ_GARCIA),
+        partial(differential.empirical, constants=differential.EMPIRICAL_CONSTANTS["perez-garcia"]),
         "Empirical: fitted to links in São Paulo and Brasília",
         "Perez Garcia et al., 2004",
         (_percent(0.001, 1), _ghz(15, 38)),

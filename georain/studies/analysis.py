@@ -8,6 +8,7 @@ from georain.core import names
 from georain.core.progress import Progress, silent
 from georain.io.layer import Layer
 from georain.models.registry import REFERENCE
+from georain.studies.constants import check_fitted
 from georain.studies.ends import Ends
 from georain.studies.hubs import hub_layer, worst_interferers
 from georain.studies.links import study_links
@@ -50,6 +51,15 @@ class Analysis:
             self.ends = Ends.of(survey, self.links, options.snap_m)
             if options.differential != "none":
                 self.pairs = PairStudy(survey, self.links, self.ends, options)
+        families = {
+            "terrestrial": self.links,
+            "earth-space": self.stations,
+            "differential": self.pairs,
+        }
+        self._families = [family for family, study in families.items() if study is not None]
+        survey.notes.warnings += check_fitted(
+            options, self._families, weather.measured[rejections.accepted]
+        )
 
     @property
     def layer_names(self) -> tuple[str, ...]:
@@ -73,8 +83,7 @@ class Analysis:
         yield names.REJECTED, rejected_layer(survey)
 
     def record(self, inputs: list[str]) -> Layer:
-        families = {"terrestrial": self.links, "earth-space": self.stations}
-        reference = ",".join(REFERENCE[family].name for family, paths in families.items() if paths)
+        reference = ",".join(model.name for f, model in REFERENCE.items() if f in self._families)
         return run_record("run", inputs, self.options, self.rain, self.survey.notes, reference)
 
 

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from georain.climate.rain import RainSource
 from georain.core import names
 from georain.core.arrays import Floats, Ints, blocks, rank_in_group
+from georain.core.checks import number
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
 from georain.core.flags import Flag, flag_names
 from georain.core.progress import Progress, silent
@@ -23,7 +24,7 @@ from georain.studies.budgets import either
 from georain.studies.fading import Fading, evaluate
 from georain.studies.hops import LONGEST_KM, Radios, target_percentages
 from georain.studies.locating import SHORTEST_KM
-from georain.studies.options import Options, number
+from georain.studies.options import Options
 from georain.studies.points import sector_deg
 from georain.studies.survey import Survey
 from georain.studies.weather import rain_source

@@ -13,6 +13,7 @@ from georain.core.names import REFERENCE_PERCENT
 from georain.models.entry import Model, call
 from georain.models.outage import Outage, scan_percent, solve_outage, turns_over
 from georain.models.registry import FAMILIES, SPECIFIC
+from georain.studies.constants import default_constants, offered_constants, path_constants
 from georain.studies.options import Options
 from georain.studies.weather import Weather
 
@@ -41,7 +42,7 @@ class Fading:
         k, alpha = SPECIFIC[options.specific](**inputs)
         rain_001_mmh = weather.rain.rate_mmh(np.array([[REFERENCE_PERCENT]]))[:, 0]
         inputs |= {"k": k, "alpha": alpha, "rain_001_mmh": rain_001_mmh}
-        return cls(model, _constants(model, options.constants), inputs, weather)
+        return cls(model, path_constants(family, model, options), inputs, weather)
 
     def __len__(self) -> int:
         return len(self.weather.measured)
@@ -51,7 +52,7 @@ class Fading:
         return replace(self, inputs=inputs, weather=self.weather.take(rows))
 
     def with_model(self, model: Model) -> "Fading":
-        return replace(self, model=model, constants=_constants(model, None))
+        return replace(self, model=model, constants=default_constants(model))
 
     def constants_names(self) -> Texts:
         names = np.array(list(self.constants) or [""], dtype=object)
@@ -162,10 +163,14 @@ def path_model(family: str, name: str) -> Model:
     return models[name]
 
 
-def _constants(model: Model, name: str | None) -> Mapping[str, Any]:
-    if name is None:
-        return {kind: model.constants[kind] for kind in ("map", "gauge") if model.constants}
-    if name not in model.constants:
-        remedy = f"Give one of: {', '.join(model.constants)}" if model.constants else "Leave it out"
-        raise InputError(f"--constants {name} is no set of constants for {model.name}. {remedy}.")
-    return {name: model.constants[name]}
+def every_model(family: str, fading: Fading, options: Options) -> list[Fading]:
+    """The same paths under each model of their family. `--constants` goes to those that it fits."""
+    sets = {
+        name: offered_constants(family, model, options) for name, model in FAMILIES[family].items()
+    }
+    if options.constants and not any(sets.values()):
+        raise InputError(f"--constants {options.constants} fits no {family} model. Leave it out.")
+    return [
+        replace(fading, model=model, constants=sets[name] or default_constants(model))
+        for name, model in FAMILIES[family].items()
+    ]

@@ -1,13 +1,16 @@
 """What the studies that go from files to files share."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from georain.core.errors import InputError
 from georain.io import exports
 from georain.io.drafts import check_output
+from georain.io.layer import Layer, from_frame
 from georain.studies.options import Options
 
 PathLike = str | os.PathLike[str]
@@ -51,3 +54,38 @@ def named_errors(path: Path, flags: Mapping[str, str] | None = None) -> Iterator
         for usual, own in (flags or {}).items():
             message = message.replace(usual, own)
         raise InputError(f"{path}: {message}") from error
+
+
+class TableOutput:
+    """An optional file for plain tables, checked before the work and written after it."""
+
+    def __init__(
+        self,
+        path: PathLike | None,
+        inputs: Sequence[Path],
+        overwrite: bool,
+        tables: Sequence[str] = ("",),
+    ) -> None:
+        self._path, self._tables = None if path is None else Path(path), tables
+        if self._path is None:
+            return
+        if self._path.suffix.lower() not in (".csv", ".xlsx", ".parquet"):
+            raise InputError(f"{path} names no format for a table. Use .csv, .xlsx or .parquet.")
+        for file in exports.files_of(self._path, tables):
+            check_output(file, inputs, overwrite)
+
+    def write(self, parts: Iterable[tuple[str, Layer]]) -> tuple[Path, ...]:
+        if self._path is None:
+            return ()
+        parts = iter(parts)
+        first = next(parts)
+        return tuple(
+            exports.write_results(self._path, chain([first], parts), [first[0], *self._tables[1:]])
+        )
+
+    def write_frames(self, **frames: Any) -> tuple[Path, ...]:
+        return (
+            self.write((name, from_frame(frame).layer) for name, frame in frames.items())
+            if self._path
+            else ()
+        )

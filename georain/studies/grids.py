@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
+from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.limits import limit
 from georain.io import wkb
@@ -15,7 +16,7 @@ from georain.io.coordinates import parse_crs
 from georain.io.geotiff import Grid
 from georain.io.reader import read_source
 from georain.studies.locating import WGS84
-from georain.studies.options import Options, number
+from georain.studies.options import Options
 
 _DEFAULT_PIXELS_ACROSS = 500
 

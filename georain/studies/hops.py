@@ -8,15 +8,17 @@ from scipy.optimize.elementwise import find_root
 
 from georain.climate.rain import RainSource
 from georain.core.arrays import Floats, Ints, Texts
+from georain.core.checks import numbers
 from georain.core.errors import Rejections
 from georain.core.fields import local_rain_percent
 from georain.core.flags import Flag
 from georain.models.budget import free_space_loss_db
 from georain.models.outage import OUTAGE_PERCENT, turns_over
 from georain.studies.budgets import Budget, clear_air_db_km, clear_sky_range_km
+from georain.studies.constants import check_fitted
 from georain.studies.fading import Fading
 from georain.studies.locating import SHORTEST_KM
-from georain.studies.options import Options, numbers
+from georain.studies.options import Options
 from georain.studies.weather import Weather, sample_rain
 
 LONGEST_KM = 500.0
@@ -66,6 +68,7 @@ class Radios:
     def fading(
         self, options: Options, weather: Weather, latitude_deg: Floats, length_km: Floats
     ) -> Fading:
+        check_fitted(options, ["terrestrial"], weather.measured[:0])
         return Fading.of(
             "terrestrial",
             options,

@@ -13,6 +13,7 @@ from rasterio.windows import Window
 
 from georain.climate.rain import RainSource
 from georain.core.arrays import Floats, Ints, blocks
+from georain.core.checks import number, one_of
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, VALUE_FIELDS
 from georain.core.flags import Flag, flag_names
@@ -29,7 +30,7 @@ from georain.studies.files import PathLike, files_named_by
 from georain.studies.grids import map_grid
 from georain.studies.hops import LONGEST_KM, Radios, longest_hop_km, target_percentages
 from georain.studies.locating import SHORTEST_KM
-from georain.studies.options import MAP_KINDS, Options, number, one_of
+from georain.studies.options import MAP_KINDS, Options
 from georain.studies.points import check_budget
 from georain.studies.survey import read_fields, read_radio
 from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km

@@ -3,11 +3,11 @@
 import math
 import operator
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
-from difflib import get_close_matches
 from typing import Any
 
+from georain.core.checks import number, numbers, one_of
 from georain.core.errors import InputError
 from georain.core.fields import (
     FIELDS,
@@ -95,31 +95,6 @@ class Options:
         """Plain values, as JSON holds them and as `of` takes them back."""
         plain = asdict(self)
         return {name: "inf" if value == math.inf else value for name, value in plain.items()}
-
-
-def one_of(what: str, value: Any, choices: Collection[str]) -> str:
-    if isinstance(value, str) and value in choices:
-        return value
-    close = get_close_matches(str(value), choices, n=1)
-    hint = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(choices)}."
-    raise InputError(f"Unknown {what} {value!r}. {hint}")
-
-
-def number(what: str, value: Any, low: float, high: float) -> float:
-    try:
-        if not isinstance(value, bool) and low <= float(value) <= high:
-            return float(value)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{what} is {value!r}. Give a number from {low:g} to {high:g}.")
-
-
-def numbers(what: str, value: Any, low: float, high: float) -> tuple[float, ...]:
-    """Distinct numbers, rising, from one number, a sequence, or text with commas."""
-    if isinstance(value, str):
-        value = value.split(",")
-    items = list(value) if isinstance(value, Iterable) else [value]
-    return tuple(sorted({number(what, item, low, high) for item in items or [""]}))
 
 
 def _percentages(value: Any) -> tuple[float, ...]:

@@ -20,6 +20,7 @@ from georain.models.physical import FIT_PERCENT
 from georain.models.registry import DIFFERENTIAL
 from georain.network.geodesics import angle_between_deg
 from georain.network.pairs import Convergence
+from georain.studies.constants import differential_settings
 from georain.studies.ends import Ends
 from georain.studies.interference import Pairing
 from georain.studies.options import Options
@@ -36,6 +37,7 @@ class PairStudy:
     def __init__(self, survey: Survey, links: Paths, ends: Ends, options: Options) -> None:
         self._survey, self._links, self._ends, self._options = survey, links, ends, options
         self._model = DIFFERENTIAL[options.differential]
+        self._settings = differential_settings(options.differential, options)
         self._convergence = Convergence(
             ends.site, links.fading.inputs["frequency_ghz"], options.band_tolerance
         )
@@ -132,11 +134,10 @@ class PairStudy:
                 "wanted_curve_db": self._curves_db[first],
                 "interferer_curve_db": self._curves_db[second],
             }
-        settings = {
-            name: getattr(self._options, name) for name in ("correlation_km", "correlation_decay")
-        }
         columns = {name: values[:, None] for name, values in inputs.items()}
-        return Pairing(self._model, settings, columns | curves, self._links.fading, first, second)
+        return Pairing(
+            self._model, self._settings, columns | curves, self._links.fading, first, second
+        )
 
     def _differential(
         self, pairing: Pairing, percent: Floats, att_db: Floats

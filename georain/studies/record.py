@@ -10,6 +10,7 @@ from georain.climate.rain import RainSource
 from georain.core.notes import Notes
 from georain.core.version import FORMAT_VERSION, __version__
 from georain.io.layer import Layer
+from georain.studies.constants import recorded_constants
 from georain.studies.options import Options
 
 
@@ -32,6 +33,7 @@ def run_record(
         "reference_model": reference_model,
         "differential": options.differential,
         "specific": options.specific,
+        "constants": json.dumps(recorded_constants(options)),
         "rain_source": rain.name,
         "rain_sha256": rain.sha256(),
         "options": json.dumps(options.as_dict() | own_options, ensure_ascii=False),

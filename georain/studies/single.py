@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.flags import flag_names
 from georain.core.names import percent_column
 from georain.io import wkb
 from georain.io.layer import Layer, Source, table_of
 from georain.models.budget import free_space_loss_db
-from georain.models.registry import FAMILIES
 from georain.network.geodesics import destination
 from georain.studies.analysis import Analysis
 from georain.studies.budgets import clear_air_db_km
-from georain.studies.fading import Fading, evaluate
+from georain.studies.fading import evaluate, every_model
 from georain.studies.locating import SHORTEST_KM, WGS84
-from georain.studies.options import Options, number
+from georain.studies.options import Options
 from georain.studies.paths import Paths, outage_columns
 from georain.studies.survey import survey_links
 
@@ -36,7 +36,8 @@ def compare_models(
     With `length_km` it is a terrestrial link centred on the position, and otherwise an Earth
     station. The other keywords are input fields, such as `frequency_ghz`, and `Options`.
     """
-    analysis, paths = one_path(lon_deg, lat_deg, length_km, keywords)
+    asked = Options(constants=keywords.pop("constants", None))
+    analysis, paths = _one_path(lon_deg, lat_deg, length_km, keywords)
     percent, row = np.array(analysis.options.percent), table_of(paths.columns).to_pylist()[0]
     result = {name: row[name] for name in _INTERMEDIATES if row.get(name) is not None}
     if length_km is not None:
@@ -54,7 +55,9 @@ def compare_models(
 
     margin_db = paths.columns.get("fade_margin_db", np.array([np.nan]))
     result["models"] = []
-    for fading in every_model(analysis, paths):
+    for fading in every_model(
+        "terrestrial" if analysis.links else "earth-space", paths.fading, asked
+    ):
         figures = evaluate(fading, percent, margin_db)
         columns = {"model": np.array([fading.model.name]), "constants": fading.constants_names()}
         columns |= {
@@ -67,7 +70,7 @@ def compare_models(
     return result
 
 
-def one_path(
+def _one_path(
     lon_deg: float, lat_deg: float, length_km: float | None, keywords: dict[str, Any]
 ) -> tuple[Analysis, Paths]:
     """Run one path through the same study as a whole file, so that the figures are the same."""
@@ -95,14 +98,3 @@ def one_path(
     paths = analysis.links or analysis.stations
     assert paths is not None
     return analysis, paths
-
-
-def every_model(analysis: Analysis, paths: Paths) -> list[Fading]:
-    """The same path under each model of its family. `--constants` goes to those with that set."""
-    chosen, name = paths.fading, analysis.options.constants or ""
-    fadings = []
-    for model in FAMILIES["terrestrial" if analysis.links else "earth-space"].values():
-        fading = chosen if model is chosen.model else chosen.with_model(model)
-        named = {name: model.constants[name]} if name in model.constants else fading.constants
-        fadings.append(replace(fading, constants=named))
-    return fadings

@@ -72,10 +72,7 @@ def survey_links(source: Source, options: Options, sites: Source | None = None) 
 
 def read_radio(columns: Columns, options: Options) -> tuple[dict[str, Floats], Ints]:
     """The frequency, the polarization, and any rain rates of the rows' own."""
-    if not columns.has("frequency_ghz"):
-        raise columns.missing("frequency_ghz", ", or give all rows one with --set frequency_ghz=23")
-    frequency_ghz = columns.numbers("frequency_ghz")
-    columns.reject("frequency_ghz", np.isnan(frequency_ghz), "is missing")
+    frequency_ghz = columns.required("frequency_ghz")
     span = SPECIFIC[options.specific].limit("frequency_ghz")
     columns.reject(
         "frequency_ghz", frequency_ghz > span.high, f"is outside {options.specific}'s {span}"

@@ -1,0 +1,47 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+import georain
+from georain.cli import measurements, options
+from georain.cli.printing import say_json, say_records, say_written
+from georain.cli.progress import reporting
+
+
+@click.command("fades")
+@options.output("Save the events, totals, counts and fits, as .csv, .xlsx or .parquet.")
+@click.option(
+    "--threshold", metavar="DB,DB,...", help="The depths that make a fade.  [default: 5,10,20]"
+)
+@measurements.series
+@measurements.finishing
+def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
+    """Count the fades in a series, and fit their durations.
+
+    SERIES is read as by measure. A gap in the record ends a fade.
+    """
+    measurements.check_plot(plot, flags["overwrite"])
+    with reporting(progress) as report:
+        result = georain.fades(progress=report, **options.given(flags))
+    written = measurements.finish(result, result.series.notes, plot)
+    if as_json:
+        say_json(
+            {
+                n: measurements.records(getattr(result, n))
+                for n in ("totals", "fits", "counts", "events")
+            }
+        )
+    else:
+        measurements.say_series(result.series)
+        say_records(
+            "Fades, and their rate over the observed time", measurements.records(result.totals)
+        )
+        say_records("Laws of their durations", measurements.records(result.fits))
+        deepest = (
+            result.events.sort_values("threshold_db")
+            .drop_duplicates(["link_id", "depth_db"])
+            .nlargest(5, "depth_db")
+        )
+        say_records("The deepest", measurements.records(deepest.astype({"start": str})))
+        say_written(written)

@@ -1,0 +1,38 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+import georain
+from georain.cli import measurements, options
+from georain.cli.printing import say_json, say_records, say_written
+from georain.cli.progress import reporting
+
+
+@click.command("measure")
+@options.output("Save the curves, as .csv, .xlsx or .parquet.")
+@click.option(
+    "--save-series", type=options.FILE, metavar="FILE", help="Save the attenuation series too."
+)
+@click.option(
+    "--percent", metavar="P,P,...", help="Percentages of the time.  [default: 10 to 0.001]"
+)
+@measurements.series
+@measurements.finishing
+def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
+    """Turn a logged series into exceedance curves.
+
+    SERIES is a table, or a folder of daily ones, with a time and one or two columns of received
+    levels, radiometer temperatures or attenuations. Two links also give A12 and A21.
+    """
+    measurements.check_plot(plot, flags["overwrite"])
+    with reporting(progress) as report:
+        result = georain.measure(progress=report, **options.given(flags))
+    written = measurements.finish(result, result.series.notes, plot)
+    curves = measurements.records(result.curves)
+    if as_json:
+        say_json({"observed": measurements.coverage_of(result.series), "curves": curves})
+    else:
+        measurements.say_series(result.series)
+        say_records("Exceeded", curves)
+        say_written(written)

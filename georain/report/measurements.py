@@ -1,0 +1,185 @@
+"""Plots of what `measure`, `fades`, `convert`, `score` and `fit` return."""
+
+from typing import Any
+
+import matplotlib.dates
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from georain.core.arrays import Floats
+from georain.core.errors import InputError
+from georain.models.durations import DurationLaw
+from georain.report.figures import COLOURS, new_figure, percent_axis, save
+from georain.studies.conversion import Conversion
+from georain.studies.fade_events import Fades
+from georain.studies.files import PathLike
+from georain.studies.fitting import Fit
+from georain.studies.measuring import Measurement
+from georain.studies.scoring import Scores
+
+_MOST_POINTS = 2000
+_DASHES = {"weibull2": "--", "weibull3": "-", "lognormal": ":"}
+_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+def plot(result: object, path: PathLike | None = None, *, overwrite: bool = False) -> Figure:
+    """Draw a result, and save it if `path` is given."""
+    painters: dict[type, Any] = {
+        Measurement: _measurement,
+        Fades: _fades,
+        Conversion: _conversion,
+        Scores: _scores,
+        Fit: _fit,
+    }
+    if type(result) not in painters:
+        raise InputError("plot takes what measure, fades, convert, score or fit returned.")
+    with new_figure(10, 4.2) as figure:
+        painters[type(result)](figure, result)
+    if path is not None:
+        save(figure, path, overwrite=overwrite)
+    return figure
+
+
+def _measurement(figure: Figure, result: Measurement) -> None:
+    over_time, by_percent = figure.subplots(1, 2, width_ratios=[3, 2])
+    series, curves = result.series, result.curves
+    # Equal stretches of time, each drawn at its peak; one with no sample is left blank.
+    points = int(min(_MOST_POINTS, series.elapsed_s * 500 / series.step_ms)) + 2
+    edges_ms = np.linspace(series.time_ms[0], series.time_ms[-1], points).astype(np.int64)
+    starts = np.searchsorted(series.time_ms, edges_ms)
+    filled = np.diff(starts, append=len(series.time_ms)) > 0
+    for name, att_db in series.att_db.items():
+        peaks_db = np.where(filled, np.fmax.reduceat(att_db, starts), np.nan)
+        over_time.plot(edges_ms.astype("datetime64[ms]"), peaks_db, linewidth=0.9, label=name)
+    _date_axis(over_time)
+    over_time.set_ylabel("Attenuation (dB)")
+    over_time.legend()
+
+    for colour, (name, curve) in zip(
+        COLOURS * 9, curves.groupby(curves.columns[0], sort=False), strict=False
+    ):
+        if "diff_db" in curve:
+            by_percent.plot(
+                curve.percent, curve.wanted_att_db, ".-", color=colour, label=name.split(" / ")[0]
+            )
+            by_percent.plot(
+                curve.percent, curve.diff_db, ".--", color=colour, label="… less the other link"
+            )
+        else:
+            by_percent.plot(curve.percent, curve.att_db, ".-", color=colour, label=name)
+    percent_axis(by_percent, "Share of the observed time exceeded (%)")
+    by_percent.set_ylabel("Attenuation (dB)")
+    _legend(by_percent)
+
+
+def _fades(figure: Figure, result: Fades) -> None:
+    by_period, by_duration = figure.subplots(1, 2)
+    unit = "day" if result.series.elapsed_s < 62 * 86_400 else "month"
+    keys = list(zip(result.totals.link_id, result.totals.threshold_db, strict=True))
+    for index, (colour, (name, threshold_db)) in enumerate(zip(COLOURS * 99, keys, strict=False)):
+        events, counts, fits = (
+            t[(t.link_id == name) & (t.threshold_db == threshold_db)]
+            for t in (result.events, result.counts, result.fits)
+        )
+        counts, width = counts[counts.unit == unit], 0.8 / len(keys)
+        places = np.arange(len(counts))
+        by_period.bar(
+            places - 0.4 + (index + 0.5) * width,
+            counts.events.fillna(0).astype(int),
+            width,
+            color=colour,
+            label=f"{name}, over {threshold_db:g} dB",
+        )
+        every = max(len(counts) // 6, 1)
+        by_period.set_xticks(places[::every], counts.period[::every], rotation=30, ha="right")
+
+        duration_s, number = np.unique(events.duration_s, return_counts=True)
+        by_duration.plot(
+            duration_s, number[::-1].cumsum()[::-1] / max(len(events), 1), ".", color=colour
+        )
+        for fit in fits.itertuples():
+            law = DurationLaw(fit.law, fit.shape, fit.scale_s, fit.location_s)
+            smooth_s = np.geomspace(duration_s[0], duration_s[-1], 80)
+            survival = law.survival(smooth_s - result.series.step_ms / 2000)
+            by_duration.plot(smooth_s, survival, _DASHES[fit.law], color=colour, linewidth=1)
+    for law_name in result.fits.law.unique():
+        by_duration.plot([], [], _DASHES[law_name], color="black", linewidth=1, label=law_name)
+    by_period.set_ylabel(f"Fades in the {unit}")
+    by_period.set_ymargin(0.06 * len(keys) + 0.05)
+    by_period.yaxis.get_major_locator().set_params(integer=True)
+    by_period.legend(fontsize=8, ncols=2, loc="upper center")
+    if len(result.events):
+        by_duration.set(xscale="log", yscale="log", ylim=(0.5 / result.totals.events.max(), 1.3))
+        by_duration.xaxis.set_major_formatter(_PLAIN)
+        by_duration.yaxis.set_major_formatter(_PLAIN)
+    by_duration.set(xlabel="Duration (s)", ylabel="Share of fades that last at least as long")
+    _legend(by_duration)
+
+
+def _conversion(figure: Figure, result: Conversion) -> None:
+    axes, table = figure.subplots(), result.table
+    target = (
+        "each row's elevation"
+        if result.to_elevation_deg is None
+        else f"{result.to_elevation_deg:g}°"
+    )
+    x, style = (np.arange(len(table)), "-") if result.percent is None else (result.percent, ".-")
+    axes.plot(x, table.att_db, style, label=f"measured at {result.from_elevation_deg:g}°")
+    axes.plot(x, table.converted_db, style, label=f"converted to {target}")
+    if (beyond := (table["flags"] != "").to_numpy()).any():
+        axes.plot(x[beyond], table.converted_db[beyond], "kx", label="past the conversion's limit")
+    if result.percent is None:
+        axes.set_xlabel("Sample")
+    else:
+        percent_axis(axes, "Share of the time exceeded (%)")
+    axes.set_ylabel("Attenuation (dB)")
+    axes.legend(loc="upper right")
+
+
+def _scores(figure: Figure, result: Scores) -> None:
+    by_percent, scatter = figure.subplots(1, 2, width_ratios=[3, 2])
+    for model in result.models:
+        points = np.array(
+            [(row["percent"], row["v_rms"]) for row in model["by_percent"]], dtype=float
+        )
+        by_percent.plot(*points.T, ".-", label=f"{model['rank']}. {model['model']}")
+    percent_axis(by_percent, "Share of the time exceeded (%)")
+    by_percent.set(ylabel="RMS of the P.311 variable (lower is better)", ylim=(0, None))
+    by_percent.legend(ncols=2)
+    best = result.models[0]["model"]
+    _scatter(scatter, result.observations.measured_db, result.predicted_db[best], best)
+
+
+def _fit(figure: Figure, result: Fit) -> None:
+    before, after = figure.subplots(1, 2, sharex=True, sharey=True)
+    measured_db = result.observations.measured_db
+    _scatter(
+        before,
+        measured_db,
+        result.before_db,
+        f"Published: RMS error {result.before['rms_db']:.1f} dB",
+    )
+    _scatter(
+        after,
+        measured_db,
+        result.after_db,
+        f"Refitted, on links left out: {result.after['rms_db']:.1f} dB",
+    )
+
+
+def _scatter(axes: Axes, measured_db: Floats, predicted_db: Floats, title: str) -> None:
+    axes.axline((0, 0), slope=1, color="#777777", linewidth=1)
+    axes.plot(measured_db, predicted_db, "o", markersize=3, alpha=0.5, markeredgewidth=0)
+    axes.set(xlabel="Measured (dB)", ylabel="Predicted (dB)", title=title)
+
+
+def _date_axis(axes: Axes) -> None:
+    dates: Any = matplotlib.dates
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))
+
+
+def _legend(axes: Axes) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend()

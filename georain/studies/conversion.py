@@ -1,0 +1,123 @@
+"""Attenuation measured at one elevation, converted to another."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from georain.climate.heights import ground_height_m, itu_rain_height_km
+from georain.core.checks import number
+from georain.core.errors import InputError
+from georain.core.flags import Flag, flag_names
+from georain.core.notes import Notes
+from georain.io.columns import Columns
+from georain.io.layer import Layer
+from georain.io.numbers import typed
+from georain.io.reader import read_source
+from georain.models import measurements
+from georain.studies.files import PathLike, TableOutput, named_errors
+from georain.studies.options import Options
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What `convert` returns."""
+
+    #: The input's columns, then `att_db`, `converted_db` and `flags`, and any row's `reason`.
+    table: pd.DataFrame
+    #: Each row's percentage of time, where the input is a distribution and not a series.
+    percent: np.ndarray | None
+    from_elevation_deg: float
+    #: None where each row has its own.
+    to_elevation_deg: float | None
+    height_km: float
+    notes: Notes
+    outputs: tuple[Path, ...]
+
+
+def convert(
+    source: PathLike,
+    output: PathLike | None = None,
+    *,
+    from_elevation_deg: float,
+    to_elevation_deg: float | None = None,
+    lon_deg: float | None = None,
+    lat_deg: float | None = None,
+    height_km: float | None = None,
+    cell_km: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    overwrite: bool = False,
+) -> Conversion:
+    """CETUC's conversion of each row's `att_db`, with its `rain_mmh`.
+
+    On a distribution it is Type I, and on a series Type II. Without `to_elevation_deg`, each row
+    gives its own `elevation_deg`. The rain's height above the station is `height_km`, or that at
+    the position, or else that of Rio de Janeiro.
+    """
+    path = Path(source)
+    file = TableOutput(output, [path], overwrite)
+    from_deg = number("--from-elevation-deg", from_elevation_deg, 1, 90)
+    read = read_source(path, layer, encoding=Options(encoding=encoding).encoding, prefer=("table",))
+    height_km = _height_km(height_km, lon_deg, lat_deg, read.notes)
+    with named_errors(path):
+        fields = Columns.of_measurements(read, columns)
+        att_db = fields.required("att_db")
+        width_km = (
+            measurements.cell_km(fields.required("rain_mmh"))
+            if cell_km is None
+            else number("--cell-km", cell_km, 0.1, 500)
+        )
+        if to_elevation_deg is not None:
+            to_deg = np.full(fields.count, number("--to-elevation-deg", to_elevation_deg, 1, 90))
+        elif fields.has("elevation_deg"):
+            to_deg = fields.required("elevation_deg")
+        else:
+            raise fields.missing("elevation_deg", ", or give all rows one with --to-elevation-deg")
+        is_series = any(h.has("clock") and not h.has("percent") for h in fields.candidates("time"))
+        percent = fields.numbers("percent") if fields.has("percent") and not is_series else None
+
+    converted_db, beyond = measurements.convert_elevation(
+        att_db=att_db, from_deg=from_deg, to_deg=to_deg, cell_km=width_km, height_km=height_km
+    )
+    accepted = fields.rejections.accepted
+    results = {
+        "att_db": att_db,
+        "converted_db": np.where(accepted, converted_db, np.nan),
+        "flags": flag_names(Flag.CONVERSION_LIMIT.where(beyond & accepted)),
+    }
+    if not accepted.all():
+        results["reason"] = fields.rejections.reasons
+        read.notes.warnings.append(
+            f"Rows left without a value, each with its reason: {np.sum(~accepted):,}."
+        )
+    own = [
+        typed(column, fields.decimal) if read.untyped else column for column in fields.table.columns
+    ]
+    table = Layer(pa.table(own, names=fields.table.column_names)).with_results(results)
+    written = file.write([("converted", table)])
+    return Conversion(
+        table.to_frame(), percent, from_deg, to_elevation_deg, height_km, read.notes, written
+    )
+
+
+def _height_km(
+    given: float | None, lon_deg: float | None, lat_deg: float | None, notes: Notes
+) -> float:
+    if given is not None:
+        return number("--height-km", given, 0.01, 10)
+    if lon_deg is None and lat_deg is None:
+        notes.warnings.append(
+            "The rain height is that of Rio de Janeiro. Elsewhere, give --lat and --lon, or "
+            "--height-km."
+        )
+        return measurements.RIO_HEIGHT_KM
+    place = np.array([[number("--lon", lon_deg, -180, 360)], [number("--lat", lat_deg, -90, 90)]])
+    height_km = (itu_rain_height_km(*place) - ground_height_m(*place) / 1000).item()
+    if height_km <= 0:
+        raise InputError("There the ground is above the mean rain height. Give --height-km.")
+    return height_km

@@ -1,0 +1,187 @@
+"""Measured curves, a row for each link or pair and percentage, with the models' inputs for each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from georain.climate.heights import ground_height_m
+from georain.core.arrays import Floats, Ints
+from georain.core.checks import number
+from georain.core.errors import InputError
+from georain.core.fields import LOCAL_RAIN
+from georain.core.names import percent_column
+from georain.core.notes import Notes
+from georain.io.columns import Columns
+from georain.io.coordinates import END_FIELDS, read_degrees
+from georain.io.numbers import as_text
+from georain.io.reader import read_source
+from georain.studies.budgets import either
+from georain.studies.fading import Fading
+from georain.studies.files import named_errors
+from georain.studies.locating import locate
+from georain.studies.options import Options
+from georain.studies.survey import read_radio
+from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
+
+
+@dataclass(frozen=True)
+class Observations:
+    #: A family of models; or "given", for predictions that the table itself holds.
+    family: str
+    percent: Floats
+    measured_db: Floats
+    #: Which link or pair each row belongs to.
+    curve: Ints
+    #: Paths have `fading`. Pairs, and given predictions, have `inputs`.
+    fading: Fading | None
+    inputs: dict[str, Any]
+    notes: Notes
+
+
+def read_observations(
+    path: Path,
+    options: Options,
+    columns: Mapping[str, str] | None,
+    values: Mapping[str, Any] | None,
+    min_percent: float,
+    max_percent: float,
+) -> Observations:
+    """The columns tell the family: `diff_db` is for pairs, and `elevation_deg` for stations."""
+    low, high = (
+        number("--min-percent", min_percent, 0, 100),
+        number("--max-percent", max_percent, 0, 100),
+    )
+    source = read_source(path, options.layer, encoding=options.encoding, prefer=("table", "links"))
+    with named_errors(path):
+        fields = Columns.of_measurements(source, columns, values)
+        percent = fields.required("percent")
+        fading, inputs = None, {}
+        if "predicted_db" in (columns or {}):
+            family, curve = "given", np.zeros(fields.count, dtype=np.int64)
+            measured_db, inputs["predicted_db"] = (
+                fields.required("att_db"),
+                fields.required("predicted_db"),
+            )
+        elif fields.has("diff_db"):
+            family, measured_db = "differential", fields.required("diff_db")
+            curve, inputs = _pairs(fields, percent)
+        else:
+            family = "earth-space" if fields.has("elevation_deg") else "terrestrial"
+            measured_db = fields.required("att_db")
+            curve, fading = _paths(fields, percent, family, options)
+
+        accepted, reasons = fields.rejections.accepted, fields.rejections.reasons
+        for reason in dict.fromkeys(reasons[~accepted]):
+            lines = source.source_row[reasons == reason]
+            source.notes.warnings.append(
+                f"Rows left out because {reason}: {len(lines):,}, from row {lines[0]}."
+            )
+        rows = np.flatnonzero(accepted & (percent >= low) & (percent <= high))
+        if not rows.size:
+            raise InputError(
+                " ".join(
+                    [
+                        "No row can be used.",
+                        *source.notes.warnings[:1],
+                        "Check the table and the range of percentages.",
+                    ]
+                )
+            )
+    inputs = {
+        name: value[rows] if isinstance(value, np.ndarray) else value
+        for name, value in inputs.items()
+    }
+    fading = None if fading is None else fading.take(rows)
+    return Observations(
+        family, percent[rows], measured_db[rows], curve[rows], fading, inputs, source.notes
+    )
+
+
+def groups_of(*keys: Floats | Ints) -> Ints:
+    """A number for each distinct combination of the keys."""
+    return np.unique(np.nan_to_num(np.column_stack(keys), nan=-1e9), axis=0, return_inverse=True)[
+        1
+    ].ravel()
+
+
+def _curve_of(fields: Columns, id_field: str, percent: Floats, *geometry: Floats) -> Ints:
+    cells = fields.cells(id_field)
+    ids = (
+        np.zeros(fields.count)
+        if cells is None
+        else pc.dictionary_encode(as_text(cells).fill_null("")).indices.to_numpy()
+    )
+    curve = groups_of(ids, *geometry)
+    cell = groups_of(curve, percent)[fields.rejections.accepted]
+    if len(np.unique(cell)) < len(cell):
+        raise InputError(
+            "A curve has the same percentage twice. Give each curve, or each year of one, its own "
+            f"{id_field}."
+        )
+    return curve
+
+
+def _whole_curves(
+    fields: Columns, curve: Ints, percent: Floats, value: Floats
+) -> tuple[Floats, Floats]:
+    """The table's percentages; and for each row, its curve's value at each of them, or NaN."""
+    usable = fields.rejections.accepted
+    levels, column = np.unique(percent[usable], return_inverse=True)
+    table = np.full((curve.max(initial=0) + 1, len(levels)), np.nan)
+    table[curve[usable], column] = value[usable]
+    return levels, table[curve]
+
+
+def _pairs(fields: Columns, percent: Floats) -> tuple[Ints, dict[str, Any]]:
+    names = ("frequency_ghz", "angle_deg", "wanted_length_km", "interferer_length_km")
+    inputs = {name: fields.required(name) for name in names}
+    inputs["latitude_deg"] = read_degrees(fields, "lat")
+    both = {
+        role: np.maximum(fields.required(f"{role}_att_db"), 0) for role in ("wanted", "interferer")
+    }
+    curve = _curve_of(fields, "pair_id", percent, *inputs.values())
+    inputs["delta_d_km"] = inputs["wanted_length_km"] - inputs["interferer_length_km"]
+    columns: dict[str, Any] = {name: value[:, None] for name, value in inputs.items()}
+    for role, att_db in both.items():
+        levels, columns[f"{role}_curve_db"] = _whole_curves(fields, curve, percent, att_db)
+        columns[f"{role}_att_db"] = att_db[:, None]
+    return curve, columns | {"percent": percent[:, None], "fit_percent": tuple(levels)}
+
+
+def _paths(fields: Columns, percent: Floats, family: str, options: Options) -> tuple[Ints, Fading]:
+    radio, flags = read_radio(fields, options)
+    if flags.any():
+        fields.notes.remarks.append("Where no polarization is given, horizontal was assumed.")
+    rain_mmh = fields.numbers("rain_mmh")
+    if fields.source.layer.wkb is not None or all(map(fields.has, END_FIELDS)):
+        path = locate(fields, options)[1].path
+        position, geometry = path.middle, {"length_km": path.length_km}
+    else:
+        # With measured rain, a terrestrial link needs no longitude.
+        needed = fields.has("lon") or family == "earth-space" or np.isnan(rain_mmh).any()
+        lon_deg = read_degrees(fields, "lon") if needed else np.full(fields.count, np.nan)
+        position = np.column_stack([lon_deg, read_degrees(fields, "lat")])
+        geometry = {"length_km": fields.required("length_km")} if family == "terrestrial" else {}
+    if family == "earth-space":
+        altitude_m = either(fields.numbers("altitude_m"), ground_height_m(*position.T))
+        height_km = sample_rain_height_km(options, position, fields.rejections) - altitude_m / 1000
+        geometry = {"elevation_deg": fields.required("elevation_deg"), "height_km": height_km}
+
+    inputs = {name: radio.pop(name) for name in ("frequency_ghz", "tilt_deg")} | geometry
+    curve = _curve_of(fields, "link_id", percent, *position.T, *inputs.values())
+    if not np.isnan(rain_mmh).all():
+        levels, table_mmh = _whole_curves(fields, curve, percent, rain_mmh)
+        radio |= {
+            percent_column(LOCAL_RAIN, p): r for p, r in zip(levels, table_mmh.T, strict=True)
+        }
+    weather = sample_rain(rain_source(options), position, radio, fields.rejections)
+    plain = replace(options, model="souza2", constants=None)
+    fading = Fading.of(family, plain, weather, latitude_deg=position[:, 1], **inputs)
+    fields.rejections.add(
+        np.isnan(fading.inputs["rain_001_mmh"]), "one rain rate alone needs a longitude"
+    )
+    return curve, fading
