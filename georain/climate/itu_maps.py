@@ -75,8 +75,8 @@ class ItuMap:
                 crs="EPSG:4326",
                 transform=corner,
                 tiled=True,
-                blockxsize=128,
-                blockysize=128,
+                blockxsize=64,
+                blockysize=64,
                 compress="deflate",
                 zlevel=1,
             ) as raster:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
-from georain.climate import itu_maps
+from georain.climate import itu_maps, mixture
 from georain.climate.curves import RainCurves
-from georain.core.arrays import Floats
+from georain.core.arrays import Floats, blocks
 
-_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])[:, None]
+# Few enough to stay in the processor's cache.
+_VALUES_AT_ONCE = 16_384
 _SIGMA = 1.26
 
 
@@ -21,37 +22,52 @@ class MonthlyCurves(RainCurves):
     p exceeds p(0). It serves at 0.01 % too, in place of ITU's ready grid, so the curve is smooth.
     """
 
-    #: The percentage of the year for which it rains in each month: N_i P_i / 365.25.
+    #: p(0): the percentage of the year for which it rains.
     wet_percent: Floats
-    #: (ln r_i - 0.7938) / 1.26.
+    #: The months, as a mixture of unit normals in ln R / 1.26, about this centre.
     centre: Floats
+    months: Floats
 
     @classmethod
     def at(cls, lon_deg: Floats, lat_deg: Floats) -> "MonthlyCurves":
+        count = len(lon_deg)
+        curves = cls(np.empty(count), np.empty(count), np.empty((mixture.SUMMARY_SIZE, count)).T)
         rainfall_mm = itu_maps.MONTHLY_RAINFALL_MM.sample(lon_deg, lat_deg)
-        celsius = itu_maps.MONTHLY_TEMPERATURE_K.sample(lon_deg, lat_deg) - 273.15
-        mean_mmh = rainfall_mm / (24 * _DAYS)
-        # It rains for at most 70 % of a month; more rainfall than that falls harder.
-        rate_mmh = np.maximum(0.5874 * np.exp(0.0883 * np.maximum(celsius, 0)), mean_mmh / 0.7)
-        wet_percent = 100 * mean_mmh / rate_mmh * _DAYS / 365.25
-        return cls(wet_percent, (np.log(rate_mmh) - 0.7938) / _SIGMA)
+        kelvin = itu_maps.MONTHLY_TEMPERATURE_K.sample(lon_deg, lat_deg)
+
+        for rows in blocks(count, _VALUES_AT_ONCE // 8):
+            wet_percent, centre = _months(rainfall_mm[rows].T.copy(), kelvin[rows].T.copy())
+            total = curves.wet_percent[rows] = wet_percent.sum(axis=0)
+            middle = curves.centre[rows] = (centre.min(axis=0) + centre.max(axis=0)) / 2
+            # Where it never rains the weights are all 0, which leaves one normal, never used.
+            weight = wet_percent / np.where(total > 0, total, 1)
+            curves.months[rows] = mixture.summarise(weight, centre - middle).T
+        return curves
 
     def rate_mmh(self, percent: Floats) -> Floats:
-        total = self.wet_percent.sum(axis=1, keepdims=True)
-        dry = percent >= total
-        weight = np.where(total > 0, self.wet_percent, 1 / 12) / np.where(total > 0, total, 1)
-        target = -ndtri(np.where(dry, 0.5, percent / np.maximum(total, percent)))
+        count = len(self.centre)
+        percent = np.broadcast_to(percent, (count, percent.shape[1])).T
+        rate_mmh = np.empty(percent.shape)
+        for rows in blocks(count, _VALUES_AT_ONCE // len(percent) + 1):
+            tail = percent[:, rows] / np.maximum(self.wet_percent[rows], percent[:, rows])
+            dry = tail > 1 - 1e-12
+            months = np.ascontiguousarray(self.months[rows].T)
+            x = self.centre[rows] + mixture.quantile(
+                months, np.ascontiguousarray(np.where(dry, 0.5, tail))
+            )
+            rate_mmh[:, rows] = np.where(dry, 0.0, np.exp(_SIGMA * x))
+        return rate_mmh.T
 
-        mean = (weight * self.centre).sum(axis=1, keepdims=True)
-        variance = (weight * (self.centre - mean) ** 2).sum(axis=1, keepdims=True)
-        x = mean + np.sqrt(1 + variance) * target
-        # The probit of a mixture of close normals is nearly linear: three steps reach rounding.
-        for _ in range(3):
-            z = x[..., None] - self.centre[:, None, :]
-            deviate = -ndtri(np.einsum("npm,nm->np", ndtr(-z), weight))
-            slope = np.einsum("npm,nm->np", np.exp((deviate[..., None] ** 2 - z**2) / 2), weight)
-            x -= (deviate - target) / slope
-        return np.where(dry, 0.0, np.exp(_SIGMA * x))
+
+def _months(rainfall_mm: Floats, kelvin: Floats) -> tuple[Floats, Floats]:
+    """For each month, a row: N_i P_i / 365.25, and (ln r_i - 0.7938) / 1.26."""
+    ln_rate = np.log(0.5874) + 0.0883 * np.maximum(kelvin - 273.15, 0)
+    wet_share = rainfall_mm * np.exp(-ln_rate) / (24 * _DAYS)
+    # It rains for at most 70 % of a month; more rainfall than that falls harder.
+    if (soaked := wet_share > 0.7).any():
+        ln_rate[soaked] += np.log(wet_share[soaked] / 0.7)
+        wet_share[soaked] = 0.7
+    return wet_share * (100 * _DAYS / 365.25), (ln_rate - 0.7938) / _SIGMA
 
 
 @dataclass(frozen=True)

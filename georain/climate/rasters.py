@@ -1,17 +1,17 @@
 """Sample a raster in any CRS at points, reading only the tiles that hold them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyproj import CRS, Transformer
 from rasterio import DatasetReader
 from rasterio.windows import Window
+from scipy.sparse import csr_array
 
-from georain.core.arrays import Bools, Floats, Ints, blocks
+from georain.core.arrays import Bools, Floats, Ints
 
 _TILE = 128
-_POINTS_AT_ONCE = 4096
 
 
 class Samples(NamedTuple):
@@ -39,10 +39,10 @@ def sample(
     values = np.full((len(row), raster.count), np.nan)
 
     points = np.flatnonzero(inside)
-    tile = (
-        row[points].astype(np.int64) // _TILE * raster.width + column[points].astype(int) // _TILE
-    )
-    order = np.argsort(tile, kind="stable")
+    across = raster.width // _TILE + 1
+    tile = (row[points] / _TILE).astype(int) * across + (column[points] / _TILE).astype(int)
+    # NumPy sorts short integers in linear time.
+    order = np.argsort(tile.astype(np.min_scalar_type(tile.max(initial=0))), kind="stable")
     for group in np.split(points[order], np.flatnonzero(np.diff(tile[order])) + 1):
         if group.size:
             values[group] = _sample_tile(grid, row[group], column[group], cubic, valid)
@@ -71,7 +71,7 @@ class _Grid:
             x, y = (np.where(np.isfinite(v), v, np.nan) for v in (x, y))
         if self.crs.is_geographic:
             west = min(self.raster.bounds.left, self.raster.bounds.right)
-            x = west + (x - west) % 360
+            x = x - 360 * np.floor((x - west) / 360)
         inverse = ~self.raster.transform
         row, column = inverse.d * x + inverse.e * y, inverse.a * x + inverse.b * y
         return row + inverse.f, column + inverse.c
@@ -110,22 +110,24 @@ def _sample_tile(
 
 
 def _interpolate(pixels: Floats, row: Floats, column: Floats, cubic: bool) -> Floats:
-    _, width, bands = pixels.shape
-    flat = pixels.reshape(-1, bands)
-    taps = np.arange(-1, 3) if cubic else np.arange(2)
-    offsets = (taps[:, None] * width + taps).ravel()
-    values = np.empty((len(row), bands))
-    for part in blocks(len(row), _POINTS_AT_ONCE):
-        (down, top), (across, left) = np.modf(row[part] - 0.5), np.modf(column[part] - 0.5)
-        by_row, by_column = (_kernel(np.abs(x[:, None] - taps), cubic) for x in (down, across))
-        weights = (by_row[:, :, None] * by_column[:, None, :]).reshape(-1, 1, len(offsets))
-        corner = (top * width + left).astype(np.int64)
-        values[part] = (weights @ flat.take(corner[:, None] + offsets, axis=0))[:, 0]
-    return values
+    """A sparse matrix of each point's weights, times the pixels."""
+    height, width, bands = pixels.shape
+    top, left = (row - 0.5).astype(np.int32), (column - 0.5).astype(np.int32)
+    by_row, by_column = _taps(row - 0.5 - top, cubic), _taps(column - 0.5 - left, cubic)
+    weights = [down * across for down in by_row.values() for across in by_column.values()]
+    corner = top * width + left
+    cells = [corner + (down * width + across) for down in by_row for across in by_column]
+    starts = np.arange(len(row) + 1, dtype=np.int32) * len(cells)
+    parts = np.column_stack(weights).ravel(), np.column_stack(cells).ravel(), starts
+    return csr_array(parts, shape=(len(row), height * width)) @ pixels.reshape(-1, bands)
 
 
-def _kernel(distance: Floats, cubic: bool) -> Floats:
+def _taps(fraction: Floats, cubic: bool) -> dict[int, Any]:
+    """The weight of each neighbour along one axis, by its offset."""
     if not cubic:
-        return 1 - distance
-    near, far = np.polyval([1.5, -2.5, 0, 1], distance), np.polyval([-0.5, 2.5, -4, 2], distance)
-    return np.where(distance <= 1, near, far)
+        return {0: 1 - fraction, 1: fraction}
+    near, far = [1.5, -2.5, 0, 1], [-0.5, 2.5, -4, 2]
+    return {
+        tap: np.polyval(near if tap in (0, 1) else far, np.abs(fraction - tap))
+        for tap in range(-1, 3)
+    }

@@ -7,6 +7,7 @@ import shapely
 
 from georain.core.arrays import Floats, Texts
 
+_STRAIGHT = b"\x01\x02\x00\x00\x00\x02\x00\x00\x00"
 _TYPE_NAMES = {
     1: "Point",
     2: "LineString",
@@ -29,6 +30,19 @@ def lines(*vertices: Floats) -> pa.Array:
     array([<LINESTRING (0 1, 2 3)>], dtype=object)
     """
     return _pack(b"\x01\x02\x00\x00\x00" + len(vertices).to_bytes(4, "little"), np.hstack(vertices))
+
+
+def straight_ends(wkb: pa.Array) -> tuple[Floats, Floats] | None:
+    """The two ends of each line, if every one is a plain 2D line of two vertices."""
+    size = len(_STRAIGHT) + 4 * 8
+    if not len(wkb) or wkb.null_count or not pc.all(pc.equal(pc.binary_length(wkb), size)).as_py():
+        return None
+    start = np.frombuffer(wkb.buffers()[1], np.int32)[wkb.offset]
+    records = np.frombuffer(wkb.buffers()[2], np.uint8, size * len(wkb), start).reshape(-1, size)
+    if (records[:, : len(_STRAIGHT)] != np.frombuffer(_STRAIGHT, np.uint8)).any():
+        return None
+    coordinates = np.ascontiguousarray(records[:, len(_STRAIGHT) :]).view("<f8")
+    return coordinates[:, :2], coordinates[:, 2:]
 
 
 def to_shapely(wkb: pa.Array) -> Texts:

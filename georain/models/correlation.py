@@ -27,11 +27,8 @@ def lognormal_correlation(
     *, length_1_km: Values, length_2_km: Values, angle_deg: Values, distance_km: Values
 ) -> Floats:
     """ρ for ρ0 = G / sqrt(G² + x²), where G is `distance_km`."""
-
-    def moment(x_km: Floats) -> Floats:
-        return distance_km / (np.hypot(distance_km, x_km) + distance_km)
-
-    return _path_correlation(moment, length_1_km, length_2_km, angle_deg)
+    lengths = length_1_km / distance_km, length_2_km / distance_km
+    return _path_correlation(lambda x: 1 / (np.sqrt(1 + x**2) + 1), *lengths, angle_deg)
 
 
 def gamma_correlation(
@@ -39,39 +36,41 @@ def gamma_correlation(
 ) -> Floats:
     """ρ for ρ0 = exp(-decay · sqrt(x)), with x in km."""
 
-    def moment(x_km: Floats) -> Floats:
-        c = np.maximum(decay * np.sqrt(x_km), 1e-12)
-        return 12 * gammainc(4, c) / c**4
+    def moment(x: Floats) -> Floats:
+        c = np.maximum(np.sqrt(x), 1e-12)
+        return 12 * gammainc(4, c) / (c**2) ** 2
 
-    return _path_correlation(moment, length_1_km, length_2_km, angle_deg)
+    return _path_correlation(moment, length_1_km * decay**2, length_2_km * decay**2, angle_deg)
 
 
 def _path_correlation(
-    moment: Callable[[Floats], Floats], length_1_km: Values, length_2_km: Values, angle_deg: Values
+    moment: Callable[[Floats], Floats], length_1: Values, length_2: Values, angle_deg: Values
 ) -> Floats:
-    """`moment(x)` is ∫ r ρ0(r x) dr from 0 to 1.
+    """`moment(x)` is ∫ r ρ0(r x) dr from 0 to 1, with lengths in the unit of ρ0's own scale.
 
     The diagonal cuts the rectangle of point pairs into two triangles. In each, distances scale
     along rays from the hub, so `moment` does one integral exactly and leaves a smooth second one.
     """
-    d1, d2, theta = np.broadcast_arrays(length_1_km, length_2_km, np.radians(angle_deg))
+    d1, d2, theta = np.broadcast_arrays(length_1, length_2, np.radians(angle_deg))
     h12 = _triangle(moment, d1, d2, theta) + _triangle(moment, d2, d1, theta)
     h11, h22 = (2 * _triangle(moment, d, d, np.zeros_like(theta)) for d in (d1, d2))
     return np.minimum(h12 / np.sqrt(h11 * h22), MAX_CORRELATION)
 
 
 def _triangle(
-    moment: Callable[[Floats], Floats], tip_km: Floats, along_km: Floats, theta: Floats
+    moment: Callable[[Floats], Floats], tip: Floats, along: Floats, theta: Floats
 ) -> Floats:
     """The mean of `moment` over the distances from one path's tip to the other path's points."""
-    foot_km, offset_km = tip_km * np.cos(theta), tip_km * np.sin(theta)
-    nearest_km = np.clip(foot_km, 0, along_km)
+    foot, offset = tip * np.cos(theta), tip * np.sin(theta)
+    nearest = np.clip(foot, 0, along)
 
-    def side(sign: int, span_km: Floats) -> Floats:
+    def integrand(y: Floats, start: Floats, away: Floats) -> Floats:
         # Stepping by y² gathers the nodes at the nearest point, where the integrand peaks.
-        def integrand(y: Floats) -> Floats:
-            return 2 * y * moment(np.hypot(nearest_km + sign * y**2 - foot_km, offset_km))
+        return 2 * y * moment(np.sqrt((start + y**2) ** 2 + away**2))
 
-        return integrate(integrand, np.zeros_like(span_km), np.sqrt(span_km), _ORDER)
+    def side(span: Floats) -> Floats:
+        return integrate(
+            integrand, np.zeros_like(span), np.sqrt(span), _ORDER, np.abs(nearest - foot), offset
+        )
 
-    return (side(-1, nearest_km) + side(1, along_km - nearest_km)) / along_km
+    return (side(nearest) + side(along - nearest)) / along

@@ -13,7 +13,7 @@ from georain.models.quadrature import integrate
 
 # The shapes that a fit may take, from a desert's steep curve to an almost flat one.
 _LN_SHAPES = np.linspace(np.log(1e-4), np.log(20), 257)
-_ORDER = 16
+_ORDER = 10
 _LEAST_QUANTILE = 1e-100
 
 
@@ -111,16 +111,19 @@ def _survival(z_db: Floats, nu: Floats, rate_1: Floats, rate_ratio: Floats) -> F
     q = (1 + rate_ratio) / 2
     ln_c = nu * np.log(rate_ratio) - np.log(np.pi) / 2 - gammaln(nu) - (nu - 0.5) * np.log(2 * q)
 
-    def integrand(ln_x: Floats) -> Floats:
-        x = np.exp(ln_x)
-        # kve gives up past 1e9, where it has long been sqrt(π / 2y).
-        y = np.minimum(q * x, 1e8)
-        return np.exp(ln_c + (nu + 0.5) * ln_x - x) * kve(nu - 0.5, y) * np.sqrt(y / (q * x))
-
     x = rate_1 * z_db
     start, end = np.log(x), np.log(x + 20 + 3 * nu)
     # Three panels: the power law near 0, the knee of K, and the exponential tail.
     tail = np.maximum(start, np.log(np.maximum(nu / 2, 1)))
     knee = np.clip(-np.log(q) - 3, start, tail)
     panels = (start, knee), (knee, tail), (tail, end)
-    return np.sum([integrate(integrand, low, high, _ORDER) for low, high in panels], axis=0)
+    return np.sum(
+        [integrate(_density, low, high, _ORDER, nu, q, ln_c) for low, high in panels], axis=0
+    )
+
+
+def _density(ln_x: Floats, nu: Floats, q: Floats, ln_c: Floats) -> Floats:
+    x = np.exp(ln_x)
+    # kve gives up past 1e9, where it has long been sqrt(π / 2y).
+    y = np.minimum(q * x, 1e8)
+    return np.exp(ln_c + (nu + 0.5) * ln_x - x) * kve(nu - 0.5, y) * np.sqrt(y / (q * x))

@@ -1,9 +1,9 @@
 """Differential attenuation of two jointly lognormal links (Panagopoulos and Kanellopoulos)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit, logit, ndtr, ndtri
+from scipy.special import logit, ndtr, ndtri
 
 from georain.core.arrays import Floats, Values
 from georain.models.correlation import (
@@ -17,7 +17,7 @@ from georain.models.quadrature import integrate
 
 # Beyond this many standard deviations a normal tail is under 1e-11.
 _TAIL = 6.7
-_ORDER = 32
+_ORDER = 24
 _LEAST_SIGMA = 0.01
 
 
@@ -109,36 +109,50 @@ def _survival(
     step up and perhaps one down. Each step gets its own nodes, and the plateau between is exact.
     """
     ln_z, scatter = np.log(z_db), np.sqrt(1 - rho**2)
+    # u = u0 + u1 softplus(t), and w = w0 + w1 t - w2 u.
+    line = (
+        (ln_z - mu_1) / sigma_1,
+        1 / sigma_1,
+        (ln_z - mu_2) / sigma_2 / scatter,
+        1 / (sigma_2 * scatter),
+        rho / scatter,
+    )
 
-    def u(t: Floats) -> Floats:
-        return (ln_z + np.logaddexp(0, t) - mu_1) / sigma_1
-
-    def w(t: Floats) -> Floats:
-        return ((ln_z + t - mu_2) / sigma_2 - rho * u(t)) / scatter
-
-    def integrand(t: Floats) -> Floats:
-        return np.exp(-(u(t) ** 2) / 2) / np.sqrt(2 * np.pi) * ndtr(w(t)) * expit(t) / sigma_1
-
-    def t_at(u_value: float) -> Floats:
-        ln_ratio = np.maximum(mu_1 + sigma_1 * u_value - ln_z, 1e-12)
+    def t_at(u: float) -> Floats:
+        ln_ratio = np.maximum(mu_1 + sigma_1 * u - ln_z, 1e-12)
         return ln_ratio + np.log(-np.expm1(-ln_ratio))
 
     first, last = t_at(-_TAIL), t_at(_TAIL)
     peak = np.clip(logit(np.minimum(sigma_1 / (rho * sigma_2), 1)), first, last)
-    rise, top = (_crossing(w, level, first, peak) for level in (-_TAIL, _TAIL))
-    foot, edge = (_crossing(w, level, last, peak) for level in (-_TAIL, _TAIL))
-    plateau = ndtr(-u(top)) - ndtr(-u(edge))
-    return (
-        integrate(integrand, rise, top, _ORDER) + plateau + integrate(integrand, edge, foot, _ORDER)
-    )
+    rise, top = (_crossing(line, level, first, peak) for level in (-_TAIL, _TAIL))
+    foot, edge = (_crossing(line, level, last, peak) for level in (-_TAIL, _TAIL))
+    plateau = ndtr(-_deviates(top, *line)[0]) - ndtr(-_deviates(edge, *line)[0])
+    steps = (integrate(_density, *span, _ORDER, *line) for span in ((rise, top), (edge, foot)))
+    return plateau + sum(steps)
 
 
-def _crossing(
-    function: Callable[[Floats], Floats], level: float, low: Floats, high: Floats
-) -> Floats:
-    """Roughly where `function`, rising from `low` to `high`, passes `level`; else `high`."""
-    for _ in range(14):
-        middle = (low + high) / 2
-        below = function(middle) < level
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return high
+def _deviates(
+    t: Floats, u0: Floats, u1: Floats, w0: Floats, w1: Floats, w2: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """u, w and du/dt."""
+    growth = np.exp(np.minimum(t, 700))
+    u = u0 + u1 * np.log(1 + growth)
+    return u, w0 + w1 * t - w2 * u, u1 * growth / (1 + growth)
+
+
+def _density(t: Floats, *line: Floats) -> Floats:
+    u, w, slope = _deviates(t, *line)
+    return np.exp(-0.5 * u**2) / np.sqrt(2 * np.pi) * ndtr(w) * slope
+
+
+def _crossing(line: tuple[Floats, ...], level: float, start: Floats, peak: Floats) -> Floats:
+    """Where w passes `level` on its way from `start` up to `peak`; else the nearer of the two.
+
+    On a concave function, Newton's steps from below never pass the root.
+    """
+    t, (low, high) = start, np.sort([start, peak], axis=0)
+    for _ in range(5):
+        _, w, slope = _deviates(t, *line)
+        rise = np.maximum(np.abs(line[3] - line[4] * slope), 1e-9)
+        t = np.clip(t + np.sign(peak - start) * np.maximum(level - w, 0) / rise, low, high)
+    return np.where(_deviates(peak, *line)[1] < level, peak, t)

@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from georain.core.arrays import Bools, Floats, Ints, Texts, Values, any_in_row
+from georain.models.roots import find_roots
 
 OUTAGE_PERCENT = (0.001, 1.0)
 MINUTES_A_YEAR = 365.25 * 24 * 60
 
-_LADDER = (1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.003, 0.002, 0.001)
+_LADDER = (1, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
+_FINE_LADDER = np.geomspace(1, 0.001, 121).round(9)
 # Far above rounding and far below any figure: it keeps a margin of exactly A(p) at p.
 _SLACK = 1e-12
+_BOUNDS = np.array(["", "<", ">"], dtype=object)
 
 
 class Outage(NamedTuple):
@@ -22,16 +24,17 @@ class Outage(NamedTuple):
     bound: Texts
 
 
-def scan_percent(corners: Iterable[float] = ()) -> Floats:
+def scan_percent(corners: Iterable[float] = (), *, fine: bool = False) -> Floats:
     """The falling percentages at which to evaluate a curve so as to see all of its turns.
 
     Curves turn over at the ends of the range, or just under a corner: 0.1 %, where Souza's
     percentage term starts, and the given `corners` of a rain table. Each gets a close neighbour.
+    A curve that does turn takes a `fine` scan to find its top.
     """
     low, high = OUTAGE_PERCENT
     inner = np.array([high, 0.1, *(p for p in corners if low < p < high)])
     probes = np.maximum(inner * 0.999, low)
-    return np.unique([*_LADDER, *inner, *probes, low * 1.001])[::-1]
+    return np.unique([*(_FINE_LADDER if fine else _LADDER), *inner, *probes, low * 1.001])[::-1]
 
 
 def turns_over(att_db: Floats) -> Bools:
@@ -59,22 +62,24 @@ def solve_outage(
     overshoot = att_db[np.arange(len(first)), first] > margin_db * (1 + _SLACK)
     outage_percent = np.where(never, percent[-1], percent[first])
 
-    def excess_db(ln_percent: Floats, rows: Ints) -> Floats:
-        return att_db_at(np.exp(ln_percent), rows) - margin_db[rows]
+    rows = np.flatnonzero(overshoot & (first > 0) & (margin_db > 0))
 
-    rows = np.flatnonzero(overshoot & (first > 0))
-    if rows.size:
-        bracket = np.log(percent[first[rows]]), np.log(percent[first[rows] - 1])
-        root = find_root(excess_db, bracket, args=(rows,), tolerances={"xatol": 1e-9})
-        # A bracket fails only by rounding, when the root is one of its ends.
-        nearer = np.where(np.abs(root.f_bracket[0]) < np.abs(root.f_bracket[1]), *root.bracket)
-        outage_percent[rows] = np.exp(np.where(root.success, root.x, nearer))
+    def excess(reached_db: Floats, open_: Ints) -> Floats:
+        # Nearly linear in ln p, as ln A is, and finite where A is 0.
+        return (reached_db - margin_db[open_]) / (reached_db + margin_db[open_])
+
+    beyond, within = first[rows] - 1, first[rows]
+    ln_percent = find_roots(
+        lambda x, open_: excess(att_db_at(np.exp(x), rows[open_]), rows[open_]),
+        (np.log(percent[beyond]), np.log(percent[within])),
+        (excess(att_db[rows, beyond], rows), excess(att_db[rows, within], rows)),
+        tolerance=1e-11,
+    )
+    outage_percent[rows] = np.exp(ln_percent)
 
     settled = [np.isnan(margin_db), margin_db <= 0, dry]
-    bound = np.select(
-        [np.any(settled, axis=0), never, overshoot & (first == 0)], ["", "<", ">"], ""
-    )
-    return Outage(np.select(settled, [np.nan, 100.0, 0.0], outage_percent), bound.astype(object))
+    bound = np.select([np.any(settled, axis=0), never, overshoot & (first == 0)], [0, 1, 2], 0)
+    return Outage(np.select(settled, [np.nan, 100.0, 0.0], outage_percent), _BOUNDS[bound])
 
 
 def meets_target(outage: Outage, target_percent: Values) -> Floats:

@@ -8,14 +8,14 @@ pair and one column for each of `fit_percent`; the other arrays have one row for
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
-from georain.core.arrays import Bools, Floats
+from georain.core.arrays import Bools, Floats, Ints
 from georain.core.flags import Flag
 from georain.models.differential import Differential
+from georain.models.roots import find_roots
 
 FIT_PERCENT = (0.1, 0.03, 0.01, 0.003, 0.001)
-_LEAST_SHARE = 1e-7
+_SHARES_BELOW = (0.25, 0.1, 0.02, 1e-3, 1e-7)
 
 
 class LogCurves:
@@ -47,20 +47,35 @@ def solve_exceeded(
     It is 0 where A1 exceeds A2 less often than that.
     """
 
-    def excess(ln_share: Floats, target: Floats, top: Floats, *rest: Floats) -> Floats:
-        return np.log(np.maximum(survival(top * np.exp(ln_share), *rest), 1e-300) / target)
+    arrays = np.broadcast_arrays(probability, ceiling, *parameters)
+    target, top, *rest = (array.ravel() for array in arrays)
 
-    root = find_root(
-        excess,
-        (np.log(_LEAST_SHARE), 0.0),
-        args=(probability, ceiling, *parameters),
-        tolerances={"xatol": 1e-8},
+    def excess(share: Floats, rows: Ints) -> Floats:
+        exceeded = survival(top[rows] * share, *(parameter[rows] for parameter in rest))
+        return np.log(np.maximum(exceeded / target[rows], 1e-9))
+
+    # Walk away from the middle until the root is bracketed; nearly all are within a few steps.
+    rows = np.arange(len(top))
+    low, high = np.full((2, len(top)), 0.5)
+    at_low = excess(low, rows)
+    at_high, rows = at_low.copy(), np.flatnonzero(at_low > 0)
+    high[rows] = 1.0
+    at_high[rows] = excess(high[rows], rows)
+    for step in _SHARES_BELOW:
+        rows = np.flatnonzero(at_low < 0)
+        high[rows], at_high[rows], low[rows] = low[rows], at_low[rows], step
+        at_low[rows] = excess(low[rows], rows)
+
+    share = np.select([at_low < 0, at_low == 0, at_high >= 0], [0.0, low, 1.0], np.nan)
+    rows = np.flatnonzero((at_low > 0) & (at_high < 0))
+    ln_share = find_roots(
+        lambda x, open_: excess(np.exp(x), rows[open_]),
+        (np.log(low[rows]), np.log(high[rows])),
+        (at_low[rows], at_high[rows]),
+        tolerance=1e-7,
     )
-    at_floor, at_ceiling = root.f_bracket
-    share = np.select(
-        [root.success, at_floor <= 0, at_ceiling >= 0], [np.exp(root.x), 0.0, 1.0], np.nan
-    )
-    return share * ceiling
+    share[rows] = np.exp(ln_share)
+    return (share * top).reshape(arrays[0].shape)
 
 
 def rescale(share: Floats, wanted_att_db: Floats, fitted: Bools) -> Differential:

@@ -5,20 +5,27 @@ from functools import cache
 
 import numpy as np
 
-from georain.core.arrays import Floats, Values
+from georain.core.arrays import Floats
 
 
 def integrate(
-    integrand: Callable[[Floats], Floats], low: Floats, high: Values, order: int
+    integrand: Callable[..., Floats], low: Floats, high: Floats, order: int, *parameters: Floats
 ) -> Floats:
-    """Integrate from each `low` to each `high`. The nodes come along a new first axis.
+    """Integrate `integrand(x, *parameters)` from each `low` to each `high`; all have one shape.
 
-    >>> integrate(np.square, np.zeros(2), np.array([3.0, 6.0]), order=2).round(9)
-    array([ 9., 72.])
+    The nodes come along a new first axis. Empty intervals cost nothing.
+
+    >>> integrate(np.power, np.zeros(2), np.array([3.0, 2.0]), 2, np.array([2, 3])).round(9)
+    array([9., 4.])
     """
     nodes, weights = _unit_rule(order)
-    width = high - low
-    return width * np.tensordot(weights, integrand(low + np.multiply.outer(nodes, width)), 1)
+    total, open_ = np.zeros(low.shape), low != high
+    start, width = low[open_], (high - low)[open_]
+    x = start + np.multiply.outer(nodes, width)
+    total[open_] = width * np.einsum(
+        "k,kn->n", weights, integrand(x, *(p[open_] for p in parameters))
+    )
+    return total
 
 
 @cache

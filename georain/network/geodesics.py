@@ -8,6 +8,7 @@ from pyproj.exceptions import ProjError
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
+from georain.core.threads import in_blocks
 
 WGS84 = Geod(ellps="WGS84")
 _GEOSTATIONARY_RADIUS_M = 42_164_170
@@ -46,9 +47,13 @@ def between(a: Floats, b: Floats) -> Geodesics:
     >>> across.length_km.round(2), across.middle.round(2)
     (array([22.26]), array([[-179.95,    0.  ]]))
     """
-    azimuth_deg, back_azimuth_deg, length_m = WGS84.inv(*a.T, *b.T)
-    middle = destination(a, azimuth_deg, length_m / 2000)
-    return Geodesics(length_m / 1000, azimuth_deg % 360, back_azimuth_deg % 360, middle)
+
+    def solve(rows: slice) -> Geodesics:
+        azimuth_deg, back_azimuth_deg, length_m = WGS84.inv(*a[rows].T, *b[rows].T)
+        middle = destination(a[rows], azimuth_deg, length_m / 2000)
+        return Geodesics(length_m / 1000, azimuth_deg % 360, back_azimuth_deg % 360, middle)
+
+    return Geodesics(*map(np.concatenate, zip(*in_blocks(solve, len(a), 50_000), strict=True)))
 
 
 def destination(start: Floats, azimuth_deg: Floats, length_km: Floats) -> Floats:
@@ -81,9 +86,8 @@ def heading(position: Floats, azimuth_deg: Floats) -> Floats:
 
 def angle_between_deg(heading_1: Floats, heading_2: Floats) -> Floats:
     """The angle between unit vectors, 0–180°, in a form that stays exact at both ends."""
-    apart, together = (
-        np.linalg.norm(v, axis=1) for v in (heading_1 - heading_2, heading_1 + heading_2)
-    )
+    vectors = heading_1 - heading_2, heading_1 + heading_2
+    apart, together = (np.sqrt(np.einsum("nk,nk->n", vector, vector)) for vector in vectors)
     return np.degrees(2 * np.arctan2(apart, together))
 
 

@@ -27,6 +27,12 @@ class Shapes(NamedTuple):
     disjoint: Bools
 
 
+def straight_shapes(first_xy: Floats, last_xy: Floats) -> Shapes:
+    """Lines of two vertices each, which need no geometry objects."""
+    never = np.zeros(len(first_xy), dtype=bool)
+    return Shapes(never, ~never, never, first_xy, last_xy, np.full(len(never), np.nan), never)
+
+
 def read_shapes(geometry: Texts, crs: CRS) -> Shapes:
     """Reduce an array of shapely geometries to their ends."""
     geometry = geometry.copy()

@@ -10,6 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from georain.core.arrays import Floats, Ints
 from georain.network.geodesics import geocentric_m, local_axes
 
+_ORIGIN = np.array([180.0, 90.0])
+
 
 class Sites(NamedTuple):
     #: The site of each end. Sites are numbered from west to east, whatever the order of rows.
@@ -24,10 +26,10 @@ def find_sites(position: Floats, snap_m: float) -> Sites:
     A chain of ends that would be wider is cut up: the most used position takes the ends within
     `snap_m` of it, then the most used of those left does, and so on.
     """
-    # Positions are told apart to a millimetre, so that the rounding of a CRS decides nothing.
-    lon, lat = np.round(position.T * 1e8)
+    # Positions are told apart to a centimetre, so that the rounding of a CRS decides nothing.
+    lon, lat = np.round((position + _ORIGIN).T * 1e7).astype(np.int64)
     _, end_at, spot, uses = np.unique(
-        lon + 1j * lat, return_index=True, return_inverse=True, return_counts=True
+        lon << 31 | lat, return_index=True, return_inverse=True, return_counts=True
     )
     rank = np.empty(len(uses), dtype=np.int64)
     by_rank = np.argsort(-uses, kind="stable")
@@ -59,12 +61,29 @@ def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:
     xyz_m = geocentric_m(position)
     # The index is flat. A view from above the network only shortens distances, so it misses none.
     east, north, _ = local_axes(position[[len(position) // 2]])
-    points = shapely.points(xyz_m @ np.vstack([east, north]).T)
-    left, right = shapely.STRtree(points).query(points, "dwithin", distance=within_m)
+    plan_m = np.einsum("nk,jk->nj", xyz_m, np.vstack([east, north]))
+    crowded = _crowded(plan_m, within_m)
+    points = shapely.points(plan_m[crowded])
+    left, right = crowded[shapely.STRtree(points).query(points, "dwithin", distance=within_m)]
     left, right = left[left != right], right[left != right]
     apart_m = np.linalg.norm(xyz_m[left] - xyz_m[right], axis=1)
     keep = apart_m <= within_m
     return left[keep], right[keep], apart_m[keep]
+
+
+def _crowded(plan_m: Floats, within_m: float) -> Ints:
+    """The points that may have a neighbour. Most have none, and so need no place in the index.
+
+    Neighbours share a strip twice as high as the distance, in one of two staggered sets of strips.
+    """
+    x_m, y_m = plan_m.T
+    crowded, reach_m = np.zeros(len(x_m), dtype=bool), max(within_m, 10.0)
+    for stagger in (0, 0.5):
+        along_m = np.floor(y_m / (2 * reach_m) + stagger) * 2e7 + x_m
+        order = np.argsort(along_m)
+        close = np.diff(along_m[order]) <= reach_m + 1
+        crowded[order[1:][close]] = crowded[order[:-1][close]] = True
+    return np.flatnonzero(crowded)
 
 
 def _leaders(left: Ints, right: Ints, count: int) -> Ints:

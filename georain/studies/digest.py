@@ -10,12 +10,11 @@ import numpy as np
 from georain.core import names
 from georain.core.arrays import Floats
 from georain.core.names import percent_column, split_percent_column
-from georain.io import wkb
 from georain.io.numbers import floats
 from georain.io.results import Results, open_results
 from georain.network.geodesics import between, to_lon_lat
-from georain.network.shapes import read_shapes
 from georain.network.sites import find_sites
+from georain.studies.locating import shapes_of
 
 Row = dict[str, Any]
 
@@ -151,9 +150,8 @@ def _drawing(results: Results, layers: list[str], att: str, judged: bool) -> Dra
         layer = results.layer(
             name, [att, *["outage_percent", "outage_bound", "meets_target"] * judged]
         )
-        assert layer.wkb is not None
         assert layer.crs is not None
-        shapes, table = read_shapes(wkb.to_shapely(layer.wkb), layer.crs), layer.table
+        shapes, table = shapes_of(layer), layer.table
         outage_percent, met = np.full((2, len(layer)), np.nan)
         if judged:
             beyond = table["outage_bound"].to_numpy() == ">"
@@ -169,9 +167,8 @@ def _drawing(results: Results, layers: list[str], att: str, judged: bool) -> Dra
 def _large_hubs(results: Results, drawing: Drawing) -> list[HubView]:
     rest = f"WHERE link_count >= {LARGE_HUB_LINKS} ORDER BY link_count DESC, fid LIMIT {_MOST_HUBS}"
     layer = results.layer(names.HUBS, ["hub_id"])
-    assert layer.wkb is not None
     assert layer.crs is not None
-    positions = to_lon_lat(read_shapes(wkb.to_shapely(layer.wkb), layer.crs).first_xy, layer.crs)
+    positions = to_lon_lat(shapes_of(layer).first_xy, layer.crs)
 
     links = np.tile(np.flatnonzero(drawing.is_link), 2)
     near = np.concatenate([drawing.a[drawing.is_link], drawing.b[drawing.is_link]])

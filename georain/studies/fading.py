@@ -61,10 +61,12 @@ class Fading:
     def rain_mmh(self, percent: Floats) -> Floats:
         return self.weather.rain.rate_mmh(np.atleast_2d(percent))
 
-    def att_db(self, percent: Floats) -> Floats:
+    def att_db(self, percent: Floats, rain_mmh: Floats | None = None) -> Floats:
+        """`rain_mmh` is `rain_mmh(percent)`, where the caller has it already."""
         inputs = self._inputs(percent)
         if self.model.takes("rain_mmh"):
-            inputs["rain_mmh"] = self.rain_mmh(self._rain_percent(inputs))
+            known = rain_mmh is not None and self.model.rain_percent is None
+            inputs["rain_mmh"] = rain_mmh if known else self.rain_mmh(self._rain_percent(inputs))
         if not self.constants:
             return self.model(**inputs)
         sets, measured = list(self.constants.values()), self.weather.measured
@@ -75,7 +77,7 @@ class Fading:
 
     def reached_db(self, percent: Floats) -> Floats:
         """The margin whose outage is `percent`: A(p), or the top of a turn that comes before p."""
-        scan = self.scan_percent()
+        scan = self.scan_percent(fine=True)
         before_db = np.where(scan >= percent, self.att_db(scan), 0).max(axis=1, keepdims=True)
         return np.maximum(self.att_db(percent), before_db)
 
@@ -93,13 +95,21 @@ class Fading:
             self._rain_percent(self._inputs(percent))
         )
 
-    def scan_percent(self) -> Floats:
-        return scan_percent(self.weather.rain.corners())
+    def scan_percent(self, *, fine: bool = False) -> Floats:
+        return scan_percent(self.weather.rain.corners(), fine=fine)
 
     def outage(self, margin_db: Floats, scan_db: Floats | None = None) -> Outage:
         """`scan_db` is `att_db(scan_percent())`, where the caller has it already."""
-        percent = self.scan_percent()
-        scan_db = self.att_db(percent) if scan_db is None else scan_db
+        scan_db = self.att_db(self.scan_percent()) if scan_db is None else scan_db
+        outage = self._solve(margin_db, self.scan_percent(), scan_db)
+        if (rows := turns_over(scan_db) & (margin_db > 0)).any():
+            turning, fine = self.take(rows), self.scan_percent(fine=True)
+            outage.percent[rows], outage.bound[rows] = turning._solve(
+                margin_db[rows], fine, turning.att_db(fine)
+            )
+        return outage
+
+    def _solve(self, margin_db: Floats, percent: Floats, scan_db: Floats) -> Outage:
         dry = scan_db[:, -1] == 0
         dry[dry] = self.take(dry).never_fades()
         return solve_outage(
@@ -115,7 +125,7 @@ class Fading:
         rainless = self.rain_mmh(np.array([_NEVER_PERCENT]))[:, 0] == 0
         return rainless | (self.inputs.get("height_km", 1) <= 0)
 
-    def _inputs(self, percent: Floats) -> dict[str, Floats]:
+    def _inputs(self, percent: Floats) -> dict[str, Any]:
         columns = {name: values[:, None] for name, values in self.inputs.items()}
         return {**columns, "percent": np.atleast_2d(percent)}
 
@@ -134,6 +144,7 @@ class Fading:
 class Figures:
     """What one model says of some paths, at the percentages asked for and at their margins."""
 
+    rain_mmh: Floats
     att_db: Floats
     outage: Outage
     flags: Ints
@@ -143,13 +154,16 @@ def evaluate(fading: Fading, percent: Floats, margin_db: Floats) -> Figures:
     """Attenuation, outage and flags. The whole curve is scanned, so a turn is always flagged."""
     scan = fading.scan_percent()
     both = np.union1d(scan, percent)
-    curve_db = fading.att_db(both)
+    asked = np.searchsorted(both, percent)
+    rain_mmh = fading.rain_mmh(both if fading.model.takes("rain_mmh") else percent)
+    curve_db = fading.att_db(both, rain_mmh)
     outage = fading.outage(margin_db, curve_db[:, np.searchsorted(both, scan)])
 
     flags = fading.flags(percent) | Flag.NON_MONOTONIC.where(turns_over(curve_db[:, ::-1]))
     solved = (outage.percent > 0) & (outage.percent < 100)
-    flags[solved] |= fading.take(solved).flags(outage.percent[solved, None])
-    return Figures(curve_db[:, np.searchsorted(both, percent)], outage, flags)
+    flags |= fading.flags(np.where(solved, outage.percent, percent[0])[:, None])
+    rain_mmh = rain_mmh[:, asked] if fading.model.takes("rain_mmh") else rain_mmh
+    return Figures(rain_mmh, curve_db[:, asked], outage, flags)
 
 
 def path_model(family: str, name: str) -> Model:

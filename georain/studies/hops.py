@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from georain.climate.rain import RainSource
 from georain.core.arrays import Floats, Ints, Texts
@@ -14,6 +13,7 @@ from georain.core.fields import local_rain_percent
 from georain.core.flags import Flag
 from georain.models.budget import free_space_loss_db
 from georain.models.outage import OUTAGE_PERCENT, turns_over
+from georain.models.roots import find_roots
 from georain.studies.budgets import Budget, clear_air_db_km, clear_sky_range_km
 from georain.studies.constants import check_fitted
 from georain.studies.fading import Fading
@@ -24,7 +24,11 @@ from georain.studies.weather import Weather, sample_rain
 LONGEST_KM = 500.0
 # Close together past 45 km, where Souza's attenuation can fall with distance.
 _STEPS_KM = np.concatenate(
-    [[2 * SHORTEST_KM, 2, 5, 10, 20, 32], np.arange(45, 65, 2.5), np.geomspace(65, LONGEST_KM, 16)]
+    [
+        [2 * SHORTEST_KM, 1, 2.5, 5, 10, 20, 32],
+        np.arange(45, 65, 2.5),
+        np.geomspace(65, LONGEST_KM, 16),
+    ]
 )
 
 
@@ -116,27 +120,30 @@ def longest_hop_km(
 def _first_zero_km(spare_db: Callable[[Floats, Ints], Floats], rows: Ints) -> Floats:
     """Step outwards until the spare margin is gone, or unknown; then close in."""
     step = np.full(len(rows), len(_STEPS_KM))
+    before_db, after_db = np.full((2, len(rows)), np.nan)
     open_ = np.arange(len(rows))
     for index, length_km in enumerate(_STEPS_KM):
-        ended = ~(spare_db(np.full(len(open_), length_km), rows[open_]) > 0)
+        before_db[open_] = after_db[open_]
+        after_db[open_] = spare_db(np.full(len(open_), length_km), rows[open_])
+        ended = ~(after_db[open_] > 0)
         step[open_[ended]] = index
         if not (open_ := open_[~ended]).size:
             break
+    found_km = np.select([step > 0, np.isnan(after_db)], [LONGEST_KM, np.nan], 0.0)
+    inner = np.flatnonzero((step > 0) & (step < len(_STEPS_KM)))
+    left_db = np.empty(len(inner))
 
-    found_km = np.where(step == 0, 0.0, LONGEST_KM)
-    inner = np.flatnonzero(step < len(_STEPS_KM))
-
-    def known_db(length_km: Floats, hops: Ints) -> Floats:
+    def known_db(ln_km: Floats, open_: Ints) -> Floats:
+        left_db[open_] = spare_db(np.exp(ln_km), rows[inner[open_]])
         # Where the climate is unknown the search turns back, since the root may lie before it.
-        return np.nan_to_num(spare_db(length_km, hops), nan=-1000.0)
+        return np.nan_to_num(left_db[open_], nan=-10.0)
 
-    if (between := inner[step[inner] > 0]).size:
-        bracket = _STEPS_KM[step[between] - 1], _STEPS_KM[step[between]]
-        tolerances = {"xrtol": 1e-7, "fatol": 1e-7}
-        found_km[between] = find_root(
-            known_db, bracket, args=(rows[between],), tolerances=tolerances
-        ).x
-    if inner.size:
-        left_db = spare_db(np.maximum(found_km[inner], _STEPS_KM[0]), rows[inner])
-        found_km[inner[np.isnan(left_db) | ((step[inner] > 0) & (np.abs(left_db) > 0.01))]] = np.nan
+    bracket = np.log(_STEPS_KM[step[inner] - 1]), np.log(_STEPS_KM[step[inner]])
+    ends_db = before_db[inner], np.nan_to_num(after_db[inner], nan=-10.0)
+    ln_km = find_roots(known_db, bracket, ends_db, tolerance=1e-7)
+    # A search that stops short of 0 has met the edge of the climate, or a model's own step.
+    at_edge = np.flatnonzero(~(np.abs(left_db) <= 1e-7))
+    beyond_db = spare_db(np.exp(ln_km[at_edge] + 1e-9), rows[inner[at_edge]])
+    ln_km[at_edge[np.isnan(beyond_db)]] = np.nan
+    found_km[inner] = np.exp(ln_km)
     return found_km

@@ -21,7 +21,7 @@ from georain.io.coordinates import (
 )
 from georain.io.layer import Layer, Source
 from georain.network.geodesics import Geodesics, between, to_lon_lat
-from georain.network.shapes import read_shapes
+from georain.network.shapes import Shapes, read_shapes, straight_shapes
 from georain.studies.options import Options
 
 WGS84 = CRS("EPSG:4326")
@@ -53,9 +53,8 @@ def locate(
     With `points`, a table's coordinates are taken as points even beside columns for two ends.
     """
     layer = _with_geometry(columns, options, sites, points)
-    assert layer.wkb is not None
     assert layer.crs is not None
-    shapes = read_shapes(wkb.to_shapely(layer.wkb), layer.crs)
+    shapes = shapes_of(layer)
     a, b = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
     path = between(a, b)
 
@@ -88,6 +87,13 @@ def locate(
         | Flag.ZERO_COORDINATES.where(at_zero)
     )
     return layer, Places(shapes.is_point, shapes.first_xy, shapes.last_xy, a, b, path, flags)
+
+
+def shapes_of(layer: Layer) -> Shapes:
+    assert layer.wkb is not None
+    assert layer.crs is not None
+    ends = wkb.straight_ends(layer.wkb)
+    return straight_shapes(*ends) if ends else read_shapes(wkb.to_shapely(layer.wkb), layer.crs)
 
 
 def _with_geometry(columns: Columns, options: Options, sites: Source | None, points: bool) -> Layer:

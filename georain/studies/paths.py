@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from georain.core.arrays import Floats, Ints, blocks
+from georain.core.arrays import Floats, Ints
 from georain.core.fields import DEFAULT_TARGET_PERCENT
 from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
 from georain.core.progress import Progress
+from georain.core.threads import in_blocks
 from georain.models import outage as time
 from georain.models.outage import Outage
 from georain.models.registry import REFERENCE
@@ -19,8 +20,7 @@ from georain.studies.fading import Fading, evaluate
 from georain.studies.options import Options
 from georain.studies.survey import Survey
 
-# Few enough for a block's intermediate arrays to stay in the processor's cache.
-_PATHS_AT_ONCE = 2048
+_PATHS_AT_ONCE = 16_384
 
 
 @dataclass(frozen=True)
@@ -56,18 +56,21 @@ def study_paths(
         np.isnan(margin_db) & ~np.isnan(survey.field("threshold_dbm", rows))
     )
 
-    for part in blocks(len(rows), _PATHS_AT_ONCE):
+    def compute(part: slice) -> int:
         chosen = fading.take(part)
         reference = chosen.with_model(REFERENCE[family])
         figures = evaluate(chosen, percent, margin_db[part])
-        curves["rain_mmh"][:, part] = chosen.rain_mmh(percent).T
+        curves["rain_mmh"][:, part] = figures.rain_mmh.T
         curves["att_db"][:, part] = figures.att_db.T
         curves["itu_att_db"][:, part] = reference.att_db(percent).T
         outage.percent[part], outage.bound[part] = figures.outage
         flags[part] |= figures.flags | chosen.rain_flags(percent)
         if reference.model is not chosen.model:
             flags[part] |= Flag.ITU_RANGE.where(reference.range_flags(percent) != 0)
-        progress("Links" if family == "terrestrial" else "Stations", part.stop / max(len(rows), 1))
+        return part.stop
+
+    for done in in_blocks(compute, len(rows), _PATHS_AT_ONCE):
+        progress("Links" if family == "terrestrial" else "Stations", done / max(len(rows), 1))
 
     columns: dict[str, Any] = {
         **survey.identify(rows),

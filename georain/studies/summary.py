@@ -102,5 +102,8 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     if "meets_target" in paths.columns:
         names += ["fade_margin_db", "outage_percent", "outage_bound", "meets_target"]
         keys.append(-paths.columns["outage_percent"])
-    table = table_of({name: paths.columns[name] for name in names})
-    return table.take(np.lexsort(keys)[:_WORST_SHOWN]).to_pylist()
+    # Only the rows that could be among the worst are sorted.
+    first = np.nan_to_num(keys[-1], nan=np.inf)
+    rows = np.flatnonzero(first <= np.sort(first)[:_WORST_SHOWN].max(initial=-np.inf))
+    rows = rows[np.lexsort([key[rows] for key in keys])[:_WORST_SHOWN]]
+    return table_of({name: paths.columns[name].take(rows) for name in names}).to_pylist()

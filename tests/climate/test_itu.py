@@ -70,13 +70,29 @@ def test_p837_6_matches_itur(percent):
 
 def test_p837_7_is_the_root_of_its_equation_everywhere():
     random = np.random.default_rng(3)
-    curves = MonthlyCurves.at(random.uniform(-180, 180, 3000), random.uniform(-90, 90, 3000))
+    # Turpan and the Lut desert have the widest seasons; in Alaska it rains for whole months.
+    lon = np.append(random.uniform(-180, 180, 3000), [89.2, 58.5, -139.5])
+    lat = np.append(random.uniform(-90, 90, 3000), [42.9, 30.8, 60])
+    days = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+    rainfall_mm = itu_maps.MONTHLY_RAINFALL_MM.sample(lon, lat)
+    rate = 0.5874 * np.exp(
+        0.0883 * np.maximum(itu_maps.MONTHLY_TEMPERATURE_K.sample(lon, lat) - 273.15, 0)
+    )
+    chance = 100 * rainfall_mm / (24 * days * rate)
+    assert (chance > 70).any()
+    rate, chance = (
+        np.where(chance > 70, rainfall_mm / (0.7 * 24 * days), rate),
+        np.minimum(chance, 70),
+    )
+
     percent = np.geomspace(1e-6, 20, 12)[None, :]
-    rain_mmh = curves.rate_mmh(percent)
-    wet = percent < curves.wet_percent.sum(axis=1, keepdims=True)
+    rain_mmh = MonthlyCurves.at(lon, lat).rate_mmh(percent)
+    wet = percent < (chance @ days / 365.25)[:, None]
     assert ((rain_mmh > 0) == wet).all()
-    deviate = np.log(np.where(wet, rain_mmh, 1))[..., None] / 1.26 - curves.centre[:, None]
-    exceeded = (curves.wet_percent[:, None] * ndtr(-deviate)).sum(axis=-1)
+    deviate = (
+        np.log(np.where(wet, rain_mmh, 1))[..., None] + 0.7938 - np.log(rate)[:, None]
+    ) / 1.26
+    exceeded = (chance[:, None] * ndtr(-deviate)) @ days / 365.25
     assert_allclose((exceeded / percent)[wet], 1, rtol=1e-8)
 
 
