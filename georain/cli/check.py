@@ -24,7 +24,7 @@ def command(config: Path | None, progress: str, as_json: bool, **flags: Any) -> 
     """
     settings = options.with_config(config, flags)
     inputs, strict = options.required_inputs(settings), settings.pop("strict", False)
-    for name in ("output", "in_place", "overwrite"):
+    for name in ("output", "in_place", "overwrite", "scheduler"):
         settings.pop(name, None)
     with reporting(progress) as report:
         summary = georain.check(inputs, progress=report, **settings)

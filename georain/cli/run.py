@@ -26,6 +26,9 @@ from georain.core.errors import InputError
     metavar="FILE",
     help="Save this run's settings, for --config.",
 )
+@click.option(
+    "--scheduler", metavar="local|ADDRESS", help="Run on Dask, from GeoParquet to a folder of it."
+)
 @options.strict
 @options.reporting
 def command(
@@ -50,15 +53,19 @@ def command(
     strict, in_place, overwrite = (
         settings.pop(n, False) for n in ("strict", "in_place", "overwrite")
     )
+    scheduler = settings.pop("scheduler", None)
     checked = georain.Options.of(settings)
-    networks = [inputs] if output and not output.is_dir() else [[path] for path in inputs]
-    targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
-    if len({*(target.resolve() for target in targets), *(p.resolve() for p in inputs)}) < len(
-        targets
-    ) + len(inputs) * (not in_place):
-        raise InputError(
-            "Two results, or a result and an input, would share a name. Run them apart, with -o."
-        )
+    networks = (
+        [inputs] if scheduler or (output and not output.is_dir()) else [[path] for path in inputs]
+    )
+    if len(networks) > 1 and not in_place:
+        # Refuse now, rather than after some of the inputs have run.
+        targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
+        if len({path.resolve() for path in (*targets, *inputs)}) < 2 * len(inputs):
+            raise InputError(
+                "Two results, or a result and an input, would share a name. Run them apart, with "
+                "-o."
+            )
     if save_config is not None:
         check_output(save_config, inputs, overwrite)
 
@@ -66,7 +73,13 @@ def command(
     for paths in networks:
         with reporting(progress) as report:
             summary = georain.run(
-                paths, output, in_place=in_place, overwrite=overwrite, progress=report, **settings
+                paths,
+                output,
+                in_place=in_place,
+                overwrite=overwrite,
+                scheduler=scheduler,
+                progress=report,
+                **settings,
             )
         rejected |= bool(summary.rejected)
         warn(summary.warnings)
@@ -77,7 +90,13 @@ def command(
             if paths is not networks[-1]:
                 say()
     if save_config is not None:
-        where = {"inputs": inputs, "output": output, "in_place": in_place, "strict": strict}
+        where = {
+            "inputs": inputs,
+            "output": output,
+            "in_place": in_place,
+            "strict": strict,
+            "scheduler": scheduler,
+        }
         write_config(save_config, where | checked.as_dict())
     if strict and rejected:
         raise click.exceptions.Exit(1)

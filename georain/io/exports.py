@@ -1,8 +1,7 @@
 """Results as GeoParquet, CSV or XLSX. Users' text is never written as a formula."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, groupby
+from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from georain.io.drafts import publish, scratch_beside
 from georain.io.geopackage import LayerParts, write_new
 from georain.io.layer import Layer, free_name
 from georain.io.numbers import as_text, is_numeric
+from georain.io.parquet import write_parquet
 
 SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
 _MOST_SHEET_ROWS = 1_048_575
@@ -57,26 +57,6 @@ def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[
             else:
                 file.unlink(missing_ok=True)
     return written
-
-
-def write_parquet(path: Path, layers: Iterator[Layer]) -> None:
-    import pyarrow.parquet as pq  # Slow to import.
-
-    tables = map(geoparquet_table, layers)
-    first = next(tables)
-    with pq.ParquetWriter(path, first.schema) as writer:
-        for table in chain([first], tables):
-            writer.write_table(table)
-
-
-def geoparquet_table(layer: Layer) -> pa.Table:
-    if layer.wkb is None:
-        return layer.table
-    crs = layer.crs.to_json_dict() if layer.crs else None
-    column: dict[str, Any] = {"encoding": "WKB", "geometry_types": [], "crs": crs}
-    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
-    table = layer.table.append_column("geometry", layer.wkb)
-    return table.replace_schema_metadata({"geo": json.dumps(geo)})
 
 
 def _beside(path: Path, layer: str) -> Path:

@@ -35,18 +35,28 @@ class Layer:
             self.table.take(rows), None if self.wkb is None else self.wkb.take(rows), self.crs
         )
 
-    def with_results(self, results: Mapping[str, Any]) -> "Layer":
+    def repeated_by(self, results: Mapping[str, Any]) -> set[str]:
+        """The columns that hold the very values of the result of the same name."""
+        pairs = zip(self.table.column_names, self.table.columns, strict=True)
+        return {n for n, own in pairs if n in results and _same_values(own, to_arrow(results[n]))}
+
+    def with_results(self, results: Mapping[str, Any], repeated: set[str] | None = None) -> "Layer":
         """The user's columns, then the results.
 
-        A user's column whose name is taken is kept as `input_NAME`, unless it holds the very
-        values of the result of that name.
+        A user's column whose name is taken is kept as `input_NAME`, unless the result has
+        `repeated` it. A part of a layer is told which those are, so that all parts agree.
         """
+        repeated = self.repeated_by(results) if repeated is None else repeated
         added = {name: to_arrow(values) for name, values in results.items()}
         taken = {*_RESERVED, *(name.casefold() for name in added)}
         theirs = {name.casefold() for name in self.table.column_names}
         fields, columns = [], []
         for own, column in zip(self.table.schema, self.table.columns, strict=True):
-            if own.name in added and _same_values(column, added[own.name]):
+            if (
+                own.name in added
+                and own.name in repeated
+                and self.table.column_names.count(own.name) == 1
+            ):
                 column = added.pop(own.name)
                 own = pa.field(own.name, column.type)
             elif own.name.casefold() in taken or not own.name:

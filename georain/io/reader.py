@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from georain.core.errors import InputError
 from georain.core.fields import STATION_FIELDS
 from georain.core.limits import limit
-from georain.io import sheets, vector
+from georain.io import parquet, sheets, vector
 from georain.io.database import recover, written_layers
 from georain.io.headers import best_fits, read_headers
 from georain.io.layer import Source
@@ -88,8 +88,8 @@ def _contents(path: Path, encoding: str | None) -> Contents:
         raise InputError(f"{path} is empty. Save it again.")
     if suffix in TEXT_SUFFIXES and not path.is_dir():
         return {path.stem: ("table", lambda: read_text(path.read_bytes(), path, encoding))}
-    if suffix in (".parquet", ".geoparquet"):
-        return {path.stem: ("table", partial(vector.read_parquet, path))}
+    if parquet.is_parquet(path):
+        return {path.stem: ("table", partial(parquet.read_parquet, path))}
     if suffix in (".xls", ".ods"):
         raise InputError(f"georain does not read {suffix} workbooks. Save {path} as XLSX or CSV.")
     if suffix in (*SHEET_SUFFIXES, ".zip", ".kmz", ".shz"):

@@ -1,15 +1,12 @@
-"""Layers in the formats that GDAL reads, and in GeoParquet."""
+"""Layers in the formats that GDAL reads."""
 
-import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-import numpy as np
 import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
@@ -17,7 +14,7 @@ from pyproj import CRS
 
 from georain.core.errors import InputError
 from georain.io import wkb
-from georain.io.layer import Layer, Source, from_frame
+from georain.io.layer import Layer, Source
 
 # What GDAL adds to every KML layer.
 _KML_FIELDS = (
@@ -31,7 +28,6 @@ _KML_FIELDS = (
     "drawOrder",
     "icon",
 )
-# A column's constraints and defaults belong to its own table, and would not hold in a result.
 _KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
 
 
@@ -89,7 +85,7 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
         if table.column_names[:2] == ["id", "Name"] and table["Name"].null_count < len(table):
             # The placemark's XML id is not what its author calls the link.
             table = table.rename_columns(["kml_id", *table.column_names[1:]])
-    return Source(Layer(_loosened(table), geometry, _crs(meta["crs"])), feature_id, layer)
+    return Source(Layer(loosened(table), geometry, stated_crs(meta["crs"])), feature_id, layer)
 
 
 def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
@@ -103,35 +99,6 @@ def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any
             f"<SrcDataSource>{escape(address)}</SrcDataSource>"
             "<GeometryType>wkbUnknown</GeometryType></OGRVRTLayer></OGRVRTDataSource>".encode()
         )
-
-
-def read_parquet(path: Path) -> Source:
-    import pyarrow.parquet as pq  # Slow to import.
-
-    try:
-        table = pq.read_table(path)
-        geo = json.loads((table.schema.metadata or {}).get(b"geo", b"{}"))
-        source = parquet_source(table, geo, path)
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        raise InputError(f"Cannot read {path} as Parquet ({error}). Export it again.") from error
-    return Source(source, np.arange(len(source)), path.stem)
-
-
-def parquet_source(table: pa.Table, geo: dict[str, Any], path: Path) -> Layer:
-    if not geo:
-        return Layer(_loosened(table))
-    name = geo["primary_column"]
-    column = geo["columns"][name]
-    if column["encoding"] != "WKB":
-        import geopandas as gpd
-
-        return from_frame(gpd.read_parquet(path)).layer
-    geometry = table[name].combine_chunks()
-    # GeoParquet's default is longitude and latitude; an explicit null means unknown.
-    crs = _crs(column.get("crs", "EPSG:4326"))
-    bounds = [path[0] for path in column.get("covering", {}).get("bbox", {}).values()]
-    table = table.drop_columns([name, *set(bounds)])
-    return Layer(_loosened(table), getattr(geometry, "storage", geometry).cast(pa.binary()), crs)
 
 
 @contextmanager
@@ -152,7 +119,7 @@ def _reading(address: str) -> Iterator[None]:
         ) from error
 
 
-def _crs(definition: Any) -> CRS | None:
+def stated_crs(definition: Any) -> CRS | None:
     if not definition:
         return None
     crs = CRS.from_user_input(definition)
@@ -163,7 +130,8 @@ def _is_unset(table: pa.Table, name: str) -> bool:
     return table.column_names.count(name) == 1 and len(table[name].unique()) <= 1
 
 
-def _loosened(table: pa.Table) -> pa.Table:
+def loosened(table: pa.Table) -> pa.Table:
+    """Without the constraints and defaults of its own file, which would not hold in a result."""
     fields = [
         pa.field(
             field.name,

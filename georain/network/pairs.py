@@ -7,21 +7,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints
 
 
 class Convergence:
     """Two links converge where they share a site, their other ends are at different sites, and
     their frequencies are within `band_tolerance_percent` of the lower one.
 
-    Pairs are counted without being built, and built in blocks.
+    Pairs are counted without being built, and built in blocks. Only `searched` ends are paired.
     """
 
-    def __init__(self, site: Ints, frequency_ghz: Floats, band_tolerance_percent: float) -> None:
+    def __init__(
+        self,
+        site: Ints,
+        frequency_ghz: Floats,
+        band_tolerance_percent: float,
+        searched: Bools | bool = True,
+    ) -> None:
         far_site = np.roll(site, len(frequency_ghz))
         # A link inside one site leaves it in no direction.
         links = np.flatnonzero((site != far_site)[: len(frequency_ghz)])
         ends = np.column_stack([links, links + len(frequency_ghz)]).ravel()
+        ends = ends[np.broadcast_to(searched, site.shape)[ends]]
         bands, band = np.unique(np.tile(frequency_ghz, 2)[ends], return_inverse=True)
         ratio = (1 + band_tolerance_percent / 100) * (1 + 1e-12)
         highest = np.searchsorted(bands, bands * ratio, side="right")
@@ -40,7 +47,9 @@ class Convergence:
         order, self._start, self._span = in_band(site[ends])
         self._ends, self._far_site = ends[order], far_site[ends[order]]
 
-        route = np.unique(site[ends] * len(site) + far_site[ends], return_inverse=True)[1]
+        route = np.unique(
+            site[ends] * (site.max(initial=0) + 1) + far_site[ends], return_inverse=True
+        )[1]
         parallel_order, _, parallel = in_band(route)
         #: For each end, the number of links that interfere with its link there.
         self.interferers = np.zeros(len(site), dtype=np.int64)

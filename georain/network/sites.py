@@ -18,6 +18,25 @@ class Sites(NamedTuple):
     of_end: Ints
     #: For each site, the end that stands for it: one at its most used position.
     anchor: Ints
+    #: For each end, the chain of near ends that it is part of: one site, or several if it is long.
+    chain: Ints
+
+    def link_count(self, link: Ints) -> Ints:
+        """The number of links at each site, given the link of each end."""
+        order = np.argsort(link, kind="stable")
+        site = self.of_end[order]
+        # A link with both ends at one site counts once.
+        again = np.append(False, (np.diff(link[order]) == 0) & (np.diff(site) == 0))[: len(site)]
+        return np.bincount(site[~again], minlength=len(self.anchor))
+
+
+def position_key(position: Floats) -> Ints:
+    """A number that rises from west to east, and tells positions apart to a centimetre.
+
+    So the rounding of a CRS decides nothing.
+    """
+    lon, lat = np.round((position + _ORIGIN).T * 1e7).astype(np.int64)
+    return lon << 31 | lat
 
 
 def find_sites(position: Floats, snap_m: float) -> Sites:
@@ -26,10 +45,8 @@ def find_sites(position: Floats, snap_m: float) -> Sites:
     A chain of ends that would be wider is cut up: the most used position takes the ends within
     `snap_m` of it, then the most used of those left does, and so on.
     """
-    # Positions are told apart to a centimetre, so that the rounding of a CRS decides nothing.
-    lon, lat = np.round((position + _ORIGIN).T * 1e7).astype(np.int64)
     _, end_at, spot, uses = np.unique(
-        lon << 31 | lat, return_index=True, return_inverse=True, return_counts=True
+        position_key(position), return_index=True, return_inverse=True, return_counts=True
     )
     rank = np.empty(len(uses), dtype=np.int64)
     by_rank = np.argsort(-uses, kind="stable")
@@ -51,7 +68,7 @@ def find_sites(position: Floats, snap_m: float) -> Sites:
     leader_rank[too_wide] = _leaders(rank[left[cut]], rank[right[cut]], len(uses))[rank[too_wide]]
 
     leaders, site = np.unique(by_rank[leader_rank], return_inverse=True)
-    return Sites(site[spot], end_at[leaders])
+    return Sites(site[spot], end_at[leaders], chain[spot])
 
 
 def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:

@@ -1,21 +1,20 @@
 """A whole network: from its survey to every result layer."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from georain.core import names
 from georain.core.progress import Progress, silent
 from georain.io.layer import Layer
-from georain.models.registry import REFERENCE
 from georain.studies.constants import check_fitted
 from georain.studies.ends import Ends
-from georain.studies.hubs import hub_layer, worst_interferers
+from georain.studies.hubs import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.links import study_links
 from georain.studies.options import Options
 from georain.studies.pairs import PairStudy
 from georain.studies.paths import Paths
-from georain.studies.record import run_record
 from georain.studies.stations import study_stations
 from georain.studies.survey import Survey
 from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
@@ -25,7 +24,10 @@ class Analysis:
     """Links and stations are computed at once. Pairs, which may not fit in memory, are computed
     as `layers` is consumed."""
 
-    def __init__(self, survey: Survey, options: Options, progress: Progress = silent) -> None:
+    def __init__(
+        self, survey: Survey, options: Options, progress: Progress = silent, *, whole: bool = True
+    ) -> None:
+        """A survey that is not the `whole` network has no sites until `converge` is given them."""
         self.survey, self.options, self._progress = survey, options, progress
         self.rain = rain_source(options)
         self.links: Paths | None = None
@@ -48,18 +50,22 @@ class Analysis:
             self.stations = study_stations(survey, weather, rain_height_km, options, progress)
         if has_links or not aimed:
             self.links = study_links(survey, weather, rain_height_km, options, progress)
-            self.ends = Ends.of(survey, self.links, options.snap_m)
-            if options.differential != "none":
-                self.pairs = PairStudy(survey, self.links, self.ends, options)
-        families = {
-            "terrestrial": self.links,
-            "earth-space": self.stations,
-            "differential": self.pairs,
-        }
-        self._families = [family for family, study in families.items() if study is not None]
-        survey.notes.warnings += check_fitted(
-            options, self._families, weather.measured[rejections.accepted]
+        studies = {"terrestrial": self.links, "earth-space": self.stations}
+        self.families = [family for family, study in studies.items() if study is not None]
+        self.families += ["differential"] * (
+            self.links is not None and options.differential != "none"
         )
+        survey.notes.warnings += check_fitted(
+            options, self.families, weather.measured[rejections.accepted]
+        )
+        if self.links is not None and whole:
+            self.converge(Ends.of(survey, self.links, options.snap_m))
+
+    def converge(self, ends: Ends) -> None:
+        assert self.links is not None
+        self.ends = ends
+        if "differential" in self.families:
+            self.pairs = PairStudy(self.survey, self.links, ends, self.options)
 
     @property
     def layer_names(self) -> tuple[str, ...]:
@@ -67,27 +73,35 @@ class Analysis:
         main = names.LINKS if self.links else names.STATIONS
         return (main, *(name for name in names.RESULT_LAYERS[1:] if name != main))
 
+    def row_results(self) -> dict[str, tuple[Layer, dict[str, Any]]]:
+        """For each layer that holds the input's own rows: those rows, and their results."""
+        studies = {names.LINKS: self.links, names.STATIONS: self.stations}
+        results = {n: (self.survey.layer.take(s.rows), s.columns) for n, s in studies.items() if s}
+        return results | {names.REJECTED: _rejected(self.survey)}
+
     def layers(self) -> Iterator[tuple[str, Layer]]:
         """The result layers by name. Pairs come first, in parts: links and hubs learn from them."""
-        survey = self.survey
+        learnt = {}
         if self.links is not None and self.ends is not None:
-            columns = self.links.columns
             if self.pairs is not None:
                 yield from ((names.PAIRS, part) for part in self.pairs.layers(self._progress))
-                columns = columns | worst_interferers(self.links, self.ends, self.pairs)
-            yield names.LINKS, survey.layer.take(self.links.rows).with_results(columns)
-            yield names.HUBS, hub_layer(survey, self.links, self.ends, self.pairs)
-        if self.stations is not None:
-            stations = survey.layer.take(self.stations.rows)
-            yield names.STATIONS, stations.with_results(self.stations.columns)
-        yield names.REJECTED, rejected_layer(survey)
-
-    def record(self, inputs: list[str]) -> Layer:
-        reference = ",".join(model.name for f, model in REFERENCE.items() if f in self._families)
-        return run_record("run", inputs, self.options, self.rain, self.survey.notes, reference)
+                at_ends = worst_at_ends(self.links, self.ends, self.pairs)
+                learnt = worst_interferers(
+                    at_ends, at_ends["link"].to_numpy(), len(self.links.rows)
+                )
+            yield names.HUBS, hub_layer(self.survey, self.links, self.ends, self.pairs)
+        for name, (rows, results) in self.row_results().items():
+            yield name, rows.with_results(results | (learnt if name == names.LINKS else {}))
 
 
 def rejected_layer(survey: Survey) -> Layer:
+    rows, results = _rejected(survey)
+    return rows.with_results(results)
+
+
+def _rejected(survey: Survey) -> tuple[Layer, dict[str, Any]]:
     rows = np.flatnonzero(~survey.rejections.accepted)
-    results = {**survey.identify(rows), "reason": survey.rejections.reasons[rows]}
-    return survey.layer.take(rows).with_results(results)
+    return survey.layer.take(rows), {
+        **survey.identify(rows),
+        "reason": survey.rejections.reasons[rows],
+    }

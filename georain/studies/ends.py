@@ -30,24 +30,38 @@ class Ends:
 
     @classmethod
     def of(cls, survey: Survey, links: Paths, snap_m: float) -> "Ends":
+        """Hubs are the sites with two or more links, numbered from 1, west to east."""
         places, rows = survey.places, links.rows
+        sites = find_sites(both_ends(places.a, places.b, rows), snap_m)
+        link_count = sites.link_count(np.tile(rows, 2))
+        hub_id = np.where(link_count > 1, np.cumsum(link_count > 1), 0)
+        site_xy = both_ends(places.a_xy, places.b_xy, rows)[sites.anchor]
+        return cls.at(survey, links, sites.of_end, site_xy, link_count, hub_id)
 
-        def both(at_a: Floats, at_b: Floats) -> Floats:
-            return np.concatenate([at_a[rows], at_b[rows]])
-
-        position, xy = both(places.a, places.b), both(places.a_xy, places.b_xy)
-        site, anchor = find_sites(position, snap_m)
-        at_a, at_b = np.split(site, 2)
-        link_count = np.bincount(np.append(at_a, at_b[at_a != at_b]), minlength=len(anchor))
+    @classmethod
+    def at(
+        cls,
+        survey: Survey,
+        links: Paths,
+        site: Ints,
+        site_xy: Floats,
+        link_count: Ints,
+        hub_id: Ints,
+    ) -> "Ends":
+        """The ends of links whose sites are known."""
+        places, rows, path = survey.places, links.rows, survey.places.path
         budget = Budget.of(lambda name: survey.field(name, rows))
         return cls(
             site,
-            xy,
-            heading(position, both(places.path.azimuth_deg, places.path.back_azimuth_deg)),
+            both_ends(places.a_xy, places.b_xy, rows),
+            heading(
+                both_ends(places.a, places.b, rows),
+                both_ends(path.azimuth_deg, path.back_azimuth_deg, rows),
+            ),
             np.concatenate([budget.gain_a_dbi, budget.gain_b_dbi]),
-            xy[anchor],
+            site_xy,
             link_count,
-            np.where(link_count > 1, np.cumsum(link_count > 1), 0),
+            hub_id,
         )
 
     def link(self, ends: Ints) -> Ints:
@@ -55,3 +69,7 @@ class Ends:
 
     def opposite(self, ends: Ints) -> Ints:
         return (ends + len(self.site) // 2) % max(len(self.site), 1)
+
+
+def both_ends(at_a: Floats, at_b: Floats, rows: Ints) -> Floats:
+    return np.concatenate([at_a[rows], at_b[rows]])

@@ -10,7 +10,8 @@ from typing import Any
 from georain.core.errors import InputError
 from georain.io import exports
 from georain.io.drafts import check_output
-from georain.io.layer import Layer, from_frame
+from georain.io.layer import Layer, Source, from_frame
+from georain.io.reader import layer_names, read_source
 from georain.studies.options import Options
 
 PathLike = str | os.PathLike[str]
@@ -42,6 +43,25 @@ def new_output(
 def files_named_by(options: Options) -> list[Path]:
     names = (options.rain, options.rain_height, options.sites, options.constants)
     return [Path(name) for name in names if isinstance(name, str)]
+
+
+def read_sites(path: Path, options: Options) -> Source | None:
+    """What `--sites` names: a layer or sheet of `path`, or another file."""
+    if options.sites is None:
+        return None
+    own = layer_names(path)
+    if options.sites.casefold() in map(str.casefold, own):
+        return read_source(path, options.sites, encoding=options.encoding)
+    if not Path(options.sites).exists():
+        raise InputError(
+            f"--sites is {options.sites!r}, which is neither a file nor one of: {', '.join(own)}."
+        )
+    return read_source(
+        Path(options.sites),
+        encoding=options.encoding,
+        option="a file with only the layer",
+        prefer=("points", "table"),
+    )
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from georain.core.arrays import Floats, Ints
 from georain.core.names import REFERENCE_PERCENT, percent_column, split_percent_column
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
+from georain.io.numbers import floats
 from georain.studies.ends import Ends
 from georain.studies.pairs import PairStudy
 from georain.studies.paths import Paths
@@ -16,54 +17,64 @@ from georain.studies.survey import Survey
 from georain.studies.worst import worst_of
 
 
-def worst_interferers(links: Paths, ends: Ends, pairs: PairStudy) -> dict[str, Any]:
-    """Columns for the links: the worse of the worst pairs at their two ends."""
-    link = ends.link(np.arange(len(ends.site)))
-    columns = _worst_pair(links, ends, pairs, link, len(links.rows))
+def worst_at_ends(links: Paths, ends: Ends, pairs: PairStudy) -> pa.Table:
+    """A row for each end that has pairs, with its worst.
+
+    The rows go link by link, so that a tie does not depend on which way a link is drawn.
+    """
+    worst, count = pairs.worst, len(links.rows)
+    link, side = np.nonzero(worst.interferer.reshape(2, count).T >= 0)
+    end = link + side * count
+    columns = {"link": link, "side": side, "site": ends.site[end], "severity": worst.severity[end]}
+    for role, rows in (("wanted", link), ("interferer", worst.interferer[end])):
+        columns[f"{role}_id"] = links.columns["link_id"].take(rows)
+        columns[f"{role}_row"] = links.columns["source_row"].take(rows)
+    columns["diff_db"] = worst.largest_diff_db[end]
+    if "rx_level_dbm" in links.columns:
+        columns["si_rain_db"] = worst.si_rain_db[end]
+    return table_of(columns)
+
+
+def worst_interferers(at_ends: pa.Table, link: Ints, count: int) -> dict[str, Any]:
+    """Columns for `count` links: the worse of the worst pairs at their two ends."""
+    columns = _worst_pair(at_ends, link, count)
     return {name: column for name, column in columns.items() if "wanted" not in name}
 
 
 def hub_layer(survey: Survey, links: Paths, ends: Ends, pairs: PairStudy | None) -> Layer:
-    """A point for each site with two or more links, and its worst figures."""
-    count, link = len(ends.hub_id), ends.link(np.arange(len(ends.site)))
-    columns: dict[str, Any] = {"hub_id": ends.hub_id, "link_count": ends.link_count}
+    """A point for each hub, and its worst figures."""
+    hubs = np.flatnonzero(ends.hub_id)
+    end = np.flatnonzero(ends.hub_id[ends.site])
+    place = np.cumsum(ends.hub_id > 0) - 1
+    hub, link, count = place[ends.site[end]], ends.link(end), len(hubs)
+    columns: dict[str, Any] = {"hub_id": ends.hub_id[hubs], "link_count": ends.link_count[hubs]}
     for name, values in links.columns.items():
         if split_percent_column(name)[0] == "att_db":
-            columns[f"worst_{name}"] = _reduce(np.fmax, ends.site, values[link], count)
+            columns[f"worst_{name}"] = _reduce(np.fmax, hub, values[link], count)
     if "meets_target" in links.columns:
         availability = links.columns["availability_percent"][link]
-        failing = ~links.columns["meets_target"].fill_null(True).to_numpy(zero_copy_only=False)
-        at_a, at_b = np.split(ends.site, 2)
-        sites = np.append(at_a[failing], at_b[failing & (at_a != at_b)])
-        columns["worst_availability_percent"] = _reduce(np.fmin, ends.site, availability, count)
-        columns["failing_links"] = np.bincount(sites, minlength=count)
+        again = (end != link) & (ends.site[end] == ends.site[link])
+        failing = (floats(links.columns["meets_target"])[link] == 0) & ~again
+        columns["worst_availability_percent"] = _reduce(np.fmin, hub, availability, count)
+        columns["failing_links"] = np.bincount(hub[failing], minlength=count)
     if pairs is not None:
-        columns["pair_count"] = np.bincount(ends.site, pairs.interferers, count).astype(np.int64)
-        columns |= _worst_pair(links, ends, pairs, ends.site, count)
-    sites_layer = Layer(table_of(columns), wkb.points(ends.site_xy), survey.layer.crs)
-    return sites_layer.take(np.flatnonzero(ends.hub_id))
+        columns["pair_count"] = np.bincount(hub, pairs.interferers[end], count).astype(np.int64)
+        at_ends = worst_at_ends(links, ends, pairs)
+        columns |= _worst_pair(at_ends, place[at_ends["site"].to_numpy()], count)
+    return Layer(table_of(columns), wkb.points(ends.site_xy[hubs]), survey.layer.crs)
 
 
-def _worst_pair(
-    links: Paths, ends: Ends, pairs: PairStudy, group: Ints, count: int
-) -> dict[str, Any]:
-    """The worst pair of each group of ends."""
-    worst = pairs.worst
-    # Ends are ranked link by link, so that a tie does not depend on which way a link is drawn.
-    by_link = np.arange(len(group)).reshape(2, -1).T.ravel()
-    found = worst_of(group[by_link], worst.severity[by_link], count)
-    end = by_link[found]
-    chosen = {"wanted": ends.link(end), "interferer": worst.interferer[end]}
+def _worst_pair(at_ends: pa.Table, group: Ints, count: int) -> dict[str, Any]:
+    """The worst pair of each group of ends, its largest differential, and its lowest S/I."""
+    found = worst_of(group, floats(at_ends["severity"]), count)
+    names = ("wanted_id", "wanted_row", "interferer_id", "interferer_row")
     columns = {
-        f"worst_{role}_{suffix}": links.columns[name].take(pa.array(link, mask=found < 0))
-        for role, link in chosen.items()
-        for suffix, name in (("id", "link_id"), ("row", "source_row"))
+        f"worst_{name}": at_ends[name].take(pa.array(found, mask=found < 0)) for name in names
     }
-    largest_db = _reduce(np.fmax, group, worst.largest_diff_db, count)
-    columns[percent_column("worst_diff_db", REFERENCE_PERCENT)] = largest_db
-    if "rx_level_dbm" in links.columns:
-        lowest_db = _reduce(np.fmin, group, worst.si_rain_db, count)
-        columns[percent_column("worst_si_rain_db", REFERENCE_PERCENT)] = lowest_db
+    for stem, keep in (("diff_db", np.fmax), ("si_rain_db", np.fmin)):
+        if stem in at_ends.column_names:
+            name = percent_column(f"worst_{stem}", REFERENCE_PERCENT)
+            columns[name] = _reduce(keep, group, floats(at_ends[stem]), count)
     return columns
 
 

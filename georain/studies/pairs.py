@@ -39,7 +39,10 @@ class PairStudy:
         self._model = DIFFERENTIAL[options.differential]
         self._settings = differential_settings(options.differential, options)
         self._convergence = Convergence(
-            ends.site, links.fading.inputs["frequency_ghz"], options.band_tolerance
+            ends.site,
+            links.fading.inputs["frequency_ghz"],
+            options.band_tolerance,
+            ends.hub_id[ends.site] > 0,
         )
         #: For each end, how many links interfere there.
         self.interferers = self._convergence.interferers

@@ -1,6 +1,7 @@
 """The one row of `georain_run`: how the results beside it were made."""
 
 import json
+from collections.abc import Collection
 from datetime import datetime, timezone
 from typing import Any
 
@@ -10,6 +11,7 @@ from georain.climate.rain import RainSource
 from georain.core.notes import Notes
 from georain.core.version import FORMAT_VERSION, __version__
 from georain.io.layer import Layer
+from georain.models.registry import REFERENCE
 from georain.studies.constants import recorded_constants
 from georain.studies.options import Options
 
@@ -20,7 +22,7 @@ def run_record(
     options: Options,
     rain: RainSource,
     notes: Notes,
-    reference_model: str = "",
+    families: Collection[str] = (),
     **own_options: Any,
 ) -> Layer:
     row = {
@@ -30,7 +32,9 @@ def run_record(
         "command": command,
         "inputs": json.dumps(inputs, ensure_ascii=False),
         "model": options.model,
-        "reference_model": reference_model,
+        "reference_model": ",".join(
+            m.name for family, m in REFERENCE.items() if family in families
+        ),
         "differential": options.differential,
         "specific": options.specific,
         "constants": json.dumps(recorded_constants(options)),

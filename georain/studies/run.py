@@ -11,14 +11,18 @@ from georain.core.progress import Progress, silent
 from georain.io import exports
 from georain.io.database import written_layers
 from georain.io.geopackage import write_in_place
-from georain.io.layer import Layer, Source
-from georain.io.reader import layer_names, read_source
+from georain.io.layer import Layer
+from georain.io.reader import read_source
 from georain.studies.analysis import Analysis
-from georain.studies.files import PathLike, named_errors, new_output
+from georain.studies.cluster import run_on_cluster
+from georain.studies.files import PathLike, named_errors, new_output, read_sites
 from georain.studies.merging import merge
 from georain.studies.options import Options
+from georain.studies.record import run_record
 from georain.studies.summary import Summary, summarise
 from georain.studies.survey import Survey, survey_links
+
+_WRITTEN_BEFORE = {names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
 
 
 def run(
@@ -27,6 +31,7 @@ def run(
     *,
     in_place: bool = False,
     overwrite: bool = False,
+    scheduler: str | None = None,
     progress: Progress = silent,
     **options: Any,
 ) -> Summary:
@@ -34,17 +39,27 @@ def run(
 
     The extension of `output` chooses its format; by default it is `INPUT_rain.gpkg`. Several
     sources are computed as one network. `options` are those of `Options`.
+
+    With `scheduler`, "local" or the address of a Dask scheduler, the source is GeoParquet and the
+    output a folder of it.
     """
     settings, inputs = Options.of(options), _paths(source)
+    if scheduler is not None:
+        if in_place or len(inputs) > 1:
+            raise InputError(
+                "--scheduler takes one GeoParquet file or folder, and writes a new folder."
+            )
+        return run_on_cluster(inputs[0], output, overwrite, scheduler, settings, progress)
     target = output_path(inputs, output, in_place, overwrite, settings)
     analysis = Analysis(_survey(inputs, settings, progress), settings, progress)
 
     def parts() -> Iterator[tuple[str, Layer]]:
         for name, layer in analysis.layers():
             if name != names.PAIRS:
-                progress("Writing", names.RESULT_LAYERS.index(name) / len(names.RESULT_LAYERS))
+                progress("Writing", _WRITTEN_BEFORE.get(name, 0.9))
             yield name, layer
-        yield names.RUN, analysis.record([str(path) for path in inputs])
+        files, notes = [str(path) for path in inputs], analysis.survey.notes
+        yield names.RUN, run_record("run", files, settings, analysis.rain, notes, analysis.families)
 
     if in_place:
         write_in_place(target, parts())
@@ -98,24 +113,6 @@ def _survey(inputs: Sequence[Path], options: Options, progress: Progress) -> Sur
         progress("Reading", index / len(inputs))
         source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
         with named_errors(path):
-            surveys[str(path)] = survey_links(source, options, _sites(path, options))
+            surveys[str(path)] = survey_links(source, options, read_sites(path, options))
     progress("Reading", 1)
     return merge(surveys)
-
-
-def _sites(path: Path, options: Options) -> Source | None:
-    if options.sites is None:
-        return None
-    own = layer_names(path)
-    if options.sites.casefold() in map(str.casefold, own):
-        return read_source(path, options.sites, encoding=options.encoding)
-    if not Path(options.sites).exists():
-        raise InputError(
-            f"--sites is {options.sites!r}, which is neither a file nor one of: {', '.join(own)}."
-        )
-    return read_source(
-        Path(options.sites),
-        encoding=options.encoding,
-        option="a file with only the layer",
-        prefer=("points", "table"),
-    )

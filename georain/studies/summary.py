@@ -107,3 +107,48 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     rows = np.flatnonzero(first <= np.sort(first)[:_WORST_SHOWN].max(initial=-np.inf))
     rows = rows[np.lexsort([key[rows] for key in keys])[:_WORST_SHOWN]]
     return table_of({name: paths.columns[name].take(rows) for name in names}).to_pylist()
+
+
+def combine(parts: Sequence[Summary]) -> Summary:
+    """The summary of a network, from those of its partitions."""
+
+    def added(name: str) -> dict[str, int]:
+        return dict(
+            sum((Counter(getattr(part, name)) for part in parts), Counter[str]()).most_common()
+        )
+
+    def distinct(name: str) -> list[str]:
+        return list(dict.fromkeys(text for part in parts for text in getattr(part, name)))
+
+    def badness(row: dict[str, Any]) -> list[float]:
+        return [
+            row.get("outage_percent") or 0,
+            *(v for name, v in row.items() if name.startswith("att_db")),
+        ]
+
+    judged, rejected = (
+        [part.failing for part in parts if part.failing is not None],
+        added("rejected"),
+    )
+    worst = [
+        row for part in parts if part.links or not any(p.links for p in parts) for row in part.worst
+    ]
+    return Summary(
+        outputs=(),
+        **{
+            name: sum(getattr(part, name) for part in parts)
+            for name in ("links", "stations", "hubs", "pairs")
+        },
+        failing=sum(judged) if judged else None,
+        rejected=rejected,
+        rejected_rows={
+            r: [n for part in parts for n in part.rejected_rows.get(r, [])][:_ROWS_SHOWN]
+            for r in rejected
+        },
+        flags=added("flags"),
+        pair_flags=added("pair_flags"),
+        worst=sorted(worst, key=badness, reverse=True)[:_WORST_SHOWN],
+        mapping={field: column for part in parts for field, column in part.mapping.items()},
+        remarks=distinct("remarks"),
+        warnings=distinct("warnings"),
+    )

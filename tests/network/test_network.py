@@ -31,7 +31,7 @@ def test_ends_in_a_row(centre, distance_m, sites):
 def test_no_site_is_wider_than_twice_the_snap_whatever_the_order(centre):
     random = np.random.default_rng(5)
     position = scattered(centre, random.uniform(0, 360, 600), 400 * np.sqrt(random.random(600)))
-    site, anchor = find_sites(position, 25)
+    site, anchor, _ = find_sites(position, 25)
     apart_m = squareform(pdist(geocentric_m(position)))
     assert 25 < apart_m[site[:, None] == site].max() <= 50.01
     assert squareform(apart_m[np.ix_(anchor, anchor)]).min() > 25

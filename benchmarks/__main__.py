@@ -1,0 +1,32 @@
+"""Run every benchmark, or those named: python -m benchmarks [NAME ...]"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import cluster, kernels, runs, series
+from benchmarks.harness import georain, machine, network, save
+
+BENCHMARKS = {
+    function.__name__: function
+    for function in (
+        runs.country,
+        runs.big_hub,
+        runs.start_up,
+        kernels.rain,
+        kernels.pairs,
+        series.year,
+        runs.report,
+        cluster.break_even,
+        cluster.ten_million,
+    )
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+    print(machine())
+    for name in sys.argv[1:] or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as scratch:
+            georain("check", save(network(5), Path(scratch, "fills the map cache.gpkg")))
+            BENCHMARKS[name](Path(scratch))

@@ -1,0 +1,37 @@
+"""Runs on Dask's local cluster, from GeoParquet to GeoParquet."""
+
+import pyarrow.dataset
+
+from benchmarks.harness import georain, network, show
+from georain.io.parquet import write_parquet
+
+FILE_LINKS = 250_000
+
+
+def dataset(folder, links):
+    folder.mkdir()
+    for seed in range(links // FILE_LINKS):
+        write_parquet(folder / f"part-{seed}.parquet", iter([network(FILE_LINKS, seed=seed)]))
+    return folder
+
+
+def break_even(folder):
+    for links in (250_000, 1_000_000, 4_000_000):
+        source = dataset(folder / str(links), links)
+        alone = georain("run", source, "-o", folder / f"{links}.parquet")
+        shared = georain("run", source, "--scheduler", "local")
+        figure = (
+            f"{shared.seconds / alone.seconds:.2f} ({shared.seconds:.0f} s / {alone.seconds:.0f} s)"
+        )
+        show(f"{links:,} links on a local cluster, against one process", figure)
+        show("  peak memory of all processes", f"{shared.peak_gb:.2f} GB / {alone.peak_gb:.2f} GB")
+
+
+def ten_million(folder):
+    spent = georain("run", dataset(folder / "links", 10_000_000), "--scheduler", "local")
+    links, pairs = (
+        pyarrow.dataset.dataset(folder / "links_rain" / f"{layer}_attenuation").count_rows()
+        for layer in ("link", "pair")
+    )
+    figure = f"{spent.largest_gb:.2f} GB ({spent.seconds:.0f} s)"
+    show(f"{links:,} links and {pairs:,} pairs, the largest worker", figure, "at most 2 GB")

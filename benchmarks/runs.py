@@ -1,0 +1,53 @@
+"""Whole runs, each in a process of its own."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pyarrow as pa
+import pyogrio
+
+from benchmarks.harness import best_seconds, cost, georain, network, save, show
+
+
+def country(folder, links=1_000_000):
+    """A default run against the floor, and against a run of a tenth the size."""
+    tenth = georain("run", save(network(links // 10), folder / "tenth.gpkg"))
+    source = save(network(links), folder / "country.gpkg")
+    whole = georain("run", source)
+    result = folder / "country_rain.gpkg"
+    for name, _ in pyogrio.list_layers(result):
+        table = pyogrio.read_arrow(result, layer=name)[1]
+        with pa.ipc.new_file(folder / f"{name}.arrow", table.schema) as file:
+            file.write(table)
+    floor = cost(Path(__file__).with_name("floor.py"), source, folder, folder / "floor.gpkg")
+    pairs = pyogrio.read_info(result, layer="pair_attenuation")["features"]
+
+    times = f"{whole.seconds / floor.seconds:.2f} ({whole.seconds:.1f} s / {floor.seconds:.1f} s)"
+    show(f"{links:,} links and {pairs:,} pairs, against the floor", times, "at most 1.3")
+    show("  peak memory", f"{whole.peak_gb:.2f} GB", "at most 2 GB")
+    show("  against a tenth as many links", f"{whole.seconds / tenth.seconds:.1f}", "at most 11")
+
+
+def big_hub(folder):
+    spent = georain("run", save(network(5000, per_hub=5000), folder / "hub.gpkg"), "--worst", 5)
+    figure = f"{spent.peak_gb:.2f} GB ({spent.seconds:.1f} s)"
+    show("One hub of 5,000 subscribers with --worst 5, peak memory", figure, "at most 2 GB")
+
+
+def start_up(folder):
+    def seconds(*arguments):
+        return best_seconds(lambda: subprocess.run([sys.executable, *arguments], check=True), 7)
+
+    source = save(network(100), folder / "small.gpkg")
+    run = seconds("-m", "georain", "run", source, "--overwrite", "--quiet")
+    bare = seconds("-c", "import geopandas")
+    figure = f"{run / bare:.2f} ({run:.2f} s / {bare:.2f} s)"
+    show("100 links with a warm cache, against importing geopandas", figure, "at most 2")
+
+
+def report(folder):
+    georain("run", save(network(100_000), folder / "region.gpkg"))
+    spent = georain("report", folder / "region_rain.gpkg")
+    size_mb = (folder / "region_rain.html").stat().st_size / 1e6
+    show("The report of 100,000 links", f"{size_mb:.2f} MB ({spent.seconds:.1f} s)")

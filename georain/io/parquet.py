@@ -1,0 +1,143 @@
+"""Parquet and GeoParquet: one file, or a folder of them."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from georain.core.errors import InputError
+from georain.io.layer import Layer, Source, from_frame
+from georain.io.vector import loosened, stated_crs
+
+_SUFFIXES = (".parquet", ".geoparquet")
+
+
+@dataclass(frozen=True)
+class Partition:
+    """Some rows of a dataset, which any process that sees its files can read."""
+
+    path: Path
+    schema: pa.Schema
+    #: Row groups, each with the first and the last-but-one of its rows to take.
+    pieces: list[tuple[Any, int, int]]
+    first_row: int
+
+    def read(self) -> Source:
+        with _reading(self.path):
+            tables = [g.to_table(schema=self.schema).slice(a, b - a) for g, a, b in self.pieces]
+            layer = _layer(pa.concat_tables(tables or [self.schema.empty_table()]))
+        return Source(layer, self.first_row + np.arange(len(layer)), self.path.stem)
+
+
+def is_parquet(path: Path) -> bool:
+    return bool(_files(path)) if path.is_dir() else path.suffix.lower() in _SUFFIXES
+
+
+def read_parquet(path: Path) -> Source:
+    return partitions(path, 2**62)[0].read()
+
+
+def partitions(path: Path, size: int) -> list[Partition]:
+    """The rows in order, `size` at a time. Folders such as state=SP become a column."""
+    import pyarrow.dataset as ds  # Slow to import.
+
+    with _reading(path):
+        files = [str(file.absolute()) for file in (_files(path) if path.is_dir() else [path])]
+        options = (
+            {"partitioning": "hive", "partition_base_dir": str(path.absolute())}
+            if path.is_dir()
+            else {}
+        )
+        dataset = ds.dataset(files, format="parquet", **options)
+        fragments = list(dataset.get_fragments())
+        schemas = [fragment.physical_schema for fragment in fragments]
+        if any(
+            _geometry(schema)[1].get("crs", "") != _geometry(schemas[0])[1].get("crs", "")
+            for schema in schemas
+        ):
+            raise InputError(
+                f"The files in {path} have different CRSs. Give them all the same one."
+            )
+        schema = pa.unify_schemas([dataset.schema, *schemas], promote_options="permissive")
+
+        found, row = [Partition(path, schema, [], 0)], 0
+        for group in chain.from_iterable(fragment.split_by_row_group() for fragment in fragments):
+            start, count = 0, group.row_groups[0].num_rows
+            while start < count:
+                if row == found[-1].first_row + size:
+                    found.append(Partition(path, schema, [], row))
+                stop = min(count, start + found[-1].first_row + size - row)
+                found[-1].pieces.append((group, start, stop))
+                start, row = stop, row + stop - start
+    return found
+
+
+def write_parquet(path: Path, layers: Iterator[Layer]) -> None:
+    import pyarrow.parquet as pq  # Slow to import.
+
+    tables = map(_geoparquet, layers)
+    first = next(tables)
+    with pq.ParquetWriter(path, first.schema) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+
+
+def _geoparquet(layer: Layer) -> pa.Table:
+    if layer.wkb is None:
+        return layer.table
+    crs = layer.crs.to_json_dict() if layer.crs else None
+    column: dict[str, Any] = {"encoding": "WKB", "geometry_types": [], "crs": crs}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    table = layer.table.append_column("geometry", layer.wkb)
+    return table.replace_schema_metadata({"geo": json.dumps(geo)})
+
+
+def _files(folder: Path) -> list[Path]:
+    """In natural order, where part.2 comes before part.10."""
+    files = (f for f in folder.rglob("*") if f.suffix.lower() in _SUFFIXES and f.is_file())
+    visible = (f for f in files if not any(p[0] in "._" for p in f.relative_to(folder).parts))
+    return sorted(visible, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), str(file)))
+
+
+def _geometry(schema: pa.Schema) -> tuple[str, dict[str, Any]]:
+    """The name of the geometry column, and what GeoParquet says of it."""
+    geo = json.loads((schema.metadata or {}).get(b"geo", b"{}"))
+    return (geo["primary_column"], geo["columns"][geo["primary_column"]]) if geo else ("", {})
+
+
+def _layer(table: pa.Table) -> Layer:
+    name, column = _geometry(table.schema)
+    if not name:
+        return Layer(loosened(table))
+    geometry = table[name].combine_chunks()
+    geometry = getattr(geometry, "storage", geometry)
+    if column["encoding"] != "WKB":
+        import geopandas as gpd
+
+        field = pa.field(
+            name, geometry.type, metadata={"ARROW:extension:name": f"geoarrow.{column['encoding']}"}
+        )
+        geometry = from_frame(
+            gpd.GeoDataFrame.from_arrow(pa.table([geometry], schema=pa.schema([field])))
+        ).layer.wkb
+    bounds = {path[0] for path in column.get("covering", {}).get("bbox", {}).values()}
+    # GeoParquet's default is longitude and latitude; an explicit null means unknown.
+    crs = stated_crs(column.get("crs", "EPSG:4326"))
+    return Layer(loosened(table.drop_columns([name, *bounds])), geometry.cast(pa.binary()), crs)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(f"Cannot read {path} as Parquet ({error}). Export it again.") from error

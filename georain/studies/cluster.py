@@ -1,0 +1,214 @@
+"""A run on Dask: from partitioned GeoParquet to a folder with a dataset for each layer."""
+
+import importlib.metadata
+import logging
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from georain.core import names
+from georain.core.errors import GeorainError, InputError
+from georain.core.limits import limit
+from georain.core.notes import Notes
+from georain.core.progress import Progress
+from georain.core.version import __version__
+from georain.io import parquet
+from georain.io.drafts import scratch_beside
+from georain.studies import cluster_tasks as tasks
+from georain.studies.files import PathLike, files_named_by
+from georain.studies.options import Options
+from georain.studies.record import run_record
+from georain.studies.summary import Summary, combine
+from georain.studies.weather import rain_source
+
+_CONNECT_WAIT_S = 15
+_WORKER_BYTES = 2_000_000_000
+
+
+def run_on_cluster(
+    source: Path,
+    output: PathLike | None,
+    overwrite: bool,
+    scheduler: str,
+    options: Options,
+    progress: Progress,
+) -> Summary:
+    """The workers must see the input, the output's folder and any rasters under the same paths."""
+    if not source.exists() or not parquet.is_parquet(source):
+        raise InputError(
+            f"--scheduler reads a GeoParquet file or folder, and {source} is none. Convert it, for "
+            "example with geopandas' to_parquet."
+        )
+    target = Path(output or source.absolute().with_name(f"{source.absolute().stem}_rain"))
+    _check_folder(target, [source, *files_named_by(options)], overwrite)
+    rain, size = rain_source(options), max(limit("GEORAIN_PARTITION_ROWS"), 1)
+    partitions = parquet.partitions(source, size)
+
+    # The client closes first, so that no task is still writing when the scratch folder is removed.
+    with scratch_beside(target) as scratch, _client(scheduler) as client:
+        job = tasks.Job(
+            scratch, scratch / "output", _with_absolute_paths(options), len(partitions), size
+        )
+        job.output.mkdir()
+        summary, families = _compute(client, job, partitions, progress)
+        notes = Notes(summary.mapping, summary.remarks, summary.warnings)
+        job.write(
+            names.RUN, 0, iter([run_record("run", [str(source)], options, rain, notes, families)])
+        )
+        if target.exists():
+            target.resolve().replace(scratch / "earlier")
+        job.output.replace(target.resolve())
+    return replace(summary, outputs=(target,))
+
+
+def _compute(
+    client: Any, job: tasks.Job, partitions: list[parquet.Partition], progress: Progress
+) -> tuple[Summary, set[str]]:
+    from distributed import as_completed
+
+    def stage(
+        name: str, task: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]
+    ) -> list[Any]:
+        progress(name, 0)
+        futures = [client.submit(task, job, *each, pure=False) for each in arguments]
+        results = {}
+        try:
+            # Results are fetched as they come, so a worker that dies later takes none with it.
+            for future, result in as_completed(futures, with_results=True, loop=client.loop):
+                results[future.key] = result
+                future.release()
+                progress(name, len(results) / len(futures))
+        finally:
+            client.cancel(futures)
+        return [results[future.key] for future in futures]
+
+    parts: list[tasks.Part] = stage("Links", tasks.compute_links, list(enumerate(partitions)))
+    summary, families = (
+        combine([part.summary for part in parts]),
+        {f for p in parts for f in p.families},
+    )
+    _check_read_alike(parts)
+    if "terrestrial" in families:
+        keys = stage("Sites", tasks.find_region_sites, [(region,) for region in range(job.count)])
+        keys += stage("Borders", tasks.find_region_sites, [(job.count,)])
+        job.exchange("hub keys").keep(pa.table({"key": np.sort(np.concatenate(keys))}))
+        stage("Hubs", tasks.send_links_to_hubs, [(index,) for index in range(job.count)])
+        found = stage(
+            "Pairs", tasks.compute_pairs, [(r, parts[0].crs) for r in range(job.count + 1)]
+        )
+        flags = sum((Counter(flags) for _, flags in found), Counter[str]())
+        summary = replace(
+            summary,
+            hubs=sum(map(len, keys)),
+            pairs=sum(n for n, _ in found),
+            pair_flags=dict(flags.most_common()),
+        )
+
+    layers = {name for part in parts for name in part.repeated}
+    repeated = {
+        n: set.intersection(*(p.repeated[n] for p in parts if n in p.repeated)) for n in layers
+    }
+    stage(
+        "Writing", tasks.write_rows, [(index, part, repeated) for index, part in enumerate(parts)]
+    )
+    return summary, families
+
+
+@contextmanager
+def _client(scheduler: str) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError(
+            "--scheduler needs Dask. Install georain with its extra: georain[dask]."
+        ) from error
+    with ExitStack() as stack:
+        address: Any = scheduler
+        if scheduler == "local":
+            workers = max(
+                min(os.cpu_count() or 1, distributed.system.MEMORY_LIMIT // _WORKER_BYTES), 1
+            )
+            address = stack.enter_context(
+                distributed.LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    memory_limit=_WORKER_BYTES,
+                    host="127.0.0.1",
+                    dashboard_address="127.0.0.1:0",
+                    scheduler_kwargs={"dashboard": False},
+                    silence_logs=logging.CRITICAL,
+                )
+            )
+        try:
+            client = stack.enter_context(
+                distributed.Client(address, timeout=_CONNECT_WAIT_S, set_as_default=False)
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check the address, or "
+                "give --scheduler local."
+            ) from error
+        versions = client.run(importlib.metadata.version, "georain", on_error="return")
+        if any(version != __version__ for version in versions.values()):
+            raise InputError(
+                f"Every worker needs georain {__version__}. Install it on all of them."
+            )
+        try:
+            yield client
+        except distributed.KilledWorker as error:
+            raise GeorainError(
+                "Workers keep dying on the same task, probably for lack of memory. Set "
+                "GEORAIN_PARTITION_ROWS lower, or keep fewer pairs with --worst."
+            ) from error
+
+
+def _check_folder(target: Path, inputs: list[Path], overwrite: bool) -> None:
+    """Only a folder that is empty, or holds nothing but an earlier result, is ever replaced."""
+    place = target.resolve()
+    if any(
+        path.resolve().is_relative_to(place) for path in inputs if path.exists()
+    ) or place.is_relative_to(inputs[0].resolve()):
+        raise InputError(f"The output {target} and an input overlap. Give -o another folder.")
+    if (
+        target.suffix.lower() in (".gpkg", ".csv", ".xlsx")
+        or target.is_file()
+        or not place.parent.is_dir()
+    ):
+        raise InputError(
+            f"--scheduler writes a folder, and {target} cannot be one. Give -o another."
+        )
+    held = {path.name for path in target.iterdir()} if target.exists() else set()
+    if held and (names.RUN not in held or held - set(names.RESULT_LAYERS)):
+        raise InputError(f"The folder {target} holds other things than results. Give -o a new one.")
+    if held and not overwrite:
+        raise InputError(f"{target} exists. Replace it with --overwrite, or give -o another name.")
+
+
+def _check_read_alike(parts: list[tasks.Part]) -> None:
+    """What is decided from the values, such as a frequency's unit, must hold for all parts."""
+    readings: dict[str, str] = {}
+    for part in parts:
+        for field, reading in part.summary.mapping.items():
+            # A partition with no value in a column decides nothing about its unit.
+            known = readings.setdefault(field, reading)
+            if not (known.startswith(reading) or reading.startswith(known)):
+                raise InputError(
+                    f"Parts of the input disagree on {field}: {known}; or {reading}. Give it one "
+                    "column, with its unit in the name."
+                )
+            readings[field] = max(known, reading, key=len)
+
+
+def _with_absolute_paths(options: Options) -> Options:
+    files = {str(path): str(path.absolute()) for path in files_named_by(options) if path.exists()}
+    named = {name: getattr(options, name) for name in ("rain", "rain_height", "sites", "constants")}
+    return replace(
+        options, **{n: files.get(str(Path(v)), v) for n, v in named.items() if isinstance(v, str)}
+    )

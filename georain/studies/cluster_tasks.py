@@ -1,0 +1,199 @@
+"""The tasks of a run on a cluster. They call the same studies as a run in one process.
+
+Links are computed in the input's own partitions. Sites and pairs are found in regions, each of
+which holds whole sites; so a hub, and each of its pairs, belongs to exactly one.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyproj import CRS
+
+from georain.core import names
+from georain.core.arrays import Floats, Ints
+from georain.core.progress import silent
+from georain.io import wkb
+from georain.io.layer import Layer, Source, table_of
+from georain.io.parquet import Partition, write_parquet
+from georain.io.spill import Exchange, atomically
+from georain.network.regions import near_border, region_of
+from georain.network.sites import find_sites, position_key
+from georain.studies.analysis import Analysis
+from georain.studies.ends import Ends, both_ends
+from georain.studies.files import named_errors, read_sites
+from georain.studies.hubs import hub_layer, worst_at_ends, worst_interferers
+from georain.studies.options import Options
+from georain.studies.summary import Summary, count_flags, summarise
+from georain.studies.survey import survey_links
+
+
+@dataclass(frozen=True)
+class Part:
+    """What the first task learns of a partition."""
+
+    summary: Summary
+    families: list[str]
+    crs: CRS
+    #: For each of its layers, the user's columns that the results repeat.
+    repeated: dict[str, set[str]]
+
+
+@dataclass(frozen=True)
+class Job:
+    #: Folders that every worker can reach.
+    scratch: Path
+    output: Path
+    options: Options
+    #: There are as many regions as partitions, and one more for the sites on their borders.
+    count: int
+    partition_rows: int
+
+    def exchange(self, name: str) -> Exchange:
+        return Exchange(self.scratch / name)
+
+    def write(self, layer: str, index: int, parts: Iterator[Layer]) -> None:
+        with atomically(self.output / layer / f"part-{index:05}.parquet", self.scratch) as draft:
+            write_parquet(draft, parts)
+
+    def to_partitions(self, name: str, region: int, table: pa.Table) -> None:
+        self.exchange(name).send(
+            region, table, table["row"].to_numpy() // self.partition_rows, self.count
+        )
+
+
+def compute_links(job: Job, index: int, partition: Partition) -> Part:
+    """Compute a partition's rows, and send the ends of its links to their regions."""
+    with named_errors(partition.path):
+        survey = survey_links(
+            partition.read(), job.options, read_sites(partition.path, job.options)
+        )
+    analysis, repeated = Analysis(survey, job.options, whole=False), {}
+    for name, (layer, results) in analysis.row_results().items():
+        job.exchange(f"shapes {name} {index}").keep(pa.table({"wkb": layer.wkb}))
+        job.exchange(f"theirs {name} {index}").keep(layer.table)
+        job.exchange(f"results {name} {index}").keep(table_of(results))
+        repeated[name] = layer.repeated_by(results)
+
+    places, rows = survey.places, analysis.links.rows if analysis.links else np.zeros(0, np.int64)
+    row, position = partition.first_row + rows, both_ends(places.a, places.b, rows)
+    ends = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(rows))}
+    ends |= _split("position", position) | _split("xy", both_ends(places.a_xy, places.b_xy, rows))
+    job.exchange("ends").send(
+        index, pa.table(ends), region_of(position, job.options.snap_m, job.count), job.count
+    )
+
+    # Each link as a tidy register would hold it.
+    fields = {
+        name.replace("tilt_deg", "polarization"): v[rows] for name, v in survey.values.items()
+    }
+    fields |= {"link_id": survey.identity["link_id"].take(rows), "row": row}
+    job.exchange(f"fields {index}").keep(
+        table_of(fields | {"wkb": wkb.lines(places.a_xy[rows], places.b_xy[rows])})
+    )
+    assert survey.layer.crs is not None
+    return Part(summarise(analysis), analysis.families, survey.layer.crs, repeated)
+
+
+def find_region_sites(job: Job, region: int) -> Ints:
+    """Tell each end its site, and return the keys of the region's hubs.
+
+    A chain of ends that comes near a border is left, whole, to the last region.
+    """
+    last = region == job.count
+    ends = job.exchange("border").receive(0) if last else job.exchange("ends").receive(region)
+    ends = ends.sort_by([("side", "ascending"), ("row", "ascending")])
+    position, row = _joined(ends, "position"), ends["row"].to_numpy()
+    sites = find_sites(position, job.options.snap_m)
+    left = np.isin(sites.chain, sites.chain[near_border(position, job.options.snap_m)]) & (not last)
+    if not last:
+        job.exchange("border").send(region, ends.filter(left), np.zeros(left.sum(), np.int64), 1)
+
+    key, link_count = position_key(position[sites.anchor]), sites.link_count(row)
+    found = {"row": row, "side": ends["side"], "region": np.full(len(row), region)}
+    found |= {"site": key[sites.of_end], "link_count": link_count[sites.of_end]}
+    found |= _split("site_xy", _joined(ends, "xy")[sites.anchor[sites.of_end]])
+    job.to_partitions("sites", region, pa.table(found).filter(~left))
+    return key[(link_count > 1) & ~left[sites.anchor]]
+
+
+def send_links_to_hubs(job: Job, index: int) -> None:
+    """Send each link, with the sites of both its ends, to the region of each hub that it has."""
+    table = job.exchange(f"fields {index}").receive(0)
+    sites = (
+        job.exchange("sites").receive(index).sort_by([("side", "ascending"), ("row", "ascending")])
+    )
+    for name in ("region", "site", "link_count", "site_xy_0", "site_xy_1"):
+        for side, values in enumerate(np.split(sites[name].to_numpy(), 2)):
+            table = table.append_column(f"end {side} {name}", pa.array(values))
+    region = np.where(sites["link_count"].to_numpy() > 1, sites["region"].to_numpy(), -1).reshape(
+        2, -1
+    )
+    region[1, region[1] == region[0]] = -1
+    side, link = np.nonzero(region >= 0)
+    job.exchange("links").send(index, table.take(link), region[side, link], job.count + 1)
+
+
+def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, dict[str, int]]:
+    """Write a region's hubs and pairs, and return the number of pairs and of their flags."""
+    table = job.exchange("links").receive(region).sort_by("row")
+    row = table["row"].to_numpy()
+    fields = table.select(
+        [n for n in table.column_names if n not in ("row", "wkb") and not n.startswith("end ")]
+    )
+    options = replace(job.options, columns={}, values={}, crs=None)
+    survey = survey_links(Source(Layer(fields, table["wkb"].combine_chunks(), crs), row), options)
+    analysis = Analysis(survey, options, whole=False)
+    links = analysis.links
+    assert links is not None
+
+    def at_ends(name: str) -> Ints:
+        return np.concatenate([table[f"end {side} {name}"].to_numpy() for side in (0, 1)])
+
+    key, first, site = np.unique(at_ends("site"), return_index=True, return_inverse=True)
+    link_count, site_xy = (
+        at_ends("link_count")[first],
+        np.column_stack([at_ends("site_xy_0"), at_ends("site_xy_1")])[first],
+    )
+    own = (at_ends("region")[first] == region) & (link_count > 1)
+    hub_id = 1 + np.searchsorted(job.exchange("hub keys").receive(0)["key"].to_numpy(), key)
+    ends = Ends.at(survey, links, site, site_xy.astype(float), link_count, hub_id * own)
+    analysis.converge(ends)
+
+    pairs = analysis.pairs
+    if pairs is not None:
+        job.write(names.PAIRS, region, pairs.layers(silent))
+        worst = worst_at_ends(links, ends, pairs)
+        job.to_partitions("worst", region, worst.append_column("row", worst["wanted_row"]))
+    job.write(names.HUBS, region, iter([hub_layer(survey, links, ends, pairs)]))
+    return (0, {}) if pairs is None else (pairs.count, count_flags(pairs.flag_counts))
+
+
+def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) -> None:
+    """Write a partition's links, with what they learnt from the pairs, and its other rows."""
+    for name in part.repeated:
+        shapes, theirs, table = (
+            job.exchange(f"{kind} {name} {index}").receive(0)
+            for kind in ("shapes", "theirs", "results")
+        )
+        results = dict(zip(table.column_names, table.columns, strict=True))
+        if name == names.LINKS and "differential" in part.families:
+            worst = (
+                job.exchange("worst")
+                .receive(index)
+                .sort_by([("row", "ascending"), ("side", "ascending")])
+            )
+            link = np.searchsorted(table["source_row"].to_numpy(), worst["row"].to_numpy())
+            results |= worst_interferers(worst, link, table.num_rows)
+        layer = Layer(theirs, shapes["wkb"].combine_chunks(), part.crs)
+        job.write(name, index, iter([layer.with_results(results, repeated[name])]))
+
+
+def _split(name: str, pairs: Floats) -> dict[str, Floats]:
+    return {f"{name}_{axis}": np.ascontiguousarray(pairs[:, axis]) for axis in (0, 1)}
+
+
+def _joined(table: pa.Table, name: str) -> Floats:
+    return np.column_stack([table[f"{name}_{axis}"].to_numpy() for axis in (0, 1)])

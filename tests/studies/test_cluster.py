@@ -1,0 +1,140 @@
+"""Runs on a real cluster of two worker processes."""
+
+import os
+import signal
+import subprocess
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from pandas.testing import assert_frame_equal
+
+import georain
+from georain import InputError
+from georain.network.regions import near_border, region_of
+from tests.support import BUDGET, EXAMPLE, GEOD, command, star, stations
+
+KEYS = {"pair_attenuation": ["hub_id", "wanted_row", "interferer_row"], "hubs": ["hub_id"]}
+
+
+@pytest.fixture(scope="module")
+def address():
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.fixture(autouse=True)
+def small_partitions(monkeypatch):
+    monkeypatch.setenv("GEORAIN_PARTITION_ROWS", "130")
+
+
+@pytest.fixture
+def source(tmp_path):
+    """Shuffled files, with hubs and a long chain of ends right on the borders between regions."""
+    random = np.random.default_rng(25)
+    spots = random.uniform((-47, -24), (-46, -23), (20_000, 2))
+    hubs = np.vstack([spots[:30], spots[near_border(spots, 25)][:20], [[179.9999, -17]]]).repeat(
+        8, axis=0
+    )
+    ends = np.column_stack(
+        GEOD.fwd(*hubs.T, random.uniform(0, 360, len(hubs)), random.uniform(0, 20, len(hubs)))[:2]
+    )
+    chain = GEOD.fwd(*np.broadcast_arrays(*hubs[240], 45.0, np.arange(-400.0, 400, 20)))[:2]
+    ends = np.vstack([ends, np.column_stack(chain)])
+    assert (np.ptp(region_of(ends[:408], 25, 4).reshape(-1, 8), axis=1) > 0).sum() >= 3
+
+    access = star(random.uniform(0, 360, len(ends)), random.uniform(1, 9, len(ends)), ends.T)
+    backhaul = star(np.zeros(30), 1).set_geometry(
+        gpd.GeoSeries.from_xy(*spots[:30].T).shortest_line(gpd.GeoSeries.from_xy(*spots[1:31].T)),
+        crs=4326,
+    )
+    links = pd.concat([access, backhaul, stations(-46, -23, elevation_deg=40)]).sample(
+        frac=1, random_state=26
+    )
+    links = links.assign(
+        frequency_ghz=random.choice([0, 18, 22, 23, 23], len(links)), required_si_db=15.0, **BUDGET
+    )
+    # Only in one partition does this column differ from the result of its name.
+    links = links.assign(
+        flags=["mine"] + [None] * (len(links) - 1),
+        frequency_ghz=lambda t: t.frequency_ghz.mask(t.index == 0, 23),
+    )
+    for number, rows in enumerate(np.array_split(np.arange(len(links)), 3)):
+        (folder := tmp_path / "links" / f"state={number}").mkdir(parents=True)
+        links.iloc[rows].to_parquet(folder / "part.parquet", index=False, row_group_size=70)
+    return tmp_path / "links"
+
+
+def assert_same_as_one_process(source, summary, **options):
+    expected = georain.run(source, source.with_name("one.parquet"), **options)
+    assert expected.pairs > 100 or options.get("differential") == "none"
+    assert replace(summary, outputs=(), worst=[]) == replace(expected, outputs=(), worst=[])
+    assert_frame_equal(pd.DataFrame(summary.worst), pd.DataFrame(expected.worst))
+    (folder,) = summary.outputs
+    assert len(list(folder.iterdir())) == len(expected.outputs)
+    for file in expected.outputs[:-1]:
+        layer = file.suffixes[0][1:].replace("parquet", "link_attenuation")
+        ours, theirs = (
+            gpd.read_parquet(p).sort_values(KEYS.get(layer, "source_row"), ignore_index=True)
+            for p in (folder / layer, file)
+        )
+        assert_frame_equal(ours, theirs, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"worst": 2, "differential": "gamma", "snap_m": 40}, {"differential": "none"}]
+)
+def test_the_results_equal_those_of_one_process(address, source, options):
+    assert_same_as_one_process(source, georain.run(source, scheduler=address, **options), **options)
+
+
+@pytest.mark.parametrize("stage", ["Links", "Pairs"])
+def test_a_killed_worker_loses_nothing(address, source, stage):
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        alive = list(client.run(os.getpid).values())
+
+    def kill_once(name, fraction):
+        if name == stage and fraction > 0 and len(alive) == 2:
+            os.kill(alive.pop(), signal.SIGKILL)
+
+    summary = georain.run(source, scheduler=address, progress=kill_once)
+    assert len(alive) == 1
+    assert_same_as_one_process(source, summary)
+
+
+def test_a_refusal_on_a_worker_is_a_clear_one_and_leaves_nothing(address, tmp_path):
+    star(np.arange(260), 5).rename(columns={"frequency_ghz": "freq"}).assign(
+        freq=np.repeat([23, 23_000], 130)
+    ).to_parquet(tmp_path / "links.parquet")
+    with pytest.raises(InputError, match="disagree on frequency_ghz"):
+        georain.run(tmp_path / "links.parquet", scheduler=address)
+    with pytest.raises(InputError, match="No column holds frequency_ghz"):
+        georain.run(tmp_path / "links.parquet", scheduler=address, columns={"frequency_ghz": ""})
+    assert [path.name for path in tmp_path.iterdir()] == ["links.parquet"]
+
+
+def test_the_command_starts_its_own_cluster_and_replaces_only_its_own_folder(tmp_path):
+    gpd.read_file(EXAMPLE).to_parquet(tmp_path / "links.parquet")
+    (tmp_path / "links_rain" / "georain_run").mkdir(parents=True)
+    done = subprocess.run(
+        command("run", tmp_path / "links.parquet", "--scheduler", "local", "--overwrite"),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (done.stdout[:29], done.stderr) == ("63 links, 3 hubs, 1,178 pairs", "")
+
+    (tmp_path / "links_rain" / "notes.txt").touch()
+    for source, output, message in [
+        (tmp_path / "links.parquet", None, "other things"),
+        (tmp_path / "links.parquet", tmp_path, "overlap"),
+        (EXAMPLE, tmp_path / "new", "to_parquet"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            georain.run(source, output, scheduler="local", overwrite=True)
