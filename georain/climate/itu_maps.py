@@ -6,6 +6,7 @@ ITU does not allow the maps to be redistributed, so georain holds none of them.
 import hashlib
 import os
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -46,9 +47,17 @@ class ItuMap:
     def path(self) -> Path:
         return cache_folder() / f"{self.name}.tif"
 
-    @property
-    def sources(self) -> list[Path]:
-        return [itur_data() / f"{band}.npz" for band in self.bands]
+    def sha256(self) -> str:
+        """The checksum of the grids that it is made from, which the cached file remembers."""
+        with (
+            suppress(RasterioIOError, KeyError),
+            rasterio.open(self.path, driver="GTiff") as raster,
+        ):
+            return raster.tags()["source_sha256"]
+        return self._source_sha256()
+
+    def _source_sha256(self) -> str:
+        return sha256(*(itur_data() / f"{band}.npz" for band in self.bands))
 
     def _sample(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
         with rasterio.open(self.path, driver="GTiff") as raster:
@@ -80,6 +89,7 @@ class ItuMap:
                 compress="deflate",
                 zlevel=1,
             ) as raster:
+                raster.update_tags(source_sha256=self._source_sha256())
                 raster.write(bands)
             self._store(memory.read())
 

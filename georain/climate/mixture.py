@@ -11,6 +11,7 @@ from math import factorial
 
 import numpy as np
 from numpy.polynomial.hermite_e import herme2poly
+from scipy.sparse import csr_array
 from scipy.special import ndtr, ndtri
 
 from georain.core.arrays import Floats
@@ -18,11 +19,13 @@ from georain.core.arrays import Floats
 # Enough for 1e-9 where the seasons differ most on Earth, out to a tail of 1e-8.
 _TERMS = 22
 #: From the moments Σ w δ^k to the coefficients of P, lowest first.
-_TO_POLYNOMIAL = np.column_stack(
-    [
-        np.pad(herme2poly([0] * k + [1]), (0, _TERMS - 1 - k)) / factorial(k + 1)
-        for k in range(_TERMS)
-    ]
+_TO_POLYNOMIAL = csr_array(
+    np.column_stack(
+        [
+            np.pad(herme2poly([0] * k + [1]), (0, _TERMS - 1 - k)) / factorial(k + 1)
+            for k in range(_TERMS)
+        ]
+    )
 )
 _CUMULANTS = 4
 #: The number of rows of a summary.

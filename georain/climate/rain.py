@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +30,9 @@ class RainSource:
 def _itu_source(
     name: str, at: Callable[[Floats, Floats], RainCurves], *maps: itu_maps.ItuMap
 ) -> RainSource:
-    checksum = cache(lambda: itu_maps.sha256(*(path for map_ in maps for path in map_.sources)))
+    def checksum() -> str:
+        return hashlib.sha256("".join(each.sha256() for each in maps).encode()).hexdigest()
+
     return RainSource(name, "map", lambda lon_deg, lat_deg, _: at(lon_deg, lat_deg), checksum)
 
 

@@ -34,3 +34,20 @@ def rank_in_group(sorted_group: Ints) -> Ints:
     array([0, 1, 2, 0, 0, 1])
     """
     return np.arange(len(sorted_group)) - np.searchsorted(sorted_group, sorted_group)
+
+
+def chains(left: Ints, right: Ints, count: int) -> Ints:
+    """For each of `count` nodes, the lowest node that edges join it to.
+
+    SciPy has this, but importing it there adds a tenth to the time of a small run.
+
+    >>> chains(np.array([4, 1, 3]), np.array([3, 2, 1]), 6)
+    array([0, 1, 1, 1, 1, 5])
+    """
+    lowest = np.arange(count)
+    while (lowest[left] != lowest[right]).any():
+        ends = np.sort([lowest[left], lowest[right]], axis=0)
+        np.minimum.at(lowest, ends[1], ends[0])
+        while (lowest != (further := lowest[lowest])).any():
+            lowest = further
+    return lowest

@@ -4,6 +4,7 @@ import json
 import sqlite3
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
@@ -84,9 +85,10 @@ def _copy_into(draft: Path, path: Path) -> bool:
 
 def _build(draft: Path, parts: LayerParts, version: str) -> list[str]:
     written = []
-    for name, group in groupby(parts, key=itemgetter(0)):
-        written.append(name)
-        _write_layer(draft, name, (layer for _, layer in group), version)
+    with _unjournalled():
+        for name, group in groupby(parts, key=itemgetter(0)):
+            written.append(name)
+            _write_layer(draft, name, (layer for _, layer in group), version)
     with database.connect(draft) as connection:
         # Programs list layers, and open the first, in the order of these tables' rows.
         for table in ("gpkg_contents", "gpkg_geometry_columns"):
@@ -94,6 +96,18 @@ def _build(draft: Path, parts: LayerParts, version: str) -> list[str]:
                 f"UPDATE {table} SET rowid = ? WHERE table_name = ?", enumerate(LAYER_ORDER, 100)
             )
     return written
+
+
+@contextmanager
+def _unjournalled() -> Iterator[None]:
+    """A draft that fails is thrown away, so GDAL need not guard each of its commits."""
+    options = ("OGR_SQLITE_JOURNAL", "OGR_SQLITE_SYNCHRONOUS")
+    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(dict.fromkeys(options, "OFF"))
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) -> None:

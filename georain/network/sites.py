@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Floats, Ints, chains
 from georain.network.geodesics import geocentric_m, local_axes
 
 _ORIGIN = np.array([180.0, 90.0])
@@ -54,14 +52,14 @@ def find_sites(position: Floats, snap_m: float) -> Sites:
 
     left, right, apart_m = _neighbours(position[end_at], 2 * snap_m + 2e-3)
     near = apart_m <= snap_m + 1e-3
-    graph = coo_array((near[near], (left[near], right[near])), shape=(len(uses), len(uses)))
-    count, chain = connected_components(graph, directed=False)
+    count = len(uses)
+    chain = chains(left[near], right[near], count)
 
     size = np.bincount(chain, minlength=count)
     close_pairs = np.bincount(chain[left[chain[left] == chain[right]]], minlength=count)
     too_wide = (close_pairs < size * (size - 1))[chain]
 
-    best_rank = np.full(count, len(uses))
+    best_rank = np.full(count, count)
     np.minimum.at(best_rank, chain, rank)
     leader_rank = best_rank[chain]
     cut = near & too_wide[left]

@@ -209,6 +209,7 @@ def _check_read_alike(parts: list[tasks.Part]) -> None:
 def _with_absolute_paths(options: Options) -> Options:
     files = {str(path): str(path.absolute()) for path in files_named_by(options) if path.exists()}
     named = {name: getattr(options, name) for name in ("rain", "rain_height", "sites", "constants")}
-    return replace(
-        options, **{n: files.get(str(Path(v)), v) for n, v in named.items() if isinstance(v, str)}
-    )
+    moved: dict[str, Any] = {
+        n: files.get(str(Path(v)), v) for n, v in named.items() if isinstance(v, str)
+    }
+    return replace(options, **moved)

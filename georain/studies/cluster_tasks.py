@@ -7,6 +7,7 @@ which holds whole sites; so a hub, and each of its pairs, belongs to exactly one
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -79,14 +80,14 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part:
 
     places, rows = survey.places, analysis.links.rows if analysis.links else np.zeros(0, np.int64)
     row, position = partition.first_row + rows, both_ends(places.a, places.b, rows)
-    ends = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(rows))}
+    ends: dict[str, Any] = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(rows))}
     ends |= _split("position", position) | _split("xy", both_ends(places.a_xy, places.b_xy, rows))
     job.exchange("ends").send(
         index, pa.table(ends), region_of(position, job.options.snap_m, job.count), job.count
     )
 
     # Each link as a tidy register would hold it.
-    fields = {
+    fields: dict[str, Any] = {
         name.replace("tilt_deg", "polarization"): v[rows] for name, v in survey.values.items()
     }
     fields |= {"link_id": survey.identity["link_id"].take(rows), "row": row}
@@ -132,8 +133,8 @@ def send_links_to_hubs(job: Job, index: int) -> None:
         2, -1
     )
     region[1, region[1] == region[0]] = -1
-    side, link = np.nonzero(region >= 0)
-    job.exchange("links").send(index, table.take(link), region[side, link], job.count + 1)
+    link = np.nonzero(region >= 0)[1]
+    job.exchange("links").send(index, table.take(link), region[region >= 0], job.count + 1)
 
 
 def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, dict[str, int]]:
@@ -191,7 +192,7 @@ def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) 
         job.write(name, index, iter([layer.with_results(results, repeated[name])]))
 
 
-def _split(name: str, pairs: Floats) -> dict[str, Floats]:
+def _split(name: str, pairs: Floats) -> dict[str, Any]:
     return {f"{name}_{axis}": np.ascontiguousarray(pairs[:, axis]) for axis in (0, 1)}
 
 

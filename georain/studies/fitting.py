@@ -11,11 +11,9 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from georain.climate.itu_maps import sha256
-from georain.core.arrays import Bools, Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints, chains
 from georain.core.checks import one_of
 from georain.core.errors import InputError
 from georain.core.version import __version__
@@ -209,9 +207,8 @@ def _independent_links(seen: Observations) -> Ints:
     lengths_km = np.hstack([seen.inputs["wanted_length_km"], seen.inputs["interferer_length_km"]])
     # The table does not name a pair's links, but their lengths tell them apart.
     distinct, (first, second) = np.unique(lengths_km.T, return_inverse=True)
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(len(distinct),) * 2)
-    count, component = connected_components(graph, directed=False)
-    if count >= _FOLDS:
+    component = chains(first, second, len(distinct))
+    if len(np.unique(component)) >= _FOLDS:
         return component[first]
     seen.notes.remarks.append(
         "Most pairs share links, so only whole pairs could be left out, and the test flatters the "

@@ -22,6 +22,8 @@ from georain.studies.options import Options
 from georain.studies.weather import Weather, sample_rain
 
 LONGEST_KM = 500.0
+# A hop is left twice this to spare, so that it is never a hair too long.
+_TOLERANCE_DB = 1e-7
 # Close together past 45 km, where Souza's attenuation can fall with distance.
 _STEPS_KM = np.concatenate(
     [
@@ -102,7 +104,7 @@ def longest_hop_km(
     def solve(rows: Ints, att_db: Callable[[Fading, Floats], Floats]) -> Floats:
         def spare_db(length_km: Floats, hops: Ints) -> Floats:
             faded_db = att_db(fading_at(length_km, hops), percent[hops])[:, 0]
-            return radios.take(hops).margin_db(length_km) - faded_db
+            return radios.take(hops).margin_db(length_km) - faded_db - 2 * _TOLERANCE_DB
 
         return _first_zero_km(spare_db, rows)
 
@@ -140,9 +142,9 @@ def _first_zero_km(spare_db: Callable[[Floats, Ints], Floats], rows: Ints) -> Fl
 
     bracket = np.log(_STEPS_KM[step[inner] - 1]), np.log(_STEPS_KM[step[inner]])
     ends_db = before_db[inner], np.nan_to_num(after_db[inner], nan=-10.0)
-    ln_km = find_roots(known_db, bracket, ends_db, tolerance=1e-7)
+    ln_km = find_roots(known_db, bracket, ends_db, tolerance=_TOLERANCE_DB)
     # A search that stops short of 0 has met the edge of the climate, or a model's own step.
-    at_edge = np.flatnonzero(~(np.abs(left_db) <= 1e-7))
+    at_edge = np.flatnonzero(~(np.abs(left_db) <= _TOLERANCE_DB))
     beyond_db = spare_db(np.exp(ln_km[at_edge] + 1e-9), rows[inner[at_edge]])
     ln_km[at_edge[np.isnan(beyond_db)]] = np.nan
     found_km[inner] = np.exp(ln_km)

@@ -1,0 +1,62 @@
+"""The manual's commands run, its links lead somewhere, and its lists are whole."""
+
+import re
+import shlex
+
+import pytest
+
+from georain.core.flags import FLAG_MEANINGS
+from georain.models.registry import FAMILIES
+from tests.support import ROOT, cli
+
+PAGES = {
+    path: path.read_text(encoding="utf-8")
+    for pattern in ("*.md", "docs/**/*.md", "*/README.md")
+    for path in ROOT.glob(pattern)
+    if not path.parent.name.startswith(".")
+}
+
+
+def code(text):
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL)
+    return [(kind, body) for kind, body in blocks if "georain" in body and "make " not in body]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page, text in PAGES.items() if code(text) and page.name != "plugin.md"],
+    ids=lambda page: page.name,
+)
+def test_the_commands_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for folder in ("examples", "rasters", "tests"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    for kind, body in code(PAGES[page]):
+        if kind == "python":
+            exec(body, {})
+            continue
+        for line in body.splitlines():
+            done = cli(*shlex.split(line)[1:])
+            assert done.exit_code == 0, f"{line}\n{done.output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (page.parent / name).resolve() if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", PAGES[target].lower(), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings
+            ]
+
+
+def test_every_flag_and_model_is_described():
+    assert all(
+        f"| `{flag}` | {meaning} |" in PAGES[ROOT / "docs/results.md"]
+        for flag, meaning in FLAG_MEANINGS.items()
+    )
+    for family, models in FAMILIES.items():
+        page = PAGES[ROOT / "docs" / "models" / f"{family.replace('specific', 'rain')}.md"]
+        assert all(f"`{name}`" in page for name in models)
