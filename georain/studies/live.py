@@ -1,0 +1,145 @@
+"""The questions that a map asks while a network is drawn, in plain values that JSON can hold.
+
+Each question carries its whole network, so no answer depends on an earlier one. A table is
+`{"columns": [{"name", "type", "values"}], "wkb": [hex or None]}`. A network is a table with a
+`crs`, and with `ids`, which come back as `source_row`, `wanted_row` and `interferer_row`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.core import names
+from georain.core.errors import InputError
+from georain.core.fields import FIELDS
+from georain.io.columns import Columns
+from georain.io.coordinates import parse_crs
+from georain.io.layer import Layer, Source
+from georain.io.styles import styles_for
+from georain.models.outage import OUTAGE_PERCENT
+from georain.models.registry import REFERENCE
+from georain.studies.analysis import Analysis
+from georain.studies.fading import Fading
+from georain.studies.options import Options
+from georain.studies.survey import survey_links
+from georain.studies.worst import severity
+
+Plain = dict[str, Any]
+
+_TYPES = {"boolean": pa.bool_(), "integer": pa.int64(), "number": pa.float64(), "text": pa.string()}
+_CURVE_POINTS = 61
+
+
+def analyse(network: Plain, options: Plain) -> Plain:
+    """The links, the worst pair at each of their ends, and the rejected rows, with their styles."""
+    analysis = _analysis(network, replace(Options.of(options), worst=1))
+    parts: dict[str, list[Layer]] = {}
+    for name, layer in analysis.layers():
+        if name in (names.LINKS, names.PAIRS, names.REJECTED):
+            parts.setdefault(name, []).append(layer)
+    return {
+        "layers": {name: _styled(name, _plain(layers)) for name, layers in parts.items()},
+        "warnings": analysis.survey.notes.warnings,
+    }
+
+
+def inspect(network: Plain, options: Plain, row: int) -> Plain:
+    """One link's figures, its curves, and all its interferers, worst first; or its `reason`."""
+    if row not in network["ids"]:
+        raise InputError(f"The network has no row {row}. Give one of its ids.")
+    settings = replace(Options.of(options), worst=None)
+    # Interferers are ranked at the reference percentage, whichever others are asked for.
+    ranked = replace(settings, percent=(*settings.percent, names.REFERENCE_PERCENT))
+    analysis = _analysis(network, ranked)
+
+    found: dict[str, list[Plain]] = {names.LINKS: [], names.PAIRS: [], names.REJECTED: []}
+    for name, layer in analysis.layers():
+        if name in found:
+            key = layer.table["wanted_row" if name == names.PAIRS else "source_row"]
+            found[name] += layer.table.filter(pc.equal(key, row)).to_pylist()
+    if not found[names.LINKS]:
+        return {"link": found[names.REJECTED][0], "curves": None, "interferers": []}
+
+    assert analysis.links is not None
+    index = np.flatnonzero(np.asarray(analysis.links.columns["source_row"]) == row)
+    return {
+        "link": found[names.LINKS][0],
+        "curves": _curves(analysis.links.fading.take(index)),
+        "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
+    }
+
+
+def recognise(columns: Sequence[str]) -> dict[str, str]:
+    """The column that each field would be read from. A field with two candidates is left out.
+
+    >>> recognise(["Frequência (MHz)", "Pol", "remarks"])
+    {'polarization': 'Pol', 'frequency_ghz': 'Frequência (MHz)'}
+    """
+    table = pa.table([pa.array([0])] * len(columns), names=list(columns))
+    reader = Columns(Source(Layer(table), np.arange(1)), {}, {})
+    candidates = {field: reader.candidates(field) for field in FIELDS}
+    return {field: found[0].name for field, found in candidates.items() if len(found) == 1}
+
+
+def _analysis(network: Mapping[str, Any], options: Options) -> Analysis:
+    columns = network["columns"]
+    table = pa.table(
+        [pa.array(column["values"], _TYPES[column["type"]]) for column in columns],
+        names=[column["name"] for column in columns],
+    )
+    wkb = pa.array([bytes.fromhex(text) if text else None for text in network["wkb"]], pa.binary())
+    layer = Layer(table, wkb, parse_crs(network["crs"]) if network["crs"] else None)
+    source = Source(layer, np.array(network["ids"], dtype=np.int64))
+    return Analysis(survey_links(source, options), options)
+
+
+def _curves(fading: Fading) -> Plain:
+    # The scan holds the corners, which an even spacing would cut.
+    percent = np.union1d(np.geomspace(*OUTAGE_PERCENT, _CURVE_POINTS), fading.scan_percent())
+    reference = fading.with_model(REFERENCE["terrestrial"])
+    return {
+        "percent": percent.tolist(),
+        "model": fading.model.name,
+        "att_db": fading.att_db(percent)[0].tolist(),
+        "itu_model": reference.model.name,
+        "itu_att_db": reference.att_db(percent)[0].tolist(),
+    }
+
+
+def _severity(pair: Plain) -> float:
+    columns = (names.percent_column(s, names.REFERENCE_PERCENT) for s in ("diff_db", "si_rain_db"))
+    return float(severity(*(np.array(pair.get(column), dtype=float) for column in columns)))
+
+
+def _plain(parts: Sequence[Layer]) -> Plain:
+    table = pa.concat_tables(part.table for part in parts)
+    wkb = pa.concat_arrays([part.wkb for part in parts])
+    return {
+        "columns": [
+            {"name": name, "type": _type_name(column.type), "values": column.to_pylist()}
+            for name, column in zip(table.column_names, table.columns, strict=True)
+        ],
+        "wkb": [shape and shape.hex() for shape in wkb.to_pylist()],
+    }
+
+
+def _type_name(kind: pa.DataType) -> str:
+    if pa.types.is_boolean(kind):
+        return "boolean"
+    if pa.types.is_integer(kind):
+        return "integer"
+    return "number" if pa.types.is_floating(kind) else "text"
+
+
+def _styled(name: str, table: Plain) -> Plain:
+    return {**table, "styles": _styles(name, tuple(column["name"] for column in table["columns"]))}
+
+
+@lru_cache(maxsize=16)
+def _styles(name: str, columns: tuple[str, ...]) -> dict[str, str]:
+    return styles_for(name, columns, "LINESTRING")
