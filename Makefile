@@ -3,11 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint setup clean
+.PHONY: demo plugin screenshots test lint setup clean
 
 demo: $(READY)
 	mkdir -p build
 	$(BIN)/georain run examples/sao_paulo.gpkg -o build/sao_paulo_rain.gpkg --overwrite
+
+plugin: $(READY)
+	$(BIN)/python -m qgis_plugin.build dist/georain_qgis.zip
+
+screenshots: plugin
+	$(BIN)/python -m qgis_plugin.screenshots dist/georain_qgis.zip docs/images
 
 test: $(READY)
 	$(BIN)/python -m pytest
@@ -16,6 +22,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --config-file qgis_plugin/mypy.ini
 	$(BIN)/lint-imports
 
 setup: $(READY)

@@ -1,0 +1,75 @@
+"""Build the plugin's zip: its source, georain's wheel, and a catalogue of what georain offers."""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from hatchling.builders.wheel import WheelBuilder
+
+from georain import Options, __version__
+from georain.cli.serve import PROTOCOL
+from georain.climate.rain import ITU_SOURCES
+from georain.climate.zones import ZONE_MMH
+from georain.core import labels, names
+from georain.core.fields import DEFAULT_TARGET_PERCENT, QUANTITIES
+from georain.core.flags import FLAG_MEANINGS
+from georain.models.registry import FAMILIES
+
+ROOT = Path(__file__).resolve().parents[1]
+SOURCE = ROOT / "qgis_plugin" / "georain_qgis"
+_SHIPPED = ("*.py", "*.svg", "LICENSE")
+_RANKED_STEMS = ("att_db", "itu_att_db", "rain_mmh", "diff_db", "si_rain_db")
+_LABELLED = ("link_id", "hub_id", "interferer_id", "length_km", "angle_deg", "delta_d_km")
+_OUTAGE = ("availability_percent", "outage_min_year")
+
+
+def catalogue() -> dict[str, Any]:
+    """What the plugin must know before any engine is set up."""
+    ranked = {stem: names.percent_column(stem, names.REFERENCE_PERCENT) for stem in _RANKED_STEMS}
+    columns = (*QUANTITIES, *_LABELLED, *_OUTAGE, *ranked.values())
+    return {
+        "version": __version__,
+        "protocol": PROTOCOL,
+        "defaults": Options().as_dict(),
+        "default_target_percent": DEFAULT_TARGET_PERCENT,
+        "models": {
+            family: {name: f"{model.summary} ({model.citation})" for name, model in models.items()}
+            for family, models in FAMILIES.items()
+        },
+        "rain_sources": [*ITU_SOURCES, *(f"zone:{zone}" for zone in ZONE_MMH)],
+        "quantities": {name: vars(quantity) for name, quantity in QUANTITIES.items()},
+        "flags": FLAG_MEANINGS,
+        "labels": {column: label for column in columns if (label := labels.column_label(column))},
+        "reference_percent": names.REFERENCE_PERCENT,
+        "reference_columns": ranked,
+    }
+
+
+def build(target: Path) -> Path:
+    files = {
+        path.relative_to(SOURCE).as_posix(): path.read_bytes()
+        for pattern in _SHIPPED
+        for path in SOURCE.rglob(pattern)
+    }
+    metadata = (SOURCE / "metadata.txt").read_text(encoding="utf-8")
+    files["metadata.txt"] = metadata.format(version=__version__).encode()
+    files["catalogue.json"] = json.dumps(catalogue(), indent=1).encode()
+    with tempfile.TemporaryDirectory() as folder:
+        (wheel,) = map(Path, WheelBuilder(str(ROOT)).build(directory=folder, versions=["standard"]))
+        files[f"wheels/{wheel.name}"] = wheel.read_bytes()
+
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with ZipFile(target, "w") as archive:
+        for name, content in sorted(files.items()):
+            # A ZipInfo has a fixed date, so the same source gives the same zip.
+            entry = ZipInfo(f"{SOURCE.name}/{name}")
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, content, ZIP_DEFLATED)
+    return target
+
+
+if __name__ == "__main__":
+    print(build(Path(sys.argv[1])))

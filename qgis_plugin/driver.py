@@ -1,0 +1,149 @@
+"""Work the plugin as a planner would, from inside the QGIS that `desktop` starts."""
+
+import faulthandler
+import json
+import os
+import runpy
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import qgis.utils
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.utils import iface
+
+PLUGIN = "georain_qgis"
+LonLat = tuple[float, float]
+
+#: The exceptions that reached Qt. QGIS would show each in a dialog, and wait.
+unhandled: list[str] = []
+
+
+def start() -> None:
+    faulthandler.enable(sys.__stderr__ or 2)
+    QTimer.singleShot(0, _run_job)
+
+
+def _run_job() -> None:
+    job, code = json.loads(os.environ["GEORAIN_DRIVER_JOB"]), 1
+    sys.excepthook = lambda *error: unhandled.append("".join(traceback.format_exception(*error)))
+    try:
+        import pyplugin_installer
+
+        iface.mainWindow().setGeometry(0, 0, 1440, 960)
+        pyplugin_installer.instance().installFromZipFile(job["zip"])
+        code = runpy.run_path(job["script"])["main"](*job["arguments"]) or len(unhandled)
+        qgis.utils.unloadPlugin(PLUGIN)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        print(*unhandled, sep="\n", flush=True)
+        # Quitting in the usual way would ask about unsaved edits, and lose the exit code.
+        os._exit(code)
+
+
+def plugin() -> Any:
+    return qgis.utils.plugins[PLUGIN]
+
+
+def wait_until(condition: Callable[[], Any], timeout_s: float = 60) -> None:
+    """Let QGIS run until `condition` holds."""
+    deadline = time.monotonic() + timeout_s
+    heartbeat = QTimer(interval=10)
+    heartbeat.start()
+    while not condition():
+        if unhandled or time.monotonic() > deadline:
+            raise AssertionError("\n".join(unhandled) or f"Still waiting after {timeout_s} s")
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def pause(seconds: float) -> None:
+    end = time.monotonic() + seconds
+    wait_until(lambda: time.monotonic() > end)
+
+
+def settle(live: Any) -> None:
+    wait_until(lambda: live.state.name != "COMPUTING")
+
+
+def new_network(path: Path) -> Any:
+    dock = plugin().dock
+    dock.setUserVisible(True)
+    dock.new_network(path)
+    return dock.live
+
+
+def add_feature(layer: QgsVectorLayer, *points: LonLat, **values: Any) -> QgsFeature:
+    """A point or a line with the form's defaults, as an unsaved edit."""
+    xy = [QgsPointXY(*point) for point in points]
+    geometry = QgsGeometry.fromPolylineXY(xy) if len(xy) > 1 else QgsGeometry.fromPointXY(xy[0])
+    layer.startEditing()
+    feature = QgsVectorLayerUtils.createFeature(
+        layer, geometry, {}, layer.createExpressionContext()
+    )
+    for name, value in values.items():
+        feature[name] = value
+    layer.addFeature(feature)
+    return feature
+
+
+def look_at(centre: LonLat, width_m: float, crs: str = "EPSG:31983") -> None:
+    # QGIS gives a new project the CRS of its first layer, a moment after that is added.
+    pause(0.05)
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem(crs))
+    canvas = iface.mapCanvas()
+    height_m = width_m * canvas.height() / canvas.width()
+    canvas.setExtent(QgsRectangle.fromCenterAndSize(_on_map(centre), width_m, height_m))
+    canvas.refresh()
+
+
+def pixel_of(place: LonLat) -> QPoint:
+    at = iface.mapCanvas().getCoordinateTransform().transform(_on_map(place))
+    return QPoint(round(at.x()), round(at.y()))
+
+
+def hover(place: LonLat) -> None:
+    none = Qt.MouseButton.NoButton
+    event = QMouseEvent(
+        QEvent.Type.MouseMove, QPointF(pixel_of(place)), none, none, Qt.KeyboardModifier.NoModifier
+    )
+    QCoreApplication.sendEvent(iface.mapCanvas().viewport(), event)
+
+
+def click(
+    place: LonLat,
+    button: Any = Qt.MouseButton.LeftButton,
+    modifier: Any = Qt.KeyboardModifier.NoModifier,
+) -> None:
+    hover(place)
+    QTest.mouseClick(iface.mapCanvas().viewport(), button, modifier, pixel_of(place))
+
+
+def choose(combo: Any, text: str) -> None:
+    """Pick an item as the mouse does, which setting it does not."""
+    index = combo.findText(text)
+    assert index >= 0, f"{text!r} is not on offer"
+    combo.setCurrentIndex(index)
+    combo.activated.emit(index)
+    combo.textActivated.emit(text)
+
+
+def _on_map(place: LonLat) -> QgsPointXY:
+    wgs84, project = QgsCoordinateReferenceSystem("EPSG:4326"), QgsProject.instance()
+    return QgsCoordinateTransform(wgs84, project.crs(), project).transform(QgsPointXY(*place))

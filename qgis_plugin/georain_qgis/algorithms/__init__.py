@@ -1,0 +1,1 @@
+"""The Processing provider: one algorithm a file, over `base.EngineAlgorithm`."""

@@ -1,0 +1,143 @@
+"""What the algorithms share: hand layers to a command of the engine, follow it, and report."""
+
+from __future__ import annotations
+
+import json
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+)
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QWidget
+
+from .. import catalogue
+from ..engine import process
+from ..engine.location import Installation, locate
+from ..errors import Canceled, Refusal
+from .export import export
+from .options import FieldPicker, Option
+
+Parameters = dict[str, Any]
+
+_EXPORTED_PERCENT = 10
+_REFUSED = 2
+
+
+@dataclass
+class Job:
+    """One run of an algorithm."""
+
+    parameters: Parameters
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    installation: Installation
+    scratch: Path
+    #: The name of the layer that each exported file stands for.
+    exported: dict[Path, str] = field(default_factory=dict)
+
+
+class EngineAlgorithm(QgsProcessingAlgorithm):
+    """A subclass declares its parameters, and writes `compute`."""
+
+    #: The parameters that become flags of the command.
+    options: ClassVar[Sequence[Option]] = ()
+    #: The stages that the command reports, in order.
+    stages: ClassVar[Sequence[str]] = ()
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def createInstance(self) -> EngineAlgorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return catalogue.icon()
+
+    def createCustomParametersWidget(self, parent: QWidget | None = None) -> QWidget | None:
+        from .guessing import guessing_dialog  # Needs a window, which qgis_process lacks.
+
+        pickers = [option for option in self.options if isinstance(option, FieldPicker)]
+        return guessing_dialog(self, pickers, parent) if pickers else None
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        try:
+            installation = locate()
+            installation.check(feedback.isCanceled)
+            with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
+                return self.compute(Job(parameters, context, feedback, installation, Path(scratch)))
+        except Canceled:
+            feedback.pushInfo("Cancelled. No file was left half written.")
+            return {}
+        except Refusal as refusal:
+            raise QgsProcessingException(str(refusal)) from None
+
+    def add_options(self) -> None:
+        for option in self.options:
+            self.addParameter(option.definition())
+
+    def export_source(self, job: Job, name: str) -> Path:
+        """A GeoPackage of a source as QGIS sees it, with its selection and unsaved edits."""
+        source = self.parameterAsSource(job.parameters, name, job.context)
+        if source is None:
+            raise Refusal(self.invalidSourceError(job.parameters, name))
+        job.feedback.setProgressText(f"Reading {source.sourceName()}")
+        path = job.scratch / f"{name.lower()}.gpkg"
+        for share in export(source, path):
+            if job.feedback.isCanceled():
+                raise Canceled
+            job.feedback.setProgress(share * _EXPORTED_PERCENT)
+        job.exported[path] = source.sourceName()
+        return path
+
+    def call_engine(self, job: Job, *arguments: str) -> dict[str, Any]:
+        """Run a command with this algorithm's options, and return the JSON that it prints."""
+        flags = [f for o in self.options for f in o.flags(self, job.parameters, job.context)]
+        command = job.installation.command(*arguments, *flags, "--json", "--progress=json")
+        said: list[str] = []
+        stages: set[str] = set()
+
+        def follow(line: str) -> None:
+            if not line.startswith('{"stage"'):
+                said.append(line)
+                return
+            report = json.loads(line)
+            if report["stage"] not in stages:
+                stages.add(report["stage"])
+                job.feedback.setProgressText(report["stage"])
+            job.feedback.setProgress(max(job.feedback.progress(), self._percent(**report)))
+
+        outcome = process.run(command, job.feedback.isCanceled, follow)
+        if outcome.code == _REFUSED:
+            raise Refusal(self.in_own_words(job, "\n".join(said).split("Error: ", 1)[-1]))
+        try:
+            return json.loads(outcome.stdout)
+        except ValueError:
+            job.feedback.pushConsoleInfo("\n".join(said))
+            raise job.installation.broken([f"it ended with code {outcome.code}", *said]) from None
+
+    def in_own_words(self, job: Job, message: str) -> str:
+        """The engine speaks of files and flags, where the planner sees layers and parameters."""
+        for path, name in job.exported.items():
+            message = message.replace(str(path), name)
+        titles = {option.flag: option.title for option in self.options}
+        named = dict.fromkeys(re.findall(r"--([a-z-]+)", message))
+        hints = [f"Here, --{flag} is “{titles[flag]}”." for flag in named if flag in titles]
+        return " ".join([message, *hints])
+
+    def _percent(self, stage: str, fraction: float) -> float:
+        if stage not in self.stages:
+            return 0
+        share = (self.stages.index(stage) + fraction) / len(self.stages)
+        return _EXPORTED_PERCENT + (100 - _EXPORTED_PERCENT) * share

@@ -1,0 +1,86 @@
+"""Processing's own dialog, with its field pickers filled from the engine's reading of the layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingAlgorithm,
+    QgsProcessingParameters,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..engine.client import Engine, Question
+from ..layers import is_null
+from .options import FieldPicker
+
+_SAMPLE_ROWS = 100
+
+
+def guessing_dialog(
+    algorithm: QgsProcessingAlgorithm, pickers: Sequence[FieldPicker], parent: QWidget | None
+) -> QWidget | None:
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:
+        # It is no stable API. In the plain dialog, empty pickers are recognised during the run.
+        return None
+    dialog = AlgorithmDialog(algorithm.create(), parent=parent)
+    _Guesser(dialog.mainWidget(), pickers, algorithm.provider().engine)
+    return dialog
+
+
+class _Guesser(QObject):
+    """Fills only the pickers that are empty, and takes its guesses back when the layer changes."""
+
+    def __init__(self, panel: QWidget, pickers: Sequence[FieldPicker], engine: Engine) -> None:
+        super().__init__(panel)
+        self._engine, self._context = engine, panel.processing_context
+        self._source = panel.wrappers[pickers[0].parent]
+        self._pickers = {picker.field: panel.wrappers[picker.name] for picker in pickers}
+        self._guesses: dict[str, str] = {}
+        self._source.widgetValueHasChanged.connect(self._ask)
+        self._ask()
+
+    def _ask(self, *_: Any) -> None:
+        self._engine.forget(id(self))
+        for field, column in self._guesses.items():
+            if self._pickers[field].parameterValue() == column:
+                self._pickers[field].setParameterValue("", self._context)
+        self._guesses = {}
+
+        layer = QgsProcessingParameters.parameterAsVectorLayer(
+            self._source.parameterDefinition(), self._source.parameterValue(), self._context
+        )
+        if layer is not None:
+            arguments = {"columns": layer.fields().names()}
+            fill = partial(self._fill, _filled_columns(layer))
+            # A missing engine is reported by the run.
+            self._engine.ask(
+                id(self), Question("recognise", lambda: arguments, fill, lambda _: None)
+            )
+
+    def _fill(self, filled: set[str], mapping: dict[str, str]) -> None:
+        if sip.isdeleted(self):
+            return
+        for field, picker in self._pickers.items():
+            # An empty column is left to the run, which may find a better one.
+            if mapping.get(field) in filled and not picker.parameterValue():
+                picker.setParameterValue(mapping[field], self._context)
+                self._guesses[field] = mapping[field]
+
+
+def _filled_columns(layer: QgsVectorLayer) -> set[str]:
+    names = layer.fields().names()
+    return {
+        name
+        for feature in layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLE_ROWS))
+        for name, value in zip(names, feature.attributes())
+        if not is_null(value)
+    }

@@ -1,0 +1,234 @@
+"""The engine's flags as Processing parameters. Their names are public: saved models hold them.
+
+A parameter that is empty, or at its default, sends no flag.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from .. import catalogue
+from ..catalogue import DEFAULTS, MODELS
+
+
+def as_text(value: Any) -> str:
+    """An option's value, as one would type it."""
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+class Option:
+    """A flag that takes text. `--snap-m` is the parameter `SNAP_M`."""
+
+    def __init__(self, flag: str, title: str, help: str, *, advanced: bool = False) -> None:
+        self.flag, self.title, self.help, self.advanced = flag, title, help, advanced
+        self.name = flag.replace("-", "_").upper()
+        self.default = DEFAULTS.get(self.name.lower())
+
+    def definition(self) -> QgsProcessingParameterDefinition:
+        parameter = self._parameter()
+        parameter.setHelp(self.help)
+        if self.advanced:
+            advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            parameter.setFlags(parameter.flags() | advanced)
+        return parameter
+
+    def flags(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[str]:
+        text = algorithm.parameterAsString(parameters, self.name, context)
+        # Joined by "=", a value that starts with a dash is still a value.
+        return [f"--{self.flag}={value}" for value in self._values(text)] if text.strip() else []
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        default = None if self.default is None else as_text(self.default)
+        return QgsProcessingParameterString(self.name, self.title, default, False, default is None)
+
+    def _values(self, text: str) -> list[str]:
+        is_default = self.default is not None and text.strip() == as_text(self.default)
+        return [] if is_default else [text.strip()]
+
+
+class Choice(Option):
+    """Held by name, so that a saved model means the same after the list has grown."""
+
+    def __init__(
+        self, flag: str, title: str, choices: dict[str, str], *, advanced: bool = False
+    ) -> None:
+        meanings = "<br>".join(f"<b>{name}</b>: {text}" for name, text in choices.items())
+        super().__init__(flag, title, meanings, advanced=advanced)
+        self.choices = choices
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterEnum(
+            self.name,
+            self.title,
+            list(self.choices),
+            defaultValue=self.default,
+            usesStaticStrings=True,
+        )
+
+
+class Number(Option):
+    _kind = QgsProcessingParameterNumber.Type.Double
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        optional = self.default is None
+        parameter = QgsProcessingParameterNumber(
+            self.name, self.title, self._kind, self.default, optional, minValue=0
+        )
+        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        return parameter
+
+    def _values(self, text: str) -> list[str]:
+        number = float(text)
+        return [] if number == self.default else [as_text(number)]
+
+
+class Count(Number):
+    _kind = QgsProcessingParameterNumber.Type.Integer
+
+
+class File(Option):
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFile(self.name, self.title, optional=True)
+
+
+class Crs(Option):
+    def flags(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[str]:
+        crs = algorithm.parameterAsCrs(parameters, self.name, context)
+        wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        return [f"--{self.flag}={wkt}"] if crs.isValid() else []
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterCrs(self.name, self.title, optional=True)
+
+
+class Assignments(Option):
+    """A repeatable flag, written as `field=value; field=value`."""
+
+    def _values(self, text: str) -> list[str]:
+        return [item.strip() for item in re.split(r"[;\n]", text) if item.strip()]
+
+
+class FieldPicker(Option):
+    """`--column` for one field: `frequency_ghz` is the parameter `FREQUENCY_GHZ_FIELD`."""
+
+    def __init__(self, field: str, *, advanced: bool = False, parent: str = "INPUT") -> None:
+        help = f"The column that holds {field}. Left empty, it is recognised by its name."
+        title = f"Column: {catalogue.label(field)}"
+        super().__init__("column", title, help, advanced=advanced)
+        self.name, self.field, self.parent = f"{field.upper()}_FIELD", field, parent
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterField(
+            self.name, self.title, parentLayerParameterName=self.parent, optional=True
+        )
+
+    def _values(self, text: str) -> list[str]:
+        return [f"{self.field}={text}"]
+
+
+def advanced_pickers(fields: Iterable[str]) -> list[Option]:
+    return [FieldPicker(field, advanced=True) for field in fields]
+
+
+PERCENT = Option(
+    "percent",
+    "Percentages of the year",
+    "With points for decimals, and commas between. An availability of 99.99 % is 0.01.",
+)
+MODEL = Choice("model", "Attenuation model", {**MODELS["earth-space"], **MODELS["terrestrial"]})
+DIFFERENTIAL = Choice(
+    "differential",
+    "Model for convergent pairs",
+    {**MODELS["differential"], "none": "Leave the pairs out"},
+)
+RAIN = Option(
+    "rain",
+    "Rain: an ITU-R map, a zone or a file",
+    f"One of {', '.join(catalogue.RAIN_SOURCES)}; or the path of a gauge's table or of a raster.",
+)
+SNAP_M = Number("snap-m", "Ends this close are one site (m)", "For finding hubs.", advanced=True)
+# Text, since a spin box cannot hold "inf".
+BAND_TOLERANCE = Option(
+    "band-tolerance",
+    "Pair links this close in frequency (%)",
+    "Of the lower frequency. Write inf to pair every link at a hub.",
+    advanced=True,
+)
+PHYSICS = (
+    Option(
+        "rain-height",
+        "Rain height: km, or a raster's path",
+        "By default, from ITU-R's map.",
+        advanced=True,
+    ),
+    Option(
+        "constants",
+        "Constants of the model",
+        "The name of a set, or a file. By default, the set that suits the source of rain.",
+        advanced=True,
+    ),
+    Choice("specific", "Specific attenuation", MODELS["specific"], advanced=True),
+)
+PAIRING = (
+    SNAP_M,
+    BAND_TOLERANCE,
+    Count(
+        "worst",
+        "Worst interferers to keep for each link at a hub",
+        "By default, every pair is kept.",
+        advanced=True,
+    ),
+    Number(
+        "discrimination-db",
+        "Antenna discrimination (dB)",
+        "One figure for all pairs, in place of the F.699 pattern.",
+        advanced=True,
+    ),
+    Number(
+        "correlation-km",
+        "Correlation distance of the lognormal model (km)",
+        "By default, it follows the latitude.",
+        advanced=True,
+    ),
+    Number(
+        "correlation-decay",
+        "Correlation decay of the gamma model (per √km)",
+        "How fast the rain on two paths ceases to be alike.",
+        advanced=True,
+    ),
+)
+SET = Assignments(
+    "set", "Values for every row", "Such as: frequency_ghz=23; polarization=V; fade_margin_db=35"
+)
+READING = (
+    Assignments(
+        "column",
+        "Other columns",
+        "For fields without a picker, such as: eirp_dbm=EIRP. Write losses_db= to read none.",
+        advanced=True,
+    ),
+    Crs("crs", "CRS, if the layer's own is wrong", "Coordinates are not moved.", advanced=True),
+    File("sites", "File of the sites that the links name", "Where links lack ends.", advanced=True),
+    File("config", "Settings file (TOML)", "It sets what is left at its default.", advanced=True),
+)

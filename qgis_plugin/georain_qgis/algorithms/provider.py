@@ -1,0 +1,36 @@
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .. import catalogue
+from ..engine.client import Engine
+from .attenuation import Attenuation
+
+ALGORITHMS = (Attenuation,)
+
+
+class Provider(QgsProcessingProvider):
+    def __init__(self, engine: Engine) -> None:
+        super().__init__()
+        #: For the dialogs' quick questions. A run has a process of its own.
+        self.engine = engine
+
+    def id(self) -> str:
+        return "georain"
+
+    def name(self) -> str:
+        return "georain"
+
+    def versionInfo(self) -> str:
+        return catalogue.VERSION
+
+    def icon(self) -> QIcon:
+        return catalogue.icon()
+
+    def svgIconPath(self) -> str:
+        return str(catalogue.FOLDER / "icons" / "georain.svg")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

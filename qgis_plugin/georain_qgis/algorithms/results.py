@@ -1,0 +1,92 @@
+"""A GeoPackage of results: that writing it loses nothing, and how it comes onto the map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar, NamedTuple
+from uuid import uuid4
+
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from .. import catalogue
+from ..errors import Refusal
+from ..layers import offer_styles, stored_styles, table_names, table_uri
+
+_RUN_PROPERTY = "georain/run"
+_RANK_PROPERTY = "georain/rank"
+
+
+class ResultLayer(NamedTuple):
+    #: The name of the algorithm's output.
+    output: str
+    table: str
+    title: str
+    visible: bool = True
+
+
+def check_target(path: Path, layers: Sequence[ResultLayer]) -> None:
+    """The engine replaces the whole file, so that file may hold only earlier results."""
+    if path.suffix.lower() != ".gpkg":
+        raise Refusal(f"The results are a GeoPackage, so end the name of {path} in .gpkg.")
+    if not path.exists() or not path.stat().st_size:
+        return
+    tables = set(table_names(path))
+    others = tables - {catalogue.RUN, "layer_styles", *(layer.table for layer in layers)}
+    if others or catalogue.RUN not in tables:
+        held = ", ".join(sorted(others or tables)) or "data"
+        raise Refusal(f"{path} holds {held}, which the results would erase. Choose another file.")
+
+
+def load_on_completion(
+    context: QgsProcessingContext, path: Path, layers: Sequence[ResultLayer], title: str
+) -> None:
+    """Have Processing load `layers`, from the top down, styled and in a group."""
+    run = uuid4().hex
+    for rank, layer in enumerate(layers):
+        details = QgsProcessingContext.LayerDetails(layer.title, context.project(), layer.output)
+        details.forceName = True
+        details.setPostProcessor(_Arranger(run, title, rank, layer.visible))
+        context.addLayerToLoadOnCompletion(table_uri(path, layer.table), details)
+
+
+class _Arranger(QgsProcessingLayerPostProcessorInterface):
+    # Processing holds only the C++ half of each, and Python would collect the other.
+    _alive: ClassVar[list[_Arranger]] = []
+
+    def __init__(self, run: str, title: str, rank: int, visible: bool) -> None:
+        super().__init__()
+        self._run, self._title, self._rank, self._visible = run, title, rank, visible
+        self._alive.append(self)
+
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
+    ) -> None:
+        offer_styles(layer, stored_styles(layer), replacing=layer.styleManager().styles())
+        project = context.project()
+        loose = project.layerTreeRoot().findLayer(layer.id())
+        group = self._group(project)
+        above = sum(int(n.customProperty(_RANK_PROPERTY, 0)) < self._rank for n in group.children())
+        node = group.insertLayer(above, layer)
+        node.setCustomProperty(_RANK_PROPERTY, self._rank)
+        node.setItemVisibilityChecked(self._visible)
+        node.setExpanded(self._visible)
+        if loose is not None:
+            loose.parent().removeChildNode(loose)
+
+    def _group(self, project: QgsProject) -> QgsLayerTreeGroup:
+        """The group of this run, which the first of its layers makes."""
+        root = project.layerTreeRoot()
+        for group in root.findGroups():
+            if group.customProperty(_RUN_PROPERTY) == self._run:
+                return group
+        group = root.insertGroup(0, self._title)
+        group.setCustomProperty(_RUN_PROPERTY, self._run)
+        return group

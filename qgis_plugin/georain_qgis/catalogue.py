@@ -1,0 +1,57 @@
+"""What the engine offers. The build writes it down from the engine's own registry."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtGui import QIcon
+
+FOLDER = Path(__file__).parent
+_CATALOGUE = json.loads((FOLDER / "catalogue.json").read_text(encoding="utf-8"))
+
+VERSION: str = _CATALOGUE["version"]
+PROTOCOL: int = _CATALOGUE["protocol"]
+DEFAULTS: dict[str, Any] = _CATALOGUE["defaults"]
+DEFAULT_TARGET_PERCENT: float = _CATALOGUE["default_target_percent"]
+#: For each family, each model's name and what it is.
+MODELS: dict[str, dict[str, str]] = _CATALOGUE["models"]
+RAIN_SOURCES: list[str] = _CATALOGUE["rain_sources"]
+#: Each numeric input field's `unit`, and its `low` and `high` bounds.
+QUANTITIES: dict[str, dict[str, Any]] = _CATALOGUE["quantities"]
+FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
+LABELS: dict[str, str] = _CATALOGUE["labels"]
+REFERENCE_PERCENT: float = _CATALOGUE["reference_percent"]
+#: By its stem, the name of each column at the reference percentage.
+REFERENCE_COLUMNS: dict[str, str] = _CATALOGUE["reference_columns"]
+
+# The engine's public layer names.
+LINKS = "link_attenuation"
+PAIRS = "pair_attenuation"
+HUBS = "hubs"
+STATIONS = "station_attenuation"
+REJECTED = "rejected"
+RUN = "georain_run"
+
+# The engine labels its results. These fields are only ever inputs.
+_INPUT_WORDS = {
+    "polarization": "Polarization",
+    "tx_power_dbm": "Transmit power",
+    "gain_a_dbi": "Antenna gain at the hub, end A",
+    "gain_b_dbi": "Antenna gain at the far end, B",
+    "threshold_dbm": "Receiver threshold",
+    "losses_db": "Feeder and other losses",
+    "sector_width_deg": "Sector width",
+    "satellite_lon_deg": "Satellite longitude",
+}
+
+
+def label(field: str) -> str:
+    """What to call a field in front of a person, with its unit."""
+    if field in LABELS:
+        return LABELS[field]
+    unit = f" ({QUANTITIES[field]['unit']})" if field in QUANTITIES else ""
+    return _INPUT_WORDS[field] + unit
+
+
+def icon(name: str = "georain") -> QIcon:
+    return QIcon(str(FOLDER / "icons" / f"{name}.svg"))

@@ -1,0 +1,209 @@
+"""The long-lived engine, `georain serve`. Nothing here waits for it."""
+
+from __future__ import annotations
+
+import json
+from collections import deque
+from collections.abc import Callable, Hashable
+from itertools import count
+from typing import Any, NamedTuple
+
+from qgis.core import Qgis, QgsMessageLog
+from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, pyqtSignal
+
+from .. import catalogue
+from ..errors import Refusal
+from .location import Installation, locate
+from .process import clean_environment
+
+_MOST_DEATHS = 3
+_PATIENCE_MS = 120_000
+
+
+class Question(NamedTuple):
+    operation: str
+    #: Called when the question is sent, so that a burst of edits is read only once.
+    arguments: Callable[[], dict[str, Any]]
+    on_answer: Callable[[Any], None]
+    on_failure: Callable[[str], None]
+
+
+class _Sent(NamedTuple):
+    id: int
+    topic: Hashable
+    question: Question
+
+
+class Engine(QObject):
+    """Sends one question at a time, and starts the process again if it dies or hangs.
+
+    A question replaces the earlier one on its topic, whose answer is then never delivered.
+    """
+
+    #: `ready` or `problem` has changed.
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ready = False
+        #: Why the engine cannot be used, and what to do about it.
+        self.problem = ""
+        self.installation: Installation | None = None
+        self._process: QProcess | None = None
+        self._unanswered: dict[Hashable, Question] = {}
+        self._sent: _Sent | None = None
+        self._ids = count(1)
+        self._deaths = 0
+        self._suspended = False
+        self._stderr: deque[str] = deque(maxlen=5)
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._advance)
+        self._watchdog = QTimer(self, singleShot=True, interval=_PATIENCE_MS, timeout=self._hung)
+
+    def ask(self, topic: Hashable, question: Question) -> None:
+        self.forget(topic)
+        self._unanswered[topic] = question
+        self._soon.start()
+
+    def forget(self, topic: Hashable) -> None:
+        self._unanswered.pop(topic, None)
+
+    def process_id(self) -> int | None:
+        return None if self._process is None else self._process.processId()
+
+    def start(self) -> None:
+        """Start the process ahead of the first question, if it is not running."""
+        self._soon.start()
+
+    def restart(self) -> None:
+        """Look for the engine afresh."""
+        self._discard_process()
+        self.problem, self._deaths, self._suspended = "", 0, False
+        self.changed.emit()
+        self.start()
+
+    def suspend(self) -> None:
+        """Hold the questions until `restart`. Windows cannot replace a program that runs."""
+        self._suspended = True
+        self._discard_process()
+
+    def stop(self) -> None:
+        self._unanswered.clear()
+        self._soon.stop()
+        self._discard_process()
+
+    def _advance(self) -> None:
+        if self._suspended:
+            return
+        if self._process is None:
+            self._launch()
+        elif self.ready and self._sent is None and self._unanswered:
+            topic, question = next(iter(self._unanswered.items()))
+            sent = _Sent(next(self._ids), topic, question)
+            request = {"id": sent.id, "operation": question.operation}
+            line = json.dumps({**request, "arguments": question.arguments()})
+            self._sent = sent
+            self._process.write(line.encode() + b"\n")
+            self._watchdog.start()
+
+    def _launch(self) -> None:
+        try:
+            self.installation = locate()
+        except Refusal as refusal:
+            self.installation = None
+            self._give_up(refusal)
+            return
+        environment = QProcessEnvironment()
+        for name, value in clean_environment().items():
+            environment.insert(name, value)
+        self._stderr.clear()
+        self._process = process = QProcess(self)
+        process.setProcessEnvironment(environment)
+        process.readyReadStandardOutput.connect(self._read)
+        process.readyReadStandardError.connect(self._log)
+        process.finished.connect(self._died)
+        process.errorOccurred.connect(self._failed)
+        self._watchdog.start()
+        program, *arguments = self.installation.command("serve")
+        process.start(program, arguments)
+
+    def _read(self) -> None:
+        while self._process is not None and self._process.canReadLine():
+            try:
+                message = json.loads(bytes(self._process.readLine()))
+            except ValueError:
+                continue  # Some Pythons print a banner.
+            if isinstance(message, dict):
+                (self._answered if self.ready else self._greeted)(message)
+
+    def _greeted(self, greeting: dict[str, Any]) -> None:
+        assert self.installation is not None
+        try:
+            self.installation.check_version(str(greeting.get("version")))
+            if greeting.get("protocol") != catalogue.PROTOCOL:
+                raise self.installation.broken(["it speaks another protocol"])
+        except Refusal as refusal:
+            self._give_up(refusal)
+            return
+        self._watchdog.stop()
+        self.ready, self.problem = True, ""
+        self._soon.start()
+        self.changed.emit()
+
+    def _answered(self, answer: dict[str, Any]) -> None:
+        sent = self._sent
+        if sent is None or answer.get("id") != sent.id:
+            return
+        self._sent, self._deaths = None, 0
+        self._watchdog.stop()
+        self._soon.start()
+        if self._unanswered.get(sent.topic) is sent.question:
+            self.forget(sent.topic)
+            if "error" in answer:
+                sent.question.on_failure(answer["error"])
+            else:
+                sent.question.on_answer(answer["result"])
+
+    def _log(self) -> None:
+        assert self._process is not None
+        text = bytes(self._process.readAllStandardError()).decode(errors="replace").rstrip()
+        self._stderr.extend(text.splitlines())
+        QgsMessageLog.logMessage(text, "georain", Qgis.MessageLevel.Info)
+
+    def _failed(self, error: QProcess.ProcessError) -> None:
+        if error == QProcess.ProcessError.FailedToStart:
+            assert self.installation is not None
+            self._give_up(self.installation.broken(["it is missing, or is not a program"]))
+
+    def _hung(self) -> None:
+        self._stderr.append(f"no answer in {self._watchdog.interval() / 1000:g} s")
+        self._died()
+
+    def _died(self) -> None:
+        """The question that was in flight is still unanswered, so the next process gets it."""
+        assert self.installation is not None
+        self._deaths += 1
+        if self._deaths >= _MOST_DEATHS:
+            self._give_up(self.installation.broken(self._stderr))
+        else:
+            self._discard_process()
+            self._soon.start()
+
+    def _give_up(self, refusal: Refusal) -> None:
+        """Fail every question. The next one to be asked tries again."""
+        questions = list(self._unanswered.values())
+        self.stop()
+        self.problem, self._deaths = str(refusal), 0
+        self.changed.emit()
+        for question in questions:
+            question.on_failure(self.problem)
+
+    def _discard_process(self) -> None:
+        process, self._process = self._process, None
+        self.ready, self._sent = False, None
+        self._watchdog.stop()
+        if process is not None:
+            # It writes no file of the planner's, so there is nothing to let it finish.
+            process.blockSignals(True)
+            process.kill()
+            process.waitForFinished(1000)
+            process.deleteLater()

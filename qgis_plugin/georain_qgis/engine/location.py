@@ -1,0 +1,100 @@
+"""Which Python holds the engine, and what to tell the planner when it does not."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsSettings
+
+from .. import catalogue
+from ..errors import Refusal
+from . import process
+
+VARIABLE = "GEORAIN_PYTHON"
+SETTING = "georain/python"
+#: Written last into the plugin's own environment. It holds the digest of the wheel installed.
+STAMP = "georain-wheel.sha256"
+_SET_UP = "Press “Set up the engine” in the georain panel (Plugins ▸ georain ▸ Rain planner)"
+
+
+@dataclass(frozen=True)
+class Installation:
+    python: Path
+    #: What to do if it does not work, which depends on who chose it.
+    remedy: str = f"{_SET_UP} to install it afresh."
+
+    def command(self, *arguments: str) -> list[str]:
+        return process.python_command(self.python, "-m", "georain", *arguments)
+
+    def broken(self, said: Sequence[str] = ()) -> Refusal:
+        last = next((line.strip() for line in reversed(said) if line.strip()), "")
+        cause = f" ({last.removeprefix(f'{self.python}: ')})" if last else ""
+        return Refusal(f"The engine in {self.python} does not run{cause}. {self.remedy}")
+
+    def check_version(self, version: str) -> None:
+        """The plugin's lists were made from one release, and hold for its later patches."""
+        found, needed = _numbers(version), _numbers(catalogue.VERSION)
+        if found[:2] != needed[:2] or found < needed:
+            raise Refusal(
+                f"The engine in {self.python} is georain {version}, and this plugin needs "
+                f"{catalogue.VERSION}. {self.remedy}"
+            )
+
+    def check(self, is_canceled: Callable[[], bool]) -> None:
+        """Run it once, to see that it starts and is the right version. It blocks."""
+        try:
+            outcome = process.run(self.command("--version"), is_canceled)
+        except OSError as error:
+            raise self.broken([error.strerror or str(error)]) from error
+        version = re.search(r"georain, version (\S+)", outcome.stdout)
+        if outcome.code or not version:
+            raise self.broken(outcome.tail)
+        self.check_version(version[1])
+
+
+def locate() -> Installation:
+    """The environment variable comes first, then the setting, then the plugin's own engine."""
+    install = f"Install {wheel()} into that Python with pip"
+    if chosen := os.environ.get(VARIABLE):
+        return _chosen(chosen, f"{install}, or correct {VARIABLE} and restart QGIS.")
+    if chosen := QgsSettings().value(SETTING, "", str):
+        return _chosen(chosen, f"{install}, or choose another. Or: {_SET_UP}.")
+
+    stamp = own_folder() / STAMP
+    if not stamp.is_file():
+        raise Refusal(f"The georain engine is not set up yet. {_SET_UP}.")
+    if stamp.read_text(encoding="utf-8", errors="replace") != wheel_digest():
+        raise Refusal(f"The engine is from another release of the plugin. {_SET_UP} to update it.")
+    return Installation(python_in(own_folder()))
+
+
+def own_folder() -> Path:
+    return Path(QgsApplication.qgisSettingsDirPath()) / "georain" / "engine"
+
+
+def python_in(environment: Path) -> Path:
+    return environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+
+
+def wheel() -> Path:
+    return next((catalogue.FOLDER / "wheels").glob("georain-*.whl"))
+
+
+def wheel_digest() -> str:
+    return hashlib.sha256(wheel().read_bytes()).hexdigest()
+
+
+def _chosen(text: str, remedy: str) -> Installation:
+    # Not resolved: a virtual environment's Python is a link to one that lacks its packages.
+    path = Path(text).expanduser()
+    return Installation(python_in(path) if path.is_dir() else path, remedy)
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]

@@ -1,0 +1,113 @@
+"""Start other programs clear of QGIS's own Python, GDAL and PROJ, and stop them on request."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import NamedTuple
+
+from ..errors import Canceled
+
+_FOREIGN_PREFIXES = ("PYTHON", "__PYVENV", "GDAL_", "OGR_", "GEOTIFF_", "PROJ_", "DYLD_")
+_FOREIGN_NAMES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "VIRTUAL_ENV")
+_POLL_S = 0.05
+_GRACE_S = 5
+_LINES_KEPT = 40
+
+
+class Outcome(NamedTuple):
+    code: int
+    stdout: str
+    #: The last lines of the output that was followed.
+    tail: list[str]
+
+
+def clean_environment() -> dict[str, str]:
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if not name.upper().startswith(_FOREIGN_PREFIXES) and name.upper() not in _FOREIGN_NAMES
+    }
+
+
+def python_command(python: Path, *arguments: str) -> list[str]:
+    """Isolated, so that nothing in the working folder is imported."""
+    return [str(python), "-I", "-X", "utf8", *arguments]
+
+
+def run(
+    command: Sequence[str],
+    is_canceled: Callable[[], bool],
+    on_line: Callable[[str], None] = lambda line: None,
+    *,
+    follow_stdout: bool = False,
+) -> Outcome:
+    """Run a program to its end, handing over each line of stderr. It blocks: call it from a task.
+
+    Raises `Canceled` once the program is gone, and OSError if it cannot start.
+    """
+    tail: deque[str] = deque(maxlen=_LINES_KEPT)
+    with tempfile.TemporaryFile() as stdout:
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE if follow_stdout else stdout,
+            stderr=subprocess.STDOUT if follow_stdout else subprocess.PIPE,
+            env=clean_environment(),
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        with process:
+            try:
+                for line in _follow(process.stdout or process.stderr or (), is_canceled):
+                    tail.append(line)
+                    on_line(line)
+            except BaseException:
+                _stop(process)
+                raise
+        stdout.seek(0)
+        return Outcome(process.returncode, stdout.read().decode(errors="replace"), list(tail))
+
+
+def _follow(stream: Iterable[bytes], is_canceled: Callable[[], bool]) -> Iterator[str]:
+    """The lines of a pipe. A thread reads it, so that a silent program can still be cancelled."""
+    lines: SimpleQueue[bytes | None] = SimpleQueue()
+
+    def read() -> None:
+        with suppress(ValueError):  # The pipe is closed under it on a cancel.
+            for line in stream:
+                lines.put(line)
+        lines.put(None)
+
+    Thread(target=read, daemon=True).start()
+    while not is_canceled():
+        try:
+            line = lines.get(timeout=_POLL_S)
+        except Empty:
+            continue
+        if line is None:
+            return
+        yield line.decode(errors="replace").rstrip()
+    raise Canceled
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """Ask first, so that the engine can remove its drafts. The program's children go with it."""
+    if sys.platform == "win32":
+        process.kill()
+    else:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGTERM)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_GRACE_S)
+            os.killpg(process.pid, signal.SIGKILL)
+    process.wait()

@@ -1,0 +1,123 @@
+"""Tables in GeoPackages, and their styles, as QGIS layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsField,
+    QgsFields,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtXml import QDomDocument
+
+from .errors import Refusal
+
+#: Field types, by their names in the engine's protocol.
+TYPES = {
+    "boolean": QVariant.Bool,
+    "integer": QVariant.LongLong,
+    "number": QVariant.Double,
+    "text": QVariant.String,
+}
+
+
+def is_null(value: Any) -> bool:
+    return value is None or (isinstance(value, QVariant) and value == NULL)
+
+
+def make_fields(columns: Iterable[tuple[str, str]]) -> QgsFields:
+    """From each column's name and type."""
+    fields = QgsFields()
+    for name, kind in columns:
+        fields.append(QgsField(name, TYPES[kind]))
+    return fields
+
+
+def table_uri(path: Path, table: str) -> str:
+    return f"{path}|layername={table}"
+
+
+def table_names(path: Path) -> list[str]:
+    return [part.name() for part in QgsProviderRegistry.instance().querySublayers(str(path))]
+
+
+def source_of(layer: QgsMapLayer) -> tuple[Path, str] | None:
+    """The file and the table that a layer shows."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return (Path(parts["path"]), parts.get("layerName") or "") if parts.get("path") else None
+
+
+def find_layer(project: QgsProject, path: Path, table: str) -> QgsVectorLayer | None:
+    layers = project.mapLayers().values()
+    return next((x for x in layers if x.isValid() and source_of(x) == (path, table)), None)
+
+
+def open_table(path: Path, table: str, title: str = "") -> QgsVectorLayer:
+    layer = QgsVectorLayer(table_uri(path, table), title or table, "ogr")
+    if not layer.isValid():
+        raise Refusal(f"Cannot read {table} in {path}. Check that the file is there, and whole.")
+    return layer
+
+
+@contextmanager
+def new_table(
+    path: Path, table: str, fields: QgsFields, geometry_type: Any, crs: QgsCoordinateReferenceSystem
+) -> Iterator[QgsVectorFileWriter]:
+    """A writer for a new table. The other tables of the GeoPackage stay as they are."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", table, "UTF-8"
+    if path.exists():
+        action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        options.actionOnExistingFile = action
+    context = QgsCoordinateTransformContext()
+    writer = QgsVectorFileWriter.create(str(path), fields, geometry_type, crs, context, options)
+    try:
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise Refusal(
+                f"Cannot write {path} ({writer.errorMessage()}). Check that its folder is writable."
+            )
+        yield writer
+    finally:
+        # Only its destructor commits and closes the file.
+        sip.delete(writer)
+
+
+def stored_styles(layer: QgsVectorLayer) -> dict[str, str]:
+    """The QML of each style that a layer's GeoPackage holds for it, in the order of writing."""
+    count, ids, names, *_ = layer.listStylesInDatabase()
+    own = sorted(zip(map(int, ids[: max(count, 0)]), names))
+    return {name: layer.getStyleFromDatabase(str(number))[0] for number, name in own}
+
+
+def offer_styles(
+    layer: QgsVectorLayer, styles: Mapping[str, str], replacing: Iterable[str] = ()
+) -> None:
+    """Put styles in the layer's Styles menu. The current one stays if it can, else the first."""
+    if not styles:
+        return
+    manager = layer.styleManager()
+    former = manager.currentStyle()
+    for name, qml in styles.items():
+        if name not in manager.styles():
+            manager.addStyleFromLayer(name)
+        manager.setCurrentStyle(name)
+        document = QDomDocument()
+        document.setContent(qml)
+        layer.importNamedStyle(document)
+    gone = set(replacing) - set(styles)
+    manager.setCurrentStyle(next(iter(styles)) if former in gone else former)
+    for name in gone:
+        manager.removeStyle(name)

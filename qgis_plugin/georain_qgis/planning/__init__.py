@@ -1,0 +1,1 @@
+"""A network that is being drawn, and its figures, which follow every edit."""

@@ -1,0 +1,205 @@
+"""A network's figures on the map.
+
+They are kept in a GeoPackage of their own, beside the network's. So a computation never writes to
+the planner's file, and a saved project shows them even where the plugin is not installed.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+
+from .. import catalogue
+from ..errors import Refusal
+from ..layers import find_layer, make_fields, new_table, offer_styles, open_table, table_names
+from .network import Network
+
+Table = dict[str, Any]
+#: A geometry as hexadecimal WKB, then the values.
+Row = tuple[Any, ...]
+
+
+def figures_path(network_path: Path) -> Path:
+    return network_path.with_name(f"{network_path.stem}_live.gpkg")
+
+
+class Figures:
+    def __init__(self, network: Network) -> None:
+        self.links = FigureLayer(network, "live_links", "Rain on links")
+        self.pairs = FigureLayer(network, "live_pairs", "Worst interferers", visible=False)
+        self.rejected = FigureLayer(network, "live_rejected", "Not computed")
+        self._by_name = {
+            catalogue.LINKS: self.links,
+            catalogue.PAIRS: self.pairs,
+            catalogue.REJECTED: self.rejected,
+        }
+
+    def show(self, tables: dict[str, Table]) -> None:
+        for name, layer in self._by_name.items():
+            if name in tables:
+                layer.show(tables[name])
+            else:
+                layer.clear()
+
+    def withdraw(self) -> None:
+        for layer in self._by_name.values():
+            with suppress(Refusal):  # One that cannot be emptied is hidden.
+                layer.clear()
+
+    def styles(self) -> list[tuple[QgsVectorLayer, str]]:
+        """The styles to switch between, each with its layer."""
+        return [
+            (layer, name)
+            for figures in (self.links, self.pairs)
+            if (layer := figures.layer()) is not None
+            for name in figures.style_names or layer.styleManager().styles()
+        ]
+
+    def current_style(self) -> tuple[QgsVectorLayer, str] | None:
+        shown = (self.pairs if self.pairs.is_visible() else self.links).layer()
+        return None if shown is None else (shown, shown.styleManager().currentStyle())
+
+    def use_style(self, layer: QgsVectorLayer, name: str) -> None:
+        """Links and pairs have scales of their own, so only one of them is shown."""
+        layer.styleManager().setCurrentStyle(name)
+        for figures in (self.links, self.pairs):
+            figures.set_visible(figures.layer() is layer)
+        layer.triggerRepaint()
+
+
+class FigureLayer:
+    """One table of figures. It joins the project with its first row. Only changes are written."""
+
+    def __init__(self, network: Network, table: str, title: str, *, visible: bool = True) -> None:
+        self._network, self._path = network, figures_path(network.path)
+        self._table, self._title, self._visible = table, title, visible
+        self.style_names: list[str] = []
+        #: The layer and the columns that `_written` describes.
+        self._known: tuple[str, list[tuple[str, str]]] | None = None
+        #: The feature id of each row in the table. No two are alike: they hold their source rows.
+        self._written: dict[Row, int] = {}
+
+    def layer(self) -> QgsVectorLayer | None:
+        return find_layer(self._network.project, self._path, self._table)
+
+    def count(self) -> int:
+        return len(self._written)
+
+    def is_visible(self) -> bool:
+        node = self._node()
+        return node is not None and node.itemVisibilityChecked()
+
+    def set_visible(self, visible: bool) -> None:
+        if (node := self._node()) is not None:
+            node.setItemVisibilityChecked(visible)
+            node.setExpanded(visible)
+
+    def show(self, table: Table) -> None:
+        columns = [(column["name"], column["type"]) for column in table["columns"]]
+        rows = dict.fromkeys(zip(table["wkb"], *(column["values"] for column in table["columns"])))
+        layer = self.layer()
+        if layer is None:
+            if not rows:
+                self.clear()
+                return
+            layer = self._add(columns, table["styles"])
+        if self._known != (layer.id(), columns):
+            self._empty(layer)
+            if self._fit_fields(layer, columns):
+                offer_styles(layer, table["styles"], replacing=self.style_names)
+            self._known, self.style_names = (layer.id(), columns), list(table["styles"])
+        self._write(layer, rows, [name for name, _ in columns])
+
+    def clear(self) -> None:
+        layer = self.layer()
+        if layer is not None:
+            self._empty(layer)
+        elif self._written:
+            self._empty(open_table(self._path, self._table))
+
+    def _node(self) -> Any:
+        layer = self.layer()
+        return (
+            None if layer is None else self._network.project.layerTreeRoot().findLayer(layer.id())
+        )
+
+    def _add(self, columns: list[tuple[str, str]], styles: dict[str, str]) -> QgsVectorLayer:
+        network = self._network
+        if not (self._path.exists() and self._table in table_names(self._path)):
+            fields, line = make_fields(columns), QgsWkbTypes.Type.LineString
+            with new_table(self._path, self._table, fields, line, network.links.crs()):
+                pass
+        layer = open_table(self._path, self._table, self._title)
+        self._fit_fields(layer, columns)
+        layer.setReadOnly(True)
+        offer_styles(layer, styles, replacing=layer.styleManager().styles())
+        network.project.addMapLayer(layer, False)
+        group = network.group()
+        ids = [node.layerId() if hasattr(node, "layerId") else "" for node in group.children()]
+        group.insertLayer(ids.index(network.links.id()) if network.links.id() in ids else 0, layer)
+        self.set_visible(self._visible)
+        return layer
+
+    def _fit_fields(self, layer: QgsVectorLayer, columns: list[tuple[str, str]]) -> bool:
+        """Give the table these columns and no others. Returns whether that changed it."""
+        provider = layer.dataProvider()
+        wanted = {(field.name(), field.type()): field for field in make_fields(columns)}
+        present = {
+            (field.name(), field.type()): index
+            for index, field in enumerate(provider.fields())
+            if index not in provider.pkAttributeIndexes()
+        }
+        surplus = [index for key, index in present.items() if key not in wanted]
+        missing = [field for key, field in wanted.items() if key not in present]
+        self._require(layer, not surplus or provider.deleteAttributes(surplus))
+        self._require(layer, not missing or provider.addAttributes(missing))
+        layer.updateFields()
+        return bool(surplus or missing)
+
+    def _write(self, layer: QgsVectorLayer, rows: dict[Row, None], names: list[str]) -> None:
+        provider, fields = layer.dataProvider(), layer.dataProvider().fields()
+        gone = [self._written.pop(row) for row in list(self._written) if row not in rows]
+        new = [row for row in rows if row not in self._written]
+        # Where each of the table's fields is in a row. Its key is in none.
+        places = [names.index(name) + 1 if name in names else 0 for name in fields.names()]
+        features = []
+        for row in new:
+            feature, geometry = QgsFeature(fields), QgsGeometry()
+            geometry.fromWkb(bytes.fromhex(row[0] or ""))
+            feature.setGeometry(geometry)
+            feature.setAttributes([row[place] if place else None for place in places])
+            features.append(feature)
+
+        if gone:
+            self._require(layer, provider.deleteFeatures(gone))
+        if new:
+            succeeded, added = provider.addFeatures(features)
+            self._require(layer, succeeded)
+            self._written.update(zip(new, (feature.id() for feature in added)))
+        if gone or new:
+            _refresh(layer)
+
+    def _empty(self, layer: QgsVectorLayer) -> None:
+        self._written = {}
+        self._require(layer, layer.dataProvider().truncate())
+        _refresh(layer)
+
+    def _require(self, layer: QgsVectorLayer, succeeded: bool) -> None:
+        if not succeeded:
+            self._known = None
+            # What it still holds is out of date, and cannot be removed.
+            self.set_visible(False)
+            said = " ".join(layer.dataProvider().errors()[-1:]) or "it is read-only or locked"
+            raise Refusal(
+                f"Cannot write the figures to {self._path} ({said}). Check that it is writable, "
+                "and not open in another program."
+            )
+
+
+def _refresh(layer: QgsVectorLayer) -> None:
+    layer.updateExtents()
+    layer.dataChanged.emit()
+    layer.triggerRepaint()

@@ -1,0 +1,145 @@
+"""Keep a network's figures true to its links."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from .. import catalogue
+from ..engine.client import Engine, Question
+from ..errors import Refusal
+from .figures import Figures
+from .network import Network
+from .tether import Tether
+
+Snapshot = dict[str, Any]
+
+_EDITS = (
+    "featureAdded",
+    "featureDeleted",
+    "geometryChanged",
+    "attributeValueChanged",
+    "updatedFields",
+    "afterCommitChanges",
+    "afterRollBack",
+    "dataChanged",
+    "subsetStringChanged",
+    "crsChanged",
+)
+_FILTERED = "The links are filtered, so those that are hidden do not count as interferers."
+
+
+class State(Enum):
+    COMPUTING = auto()
+    CURRENT = auto()
+    FAILED = auto()
+
+
+class LiveNetwork(QObject):
+    """Every edit sends the whole network, so the figures never depend on the order of the edits."""
+
+    #: The state has changed.
+    changed = pyqtSignal()
+    #: The figures cannot be computed, and why.
+    failed = pyqtSignal(str)
+
+    def __init__(self, network: Network, engine: Engine) -> None:
+        super().__init__()
+        self.network, self.figures, self._engine = network, Figures(network), engine
+        self.state = State.COMPUTING
+        #: Why it failed, or what the engine warns of.
+        self.notes: list[str] = []
+        self.link_count = self.failing_count = self.unknown_count = 0
+        #: What the figures on the map are of. Saved ones are taken on trust until the first answer.
+        self._shown: Snapshot | None = network.snapshot()
+        self._asked = self._shown
+        self._tether = Tether(network)
+        for signal in _EDITS:
+            getattr(network.links, signal).connect(self.recompute)
+        self.recompute()
+
+    def recompute(self, *_: Any) -> None:
+        self._engine.forget((self, "inspect"))
+        self._engine.ask(
+            (self, "analyse"), Question("analyse", self._snapshot, self._show, self._fail)
+        )
+        if self.state is not State.COMPUTING:
+            self._become(State.COMPUTING, [])
+
+    def set_options(self, options: dict[str, Any]) -> None:
+        self.network.save_options(options)
+        self.recompute()
+
+    def inspect(
+        self, feature_id: int, on_answer: Callable[[Any], None], on_failure: Callable[[str], None]
+    ) -> None:
+        """Ask for one link's details. An edit, or another such question, withdraws it."""
+        arguments = {**self._asked, "row": feature_id}
+        question = Question("inspect", lambda: arguments, on_answer, on_failure)
+        self._engine.ask((self, "inspect"), question)
+
+    def close(self) -> None:
+        """Stop following. Figures of anything but the saved network are not left behind."""
+        for topic in ("analyse", "inspect"):
+            self._engine.forget((self, topic))
+        for signal in _EDITS:
+            getattr(self.network.links, signal).disconnect(self.recompute)
+        self._tether.close()
+        if self.network.links.isModified() or self._is_outdated():
+            self._withdraw_figures()
+
+    def _snapshot(self) -> Snapshot:
+        self._asked = self.network.snapshot()
+        return self._asked
+
+    def _show(self, answer: dict[str, Any]) -> None:
+        try:
+            self.figures.show(answer["layers"])
+        except Refusal as refusal:
+            self._withdraw_figures()
+            self._become(State.FAILED, [str(refusal)])
+            return
+        self._shown = self._asked
+        verdicts = Counter(_values(answer, "meets_target"))
+        self.link_count = len(self._asked["network"]["ids"])
+        self.failing_count = verdicts[False]
+        self.unknown_count = self.figures.links.count() - verdicts[False] - verdicts[True]
+        filtered = [_FILTERED] if self.network.links.subsetString() else []
+        self._become(State.CURRENT, [*answer["warnings"], *filtered])
+
+    def _fail(self, message: str) -> None:
+        notes = [message]
+        if self._is_outdated():
+            self._withdraw_figures()
+        elif self.figures.links.layer() is not None:
+            notes.append("The map shows the figures that were last computed.")
+        self._become(State.FAILED, notes)
+
+    def _is_outdated(self) -> bool:
+        return self._shown is None or _content(self._shown) != _content(self.network.snapshot())
+
+    def _withdraw_figures(self) -> None:
+        self._shown = None
+        self.figures.withdraw()
+
+    def _become(self, state: State, notes: list[str]) -> None:
+        self.state, self.notes = state, notes
+        self.changed.emit()
+        if state is State.FAILED:
+            self.failed.emit(f"{self.network.name}: {' '.join(notes)}")
+
+
+def _values(answer: dict[str, Any], name: str) -> list[Any]:
+    columns = answer["layers"].get(catalogue.LINKS, {}).get("columns", [])
+    return next((column["values"] for column in columns if column["name"] == name), [])
+
+
+def _content(snapshot: Snapshot) -> tuple[Any, ...]:
+    """All that the figures depend on. Feature ids are left out, since saving changes them."""
+    network = snapshot["network"]
+    rows = Counter(zip(network["wkb"], *(column["values"] for column in network["columns"])))
+    return snapshot["options"], network["crs"], [c["name"] for c in network["columns"]], rows

@@ -1,0 +1,158 @@
+"""The planner's own data: a GeoPackage of hubs, links and settings."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsField,
+    QgsLayerTreeGroup,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from .. import catalogue
+from ..errors import Refusal
+from ..layers import find_layer, is_null, make_fields, new_table, open_table, table_names
+from . import schema
+
+#: The engine's options that a network holds. All are stored, so a later default changes nothing.
+OPTIONS = ("model", "differential", "rain", "percent", "specific", "snap_m", "band_tolerance")
+_WGS84 = "EPSG:4326"
+_INTEGERS = (QVariant.Int, QVariant.UInt, QVariant.LongLong)
+
+
+def create_network(path: Path) -> None:
+    if path.exists():
+        raise Refusal(f"{path} exists already, and is left as it is. Choose another name.")
+    if "|" in str(path):
+        raise Refusal(f"QGIS cannot open a path with a “|” in it, as {path} has. Choose another.")
+    crs = QgsCoordinateReferenceSystem(_WGS84)
+    for table, columns, shape in (
+        (schema.HUBS, schema.HUB_COLUMNS, QgsWkbTypes.Type.Point),
+        (schema.LINKS, schema.LINK_COLUMNS, QgsWkbTypes.Type.LineString),
+    ):
+        with new_table(path, table, schema.fields_of(columns), shape, crs):
+            pass
+    fields = make_fields([("format_version", "integer"), ("options", "text")])
+    with new_table(path, schema.SETTINGS, fields, QgsWkbTypes.Type.NoGeometry, crs) as writer:
+        row = QgsFeature(fields)
+        options = {name: catalogue.DEFAULTS[name] for name in OPTIONS}
+        row.setAttributes([schema.FORMAT_VERSION, json.dumps(options)])
+        writer.addFeature(row)
+
+
+class Network:
+    """A network in a project. Those of its layers that the project lacks are added."""
+
+    def __init__(self, project: QgsProject, path: Path) -> None:
+        self.project, self.path = project, path
+        self.options = _read_options(path)
+        links = find_layer(project, path, schema.LINKS)
+        if links is None:
+            links = open_table(path, schema.LINKS, "Links")
+            schema.dress_links(links)
+            project.addMapLayer(links, False)
+            project.layerTreeRoot().insertGroup(0, self.name).addLayer(links).setExpanded(False)
+        self.links: QgsVectorLayer = links
+        hubs = find_layer(project, path, schema.HUBS)
+        if hubs is None:
+            hubs = open_table(path, schema.HUBS, "Hubs")
+            schema.dress_hubs(hubs)
+            project.addMapLayer(hubs, False)
+            self.group().insertLayer(0, hubs)
+        self.hubs: QgsVectorLayer = hubs
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def group(self) -> QgsLayerTreeGroup:
+        root = self.project.layerTreeRoot()
+        node = root.findLayer(self.links.id())
+        return root if node is None else node.parent()
+
+    def save_options(self, options: dict[str, Any]) -> None:
+        table = open_table(self.path, schema.SETTINGS)
+        row = next(table.getFeatures())
+        change = {row.id(): {table.fields().indexOf("options"): json.dumps(options)}}
+        if not table.dataProvider().changeAttributeValues(change):
+            raise Refusal(f"Cannot save the settings in {self.path}. Check that it is writable.")
+        self.options = options
+
+    def save_edits(self) -> None:
+        for layer in (self.hubs, self.links):
+            if layer.isModified() and not layer.commitChanges(False):
+                raise Refusal(
+                    f"{layer.name()} was not saved, and keeps its edits: "
+                    + " ".join(layer.commitErrors())
+                )
+
+    def snapshot(self) -> dict[str, Any]:
+        """The links with their unsaved edits, and the options, as the engine takes them."""
+        layer = self.links
+        ids, wkb, rows = [], [], []
+        for feature in layer.getFeatures():
+            ids.append(feature.id())
+            wkb.append(bytes(feature.geometry().asWkb()).hex())
+            rows.append(feature.attributes())
+        columns = [
+            _column(field, [row[index] for row in rows])
+            for index, field in enumerate(layer.fields())
+            if index not in layer.primaryKeyAttributes()
+        ]
+        crs = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        network = {"crs": crs, "ids": ids, "wkb": wkb, "columns": columns}
+        return {"network": network, "options": self.options}
+
+
+def start_editing(layer: QgsVectorLayer) -> None:
+    if not layer.isEditable() and not layer.startEditing():
+        raise Refusal(f"{layer.name()} cannot be edited. Check that its file is writable.")
+
+
+def _read_options(path: Path) -> dict[str, Any]:
+    if not {schema.HUBS, schema.LINKS, schema.SETTINGS} <= set(table_names(path)):
+        raise Refusal(
+            f"{path} is not a network made by “New network”. To compute any other layer, use "
+            "Rain attenuation in the Processing toolbox."
+        )
+    try:
+        row = next(open_table(path, schema.SETTINGS).getFeatures())
+        if row["format_version"] > schema.FORMAT_VERSION:
+            raise Refusal(f"{path} was made by a later georain. Update the plugin.")
+        return {name: catalogue.DEFAULTS[name] for name in OPTIONS} | json.loads(row["options"])
+    except (StopIteration, KeyError, TypeError, ValueError):
+        raise Refusal(
+            f"The table {schema.SETTINGS} in {path} is damaged. Make a new network, and paste "
+            "the hubs and links into it."
+        ) from None
+
+
+def _column(field: QgsField, values: list[Any]) -> dict[str, Any]:
+    """A column goes as text unless every value has the field's type: the engine then judges it."""
+    values = [None if is_null(value) else value for value in values]
+    given = [value for value in values if value is not None]
+    types = set(map(type, given))
+    if field.type() == QVariant.Bool and types <= {bool}:
+        kind = "boolean"
+    elif field.type() in _INTEGERS and types <= {int}:
+        kind = "integer"
+    elif field.isNumeric() and types <= {int, float} and all(map(math.isfinite, given)):
+        kind = "number"
+    else:
+        kind = "text"
+        values = [None if value is None else _text(field, value) for value in values]
+    return {"name": field.name(), "type": kind, "values": values}
+
+
+def _text(field: QgsField, value: Any) -> str:
+    # QGIS would show a number in the user's locale, with its thousands grouped.
+    return str(value) if isinstance(value, (str, int, float)) else field.displayString(value)

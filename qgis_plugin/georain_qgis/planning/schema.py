@@ -1,0 +1,121 @@
+"""The tables of a network's GeoPackage, and their forms. Saved files hold these names."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsDefaultValue,
+    QgsEditorWidgetSetup,
+    QgsExpression,
+    QgsFields,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from .. import catalogue
+from ..layers import make_fields
+
+HUBS = "network_hubs"
+LINKS = "network_links"
+SETTINGS = "network_settings"
+#: Raised whenever an earlier plugin would misread a network.
+FORMAT_VERSION = 1
+
+POLARIZATIONS = {"Vertical": "V", "Horizontal": "H", "Circular": "C"}
+
+
+class Column(NamedTuple):
+    name: str
+    kind: str = "number"
+    default: float | str | None = None
+    #: Follows the label in the form.
+    note: str = ""
+
+
+#: What a new link takes over from its hub. The defaults are those of a 26 GHz sector.
+RADIO = (
+    Column("frequency_ghz", default=26),
+    Column("polarization", "text", "V"),
+    Column("tx_power_dbm", default=17),
+    Column("gain_a_dbi", default=19),
+    Column("gain_b_dbi", default=36),
+    Column("threshold_dbm", default=-79),
+    Column("losses_db", default=1),
+    Column("target_percent", default=catalogue.DEFAULT_TARGET_PERCENT),
+)
+HUB_COLUMNS = (
+    Column("hub_id", "text"),
+    *RADIO,
+    Column("azimuth_deg", note=", for a sector"),
+    Column("sector_width_deg", note=", for a sector"),
+)
+LINK_COLUMNS = (
+    Column("link_id", "text"),
+    Column("hub_id", "text"),
+    *RADIO,
+    Column("fade_margin_db", note=", to replace the budget"),
+    Column("required_si_db", note=", optional"),
+)
+
+
+def fields_of(columns: tuple[Column, ...]) -> QgsFields:
+    return make_fields((column.name, column.kind) for column in columns)
+
+
+def dress_hubs(layer: QgsVectorLayer) -> None:
+    _set_form(layer, HUB_COLUMNS)
+    name = layer.fields().indexOf("hub_id")
+    layer.setDefaultValueDefinition(
+        name, QgsDefaultValue("'Hub ' || (coalesce(count($id), 0) + 1)")
+    )
+    layer.setConstraintExpression(name, "coalesce(trim(hub_id), '') <> ''", "A hub needs a name")
+    layer.setDisplayExpression('"hub_id"')
+
+    look = {"name": "triangle", "size": "5", "color": "#08306b", "outline_color": "white"}
+    layer.renderer().setSymbol(QgsMarkerSymbol.createSimple({**look, "outline_width": "0.5"}))
+    text = QgsTextFormat()
+    text.buffer().setEnabled(True)
+    labels = QgsPalLayerSettings()
+    labels.fieldName, labels.dist = "hub_id", 3
+    labels.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
+
+
+def dress_links(layer: QgsVectorLayer) -> None:
+    _set_form(layer, LINK_COLUMNS)
+    form = layer.editFormConfig()
+    # Typing another name would not move the link to that hub.
+    form.setReadOnly(layer.fields().indexOf("hub_id"))
+    layer.setEditFormConfig(form)
+    layer.setDisplayExpression('"link_id"')
+    # Its figures are drawn over it, so it shows only until they arrive.
+    look = {"line_color": "#777777", "line_width": "0.2", "line_style": "dash"}
+    layer.renderer().setSymbol(QgsLineSymbol.createSimple(look))
+
+
+def _set_form(layer: QgsVectorLayer, columns: tuple[Column, ...]) -> None:
+    for index in layer.primaryKeyAttributes():
+        layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
+    for name, _, default, note in columns:
+        index = layer.fields().indexOf(name)
+        layer.setFieldAlias(index, catalogue.label(name) + note)
+        if default is not None:
+            layer.setDefaultValueDefinition(
+                index, QgsDefaultValue(QgsExpression.quotedValue(default))
+            )
+        if name in catalogue.QUANTITIES:
+            # Not a spin box, which would round what it shows and then save that.
+            bounds = catalogue.QUANTITIES[name]
+            rule = f"{name} IS NULL OR ({name} >= {bounds['low']} AND {name} <= {bounds['high']})"
+            layer.setConstraintExpression(
+                index, rule, "From {low} to {high} {unit}".format(**bounds)
+            )
+    choices = {"map": [{word: code} for word, code in POLARIZATIONS.items()]}
+    polarization = layer.fields().indexOf("polarization")
+    layer.setEditorWidgetSetup(polarization, QgsEditorWidgetSetup("ValueMap", choices))

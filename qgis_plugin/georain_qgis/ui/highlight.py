@@ -1,0 +1,51 @@
+"""The selected link and its interferers, marked on the map."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+from qgis.gui import QgsMapCanvas, QgsRubberBand
+from qgis.PyQt.QtGui import QColor
+
+_POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
+
+
+class Outline(QgsRubberBand):
+    """It goes round the links, since a tint over them would falsify their colours."""
+
+    def __init__(self, canvas: QgsMapCanvas, colour: str, gap_px: int) -> None:
+        super().__init__(canvas, _POLYGON)
+        self._canvas, self._gap_px = canvas, gap_px
+        self.setStrokeColor(QColor(colour))
+        self.setFillColor(QColor("transparent"))
+        self.setWidth(2)
+
+    def surround(self, links: QgsVectorLayer, ids: Collection[int]) -> None:
+        request = QgsFeatureRequest().setFilterFids(list(ids))
+        settings = self._canvas.mapSettings()
+        request.setDestinationCrs(settings.destinationCrs(), settings.transformContext())
+        gap = self._gap_px * settings.mapUnitsPerPixel()
+        sleeves = [link.geometry().buffer(gap, 4) for link in links.getFeatures(request)]
+        self.setToGeometry(QgsGeometry.unaryUnion(sleeves), None)
+
+
+class Highlight:
+    """The gaps are in pixels, so show it again when the scale changes."""
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
+        self.interferers = Outline(canvas, "#00a878", 7)
+        self.wanted = Outline(canvas, "#000000", 9)
+
+    def show(self, links: QgsVectorLayer, wanted: int, interferers: Collection[int]) -> None:
+        self.interferers.surround(links, interferers)
+        self.wanted.surround(links, [wanted])
+
+    def clear(self) -> None:
+        for outline in (self.interferers, self.wanted):
+            outline.reset(_POLYGON)
+
+    def close(self) -> None:
+        for outline in (self.interferers, self.wanted):
+            self._canvas.scene().removeItem(outline)

@@ -1,0 +1,92 @@
+"""Follow the selection, and keep the card and the highlight true to it."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QObject
+
+from ..planning.live import LiveNetwork, State
+from .highlight import Highlight
+from .link_card import LinkCard
+
+_PROMPT = "Select one link to see its curve, its availability and its interferers."
+
+
+class Inspector(QObject):
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self.card, self.highlight = LinkCard(), Highlight(canvas)
+        #: The feature id of the link on the card, while the card is up to date.
+        self.shown: int | None = None
+        self._canvas = canvas
+        self._live: LiveNetwork | None = None
+        self._marking = True
+        self.card.picked.connect(self._mark)
+        canvas.selectionChanged.connect(self._selected_on)
+        canvas.extentsChanged.connect(self._mark)
+
+    def follow(self, live: LiveNetwork | None) -> None:
+        if self._live is not None:
+            self._live.changed.disconnect(self._refresh)
+            self._live.network.links.selectionChanged.disconnect(self._refresh)
+        self._live = live
+        if live is not None:
+            live.changed.connect(self._refresh)
+            live.network.links.selectionChanged.connect(self._refresh)
+        self._refresh()
+
+    def set_marking(self, marking: bool) -> None:
+        self._marking = marking
+        self._mark()
+
+    def close(self) -> None:
+        self.follow(None)
+        self._canvas.selectionChanged.disconnect(self._selected_on)
+        self._canvas.extentsChanged.disconnect(self._mark)
+        self.highlight.close()
+
+    def _selected_id(self) -> int | None:
+        ids = [] if self._live is None else self._live.network.links.selectedFeatureIds()
+        return ids[0] if len(ids) == 1 else None
+
+    def _selected_on(self, layer: QgsVectorLayer) -> None:
+        """Picking a link's figures picks the link, which is what the planner can edit."""
+        if self._live is None:
+            return
+        figures = self._live.figures
+        if (
+            layer in (figures.links.layer(), figures.rejected.layer())
+            and layer.selectedFeatureIds()
+        ):
+            self._live.network.links.selectByIds(
+                [f["source_row"] for f in layer.selectedFeatures()]
+            )
+            layer.removeSelection()
+
+    def _refresh(self, *_: Any) -> None:
+        live, feature_id = self._live, self._selected_id()
+        self.shown = None
+        self._mark()
+        if live is None or feature_id is None or live.state is State.FAILED:
+            self.card.show_message(_PROMPT)
+            return
+        # Greyed rather than emptied, so that it does not flicker at each edit.
+        self.card.setEnabled(False)
+        if live.state is State.CURRENT:
+            live.inspect(feature_id, partial(self._show, live, feature_id), self.card.show_message)
+
+    def _show(self, live: LiveNetwork, feature_id: int, details: dict[str, Any]) -> None:
+        if live is self._live and feature_id == self._selected_id():
+            self.card.show_link(details)
+            self.shown = feature_id
+            self._mark()
+
+    def _mark(self) -> None:
+        if self._live is None or self.shown is None or not self._marking:
+            self.highlight.clear()
+        else:
+            self.highlight.show(self._live.network.links, self.shown, self.card.interferer_ids())

@@ -1,0 +1,152 @@
+"""Everything about one link."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QGridLayout,
+    QHeaderView,
+    QLabel,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .. import catalogue
+from ..catalogue import REFERENCE_COLUMNS
+from . import wording
+from .chart import CurveChart
+from .widgets import BAD, GOOD, NEUTRAL, Text
+from .wording import Row
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+#: The link's figures, each with its decimals.
+_FIGURES = {
+    "length_km": 2,
+    "fade_margin_db": 1,
+    REFERENCE_COLUMNS["att_db"]: 1,
+    REFERENCE_COLUMNS["itu_att_db"]: 1,
+}
+#: The interferers' figures, each with a heading short enough for a panel, and its decimals.
+_PAIR_FIGURES = {
+    "angle_deg": ("Angle\n(°)", 1),
+    "delta_d_km": ("Δd\n(km)", 2),
+    REFERENCE_COLUMNS["diff_db"]: ("Differential\n(dB)", 1),
+    REFERENCE_COLUMNS["si_rain_db"]: ("S/I in rain\n(dB)", 1),
+}
+
+
+class LinkCard(QWidget):
+    #: Other interferers have been picked in the table.
+    picked = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title, self.verdict, self.flags = Text(bold=True), Text(bold=True), Text()
+        self.chart = CurveChart()
+        self.values = {name: QLabel(alignment=_RIGHT) for name in (*_FIGURES, "outage_min_year")}
+        self.table_title, self.table = Text(bold=True), _interferer_table()
+        self.table.itemSelectionChanged.connect(self.picked)
+        self._interferers: list[Row] = []
+
+        grid = QGridLayout()
+        grid.setVerticalSpacing(1)
+        for line, (name, value) in enumerate(self.values.items()):
+            grid.addWidget(QLabel(catalogue.label(name)), line, 0)
+            grid.addWidget(value, line, 1)
+        self.body = QWidget()
+        body = QVBoxLayout(self.body)
+        body.setContentsMargins(0, 0, 0, 0)
+        body.addLayout(grid)
+        body.addWidget(self.flags)
+        body.addWidget(self.chart, 1)
+        body.addWidget(self.table_title)
+        body.addWidget(self.table, 1)
+        self.message = Text()
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.title)
+        layout.addWidget(self.verdict)
+        layout.addWidget(self.message)
+        layout.addWidget(self.body, 1)
+        layout.addStretch()
+
+    def show_message(self, message: str, title: str = "") -> None:
+        self._interferers = []
+        self.title.say(title)
+        self.verdict.say("")
+        self.message.say(message)
+        self.body.hide()
+        self.setEnabled(True)
+
+    def show_link(self, details: dict[str, Any]) -> None:
+        link = details["link"]
+        if details["curves"] is None:
+            self.show_message(f"Not computed, because {link['reason']}.", str(link["link_id"]))
+            return
+        self.show_message("", f"{link['link_id']}, at {link['frequency_ghz']:g} GHz")
+        colour = {True: GOOD, False: BAD, None: NEUTRAL}[link.get("meets_target")]
+        self.verdict.setStyleSheet(f"background: {colour}; color: white; padding: 5px")
+        self.verdict.say(wording.verdict(link))
+        for name, decimals in _FIGURES.items():
+            self.values[name].setText(wording.figure(link.get(name), decimals))
+        self.values["outage_min_year"].setText(wording.outage_minutes(link))
+        self.chart.show_link(link, details["curves"])
+        self._list(details["interferers"])
+
+        of_pairs = dict.fromkeys(f for pair in self._interferers for f in wording.flags(pair))
+        notes = [*(f"⚠ {flag}" for flag in wording.flags(link)), *(f"* {f}" for f in of_pairs)]
+        self.flags.say("\n".join(notes))
+        self.body.show()
+
+    def interferer_ids(self) -> list[int]:
+        """The feature ids of those picked in the table, or else of all."""
+        picked = {index.row() for index in self.table.selectionModel().selectedRows()}
+        return [
+            pair["interferer_row"]
+            for line, pair in enumerate(self._interferers)
+            if line in picked or not picked
+        ]
+
+    def _list(self, interferers: list[Row]) -> None:
+        self.table.setRowCount(0)
+        self._interferers = interferers
+        self.table.setRowCount(len(interferers))
+        for line, pair in enumerate(interferers):
+            flags = wording.flags(pair)
+            name = QTableWidgetItem(f"{pair['interferer_id']}{' *' * bool(flags)}")
+            tip = "<br>".join(map(html.escape, [str(pair["interferer_id"]), *flags]))
+            name.setToolTip(f"<p>{tip}</p>")
+            self.table.setItem(line, 0, name)
+            for place, (column, (_, decimals)) in enumerate(_PAIR_FIGURES.items(), start=1):
+                cell = QTableWidgetItem(wording.figure(pair.get(column), decimals))
+                cell.setTextAlignment(_RIGHT)
+                self.table.setItem(line, place, cell)
+        self.table.setVisible(bool(interferers))
+        counted = wording.counted(len(interferers), "interferer")
+        ranked = f"{counted} at {catalogue.REFERENCE_PERCENT:g} %, green on the map"
+        self.table_title.say(ranked if interferers else "No convergent pairs")
+
+
+def _interferer_table() -> QTableWidget:
+    table = QTableWidget(0, 1 + len(_PAIR_FIGURES))
+    table.setHorizontalHeaderLabels(["Interferer", *(title for title, _ in _PAIR_FIGURES.values())])
+    for place, column in enumerate(_PAIR_FIGURES, start=1):
+        table.horizontalHeaderItem(place).setToolTip(catalogue.label(column))
+    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+    line = table.fontMetrics().height()
+    table.verticalHeader().hide()
+    table.verticalHeader().setMinimumSectionSize(line)
+    table.verticalHeader().setDefaultSectionSize(line + 5)
+    table.setMinimumHeight(7 * line)
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    table.setWordWrap(False)
+    table.setShowGrid(False)
+    table.setAlternatingRowColors(True)
+    return table

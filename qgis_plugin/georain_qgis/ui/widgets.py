@@ -1,0 +1,86 @@
+"""Small parts that the panels share. Users' text is never taken for markup."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qgis.core import Qgis
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QWidget,
+)
+
+from ..errors import Refusal
+
+GOOD, BAD, NEUTRAL = "#0072b2", "#b84a00", "#666666"
+
+
+class Text(QLabel):
+    """Plain text that wraps, and takes no room while it is empty."""
+
+    def __init__(self, text: str = "", *, bold: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setWordWrap(True)
+        # A long path has nowhere to wrap, and must not widen the panel.
+        self.setMinimumWidth(40)
+        font = self.font()
+        font.setBold(bold)
+        self.setFont(font)
+        self.say(text)
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        if self.parent() is not None or not text:
+            self.setVisible(bool(text))
+
+
+def button(title: str, on_click: Callable[[], None], tip: str = "") -> QPushButton:
+    widget = QPushButton(title, toolTip=tip)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def narrow_combo() -> QComboBox:
+    """One whose longest item does not set the width of the panel."""
+    combo = QComboBox()
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(8)
+    return combo
+
+
+def row(*widgets: QWidget, stretched: QWidget | None = None) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    for widget in widgets:
+        layout.addWidget(widget, int(widget is stretched))
+    return layout
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(widget)
+    return area
+
+
+def warn(iface: Any, message: str) -> None:
+    iface.messageBar().pushMessage("georain", html.escape(message), Qgis.MessageLevel.Warning, 12)
+
+
+@contextmanager
+def reporting(iface: Any) -> Iterator[None]:
+    """Show a refusal in the message bar."""
+    try:
+        yield
+    except Refusal as refusal:
+        warn(iface, str(refusal))

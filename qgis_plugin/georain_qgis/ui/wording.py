@@ -1,0 +1,48 @@
+"""Figures in words. None of them may read better than it is."""
+
+from __future__ import annotations
+
+from decimal import ROUND_FLOOR, Decimal
+from typing import Any
+
+from .. import catalogue
+
+Row = dict[str, Any]
+
+_UNKNOWN = "–"
+
+
+def figure(value: float | None, decimals: int = 1) -> str:
+    return _UNKNOWN if value is None else f"{value:.{decimals}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def availability(link: Row) -> str:
+    """Rounded down, so that a link just under its target does not seem to reach it."""
+    if link.get("availability_percent") is None:
+        return _UNKNOWN
+    exact = Decimal(f"{link['availability_percent']:.10f}")
+    shown = exact.quantize(Decimal("0.0001"), ROUND_FLOOR).normalize()
+    return {"<": "over ", ">": "under "}.get(link["outage_bound"], "") + f"{shown:f}"
+
+
+def outage_minutes(link: Row) -> str:
+    if link.get("outage_min_year") is None:
+        return _UNKNOWN
+    bound = {"<": "under ", ">": "over "}.get(link["outage_bound"], "")
+    return bound + figure(link["outage_min_year"])
+
+
+def verdict(link: Row) -> str:
+    if link.get("availability_percent") is None:
+        return "No fade margin, so no availability"
+    target = f"its target of {link['target_percent']:.10g} %"
+    judgement = {True: "meets", False: "misses", None: "cannot be judged against"}
+    return f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"
+
+
+def flags(row: Row) -> list[str]:
+    return [catalogue.FLAG_MEANINGS.get(name, name) for name in row["flags"].split(",") if name]

@@ -1,0 +1,101 @@
+"""What the guide's pictures show. It runs inside QGIS, for `screenshots`."""
+
+import math
+import os
+import random
+from pathlib import Path
+from typing import Any
+
+from qgis import processing
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QToolBar, QWidget
+from qgis.utils import iface
+
+from qgis_plugin import driver
+from qgis_plugin.desktop import ROOT
+from qgis_plugin.driver import LonLat
+
+# An invented network in São Paulo: each hub's place, channel in GHz and number of subscribers.
+HUBS = {"Paulista": ((-46.650, -23.556), 25.6, 13), "Berrini": ((-46.690, -23.610), 25.8, 10)}
+CENTRE = (-46.667, -23.584)
+TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mDigitizeToolBar", "mPluginToolBar")
+
+
+def main(images: str, scratch: str) -> None:
+    window, dock = iface.mainWindow(), driver.plugin().dock
+
+    def shoot(name: str, widget: QWidget = window, height: int = -1) -> None:
+        iface.messageBar().clearWidgets()
+        driver.pause(0.7)
+        driver.wait_until(lambda: not iface.mapCanvas().isDrawing())
+        area = widget.rect()
+        area.setHeight(area.height() if height < 0 else height)
+        widget.grab(area).save(str(Path(images) / f"plugin-{name}.png"))
+
+    _tidy(window)
+    python = os.environ.pop("GEORAIN_PYTHON")
+    dock.setUserVisible(True)
+    window.resizeDocks([dock], [430], Qt.Orientation.Horizontal)
+    shoot("setup", dock, 225)
+    dock.engine_panel.use_python(python)
+
+    live = driver.new_network(Path(scratch) / "São Paulo.gpkg")
+    driver.look_at(CENTRE, 10_500)
+    for name, (place, frequency_ghz, _) in HUBS.items():
+        hub = driver.add_feature(live.network.hubs, place, hub_id=name, frequency_ghz=frequency_ghz)
+    form = iface.getFeatureForm(live.network.hubs, hub)
+    form.resize(620, 420)
+    form.show()
+    shoot("hub-form", form)
+    form.reject()
+
+    dock.tools.draw.trigger()
+    chance = random.Random(7)
+    subscribers = []
+    for place, _, count in HUBS.values():
+        driver.click(place)
+        for turn in range(count):
+            bearing = 2 * math.pi * (turn + chance.uniform(0.1, 0.9)) / count
+            subscribers.append(_away(place, chance.uniform(1.0, 3.3), bearing))
+            driver.click(subscribers[-1])
+    driver.wait_until(lambda: dock.inspector.shown is not None)
+    driver.hover(_away(HUBS["Berrini"][0], 4, 1.75))
+    shoot("drawing")
+
+    dock.tools.select.trigger()
+    worst = max(live.figures.links.layer().getFeatures(), key=lambda f: f["outage_percent"])
+    live.network.links.selectByIds([worst["source_row"]])
+    driver.wait_until(lambda: dock.inspector.shown == worst["source_row"])
+    shoot("link")
+
+    live.network.links.removeSelection()
+    driver.choose(dock.styles, "Differential at 0.01 %")
+    dock.tabs.setCurrentIndex(1)
+    shoot("styles")
+
+    example = QgsVectorLayer(str(ROOT / "examples" / "sao_paulo.gpkg"), "sao_paulo")
+    QgsProject.instance().addMapLayer(example)
+    iface.setActiveLayer(example)
+    dialog = processing.createAlgorithmDialog("georain:attenuation")
+    dialog.resize(900, 780)
+    dialog.show()
+    driver.wait_until(dialog.mainWidget().wrappers["FREQUENCY_GHZ_FIELD"].parameterValue)
+    shoot("toolbox", dialog)
+
+
+def _tidy(window: Any) -> None:
+    for dialog in QApplication.topLevelWidgets():
+        if isinstance(dialog, QDialog):
+            dialog.hide()
+    for toolbar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        toolbar.setVisible(toolbar.objectName() in TOOLBARS)
+        window.removeToolBarBreak(toolbar)
+    for panel in window.findChildren(QDockWidget):
+        panel.setVisible(panel.objectName() == "Layers")
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [320], Qt.Orientation.Horizontal)
+
+
+def _away(place: LonLat, distance_km: float, bearing: float) -> LonLat:
+    east_km, north_km = distance_km * math.sin(bearing), distance_km * math.cos(bearing)
+    return place[0] + east_km / 102, place[1] + north_km / 111
