@@ -5,9 +5,11 @@ Each question carries its whole network, so no answer depends on an earlier one.
 `crs`, and with `ids`, which come back as `source_row`, `wanted_row` and `interferer_row`.
 """
 
-from collections.abc import Mapping, Sequence
+import marshal
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -35,15 +37,19 @@ _TYPES = {"boolean": pa.bool_(), "integer": pa.int64(), "number": pa.float64(), 
 _CURVE_POINTS = 61
 
 
-def analyse(network: Plain, options: Plain) -> Plain:
-    """The links, the worst pair at each of their ends, and the rejected rows, with their styles."""
+def analyse(network: Plain, options: Plain, held: Collection[str] = ()) -> Plain:
+    """The links, the worst pair at each of their ends, and the rejected rows, with their styles.
+
+    Each row comes with a digest. Where that is among `held`, it is only listed under `kept`.
+    """
     analysis = _analysis(network, replace(Options.of(options), worst=1))
     parts: dict[str, list[Layer]] = {}
     for name, layer in analysis.layers():
         if name in (names.LINKS, names.PAIRS, names.REJECTED):
             parts.setdefault(name, []).append(layer)
     return {
-        "layers": {name: _styled(name, _plain(layers)) for name, layers in parts.items()},
+        "layers": {name: _plain(name, layers, set(held)) for name, layers in parts.items()},
+        "counts": _counts(analysis),
         "warnings": analysis.survey.notes.warnings,
     }
 
@@ -95,7 +101,10 @@ def _analysis(network: Mapping[str, Any], options: Options) -> Analysis:
     wkb = pa.array([bytes.fromhex(text) if text else None for text in network["wkb"]], pa.binary())
     layer = Layer(table, wkb, parse_crs(network["crs"]) if network["crs"] else None)
     source = Source(layer, np.array(network["ids"], dtype=np.int64))
-    return Analysis(survey_links(source, options), options)
+    analysis = Analysis(survey_links(source, options), options)
+    if analysis.stations is not None:
+        raise InputError("A live network holds only links. For Earth stations, use georain run.")
+    return analysis
 
 
 def _curves(fading: Fading) -> Plain:
@@ -116,16 +125,42 @@ def _severity(pair: Plain) -> float:
     return float(severity(*(np.array(pair.get(column), dtype=float) for column in columns)))
 
 
-def _plain(parts: Sequence[Layer]) -> Plain:
+def _counts(analysis: Analysis) -> dict[str, int]:
+    links = analysis.links
+    assert links is not None
+    verdicts = links.columns.get("meets_target", pa.array([], pa.bool_()))
+    return {
+        "meeting": verdicts.true_count,
+        "failing": verdicts.false_count,
+        "unjudged": len(links.rows) - verdicts.true_count - verdicts.false_count,
+        "rejected": len(analysis.survey) - len(links.rows),
+    }
+
+
+def _plain(name: str, parts: Sequence[Layer], held: Collection[str]) -> Plain:
     table = pa.concat_tables(part.table for part in parts)
     wkb = pa.concat_arrays([part.wkb for part in parts])
+    digests = _digests(table, wkb)
+    new = np.flatnonzero([digest not in held for digest in digests])
     return {
+        "kept": [digest for digest in digests if digest in held],
+        "digests": [digests[row] for row in new],
         "columns": [
-            {"name": name, "type": _type_name(column.type), "values": column.to_pylist()}
-            for name, column in zip(table.column_names, table.columns, strict=True)
+            {"name": field.name, "type": _type_name(field.type), "values": column.to_pylist()}
+            for field, column in zip(table.schema, table.take(new).columns, strict=True)
         ],
-        "wkb": [shape and shape.hex() for shape in wkb.to_pylist()],
+        "wkb": [shape and shape.hex() for shape in wkb.take(new).to_pylist()],
+        "styles": _styles(name, tuple(table.column_names)),
     }
+
+
+def _digests(table: pa.Table, wkb: pa.Array) -> list[str]:
+    """Of each row's geometry and values, and of the names and types of the columns."""
+    schema = blake2b(repr([(field.name, str(field.type)) for field in table.schema]).encode())
+    columns = (column.to_pylist() for column in (wkb, *table.columns))
+    # Unlike later ones, version 2 of the format depends on the values alone.
+    rows = (marshal.dumps(row, 2) for row in zip(*columns, strict=True))
+    return [blake2b(schema.digest() + row, digest_size=12).hexdigest() for row in rows]
 
 
 def _type_name(kind: pa.DataType) -> str:
@@ -134,10 +169,6 @@ def _type_name(kind: pa.DataType) -> str:
     if pa.types.is_integer(kind):
         return "integer"
     return "number" if pa.types.is_floating(kind) else "text"
-
-
-def _styled(name: str, table: Plain) -> Plain:
-    return {**table, "styles": _styles(name, tuple(column["name"] for column in table["columns"]))}
 
 
 @lru_cache(maxsize=16)

@@ -61,7 +61,8 @@ def source_of(layer: QgsMapLayer) -> tuple[Path, str] | None:
 
 
 def find_layer(project: QgsProject, path: Path, table: str) -> QgsVectorLayer | None:
-    layers = project.mapLayers().values()
+    # Decoding a source is slow, and a project may have hundreds.
+    layers = (layer for layer in project.mapLayers().values() if table in layer.source())
     return next((x for x in layers if x.isValid() and source_of(x) == (path, table)), None)
 
 

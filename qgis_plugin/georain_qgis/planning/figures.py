@@ -18,8 +18,6 @@ from ..layers import find_layer, make_fields, new_table, offer_styles, open_tabl
 from .network import Network
 
 Table = dict[str, Any]
-#: A geometry as hexadecimal WKB, then the values.
-Row = tuple[Any, ...]
 
 
 def figures_path(network_path: Path) -> Path:
@@ -36,6 +34,14 @@ class Figures:
             catalogue.PAIRS: self.pairs,
             catalogue.REJECTED: self.rejected,
         }
+
+    def held(self) -> list[str]:
+        """The digests of the rows that the engine need not send again."""
+        return [row for layer in self._by_name.values() for row in layer.held()]
+
+    def can_show(self, tables: dict[str, Table]) -> bool:
+        """False if a layer was removed while the engine counted on its rows."""
+        return all(self._by_name[name].held() >= set(t["kept"]) for name, t in tables.items())
 
     def show(self, tables: dict[str, Table]) -> None:
         for name, layer in self._by_name.items():
@@ -77,16 +83,25 @@ class FigureLayer:
         self._network, self._path = network, figures_path(network.path)
         self._table, self._title, self._visible = table, title, visible
         self.style_names: list[str] = []
+        self._layer_id = ""
         #: The layer and the columns that `_written` describes.
         self._known: tuple[str, list[tuple[str, str]]] | None = None
-        #: The feature id of each row in the table. No two are alike: they hold their source rows.
-        self._written: dict[Row, int] = {}
+        #: The feature id of each row in the table, by the engine's digest of that row.
+        self._written: dict[str, int] = {}
 
     def layer(self) -> QgsVectorLayer | None:
-        return find_layer(self._network.project, self._path, self._table)
+        project = self._network.project
+        layer = project.mapLayer(self._layer_id)
+        if layer is None:
+            layer = find_layer(project, self._path, self._table)
+            self._layer_id = "" if layer is None else layer.id()
+        return layer
 
-    def count(self) -> int:
-        return len(self._written)
+    def held(self) -> set[str]:
+        """The digests of the rows that are on the map."""
+        layer = self.layer()
+        is_known = layer is not None and self._known is not None and self._known[0] == layer.id()
+        return set(self._written) if is_known else set()
 
     def is_visible(self) -> bool:
         node = self._node()
@@ -99,10 +114,9 @@ class FigureLayer:
 
     def show(self, table: Table) -> None:
         columns = [(column["name"], column["type"]) for column in table["columns"]]
-        rows = dict.fromkeys(zip(table["wkb"], *(column["values"] for column in table["columns"])))
         layer = self.layer()
         if layer is None:
-            if not rows:
+            if not table["digests"]:
                 self.clear()
                 return
             layer = self._add(columns, table["styles"])
@@ -111,7 +125,7 @@ class FigureLayer:
             if self._fit_fields(layer, columns):
                 offer_styles(layer, table["styles"], replacing=self.style_names)
             self._known, self.style_names = (layer.id(), columns), list(table["styles"])
-        self._write(layer, rows, [name for name, _ in columns])
+        self._write(layer, table)
 
     def clear(self) -> None:
         layer = self.layer()
@@ -159,18 +173,18 @@ class FigureLayer:
         layer.updateFields()
         return bool(surplus or missing)
 
-    def _write(self, layer: QgsVectorLayer, rows: dict[Row, None], names: list[str]) -> None:
+    def _write(self, layer: QgsVectorLayer, table: Table) -> None:
         provider, fields = layer.dataProvider(), layer.dataProvider().fields()
-        gone = [self._written.pop(row) for row in list(self._written) if row not in rows]
-        new = [row for row in rows if row not in self._written]
-        # Where each of the table's fields is in a row. Its key is in none.
-        places = [names.index(name) + 1 if name in names else 0 for name in fields.names()]
+        gone = [self._written.pop(row) for row in self._written.keys() - set(table["kept"])]
+        new = table["digests"]
+        values = {column["name"]: column["values"] for column in table["columns"]}
+        columns = [values.get(name, [None] * len(new)) for name in fields.names()]
         features = []
-        for row in new:
+        for wkb, *attributes in zip(table["wkb"], *columns):
             feature, geometry = QgsFeature(fields), QgsGeometry()
-            geometry.fromWkb(bytes.fromhex(row[0] or ""))
+            geometry.fromWkb(bytes.fromhex(wkb or ""))
             feature.setGeometry(geometry)
-            feature.setAttributes([row[place] if place else None for place in places])
+            feature.setAttributes(attributes)
             features.append(feature)
 
         if gone:

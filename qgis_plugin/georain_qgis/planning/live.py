@@ -9,27 +9,15 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .. import catalogue
 from ..engine.client import Engine, Question
 from ..errors import Refusal
 from .figures import Figures
 from .network import Network
+from .reading import LayerReader
 from .tether import Tether
 
 Snapshot = dict[str, Any]
 
-_EDITS = (
-    "featureAdded",
-    "featureDeleted",
-    "geometryChanged",
-    "attributeValueChanged",
-    "updatedFields",
-    "afterCommitChanges",
-    "afterRollBack",
-    "dataChanged",
-    "subsetStringChanged",
-    "crsChanged",
-)
 _FILTERED = "The links are filtered, so those that are hidden do not count as interferers."
 
 
@@ -53,19 +41,20 @@ class LiveNetwork(QObject):
         self.state = State.COMPUTING
         #: Why it failed, or what the engine warns of.
         self.notes: list[str] = []
-        self.link_count = self.failing_count = self.unknown_count = 0
+        #: How many links are `meeting` their target, `failing`, `unjudged` and `rejected`.
+        self.counts: dict[str, int] = {}
+        self._reader = LayerReader(network.links)
         #: What the figures on the map are of. Saved ones are taken on trust until the first answer.
-        self._shown: Snapshot | None = network.snapshot()
+        self._shown: Snapshot | None = self._snapshot()
         self._asked = self._shown
         self._tether = Tether(network)
-        for signal in _EDITS:
-            getattr(network.links, signal).connect(self.recompute)
+        self._reader.changed.connect(self.recompute)
         self.recompute()
 
-    def recompute(self, *_: Any) -> None:
+    def recompute(self) -> None:
         self._engine.forget((self, "inspect"))
         self._engine.ask(
-            (self, "analyse"), Question("analyse", self._snapshot, self._show, self._fail)
+            (self, "analyse"), Question("analyse", self._arguments, self._show, self._fail)
         )
         if self.state is not State.COMPUTING:
             self._become(State.COMPUTING, [])
@@ -86,17 +75,22 @@ class LiveNetwork(QObject):
         """Stop following. Figures of anything but the saved network are not left behind."""
         for topic in ("analyse", "inspect"):
             self._engine.forget((self, topic))
-        for signal in _EDITS:
-            getattr(self.network.links, signal).disconnect(self.recompute)
+        self._reader.close()
         self._tether.close()
         if self.network.links.isModified() or self._is_outdated():
             self._withdraw_figures()
 
     def _snapshot(self) -> Snapshot:
-        self._asked = self.network.snapshot()
-        return self._asked
+        return {"network": self._reader.read(), "options": self.network.options}
+
+    def _arguments(self) -> dict[str, Any]:
+        self._asked = self._snapshot()
+        return {**self._asked, "held": self.figures.held()}
 
     def _show(self, answer: dict[str, Any]) -> None:
+        if not self.figures.can_show(answer["layers"]):
+            self.recompute()
+            return
         try:
             self.figures.show(answer["layers"])
         except Refusal as refusal:
@@ -104,10 +98,7 @@ class LiveNetwork(QObject):
             self._become(State.FAILED, [str(refusal)])
             return
         self._shown = self._asked
-        verdicts = Counter(_values(answer, "meets_target"))
-        self.link_count = len(self._asked["network"]["ids"])
-        self.failing_count = verdicts[False]
-        self.unknown_count = self.figures.links.count() - verdicts[False] - verdicts[True]
+        self.counts = answer["counts"]
         filtered = [_FILTERED] if self.network.links.subsetString() else []
         self._become(State.CURRENT, [*answer["warnings"], *filtered])
 
@@ -120,7 +111,7 @@ class LiveNetwork(QObject):
         self._become(State.FAILED, notes)
 
     def _is_outdated(self) -> bool:
-        return self._shown is None or _content(self._shown) != _content(self.network.snapshot())
+        return self._shown is None or _content(self._shown) != _content(self._snapshot())
 
     def _withdraw_figures(self) -> None:
         self._shown = None
@@ -131,11 +122,6 @@ class LiveNetwork(QObject):
         self.changed.emit()
         if state is State.FAILED:
             self.failed.emit(f"{self.network.name}: {' '.join(notes)}")
-
-
-def _values(answer: dict[str, Any], name: str) -> list[Any]:
-    columns = answer["layers"].get(catalogue.LINKS, {}).get("columns", [])
-    return next((column["values"] for column in columns if column["name"] == name), [])
 
 
 def _content(snapshot: Snapshot) -> tuple[Any, ...]:

@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 import json
-import math
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsField,
     QgsLayerTreeGroup,
     QgsProject,
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from .. import catalogue
 from ..errors import Refusal
-from ..layers import find_layer, is_null, make_fields, new_table, open_table, table_names
+from ..layers import find_layer, make_fields, new_table, open_table, table_names
 from . import schema
 
 #: The engine's options that a network holds. All are stored, so a later default changes nothing.
 OPTIONS = ("model", "differential", "rain", "percent", "specific", "snap_m", "band_tolerance")
 _WGS84 = "EPSG:4326"
-_INTEGERS = (QVariant.Int, QVariant.UInt, QVariant.LongLong)
 
 
 def create_network(path: Path) -> None:
@@ -95,23 +91,6 @@ class Network:
                     + " ".join(layer.commitErrors())
                 )
 
-    def snapshot(self) -> dict[str, Any]:
-        """The links with their unsaved edits, and the options, as the engine takes them."""
-        layer = self.links
-        ids, wkb, rows = [], [], []
-        for feature in layer.getFeatures():
-            ids.append(feature.id())
-            wkb.append(bytes(feature.geometry().asWkb()).hex())
-            rows.append(feature.attributes())
-        columns = [
-            _column(field, [row[index] for row in rows])
-            for index, field in enumerate(layer.fields())
-            if index not in layer.primaryKeyAttributes()
-        ]
-        crs = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
-        network = {"crs": crs, "ids": ids, "wkb": wkb, "columns": columns}
-        return {"network": network, "options": self.options}
-
 
 def start_editing(layer: QgsVectorLayer) -> None:
     if not layer.isEditable() and not layer.startEditing():
@@ -134,25 +113,3 @@ def _read_options(path: Path) -> dict[str, Any]:
             f"The table {schema.SETTINGS} in {path} is damaged. Make a new network, and paste "
             "the hubs and links into it."
         ) from None
-
-
-def _column(field: QgsField, values: list[Any]) -> dict[str, Any]:
-    """A column goes as text unless every value has the field's type: the engine then judges it."""
-    values = [None if is_null(value) else value for value in values]
-    given = [value for value in values if value is not None]
-    types = set(map(type, given))
-    if field.type() == QVariant.Bool and types <= {bool}:
-        kind = "boolean"
-    elif field.type() in _INTEGERS and types <= {int}:
-        kind = "integer"
-    elif field.isNumeric() and types <= {int, float} and all(map(math.isfinite, given)):
-        kind = "number"
-    else:
-        kind = "text"
-        values = [None if value is None else _text(field, value) for value in values]
-    return {"name": field.name(), "type": kind, "values": values}
-
-
-def _text(field: QgsField, value: Any) -> str:
-    # QGIS would show a number in the user's locale, with its thousands grouped.
-    return str(value) if isinstance(value, (str, int, float)) else field.displayString(value)

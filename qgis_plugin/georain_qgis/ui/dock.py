@@ -21,6 +21,7 @@ from .widgets import Text, button, narrow_combo, reporting, row, scrolling
 from .wording import counted
 
 _GEOPACKAGE = "GeoPackage (*.gpkg)"
+_FAULTS = {"failing": "below target", "unjudged": "not judged", "rejected": "not computed"}
 _WELCOME = (
     "Start with “New network”. Then add a hub, draw its links, and each takes the colour of its "
     "availability in rain."
@@ -181,12 +182,11 @@ def _headline(live: LiveNetwork) -> str:
         return "Computing…"
     if live.state is State.FAILED:
         return "The figures cannot be computed."
-    if not live.link_count:
+    counts = live.counts
+    total = sum(counts.values())
+    if not total:
         return "No links yet. Add a hub, then draw its links."
-    faults = {
-        "below target": live.failing_count,
-        "not judged": live.unknown_count,
-        "not computed": live.figures.rejected.count(),
-    }
-    found = ", ".join(f"{count:,} {fault}" for fault, count in faults.items() if count)
-    return f"{counted(live.link_count, 'link')}: {found or 'all on target'}."
+    found = [
+        f"{counts[kind]:,} {words}" for kind, words in _FAULTS.items() if counts[kind]
+    ]
+    return f"{counted(total, 'link')}: {', '.join(found) or 'all on target'}."
