@@ -26,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from qgis.utils import iface
 
 PLUGIN = "georain_qgis"
@@ -43,6 +44,8 @@ def start() -> None:
 def _run_job() -> None:
     job, code = json.loads(os.environ["GEORAIN_DRIVER_JOB"]), 1
     sys.excepthook = lambda *error: unhandled.append("".join(traceback.format_exception(*error)))
+    doorman = QTimer(interval=100, timeout=_answer_questions)
+    doorman.start()
     try:
         import pyplugin_installer
 
@@ -56,6 +59,17 @@ def _run_job() -> None:
         print(*unhandled, sep="\n", flush=True)
         # Quitting in the usual way would ask about unsaved edits, and lose the exit code.
         os._exit(code)
+
+
+def _answer_questions() -> None:
+    """Nobody is there to. Unsaved edits are discarded, and any other question is a fault."""
+    box = QApplication.activeModalWidget()
+    if isinstance(box, QMessageBox):
+        if discard := box.button(QMessageBox.StandardButton.Discard):
+            discard.click()
+        else:
+            unhandled.append(f"QGIS asked: {box.text()}")
+            box.reject()
 
 
 def plugin() -> Any:
@@ -133,6 +147,14 @@ def click(
 ) -> None:
     hover(place)
     QTest.mouseClick(iface.mapCanvas().viewport(), button, modifier, pixel_of(place))
+
+
+def drag_vertex(start: LonLat, end: LonLat) -> None:
+    """With the vertex tool, which indexes the layers in the background once the mouse moves."""
+    hover(start)
+    pause(0.5)
+    click(start)
+    click(end)
 
 
 def choose(combo: Any, text: str) -> None:

@@ -77,6 +77,7 @@ class LiveNetwork(QObject):
             self._engine.forget((self, topic))
         self._reader.close()
         self._tether.close()
+        self.network.close()
         if self.network.links.isModified() or self._is_outdated():
             self._withdraw_figures()
 

@@ -65,6 +65,8 @@ class Network:
             project.addMapLayer(hubs, False)
             self.group().insertLayer(0, hubs)
         self.hubs: QgsVectorLayer = hubs
+        for layer in (hubs, links):
+            layer.editingStarted.connect(self._reopen_readers)
 
     @property
     def name(self) -> str:
@@ -75,6 +77,10 @@ class Network:
         node = root.findLayer(self.links.id())
         return root if node is None else node.parent()
 
+    def close(self) -> None:
+        for layer in (self.hubs, self.links):
+            layer.editingStarted.disconnect(self._reopen_readers)
+
     def save_options(self, options: dict[str, Any]) -> None:
         table = open_table(self.path, schema.SETTINGS)
         row = next(table.getFeatures())
@@ -82,6 +88,7 @@ class Network:
         if not table.dataProvider().changeAttributeValues(change):
             raise Refusal(f"Cannot save the settings in {self.path}. Check that it is writable.")
         self.options = options
+        self._reopen_readers()
 
     def save_edits(self) -> None:
         for layer in (self.hubs, self.links):
@@ -90,6 +97,13 @@ class Network:
                     f"{layer.name()} was not saved, and keeps its edits: "
                     + " ".join(layer.commitErrors())
                 )
+
+    def _reopen_readers(self) -> None:
+        """Editing changes the file's journal, and QGIS 3.22's other layers then fail to read it."""
+        for layer in (self.hubs, self.links):
+            if not layer.isEditable():
+                layer.reload()
+                layer.triggerRepaint()
 
 
 def start_editing(layer: QgsVectorLayer) -> None:

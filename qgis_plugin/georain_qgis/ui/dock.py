@@ -119,6 +119,7 @@ class Dock(QgsDockWidget):
         layout, place = (self._layout, 0) if panel.needs_attention() else (self._settings_layout, 1)
         if layout.indexOf(panel) < 0:
             layout.insertWidget(place, panel)
+            panel.show()
 
     def _list_networks(self) -> None:
         lives = list(self._workspace.networks.values())
@@ -186,7 +187,5 @@ def _headline(live: LiveNetwork) -> str:
     total = sum(counts.values())
     if not total:
         return "No links yet. Add a hub, then draw its links."
-    found = [
-        f"{counts[kind]:,} {words}" for kind, words in _FAULTS.items() if counts[kind]
-    ]
+    found = [f"{counts[kind]:,} {words}" for kind, words in _FAULTS.items() if counts[kind]]
     return f"{counted(total, 'link')}: {', '.join(found) or 'all on target'}."

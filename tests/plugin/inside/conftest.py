@@ -1,0 +1,73 @@
+import os
+
+import pytest
+from qgis.core import QgsProject, QgsSettings
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
+from qgis.utils import iface
+from support import HUB, SUBSCRIBERS
+
+from qgis_plugin import driver
+
+
+@pytest.fixture(autouse=True)
+def tidy_up():
+    """Leave QGIS as it was, and fail a test in which any slot raised."""
+    variables = dict(os.environ)
+    yield
+    iface.actionPan().trigger()
+    QgsProject.instance().clear()
+    iface.messageBar().clearWidgets()
+    QgsSettings().remove("georain")
+    if os.environ != variables or driver.plugin().engine.problem:
+        os.environ.clear()
+        os.environ.update(variables)
+        driver.plugin().engine.restart()
+    QCoreApplication.processEvents()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    raised, driver.unhandled[:] = list(driver.unhandled), []
+    assert not raised, "\n".join(raised)
+
+
+@pytest.fixture
+def dock():
+    dock = driver.plugin().dock
+    dock.setUserVisible(True)
+    return dock
+
+
+@pytest.fixture
+def engine():
+    return driver.plugin().engine
+
+
+@pytest.fixture
+def empty(tmp_path):
+    """A new network, in view."""
+    live = driver.new_network(tmp_path / "rede d'água.gpkg")
+    driver.look_at(HUB, 12_000)
+    return live
+
+
+@pytest.fixture
+def live(empty):
+    """A saved network of one hub and three links, computed. The first misses its target."""
+    network = empty.network
+    driver.add_feature(network.hubs, HUB, hub_id="Sé")
+    for name, place in SUBSCRIBERS.items():
+        driver.add_feature(network.links, HUB, place, link_id=name, hub_id="Sé")
+    network.save_edits()
+    driver.settle(empty)
+    driver.wait_until(lambda: empty.figures.links.layer() in iface.mapCanvas().layers())
+    assert empty.counts["failing"] == 1, empty.notes
+    return empty
+
+
+@pytest.fixture
+def poisoned(tmp_path):
+    """What QGIS's own launchers set, pointing at nothing useful."""
+    (tmp_path / "poison").mkdir()
+    (tmp_path / "poison" / "proj.db").write_text("not a database")
+    (tmp_path / "poison" / "numpy.py").write_text("raise SystemExit('the wrong NumPy')")
+    for name in ("PYTHONHOME", "PYTHONPATH", "PROJ_DATA", "PROJ_LIB", "GDAL_DATA"):
+        os.environ[name] = str(tmp_path / "poison")
+    os.environ["PYTHONEXECUTABLE"] = str(tmp_path / "poison" / "python")

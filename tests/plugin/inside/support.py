@@ -1,0 +1,109 @@
+import os
+import sqlite3
+import subprocess
+from contextlib import closing, suppress
+from pathlib import Path
+
+import pytest
+from qgis.core import NULL, QgsExpressionContextUtils, QgsRenderContext
+from qgis.utils import iface
+
+from qgis_plugin.desktop import ROOT
+
+EXAMPLE = ROOT / "examples" / "sao_paulo.gpkg"
+PYTHON = os.environ["GEORAIN_PYTHON"]
+_ENVIRONMENT = dict(os.environ)
+
+HUB = (-46.63, -23.55)
+SUBSCRIBERS = {"far": (-46.595, -23.55), "middle": (-46.63, -23.532), "near": (-46.641, -23.556)}
+
+
+def command_line(*arguments):
+    command = [PYTHON, "-m", "georain", *map(str, arguments)]
+    done = subprocess.run(command, env=_ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def table(path, name):
+    with closing(sqlite3.connect(path)) as database:
+        database.row_factory = sqlite3.Row
+        return [dict(row) for row in database.execute(f"SELECT * FROM {name}")]
+
+
+def rows(layer, key="link_id"):
+    names = layer.fields().names()
+    return {
+        feature[key]: {
+            n: None if v == NULL else v for n, v in zip(names, feature.attributes(), strict=True)
+        }
+        for feature in layer.getFeatures()
+    }
+
+
+def figures(live):
+    return rows(live.figures.links.layer())
+
+
+def link_id(live, name):
+    return next(f.id() for f in live.network.links.getFeatures() if f["link_id"] == name)
+
+
+def set_value(live, name, field, value):
+    links = live.network.links
+    links.startEditing()
+    links.beginEditCommand("Edit")
+    links.changeAttributeValue(link_id(live, name), links.fields().indexOf(field), value)
+    links.endEditCommand()
+
+
+def assert_same_as_command_line(live, tmp_path, *flags):
+    """Every column of the live links and pairs, against `georain run` on the saved network."""
+    output = tmp_path / "direct.gpkg"
+    command_line("run", live.network.path, "-o", output, "--overwrite", "--worst=1", *flags)
+    for layer, name, key in (
+        (live.figures.links.layer(), "link_attenuation", "link_id"),
+        (live.figures.pairs.layer(), "pair_attenuation", "wanted_id"),
+    ):
+        ours, direct = rows(layer, key), {row[key]: row for row in table(output, name)}
+        assert ours.keys() == direct.keys()
+        for name, row in direct.items():
+            del row["geom"], row["fid"], ours[name]["fid"]
+            assert ours[name] == pytest.approx(row, rel=1e-12)
+
+
+def colours(layer, name):
+    """What the layer's renderer would draw a link with."""
+    feature = next(f for f in layer.getFeatures() if f["link_id"] == name)
+    context, renderer = QgsRenderContext(), layer.renderer().clone()
+    context.expressionContext().appendScope(QgsExpressionContextUtils.layerScope(layer))
+    context.expressionContext().setFeature(feature)
+    renderer.startRender(context, layer.fields())
+    found = [symbol.color().name() for symbol in renderer.symbolsForFeature(feature, context)]
+    renderer.stopRender(context)
+    return found
+
+
+def messages():
+    return " ".join(item.text() for item in iface.messageBar().items())
+
+
+def script(path, body):
+    """A program that stands in for a Python."""
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+def processes_with(text):
+    """The ids of the processes whose command line holds `text`."""
+    found = []
+    for command in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):
+            if os.fsencode(text) in command.read_bytes():
+                found.append(int(command.parent.name))
+    return found
+
+
+def is_running(process_id):
+    return Path(f"/proc/{process_id}").exists()

@@ -1,0 +1,120 @@
+"""The selected link."""
+
+from importlib import import_module
+
+import pytest
+from qgis.core import QgsGeometry, QgsPointXY
+from qgis.PyQt.QtCore import Qt
+from qgis.utils import iface
+from support import HUB, SUBSCRIBERS, command_line, figures, link_id, set_value, table
+
+from qgis_plugin import driver
+
+
+@pytest.fixture
+def select(live, dock):
+    def select(name):
+        live.network.links.selectByIds([link_id(live, name)])
+        driver.wait_until(lambda: dock.inspector.shown == link_id(live, name))
+        return dock.inspector.card
+
+    return select
+
+
+def outlined(outline):
+    """The links whose far end is inside an outline."""
+    to_map = iface.mapCanvas().getCoordinateTransform().toMapCoordinates
+    ends = {name: QgsPointXY(to_map(driver.pixel_of(place))) for name, place in SUBSCRIBERS.items()}
+    shape = outline.asGeometry()
+    return {name for name, end in ends.items() if shape.contains(QgsGeometry.fromPointXY(end))}
+
+
+def test_the_card_shows_the_command_lines_figures(live, select, tmp_path):
+    card, direct = select("far"), tmp_path / "direct.gpkg"
+    command_line("run", live.network.path, "-o", direct)
+    (link,) = (row for row in table(direct, "link_attenuation") if row["link_id"] == "far")
+
+    model, itu, margin = card.chart.series
+    assert (model.label, itu.label) == ("souza2", "ITU-R P.530-17")
+    assert model.att_db[model.percent.index(0.01)] == pytest.approx(link["att_db_p0_01"])
+    assert itu.att_db[itu.percent.index(0.01)] == pytest.approx(link["itu_att_db_p0_01"])
+    assert margin.att_db == pytest.approx([link["fade_margin_db"]] * 2)
+    assert card.chart.crossing[0] == pytest.approx(link["outage_percent"])
+    assert card.verdict.text().startswith(f"Available {str(link['availability_percent'])[:6]}")
+    assert card.verdict.text().endswith("misses its target of 99.99 %")
+
+    pairs = [row for row in table(direct, "pair_attenuation") if row["wanted_id"] == "far"]
+    shown = [[card.table.item(line, place).text() for place in range(4)] for line in range(2)]
+    assert [[name.rstrip(" *"), *rest] for name, *rest in shown] == [
+        [
+            p["interferer_id"],
+            f"{p['angle_deg']:.1f}",
+            f"{p['delta_d_km']:.2f}",
+            f"{p['diff_db_p0_01']:.1f}",
+        ]
+        for p in sorted(pairs, key=lambda pair: pair["si_rain_db_p0_01"])
+    ]
+
+
+def test_interferers_are_outlined_on_the_map(live, dock, select):
+    card, highlight = select("far"), dock.inspector.highlight
+    assert outlined(highlight.wanted) == {"far"}
+    assert outlined(highlight.interferers) == {"middle", "near"}
+    card.table.selectRow(1)
+    assert outlined(highlight.interferers) == {card.table.item(1, 0).text().rstrip(" *")}
+    live.network.links.removeSelection()
+    assert not outlined(highlight.interferers)
+    assert not card.body.isVisible()
+
+
+def test_the_card_is_greyed_until_it_has_followed_an_edit(live, dock, select):
+    card = select("far")
+    set_value(live, "middle", "frequency_ghz", 38)
+    assert not card.isEnabled()
+    driver.wait_until(card.isEnabled)
+    assert card.table.rowCount() == 1
+
+
+def test_picking_a_links_figures_picks_the_link(live, dock):
+    live.figures.links.layer().selectByIds([figures(live)["near"]["fid"]])
+    driver.wait_until(lambda: dock.inspector.shown is not None)
+    assert dock.inspector.card.title.text() == "near, at 26 GHz"
+
+
+def test_flags_are_in_plain_words_and_names_are_plain_text(live, select):
+    name = '<h1>O\'Neil & "filhos"'
+    driver.add_feature(live.network.links, HUB, (-46.632, -23.552), link_id=name, polarization=None)
+    card = select(name)
+    assert "The path is shorter than those the model was made for." in card.flags.text()
+    assert "horizontal, the worst, was used" in card.flags.text()
+    assert card.title.text().startswith(name)
+    assert card.title.textFormat() == Qt.TextFormat.PlainText
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "said"),
+    [
+        ("threshold_dbm", None, "No fade margin, so no availability"),
+        ("fade_margin_db", 200, "Available over 99.999 %: meets"),
+        ("fade_margin_db", 0.1, "Available under 99 %: misses"),
+        ("fade_margin_db", -30, "Available 0 %: misses"),
+    ],
+)
+def test_a_figure_beyond_the_models_range_is_given_as_a_bound(live, select, field, value, said):
+    set_value(live, "far", field, value)
+    card = select("far")
+    card.chart.grab()
+    assert card.verdict.text().startswith(said)
+    assert card.chart.crossing is None
+
+
+def test_a_rejected_link_says_why(live, select):
+    set_value(live, "far", "frequency_ghz", 0.4)
+    assert "because frequency_ghz is outside 1 to 1000 GHz" in select("far").message.text()
+
+
+def test_an_availability_is_never_rounded_up_to_its_target():
+    availability = import_module("georain_qgis.ui.wording").availability
+    assert availability({"availability_percent": 99.989996, "outage_bound": ""}) == "99.9899"
+    assert availability({"availability_percent": 100 - 0.01, "outage_bound": ""}) == "99.99"
+    assert availability({"availability_percent": 100.0, "outage_bound": ""}) == "100"
