@@ -15,6 +15,7 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
+HEADING = "Live edits:"
 SECTOR_GHZ = (25.557, 25.669, 25.781, 25.893)
 
 
@@ -71,9 +72,9 @@ def main(folder, hubs, links_per_hub, edits):
 
     ids = links.allFeatureIds()
     samples = [move_a_subscriber() for _ in range(int(edits))]
-    print(f"{len(ids)} links at {hubs} hubs, {edits} edits; in ms:")
+    print(f"{HEADING} {len(ids)} links at {hubs} hubs, {edits} edits; in ms:")
     print(f"{'':28}{'median':>8}{'95 %':>8}{'worst':>8}")
-    titles = ("edit to new figures", "edit to redrawn map", "longest pause of the window")
+    titles = ("edit to recoloured layer", "edit to redrawn screen", "longest pause of the window")
     for title, times in zip(titles, zip(*samples, strict=True), strict=True):
         figures = (
             statistics.median(times),
@@ -97,5 +98,5 @@ if __name__ == "__main__":
         plugin_zip = build(Path(home) / "georain_qgis.zip")
         script = Path(__file__).resolve()
         done = run_in_qgis(script, [home, *sizes], plugin_zip=plugin_zip, home=Path(home))
-    print(done.stdout.strip())
+    print(done.stdout if done.returncode else done.stdout[done.stdout.index(HEADING) :].strip())
     sys.exit(done.returncode)

@@ -37,7 +37,7 @@ class Plugin:
         self.initProcessing()
         iface = self._iface
         self.workspace = Workspace(QgsProject.instance(), self.engine)
-        self.workspace.refused.connect(self._refused)
+        self.workspace.warned.connect(self._warn)
         self.dock = Dock(iface, self.engine, self.workspace)
         self.dock.hide()
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
@@ -60,7 +60,7 @@ class Plugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.engine.stop()
 
-    def _refused(self, message: str) -> None:
+    def _warn(self, message: str) -> None:
         """Say in the message bar what the panel is not there to say."""
         assert self.dock is not None
         live = self.dock.live

@@ -32,8 +32,8 @@ class LiveNetwork(QObject):
 
     #: The state has changed.
     changed = pyqtSignal()
-    #: The figures cannot be computed, and why.
-    failed = pyqtSignal(str)
+    #: Something that the planner must know, even with the panel closed.
+    warned = pyqtSignal(str)
 
     def __init__(self, network: Network, engine: Engine) -> None:
         super().__init__()
@@ -48,6 +48,7 @@ class LiveNetwork(QObject):
         self._shown: Snapshot | None = self._snapshot()
         self._asked = self._shown
         self._tether = Tether(network)
+        self._tether.warned.connect(self.warned)
         self._reader.changed.connect(self.recompute)
         self.recompute()
 
@@ -122,7 +123,7 @@ class LiveNetwork(QObject):
         self.state, self.notes = state, notes
         self.changed.emit()
         if state is State.FAILED:
-            self.failed.emit(f"{self.network.name}: {' '.join(notes)}")
+            self.warned.emit(f"{self.network.name}: {' '.join(notes)}")
 
 
 def _content(snapshot: Snapshot) -> tuple[Any, ...]:

@@ -7,11 +7,18 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from . import schema
 from .network import Network
 
 # About a millimetre, in degrees.
 _SAME_PLACE = 1e-8
+_RADIO = {column.name for column in schema.RADIO}
+_OWN_RADIO = (
+    "A hub's radio goes to its new links. Those already drawn keep their own values, and their "
+    "figures: edit them in the layer of links."
+)
 
 
 class _Hub(NamedTuple):
@@ -19,8 +26,11 @@ class _Hub(NamedTuple):
     point: QgsPointXY
 
 
-class Tether:
+class Tether(QObject):
+    warned = pyqtSignal(str)
+
     def __init__(self, network: Network) -> None:
+        super().__init__()
         self._hubs, self._links = network.hubs, network.links
         #: Each hub as it was before the edit at hand, which QGIS does not tell.
         self._before: dict[int, _Hub] = {}
@@ -66,22 +76,22 @@ class Tether:
                 for link, vertex in ends:
                     self._links.moveVertex(now.point.x(), now.point.y(), link.id(), vertex)
 
-    def _edited(self, hub_id: int, index: int, name: Any) -> None:
-        was = self._before.get(hub_id)
-        if was is None or index != self._hubs.fields().indexOf("hub_id"):
-            return
+    def _edited(self, hub_id: int, index: int, value: Any) -> None:
+        was, field = self._before.get(hub_id), self._hubs.fields()[index].name()
         self._remember()
         own = [
-            link.id()
+            link
             for link in self._links.getFeatures()
-            if link["hub_id"] == was.name and _ends_at(link, was.point)
+            if was is not None and link["hub_id"] == was.name and _ends_at(link, was.point)
         ]
-        if own:
+        if own and field == "hub_id":
             with self._command("Rename the hub"):
-                for link_id in own:
-                    self._links.changeAttributeValue(
-                        link_id, self._links.fields().indexOf("hub_id"), name
-                    )
+                name = self._links.fields().indexOf(field)
+                for link in own:
+                    self._links.changeAttributeValue(link.id(), name, value)
+        elif field in _RADIO and any(link[field] != value for link in own):
+            # Handing it on would overwrite what the planner gave to single links.
+            self.warned.emit(_OWN_RADIO)
 
     @contextmanager
     def _command(self, title: str) -> Iterator[None]:

@@ -20,8 +20,8 @@ class Workspace(QObject):
 
     #: A network has come or gone.
     changed = pyqtSignal()
-    #: A network of the project cannot be used, or cannot be computed, and why.
-    refused = pyqtSignal(str)
+    #: Something that the planner must know of a network, such as why it cannot be used.
+    warned = pyqtSignal(str)
 
     def __init__(self, project: QgsProject, engine: Engine) -> None:
         super().__init__()
@@ -45,7 +45,7 @@ class Workspace(QObject):
     def open(self, path: Path) -> LiveNetwork:
         if path not in self.networks:
             self.networks[path] = live = LiveNetwork(Network(self.project, path), self._engine)
-            live.failed.connect(self.refused)
+            live.warned.connect(self.warned)
             self.changed.emit()
         return self.networks[path]
 
@@ -83,7 +83,7 @@ class Workspace(QObject):
                     self.open(path)
                 except Refusal as refusal:
                     self._refused.add(path)
-                    self.refused.emit(str(refusal))
+                    self.warned.emit(str(refusal))
 
     def _release(self, layer_ids: list[str]) -> None:
         for path, live in list(self.networks.items()):

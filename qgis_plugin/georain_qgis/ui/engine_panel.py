@@ -52,6 +52,8 @@ class EnginePanel(QGroupBox):
     def shut(self) -> None:
         self._engine.changed.disconnect(self._refresh)
         if self.task is not None:
+            self.task.taskCompleted.disconnect(self._succeeded)
+            self.task.taskTerminated.disconnect(self._stopped)
             self.task.cancel()
 
     def _set_up(self) -> None:

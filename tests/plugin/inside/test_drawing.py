@@ -143,6 +143,13 @@ def test_a_sector_that_leaves_a_mast_takes_only_its_own_links(live):
     assert (links["w"]["hub_id"], links["far"]["hub_id"]) == ("Oeste", "Sé")
 
 
+def test_a_new_radio_on_a_hub_leaves_its_links_alone_and_says_so(live):
+    hubs = live.network.hubs
+    hubs.changeAttributeValue(1, hubs.fields().indexOf("tx_power_dbm"), 30)
+    assert {link["tx_power_dbm"] for link in rows(live.network.links).values()} == {17}
+    assert "keep their own values" in messages()
+
+
 def test_a_link_is_selected_with_the_mouse_and_edited_in_its_form(live, dock):
     dock.tools.select.trigger()
     driver.click((-46.61, -23.55))

@@ -18,7 +18,7 @@ FOLDER = Path(QgsApplication.qgisSettingsDirPath()) / "georain"
 def panel(dock, engine):
     assert not FOLDER.exists()
     del os.environ["GEORAIN_PYTHON"]
-    engine.restart()
+    dock.engine_panel.use_python("")
     driver.wait_until(lambda: engine.problem)
     assert "not set up yet" in dock.engine_panel.message.text()
     yield dock.engine_panel
