@@ -13,10 +13,10 @@ from typing import Any
 
 import click
 
+from georain.core.checks import one_of
 from georain.core.errors import GeorainError, InputError
 from georain.core.version import __version__
 from georain.studies import live
-from georain.studies.options import one_of
 
 #: Raised when a client of the earlier protocol would misread this one. Additions leave it alone.
 PROTOCOL = 1

@@ -38,7 +38,7 @@ class LinkTool(QgsMapTool):
         #: The place of the chosen hub, in the hubs' CRS. Its fields are read at each click.
         self._mast: QgsPointXY | None = None
         self._band = QgsRubberBand(canvas)
-        self._band.setColor(QColor("#08306b"))
+        self._band.setColor(QColor("#555555"))
         self._band.setLineStyle(Qt.PenStyle.DashLine)
         self._band.setWidth(2)
 

@@ -128,7 +128,7 @@ class LinkCard(QWidget):
                 self.table.setItem(line, place, cell)
         self.table.setVisible(bool(interferers))
         counted = wording.counted(len(interferers), "interferer")
-        ranked = f"{counted} at {catalogue.REFERENCE_PERCENT:g} %, green on the map"
+        ranked = f"{counted} at {catalogue.REFERENCE_PERCENT:g} %, worst first"
         self.table_title.say(ranked if interferers else "No convergent pairs")
 
 
