@@ -107,8 +107,8 @@ def test_no_flag_of_run_is_forgotten():
     flags = set(re.findall(r"^  (?:-\w, )?--([a-z-]+)", command_line("run", "--help"), re.M))
     algorithm = QgsApplication.processingRegistry().algorithmById(ID)
     offered = {p.name().lower().replace("_", "-") for p in algorithm.parameterDefinitions()}
-    # QGIS reads the layer, and keeps the settings of a run in its history.
-    of_files = {"layer", "encoding", "in-place", "overwrite", "save-config"}
+    # QGIS reads the layer, and keeps a run's settings in its history. Dask takes only GeoParquet.
+    of_files = {"layer", "encoding", "in-place", "overwrite", "save-config", "scheduler"}
     assert flags - offered == of_files | {"progress", "json", "quiet", "help"}
 
 
