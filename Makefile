@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo plugin screenshots test lint setup clean
+.PHONY: demo plugin screenshots test lint setup clean bench pictures
 
 demo: $(READY)
 	mkdir -p build
@@ -40,3 +40,10 @@ $(READY): pyproject.toml
 
 clean:
 	rm -rf $(VENV) build dist
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	$(BIN)/python -m benchmarks
+
+pictures: $(READY)
+	$(BIN)/python docs/images/make_pictures.py
