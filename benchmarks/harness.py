@@ -59,6 +59,8 @@ def save(layer, path):
 
 def cost(*arguments):
     """Run Python with these arguments, and watch its memory."""
+    # What earlier steps wrote must not be flushed on this one's time.
+    os.sync()
     start, peak, largest = time.perf_counter(), 0, 0
     process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
     while True:

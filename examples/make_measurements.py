@@ -15,7 +15,7 @@ PERCENT = [0.1, 0.03, 0.01, 0.003]
 def levels(random, minutes=7 * 1440):
     """A stormy week on two convergent links, which share most of their rain."""
     shared, *own = lfilter([np.sqrt(1 - 0.95**2)], [1, -0.95], random.standard_normal((3, minutes)))
-    att_db = 2 * np.maximum(0.9 * shared + 0.44 * np.array(own) - 0.8, 0) ** 3
+    att_db = 2 * np.maximum(0.9 * shared + 0.44 * np.array(own) - 0.8, 0) ** 2.2
     level_dbm = [[-42], [-47]] - att_db + random.normal(0, 0.08, att_db.shape)
     time = pd.date_range("2024-01-15", periods=minutes, freq="min").strftime("%Y-%m-%d %H:%M")
     table = pd.DataFrame({"time": time, "north_dbm": level_dbm[0], "east_dbm": level_dbm[1]})

@@ -1,8 +1,8 @@
-"""Draw a result GeoPackage in QGIS, with the styles stored in it, as a map and its legend.
+"""Draw layers in QGIS, with the styles stored with them, as a map and its legend.
 
-Run it with the Python that QGIS uses:
+Run it with the Python that QGIS uses. The first layer is on top, and the last gives the extent:
 
-    python3 docs/images/render_result.py RESULT.gpkg OUT.png LAYER[:STYLE] [LAYER[:STYLE] ...]
+    python3 render_result.py OUT.png FILE.gpkg:LAYER[:STYLE] ... FILE.tif
 """
 
 import os
@@ -19,8 +19,10 @@ PAGE_MM = (270, 150)
 MAP_MM = 190
 
 
-def load(path, wanted):
-    name, _, style = wanted.partition(":")
+def load(wanted):
+    path, name, style = [*wanted.split(":"), "", ""][:3]
+    if not name:
+        return core.QgsRasterLayer(path, path)
     layer = core.QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
     if style:
         own, ids, names, *_ = layer.listStylesInDatabase()
@@ -36,9 +38,12 @@ def draw(project, layers, target):
     layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(*PAGE_MM))
     view = core.QgsLayoutItemMap(layout)
     view.attemptSetSceneRect(QRectF(0, 0, MAP_MM, PAGE_MM[1]))
-    view.setCrs(layers[-1].crs())
+    view.setCrs(crs := core.QgsCoordinateReferenceSystem("EPSG:31983"))
     view.setLayers(layers)
-    view.zoomToExtent(layers[-1].extent().buffered(layers[-1].extent().width() / 25))
+    extent = core.QgsCoordinateTransform(layers[-1].crs(), crs, project).transformBoundingBox(
+        layers[-1].extent()
+    )
+    view.zoomToExtent(extent.buffered(extent.width() / 14))
     layout.addLayoutItem(view)
 
     legend = core.QgsLayoutItemLegend(layout)
@@ -63,10 +68,10 @@ def draw(project, layers, target):
     core.QgsLayoutExporter(layout).exportToImage(target, settings)
 
 
-def main(path, target, *wanted):
+def main(target, *wanted):
     application = core.QgsApplication([], False)
     application.initQgis()
-    project, layers = core.QgsProject.instance(), [load(path, name) for name in wanted]
+    project, layers = core.QgsProject.instance(), list(map(load, wanted))
     project.addMapLayers(layers)
     draw(project, layers, target)
     project.clear()

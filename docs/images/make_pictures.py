@@ -1,0 +1,54 @@
+"""Make the manual's pictures by running its own commands. It needs QGIS and Chromium."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+HERE = Path(__file__).resolve().parent
+QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+MAPS = {
+    "result": ["sao_paulo_rain.gpkg:hubs", "sao_paulo_rain.gpkg:link_attenuation"],
+    "pairs": [
+        "sao_paulo_rain.gpkg:pair_attenuation",
+        "sao_paulo_rain.gpkg:link_attenuation:Attenuation at 0.01 %",
+    ],
+    "coverage": ["new_links.gpkg:unserved", "new_links.gpkg:links", "coverage.gpkg:coverage"],
+    "range": ["range.tif"],
+}
+
+
+def main(folder):
+    for name in ("examples", "rasters", "tests"):
+        (folder / name).symlink_to(HERE.parents[1] / name)
+    for page in ("walkthrough.md", "measurements.md"):
+        for line in re.findall(r"^georain .*", (HERE.parent / page).read_text(), re.MULTILINE):
+            subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=folder, check=True)
+    for name, layers in MAPS.items():
+        script = HERE / "render_result.py"
+        subprocess.run([QGIS_PYTHON, script, f"{name}.png", *layers], cwd=folder, check=True)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1040, "height": 1380})
+        page.goto((folder / "sao_paulo_rain.html").as_uri())
+        page.screenshot(path=folder / "report.png")
+
+    made = {name: name for name in (*MAPS, "report")} | {"link": "backhaul", "measure": "measured"}
+    for name, source in made.items():
+        with Image.open(folder / f"{source}.png") as picture:
+            small = picture.convert("RGB").quantize(
+                256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+            )
+            small.save(HERE / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
