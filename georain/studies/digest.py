@@ -18,7 +18,7 @@ from georain.studies.locating import shapes_of
 
 Row = dict[str, Any]
 
-MOST_FAILING = 50
+MOST_FAILING = 20
 MOST_REJECTED = 20
 _WORST_CURVES = 6
 _WORST_PAIRS = 15
