@@ -19,9 +19,10 @@ from georain.core.fields import (
 )
 from georain.io.headers import Header, best_fits, read_headers
 from georain.io.layer import Source
+from georain.io.measurement_vocabulary import MEASUREMENT_RULES
 from georain.io.numbers import decimal_mark, parse_numbers
 from georain.io.units import CONVERSIONS, frequency_unit, unit_named
-from georain.io.vocabulary import MEASUREMENT_RULES, RULES, Rule
+from georain.io.vocabulary import RULES, Rule
 
 _SPELLED = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "dbw": "dBW", "dbd": "dBd"}
 

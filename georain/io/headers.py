@@ -7,15 +7,17 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from georain.io.measurement_vocabulary import MEASUREMENT_CONCEPTS
 from georain.io.units import CONVERSIONS, SPELLINGS, unit_named
 from georain.io.vocabulary import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS, Rule
 
 _END_OF = {word: end for end, words in END_WORDS.items() for word in words.split()}
 _UNITS = {unit for units in CONVERSIONS.values() for unit in units}
 _MEANINGS: dict[str, set[str]] = defaultdict(set)
-for _concept, _words in [*CONCEPTS.items(), *SPELLINGS.items(), *((u, u) for u in _UNITS)]:
-    for _word in _words.split():
-        _MEANINGS[_word].add(_concept)
+for _table in (CONCEPTS, MEASUREMENT_CONCEPTS, SPELLINGS, {unit: unit for unit in _UNITS}):
+    for _concept, _words in _table.items():
+        for _word in _words.split():
+            _MEANINGS[_word].add(_concept)
 _KNOWN = {*_MEANINGS, *_END_OF}
 
 # Spellings that splitting at punctuation or at capitals would break.

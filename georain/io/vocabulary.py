@@ -55,17 +55,6 @@ CONCEPTS = {
     "site": "site sitio station estacao estacion node tower torre emplazamiento location",
     "rain": "rain rainfall chuva lluvia precipitation precipitacao precipitacion r rp",
     "rate": "rate taxa tasa intensity intensidade intensidad",
-    "time": "time tempo tiempo year ano exceeded exceedance excedida p probability",
-    "clock": "time timestamp datetime hora horario tempo tiempo epoch",
-    "date": "date data fecha day dia",
-    "level": "level nivel rsl rssi rxl prx signal sinal senal beacon power potencia dbm",
-    "temperature": "temp temperature temperatura brightness",
-    "attenuation": "att atten attenuation atenuacao atenuacion fade",
-    "measured": "measured medida medido observed",
-    "differential": "diff differential diferencial",
-    "wanted": "wanted desejado deseado",
-    "interferer": "interferer interfering interferente",
-    "pair": "pair par",
     # Words that change nothing.
     "filler": "de da do del la of the at path antenna ant antena radio coord coordinate coordenada "
     "point ponto punto ponta extremo lado side end dd dms gms decimal dec utm wgs nad sirgas "
@@ -120,7 +109,8 @@ def _coordinate_rules() -> dict[str, tuple[Rule, ...]]:
 
 def _point_id_rules(end: str) -> tuple[Rule, ...]:
     own = Rule("id", "sector", end), Rule("name", "sector", end), Rule("", end=end)
-    return *own, Rule("id", "sector"), Rule("name", "sector"), Rule("site")
+    plain = (Rule(word, "sector", forbids="link") for word in ("id", "name"))
+    return *own, *plain, Rule("site")
 
 
 def _end_rules(end: str) -> dict[str, tuple[Rule, ...]]:
@@ -168,28 +158,4 @@ RULES: dict[str, tuple[Rule, ...]] = {
     **_coordinate_rules(),
     **_end_rules("a"),
     **_end_rules("b"),
-}
-
-#: The fields of tables of measurements, beside those of registers.
-MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
-    **RULES,
-    "percent": (Rule("percent", "time", open=True), Rule("time", forbids="date")),
-    "rain_mmh": (
-        Rule("rain", "rate time measured", open=True),
-        Rule("rate", open=True),
-        Rule("mmh", open=True),
-    ),
-    "att_db": (
-        Rule("attenuation", "measured rain", open=True),
-        Rule("measured db", open=True),
-        Rule("db", end="a"),
-    ),
-    # In "data e hora", e is "and".
-    "time": (Rule("clock", "date sec min east", open=True), Rule("date", open=True)),
-    "date": (Rule("date", forbids="clock"),),
-    "pair_id": (Rule("pair", "id name"),),
-    "angle_deg": (Rule("angle", end="any"),),
-    "diff_db": (Rule("differential", "attenuation measured", open=True),),
-    **{f"{role}_length_km": (Rule(f"{role} length"),) for role in ("wanted", "interferer")},
-    **{f"{role}_att_db": (Rule(f"{role} attenuation"),) for role in ("wanted", "interferer")},
 }

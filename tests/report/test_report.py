@@ -96,7 +96,10 @@ def test_a_large_network_gives_a_small_page(visit, tmp_path):
     page = visit(
         star(random.uniform(0, 360, 10_000), random.uniform(1, 9, 10_000), hubs, fade_margin_db=30)
     )
-    assert (page.locator("#failing tbody tr").count(), page.locator("#hubs img").count()) == (20, 12)
+    assert (page.locator("#failing tbody tr").count(), page.locator("#hubs img").count()) == (
+        20,
+        12,
+    )
     assert (tmp_path / "links_rain.html").stat().st_size < 1_500_000
 
 
