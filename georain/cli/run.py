@@ -10,6 +10,7 @@ from georain.cli.printing import say, say_json, warn
 from georain.cli.progress import reporting
 from georain.cli.summary import say_summary
 from georain.core.errors import InputError
+from georain.core.names import RESULT_LAYERS
 
 
 @click.command("run")
@@ -46,6 +47,8 @@ def command(
     """
     from georain.io.config import write_config
     from georain.io.drafts import check_output
+    from georain.io.exports import files_of
+    from georain.studies.files import files_named_by
     from georain.studies.run import output_path
 
     settings = options.with_config(config, flags)
@@ -58,16 +61,19 @@ def command(
     networks = (
         [inputs] if scheduler or (output and not output.is_dir()) else [[path] for path in inputs]
     )
-    if len(networks) > 1 and not in_place:
+    if save_config is not None:
+        check_output(save_config, [*inputs, *files_named_by(checked)], overwrite)
+    if not (in_place or scheduler):
         # Refuse now, rather than after some of the inputs have run.
         targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
-        if len({path.resolve() for path in (*targets, *inputs)}) < 2 * len(inputs):
+        files = [file.resolve() for path in targets for file in files_of(path, RESULT_LAYERS)]
+        if len({*files}) < len(files) or {*files} & {path.resolve() for path in inputs}:
             raise InputError(
                 "Two results, or a result and an input, would share a name. Run them apart, with "
                 "-o."
             )
-    if save_config is not None:
-        check_output(save_config, inputs, overwrite)
+        if save_config is not None and save_config.resolve() in files:
+            raise InputError(f"{save_config} is a result of this run. Give --save-config another.")
 
     rejected = False
     for paths in networks:

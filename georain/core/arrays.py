@@ -23,6 +23,11 @@ def blocks(count: int, size: int) -> Iterator[slice]:
         yield slice(start, min(start + size, count))
 
 
+def either(values: Floats, otherwise: Values) -> Floats:
+    """`values`, and `otherwise` where they are NaN."""
+    return np.where(np.isnan(values), otherwise, values)
+
+
 def any_in_row(mask: Bools) -> Bools:
     return np.asarray(mask.any(axis=-1))
 

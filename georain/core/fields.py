@@ -75,9 +75,11 @@ COORDINATE_PARTS = ("min", "sec", "hem")
 
 #: The fields that `--set` can give to every row.
 VALUE_FIELDS = ("polarization", *(name for name in QUANTITIES if name != LOCAL_RAIN))
+#: The sites that a link names, and the column of the sites that holds those names.
+SITE_FIELDS = ("site_a", "site_b", "site_id")
 ID_FIELDS = ("link_id", "hub_id", "subscriber_id")
 #: The fields that `--column` can point at a column.
-FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *COORDINATE_FIELDS, "wkt", "site_a", "site_b", "length_km")
+FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *COORDINATE_FIELDS, *SITE_FIELDS, "wkt", "length_km")
 
 
 def local_rain_percent(field: str) -> float | None:

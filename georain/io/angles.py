@@ -1,15 +1,27 @@
 """Longitudes and latitudes as people write them: decimal, or degrees, minutes and seconds."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats
-from georain.io.numbers import clean_text, floats, is_numeric, matches, parse_numbers, present
+from georain.io.headers import Header
+from georain.io.numbers import (
+    as_text,
+    clean_text,
+    floats,
+    is_numeric,
+    matches,
+    parse_numbers,
+    present,
+)
+from georain.io.vocabulary import CONCEPTS
 
-# Portuguese and Spanish write L (leste) and O (oeste) too.
-_POSITIVE = {"lat": "n|north|norte", "lon": "e|l|east|este|leste"}
-_NEGATIVE = {"lat": "s|south|sul|sur", "lon": "w|o|west|oeste"}
+_SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
+# A header may spell out how the digits are packed: DD.MMSS, DDMMSS or DDMM.mmm.
+_PACKING = re.compile(r"(?i)(?<![a-z])[dg]{1,3}(?P<point>[.,])?mm(?P<seconds>ss)?(?![a-z])")
 _PART = r"\d{1,2}(?:\.\d+)?"
 _ANGLE = (
     r"^(?P<before>[a-z]*) ?(?P<sign>[+-]?) ?(?P<deg>\d{1,3}(?:\.\d+)?|\.\d+)"
@@ -47,7 +59,7 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
     degrees, minutes, seconds = (floats(pc.if_else(matches(p, "."), p, None)) for p in parts)
 
     side = pc.binary_join_element_wise(before, after, "")
-    positive, negative = (matches(side, f"^({words[axis]})$") for words in (_POSITIVE, _NEGATIVE))
+    positive, negative = (_is_one_of(side, words) for words in _SIDES[axis])
     minus, plus = matches(sign, "-"), matches(sign, r"\+")
     has_minutes, has_seconds = ~np.isnan(minutes), ~np.isnan(seconds)
     wrong = (
@@ -65,3 +77,50 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
     value = degrees + np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
     value = np.where(wrong, np.nan, np.where(minus | negative, -value, value))
     return value, given & np.isnan(value)
+
+
+def angles_under(header: Header, column: pa.Array, axis: str) -> tuple[Floats, Bools]:
+    """As `parse_angles`, with what the header says of bare numbers: their form and their side."""
+    value, unreadable = parse_angles(column, axis)
+    if packing := _PACKING.search(header.name):
+        text = pc.replace_substring(clean_text(column), ",", ".")
+        bare = matches(text, r"^[+-]?\d+(\.\d+)?$")
+        number = floats(pc.if_else(bare, text, None))
+        value = np.where(bare, _unpacked(number, *map(bool, packing.groups())), value)
+        unreadable = present(text) & np.isnan(value)
+    elif header.has("rad"):
+        value = np.degrees(value)
+
+    ahead, behind = _SIDES[axis]
+    if header.has(axis) and header.has(behind) and not header.has(ahead):
+        # "Longitude (W)" counts westwards, unless its cells have the minus sign already.
+        bare = ~matches(as_text(column), r"(?i)^\s*[a-z]|[a-z]\s*$")
+        signed = np.count_nonzero(bare & (value < 0)) > np.count_nonzero(bare & (value > 0))
+        # A cell that breaks with the others may be across the line, or a slip.
+        odd = bare & (value > 0 if signed else value < 0)
+        value = np.where(odd, np.nan, np.where(bare, -np.abs(value), value))
+        unreadable = unreadable | odd
+    return value, unreadable
+
+
+def names_a_side(column: pa.Array | pa.ChunkedArray, axis: str) -> bool:
+    """Whether a column is mostly N and S, or for "lon" E and W."""
+    text = pc.utf8_lower(clean_text(column))
+    return bool(_is_one_of(text, *_SIDES[axis]).sum() > present(text).sum() / 2)
+
+
+def _is_one_of(text: pa.Array, *sides: str) -> Bools:
+    words = "|".join(word for side in sides for word in (side[0], *CONCEPTS[side].split()))
+    return matches(text, f"^({words})$")
+
+
+def _unpacked(number: Floats, after_point: bool, has_seconds: bool) -> Floats:
+    """
+    >>> _unpacked(np.array([-23.3036, 23.75]), after_point=True, has_seconds=True)
+    array([-23.51,    nan])
+    """
+    digits = np.abs(number) * (1e4 if after_point else 1 if has_seconds else 100)
+    degrees, rest = np.divmod(digits.round(6), 1e4)
+    minutes, seconds = np.divmod(rest, 100) if has_seconds else (rest / 100, 0 * rest)
+    value = np.copysign(degrees + minutes / 60 + seconds / 3600, number)
+    return np.where((minutes < 60) & (seconds < 60), value, np.nan)

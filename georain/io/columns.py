@@ -1,5 +1,6 @@
 """Read a table's fields: find each one's column, and convert its cells."""
 
+import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from functools import cached_property
@@ -17,10 +18,11 @@ from georain.core.fields import (
     Quantity,
     local_rain_percent,
 )
+from georain.io.angles import angles_under, parse_angles
 from georain.io.headers import Header, best_fits, read_headers
 from georain.io.layer import Source
 from georain.io.measurement_vocabulary import MEASUREMENT_RULES
-from georain.io.numbers import decimal_mark, parse_numbers
+from georain.io.numbers import Numbers, decimal_mark, parse_numbers
 from georain.io.units import CONVERSIONS, frequency_unit, unit_named
 from georain.io.vocabulary import RULES, Rule
 
@@ -81,16 +83,26 @@ class Columns:
         if field in self._chosen:
             return [header for header in [self._chosen[field]] if header]
         free = [header for header in self.headers if header not in self._chosen.values()]
-        exact = [header for header in free if header.name.strip().lower() == field]
+        exact = [header for header in free if _plain_name(header) == field]
         found = exact or best_fits(free, self._rules.get(field, ()), self._units(field))
         # An empty column is no rival: KML, for one, always has an id and a name.
-        filled = [h for h in free if self.table.column(h.index).null_count < self.count]
+        filled = [h for h in free if self.is_filled(h)]
         if found and not set(found) & set(filled) and not exact:
             return best_fits(filled, self._rules[field], self._units(field)) or found[:1]
         return [header for header in found if header in filled] or found[:1]
 
     def has(self, field: str) -> bool:
         return field in self._values or bool(self.candidates(field))
+
+    def is_open(self, field: str) -> bool:
+        """Whether the table has no column for a field, and the user has not said so either."""
+        return field not in self._chosen and not self.has(field)
+
+    def is_filled(self, header: Header) -> bool:
+        return self.table.column(header.index).null_count < self.count
+
+    def choose(self, field: str, header: Header) -> None:
+        self._chosen[field] = header
 
     def find(self, field: str) -> Header | None:
         """The column of a field. Two that fit equally well stop the run."""
@@ -127,6 +139,8 @@ class Columns:
             return np.broadcast_to(np.nan, self.count)
         quantity = self._quantity(field)
         numbers = parse_numbers(cells, None if field in self._values else self.decimal)
+        if field == "satellite_lon_deg":
+            numbers = self._longitudes(field, cells)
         unit = np.full(1, "", dtype=object) if numbers.unit is None else numbers.unit
         conversions = CONVERSIONS[quantity.unit]
 
@@ -167,7 +181,7 @@ class Columns:
 
     def local_rain_fields(self) -> list[str]:
         names = [
-            *(header.name.strip().lower() for header in self.headers),
+            *map(_plain_name, self.headers),
             *self._chosen,
             *self._values,
         ]
@@ -195,6 +209,14 @@ class Columns:
     def listing(self) -> str:
         names = [header.name for header in self.headers]
         return (", ".join(names[:40]) or "none") + (", …" if len(names) > 40 else "")
+
+    def _longitudes(self, field: str, cells: pa.ChunkedArray) -> Numbers:
+        """As in 70W, or 70 under "Satellite longitude (°W)"."""
+        header = self.find(field)
+        value, unreadable = (
+            angles_under(header, cells, "lon") if header else parse_angles(cells, "lon")
+        )
+        return Numbers(value, np.array(["deg"], object), unreadable, np.zeros_like(unreadable))
 
     def _quantity(self, field: str) -> Quantity:
         return self._quantities[LOCAL_RAIN if local_rain_percent(field) else field]
@@ -236,3 +258,8 @@ class Columns:
         close = get_close_matches(name, self.table.column_names, n=1)
         hint = f"Did you mean {close[0]!r}?" if close else f"The columns are: {self.listing()}."
         raise InputError(f"There is no such column as {name!r}. {hint}")
+
+
+def _plain_name(header: Header) -> str:
+    """A column's name as a field would be spelled: p0.01 is p0_01."""
+    return re.sub(r"(?<=\d)[.,](?=\d)", "_", header.name.strip().lower())

@@ -31,7 +31,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}. Mend that line.") from error
     version = content.pop("format_version", FORMAT_VERSION)
-    if not isinstance(version, int) or version > FORMAT_VERSION:
+    if not isinstance(version, int):
+        raise InputError(f"In {path}, format_version is {version!r}. Make it a whole number.")
+    if version > FORMAT_VERSION:
         raise InputError(f"{path} is in format {version}, from a later georain. Upgrade georain.")
     return content
 

@@ -1,6 +1,6 @@
-"""Geometry from a table's columns: coordinates, WKT, or the names of two sites."""
+"""Geometry from a table's columns: coordinates, or WKT."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +12,12 @@ from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
 from georain.core.fields import COORDINATE_PARTS
 from georain.io import wkb
-from georain.io.angles import parse_angles
+from georain.io.angle_parts import find_parts, join_parts
+from georain.io.angles import angles_under
 from georain.io.columns import Columns
-from georain.io.headers import Header
-from georain.io.numbers import as_text, clean_text, matches, parse_numbers, present
+from georain.io.headers import Header, best_fits
+from georain.io.numbers import as_text, clean_text, floats, matches, parse_numbers, present
+from georain.io.vocabulary import Rule
 
 END_FIELDS = ("lon_a", "lat_a", "lon_b", "lat_b")
 POINT_FIELDS = ("lon", "lat")
@@ -24,6 +26,8 @@ POINT_FIELDS = ("lon", "lat")
 def read_xy(columns: Columns, end: str, crs: CRS | None) -> Floats:
     """The position of each row's end "a" or "b", or of its point. Rows without one are rejected."""
     read = _metres if crs is not None and crs.is_projected else _degrees
+    if crs is not None and crs.utm_zone:
+        _reject_other_zones(columns, end, int(crs.utm_zone[:-1]))
     fields = (f"{axis}_{end}" if end else axis for axis in POINT_FIELDS)
     return np.column_stack([_coordinate(columns, field, read) for field in fields])
 
@@ -55,40 +59,6 @@ def read_wkt(columns: Columns) -> tuple[pa.Array, CRS | None]:
     return wkb.from_shapely(geometry), parse_crs(f"EPSG:{codes[0]}") if codes else None
 
 
-def locate_by_name(columns: Columns, sites: Columns, site_xy: Floats) -> tuple[Floats, Floats]:
-    """The positions of the sites that each row names at its two ends."""
-    ends = {field: _keys(columns.cells(field)) for field in ("site_a", "site_b")}
-    wanted = pa.concat_arrays(list(ends.values())).drop_null()
-    # Whichever column of the sites holds most of those names is their key.
-    keys = [_keys(column) for column in sites.table.columns]
-    hits = [pc.sum(pc.is_in(wanted, key), min_count=0).as_py() for key in keys]
-    if not any(hits):
-        raise InputError(
-            f"No column of the sites holds the names that the links use, such as "
-            f"{wanted[:1].to_pylist()}. The sites' columns are: {sites.listing()}."
-        )
-    best = [index for index, count in enumerate(hits) if count == max(hits)]
-    if any(pc.index_in(wanted, keys[i]) != pc.index_in(wanted, keys[best[0]]) for i in best):
-        names = " and ".join(repr(sites.headers[index].name) for index in best)
-        raise InputError(f"The links' site names fit the sites' columns {names}. Keep only one.")
-    key = keys[best[0]]
-    columns.notes.mapping["sites"] = f"{sites.headers[best[0]].name}, in {sites.source.name}"
-
-    first = pc.index_in(key, key).to_numpy()
-    moved = ~np.isclose(site_xy, site_xy[first], rtol=0, atol=1e-9, equal_nan=True).all(axis=1)
-    doubled = np.append(np.isin(first, first[moved]), False)
-    site_xy = np.vstack([site_xy, [np.nan, np.nan]])
-    positions = []
-    for field, names in ends.items():
-        site = pc.index_in(names, key, skip_nulls=True).fill_null(-1).to_numpy()
-        columns.reject(field, ~present(names), "is missing")
-        columns.reject(field, site < 0, "is not among the sites")
-        columns.reject(field, doubled[site], "names several sites, at different positions")
-        columns.reject(field, np.isnan(site_xy[site]).any(axis=1), "names a site with no position")
-        positions.append(np.where(doubled[site, None], np.nan, site_xy[site]))
-    return positions[0], positions[1]
-
-
 def parse_crs(text: object) -> CRS:
     try:
         crs = CRS.from_user_input(text)
@@ -99,9 +69,15 @@ def parse_crs(text: object) -> CRS:
     return crs
 
 
-def _keys(column: pa.ChunkedArray) -> pa.Array:
-    text = pc.utf8_trim_whitespace(pc.utf8_normalize(as_text(column), "NFKD"))
-    return pc.if_else(pc.equal(text, ""), None, pc.utf8_lower(text))
+def _reject_other_zones(columns: Columns, end: str, zone: int) -> None:
+    """A table that spans UTM zones names each row's, and --crs is only one of them."""
+    for header in best_fits(columns.headers, [Rule("zone", "number", e) for e in (end, "")]):
+        cells = clean_text(columns.table.column(header.index))
+        own = floats(pc.extract_regex(cells, r"^(?P<zone>\d\d?) ?[A-Za-z]?$").flatten()[0])
+        gap = np.abs(own - zone)
+        # A sales zone is no UTM zone, and its numbers are seldom near one.
+        if {"utm", "fuso", "huso"} & {*header.words} or not (gap > 6).any():
+            columns.rejections.add(gap > 0, f"its UTM zone is not zone {zone}, that of --crs")
 
 
 def _coordinate(columns: Columns, field: str, read: Callable[..., tuple[Floats, Bools]]) -> Floats:
@@ -121,34 +97,22 @@ def _metres(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools
 
 def _degrees(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:
     axis, cells = field[:3], columns.table.column(header.index)
-    value, unreadable = parse_angles(cells, axis)
+    value, unreadable = angles_under(header, cells, axis)
     # Beside whole degrees, minutes and seconds have columns of their own.
     whole = np.count_nonzero(value % 1 == 0) >= np.count_nonzero(value % 1 > 0)
-    parts = {
-        part: clean_text(column)
-        for part in (COORDINATE_PARTS if whole else ["hem"])
-        if (column := columns.cells(f"{field}_{part}")) is not None
-    }
-    if parts:
+    if parts := find_parts(columns, field, header, COORDINATE_PARTS if whole else ["hem"]):
         for part, column in parts.items():
             columns.reject(f"{field}_{part}", ~present(column), "is missing")
-        value, unreadable = parse_angles(_joined(clean_text(cells), parts.values()), axis)
-    elif unreadable.any():
+        return angles_under(header, join_parts(clean_text(cells), parts.values()), axis)
+    if unreadable.any():
         # A number too large for degrees is kept, so that a projected column can be told as such.
         plain, _ = _metres(columns, field, header)
         numeral = (np.abs(plain) > 360) | matches(as_text(cells), r"\d[eE][+-]?\d")
         value = np.where(unreadable & numeral, plain, value)
         unreadable &= np.isnan(value)
-
-    backwards = header.has(axis) and header.has("south" if axis == "lat" else "west")
-    if backwards and "hem" not in parts and not matches(as_text(cells), "[-−A-Za-z]").any():
-        # "Longitude (W)" counts westwards, unless its cells carry their own sign or letter.
-        value = -value
-        columns.notes.mapping[field] = f"{header.name}, taken as negative"
+    if {"dms", "gms"} & {*header.words} and (parse_numbers(cells).value % 1 > 0).any():
+        columns.notes.warnings.append(
+            f"The plain numbers of {header.name!r} were read as decimal degrees. If they are "
+            "minutes and seconds after the point, put DD.MMSS in the header."
+        )
     return value, unreadable
-
-
-def _joined(degrees: pa.Array, parts: Iterable[pa.Array]) -> pa.Array:
-    """Degrees, minutes, seconds and hemisphere, as one cell would hold them."""
-    rest = (pc.utf8_rtrim(part, "'\"") for part in parts)
-    return pc.binary_join_element_wise(pc.utf8_rtrim(degrees, "°"), *rest, " ")

@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Ints
+from georain.io.headers import is_fragment, is_known
 from georain.io.layer import Layer, Source
-from georain.io.numbers import present
+from georain.io.numbers import clean_text, present
 
 Row = Sequence[str]
 
@@ -29,36 +30,27 @@ _RULE_CELL = re.compile(r"\s*[-=_]*\s*")
 
 def find_header(rows: Sequence[Row]) -> int | None:
     """The row of words that is most like the data under it in width."""
-    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     is_data = [any(map(_DATA_CELL.search, row)) for row in rows]
-    data_widths = [count for count, data in zip(filled, is_data, strict=True) if data]
-    least = 0.6 * median_high(data_widths or [max(filled, default=0)])
-    width = median_high([len(row) for row, data in zip(rows, is_data, strict=True) if data] or [0])
-
-    candidates: list[int] = []
-    for index, row in enumerate(rows):
-        if is_data[index] and filled[index] >= least and candidates:
-            break
-        if not is_data[index] and filled[index] >= max(least, 1) and not _is_trim(row):
-            candidates.append(index)
-    fitting = [index for index in candidates if len(rows[index]) == width]
-    return max(fitting or candidates, key=lambda index: filled[index], default=None)
+    header = _widest(rows, is_data)
+    if header is None or (any(is_data[:header]) and not any(is_data[header:])):
+        # A name may start with a digit, as 256QAM does. Others then stand over numbers.
+        named = next((i for i in range(len(rows) - 1) if _heads(rows[i], rows[i + 1])), None)
+        if named is not None and _count(rows[named]) >= min(0.6 * _count(rows[named + 1]), 3):
+            return named
+    return header
 
 
 def header_names(rows: Sequence[Row], header: int) -> tuple[list[str], int]:
     """The columns' names, with any groups above and units below; and the first row of data."""
     names = [" ".join(cell.split()).lstrip("#").strip() for cell in rows[header]]
-    doubled = {name for name in names if name and names.count(name) > 1}
-    if doubled and header > 0 and sum(map(bool, rows[header - 1])) > 1:
-        # "Site A" in a merged cell over "Lat" and "Lon".
-        above = [cell.strip() for cell in rows[header - 1]]
-        groups = [next(filter(None, above[index::-1]), "") for index in range(len(above))]
-        pairs = zip_longest(groups, names, fillvalue="")
-        names = [f"{g} {name}".strip() if name in doubled else name for g, name in pairs]
+    above = rows[header - 1] if header else []
+    has_gaps = not all(names) or len(set(names)) < len(names)
+    if has_gaps and _count(above) > 1 and not any(map(_DATA_CELL.search, above)):
+        names = _stacked(above, names, keep_upper=False)
     start = header + 1
-    while start < len(rows) and _is_trim(rows[start]):
-        units = ["" if _RULE_CELL.fullmatch(cell) else cell.strip() for cell in rows[start]]
-        names = [f"{n} {unit}".strip() for n, unit in zip_longest(names, units, fillvalue="")]
+    while start < len(rows) and (_is_trim(rows[start]) or _continues(rows[start : start + 2])):
+        lower = ["" if _RULE_CELL.fullmatch(cell) else cell for cell in rows[start]]
+        names = _stacked(names, lower, keep_upper=True)
         start += 1
     return names, start
 
@@ -99,3 +91,56 @@ def transpose(rows: Sequence[Row]) -> list[pa.Array]:
 def _is_trim(row: Row) -> bool:
     """A row of units, of dashes or of nothing."""
     return all(map(_UNIT_CELL.fullmatch, row)) or all(map(_RULE_CELL.fullmatch, row))
+
+
+def _widest(rows: Sequence[Row], is_data: Sequence[bool]) -> int | None:
+    filled = list(map(_count, rows))
+    data_widths = [count for count, data in zip(filled, is_data, strict=True) if data]
+    least = 0.6 * median_high(data_widths or [max(filled, default=0)])
+    width = median_high([len(row) for row, data in zip(rows, is_data, strict=True) if data] or [0])
+
+    candidates: list[int] = []
+    for index, row in enumerate(rows):
+        if is_data[index] and filled[index] >= least and candidates:
+            break
+        if is_data[index] or _is_trim(row):
+            continue
+        # The upper of two header rows is mostly merged cells.
+        lower = filled[index + 1] if _continues(rows[index + 1 : index + 3]) else 0
+        if filled[index] >= max(least, 1) or (filled[index] > 1 and filled[index] + lower >= least):
+            candidates.append(index)
+    fitting = [index for index in candidates if len(rows[index]) == width]
+    return max(fitting or candidates, key=lambda index: filled[index], default=None)
+
+
+def _stacked(upper: Row, lower: Row, *, keep_upper: bool) -> list[str]:
+    """Two rows as one header. "Site A" in a merged cell goes to both "Lat" and "Lon" under it.
+
+    >>> _stacked(["Link", "Site A", "", "Site B", ""], ["", "X", "Y", "X", "Y"], keep_upper=True)
+    ['Link', 'Site A X', 'Site A Y', 'Site B X', 'Site B Y']
+    """
+    names, group = [], ""
+    lower = [" ".join(cell.split()) for cell in lower]
+    for own, name in zip_longest(map(str.strip, upper), lower, fillvalue=""):
+        group = own or (group if name else "")
+        needs_group = not name or lower.count(name) > 1 or is_fragment(name)
+        names.append(f"{group if needs_group else own if keep_upper else ''} {name}".strip())
+    return names
+
+
+def _heads(row: Row, data: Row, share: float = 0) -> bool:
+    """Whether more than `share` of the cells of `row` that stand over numbers are header words."""
+    over = [cell for cell, below in zip(row, data, strict=False) if _DATA_CELL.search(below)]
+    cells = clean_text(pa.array(over, pa.string())).drop_null().to_pylist()
+    return sum(map(is_known, cells)) > share * len(cells)
+
+
+def _continues(rows: Sequence[Row]) -> bool:
+    """Whether the first of two rows is the header's last line, and the second is data."""
+    if len(rows) < 2 or _count(rows[0]) < 2 or any(map(_DATA_CELL.search, rows[0])):
+        return False
+    return _heads(rows[0], rows[1], 0.5)
+
+
+def _count(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)

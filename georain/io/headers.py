@@ -19,6 +19,7 @@ for _table in (CONCEPTS, MEASUREMENT_CONCEPTS, SPELLINGS, {unit: unit for unit i
         for _word in _words.split():
             _MEANINGS[_word].add(_concept)
 _KNOWN = {*_MEANINGS, *_END_OF}
+_SHAPEFILE_LETTERS = 10
 
 # Spellings that splitting at punctuation or at capitals would break.
 _WHOLE_WORDS = (
@@ -27,6 +28,7 @@ _WHOLE_WORDS = (
     (r"(?i)(?<![a-z])[sc]\s*/\s*i(?![a-z])", " si "),
     (r"(?i)mm\s*[/_]\s*h(r|our|ora)?(?![a-z])", " mmh "),
     (r"(?i)(?<![a-z])in\s*/\s*hr?(?![a-z])", " inh "),
+    (r"(?i)(?<![a-z])[dg]{1,3}[\W_º]*mm[\W_ms]*(?![a-z])", " dd "),
     (r"%", " percent "),
     (r"[°º]", " deg "),
 )
@@ -40,6 +42,10 @@ class Header:
     words: tuple[str, ...]
     #: "a", "b", "" for neither, or "?" where its words name both.
     end: str = ""
+
+    @property
+    def is_unnamed(self) -> bool:
+        return re.fullmatch(r"(column_|Unnamed: |Field)\d+|", self.name) is not None
 
     def has(self, concept: str) -> bool:
         return any(concept == word or concept in _MEANINGS.get(word, ()) for word in self.words)
@@ -76,21 +82,28 @@ def read_headers(names: Sequence[str]) -> list[Header]:
     headers = [Header(index, name, words_of(name)) for index, name in enumerate(names)]
     angles = [h for h in headers if h.has("lat") or h.has("lon")]
     located = angles + [h for h in headers if any(map(h.has, ("x", "y", "east", "north")))]
-    located = located or [h for h in headers if h.has("site") or h.has("gain")]
     # Ends are 0 and 1, or 1 and 2. With all three, the digits name no end.
-    digits = {word for header in located for word in header.words} & {"0", "1", "2"}
-    pair = "01" if "0" in digits else "12"
+    numbered = located or [h for h in headers if h.has("site") or h.has("gain")]
+    digits = {word for header in numbered for word in header.words} & {"0", "1", "2"}
+    # pandas numbers the second of two columns of one name: lat and lat.1.
+    repeated = any(h.name.endswith(".1") and h.name[:-2] in names for h in located)
+    pair = "01" if "0" in digits or repeated else "12"
     end_of = {**_END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
+    twins = [h for h in located if names.count(h.name) == 2 and not _end(h.words, end_of)]
+    by_order = {h: "ab"[h.index > names.index(h.name)] for h in twins if len(twins) >= 4}
     # In "lat_s", s is seconds beside a column of minutes, and south otherwise.
     renamed = {} if any(header.has("min") for header in angles) else {"s": "south"}
     # Spanish "longitud" is a length, unless a latitude goes with it.
-    latitudes = {_end(h.words, end_of) for h in angles if h.has("lat")}
+    ends = {h: by_order.get(h) or _end(h.words, end_of) for h in headers}
+    latitudes = {ends[h] for h in angles if h.has("lat")}
 
     settled = []
     for header in headers:
-        words, end = header.words, _end(header.words, end_of)
+        words, end = header.words, ends[header]
         if header in angles:
             words = tuple(renamed.get(word, word) for word in words)
+        elif len(header.name) == _SHAPEFILE_LETTERS and words[-1:] == ("d",):
+            words = words[:-1]  # What is left of dB or dBm.
         if "longitud" in words and not {*words} & {"satelite", *WEAK_END_WORDS} - {"de"}:
             meaning = "lon" if end in latitudes and "km" not in words else "length"
             words = tuple(meaning if word == "longitud" else word for word in words)
@@ -103,12 +116,25 @@ def best_fits(
 ) -> list[Header]:
     """The headers that the best rule fits best. More than one is a tie, never to be guessed."""
     headers = list(headers)
-    for rule in rules:
+    for place, rule in enumerate(rules):
         fits = [(header.fit(rule, units), header) for header in headers]
-        for grade in (0, 1):
-            if found := [header for fit, header in fits if fit == grade]:
-                return found
+        if found := [header for fit, header in fits if fit == 0]:
+            return found
+        if found := [header for fit, header in fits if fit == 1]:
+            return found + (best_fits(headers, rules[place + 1 :], units) if rule.wary else [])
     return []
+
+
+def is_known(text: str) -> bool:
+    """Whether text is made of the words of headers, and of nothing else."""
+    words = words_of(text)
+    return bool(words) and all(word in _KNOWN for word in words)
+
+
+def is_fragment(text: str) -> bool:
+    """Whether text names nothing by itself: it is only an end, a unit or a part of an angle."""
+    loose = {*_UNITS, "whole", "min", "sec", "hem"}
+    return all(word in _END_OF or _MEANINGS.get(word, set()) & loose for word in words_of(text))
 
 
 def words_of(name: str) -> tuple[str, ...]:

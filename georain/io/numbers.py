@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from georain.core.arrays import Bools, Floats, Texts
 from georain.io.layer import is_text
 
-_MISSING = ("", "-", "--", "?", "na", "n/a", "#n/a", "nd", "n/d", "#n/d", "nan", "null", "none")
+_MISSING = ("", "-", "--", "?", "na", "n/a", "nd", "n/d", "nan", "null", "none")
 _NUMBER = (
     r"^(?P<sign>[+-]?) ?(?P<digits>[\d.,][\d.,' ]*?)(?P<exponent>[eE][+-]?\d+)?"
     r" ?(?P<unit>[^\d\s.,'+-][^\d]*)?$"

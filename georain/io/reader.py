@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from georain.core.errors import InputError
 from georain.core.fields import STATION_FIELDS
 from georain.core.limits import limit
-from georain.io import parquet, sheets, vector
+from georain.io import kml, parquet, sheets, vector
 from georain.io.database import recover, written_layers
 from georain.io.headers import best_fits, read_headers
 from georain.io.layer import Source
@@ -108,6 +108,9 @@ def _contents(path: Path, encoding: str | None) -> Contents:
 
 
 def _vector_contents(address: str, encoding: str | None) -> Contents:
+    if address.lower().endswith(kml.SUFFIXES):
+        return kml.folders(address)
+
     def kind(name: str, geometry_type: str | None) -> str:
         if geometry_type is None:
             return "table"

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import date, time
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,12 @@ import numpy as np
 from georain.core.errors import GeorainError, InputError
 from georain.io.grid import HEAD_ROWS, find_header, header_names, to_source, transpose
 from georain.io.layer import Source
+
+_MERGED = re.compile(r'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+# A formula that gave empty text has the type "str".
+_UNCALCULATED = re.compile(
+    r'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -24,6 +31,10 @@ def sheet_names(path: Path) -> list[str]:
 def read_sheet(path: Path, name: str) -> Source:
     with _workbook(path) as book:
         rows = list(_rows(book[name]))
+        # Reading a sheet as a stream, openpyxl tells of neither merged cells nor formulas.
+        with book[name]._get_source() as stream:
+            markup = stream.read().decode(errors="replace")
+    uncalculated = _mark_uncalculated(rows, markup)
     width = max(map(len, rows), default=0)
     head = [row + [""] * (width - len(row)) for row in rows[:HEAD_ROWS]]
     header = find_header(head)
@@ -32,8 +43,39 @@ def read_sheet(path: Path, name: str) -> Source:
             f"The sheet {name!r} of {path} has no row that names its columns. Add one."
         )
     names, start = header_names(head, header)
-    columns = transpose(rows[start:])
-    return to_source(names, columns, np.arange(start, len(rows)) + 1, name)
+    _fill_merged(rows, markup, start, width)
+    source = to_source(names, transpose(rows[start:]), np.arange(start, len(rows)) + 1, name)
+    if uncalculated:
+        source.notes.warnings.append(
+            f"Formulas with no stored value: {len(uncalculated):,}, the first in "
+            f"{uncalculated[0]}. Open the workbook in a spreadsheet, and save it again."
+        )
+    return source
+
+
+def _mark_uncalculated(rows: list[list[str]], markup: str) -> list[str]:
+    """A formula that was never calculated is unreadable, not empty. Returns those cells."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    cells = _UNCALCULATED.findall(markup)
+    for row, column in map(coordinate_to_tuple, cells):
+        _put(rows[row - 1], column - 1, "#UNCALCULATED")
+    return cells
+
+
+def _fill_merged(rows: list[list[str]], markup: str, start: int, width: int) -> None:
+    """Under the header, a merged cell's value belongs to every row and column that it covers."""
+    from openpyxl.utils.cell import range_boundaries
+
+    for left, top, right, bottom in map(range_boundaries, _MERGED.findall(markup)):
+        if start < top <= len(rows) and left <= len(rows[top - 1]):
+            for row, column in product(rows[top - 1 : bottom], range(left - 1, min(right, width))):
+                _put(row, column, rows[top - 1][left - 1])
+
+
+def _put(row: list[str], column: int, text: str) -> None:
+    row += [""] * (column + 1 - len(row))
+    row[column] = text
 
 
 @contextmanager

@@ -96,7 +96,7 @@ def _sniff(text: str, path: Path) -> tuple[str, list[Row], int]:
     if best is None:
         raise InputError(
             f"{path} has no header row: one that names two or more columns, above the data. "
-            "Add one, such as: lon_a,lat_a,lon_b,lat_b,frequency_ghz"
+            "Add one, with names such as lat_a, frequency_ghz or time."
         )
     return best
 

@@ -16,18 +16,6 @@ from georain.core.errors import InputError
 from georain.io import wkb
 from georain.io.layer import Layer, Source
 
-# What GDAL adds to every KML layer.
-_KML_FIELDS = (
-    "timestamp",
-    "begin",
-    "end",
-    "altitudeMode",
-    "tessellate",
-    "extrude",
-    "visibility",
-    "drawOrder",
-    "icon",
-)
 _KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
 
 
@@ -80,11 +68,6 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
     # A key that the user named, such as link_id, is also one of their columns.
     if key.lower() in ("", "fid", "ogc_fid", "objectid") or table.column_names.count(key) > 1:
         table = table.remove_column(0)
-    if address.lower().endswith((".kml", ".kmz")):
-        table = table.drop_columns([name for name in _KML_FIELDS if _is_unset(table, name)])
-        if table.column_names[:2] == ["id", "Name"] and table["Name"].null_count < len(table):
-            # The placemark's XML id is not what its author calls the link.
-            table = table.rename_columns(["kml_id", *table.column_names[1:]])
     return Source(Layer(loosened(table), geometry, stated_crs(meta["crs"])), feature_id, layer)
 
 
@@ -124,10 +107,6 @@ def stated_crs(definition: Any) -> CRS | None:
         return None
     crs = CRS.from_user_input(definition)
     return None if crs.is_engineering else crs
-
-
-def _is_unset(table: pa.Table, name: str) -> bool:
-    return table.column_names.count(name) == 1 and len(table[name].unique()) <= 1
 
 
 def loosened(table: pa.Table) -> pa.Table:

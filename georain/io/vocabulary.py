@@ -7,19 +7,23 @@ from dataclasses import dataclass
 
 from georain.core.fields import COORDINATE_FIELDS
 
+_HEMISPHERE = "hem hemi hemisphere hemisferio ns ew"
+
 CONCEPTS = {
     "lat": "lat latitude latitud",
     "lon": "lon long lng longitude longitud",
     "x": "x easting",
     "y": "y northing",
     "north": "n north norte",
-    "east": "e east este leste",
+    "east": "e l east este leste",
     "south": "south sul sur",
-    "west": "w west oeste",
+    "west": "w o west oeste",
     "whole": "d g",
     "min": "m min mins minute minutes minuto minutos",
     "sec": "s sec secs second seconds seg segundo segundos",
-    "hem": "h hem hemi hemisphere hemisferio ns ew dir direction direcao direccion",
+    "hem": f"{_HEMISPHERE} h dir direction direcao direccion",
+    "hemisphere": _HEMISPHERE,
+    "zone": "zone zona fuso huso",
     "wkt": "wkt",
     "geometry": "geom geometry geometria",
     "frequency": "freq frequency frequencia frecuencia frec frq",
@@ -37,7 +41,9 @@ CONCEPTS = {
     "gain": "gain ganho ganancia",
     "threshold": "threshold thresh limiar umbral sensitivity sensibilidade sensibilidad",
     "loss": "loss losses perda perdas perdida perdidas",
-    "equipment": "feeder cable cabo line waveguide branching misc other outras otras system",
+    "total": "total totais totales overall system sistema",
+    "equipment": "feeder cable cabo line waveguide guia branching connector radome misc "
+    "miscellaneous other outras otras extra additional adicionais adicionales",
     "target": "target meta objetivo objective goal required req requerida requerido min minimum",
     "availability": "availability avail disponibilidade disponibilidad",
     "si": "si ci sir",
@@ -51,6 +57,7 @@ CONCEPTS = {
     "length": "length len distance dist distancia comprimento longitud",
     "id": "id identifier identificador code codigo cod",
     "name": "name nome nombre",
+    "number": "no nr num number numero index",
     "link": "link enlace radioenlace hop lance vano cml",
     "site": "site sitio station estacao estacion node tower torre emplazamiento location",
     "rain": "rain rainfall chuva lluvia precipitation precipitacao precipitacion r rp",
@@ -59,20 +66,22 @@ CONCEPTS = {
     "filler": "de da do del la of the at path antenna ant antena radio coord coordinate coordenada "
     "point ponto punto ponta extremo lado side end dd dms gms decimal dec utm wgs nad sirgas "
     "value valor center centre central carrier channel canal nominal flat assigned operating "
-    "level nivel position pos",
+    "level nivel position pos thermal termica termico",
     # Words that make a column something else: a frequency band, a return loss, a maximum gain.
     "other": "band banda faixa bandwidth spacing tolerance offset stability duplex plan thz max "
     "maximum upper lower low high meets worst diversity div return cross xpd free space fsl "
-    "atpc error unit units unidade unidad",
+    "atpc error unit units unidade unidad shift separation separacao separacion espacamento step "
+    "if intermediate dispersive dispersiva dispersivo selective seletiva seletivo selectivo "
+    "interference interferencia composite multipath mm",
 }
 #: Concepts that any header may hold.
 NEUTRAL = frozenset({"filler", "link", "site"})
 
 END_WORDS = {
-    "a": "a tx near from start begin hub base ap local source src origin origem origen inicio "
+    "a": "a tx near ne from start begin hub base ap local source src origin origem origen inicio "
     "inicial desde transmitter transmit transmissor transmisor",
-    "b": "b z rx far to subscriber sub cpe remote remoto remota dest dst destination destino fim "
-    "fin final para hasta receiver receive receptor client cliente customer assinante abonado "
+    "b": "b z rx far fe to subscriber sub cpe remote remoto remota dest dst destination destino "
+    "fim fin final para hasta receiver receive receptor client cliente customer assinante abonado "
     "suscriptor",
 }
 #: These name an end only where no other word does: "lat_end", but "A end latitude".
@@ -90,6 +99,8 @@ class Rule:
     #: Whether words that georain does not know may stand beside them.
     open: bool = False
     forbids: str = ""
+    #: Whether a header with unknown words only ties with one that a weaker rule explains whole.
+    wary: bool = False
 
 
 def _coordinate_rules() -> dict[str, tuple[Rule, ...]]:
@@ -98,7 +109,7 @@ def _coordinate_rules() -> dict[str, tuple[Rule, ...]]:
         axis, _, end = field.partition("_")
         plane, ahead, behind = ("y", "north", "south") if axis == "lat" else ("x", "east", "west")
         rules[field] = (
-            Rule(axis, f"deg whole {ahead} {behind}", end, open=True),
+            Rule(axis, f"deg rad whole {ahead} {behind}", end, open=True),
             Rule(plane, "m deg", end, open=bool(end)),
             Rule(ahead, "m", end),
         )
@@ -116,7 +127,7 @@ def _point_id_rules(end: str) -> tuple[Rule, ...]:
 def _end_rules(end: str) -> dict[str, tuple[Rule, ...]]:
     return {
         f"gain_{end}_dbi": (Rule("gain", end=end, open=True),),
-        f"losses_{end}_db": (Rule("loss", "equipment", end),),
+        f"losses_{end}_db": (Rule("loss", "total equipment", end, forbids="path link"),),
         f"site_{end}": (Rule("", "id name", end),),
     }
 
@@ -128,11 +139,15 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("link name"),
         Rule("id", forbids="site"),
         Rule("link"),
+        Rule("link number"),
         Rule("name", forbids="site"),
     ),
     "hub_id": _point_id_rules("a"),
     "subscriber_id": _point_id_rules("b"),
-    "frequency_ghz": (Rule("frequency", end="any", open=True), Rule("f"), Rule("ghz"), Rule("mhz")),
+    "frequency_ghz": (
+        Rule("frequency", end="any", open=True, wary=True),
+        *(Rule(word, end="any", forbids="channel canal") for word in ("f", "ghz", "mhz")),
+    ),
     "polarization": (Rule("polarization", "tilt angle deg hem", "any", open=True),),
     "fade_margin_db": (Rule("fade margin", end="any", open=True), Rule("margin", "rain", "any")),
     "tx_power_dbm": (
@@ -145,11 +160,14 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("receive threshold", end="any", open=True),
         Rule("threshold", end="any"),
     ),
-    "losses_db": (Rule("loss", "equipment", forbids="path"),),
+    "losses_db": (
+        Rule("loss total", "equipment", forbids="path link"),
+        Rule("loss", "equipment", forbids="path link"),
+    ),
     "target_percent": (Rule("target availability", open=True), Rule("target percent")),
     "required_si_db": (Rule("target si", open=True),),
     "elevation_deg": (Rule("elevation", "angle satellite"),),
-    "satellite_lon_deg": (Rule("satellite lon", "east west", open=True),),
+    "satellite_lon_deg": (Rule("satellite lon", "east west hemisphere", open=True),),
     "altitude_m": (Rule("altitude"), Rule("elevation m"), Rule("elevation ft")),
     "azimuth_deg": (Rule("azimuth", "sector"),),
     "sector_width_deg": (Rule("width", "sector"),),

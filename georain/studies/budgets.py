@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import wrightomega
 
 from georain.climate.itu_maps import spectral_lines
-from georain.core.arrays import Floats, Values, blocks
+from georain.core.arrays import Floats, blocks, either
 from georain.models.budget import free_space_loss_db
 from georain.models.gas import gas_db_km
 
@@ -61,8 +61,3 @@ def clear_air_db_km(frequency_ghz: Floats) -> Floats:
         for rows in blocks(len(distinct), 2000)
     ]
     return np.concatenate(parts)[index]
-
-
-def either(values: Floats, otherwise: Values) -> Floats:
-    """`values`, and `otherwise` where they are NaN."""
-    return np.where(np.isnan(values), otherwise, values)

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from georain.climate.rain import RainSource
 from georain.core import names
-from georain.core.arrays import Floats, Ints, blocks, rank_in_group
+from georain.core.arrays import Floats, Ints, blocks, either, rank_in_group
 from georain.core.checks import number
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
 from georain.core.flags import Flag, flag_names
@@ -20,7 +20,6 @@ from georain.io.layer import Layer
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
 from georain.network.geodesics import between, geocentric_m
 from georain.studies.analysis import rejected_layer
-from georain.studies.budgets import either
 from georain.studies.fading import Fading, evaluate
 from georain.studies.hops import LONGEST_KM, Radios, target_percentages
 from georain.studies.locating import SHORTEST_KM

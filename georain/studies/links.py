@@ -7,6 +7,7 @@ import numpy as np
 from georain.core.arrays import Floats
 from georain.core.progress import Progress
 from georain.studies.budgets import Budget
+from georain.studies.doubts import warn_of_two_margins
 from georain.studies.fading import Fading
 from georain.studies.options import Options
 from georain.studies.paths import Paths, study_paths
@@ -41,6 +42,7 @@ def study_links(
     budget = Budget.of(lambda name: survey.field(name, rows))
     level_dbm = budget.rx_level_dbm(frequency_ghz, length_km)
     margin_db = level_dbm - budget.threshold_dbm
+    warn_of_two_margins(survey.notes, survey.field("fade_margin_db", rows), margin_db)
     links = study_paths(survey, rows, "terrestrial", fading, geometry, margin_db, options, progress)
     if survey.values.keys() & {"tx_power_dbm", "eirp_dbm"}:
         return replace(links, columns={**links.columns, "rx_level_dbm": level_dbm})

@@ -8,18 +8,19 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats, Ints
 from georain.core.errors import InputError
+from georain.core.fields import STATION_FIELDS
 from georain.core.flags import Flag
 from georain.io import wkb
 from georain.io.columns import Columns
 from georain.io.coordinates import (
     END_FIELDS,
     POINT_FIELDS,
-    locate_by_name,
     parse_crs,
     read_wkt,
     read_xy,
 )
 from georain.io.layer import Layer, Source
+from georain.io.site_names import locate_by_name
 from georain.network.geodesics import Geodesics, between, to_lon_lat
 from georain.network.shapes import Shapes, read_shapes, straight_shapes
 from georain.studies.options import Options
@@ -96,6 +97,11 @@ def shapes_of(layer: Layer) -> Shapes:
     return straight_shapes(*ends) if ends else read_shapes(wkb.to_shapely(layer.wkb), layer.crs)
 
 
+def is_about_sites(field: str) -> bool:
+    """With `--sites`, these fields are looked for among the sites, not among the links."""
+    return field == "site_id" or field.split("_")[0] in POINT_FIELDS
+
+
 def _with_geometry(columns: Columns, options: Options, sites: Source | None, points: bool) -> Layer:
     layer = columns.source.layer
     given = parse_crs(options.crs) if options.crs else None
@@ -134,12 +140,18 @@ def _has_usable_geometry(columns: Columns, options: Options, points: bool) -> bo
 
 def _from_columns(columns: Columns, points: bool, given: CRS | None) -> tuple[pa.Array, CRS]:
     ends = [] if points else [field for field in END_FIELDS if columns.has(field)]
+    if len(ends) < len(END_FIELDS) and any(map(columns.has, STATION_FIELDS[:2])):
+        # A station's hub is no end of its path, which goes to the satellite.
+        ends = [] if all(map(columns.has, POINT_FIELDS)) else ends
     if len(ends) < len(END_FIELDS) and columns.has("wkt"):
         geometry, crs = read_wkt(columns)
         xy = read_shapes(wkb.to_shapely(geometry), WGS84).first_xy
     elif ends:
-        xy, crs = read_xy(columns, "a", given), None
-        geometry = wkb.lines(xy, read_xy(columns, "b", given))
+        # Beside "Remote lat", a plain "Lat" is the other end.
+        plain = all(map(columns.has, POINT_FIELDS))
+        a, b = ("" if plain and not columns.has(f"lon_{end}") else end for end in "ab")
+        xy, crs = read_xy(columns, a, given), None
+        geometry = wkb.lines(xy, read_xy(columns, b, given))
     elif any(map(columns.has, POINT_FIELDS)):
         xy, crs = read_xy(columns, "", given), None
         geometry = wkb.points(xy)
@@ -170,7 +182,7 @@ def _between_sites(
     for field in ("site_a", "site_b"):
         if not columns.has(field):
             raise columns.missing(field)
-    chosen = {f: name for f, name in options.columns.items() if f.split("_")[0] in POINT_FIELDS}
+    chosen = {field: name for field, name in options.columns.items() if is_about_sites(field)}
     site_columns = Columns(sites, chosen, {})
     layer, places = locate(site_columns, replace(options, columns=chosen), points=True)
     columns.notes.warnings += sites.notes.warnings

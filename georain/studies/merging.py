@@ -13,7 +13,7 @@ from georain.core.errors import Rejections
 from georain.core.notes import Notes
 from georain.io import wkb
 from georain.io.layer import Layer
-from georain.io.numbers import as_text, is_numeric
+from georain.io.stacking import stack_tables
 from georain.network.geodesics import Geodesics
 from georain.studies.locating import WGS84, Places
 from georain.studies.survey import Survey
@@ -29,13 +29,15 @@ def merge(surveys: Mapping[str, Survey]) -> Survey:
         crs = WGS84
         parts = [_in_crs(part, crs) for part in parts]
 
-    identity = _stack([part.identity for part in parts])
+    identity = stack_tables([part.identity for part in parts])
     files = np.repeat(np.array(list(surveys), dtype=object), [len(part) for part in parts])
     rejections = Rejections(len(files))
     rejections.absorb(np.concatenate([part.rejections.reasons for part in parts]))
     return Survey(
         Layer(
-            _stack([part.layer.with_results({}).table for part in parts], list(map(len, parts))),
+            stack_tables(
+                [part.layer.with_results({}).table for part in parts], list(map(len, parts))
+            ),
             pa.concat_arrays([part.layer.wkb for part in parts]),
             crs,
         ),
@@ -73,23 +75,3 @@ def _joined_places(parts: Sequence[Places]) -> Places:
     }
     path = Geodesics(*map(np.concatenate, zip(*(part.path for part in parts), strict=True)))
     return Places(**arrays, path=path)
-
-
-def _stack(tables: Sequence[pa.Table], counts: Sequence[int] = ()) -> pa.Table:
-    """One table under another. A column whose types differ becomes numbers, or else text."""
-    stacked = {}
-    for name in dict.fromkeys(name for table in tables for name in table.column_names):
-        own = [table[name] for table in tables if name in table.column_names]
-        kind = own[0].type
-        if any(column.type != kind for column in own):
-            kind = pa.float64() if all(map(is_numeric, own)) else pa.string()
-        pieces = []
-        for table, count in zip(tables, counts or [t.num_rows for t in tables], strict=True):
-            column = (
-                table[name].combine_chunks()
-                if name in table.column_names
-                else pa.nulls(count, kind)
-            )
-            pieces.append(as_text(column) if kind == pa.string() else column.cast(kind, safe=False))
-        stacked[name] = pa.concat_arrays(pieces)
-    return pa.table(stacked)

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from georain.climate.heights import ground_height_m
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Floats, Ints, either
 from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.fields import LOCAL_RAIN
@@ -19,7 +19,6 @@ from georain.io.columns import Columns
 from georain.io.coordinates import END_FIELDS, read_degrees
 from georain.io.numbers import as_text
 from georain.io.reader import read_source
-from georain.studies.budgets import either
 from georain.studies.fading import Fading
 from georain.studies.files import named_errors
 from georain.studies.locating import locate

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Floats, Ints, either
 from georain.core.fields import DEFAULT_TARGET_PERCENT
 from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
@@ -15,7 +15,6 @@ from georain.core.threads import in_blocks
 from georain.models import outage as time
 from georain.models.outage import Outage
 from georain.models.registry import REFERENCE
-from georain.studies.budgets import either
 from georain.studies.fading import Fading, evaluate
 from georain.studies.options import Options
 from georain.studies.survey import Survey

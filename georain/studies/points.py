@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Floats, Ints, either
 from georain.core.errors import InputError
-from georain.core.fields import BUDGET_FIELDS
 from georain.io.columns import Columns
 from georain.io.layer import Layer, Source
-from georain.studies.budgets import either
 from georain.studies.locating import Places, locate
 from georain.studies.options import Options
-from georain.studies.survey import Survey, finish, read_fields, read_radio
+from georain.studies.survey import Survey, finish, read_budget, read_fields, read_radio
 
 _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
 
@@ -19,9 +17,8 @@ def survey_hubs(source: Source, options: Options, *, subscriber_gain: bool = Tru
     """Without `subscriber_gain`, a hub may leave that gain to its subscribers."""
     columns, layer, places = _located(source, options)
     values, flags = read_radio(columns, options)
-    values |= read_fields(
-        columns, (*BUDGET_FIELDS, *_SECTOR_FIELDS, "target_percent", "required_si_db")
-    )
+    values |= read_budget(columns)
+    values |= read_fields(columns, (*_SECTOR_FIELDS, "target_percent", "required_si_db"))
     check_budget(columns, values, subscriber_gain)
     azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)
     columns.rejections.add(

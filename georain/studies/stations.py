@@ -3,11 +3,10 @@
 import numpy as np
 
 from georain.climate.heights import ground_height_m
-from georain.core.arrays import Floats
+from georain.core.arrays import Floats, either
 from georain.core.progress import Progress
 from georain.models.earth_space import slant_km
 from georain.network.geodesics import look_at_geostationary
-from georain.studies.budgets import either
 from georain.studies.fading import Fading
 from georain.studies.options import Options
 from georain.studies.paths import Paths, study_paths

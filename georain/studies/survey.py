@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from georain.core.arrays import Bools, Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints, either
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import BUDGET_FIELDS, STATION_FIELDS
 from georain.core.flags import Flag
@@ -17,8 +17,9 @@ from georain.io.layer import Layer, Source, is_text
 from georain.io.numbers import as_text, floats, is_numeric, typed
 from georain.io.polarization import read_tilt_deg
 from georain.models.registry import SPECIFIC
+from georain.studies.doubts import warn_of_terrestrial_points, warn_of_unused
 from georain.studies.lengths import mismatched_lengths
-from georain.studies.locating import Places, locate
+from georain.studies.locating import Places, is_about_sites, locate
 from georain.studies.options import Options
 
 OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
@@ -48,21 +49,18 @@ class Survey:
 
 def survey_links(source: Source, options: Options, sites: Source | None = None) -> Survey:
     """Lines are terrestrial links, and points are Earth stations."""
-    own = {
-        f: n
-        for f, n in options.columns.items()
-        if not sites or f.split("_")[0] not in ("lon", "lat")
-    }
+    own = {f: name for f, name in options.columns.items() if not (sites and is_about_sites(f))}
     columns = Columns(source, own, options.values)
     layer, places = locate(columns, options, sites)
     values, flags = read_radio(columns, options)
 
     is_link = ~places.is_point
-    values |= read_fields(columns, (*BUDGET_FIELDS, "required_si_db"), is_link)
+    values |= read_budget(columns, is_link) | read_fields(columns, ["required_si_db"], is_link)
     values |= read_fields(columns, OUTAGE_FIELDS)
     if places.is_point.any():
         _check_aimed(columns, places)
         values |= read_fields(columns, STATION_FIELDS, places.is_point)
+        warn_of_terrestrial_points(columns, values)
     assert layer.crs is not None
     flags |= Flag.LENGTH_MISMATCH.where(
         mismatched_lengths(columns, places, layer.crs.is_geographic)
@@ -92,6 +90,24 @@ def read_fields(
     return {field: columns.numbers(field, where=where) for field in fields if columns.has(field)}
 
 
+def read_budget(columns: Columns, where: Bools | bool = True) -> dict[str, Floats]:
+    """A column such as "Other losses" is no total: it adds to the losses of the two ends."""
+    values = read_fields(columns, BUDGET_FIELDS, where)
+    if "losses_db" not in values or not values.keys() & {"losses_a_db", "losses_b_db"}:
+        return values
+    header = columns.find("losses_db")
+    loss_a, loss_b = (either(values.get(f"losses_{end}_db", np.zeros(1)), 0) for end in "ab")
+    if header and header.has("equipment") and not header.has("total"):
+        values["losses_b_db"] = loss_b + either(values.pop("losses_db"), 0)
+        columns.notes.mapping["losses_db"] += ", added to the losses of the ends"
+    elif (short := values["losses_db"] < loss_a + loss_b - 0.05).any():
+        columns.notes.warnings.append(
+            f"losses_db was used as the total, but is less than the losses of the two ends in "
+            f'{short.sum():,} rows. If it adds to them, call its column "Other losses".'
+        )
+    return values
+
+
 def finish(
     columns: Columns,
     layer: Layer,
@@ -111,7 +127,7 @@ def finish(
             for index, column in enumerate(layer.table.columns)
         ]
         layer = replace(layer, table=pa.table(cells, names=layer.table.column_names))
-    _warn_of_unused(columns, values)
+    warn_of_unused(columns, values)
     return Survey(
         layer, identity, places, values, flags | places.flags, columns.rejections, source.notes
     )
@@ -147,22 +163,3 @@ def _ids(columns: Columns, field: str) -> pa.Array:
             f"Rows that repeat another's id: {repeats:,}. Their source rows tell them apart."
         )
     return ids
-
-
-def _warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
-    """Name the columns that may have been meant as a field, but were too doubtful to take."""
-    fields = ["fade_margin_db"]
-    if values.keys() & set(BUDGET_FIELDS):
-        fields += ["threshold_dbm", "losses_db"]
-    doubtful = {field: columns.look_alikes(field) for field in fields if field not in values}
-    doubtful["local_rain_mmh_p0_01"] = [
-        header.name
-        for header in columns.unused()
-        if header.has("rain") and "001" in "".join(header.words) and "_mmh_p" not in header.name
-    ]
-    for field, names in doubtful.items():
-        if names:
-            columns.notes.warnings.append(
-                f"The column {names[0]!r} was not used. If it is {field}, give "
-                f'--column "{field}={names[0]}".'
-            )

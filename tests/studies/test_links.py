@@ -140,7 +140,7 @@ def test_a_desert_gives_zero():
     ],
 )
 def test_a_bad_row_is_rejected_alone(column, value, reason):
-    links = star([0, 90, 180], 5, fade_margin_db=30, target_percent=99.9, **BUDGET).set_axis(
+    links = star([0, 90, 180], 5, fade_margin_db=36, target_percent=99.9, **BUDGET).set_axis(
         ["a", "b", "c"]
     )
     expected = predict_links(links.loc[["a", "c"]])

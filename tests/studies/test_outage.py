@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from georain import predict_links
+from georain import GeorainWarning, predict_links
 from tests.support import BUDGET, itur, star
 
 
@@ -54,7 +54,8 @@ def test_a_budget_gives_the_margin(budget):
 
 
 def test_a_given_margin_comes_before_the_budget_s():
-    links = predict_links(star([0, 0], 5, fade_margin_db=[12, None], **BUDGET))
+    with pytest.warns(GeorainWarning, match="over 3 dB from the budget's"):
+        links = predict_links(star([0, 0], 5, fade_margin_db=[12, None], **BUDGET))
     assert_allclose(
         links.fade_margin_db, [12, predict_links(star(0, 5, **BUDGET)).fade_margin_db.item()]
     )

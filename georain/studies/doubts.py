@@ -1,0 +1,76 @@
+"""Warnings for a register that could be read, but may not mean what it was taken to."""
+
+import numpy as np
+
+from georain.core.arrays import Floats
+from georain.core.fields import BUDGET_FIELDS
+from georain.core.notes import Notes
+from georain.io.columns import Columns
+from georain.io.vocabulary import Rule
+
+_RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
+_LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
+_LOW_ELEVATION_DEG = 5
+_MARGIN_SLACK_DB = 3
+
+
+def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
+    """Name the columns that may have been meant as a field, but were too doubtful to take."""
+    fields = ["fade_margin_db"]
+    has_budget = bool(values.keys() & set(BUDGET_FIELDS))
+    if has_budget:
+        fields += ["threshold_dbm", *([] if "eirp_dbm" in values else ["tx_power_dbm"])]
+    doubtful = {field: columns.look_alikes(field) for field in fields if field not in values}
+
+    unused = list(filter(columns.is_filled, columns.unused()))
+    # A result that is run again has the rates that its first run sampled.
+    is_result = any(header.name.startswith("att_db_p") for header in unused)
+    doubtful["local_rain_mmh_p0_01"] = [
+        header.name
+        for header in unused
+        if header.fit(_RAIN_RATE) is not None
+        and len(header.name) > 2
+        and (header.words[0] != "r" or any(map(str.isdigit, header.words)))
+        and not (is_result and header.name.startswith("rain_mmh_p"))
+    ]
+    for field, names in doubtful.items():
+        if names:
+            columns.notes.warnings.append(
+                f"The column {names[0]!r} was not used. If it is {field}, give "
+                f'--column "{field}={names[0]}".'
+            )
+
+    total = columns.find("losses_db") if "losses_db" in values else None
+    losses = [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]
+    if has_budget and losses and not (total and total.has("total")):
+        columns.notes.warnings.append(
+            f"The budget leaves out {', '.join(losses)}. To count them, put the sum of all the "
+            'losses in a column, and name it with --column "losses_db=NAME".'
+        )
+
+
+def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> None:
+    """A register of terrestrial antennas has positions and elevation angles too."""
+    elevation_deg = values.get("elevation_deg", np.empty(0))
+    given = columns.cells("elevation_deg")
+    low = given is not None and (
+        np.count_nonzero(elevation_deg >= _LOW_ELEVATION_DEG) < (len(given) - given.null_count) / 2
+    )
+    others = [h.name for h in columns.unused() if h.has("lat") and h.name != "latitude_deg"]
+    # A layer may repeat its points' own coordinates in columns.
+    spare = others[columns.source.layer.wkb is not None :]
+    if low or (spare and "satellite_lon_deg" not in values):
+        sign = f"most are aimed under {_LOW_ELEVATION_DEG}°" if low else f"{spare[0]!r} is unused"
+        columns.notes.warnings.append(
+            f"The points were computed as Earth stations, but {sign}. If they are terrestrial "
+            "links, name both ends with --column: lon_a, lat_a, lon_b and lat_b."
+        )
+
+
+def warn_of_two_margins(notes: Notes, given_db: Floats, budget_db: Floats) -> None:
+    if (apart := np.abs(given_db - budget_db) > _MARGIN_SLACK_DB).any():
+        notes.warnings.append(
+            f"The fade margin that was given is over {_MARGIN_SLACK_DB} dB from the budget's in "
+            f"{apart.sum():,} links, and was used. For the budget's, give "
+            '--column "fade_margin_db=".'
+        )
