@@ -86,13 +86,14 @@ class ScaledCurves(RainCurves):
 
     shape: RainCurves
     factor: Floats
+    #: Where the factor is so far from 1 that the shape may not hold, or the rate may be a slip.
+    doubtful: Bools
 
     def rate_mmh(self, percent: Floats) -> Floats:
         return self.shape.rate_mmh(percent) * self.factor[:, None]
 
     def flags(self, percent: Floats) -> Ints:
-        unlike = (self.factor > 3) | ((self.factor > 0) & (self.factor < 1 / 3))
-        return self.shape.flags(percent) | Flag.RAIN_SCALED.where(unlike[:, None])
+        return self.shape.flags(percent) | Flag.RAIN_SCALED.where(self.doubtful[:, None])
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,12 @@ import numpy as np
 from georain.climate import itu_maps
 from georain.climate.curves import EitherCurves, RainCurves, ScaledCurves, TabulatedCurves
 from georain.climate.p837 import Era40Curves, MonthlyCurves
-from georain.climate.user_rasters import band_percent, sample_user_raster
+from georain.climate.user_rasters import band_percent, pixel_km, sample_user_raster
 from georain.climate.zones import ZONE_MMH, ZONE_PERCENT
 from georain.core.arrays import Floats, any_in_row
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import MOST_RAIN_MMH
+from georain.core.names import REFERENCE_PERCENT
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class RainSource:
     #: The curves at longitudes and latitudes. A place that has none is rejected.
     curves: Callable[[Floats, Floats, Rejections], RainCurves]
     sha256: Callable[[], str]
+    #: The size of the smallest patch of rain that it can hold; unlimited where it is smooth.
+    grain_km: float = np.inf
 
 
 def _itu_source(
@@ -66,7 +69,7 @@ def raster_source(path: Path) -> RainSource:
         )
         return curves_through(percent, table_mmh, lon_deg, lat_deg, rejections)
 
-    return RainSource(str(path), "map", curves, lambda: itu_maps.sha256(path))
+    return RainSource(str(path), "map", curves, lambda: itu_maps.sha256(path), pixel_km(path))
 
 
 def curves_through(
@@ -82,18 +85,25 @@ def curves_through(
     rejections.add(any_in_row(rising), "the rain rate rises with the percentage; it must fall")
 
     given = ~np.isnan(table_mmh)
-    single = given.sum(axis=1) == 1
+    given_mmh = np.fmax.reduce(table_mmh, axis=1)
+    # Rates that are all 0 say no more than the first of them.
+    single = (given.sum(axis=1) == 1) | (given_mmh == 0)
     if len(percent) > 1 and not single.any():
         return TabulatedCurves.of(percent, table_mmh)
 
     shape = MonthlyCurves.at(np.where(single, lon_deg, np.nan), lat_deg)
-    mapped_mmh = shape.rate_mmh(percent[given.argmax(axis=1), None])[:, 0]
-    given_mmh = np.fmax.reduce(table_mmh, axis=1)
+    at_percent = percent[given.argmax(axis=1)]
+    mapped_mmh = shape.rate_mmh(at_percent[:, None])[:, 0]
+    wet = mapped_mmh > 0
     rejections.add(
-        single & (given_mmh > 0) & (mapped_mmh == 0),
+        single & (given_mmh > 0) & ~wet,
         "P.837-7 has no rain curve here to scale to one rain rate; give a second percentage",
     )
-    scaled = ScaledCurves(shape, given_mmh / np.where(mapped_mmh > 0, mapped_mmh, 1))
+    # No rain for 1 % of the year still leaves room for storms.
+    silent = single & (given_mmh == 0) & (at_percent > REFERENCE_PERCENT)
+    rejections.add(silent & wet, "a rain rate of 0 gives no curve; add the rate at 0.01 %")
+    factor = np.where(silent, 1, given_mmh / np.where(wet, mapped_mmh, 1))
+    scaled = ScaledCurves(shape, factor, wet & ((factor > 3) | (factor < 1 / 3)))
     if len(percent) == 1:
         return scaled
     return EitherCurves(single, scaled, TabulatedCurves.of(percent, table_mmh))

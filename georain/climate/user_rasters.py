@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+from pyproj import Geod, Transformer
 from pyproj.exceptions import ProjError
 from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 
@@ -18,11 +19,12 @@ from georain.core.names import REFERENCE_PERCENT
 
 # "rain_mmh_p0_01", "p1", "R0.01", "0.01 %" or a bare "0.01"; and ITU-R's own "R001".
 _PERCENT_IN_NAME = (
-    r"(\d+(?:[.,]\d+)?)\s*%",
+    r"(\d+(?:[.,]\d+)?)[\s_]*(?:%|percent|pct)",
     r"(?:^|[^a-z])p[ =]?(0[._,]\d+|[1-9]\d?(?:[._,]\d+)?)(?!\d)",
-    r"(?:^|[^a-z])r[ _]?(0[._,]?\d+)",
+    r"(?:^|[^a-z])(?:r[rp]?|rain|rate)[ _]?(0[._,]?\d+)(?![\d\s_]*(?:deg|°))",
     r"^(\d+(?:[.,]\d+)?)$",
 )
+_UNITS = {"db", "km", "m", "mm", "mm/h", "mm/day", "mm/yr", "in/h"}
 
 
 def sample_user_raster(
@@ -37,6 +39,11 @@ def sample_user_raster(
 ) -> Floats:
     """Sample every band, and reject the points that are off the raster or on nodata."""
     with _opened(path) as raster:
+        if others := {(own or "").lower() for own in raster.units} & _UNITS - {unit}:
+            raise InputError(
+                f"{path} says that it is in {others.pop()}, and a {what} raster is in {unit}. "
+                "Give another, or correct its bands' unit."
+            )
         values, outside = sample(raster, lon_deg, lat_deg, valid=(0, most))
     rejections.add(outside, f"off the {what} raster")
     rejections.add(
@@ -51,6 +58,16 @@ def band_count(path: Path) -> int:
         return raster.count
 
 
+def pixel_km(path: Path) -> float:
+    """The shorter side of a pixel, at the raster's centre."""
+    with _opened(path) as raster:
+        row, column = raster.height // 2, raster.width // 2
+        xy = np.array(raster.xy([row, row, row + 1], [column, column + 1, column]))
+        lon, lat = Transformer.from_crs(raster.crs, 4326, always_xy=True).transform(*xy)
+        sides_m = Geod(ellps="WGS84").inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])[2]
+    return float(np.nan_to_num(sides_m.min() / 1000))
+
+
 def band_percent(path: Path) -> Floats:
     """The percentage of each band of a rain raster. A lone band that names none is R0.01."""
     with _opened(path) as raster:
@@ -58,7 +75,7 @@ def band_percent(path: Path) -> Floats:
     # Bands called "1", "2" and "3" are only numbered.
     numbered = all(name.strip().isdecimal() for name in names)
     percent = np.array([np.nan if numbered else _percent_in(name) for name in names])
-    if len(names) == 1 and np.isnan(percent[0]):
+    if len(names) == 1 and np.isnan(percent[0]) and not re.search(r"(?<!\d)0[._,]\d", names[0]):
         return np.array([REFERENCE_PERCENT])
     if not ((percent > 0) & (percent < 100)).all() or len(set(percent)) < len(names):
         raise InputError(

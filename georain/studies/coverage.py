@@ -100,4 +100,4 @@ def _reach_km(
             options, weather, middle[:, 1], np.where(reasons == "", length_km, np.nan)
         )
 
-    return longest_hop_km(radios, fading_at, target_percent)
+    return longest_hop_km(radios, fading_at, target_percent, rain.grain_km)

@@ -92,12 +92,16 @@ def target_percentages(target: object) -> Floats:
 
 
 def longest_hop_km(
-    radios: Radios, fading_at: Callable[[Floats, Ints], Fading], target_percent: Floats
+    radios: Radios,
+    fading_at: Callable[[Floats, Ints], Fading],
+    target_percent: Floats,
+    grain_km: float = np.inf,
 ) -> tuple[Floats, Ints]:
     """The length at which each hop's clear-sky margin first equals its rain attenuation; and flags.
 
     `fading_at(length_km, rows)` gives those hops at those lengths. The length is 0 where no hop
-    closes, and NaN where the climate runs out first.
+    closes, and NaN where the climate runs out first. The search does not step over a patch of
+    rain as wide as `grain_km`.
     """
     percent = np.round(100 - target_percent, 10)[:, None]
 
@@ -106,7 +110,7 @@ def longest_hop_km(
             faded_db = att_db(fading_at(length_km, hops), percent[hops])[:, 0]
             return radios.take(hops).margin_db(length_km) - faded_db - 2 * _TOLERANCE_DB
 
-        return _first_zero_km(spare_db, rows)
+        return _first_zero_km(spare_db, rows, _steps_km(grain_km))
 
     length_km = solve(np.arange(len(percent)), Fading.att_db)
     rows = np.flatnonzero(length_km > 0)
@@ -119,12 +123,24 @@ def longest_hop_km(
     return length_km, flags
 
 
-def _first_zero_km(spare_db: Callable[[Floats, Ints], Floats], rows: Ints) -> Floats:
+def _steps_km(grain_km: float) -> Floats:
+    """Steps of a grain, which move the midpoint by half of one; but of no less than 2 %."""
+    if grain_km >= LONGEST_KM:
+        return _STEPS_KM
+    grain_km = max(grain_km, 0.05)
+    even_km = np.arange(grain_km, min(50 * grain_km, LONGEST_KM), grain_km)
+    rising_km = np.exp(np.arange(np.log(50 * grain_km), np.log(LONGEST_KM), 0.02))
+    return np.unique(np.concatenate([_STEPS_KM, even_km, rising_km]))
+
+
+def _first_zero_km(
+    spare_db: Callable[[Floats, Ints], Floats], rows: Ints, steps_km: Floats
+) -> Floats:
     """Step outwards until the spare margin is gone, or unknown; then close in."""
-    step = np.full(len(rows), len(_STEPS_KM))
+    step = np.full(len(rows), len(steps_km))
     before_db, after_db = np.full((2, len(rows)), np.nan)
     open_ = np.arange(len(rows))
-    for index, length_km in enumerate(_STEPS_KM):
+    for index, length_km in enumerate(steps_km):
         before_db[open_] = after_db[open_]
         after_db[open_] = spare_db(np.full(len(open_), length_km), rows[open_])
         ended = ~(after_db[open_] > 0)
@@ -132,7 +148,7 @@ def _first_zero_km(spare_db: Callable[[Floats, Ints], Floats], rows: Ints) -> Fl
         if not (open_ := open_[~ended]).size:
             break
     found_km = np.select([step > 0, np.isnan(after_db)], [LONGEST_KM, np.nan], 0.0)
-    inner = np.flatnonzero((step > 0) & (step < len(_STEPS_KM)))
+    inner = np.flatnonzero((step > 0) & (step < len(steps_km)))
     left_db = np.empty(len(inner))
 
     def known_db(ln_km: Floats, open_: Ints) -> Floats:
@@ -140,7 +156,7 @@ def _first_zero_km(spare_db: Callable[[Floats, Ints], Floats], rows: Ints) -> Fl
         # Where the climate is unknown the search turns back, since the root may lie before it.
         return np.nan_to_num(left_db[open_], nan=-10.0)
 
-    bracket = np.log(_STEPS_KM[step[inner] - 1]), np.log(_STEPS_KM[step[inner]])
+    bracket = np.log(steps_km[step[inner] - 1]), np.log(steps_km[step[inner]])
     ends_db = before_db[inner], np.nan_to_num(after_db[inner], nan=-10.0)
     ln_km = find_roots(known_db, bracket, ends_db, tolerance=_TOLERANCE_DB)
     # A search that stops short of 0 has met the edge of the climate, or a model's own step.

@@ -19,6 +19,7 @@ from tests.support import (
     cli,
     read,
     sql,
+    star,
     stations,
     write_raster,
 )
@@ -164,3 +165,18 @@ def test_the_command(tmp_path):
     assert_valid_geopackage(path)
     with pytest.raises(InputError, match="points"):
         georain.coverage(ROOT / "examples" / "sao_paulo.gpkg", tmp_path)
+
+
+def test_the_range_stops_at_a_small_patch_of_heavy_rain(tmp_path):
+    rain_mmh = np.full((1, 101, 101), 40.0)
+    rain_mmh[0, :, 57:59] = 130  # 6.5 to 8.5 km east of the hub.
+    grid = Affine(0.01, 0, SAO_PAULO[0] - 0.505, 0, -0.01, SAO_PAULO[1] + 0.505)
+    rain = str(write_raster(tmp_path / "rain.tif", rain_mmh, grid))
+    radio = {"frequency_ghz": 15.0, "tx_power_dbm": 24.0, "threshold_dbm": -80.0}
+    sector = hub(**radio, azimuth_deg=90, sector_width_deg=1)
+    range_km = predict_coverage(sector, target=[99.99], rain=rain)["coverage"].range_km.item()
+    lengths_km = np.arange(1, 30, 0.05)
+    met = predict_links(star(90, lengths_km, **{**BUDGET, **radio}), rain=rain).meets_target
+    first = met.to_numpy(bool).argmin()
+    assert met[first:].any()
+    assert range_km == pytest.approx(lengths_km[first], abs=0.06)

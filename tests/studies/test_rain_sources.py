@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+import rasterio
 from numpy.testing import assert_allclose
 from rasterio import Affine
 
 import georain
 from georain import InputError, predict, predict_links
-from tests.support import DESERT, EXAMPLE, ROOT, star, write_raster
+from tests.support import DESERT, EXAMPLE, ROOT, SAO_PAULO, itur, star, write_raster
 
 AROUND_THE_HUB = Affine(0.05, 0, -46.7, 0, -0.05, -23.5)
 
@@ -134,3 +135,43 @@ def test_crane_reads_a_rarer_rain_past_its_longest_path():
     long = predict_links(star(0, 67.5), model="crane", rain="zone:N", percent=0.03)
     longest = predict_links(star(0, 22.5), model="crane", rain="zone:N", percent=0.01)
     assert_allclose(long.att_db_p0_03, longest.att_db_p0_01)
+
+
+@pytest.mark.parametrize("names", [["p0_01"], ["p0_1", "p0_01", "p0_001"]])
+def test_no_rain_where_itu_has_plenty_is_flagged(names):
+    zeros = {f"local_rain_mmh_{name}": 0 for name in names}
+    wet, dry = (predict_links(star(0, 5, place, **zeros)).iloc[0] for place in (SAO_PAULO, DESERT))
+    assert (wet.att_db_p0_01, dry.att_db_p0_001) == (0, 0)
+    assert ("rain_scaled" in wet["flags"], "rain_scaled" in dry["flags"]) == (True, False)
+
+
+def test_no_rain_for_one_percent_of_the_year_is_no_desert():
+    riyadh = 46.7, 24.7
+    own = predict_links(star(0, 5, riyadh, local_rain_mmh_p1=0))
+    assert_allclose(
+        own.rain_mmh_p0_01, itur("itu837").rainfall_rate(*riyadh[::-1], 0.01).value, 0.02
+    )
+    assert "gives no curve" in predict(star(0, 5, local_rain_mmh_p1=0))["rejected"].reason.item()
+
+
+def flat_raster(path, description, unit=None):
+    grid = Affine(1, 0, -48, 0, -1, -22)
+    write_raster(path, np.full((1, 3, 3), 24.0), grid, descriptions=[description])
+    with rasterio.open(path, "r+") as raster:
+        raster.units = [unit]
+    return str(path)
+
+
+@pytest.mark.parametrize("description", ["rain_0.1", "0.1 percent", "RR0.1", "Rp0.1"])
+def test_a_lone_band_names_its_percentage(description, tmp_path):
+    links = predict_links(star(0, 5), rain=flat_raster(tmp_path / "rain.tif", description))
+    assert_allclose(links.rain_mmh_p0_1, 24)
+
+
+@pytest.mark.parametrize(
+    ("description", "unit", "message"),
+    [("att_db_p0_01", "dB", "says that it is in db"), ("chuva 0,1", None, "Describe them as")],
+)
+def test_a_raster_that_may_hold_something_else_is_refused(description, unit, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        predict_links(star(0, 5), rain=flat_raster(tmp_path / "rain.tif", description, unit))
