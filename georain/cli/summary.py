@@ -32,6 +32,10 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     )
     if summary.failing is not None:
         say(f"Missing their availability target: {summary.failing:,}.", bold=True)
+    if summary.unjudged:
+        say(f"Not judged against a target: {summary.unjudged:,}.", bold=True)
+    if summary.below_si:
+        say(f"Pairs below their required S/I for too long: {summary.below_si:,}.", bold=True)
 
     say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
     say_rejected("Rejected", summary.rejected, summary.rejected_rows)
@@ -75,21 +79,21 @@ def _rows(first: list[int], count: int) -> str:
 def _say_worst(worst: list[dict[str, Any]]) -> None:
     if not worst:
         return
-    link_id, frequency, reach, attenuation, reference, *with_margin = worst[0]
+    _, _, _, attenuation, _, *with_margin = worst[0]
+    units = {"length_km": "km", "elevation_deg": "elevation"}
     percent = percent_text(split_percent_column(attenuation)[1] or 0)
     header = [
         "id",
         "GHz",
-        "km" if reach == "length_km" else "elevation",
+        " or ".join(unit for name, unit in units.items() if any(name in row for row in worst)),
         f"dB at {percent} %",
         "ITU-R dB",
     ]
     rows = [header + ["margin dB", "outage %", "target"] * bool(with_margin)]
     for link in worst:
-        row = [
-            str(link[link_id]),
-            *(figure(link[n]) for n in (frequency, reach, attenuation, reference)),
-        ]
+        link_id, *figures = list(link.values())[:5]
+        row = [str(link_id), *map(figure, figures)]
+        row[2] += "°" * ("elevation_deg" in link)
         if with_margin:
             lost = outage(link["outage_percent"], link["outage_bound"])
             row += [figure(link["fade_margin_db"]), lost, verdict(link["meets_target"])]

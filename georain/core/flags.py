@@ -54,7 +54,7 @@ _MEANINGS = {
     Flag.RAIN_EXTRAPOLATED: "A rain rate lies beyond the percentages that were given.",
     Flag.RAIN_SCALED: "The one rain rate given is over three times, or under a third of, ITU-R's.",
     Flag.POLARIZATION_ASSUMED: "No single polarization is given; horizontal, the worst, was used.",
-    Flag.BUDGET_INCOMPLETE: "The budget does not give a fade margin, so there is no outage.",
+    Flag.BUDGET_INCOMPLETE: "A budget lacks a figure, so there is no outage, or no S/I.",
     Flag.BENT: "The drawn line is over 1 % longer than the straight path, which was used.",
     Flag.DISJOINT: "The line's parts do not join; its first and last vertex were used.",
     Flag.LENGTH_MISMATCH: "The file's own length disagrees with the geometry, which was used.",

@@ -94,6 +94,9 @@ class Columns:
     def has(self, field: str) -> bool:
         return field in self._values or bool(self.candidates(field))
 
+    def is_set(self, field: str) -> bool:
+        return field in self._values
+
     def is_open(self, field: str) -> bool:
         """Whether the table has no column for a field, and the user has not said so either."""
         return field not in self._chosen and not self.has(field)

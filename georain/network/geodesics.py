@@ -100,3 +100,11 @@ def look_at_geostationary(
     east, north, up = ((sight_m * axis).sum(axis=1) for axis in local_axes(position))
     elevation = np.arctan2(up, np.hypot(east, north))
     return np.degrees(elevation), np.degrees(np.arctan2(east, north)) % 360
+
+
+def the_short_way(xy: Floats, from_xy: Floats, crs: CRS | None) -> Floats:
+    """`xy`, moved by a turn wherever a line to it would be drawn round the world."""
+    if crs is None or not crs.is_geographic:
+        return xy
+    turns = np.round((xy[:, 0] - from_xy[:, 0]) / 360)
+    return np.column_stack([xy[:, 0] - 360 * turns, xy[:, 1]])

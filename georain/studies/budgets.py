@@ -23,18 +23,19 @@ class Budget:
     threshold_dbm: Floats
     gain_a_dbi: Floats
     gain_b_dbi: Floats
+    #: 0 where only a total is given.
+    loss_a_db: Floats
+    loss_b_db: Floats
 
     @classmethod
     def of(cls, field: Callable[[str], Floats]) -> "Budget":
         """A power comes before an EIRP, and a total of losses before those of the two ends."""
         gain_a, gain_b = (either(field(f"gain_{end}_dbi"), field("gain_dbi")) for end in "ab")
-        total = field("losses_db")
-        loss_a, loss_b = (
-            np.where(np.isnan(total), either(field(f"losses_{end}_db"), 0), 0) for end in "ab"
-        )
+        loss_a, loss_b = (either(field(f"losses_{end}_db"), 0) for end in "ab")
+        other_db = either(field("losses_db") - loss_a - loss_b, 0)
         eirp_dbm = either(field("tx_power_dbm") + gain_a - loss_a, field("eirp_dbm"))
-        launch_dbm = eirp_dbm + gain_b - loss_b - either(total, 0)
-        return cls(launch_dbm, field("threshold_dbm"), gain_a, gain_b)
+        launch_dbm = eirp_dbm + gain_b - loss_b - other_db
+        return cls(launch_dbm, field("threshold_dbm"), gain_a, gain_b, loss_a, loss_b)
 
     def rx_level_dbm(self, frequency_ghz: Floats, length_km: Floats) -> Floats:
         known = ~np.isnan(self.launch_dbm)

@@ -103,11 +103,12 @@ def _compute(
         found = stage(
             "Pairs", tasks.compute_pairs, [(r, parts[0].crs) for r in range(job.count + 1)]
         )
-        flags = sum((Counter(flags) for _, flags in found), Counter[str]())
+        flags = sum((Counter(flags) for *_, flags in found), Counter[str]())
         summary = replace(
             summary,
             hubs=sum(map(len, keys)),
-            pairs=sum(n for n, _ in found),
+            pairs=sum(count for count, _, _ in found),
+            below_si=sum(count for _, count, _ in found),
             pair_flags=dict(flags.most_common()),
         )
 

@@ -137,8 +137,8 @@ def send_links_to_hubs(job: Job, index: int) -> None:
     job.exchange("links").send(index, table.take(link), region[region >= 0], job.count + 1)
 
 
-def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, dict[str, int]]:
-    """Write a region's hubs and pairs, and return the number of pairs and of their flags."""
+def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, int]]:
+    """Write a region's hubs and pairs. Count the pairs, those below their S/I, and their flags."""
     table = job.exchange("links").receive(region).sort_by("row")
     row = table["row"].to_numpy()
     fields = table.select(
@@ -169,7 +169,11 @@ def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, dict[str, int]]
         worst = worst_at_ends(links, ends, pairs)
         job.to_partitions("worst", region, worst.append_column("row", worst["wanted_row"]))
     job.write(names.HUBS, region, iter([hub_layer(survey, links, ends, pairs)]))
-    return (0, {}) if pairs is None else (pairs.count, count_flags(pairs.flag_counts))
+    return (
+        (0, 0, {})
+        if pairs is None
+        else (pairs.count, pairs.below_si, count_flags(pairs.flag_counts))
+    )
 
 
 def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) -> None:

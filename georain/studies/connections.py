@@ -18,7 +18,7 @@ from georain.core.progress import Progress, silent
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
-from georain.network.geodesics import between, geocentric_m
+from georain.network.geodesics import between, geocentric_m, the_short_way
 from georain.studies.analysis import rejected_layer
 from georain.studies.fading import Fading, evaluate
 from georain.studies.hops import LONGEST_KM, Radios, target_percentages
@@ -39,6 +39,7 @@ _REASONS = (
     "no rain data on the path to any hub",
     "its best hub misses the target",
 )
+_UNKNOWN = "its target is outside 99–99.999 %, and its best hub may miss it"
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,9 @@ def study_connections(
     target_percent = either(target_percent, DEFAULT_TARGET_PERCENT)
     best = Outage(choices.outage.percent[:, 0], choices.outage.bound[:, 0])
     reasons = np.array([reason.format(max_km) for reason in _REASONS], dtype=object)
-    unserved = ~found | (meets_target(best, target_percent) == 0)
-    subscribers.rejections.absorb(reasons[choices.stage], unserved)
+    met = meets_target(best, target_percent)
+    subscribers.rejections.absorb(reasons[choices.stage], ~found | (met == 0))
+    subscribers.rejections.add(np.isnan(met), _UNKNOWN)
 
     def verdict(rows: Ints) -> dict[str, Any]:
         first, second = (
@@ -94,6 +96,7 @@ def study_connections(
             "outage_bound": best.bound[rows],
             "runner_up_hub_id": second,
             "runner_up_availability_percent": 100 - choices.outage.percent[rows, 1],
+            "runner_up_outage_bound": choices.outage.bound[rows, 1],
             "flags": flag_names(choices.flags[rows]),
         }
 
@@ -202,10 +205,17 @@ def _contenders(fading: Fading, home: Ints, margin_db: Floats) -> np.ndarray:
 
 
 def _equipment(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Floats]:
-    """The hub's fields, with the subscriber's own antenna where it has one."""
-    values = {name: column[hub] for name, column in hubs.values.items()}
-    own_dbi = either(subscribers.field("gain_b_dbi", home), subscribers.field("gain_dbi", home))
-    return values | {"gain_b_dbi": either(own_dbi, hubs.field("gain_b_dbi", hub))}
+    """The hub's fields, with the subscriber's own in their place where it has them."""
+    values = {name: hubs.field(name, hub) for name in (*hubs.values, *subscribers.values)}
+    own = {name: subscribers.field(name, home) for name in subscribers.values}
+    if "losses_b_db" in own and "losses_db" in values:
+        values["losses_db"] += either(own["losses_b_db"] - either(values["losses_b_db"], 0), 0)
+    # Rain rates make one curve, so the two sets are never mixed.
+    rain = list(filter(local_rain_percent, own))
+    has_rain = np.any([~np.isnan(own[name]) for name in rain], axis=0)
+    for name in filter(local_rain_percent, values):
+        values[name] = np.where(has_rain, np.nan, values[name])
+    return values | {name: either(column, values[name]) for name, column in own.items()}
 
 
 def _link_fields(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Any]:
@@ -216,7 +226,7 @@ def _link_fields(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> di
         [{0: "H", 45: "C", 90: "V"}.get(t, f"{t}°") for t in tilts.tolist()], dtype=object
     )
     assumed = hubs.flags[hub] & Flag.POLARIZATION_ASSUMED != 0
-    kept = [*BUDGET_FIELDS, "required_si_db", *filter(local_rain_percent, values)]
+    kept = [*BUDGET_FIELDS, "fade_margin_db", "required_si_db", *filter(local_rain_percent, values)]
     return {
         "frequency_ghz": values["frequency_ghz"],
         "polarization": pa.array(spelled[index], pa.string(), mask=assumed),
@@ -228,4 +238,5 @@ def _lines(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> pa.Array
     """From hub to subscriber, in the subscribers' CRS."""
     to_crs = Transformer.from_crs(hubs.layer.crs, subscribers.layer.crs, always_xy=True)
     hub_xy = np.column_stack(to_crs.transform(hubs.places.a_xy[:, 0], hubs.places.a_xy[:, 1]))
-    return wkb.lines(hub_xy[hub], subscribers.places.a_xy[home])
+    hub_xy, home_xy = hub_xy[hub], subscribers.places.a_xy[home]
+    return wkb.lines(hub_xy, the_short_way(home_xy, hub_xy, subscribers.layer.crs))

@@ -128,11 +128,13 @@ def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
     if not results.count(names.PAIRS):
         return [], 0
     score, below = f"-{percent_column('diff_db', percent)}", 0
-    if (si := percent_column("si_rain_db", percent)) in results.columns(names.PAIRS):
-        score = f"coalesce({si} - 1e5 * (1 + coalesce({si} < required_si_db, 0)), {score})"
-        below = results.count(names.PAIRS, f"{si} < required_si_db")
+    columns = results.columns(names.PAIRS)
+    if (si := percent_column("si_rain_db", percent)) in columns:
+        score = f"coalesce({si} - 1e5 * (2 - coalesce(si_meets_target, 1)), {score})"
+        below = results.count(names.PAIRS, "NOT si_meets_target")
+    link = ", ".join(name for name in ("wanted_row", "wanted_file") if name in columns)
     # In SQLite, the other columns of a group come from the row that holds its minimum.
-    rest = f"GROUP BY wanted_row, wanted_id ORDER BY score LIMIT {_WORST_PAIRS}"
+    rest = f"GROUP BY {link} ORDER BY score LIMIT {_WORST_PAIRS}"
     return results.rows(names.PAIRS, f"*, min({score}) AS score", rest), below
 
 

@@ -7,9 +7,18 @@ from georain.core.fields import BUDGET_FIELDS
 from georain.core.notes import Notes
 from georain.io.columns import Columns
 from georain.io.vocabulary import Rule
+from georain.studies.reruns import users_own
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
 _LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
+# For a field, those that are used in its place.
+_OUTRANKED_BY = {
+    "gain_dbi": ("gain_a_dbi", "gain_b_dbi"),
+    "eirp_dbm": ("tx_power_dbm",),
+    "losses_a_db": ("losses_db",),
+    "losses_b_db": ("losses_db",),
+    "satellite_lon_deg": ("elevation_deg",),
+}
 _LOW_ELEVATION_DEG = 5
 _MARGIN_SLACK_DB = 3
 
@@ -17,21 +26,22 @@ _MARGIN_SLACK_DB = 3
 def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
     """Name the columns that may have been meant as a field, but were too doubtful to take."""
     fields = ["fade_margin_db"]
-    has_budget = bool(values.keys() & set(BUDGET_FIELDS))
+    has_budget = "frequency_ghz" in values and bool(values.keys() & set(BUDGET_FIELDS))
     if has_budget:
         fields += ["threshold_dbm", *([] if "eirp_dbm" in values else ["tx_power_dbm"])]
-    doubtful = {field: columns.look_alikes(field) for field in fields if field not in values}
-
-    unused = list(filter(columns.is_filled, columns.unused()))
-    # A result that is run again has the rates that its first run sampled.
-    is_result = any(header.name.startswith("att_db_p") for header in unused)
+    unused = users_own(columns)
+    own = {header.name for header in unused}
+    doubtful = {
+        field: [name for name in columns.look_alikes(field) if name in own]
+        for field in fields
+        if field not in values
+    }
     doubtful["local_rain_mmh_p0_01"] = [
         header.name
         for header in unused
         if header.fit(_RAIN_RATE) is not None
         and len(header.name) > 2
         and (header.words[0] != "r" or any(map(str.isdigit, header.words)))
-        and not (is_result and header.name.startswith("rain_mmh_p"))
     ]
     for field, names in doubtful.items():
         if names:
@@ -41,12 +51,27 @@ def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
             )
 
     total = columns.find("losses_db") if "losses_db" in values else None
+    if "runner_up_hub_id" in columns.table.column_names:
+        return  # `connect` has counted its subscribers' losses already.
     losses = [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]
     if has_budget and losses and not (total and total.has("total")):
         columns.notes.warnings.append(
             f"The budget leaves out {', '.join(losses)}. To count them, put the sum of all the "
             'losses in a column, and name it with --column "losses_db=NAME".'
         )
+
+
+def warn_of_outranked(columns: Columns, values: dict[str, Floats]) -> None:
+    """A field that the user set is meant to count, but a more direct one comes before it."""
+    for field in filter(columns.is_set, values):
+        rivals = [_OUTRANKED_BY.get(field, ()), ("fade_margin_db",) * (field in BUDGET_FIELDS)]
+        for names in (names for names in rivals if names and {*names} <= values.keys()):
+            if count := np.count_nonzero(~np.isnan([values[name] for name in names]).any(axis=0)):
+                remedy = " ".join(f'--column "{name}="' for name in names)
+                columns.notes.warnings.append(
+                    f"Rows where --set {field} gives way to {' and '.join(names)}: {count:,}. "
+                    f"For it to count there, add {remedy}."
+                )
 
 
 def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> None:
@@ -56,7 +81,7 @@ def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> N
     low = given is not None and (
         np.count_nonzero(elevation_deg >= _LOW_ELEVATION_DEG) < (len(given) - given.null_count) / 2
     )
-    others = [h.name for h in columns.unused() if h.has("lat") and h.name != "latitude_deg"]
+    others = [header.name for header in users_own(columns) if header.has("lat")]
     # A layer may repeat its points' own coordinates in columns.
     spare = others[columns.source.layer.wkb is not None :]
     if low or (spare and "satellite_lon_deg" not in values):
@@ -70,7 +95,7 @@ def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> N
 def warn_of_two_margins(notes: Notes, given_db: Floats, budget_db: Floats) -> None:
     if (apart := np.abs(given_db - budget_db) > _MARGIN_SLACK_DB).any():
         notes.warnings.append(
-            f"The fade margin that was given is over {_MARGIN_SLACK_DB} dB from the budget's in "
-            f"{apart.sum():,} links, and was used. For the budget's, give "
+            f"Links whose given fade margin is over {_MARGIN_SLACK_DB} dB from the budget's: "
+            f"{apart.sum():,}. The given one was used; for the budget's, add "
             '--column "fade_margin_db=".'
         )

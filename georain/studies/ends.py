@@ -23,6 +23,7 @@ class Ends:
     #: The direction in which the link leaves.
     heading: Floats
     gain_dbi: Floats
+    loss_db: Floats
     #: For each site: where to draw it, its number of links, and its hub's id (0 for no hub).
     site_xy: Floats
     link_count: Ints
@@ -59,6 +60,7 @@ class Ends:
                 both_ends(path.azimuth_deg, path.back_azimuth_deg, rows),
             ),
             np.concatenate([budget.gain_a_dbi, budget.gain_b_dbi]),
+            np.concatenate([budget.loss_a_db, budget.loss_b_db]),
             site_xy,
             link_count,
             hub_id,

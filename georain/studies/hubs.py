@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Floats, Ints, either
 from georain.core.names import REFERENCE_PERCENT, percent_column, split_percent_column
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
@@ -27,8 +27,8 @@ def worst_at_ends(links: Paths, ends: Ends, pairs: PairStudy) -> pa.Table:
     end = link + side * count
     columns = {"link": link, "side": side, "site": ends.site[end], "severity": worst.severity[end]}
     for role, rows in (("wanted", link), ("interferer", worst.interferer[end])):
-        columns[f"{role}_id"] = links.columns["link_id"].take(rows)
-        columns[f"{role}_row"] = links.columns["source_row"].take(rows)
+        for name in filter(links.columns.__contains__, ("link_id", "source_row", "source_file")):
+            columns[f"{role}_{name.partition('_')[2]}"] = links.columns[name].take(rows)
     columns["diff_db"] = worst.largest_diff_db[end]
     if "rx_level_dbm" in links.columns:
         columns["si_rain_db"] = worst.si_rain_db[end]
@@ -52,10 +52,14 @@ def hub_layer(survey: Survey, links: Paths, ends: Ends, pairs: PairStudy | None)
         if split_percent_column(name)[0] == "att_db":
             columns[f"worst_{name}"] = _reduce(np.fmax, hub, values[link], count)
     if "meets_target" in links.columns:
-        availability = links.columns["availability_percent"][link]
+        outage, bound = (links.columns[f"outage_{name}"][link] for name in ("percent", "bound"))
+        # Of two links at the same end of the range, the bound tells the worse.
+        beyond = np.select([bound == ">", bound == "<"], [1e-9, -1e-9], 0)
+        worst = worst_of(hub, either(outage + beyond, -1), count)
         again = (end != link) & (ends.site[end] == ends.site[link])
         failing = (floats(links.columns["meets_target"])[link] == 0) & ~again
-        columns["worst_availability_percent"] = _reduce(np.fmin, hub, availability, count)
+        columns["worst_availability_percent"] = 100 - outage[worst]
+        columns["worst_outage_bound"] = bound[worst]
         columns["failing_links"] = np.bincount(hub[failing], minlength=count)
     if pairs is not None:
         columns["pair_count"] = np.bincount(hub, pairs.interferers[end], count).astype(np.int64)
@@ -67,7 +71,7 @@ def hub_layer(survey: Survey, links: Paths, ends: Ends, pairs: PairStudy | None)
 def _worst_pair(at_ends: pa.Table, group: Ints, count: int) -> dict[str, Any]:
     """The worst pair of each group of ends, its largest differential, and its lowest S/I."""
     found = worst_of(group, floats(at_ends["severity"]), count)
-    names = ("wanted_id", "wanted_row", "interferer_id", "interferer_row")
+    names = [name for name in at_ends.column_names if name.startswith(("wanted", "interferer"))]
     columns = {
         f"worst_{name}": at_ends[name].take(pa.array(found, mask=found < 0)) for name in names
     }

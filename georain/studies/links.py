@@ -44,6 +44,9 @@ def study_links(
     margin_db = level_dbm - budget.threshold_dbm
     warn_of_two_margins(survey.notes, survey.field("fade_margin_db", rows), margin_db)
     links = study_paths(survey, rows, "terrestrial", fading, geometry, margin_db, options, progress)
-    if survey.values.keys() & {"tx_power_dbm", "eirp_dbm"}:
-        return replace(links, columns={**links.columns, "rx_level_dbm": level_dbm})
-    return links
+    if not survey.values.keys() & {"tx_power_dbm", "eirp_dbm"}:
+        return links
+    columns = {**links.columns, "rx_level_dbm": level_dbm}
+    if "threshold_dbm" in survey.values:
+        columns["budget_margin_db"] = margin_db
+    return replace(links, columns=columns)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from georain.core.arrays import Floats, Ints, blocks, rank_in_group
+from georain.core.arrays import Floats, Ints, blocks, either, rank_in_group
 from georain.core.errors import InputError
-from georain.core.flags import flag_names, tally
+from georain.core.fields import DEFAULT_TARGET_PERCENT
+from georain.core.flags import Flag, flag_names, tally
 from georain.core.limits import limit
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress
@@ -18,13 +19,13 @@ from georain.models.budget import f699_gain_dbi
 from georain.models.outage import Outage
 from georain.models.physical import FIT_PERCENT
 from georain.models.registry import DIFFERENTIAL
-from georain.network.geodesics import angle_between_deg
+from georain.network.geodesics import angle_between_deg, the_short_way
 from georain.network.pairs import Convergence
 from georain.studies.constants import differential_settings
 from georain.studies.ends import Ends
 from georain.studies.interference import Pairing
 from georain.studies.options import Options
-from georain.studies.paths import Paths
+from georain.studies.paths import Paths, verdicts
 from georain.studies.survey import Survey
 from georain.studies.worst import WorstPairs, severity
 
@@ -53,9 +54,10 @@ class PairStudy:
                 f"The network has {self.count:,} pairs, over the limit of {most:,}. Keep each "
                 "link's worst interferers with --worst 5, or none with --differential none."
             )
-        #: These two are complete once `layers` is exhausted.
+        #: These three are complete once `layers` is exhausted.
         self.worst = WorstPairs(len(ends.site))
         self.flag_counts: Counter[int] = Counter()
+        self.below_si = 0
 
         physical = self._model.takes("wanted_curve_db")
         self._curves_db = self._link_curves_db(FIT_PERCENT) if physical else None
@@ -95,6 +97,7 @@ class PairStudy:
         if self._level_dbm is not None:
             si_columns, si_flags = self._si_columns(pairing, si_clear_db, diff_db)
             flags |= si_flags
+            self.below_si += si_columns["si_meets_target"].false_count
         self.flag_counts += tally(flags)
         columns = {
             "hub_id": self._ends.hub_id[self._ends.site[wanted]],
@@ -156,7 +159,8 @@ class PairStudy:
             return np.full(len(wanted), np.nan)
         ends, discrimination_db = self._ends, self._options.discrimination_db
         signal_dbm, interference_dbm = (
-            self._level_dbm[ends.link(end)] - ends.gain_dbi[end] for end in (wanted, interferer)
+            self._level_dbm[ends.link(end)] - ends.gain_dbi[end] + ends.loss_db[end]
+            for end in (wanted, interferer)
         )
         if discrimination_db is not None:
             return signal_dbm - interference_dbm + discrimination_db
@@ -167,10 +171,13 @@ class PairStudy:
     def _si_columns(
         self, pairing: Pairing, si_clear_db: Floats, diff_db: Floats
     ) -> tuple[dict[str, Any], Ints]:
-        required_db = self._survey.field("required_si_db", self._links.rows[pairing.wanted])
+        required_db, target_percent = (
+            self._survey.field(name, self._links.rows[pairing.wanted])
+            for name in ("required_si_db", "target_percent")
+        )
         margin_db = si_clear_db - required_db
         outage = Outage(np.full(len(margin_db), np.nan), np.full(len(margin_db), "", dtype=object))
-        flags = np.zeros(len(margin_db), dtype=np.int64)
+        flags = Flag.BUDGET_INCOMPLETE.where(np.isnan(si_clear_db))
         known = np.flatnonzero(~np.isnan(margin_db))
         for rows in (known[part] for part in blocks(len(known), 8192) if known.size):
             pairs = pairing.take(rows)
@@ -184,6 +191,7 @@ class PairStudy:
             "required_si_db": required_db,
             "si_outage_percent": outage.percent,
             "si_outage_bound": outage.bound,
+            "si_meets_target": verdicts(outage, either(target_percent, DEFAULT_TARGET_PERCENT)),
         }
         return columns, flags
 
@@ -203,9 +211,7 @@ class PairStudy:
     def _lines(self, wanted: Ints, interferer: Ints) -> Any:
         ends, crs = self._ends, self._survey.layer.crs
         hub_xy = ends.site_xy[ends.site[wanted]]
-        first_xy, last_xy = (ends.xy[ends.opposite(end)] for end in (wanted, interferer))
-        if crs is not None and crs.is_geographic:
-            # Drawn the short way across the antimeridian.
-            for xy in (first_xy, last_xy):
-                xy[:, 0] -= 360 * np.round((xy[:, 0] - hub_xy[:, 0]) / 360)
+        first_xy, last_xy = (
+            the_short_way(ends.xy[ends.opposite(end)], hub_xy, crs) for end in (wanted, interferer)
+        )
         return wkb.lines(first_xy, hub_xy, last_xy)

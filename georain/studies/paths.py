@@ -51,8 +51,12 @@ def study_paths(
         stem: np.empty((len(percent), len(rows))) for stem in ("rain_mmh", "att_db", "itu_att_db")
     }
     outage = Outage(np.empty(len(rows)), np.empty(len(rows), dtype=object))
+    judged = bool(survey.values.keys() & {"fade_margin_db", "threshold_dbm"})
+    begun = [
+        ~np.isnan(survey.field(f, rows)) for f in ("threshold_dbm", "tx_power_dbm", "eirp_dbm")
+    ]
     flags = survey.flags[rows] | Flag.BUDGET_INCOMPLETE.where(
-        np.isnan(margin_db) & ~np.isnan(survey.field("threshold_dbm", rows))
+        np.isnan(margin_db) & np.any(begun, axis=0) & judged
     )
 
     def compute(part: slice) -> int:
@@ -84,14 +88,13 @@ def study_paths(
         "constants": fading.constants_names(),
         "flags": flag_names(flags),
     }
-    if survey.values.keys() & {"fade_margin_db", "threshold_dbm"}:
+    if judged:
         target_percent = either(survey.field("target_percent", rows), DEFAULT_TARGET_PERCENT)
         columns |= outage_columns(margin_db, target_percent, outage)
     return Paths(rows, fading, columns, flags)
 
 
 def outage_columns(margin_db: Floats, target_percent: Floats, outage: Outage) -> dict[str, Any]:
-    met = time.meets_target(outage, target_percent)
     return {
         "fade_margin_db": margin_db,
         "target_percent": target_percent,
@@ -101,5 +104,11 @@ def outage_columns(margin_db: Floats, target_percent: Floats, outage: Outage) ->
         "availability_percent": 100 - outage.percent,
         "worst_month_percent": time.worst_month_percent(outage.percent),
         "events_year": time.events_year(outage.percent),
-        "meets_target": pa.array(met == 1, mask=np.isnan(met)),
+        "meets_target": verdicts(outage, target_percent),
     }
+
+
+def verdicts(outage: Outage, target_percent: Floats) -> pa.Array:
+    """Whether each meets its target; null where that cannot be told."""
+    met = time.meets_target(outage, target_percent)
+    return pa.array(met == 1, mask=np.isnan(met))

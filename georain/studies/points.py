@@ -4,6 +4,7 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints, either
 from georain.core.errors import InputError
+from georain.core.fields import BUDGET_FIELDS
 from georain.io.columns import Columns
 from georain.io.layer import Layer, Source
 from georain.studies.locating import Places, locate
@@ -11,6 +12,13 @@ from georain.studies.options import Options
 from georain.studies.survey import Survey, finish, read_budget, read_fields, read_radio
 
 _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
+_SUBSCRIBER_FIELDS = (
+    "gain_b_dbi",
+    "threshold_dbm",
+    "losses_b_db",
+    "target_percent",
+    "required_si_db",
+)
 
 
 def survey_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Survey:
@@ -29,9 +37,21 @@ def survey_hubs(source: Source, options: Options, *, subscriber_gain: bool = Tru
 
 
 def survey_subscribers(source: Source, options: Options) -> Survey:
-    """A subscriber may have its own antenna gain and target."""
+    """A subscriber is end b: it may have its own antenna, receiver, losses, rain and targets."""
     columns, layer, places = _located(source, options)
-    values = read_fields(columns, ("gain_b_dbi", "gain_dbi", "target_percent"))
+    values = read_fields(columns, (*_SUBSCRIBER_FIELDS, *columns.local_rain_fields()))
+    for plain, own in (("gain_dbi", "gain_b_dbi"), ("losses_db", "losses_b_db")):
+        if columns.has(plain):
+            values[own] = either(columns.numbers(own), columns.numbers(plain))
+    # Empty fields in the links keep a later run from taking these columns for the hub's.
+    for field in filter(columns.has, (*BUDGET_FIELDS, "fade_margin_db")):
+        if field not in values:
+            values[field] = np.full(columns.count, np.nan)
+            if field not in ("gain_dbi", "losses_db"):
+                name = columns.candidates(field)[0].name
+                columns.notes.warnings.append(
+                    f"The column {name!r} was not used: {field} comes from the hub's budget."
+                )
     flags = np.zeros(columns.count, dtype=np.int64)
     return finish(columns, layer, places, values, flags, "subscriber_id")
 

@@ -20,9 +20,10 @@ def study_stations(
     """A given elevation comes before a satellite's, and a given altitude before P.1511-2's."""
     is_station, position = survey.places.is_point, survey.places.a
     every = np.arange(len(survey))
-    altitude_m = survey.field("altitude_m", every)
-    if (unknown := is_station & np.isnan(altitude_m)).any():
-        altitude_m[unknown] = ground_height_m(*position[unknown].T)
+    given_m, mapped_m = survey.field("altitude_m", every), np.full(len(survey), np.nan)
+    if (unknown := is_station & np.isnan(given_m)).any():
+        mapped_m[unknown] = ground_height_m(*position[unknown].T)
+    altitude_m = either(given_m, mapped_m)
     seen_deg, azimuth_deg = look_at_geostationary(
         position, altitude_m, survey.field("satellite_lon_deg", every)
     )
@@ -53,7 +54,9 @@ def study_stations(
         "latitude_deg": latitude_deg,
         "longitude_deg": longitude_deg,
         "elevation_deg": elevation_deg,
+        "satellite_elevation_deg": seen_deg[rows],
         "altitude_m": altitude_m[rows],
+        "itu_altitude_m": mapped_m[rows],
         "slant_km": in_rain_km,
         "rain_height_km": rain_height_km[rows],
     }

@@ -31,6 +31,10 @@ class Summary:
     pairs: int
     #: How many links and stations miss their target; None where none has a fade margin.
     failing: int | None
+    #: In a register with margins or budgets, how many could not be judged.
+    unjudged: int
+    #: How many of the pairs written are below their required S/I for longer than the target allows.
+    below_si: int
     #: The number of rejected rows for each reason, and the first few of their source rows.
     rejected: dict[str, int]
     rejected_rows: dict[str, list[int]]
@@ -54,6 +58,7 @@ def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
     )
     computed = [paths for paths in (links, stations) if paths is not None]
     verdicts = [p.columns["meets_target"] for p in computed if "meets_target" in p.columns]
+    judged = any(v.null_count < len(v) for v in verdicts)
     rejected, rejected_rows = count_reasons(survey)
     return Summary(
         outputs=tuple(outputs),
@@ -61,14 +66,14 @@ def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
         stations=0 if stations is None else len(stations.rows),
         hubs=0 if analysis.ends is None else int(np.count_nonzero(analysis.ends.hub_id)),
         pairs=0 if pairs is None else pairs.count,
-        failing=sum(v.false_count for v in verdicts)
-        if any(v.null_count < len(v) for v in verdicts)
-        else None,
+        failing=sum(v.false_count for v in verdicts) if judged else None,
+        unjudged=sum(v.null_count for v in verdicts),
+        below_si=0 if pairs is None else pairs.below_si,
         rejected=rejected,
         rejected_rows=rejected_rows,
         flags=count_flags(tally(np.concatenate([paths.flags for paths in computed]))),
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
-        worst=_worst(computed[0], analysis.options.percent),
+        worst=_worst_of([row for p in computed for row in _worst(p, analysis.options.percent)]),
         **vars(survey.notes),
     )
 
@@ -109,6 +114,14 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     return table_of({name: paths.columns[name].take(rows) for name in names}).to_pylist()
 
 
+def _worst_of(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def badness(row: dict[str, Any]) -> list[float]:
+        att_db = (value for name, value in row.items() if name.startswith("att_db"))
+        return [-1 if (lost := row.get("outage_percent")) is None else lost, *att_db]
+
+    return sorted(rows, key=badness, reverse=True)[:_WORST_SHOWN]
+
+
 def combine(parts: Sequence[Summary]) -> Summary:
     """The summary of a network, from those of its partitions."""
 
@@ -120,24 +133,15 @@ def combine(parts: Sequence[Summary]) -> Summary:
     def distinct(name: str) -> list[str]:
         return list(dict.fromkeys(text for part in parts for text in getattr(part, name)))
 
-    def badness(row: dict[str, Any]) -> list[float]:
-        return [
-            row.get("outage_percent") or 0,
-            *(v for name, v in row.items() if name.startswith("att_db")),
-        ]
-
     judged, rejected = (
         [part.failing for part in parts if part.failing is not None],
         added("rejected"),
     )
-    worst = [
-        row for part in parts if part.links or not any(p.links for p in parts) for row in part.worst
-    ]
     return Summary(
         outputs=(),
         **{
             name: sum(getattr(part, name) for part in parts)
-            for name in ("links", "stations", "hubs", "pairs")
+            for name in ("links", "stations", "hubs", "pairs", "unjudged", "below_si")
         },
         failing=sum(judged) if judged else None,
         rejected=rejected,
@@ -147,7 +151,7 @@ def combine(parts: Sequence[Summary]) -> Summary:
         },
         flags=added("flags"),
         pair_flags=added("pair_flags"),
-        worst=sorted(worst, key=badness, reverse=True)[:_WORST_SHOWN],
+        worst=_worst_of([row for part in parts for row in part.worst]),
         mapping={field: column for part in parts for field, column in part.mapping.items()},
         remarks=distinct("remarks"),
         warnings=distinct("warnings"),

@@ -17,10 +17,11 @@ from georain.io.layer import Layer, Source, is_text
 from georain.io.numbers import as_text, floats, is_numeric, typed
 from georain.io.polarization import read_tilt_deg
 from georain.models.registry import SPECIFIC
-from georain.studies.doubts import warn_of_terrestrial_points, warn_of_unused
+from georain.studies.doubts import warn_of_outranked, warn_of_terrestrial_points, warn_of_unused
 from georain.studies.lengths import mismatched_lengths
 from georain.studies.locating import Places, is_about_sites, locate
 from georain.studies.options import Options
+from georain.studies.reruns import without_derived
 
 OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
 
@@ -61,6 +62,7 @@ def survey_links(source: Source, options: Options, sites: Source | None = None) 
         _check_aimed(columns, places)
         values |= read_fields(columns, STATION_FIELDS, places.is_point)
         warn_of_terrestrial_points(columns, values)
+    values = without_derived(columns, values)
     assert layer.crs is not None
     flags |= Flag.LENGTH_MISMATCH.where(
         mismatched_lengths(columns, places, layer.crs.is_geographic)
@@ -98,7 +100,7 @@ def read_budget(columns: Columns, where: Bools | bool = True) -> dict[str, Float
     header = columns.find("losses_db")
     loss_a, loss_b = (either(values.get(f"losses_{end}_db", np.zeros(1)), 0) for end in "ab")
     if header and header.has("equipment") and not header.has("total"):
-        values["losses_b_db"] = loss_b + either(values.pop("losses_db"), 0)
+        values["losses_db"] = values["losses_db"] + loss_a + loss_b
         columns.notes.mapping["losses_db"] += ", added to the losses of the ends"
     elif (short := values["losses_db"] < loss_a + loss_b - 0.05).any():
         columns.notes.warnings.append(
@@ -128,6 +130,7 @@ def finish(
         ]
         layer = replace(layer, table=pa.table(cells, names=layer.table.column_names))
     warn_of_unused(columns, values)
+    warn_of_outranked(columns, values)
     return Survey(
         layer, identity, places, values, flags | places.flags, columns.rejections, source.notes
     )

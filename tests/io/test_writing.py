@@ -352,7 +352,11 @@ def test_geoparquet_holds_what_the_geopackage_does(tmp_path):
         *(f"out.{n}.parquet" for n in WRITTEN[1:]),
     ]
     for file, layer in zip(files[:3], WRITTEN, strict=False):
-        assert_frame_equal(gpd.read_parquet(file), read(package, layer))
+        # The two readers give a boolean with gaps different types.
+        frames = gpd.read_parquet(file), read(package, layer)
+        assert_frame_equal(
+            *(f.astype(dict.fromkeys(f.filter(like="meets"), float)) for f in frames)
+        )
     assert len(georain.run(EXAMPLE, files[0], overwrite=True, differential="none").outputs) == 4
     assert not files[1].exists()
 

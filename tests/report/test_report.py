@@ -82,7 +82,7 @@ def test_the_example_with_a_hostile_name(visit):
         (
             pd.concat([star(0, 3, fade_margin_db=0), stations(-47, -23, elevation_deg=50)]),
             {},
-            "1 of 1 link misses its",
+            "1 of 1 path misses its",
         ),
     ],
 )

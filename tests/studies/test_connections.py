@@ -5,7 +5,7 @@ import pytest
 import shapely
 from numpy.testing import assert_allclose
 
-from georain import predict_connections, predict_links
+from georain import GeorainWarning, predict, predict_connections, predict_links
 from tests.support import (
     BUDGET,
     GEOD,
@@ -15,6 +15,7 @@ from tests.support import (
     cli,
     read,
     save,
+    star,
     stations,
 )
 
@@ -128,3 +129,46 @@ def test_the_links_are_ready_for_run(tmp_path):
     assert links.meets_target.all()
     assert read(path, "links").equals(promised)
     assert_valid_geopackage(path)
+
+
+@pytest.mark.parametrize(
+    ("hub_has", "own", "as_link"),
+    [
+        ({}, {"threshold_dbm": -65}, {"threshold_dbm": -65}),
+        ({}, {"Cable loss": 8}, {"losses_db": 8}),
+        ({"losses_db": 3, "losses_b_db": 1}, {"losses_b_db": 8}, {"losses_db": 10}),
+        ({}, {"Antenna gain": 35}, {"gain_b_dbi": 35}),
+        ({"local_rain_mmh_p1": 2}, {"local_rain_mmh_p0_01": 120}, {"local_rain_mmh_p0_01": 120}),
+    ],
+)
+def test_a_subscriber_s_own_fields_count_in_connect_and_in_run(hub_has, own, as_link):
+    hub = stations(*SAO_PAULO, frequency_ghz=23, polarization="V", **BUDGET, **hub_has)
+    links = predict_connections(hub, homes((0, 5), **own), target=99)["links"]
+    expected = predict_links(star(0, 5, **{**BUDGET, **as_link})).availability_percent
+    assert_allclose(links.availability_percent, expected, rtol=1e-9)
+    assert_allclose(predict_links(links).availability_percent, expected, rtol=1e-9)
+
+
+def test_a_subscriber_s_other_radio_columns_are_never_the_hub_s():
+    hub = stations(*SAO_PAULO, frequency_ghz=23, eirp_dbm=54, threshold_dbm=-75)
+    subscribers = homes((0, 3), (30, 3), gain_dbi=41, margin=3, tx_power_dbm=0)
+    with pytest.warns(GeorainWarning, match="was not used"):
+        links = predict_connections(hub, subscribers)["links"]
+    layers = predict(links)
+    assert_allclose(layers["link_attenuation"].availability_percent, links.availability_percent)
+    assert layers["pair_attenuation"].si_clear_db.isna().all()
+    assert layers["pair_attenuation"]["flags"].str.contains("budget_incomplete").all()
+
+
+def test_a_verdict_that_cannot_be_told_serves_nobody():
+    hub = stations(*SAO_PAULO, frequency_ghz=23, **BUDGET)
+    layers = predict_connections(hub, homes((0, 55), (0, 0.3), target_percent=[98, 99.9999]))
+    assert layers["unserved"].outage_bound.tolist() == [">", "<"]
+    assert layers["unserved"].reason.str.contains("may miss").all()
+
+
+def test_a_link_across_the_antimeridian_is_drawn_short():
+    hub = stations(179.99, -17, frequency_ghz=23, **BUDGET)
+    home = stations(-179.99, -17).drop(columns=["frequency_ghz", "polarization"])
+    links = predict_connections(hub, home, target=99)["links"]
+    assert_allclose(links.geometry.item().coords, [(179.99, -17), (180.01, -17)])

@@ -155,3 +155,20 @@ def test_too_many_pairs_are_refused_before_they_are_built():
     links = star(np.linspace(0, 359, 10_100), np.linspace(2, 50, 10_100) % 7 * 7 + 5)
     with pytest.raises(InputError, match=r"limit of 100,000,000.*--worst"):
         predict_pairs(links)
+
+
+def test_a_feeder_at_the_hub_changes_no_si():
+    plain = predict_pairs(star([0, 30], 3, **BUDGET)).si_clear_db
+    at_hub = predict_pairs(star([0, 30], 3, **BUDGET, losses_a_db=[0, 6])).si_clear_db
+    far = predict_pairs(star([0, 30], 3, **BUDGET, losses_b_db=[0, 6])).si_clear_db
+    assert_allclose(at_hub, plain)
+    assert_allclose(far, plain + np.array([6, -6]))
+
+
+@pytest.mark.parametrize(
+    ("margins_db", "availability_percent", "bound"),
+    [([0.1, 300], 99, ">"), ([300, 300], 99.999, "<"), ([None, 300], 99.999, "<")],
+)
+def test_a_hub_keeps_the_bound_of_its_worst_outage(margins_db, availability_percent, bound):
+    hub = predict(star([0, 90], 10, fade_margin_db=margins_db))["hubs"].iloc[0]
+    assert (hub.worst_availability_percent, hub.worst_outage_bound) == (availability_percent, bound)

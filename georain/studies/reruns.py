@@ -1,0 +1,62 @@
+"""A result that is edited and run again must not pass its old figures off as the user's own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from georain.core.arrays import Floats
+from georain.core.labels import column_label
+from georain.core.notes import Notes
+from georain.io.columns import Columns
+from georain.io.headers import Header
+from georain.io.numbers import parse_numbers
+
+# Fields that a run fills in: the result column that shows when it did, and the field it needs.
+_DERIVED = {
+    "fade_margin_db": ("budget_margin_db", "threshold_dbm"),
+    "elevation_deg": ("satellite_elevation_deg", "satellite_lon_deg"),
+    "altitude_m": ("itu_altitude_m", "altitude_m"),
+}
+# Fields that a result repeats under their own names, beside the column that they were read from.
+_REPEATED = ("frequency_ghz", "target_percent", *_DERIVED)
+
+
+def users_own(columns: Columns) -> list[Header]:
+    """The unused columns that hold anything, without those that an earlier run added."""
+    unused = list(filter(columns.is_filled, columns.unused()))
+    if not _is_result(columns):
+        return unused
+    return [h for h in unused if not (column_label(h.name) or h.name.startswith("input_"))]
+
+
+def without_derived(columns: Columns, values: dict[str, Floats]) -> dict[str, Floats]:
+    """The fields, with NaN wherever an earlier run worked one out, so that it is done afresh."""
+    if not _is_result(columns):
+        return values
+    given = dict(values)
+    for field, (proof, needed) in _DERIVED.items():
+        if {field, needed} <= values.keys() and proof in columns.table.column_names:
+            derived = parse_numbers(columns.table[proof], columns.decimal).value
+            given[field] = np.where(values[field] == derived, np.nan, values[field])
+    _warn_of_edited_originals(columns, given)
+    return given
+
+
+def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> None:
+    own = {header.name for header in users_own(columns)}
+    table = columns.table.select([i for i, n in enumerate(columns.table.column_names) if n in own])
+    layer = replace(columns.source.layer, table=table)
+    originals = Columns(replace(columns.source, layer=layer, notes=Notes()), {}, {})
+    for field in _REPEATED:
+        found, used = originals.candidates(field), columns.find(field) if field in values else None
+        if len(found) == 1 and used and used.name == field:
+            original = originals.numbers(field)
+            if (~np.isnan(original) & ~np.isclose(original, values[field])).any():
+                columns.notes.warnings.append(
+                    f"{field} is the earlier result's, and differs from {found[0].name!r}. To use "
+                    f'that, give --column "{field}={found[0].name}".'
+                )
+
+
+def _is_result(columns: Columns) -> bool:
+    return any(name.startswith("itu_att_db_p") for name in columns.table.column_names)
