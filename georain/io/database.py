@@ -16,7 +16,8 @@ LOCK_WAIT_S = 5.0
 def connect(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
     """Open a file that exists. Transactions are explicit, and one left open is rolled back."""
     uri = f"{path.absolute().as_uri()}?mode={mode}"
-    with closing(sqlite3.connect(uri, LOCK_WAIT_S, uri=True, isolation_level=None)) as database:
+    opened = sqlite3.connect(uri, timeout=LOCK_WAIT_S, uri=True, isolation_level=None)
+    with closing(opened) as database:
         yield database
 
 
