@@ -34,7 +34,7 @@ def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
     FILE has att_db and rain_mmh, as a distribution (Type I) or as a series (Type II). With an
     elevation for each sample, a geostationary record simulates a low orbit's pass.
     """
-    measurements.check_plot(plot, flags["overwrite"])
+    measurements.check_plot(plot, flags["overwrite"], flags)
     result = georain.convert(**options.given(flags))
     written, table = measurements.finish(result, result.notes, plot), result.table
     if as_json:

@@ -21,7 +21,7 @@ def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> No
 
     SERIES is read as by measure. A gap in the record ends a fade.
     """
-    measurements.check_plot(plot, flags["overwrite"])
+    measurements.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:
         result = georain.fades(progress=report, **options.given(flags))
     written = measurements.finish(result, result.series.notes, plot)

@@ -25,7 +25,7 @@ def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
     FILE is read as by score. Links refit the terrestrial constants, stations the vertical ones,
     and pairs the differential ones.
     """
-    measurements.check_plot(plot, flags["overwrite"])
+    measurements.check_plot(plot, flags["overwrite"], flags)
     result = georain.fit(**options.given(flags))
     notes = result.observations.notes
     written = measurements.finish(result, notes, plot)

@@ -25,7 +25,7 @@ def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> No
     SERIES is a table, or a folder of daily ones, with a time and one or two columns of received
     levels, radiometer temperatures or attenuations. Two links also give A12 and A21.
     """
-    measurements.check_plot(plot, flags["overwrite"])
+    measurements.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:
         result = georain.measure(progress=report, **options.given(flags))
     written = measurements.finish(result, result.series.notes, plot)

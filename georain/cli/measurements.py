@@ -16,6 +16,8 @@ from georain.core.series import DATE_ORDERS, SERIES_KINDS
 if TYPE_CHECKING:
     from georain.studies.attenuation_series import AttenuationSeries
 
+_INPUT_FLAGS = ("source", "rain", "rain_height", "constants")
+
 table = options.together(options.layer, options.column, options.encoding)
 finishing = options.together(options.plot, options.overwrite, options.as_json)
 series = options.together(
@@ -56,11 +58,15 @@ curves = options.together(
 )
 
 
-def check_plot(plot: Path | None, overwrite: bool | None) -> None:
+def check_plot(plot: Path | None, overwrite: bool | None, flags: dict[str, Any]) -> None:
     """Refuse a plot's path before the work, not after it."""
     if plot is not None:
         from georain.report import figures
+        from georain.studies.outputs import check_outputs
 
+        inputs = [Path(flags[name]) for name in _INPUT_FLAGS if flags.get(name)]
+        outputs = {"-o": flags.get("output"), "--save-series": flags.get("save_series")}
+        check_outputs(outputs | {"--plot": plot}, inputs, bool(overwrite))
         figures.check_plot(plot, bool(overwrite))
 
 

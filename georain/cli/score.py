@@ -21,7 +21,7 @@ def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: A
     FILE has a row for each link, station or pair and each percentage. To score predictions of
     your own, name their column with --column predicted_db=NAME.
     """
-    measurements.check_plot(plot, overwrite)
+    measurements.check_plot(plot, overwrite, flags)
     result = georain.score(**options.given(flags))
     seen, models = result.observations, result.models
     written = measurements.finish(result, seen.notes, plot)

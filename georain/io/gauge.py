@@ -6,7 +6,7 @@ import numpy as np
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.io.columns import Columns
+from georain.io.curve_columns import CurveColumns
 from georain.io.reader import read_source
 
 
@@ -15,16 +15,21 @@ def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]
     source = read_source(
         path, encoding=encoding, option="a file with only the sheet", prefer=("table",)
     )
-    columns = Columns.of_measurements(source, {})
+    columns = CurveColumns.of_measurements(source, {})
     if (
-        any(len(columns.candidates(field)) != 1 for field in ("percent", "rain_mmh"))
-        or not columns.count
+        not (columns.has_percent() and columns.count)
+        or len(columns.candidates("percent")) > 1
+        or len(columns.candidates("rain_mmh")) != 1
     ):
         raise InputError(
-            f"{path} needs one column of percentages and one of rain rates, such as percent and "
-            f"rain_mmh, and at least one row. Its columns are: {columns.listing()}."
+            f"{path} needs one column of percentages and one of rain rates in mm/h, such as "
+            f"percent and rain_mmh, and at least one row. Its columns are: {columns.listing()}."
         )
-    percent, rain_mmh = columns.numbers("percent"), columns.numbers("rain_mmh")
+    try:
+        percent, rain_mmh = columns.percent(flags=False), columns.rain_mmh("")
+        columns.check_rain(np.zeros(columns.count, np.int64), percent, rain_mmh, "")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
     columns.rejections.add(np.isnan(percent) | np.isnan(rain_mmh), "a value is missing")
     if (wrong := np.flatnonzero(~columns.rejections.accepted)).size:
         row, reason = source.source_row[wrong[0]], columns.rejections.reasons[wrong[0]]

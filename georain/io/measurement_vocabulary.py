@@ -1,5 +1,7 @@
 """The words and fields that tables of measurements have beside those of registers."""
 
+from collections.abc import Iterable
+
 from georain.io.vocabulary import RULES, Rule
 
 MEASUREMENT_CONCEPTS = {
@@ -16,25 +18,62 @@ MEASUREMENT_CONCEPTS = {
     "pair": "pair par",
 }
 
+#: Words that tell one measured column from another. Unlike concepts, they have no bearing on how
+#: a register's headers are split or matched.
+MARKS = {
+    "predicted": "predicted prediction pred predict previsto prevista previsao predito predita "
+    "predicho predicha prediccion model modelled modeled modelo calculated calc calculado "
+    "calculada computed estimated estimate estimado estimada simulated simulation simulado "
+    "simulada converted theoretical theory teorico teorica expected forecast fit fitted itu itur "
+    "uit ccir 530 618 crane souza moupfouma mello",
+    "not_rain": "gas gaseous gases cloud clouds nuvem nuvens oxygen vapour vapor scintillation "
+    "specific especifica clear",
+    "fraction": "fraction frac fracao fraccion proportion ratio share",
+    "probability": "probability prob probabilidade probabilidad ccdf cdf",
+    "depth": "mm cm inch inches accumulated accumulation accum acumulada acumulado cumulative "
+    "amount depth total sum tips daily annual",
+}
+#: The rain rate exceeded for 0.01 % of the time.
+RAIN_001 = "local_rain_mmh_p0_01"
+_NOT_MEASURED = f"{MARKS['predicted']} {MARKS['not_rain']}"
+
+
+def says(words: Iterable[str], *marks: str) -> bool:
+    """Whether a header's words hold any of the marks."""
+    return not set(words).isdisjoint(word for mark in marks for word in MARKS[mark].split())
+
+
 MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
     **RULES,
-    "percent": (Rule("percent", "time", open=True), Rule("time", forbids="date")),
-    "rain_mmh": (
-        Rule("rain", "rate time measured", open=True),
-        Rule("rate", open=True),
-        Rule("mmh", open=True),
+    "percent": (
+        Rule("percent", "time", open=True, forbids="humidity umidade humedad rh"),
+        Rule("time", forbids="date"),
+        *(Rule(word, "time", open=True) for word in MARKS["probability"].split()),
+    ),
+    "fraction": tuple(Rule(word, "time", open=True) for word in ("fraction", "fracao", "fraccion")),
+    "availability": (Rule("availability", "percent time", open=True),),
+    "rain_mmh": tuple(
+        Rule(word, allows, open=True, forbids=f"01 001 {MARKS['predicted']}")
+        for word, allows in (("rain", "rate time measured"), ("rate", ""), ("mmh", ""))
+    ),
+    RAIN_001: tuple(
+        Rule(f"rain {digits}", "rate time measured percent mmh inh", open=True)
+        for digits in ("0 01", "001")
     ),
     "att_db": (
-        Rule("attenuation", "measured rain", open=True),
-        Rule("measured db", open=True),
+        Rule("attenuation measured", "rain", open=True, forbids=_NOT_MEASURED),
+        Rule("measured db"),
+        Rule("attenuation", "rain", open=True, forbids=_NOT_MEASURED),
+        Rule("measured db", open=True, forbids=_NOT_MEASURED),
         Rule("db", end="a"),
+        Rule("measured"),
     ),
     # In "data e hora", e is "and".
     "time": (Rule("clock", "date sec min east", open=True), Rule("date", open=True)),
     "date": (Rule("date", forbids="clock"),),
     "pair_id": (Rule("pair", "id name"),),
     "angle_deg": (Rule("angle", end="any"),),
-    "diff_db": (Rule("differential", "attenuation measured", open=True),),
+    "diff_db": (Rule("differential", "attenuation measured", open=True, forbids=_NOT_MEASURED),),
     **{f"{role}_length_km": (Rule(f"{role} length"),) for role in ("wanted", "interferer")},
     **{f"{role}_att_db": (Rule(f"{role} attenuation"),) for role in ("wanted", "interferer")},
 }

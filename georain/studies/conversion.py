@@ -1,5 +1,6 @@
 """Attenuation measured at one elevation, converted to another."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,17 +10,20 @@ import pandas as pd
 import pyarrow as pa
 
 from georain.climate.heights import ground_height_m, itu_rain_height_km
+from georain.core.arrays import Floats
 from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
 from georain.core.notes import Notes
-from georain.io.columns import Columns
+from georain.io.curve_columns import CurveColumns
 from georain.io.layer import Layer
+from georain.io.measurement_vocabulary import says
 from georain.io.numbers import typed
 from georain.io.reader import read_source
 from georain.models import measurements
 from georain.studies.files import PathLike, TableOutput, named_errors
 from georain.studies.options import Options
+from georain.studies.outputs import check_outputs
 
 
 @dataclass(frozen=True)
@@ -60,15 +64,17 @@ def convert(
     the position, or else that of Rio de Janeiro.
     """
     path = Path(source)
+    check_outputs({"-o": output}, [path], overwrite)
     file = TableOutput(output, [path], overwrite)
     from_deg = number("--from-elevation-deg", from_elevation_deg, 1, 90)
     read = read_source(path, layer, encoding=Options(encoding=encoding).encoding, prefer=("table",))
     height_km = _height_km(height_km, lon_deg, lat_deg, read.notes)
     with named_errors(path):
-        fields = Columns.of_measurements(read, columns)
-        att_db = fields.required("att_db")
+        fields = CurveColumns.of_measurements(read, columns)
+        att_db = fields.measured_db("att_db")
+        percent = _percent(fields)
         width_km = (
-            measurements.cell_km(fields.required("rain_mmh"))
+            measurements.cell_km(_rain_mmh(fields, percent))
             if cell_km is None
             else number("--cell-km", cell_km, 0.1, 500)
         )
@@ -78,8 +84,6 @@ def convert(
             to_deg = fields.required("elevation_deg")
         else:
             raise fields.missing("elevation_deg", ", or give all rows one with --to-elevation-deg")
-        is_series = any(h.has("clock") and not h.has("percent") for h in fields.candidates("time"))
-        percent = fields.numbers("percent") if fields.has("percent") and not is_series else None
 
     converted_db, beyond = measurements.convert_elevation(
         att_db=att_db, from_deg=from_deg, to_deg=to_deg, cell_km=width_km, height_km=height_km
@@ -103,6 +107,31 @@ def convert(
     return Conversion(
         table.to_frame(), percent, from_deg, to_elevation_deg, height_km, read.notes, written
     )
+
+
+def _percent(fields: CurveColumns) -> Floats | None:
+    """None for a series. A column "Time (%)" is no clock."""
+    clocks = [h for h in fields.candidates("time") if h.has("clock") and not h.has("percent")]
+    shares = [h for h in clocks if says(h.words, "fraction", "probability")]
+    if len(clocks) > len(shares) or not fields.has_percent():
+        return None
+    # The conversion itself needs no percentage, so a row without one is kept.
+    before = copy.deepcopy(fields.rejections)
+    percent = fields.percent()
+    fields.rejections = before
+    return percent
+
+
+def _rain_mmh(fields: CurveColumns, percent: Floats | None) -> Floats:
+    remedy = ", or give the rain cell's width with --cell-km"
+    rain_mmh = fields.rain_mmh(remedy, needed=True)
+    if percent is not None:
+        fields.check_rain(np.zeros(fields.count, np.int64), percent, rain_mmh, remedy)
+    elif len(known := rain_mmh[~np.isnan(rain_mmh)]) > 2 and known.min() == known.max() > 0:
+        fields.notes.warnings.append(
+            f"The rain rate is {known[0]:g} mm/h in every row. It should be that of each sample."
+        )
+    return rain_mmh
 
 
 def _height_km(

@@ -9,11 +9,12 @@ import pandas as pd
 
 from georain.core.checks import numbers
 from georain.core.series import DAY_MS
-from georain.io.series import series_files
+from georain.io.series_files import series_files
 from georain.models.durations import LEAST_DURATIONS, LEAST_EVENTS, fit_durations
 from georain.models.measurements import RADIOMETER_MOST_DB
 from georain.studies.attenuation_series import AttenuationSeries, day_starts, load_series
 from georain.studies.files import PathLike, TableOutput
+from georain.studies.outputs import check_outputs
 
 _TABLES = ("events", "totals", "counts", "fits")
 _FIT_COLUMNS = [
@@ -53,7 +54,9 @@ def fades(
     **keywords: Any,
 ) -> Fades:
     """Find the fades deeper than each threshold, in dB. `keywords` are those of `load_series`."""
-    file = TableOutput(output, series_files(Path(source)), overwrite, _TABLES)
+    inputs = series_files(Path(source))
+    check_outputs({"-o": output}, [Path(source), *inputs], overwrite)
+    file = TableOutput(output, inputs, overwrite, _TABLES)
     thresholds = numbers("--threshold", threshold, 0.01, 300)
     series = load_series(source, **keywords)
     if series.kind == "temperature" and thresholds[-1] > RADIOMETER_MOST_DB:

@@ -18,12 +18,12 @@ from georain.core.checks import one_of
 from georain.core.errors import InputError
 from georain.core.version import __version__
 from georain.io.config import write_toml
-from georain.io.drafts import check_output
 from georain.models.scores import LEAST_PREDICTION_DB, errors, p311_variable
 from georain.studies.constants import PUBLISHED, as_table, predict_with, typical_inputs
-from georain.studies.files import PathLike
+from georain.studies.files import PathLike, files_named_by
 from georain.studies.observations import Observations, groups_of, read_observations
 from georain.studies.options import Options
+from georain.studies.outputs import check_outputs
 
 _FOLDS = 5
 # How far, in ln A, the truth may be expected to lie from the published model.
@@ -70,10 +70,11 @@ def fit(
     The table's form decides what is fitted: terrestrial constants, the vertical constants of
     Earth-space paths, or differential ones. `constants` names the published set to start from.
     """
-    path = Path(source)
-    if output is not None:
-        check_output(Path(output), [path], overwrite)
-    seen = read_observations(path, Options.of(options), columns, values, min_percent, max_percent)
+    path, settings = Path(source), Options.of(options)
+    check_outputs({"-o": output}, [path, *files_named_by(settings)], overwrite)
+    if output is not None and Path(output).suffix.lower() != ".toml":
+        raise InputError(f"The constants are saved as TOML. Give -o a .toml name, not {output}.")
+    seen = read_observations(path, settings, columns, values, min_percent, max_percent)
     if seen.family not in PUBLISHED:
         raise InputError("There is nothing to fit to given predictions. Leave out predicted_db.")
     models = PUBLISHED[seen.family]

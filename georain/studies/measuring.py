@@ -14,10 +14,11 @@ from georain.core.checks import numbers
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
 from georain.io.layer import Layer
-from georain.io.series import series_files
+from georain.io.series_files import series_files
 from georain.models.measurements import RADIOMETER_MOST_DB
 from georain.studies.attenuation_series import AttenuationSeries, load_series
 from georain.studies.files import PathLike, TableOutput
+from georain.studies.outputs import check_outputs
 
 _PERCENT = "10,5,3,2,1,.5,.3,.2,.1,.05,.03,.02,.01,.005,.003,.002,.001"
 # Samples are counted in bins of a thousandth of a dB, so a year needs no sorting.
@@ -55,6 +56,7 @@ def measure(
     than one sample is left out. `keywords` are those of `load_series`.
     """
     inputs = series_files(Path(source))
+    check_outputs({"-o": output, "--save-series": save_series}, [Path(source), *inputs], overwrite)
     curve_file, series_file = (TableOutput(p, inputs, overwrite) for p in (output, save_series))
     percent = np.array(numbers("--percent", percent, 1e-7, 99)[::-1])
     series = load_series(source, **keywords)

@@ -15,10 +15,12 @@ from georain.core.errors import InputError
 from georain.core.fields import LOCAL_RAIN
 from georain.core.names import percent_column
 from georain.core.notes import Notes
-from georain.io.columns import Columns
 from georain.io.coordinates import END_FIELDS, read_degrees
+from georain.io.curve_columns import CurveColumns
+from georain.io.measurement_vocabulary import RAIN_001
 from georain.io.numbers import as_text
 from georain.io.reader import read_source
+from georain.network.geodesics import look_at_geostationary
 from georain.studies.fading import Fading
 from georain.studies.files import named_errors
 from georain.studies.locating import locate
@@ -49,29 +51,28 @@ def read_observations(
     min_percent: float,
     max_percent: float,
 ) -> Observations:
-    """The columns tell the family: `diff_db` is for pairs, and `elevation_deg` for stations."""
+    """The columns tell the family: `diff_db` is for pairs, and an elevation for stations."""
     low, high = (
         number("--min-percent", min_percent, 0, 100),
         number("--max-percent", max_percent, 0, 100),
     )
     source = read_source(path, options.layer, encoding=options.encoding, prefer=("table", "links"))
     with named_errors(path):
-        fields = Columns.of_measurements(source, columns, values)
-        percent = fields.required("percent")
+        fields = CurveColumns.of_measurements(source, columns, values)
+        percent = fields.percent()
         fading, inputs = None, {}
         if "predicted_db" in (columns or {}):
             family, curve = "given", np.zeros(fields.count, dtype=np.int64)
-            measured_db, inputs["predicted_db"] = (
-                fields.required("att_db"),
-                fields.required("predicted_db"),
-            )
-        elif fields.has("diff_db"):
-            family, measured_db = "differential", fields.required("diff_db")
+            measured_db = fields.measured_db("att_db")
+            inputs["predicted_db"] = fields.required("predicted_db")
+        elif fields.has("diff_db") or fields.has("wanted_att_db"):
+            family, measured_db = "differential", fields.measured_db("diff_db")
             curve, inputs = _pairs(fields, percent)
+            fields.check_falling("wanted_att_db", curve, percent, inputs["wanted_att_db"][:, 0])
         else:
-            family = "earth-space" if fields.has("elevation_deg") else "terrestrial"
-            measured_db = fields.required("att_db")
+            family, measured_db = _path_family(fields), fields.measured_db("att_db")
             curve, fading = _paths(fields, percent, family, options)
+            fields.check_falling("att_db", curve, percent, measured_db)
 
         accepted, reasons = fields.rejections.accepted, fields.rejections.reasons
         for reason in dict.fromkeys(reasons[~accepted]):
@@ -107,7 +108,7 @@ def groups_of(*keys: Floats | Ints) -> Ints:
     ].ravel()
 
 
-def _curve_of(fields: Columns, id_field: str, percent: Floats, *geometry: Floats) -> Ints:
+def _curve_of(fields: CurveColumns, id_field: str, percent: Floats, *geometry: Floats) -> Ints:
     cells = fields.cells(id_field)
     ids = (
         np.zeros(fields.count)
@@ -125,7 +126,7 @@ def _curve_of(fields: Columns, id_field: str, percent: Floats, *geometry: Floats
 
 
 def _whole_curves(
-    fields: Columns, curve: Ints, percent: Floats, value: Floats
+    fields: CurveColumns, curve: Ints, percent: Floats, value: Floats
 ) -> tuple[Floats, Floats]:
     """The table's percentages; and for each row, its curve's value at each of them, or NaN."""
     usable = fields.rejections.accepted
@@ -135,12 +136,13 @@ def _whole_curves(
     return levels, table[curve]
 
 
-def _pairs(fields: Columns, percent: Floats) -> tuple[Ints, dict[str, Any]]:
+def _pairs(fields: CurveColumns, percent: Floats) -> tuple[Ints, dict[str, Any]]:
     names = ("frequency_ghz", "angle_deg", "wanted_length_km", "interferer_length_km")
     inputs = {name: fields.required(name) for name in names}
     inputs["latitude_deg"] = read_degrees(fields, "lat")
     both = {
-        role: np.maximum(fields.required(f"{role}_att_db"), 0) for role in ("wanted", "interferer")
+        role: np.maximum(fields.measured_db(f"{role}_att_db"), 0)
+        for role in ("wanted", "interferer")
     }
     curve = _curve_of(fields, "pair_id", percent, *inputs.values())
     inputs["delta_d_km"] = inputs["wanted_length_km"] - inputs["interferer_length_km"]
@@ -151,11 +153,46 @@ def _pairs(fields: Columns, percent: Floats) -> tuple[Ints, dict[str, Any]]:
     return curve, columns | {"percent": percent[:, None], "fit_percent": tuple(levels)}
 
 
-def _paths(fields: Columns, percent: Floats, family: str, options: Options) -> tuple[Ints, Fading]:
+def _path_family(fields: CurveColumns) -> str:
+    """A link may list its slope as an elevation, and a station its slant path as a length."""
+    up = [field for field in ("elevation_deg", "satellite_lon_deg") if fields.holds(field)]
+    has_ends = all(map(fields.holds, END_FIELDS))
+    if not up or not (has_ends or fields.holds("length_km")):
+        return "earth-space" if up else "terrestrial"
+    if any(map(fields.is_named, up)) != fields.is_named("length_km"):
+        return "terrestrial" if fields.is_named("length_km") else "earth-space"
+    as_links = " ".join(f"--column {field}=" for field in up)
+    as_stations = "keep one end, as lat and lon" if has_ends else "give --column length_km="
+    raise InputError(
+        f"The table has both {'two ends' if has_ends else 'a length'}, as links do, and {up[0]}, "
+        f"as Earth stations do. For links, give {as_links}; for stations, {as_stations}. If it "
+        "holds both kinds, give each its own table."
+    )
+
+
+def _slant(fields: CurveColumns, position: Floats, options: Options) -> dict[str, Floats]:
+    """A given elevation comes before a satellite's."""
+    altitude_m = either(fields.numbers("altitude_m"), ground_height_m(*position.T))
+    height_km = sample_rain_height_km(options, position, fields.rejections) - altitude_m / 1000
+    seen_deg, _ = look_at_geostationary(position, altitude_m, fields.numbers("satellite_lon_deg"))
+    elevation_deg = either(fields.numbers("elevation_deg"), seen_deg)
+    fields.rejections.add(np.isnan(elevation_deg), "elevation_deg is missing")
+    fields.rejections.add(elevation_deg <= 0, "the satellite is below the horizon")
+    return {
+        "elevation_deg": np.where(elevation_deg > 0, elevation_deg, np.nan),
+        "height_km": height_km,
+    }
+
+
+def _paths(
+    fields: CurveColumns, percent: Floats, family: str, options: Options
+) -> tuple[Ints, Fading]:
+    if not fields.holds("rain_mmh") and (single := fields.find(RAIN_001)):
+        fields.choose(RAIN_001, single)
     radio, flags = read_radio(fields, options)
     if flags.any():
         fields.notes.remarks.append("Where no polarization is given, horizontal was assumed.")
-    rain_mmh = fields.numbers("rain_mmh")
+    rain_mmh = fields.rain_mmh(", or leave it out with --column rain_mmh=")
     if fields.source.layer.wkb is not None or all(map(fields.has, END_FIELDS)):
         path = locate(fields, options)[1].path
         position, geometry = path.middle, {"length_km": path.length_km}
@@ -166,13 +203,13 @@ def _paths(fields: Columns, percent: Floats, family: str, options: Options) -> t
         position = np.column_stack([lon_deg, read_degrees(fields, "lat")])
         geometry = {"length_km": fields.required("length_km")} if family == "terrestrial" else {}
     if family == "earth-space":
-        altitude_m = either(fields.numbers("altitude_m"), ground_height_m(*position.T))
-        height_km = sample_rain_height_km(options, position, fields.rejections) - altitude_m / 1000
-        geometry = {"elevation_deg": fields.required("elevation_deg"), "height_km": height_km}
+        geometry = _slant(fields, position, options)
 
     inputs = {name: radio.pop(name) for name in ("frequency_ghz", "tilt_deg")} | geometry
     curve = _curve_of(fields, "link_id", percent, *position.T, *inputs.values())
     if not np.isnan(rain_mmh).all():
+        remedy = f"; or, if it is the rate at 0.01 %, name its column {RAIN_001}"
+        fields.check_rain(curve, percent, rain_mmh, remedy)
         levels, table_mmh = _whole_curves(fields, curve, percent, rain_mmh)
         radio |= {
             percent_column(LOCAL_RAIN, p): r for p, r in zip(levels, table_mmh.T, strict=True)

@@ -1,0 +1,185 @@
+"""The fields of measured curves, and the columns that only look like them."""
+
+from collections.abc import Mapping
+from typing import cast
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints
+from georain.core.errors import InputError
+from georain.io.columns import Columns
+from georain.io.headers import Header
+from georain.io.layer import Source
+from georain.io.measurement_vocabulary import RAIN_001, says
+from georain.io.numbers import parse_numbers
+from georain.io.units import CONVERSIONS
+
+_SHARES = ("percent", "fraction", "availability")
+_CODES_DB = (-99, -99.9, -99.99, -100, 999, 999.9, 999.99)
+# Hardly a link is longer than the first in km; and none is as long as the second.
+_LONG_KM, _SURELY_METRES = 100, 300
+
+
+class CurveColumns(Columns):
+    """A table with a row for each percentage of the time."""
+
+    @classmethod
+    def of_measurements(
+        cls,
+        source: Source,
+        chosen: Mapping[str, str] | None,
+        values: Mapping[str, object] | None = None,
+    ) -> "CurveColumns":
+        return cast(CurveColumns, super().of_measurements(source, chosen, values))
+
+    def is_named(self, field: str) -> bool:
+        """Whether the user gave the field's column, or its value."""
+        return field in self._values or self._chosen.get(field) is not None
+
+    def holds(self, field: str) -> bool:
+        """As `has`, but an empty column is none."""
+        return field in self._values or any(map(self.is_filled, self.candidates(field)))
+
+    def has_percent(self) -> bool:
+        return any(map(self.has, _SHARES))
+
+    def percent(self, *, flags: bool = True) -> Floats:
+        """The percentage of time exceeded, from percentages, fractions or availabilities.
+
+        Without `flags`, the table is one that `--column` does not reach.
+        """
+        form = next((f for test in (self.is_named, self.has) for f in _SHARES if test(f)), None)
+        if form is None:
+            raise self.missing("percent", ", or as fraction or availability if it holds those")
+        stated = self.is_named(form)
+        if (header := self.find(form)) is None:
+            return self.required("percent")
+        self.choose("percent", header)
+        value = self.required("percent")
+        if not (known := value[~np.isnan(value)]).size:
+            return value
+
+        def doubt(what: str, *forms: str) -> InputError:
+            remedy = f"Rename it {' or '.join(forms)}"
+            if flags:
+                remedy += ", or give " + " or ".join(f'--column "{f}={header.name}"' for f in forms)
+            return InputError(f"The column {header.name!r} {what}. {remedy}.")
+
+        marked = header.has("percent") or self._cells_have_units(header)
+        if form == "availability" or header.has("availability"):
+            value, how = 100 - value * (100 if known.max() <= 1 else 1), "an availability"
+            self.reject("percent", value <= 0, "is 0, at an availability of 100 %")
+        elif not marked and (form == "fraction" or says(header.words, "fraction")):
+            value, how = 100 * value, "a fraction of 1"
+            self.reject("percent", value > 100, "is a fraction over 1")
+        elif known.min() > 50:
+            raise doubt(
+                f"holds {known.max():g}, which looks like an availability and not like the share "
+                "of the year for which a value is exceeded",
+                "availability",
+            )
+        elif not (marked or stated) and _may_be_fractions(header, known):
+            raise doubt(
+                f"does not say whether {known.max():g} is a percentage or a fraction of 1",
+                "percent",
+                "fraction",
+            )
+        else:
+            return value
+        self.notes.mapping.pop(form)
+        self.notes.mapping["percent"] = f"{header.name}, as {how}"
+        # So that 100 - 99.99 is the 0.01 of other rows and of the options.
+        return value.round(10)
+
+    def measured_db(self, field: str) -> Floats:
+        """An attenuation that was measured. A model's column is taken only when it is named."""
+        if not self.has(field):
+            modelled = [h.name for h in self.headers if says(h.words, "predicted")]
+            note = f" {modelled[0]!r} looks like a prediction." if modelled else ""
+            raise InputError(
+                f"No column holds a measured {field}.{note} The columns are: {self.listing()}. "
+                f'Name the measured one with --column "{field}=NAME".'
+            )
+        value = self.required(field)
+        self.reject(field, np.isin(value, _CODES_DB), "is a code for no value")
+        known = value[self.rejections.accepted]
+        if field != "diff_db" and known.size and -known.min() > max(3 * known.max(), 2):
+            raise InputError(
+                f"{self.notes.mapping[field]!r} goes down to {known.min():g} dB, and hardly above "
+                "0. Write attenuation as positive dB; `georain measure` makes it from levels."
+            )
+        return value
+
+    def rain_mmh(self, remedy: str, *, needed: bool = False) -> Floats:
+        """Each row's rain rate. A depth of rain is none, since its interval is not known."""
+        header = self.find("rain_mmh")
+        depths = [h for h in ([header] if header else self.unused()) if _is_depth(h)]
+        if depths and "rain_mmh" not in self._values:
+            said = f"{depths[0].name!r} is a depth of rain, not a rate"
+            if needed or self.is_named("rain_mmh"):
+                raise InputError(f"{said}. Give mm/h, in a column rain_mmh{remedy}.")
+            self.notes.warnings.append(f"{said}, and is not used. Give mm/h, as rain_mmh.")
+            self.notes.mapping.pop("rain_mmh", None)
+            return np.full(self.count, np.nan)
+        if not needed:
+            return self.numbers("rain_mmh")
+        if not self.has("rain_mmh"):
+            single = [h.name for h in self.candidates(RAIN_001)]
+            note = f" {single[0]!r} is the rate at 0.01 % alone." if single else ""
+            raise InputError(
+                f"No column holds each row's rain rate.{note} The columns are: {self.listing()}. "
+                f"Give mm/h, in a column rain_mmh{remedy}."
+            )
+        return self.required("rain_mmh")
+
+    def check_falling(self, field: str, curve: Ints, percent: Floats, value: Floats) -> None:
+        """What is exceeded for longer is smaller."""
+        steps = self._steps(curve, percent, value)
+        if np.count_nonzero(steps > 0) > max(np.count_nonzero(steps < 0), 1):
+            raise InputError(
+                f"{self.notes.mapping[field]!r} rises with the percentage, so that is not the "
+                "share of time exceeded. If it is the share not exceeded, name its column "
+                "availability."
+            )
+
+    def check_rain(self, curve: Ints, percent: Floats, rain_mmh: Floats, remedy: str) -> None:
+        """One rate repeated down a curve is a statistic of the site, such as R0.01."""
+        steps = self._steps(curve, percent, np.where(rain_mmh > 0, rain_mmh, np.nan))
+        if steps.size and not steps.any():
+            raise InputError(
+                f"The rain rate ({self.notes.mapping['rain_mmh']}) is the same at every "
+                f"percentage. Give the rate exceeded at each{remedy}."
+            )
+
+    def _steps(self, curve: Ints, percent: Floats, value: Floats) -> Floats:
+        """The change of `value` from each percentage of a curve to the next higher."""
+        rows = np.flatnonzero(self.rejections.accepted & ~np.isnan(value) & ~np.isnan(percent))
+        rows = rows[np.lexsort((percent[rows], curve[rows]))]
+        return np.diff(value[rows])[(np.diff(curve[rows]) == 0) & (np.diff(percent[rows]) > 0)]
+
+    def _cells_have_units(self, header: Header) -> bool:
+        return parse_numbers(self.table.column(header.index), self.decimal).unit is not None
+
+    def _column_unit(self, field: str, bare: Floats) -> str:
+        header = self.find(field) if field.endswith("length_km") and bare.size else None
+        if header is None or header.unit(CONVERSIONS["km"]) or np.median(bare) <= _LONG_KM:
+            return super()._column_unit(field, bare)
+        if np.median(bare) < _SURELY_METRES:
+            raise InputError(
+                f"The lengths in {header.name!r} may be metres or kilometres. Add (m) or (km) to "
+                "its name."
+            )
+        self.notes.mapping[field] = f"{header.name}, in m, judging by the size of its numbers"
+        return "m"
+
+
+def _may_be_fractions(header: Header, value: Floats) -> bool:
+    """A probability is as often one as the other. Else, few curves of percentages lie so low."""
+    if says(header.words, "probability"):
+        return bool(value.max() <= 1)
+    return bool(value.max() <= 0.1 and value.min() < 0.001)
+
+
+def _is_depth(header: Header) -> bool:
+    is_rate = header.unit(CONVERSIONS["mm/h"]) is not None
+    return says(header.words, "depth") and not is_rate and (header.has("rain") or header.has("mm"))
