@@ -43,5 +43,8 @@ def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> No
             .drop_duplicates(["link_id", "depth_db"])
             .nlargest(5, "depth_db")
         )
-        say_records("The deepest", measurements.records(deepest.astype({"start": str})))
+        say_records(
+            "The deepest",
+            measurements.records(deepest.drop(columns="start_seen").astype({"start": str})),
+        )
         say_written(written)

@@ -11,7 +11,7 @@ from georain.cli import options
 from georain.cli.printing import figure, say, say_records, warn
 from georain.cli.summary import say_mapping
 from georain.core.notes import Notes
-from georain.core.series import DATE_ORDERS, SERIES_KINDS
+from georain.core.series import DATE_ORDERS, SERIES_KINDS, SIGNS
 
 if TYPE_CHECKING:
     from georain.studies.attenuation_series import AttenuationSeries
@@ -33,6 +33,22 @@ series = options.together(
         type=click.Choice(SERIES_KINDS),
         help="What the samples are.  [default: by header]",
     ),
+    click.option(
+        "--link",
+        multiple=True,
+        metavar="NAME",
+        help="A link to take, where a column names each row's. Repeatable.  [default: all]",
+    ),
+    click.option(
+        "--transmit",
+        multiple=True,
+        metavar="NAME",
+        help="The column of each series' transmit level, or none.  [default: by header]",
+    ),
+    click.option(
+        "--sign", type=click.Choice(SIGNS), help="flip, for samples logged with the opposite sign."
+    ),
+    click.option("--valid", metavar="LOW,HIGH", help="Samples outside this range are missing."),
     click.option(
         "--date-order", type=click.Choice(DATE_ORDERS), help="For dates such as 03/04/2024."
     ),

@@ -2,4 +2,5 @@
 
 DAY_MS = 86_400_000
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+SIGNS = ("keep", "flip")
 SERIES_KINDS = ("level", "temperature", "attenuation")

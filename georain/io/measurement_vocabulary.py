@@ -30,6 +30,22 @@ MARKS = {
     "specific especifica clear",
     "fraction": "fraction frac fracao fraccion proportion ratio share",
     "probability": "probability prob probabilidade probabilidad ccdf cdf",
+    "received": "rsl rssi rxl prx beacon rxlev rsrp rscp nrx",
+    "sent": "tsl txl ptx txp",
+    "control": "atpc rtpc aupc upc",
+    "far": "far fe remote remoto remota",
+    "mean": "mean avg average ave media medio promedio median",
+    "extreme": "min max minimum maximum minimo maximo minima maxima lowest highest peak",
+    "housekeeping": "battery batt bat vbat bateria supply psu solar panel noise ruido interference "
+    "std stdev stddev sd sigma deviation variance mse ber evm xpd xpi alarm alarme status state "
+    "flag quality valid error errors duration count events attenuator water agua ambient "
+    "ambiente air cpu board case internal room odu idu humidity wind pressure modulation "
+    "reference ref baseline nominal limit configured setpoint record row",
+    "raw": "voltage tensao voltaje agc adc counts raw linear bars",
+    "sky": "sky brightness brilho ceu cielo radiometer radiometro tb tsky",
+    "key": "sublink channel canal direction sentido interface port porta device host hostname ne "
+    "object element equipment equipamento radio path circuit circuito trecho tramo terminal "
+    "receiver sensor parameter metric variable",
     "depth": "mm cm inch inches accumulated accumulation accum acumulada acumulado cumulative "
     "amount depth total sum tips daily annual",
 }

@@ -1,9 +1,6 @@
-"""Dates and times in their usual spellings, as milliseconds since 1970."""
+"""Times in their usual spellings, as milliseconds since 1970. One with a zone becomes UTC."""
 
-import re
-import unicodedata
 from contextlib import suppress
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +9,68 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Floats, Ints
 from georain.core.errors import InputError
-from georain.core.series import DATE_ORDERS, DAY_MS
+from georain.core.series import DAY_MS
+from georain.io.counted_times import PACKED, counted_ms, is_unix, packed_layout, unit_ms, unpack
+from georain.io.dates import date_in, days_ms
 from georain.io.headers import Header
-from georain.io.numbers import clean_text, floats, matches, parse_numbers, present
+from georain.io.numbers import floats, matches, parse_numbers, present
+from georain.io.time_columns import TimeCells
 
-_MONTHS = (
-    "jan|ene feb|fev mar apr|abr may|mai jun jul aug|ago sep|set oct|out nov dec|dez|dic".split()
-)
+# Hours east of Greenwich. Names with several meanings, such as CST, IST and BST, are left out.
+_ZONES_H = {
+    **dict.fromkeys(("", "z", "ut", "utc", "gmt", "wet", "h", "hs", "hrs"), 0),
+    "brt": -3,
+    "brst": -2,
+    "art": -3,
+    "uyt": -3,
+    "clt": -4,
+    "clst": -3,
+    "cot": -5,
+    "pet": -5,
+    "west": 1,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+    "msk": 3,
+    "wat": 1,
+    "sast": 2,
+    "est": -5,
+    "edt": -4,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "eat": 3,
+    "sgt": 8,
+    "hkt": 8,
+    "jst": 9,
+    "kst": 9,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+}
 _CLOCK = (
     r"^(?P<date>.*?)(?:^|[ t,_]+)(?P<h>\d{1,2})[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
-    r" ?(?P<half>[ap]?)(?:\.? ?m\.?)? ?(?:z|utc|gmt)?"
-    r"(?P<zone_h>(?:[+-]\d\d)?):?(?P<zone_m>(?:\d\d)?)$"
+    r" ?(?:(?P<half>[ap])(?:\.? ?m\.?)?\b)? ?\(?(?P<zone>[a-z]{0,5})\)? ?"
+    r"(?:(?P<zone_h>[+-]\d\d?):?(?P<zone_m>\d\d)?)?$"
 )
-_COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)[t_ ]?([0-2]\d)([0-5]\d)([0-5]\d)?(z?)$"
-_EXCEL_EPOCH_DAYS = 25_569
+_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}"
+# Other spellings, and how each becomes a date followed by a clock with colons.
+_RESPELLINGS = (
+    # 20240812T1130, and 2024-08-12 1130 UTC
+    (
+        rf"^(\d{{6}}|\d{{8}}|{_DATE})[t_ -](\d\d)(\d\d)(\d\d)?( ?[a-z]*|[+-][\d:]+)$",
+        r"\1 \2:\3:\4\5",
+    ),
+    # 1130 UTC
+    (r"^(\d{8}|)(\d\d)(\d\d)(\d\d)? ?([a-z]+)$", r"\1 \2:\3:\4 \5"),
+    (r"(:\d\d):($|\D)", r"\1\2"),
+    # Mon Aug 12 11:30:00 BRT 2024
+    (r"^(.*[a-z].*) (\d\d?:\d\d\S*(?: [ap]m)?(?: [a-z+-]\S*)?) (\d{4})$", r"\1 \3 \2"),
+    # 11:30 12/08/2024
+    (rf"^(\d\d?:\d\d\S*?(?: [ap]m)?),? ({_DATE})$", r"\2 \1"),
+)
 
 
 class Stamps(NamedTuple):
@@ -38,36 +83,87 @@ class Stamps(NamedTuple):
 
 
 class Calendar:
-    """Reads the times of one record, which may span files. Its dates are settled all together:
-    one 25/03 tells how to read every 03/04."""
+    """Reads the times of one record, which may span files."""
 
-    def __init__(self, order: str | None) -> None:
-        self._order = order
+    def __init__(self, order: str | None, *, daily_files: bool = False) -> None:
+        self._order, self._daily_files = order, daily_files
         self._numbers: dict[str, int] = {}
+        # What digits mean is settled by the record's first part, not by each.
+        self._layouts: dict[int, str | None] = {}
+        self._clock_digits = 0
+        #: Whether any time was moved to UTC from another zone.
+        self.shifted = False
 
-    def read(
-        self, cells: pa.ChunkedArray, dates: pa.ChunkedArray | None, header: Header, file_name: str
-    ) -> Stamps:
-        """`dates` is their own column, if any. A bare clock time takes the date in `file_name`."""
-        text = clean_text(cells)
-        if dates is not None:
-            day = pc.replace_substring_regex(clean_text(dates), r"[T ]00:00(:00(\.0+)?)?$", "")
-            text = pc.binary_join_element_wise(day, text, " ")
+    def read(self, cells: TimeCells, file_name: str) -> Stamps:
+        """A bare clock time takes the date in `file_name`."""
+        text, header, named = cells.clock, cells.headers[0], date_in(file_name)
+        if cells.dates is not None:
+            day = pc.replace_substring_regex(cells.dates, r"[T ]00:00(:00(\.0+)?)?$", "")
+            if _is_numbers(text) and (of_day_ms := self._of_day_ms(text, header)) is not None:
+                return Stamps(of_day_ms, self._date_numbers(pc.utf8_lower(day), named))
+            # A whole timestamp needs no date, and a date column may stand beside it all the same.
+            if not matches(text, rf"{_DATE}|\d{{8}}").any():
+                text = pc.binary_join_element_wise(day, text, " ")
         with suppress(pa.ArrowInvalid):
             return Stamps(floats(text.cast(pa.timestamp("ms")).cast(pa.int64())))
+        text = pc.utf8_lower(text)
+        if not _is_numbers(text):
+            return self._spelled(text, named)
 
-        text = pc.replace_substring_regex(pc.utf8_lower(text), _COMPACT, r"\1 \2:\3:\4")
-        text = pc.utf8_rtrim(text, ":")
-        if (
-            matches(text, r"^[\d.,e+]+$").sum() > present(text).sum() / 2
-            and not matches(text, r"\..*\.").any()
-        ):
-            return Stamps(_counted_ms(parse_numbers(text).value, header))
-        # Spreadsheets leave the clock out at midnight.
-        text = pc.if_else(
-            matches(text, r"\d[:h]\d"), text, pc.binary_join_element_wise(text, "0:00", " ")
+        if not (unit_ms(header) or is_unix(header)):
+            if layout := self._layout(text):
+                return self._spelled(unpack(text, layout), named)
+            is_clock = "hhmm" in header.name.lower() or matches(text, r"^0\d{3}(\d\d)?$").any()
+            if is_clock and (of_day_ms := self._of_day_ms(text, header)) is not None:
+                return Stamps(of_day_ms, self._same_date(named, len(text)))
+        ms = counted_ms(parse_numbers(text).value, header)
+        if self._daily_files and named and not (ms > DAY_MS).any():
+            return Stamps(ms, self._same_date(named, len(text)))
+        return Stamps(ms)
+
+    def days_ms(self) -> Floats:
+        """The start of each date that was met, by its number; NaN for what is no date."""
+        remedy = " If the digits are Unix time, name their column unix_time."
+        return days_ms(
+            list(self._numbers), self._order, remedy * (PACKED[-1] in self._layouts.values())
         )
-        day, *clock, half, zone_h, zone_m = pc.extract_regex(text, _CLOCK).flatten()
+
+    def _layout(self, text: pa.Array) -> str | None:
+        # Twelve digits may be Unix time in no unit, so a record keeps to one reading of a width.
+        width = (pc.max(pc.utf8_length(text)).as_py() + 1) // 2
+        if width not in self._layouts:
+            self._layouts[width] = packed_layout(text)
+        return self._layouts[width]
+
+    def _of_day_ms(self, text: pa.Array, header: Header) -> Floats | None:
+        """Numbers as a time of day: in the header's unit, a day's fraction, H, HHMM or HHMMSS."""
+        value = parse_numbers(text).value
+        if (value > DAY_MS).any():
+            return None
+        if (unit := unit_ms(header)) and not (value * unit > DAY_MS).any():
+            return np.round(value * unit)
+        if (value % 1 > 0).any():
+            return np.round(value * DAY_MS, -2) if not (value > 1).any() else None
+        widths = pc.utf8_length(pc.if_else(np.isnan(value), "", text))
+        self._clock_digits = max(self._clock_digits, pc.max(widths).as_py())
+        value = value * 100 ** max(3 - (self._clock_digits + 1) // 2, 0)
+        hour, minute, second = value // 10_000, value // 100 % 100, value % 100
+        if ((hour > 24) | (minute > 59) | (second > 60)).any():
+            raise InputError(
+                f"The numbers in {header.name!r} are no clock times such as 1405 or 140500. If "
+                "they count from midnight, name the column time_s or time_min."
+            )
+        return ((60 * hour + minute) * 60 + second) * 1000
+
+    def _spelled(self, text: pa.Array, named: str) -> Stamps:
+        if not matches(text, _CLOCK).all():
+            for pattern, replacement in _RESPELLINGS:
+                text = pc.replace_substring_regex(text, pattern, replacement)
+            # Spreadsheets leave the clock out at midnight.
+            text = pc.if_else(
+                matches(text, r"\d[:h]\d"), text, pc.binary_join_element_wise(text, "0:00", " ")
+            )
+        day, *clock, half, zone, zone_h, zone_m = pc.extract_regex(text, _CLOCK).flatten()
         hour, minute, second, zone_hour, zone_minute = (
             np.nan_to_num(
                 floats(pc.if_else(matches(part, "."), pc.replace_substring(part, ",", "."), None))
@@ -76,77 +172,35 @@ class Calendar:
         )
         twelve = matches(half, ".")
         valid = present(day) & (hour <= np.where(twelve, 12, 24)) & (minute < 60) & (second < 61)
-        valid &= matches(zone_h, ".") | ~matches(zone_m, ".")
         hour = np.where(twelve, hour % 12 + 12 * matches(half, "p"), hour)
         offset_min = 60 * zone_hour + np.where(matches(zone_h, "-"), -zone_minute, zone_minute)
+        # In "-03:00 BRT" or "BRT-3", the name only repeats the offset.
+        offset_min += 60 * _zone_hours(pc.if_else(matches(zone_h, "."), "", zone))
+        self.shifted |= bool(offset_min.any())
         ms = np.round(((60 * hour + minute - offset_min) * 60 + second) * 1000)
+        return Stamps(np.where(valid, ms, np.nan), self._date_numbers(day, named))
 
+    def _date_numbers(self, day: pa.Array, named: str) -> Ints:
         days = pc.dictionary_encode(day.fill_null("?"))
-        named = re.search(r"(?:19|20)\d\d[-_.]?\d\d[-_.]?\d\d", file_name)
-        spellings = (day or (named[0] if named else "?") for day in days.dictionary.to_pylist())
+        spellings = (day.strip() or named or "?" for day in days.dictionary.to_pylist())
         numbers = [self._numbers.setdefault(day, len(self._numbers)) for day in spellings]
-        return Stamps(
-            np.where(valid, ms, np.nan), np.array(numbers, np.int32)[days.indices.to_numpy()]
+        return np.array(numbers, np.int32)[days.indices.to_numpy()]
+
+    def _same_date(self, named: str, count: int) -> Ints:
+        return self._date_numbers(pa.repeat("", count), named)
+
+
+def _is_numbers(text: pa.Array) -> bool:
+    mostly = matches(text, r"^[\d.,eE+]+$").sum() > present(text).sum() / 2
+    return bool(mostly and not matches(text, r"\..*\.").any())
+
+
+def _zone_hours(zone: pa.Array) -> Floats:
+    zones = pc.dictionary_encode(zone.fill_null(""))
+    names = zones.dictionary.to_pylist()
+    if unknown := [name for name in names if name not in _ZONES_H]:
+        raise InputError(
+            f"The time zone {unknown[0].upper()} is unknown, or has several meanings. Write its "
+            "offset in its place, as in -06:00, or remove it."
         )
-
-    def days_ms(self) -> Floats:
-        """The start of each date that was met, by its number; NaN for what is no date."""
-        orders = [self._order] if self._order else DATE_ORDERS
-        readings = {o: np.array([_day_ms(day, o) for day in self._numbers]) for o in orders}
-        most = max(np.isfinite(reading).sum() for reading in readings.values())
-        (order, best), *others = (
-            (o, r) for o, r in readings.items() if np.isfinite(r).sum() == most
-        )
-        for other, reading in others:
-            if not np.array_equal(reading, best, equal_nan=True):
-                day = list(self._numbers)[
-                    np.flatnonzero(np.nan_to_num(reading) != np.nan_to_num(best))[0]
-                ]
-                raise InputError(
-                    f"The date {day} can be read in two ways. Give --date-order {order} or "
-                    f"--date-order {other}, for the order of day, month and year."
-                )
-        return best
-
-
-def _day_ms(text: str, order: str) -> float:
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    parts = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", plain))
-    # The last month-like word, since "mar" also starts the Spanish for Tuesday.
-    months = [
-        n
-        for word in re.findall("[a-z]{3,}", plain)
-        for n, m in enumerate(_MONTHS, 1)
-        if re.match(m, word)
-    ]
-    if parts and len(parts[0]) == 4:
-        order = "ymd"
-    elif months:
-        order = "dmy"
-    if months:
-        parts.insert(1, str(months[-1]))
-    fields = dict(zip(order, parts, strict=False))
-    if len(parts) != 3 or len(fields["y"]) not in (2, 4):
-        return np.nan
-    year = int(fields["y"])
-    year += 0 if len(fields["y"]) == 4 else 1900 if year >= 70 else 2000
-    try:
-        return (date(year, int(fields["m"]), int(fields["d"])) - date(1970, 1, 1)).days * DAY_MS
-    except (ValueError, OverflowError):
-        return np.nan
-
-
-def _counted_ms(value: Floats, header: Header) -> Floats:
-    """Seconds or minutes where the header says so; else Unix time, or a spreadsheet's days."""
-    typical = np.median(value[np.isfinite(value)]) if np.isfinite(value).any() else 0
-    if header.has("sec") or header.has("min"):
-        return np.round(value * (1000 if header.has("sec") else 60_000))
-    if 1e8 < typical < 1e13:
-        return np.round(value * (1000 if typical < 1e11 else 1))
-    if 30_000 < typical < 70_000 and np.nanmedian(np.abs(np.diff(value, append=value[-1]))) < 0.5:
-        # A spreadsheet's days are good to about a tenth of a second.
-        return np.round((value - _EXCEL_EPOCH_DAYS) * DAY_MS, -2)
-    raise InputError(
-        f"The times in {header.name!r} are plain numbers of an unknown unit. Give dates and times, "
-        "or name the column time_s or time_min."
-    )
+    return np.array([_ZONES_H[name] for name in names], float)[zones.indices.to_numpy()]

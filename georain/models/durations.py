@@ -2,6 +2,7 @@
 
 A fade seen in n samples lasted between n - ½ and n + ½ steps, so the likelihood is that of
 intervals. With exact durations, a three-parameter Weibull of shape under 1 would have none.
+A fade whose end was not seen is censored: it lasted at least n - ½ steps.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, ndtr
 
-from georain.core.arrays import Floats
+from georain.core.arrays import Bools, Floats
 
 LEAST_EVENTS = 20
 LEAST_DURATIONS = 4
@@ -36,17 +37,37 @@ class DurationLaw:
             return np.exp(-np.exp(self.shape * ln_ratio))
 
 
-def fit_durations(duration_s: Floats, step_s: float) -> list[tuple[DurationLaw, float, float]]:
-    """Each law, its Kolmogorov-Smirnov distance and its AIC. None at all, with too few fades."""
-    steps, counts = np.unique(np.maximum(np.round(duration_s / step_s), 1), return_counts=True)
-    if len(duration_s) < LEAST_EVENTS or len(steps) < LEAST_DURATIONS:
+def share_lasting(duration_s: Floats, ended: Bools) -> tuple[Floats, Floats]:
+    """Kaplan and Meier's estimate: each duration, and the share of fades that last longer.
+
+    >>> share_lasting(np.array([1.0, 2, 3, 4]), np.array([True, False, True, True]))[1]
+    array([0.75 , 0.375, 0.   ])
+    """
+    whole_s, counts = np.unique(duration_s[ended], return_counts=True)
+    # Of a fade cut in its nth sample, it is not known whether it ended there.
+    cut = np.count_nonzero(~ended) - np.searchsorted(np.sort(duration_s[~ended]), whole_s, "right")
+    return whole_s, np.cumprod(1 - counts / (counts[::-1].cumsum()[::-1] + cut))
+
+
+def fit_durations(
+    duration_s: Floats, step_s: float, ended: Bools | None = None
+) -> list[tuple[DurationLaw, float, float]]:
+    """Each law, its Kolmogorov-Smirnov distance and its AIC. None at all, with too few fades.
+
+    `ended` marks the fades whose end was seen; by default, all.
+    """
+    ended = np.ones(len(duration_s), dtype=bool) if ended is None else ended
+    every = np.maximum(np.round(duration_s / step_s), 1)
+    steps, counts = np.unique(every[ended], return_counts=True)
+    if counts.sum() < LEAST_EVENTS or len(steps) < LEAST_DURATIONS:
         return []
-    low_s, high_s = np.where(steps > 1, steps - 0.5, 0) * step_s, (steps + 0.5) * step_s
-    longer = 1 - np.cumsum(counts) / counts.sum()
+    cut_steps, cut_counts = np.unique(every[~ended], return_counts=True)
+    low_s, least_s = (np.where(n > 1, n - 0.5, 0) * step_s for n in (steps, cut_steps))
+    high_s, longer = (steps + 0.5) * step_s, share_lasting(every, ended)[1]
 
     def cost(law: DurationLaw) -> float:
-        share = law.survival(low_s) - law.survival(high_s)
-        return -float(counts @ np.log(np.maximum(share, 1e-300)))
+        share = np.append(law.survival(low_s) - law.survival(high_s), law.survival(least_s))
+        return -float(np.append(counts, cut_counts) @ np.log(np.maximum(share, 1e-300)))
 
     def best(
         build: Callable[[Floats], DurationLaw], *starts: Sequence[float]

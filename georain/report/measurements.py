@@ -10,10 +10,10 @@ from matplotlib.ticker import FuncFormatter
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.models.durations import DurationLaw
+from georain.models.durations import DurationLaw, share_lasting
 from georain.report.figures import COLOURS, new_figure, percent_axis, save
 from georain.studies.conversion import Conversion
-from georain.studies.fade_events import Fades
+from georain.studies.fade_events import Fades, timed_durations
 from georain.studies.files import PathLike
 from georain.studies.fitting import Fit
 from georain.studies.measuring import Measurement
@@ -95,10 +95,8 @@ def _fades(figure: Figure, result: Fades) -> None:
         every = max(len(counts) // 6, 1)
         by_period.set_xticks(places[::every], counts.period[::every], rotation=30, ha="right")
 
-        duration_s, number = np.unique(events.duration_s, return_counts=True)
-        by_duration.plot(
-            duration_s, number[::-1].cumsum()[::-1] / max(len(events), 1), ".", color=colour
-        )
+        duration_s, longer = share_lasting(*timed_durations(events))
+        by_duration.plot(duration_s, np.append(1, longer)[:-1], ".", color=colour)
         for fit in fits.itertuples():
             law = DurationLaw(fit.law, fit.shape, fit.scale_s, fit.location_s)
             smooth_s = np.geomspace(duration_s[0], duration_s[-1], 80)

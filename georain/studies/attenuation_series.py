@@ -3,24 +3,26 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georain.core.arrays import Bools, Ints, blocks
-from georain.core.checks import number, one_of
+from georain.core.checks import number, numbers, one_of
 from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
-from georain.core.series import DATE_ORDERS, DAY_MS, SERIES_KINDS
-from georain.io.series import Samples, read_series
+from georain.core.series import DATE_ORDERS, SERIES_KINDS, SIGNS
+from georain.io.samples import Samples
+from georain.io.series import read_series
+from georain.io.series_request import Request
 from georain.models.measurements import radiometer_att_db
+from georain.studies.baselines import subtract_from_baseline
 from georain.studies.files import PathLike
 from georain.studies.options import Options
 
 SAMPLES_AT_ONCE = 1_000_000
-_BASELINE_STEP_DB = 0.1
-_ODD_BASELINE_DB = 3
 
 
 @dataclass(frozen=True)
@@ -49,11 +51,19 @@ class AttenuationSeries:
         return float(self.time_ms[-1] - self.time_ms[0] + self.step_ms) / 1000
 
 
+def _names(given: Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(map(str, given))
+
+
 def load_series(
     source: PathLike,
     *,
     kind: str | None = None,
     series: Sequence[str] = (),
+    transmit: Sequence[str] = (),
+    link: Sequence[str] = (),
+    sign: str | None = None,
+    valid: Any = None,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     max_gap_s: float | None = None,
@@ -68,25 +78,37 @@ def load_series(
     A sample stands for the time until the next. Where that is over `max_gap_s`, by default one
     and a half steps, it stands for one step, and the rest is missing time.
     """
-    logged = read_series(
-        Path(source),
+    bounds = None if valid is None else numbers("--valid", valid, -1e6, 1e6)
+    if bounds is not None and len(bounds) != 2:
+        raise InputError("--valid takes the lowest and the highest sample, as in --valid=-89,0.")
+    request = Request(
         kind=kind and one_of("--kind", kind, SERIES_KINDS),
-        names=[series] if isinstance(series, str) else series,
-        chosen=columns,
+        series=_names(series),
+        transmit=_names(transmit),
+        link=_names(link),
+        sign=sign and one_of("--sign", sign, SIGNS),
+        valid=None if bounds is None else (min(bounds), max(bounds)),
+        columns=columns,
         date_order=date_order and one_of("--date-order", date_order, DATE_ORDERS),
         layer=layer,
         encoding=Options(encoding=encoding).encoding,
-        progress=progress,
     )
+    logged = read_series(Path(source), request, progress)
     clear_k = number("--clear-k", clear_k, 0, 200)
     medium_k = number("--medium-k", medium_k, clear_k + 1, 330)
-    for name, samples in logged.values.items():
-        if np.isnan(samples).all():
+    for name in [name for name, samples in logged.values.items() if np.isnan(samples).all()]:
+        del logged.values[name]
+        if name in request.series or not logged.values:
             raise InputError(
-                f"The column {name!r} holds no {logged.kind}. Choose others with --series."
+                f"{source}: {name!r} holds no {logged.kind}. Choose another column with --series, "
+                "or another --kind."
             )
+        logged.notes.warnings.append(f"{name} has no samples, and is left out.")
+    if len(logged.time_ms) < 2:
+        raise InputError(f"{source} has one sample of that link. A series takes two or more.")
+    for name, samples in logged.values.items():
         if logged.kind == "level":
-            _subtract_from_daily_mode(logged.time_ms, samples, name, logged.notes)
+            subtract_from_baseline(logged.time_ms, samples, name, logged.notes)
         for part in blocks(len(samples), SAMPLES_AT_ONCE):
             value = samples[part].astype(float)
             if logged.kind == "temperature":
@@ -126,32 +148,3 @@ def load_series(
         before_gap,
         logged.notes,
     )
-
-
-def day_starts(time_ms: Ints) -> tuple[Ints, Ints]:
-    """Each day of the record, from 1970; and the index of its first sample, then of the end."""
-    days = np.arange(time_ms[0] // DAY_MS, time_ms[-1] // DAY_MS + 2)
-    return days[:-1], np.searchsorted(time_ms, days * DAY_MS)
-
-
-def _subtract_from_daily_mode(time_ms: Ints, samples: Samples, name: str, notes: Notes) -> None:
-    """A = the day's most frequent level, to 0.1 dB, less the level. Of equals, the highest."""
-    days, starts = day_starts(time_ms)
-    baselines = {}
-    for index in np.flatnonzero(np.diff(starts)):
-        day = samples[starts[index] : starts[index + 1]]
-        if (known := day[~np.isnan(day)].astype(float)).size:
-            bins = np.round(known / _BASELINE_STEP_DB)
-            levels, counts = np.unique(-bins, return_counts=True)
-            baselines[days[index]] = np.median(known[bins == -levels[counts.argmax()]])
-            day[:] = baselines[days[index]] - day
-
-    typical = np.median(list(baselines.values()))
-    odd = [day for day, level in baselines.items() if abs(level - typical) > _ODD_BASELINE_DB]
-    if odd:
-        notes.warnings.append(
-            f"{name}: on {len(odd):,} of {len(baselines):,} days, from "
-            f"{np.datetime64(int(odd[0]), 'D')}, the most frequent level is over "
-            f"{_ODD_BASELINE_DB} dB from the usual. If it rained for most of such a day, its "
-            "attenuation is understated."
-        )

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from georain.core.arrays import Bools, Floats
 from georain.core.checks import numbers
 from georain.core.series import DAY_MS
 from georain.io.series_files import series_files
 from georain.models.durations import LEAST_DURATIONS, LEAST_EVENTS, fit_durations
 from georain.models.measurements import RADIOMETER_MOST_DB
-from georain.studies.attenuation_series import AttenuationSeries, day_starts, load_series
+from georain.studies.attenuation_series import AttenuationSeries, load_series
+from georain.studies.baselines import day_starts
 from georain.studies.files import PathLike, TableOutput
 from georain.studies.outputs import check_outputs
 
@@ -33,7 +35,8 @@ _FIT_COLUMNS = [
 class Fades:
     """What `fades` returns. Every table has `link_id` and `threshold_db`."""
 
-    #: `start`, `duration_s`, `depth_db`, and `cut` where a gap or the record's end touches it.
+    #: `start`, `duration_s`, `depth_db`, and `cut` where a gap or the record's end touches it;
+    #: `start_seen` is false where one comes just before it.
     events: pd.DataFrame
     #: The number of events, in all and per day, month and year of observed time.
     totals: pd.DataFrame
@@ -70,15 +73,24 @@ def fades(
         for threshold_db in thresholds:
             key = {"link_id": name, "threshold_db": threshold_db}
             found = _events(series, name, threshold_db)
-            laws = fit_durations(found["duration_s"].to_numpy(), series.step_ms / 1000)
+            duration_s, ended = timed_durations(found)
+            laws = fit_durations(duration_s, series.step_ms / 1000, ended)
             events.append(_keyed(key, found))
             totals.append(key | _totals(found, observed_days.sum()))
             counts.append(_keyed(key, _counts(found, observed_days)))
             fits += [key | asdict(law) | {"ks_distance": ks, "aic": aic} for law, ks, aic in laws]
+            cut = int(found["cut"].sum())
             if not laws:
+                whole = f", of which {cut} cut by a gap or an end of the record" * bool(cut)
                 series.notes.remarks.append(
-                    f"{name} at {threshold_db:g} dB: too few events to fit ({len(found)}). It "
-                    f"takes {LEAST_EVENTS}, of {LEAST_DURATIONS} different durations."
+                    f"{name} at {threshold_db:g} dB: too few events to fit ({len(found)}){whole}. "
+                    f"It takes {LEAST_EVENTS} whole ones, of {LEAST_DURATIONS} different durations."
+                )
+            if cut > max(len(found) / 5, 2):
+                series.notes.warnings.append(
+                    f"{name} at {threshold_db:g} dB: gaps cut {cut:,} of {len(found):,} events. A "
+                    "fade with a gap in it counts as two, so the totals give more and shorter "
+                    "fades than there were."
                 )
     tables = (
         pd.concat(events, ignore_index=True),
@@ -87,6 +99,15 @@ def fades(
         pd.DataFrame(fits, columns=_FIT_COLUMNS),
     )
     return Fades(*tables, series, file.write_frames(**dict(zip(_TABLES, tables, strict=True))))
+
+
+def timed_durations(events: pd.DataFrame) -> tuple[Floats, Bools]:
+    """The durations of the fades whose start was seen, and whether each one's end was too.
+
+    The others are of unknown age, and many are the rest of a fade that is already counted.
+    """
+    timed = events[events["start_seen"]]
+    return timed["duration_s"].to_numpy(), ~timed["cut"].to_numpy()
 
 
 def _events(series: AttenuationSeries, name: str, threshold_db: float) -> pd.DataFrame:
@@ -98,14 +119,16 @@ def _events(series: AttenuationSeries, name: str, threshold_db: float) -> pd.Dat
     # Between two events all is lower, or missing, so it cannot raise the earlier one's depth.
     depth_db = np.fmax.reduceat(att_db, first).astype(float).round(3)
     # The last sample is before a gap, which also marks an event that starts the record.
-    cut = series.before_gap[first - 1] | np.isnan(att_db[first - 1]) | series.before_gap[last]
+    start_seen = ~(series.before_gap[first - 1] | np.isnan(att_db[first - 1]))
+    end_seen = ~(series.before_gap[last] | np.isnan(att_db[(last + 1) % len(att_db)]))
     return pd.DataFrame(
         {
             "start": series.time_ms[first].astype("datetime64[ms]"),
             "duration_s": (series.time_ms[last] - series.time_ms[first] + series.span_ms[last])
             / 1000,
             "depth_db": np.where(np.isinf(depth_db), np.nan, depth_db),
-            "cut": cut | np.isnan(att_db[(last + 1) % len(att_db)]),
+            "cut": ~(start_seen & end_seen),
+            "start_seen": start_seen,
         }
     )
 

@@ -32,11 +32,33 @@ def load(tmp_path, columns, name="log.csv", **options):
                 "%d de agosto de %Y %Hh%M",
                 "%Y%m%d%H%M%S",
                 "%Y%m%dT%H%M",
+                "%Y%m%d%H%M",
+                "%Y%m%d_%H%M%SZ",
+                "%d%m%Y%H%M",
+                "%a %b %d %H:%M:%S %Y",
+                "%a %b %d %H:%M:%S UTC %Y",
+                "%Y-%m-%d %H%M UTC",
+                "%H:%M %d/%m/%Y",
             ]
         ),
         {"time": (TIMES - pd.Timedelta("3.5h")).strftime("%Y-%m-%dT%H:%M:%S-03:30")},
         {"time": (TIMES + pd.Timedelta("2h")).strftime("%Y-%m-%d %H:%M:%S +0200")},
         {"Data": TIMES.strftime("%d/%m/%Y"), "Hora": TIMES.strftime("%H:%M:%S")},
+        {"time": (TIMES - pd.Timedelta("3h")).strftime("%d/%m/%Y %H:%M BRT")},
+        {"time": (TIMES + pd.Timedelta("2h")).strftime("%a %b %d %H:%M:%S CEST %Y")},
+        {"time": (TIMES - pd.Timedelta("3h")).strftime("%Y-%m-%d %I:%M %p GMT-3")},
+        {"Data": TIMES.strftime("%Y/%m/%d"), "Hora UTC": TIMES.strftime("%H%M UTC")},
+        {"date": TIMES.strftime("%Y%m%d"), "time": 100 * TIMES.hour + TIMES.minute},
+        {"date": TIMES.date, "time_s": 3600 * TIMES.hour + 60 * TIMES.minute},
+        {"date": TIMES.date, "Hour": TIMES.hour, "Minute": TIMES.minute},
+        {"date": TIMES.date, "timestamp": TIMES},
+        {"Year": 2024, "Month": 8, "Day": TIMES.day, "Hour": TIMES.hour, "Min": TIMES.minute},
+        {"YY": 24, "MM": 8, "DD": TIMES.day, "hh": TIMES.hour, "mm": TIMES.minute, "ss": 0},
+        {"Dia": TIMES.day, "Mês": 8, "Ano": 2024, "Hora": TIMES.strftime("%H:%M")},
+        {"year": 2024, "month": 8, "day": TIMES.day, "time": TIMES.strftime("%H:%M")},
+        {"timestamp": TIMES, "year": 2024, "month": 8, "day": TIMES.day, "hour": TIMES.hour},
+        {"time_ms": EXPECTED_MS},
+        {"time": np.array(EXPECTED_MS) * 1000},
         {"Data e hora": TIMES.strftime("%d/%m/%Y %H:%M")},
         {"date": TIMES.strftime("%d/%m/%Y %H:%M")},
         {"time": np.array(EXPECTED_MS) // 1000},
@@ -67,6 +89,52 @@ def test_daily_files_are_one_record_and_settle_each_other_s_dates(tmp_path, patt
             tmp_path / f"log {day}.csv", index=False
         )
     assert load_series(tmp_path).time_ms.tolist() == EXPECTED_MS
+
+
+@pytest.mark.parametrize(
+    "name", ["%d-%m-%Y", "rx_%d%m%Y", "%d%b%Y", "%Y/%m/%d", "link 7 %Y%m%d", "%m.%d.%Y"]
+)
+@pytest.mark.parametrize("clock", ["time", "time_s", "hhmmss time"])
+def test_the_date_in_a_daily_file_s_name(tmp_path, name, clock):
+    for day, times in TIMES.to_series().groupby(TIMES.date):
+        cells = {
+            "time": times.dt.strftime("%H:%M"),
+            "time_s": (times - times.dt.normalize()).dt.seconds,
+            "hhmmss time": times.dt.strftime("%H%M%S").astype(int),
+        }
+        path = tmp_path / f"{day.strftime(name)}.csv"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        pd.DataFrame({clock: cells[clock], "att_db": 1}).to_csv(path, index=False)
+    series = load_series(tmp_path)
+    assert (series.time_ms.tolist(), series.notes.warnings) == (EXPECTED_MS, [])
+
+
+@pytest.mark.parametrize("pattern", ["%y%m%d%H%M", "%y%m%d%H%M%S"])
+@pytest.mark.parametrize("year", [2005, 2017, 2020, 2024])
+def test_packed_digits_are_not_unix_time(tmp_path, pattern, year):
+    times = pd.date_range(f"{year}-10-08 11:30", periods=40, freq="45min")
+    columns = {"time": times.strftime(pattern).astype(int)}
+    with pytest.raises(InputError, match=r"--date-order ymd.*unix_time"):
+        load(tmp_path, columns)
+    read_ms = load(tmp_path, columns, date_order="ymd").time_ms
+    assert read_ms.tolist() == times.as_unit("ms").astype("int64").tolist()
+
+
+def test_other_plain_numbers(tmp_path):
+    hours = pd.date_range("2024-08-12", periods=30, freq="1h")
+    read_ms = load(tmp_path, {"time": hours.strftime("%Y%m%d%H")}).time_ms
+    assert read_ms.tolist() == hours.as_unit("ms").astype("int64").tolist()
+    assert load(tmp_path, {"time_ms": [900_000_000, 900_000_500, 900_001_000]}).step_ms == 500
+    assert load(tmp_path, {"unix_time": [1701011200, 1701011210]}).step_ms == 10_000
+    with pytest.raises(InputError, match="unknown unit"):
+        load(tmp_path, {"time": [200_000_000, 200_000_500]})
+
+
+def test_refusals_show_the_time_as_written(tmp_path):
+    with pytest.raises(InputError, match=r"log\.csv: The time zone CST.*-06:00"):
+        load(tmp_path, {"time": TIMES.strftime("%Y-%m-%d %H:%M CST")})
+    with pytest.raises(InputError, match=r"log\.csv starts with '11:30'.*needs a date"):
+        load(tmp_path, {"time": TIMES.strftime("%H:%M")})
 
 
 def test_a_workbook_s_own_dates(tmp_path):

@@ -37,5 +37,22 @@ def test_with_fine_samples_the_fits_are_scipy_s():
     )
 
 
+def test_fades_whose_end_was_not_seen_are_censored_as_by_scipy():
+    true_s = stats.weibull_min(1.3, 0, 100).rvs(400, random_state=25).round(2)
+    watched_s = stats.expon(0, 150).rvs(400, random_state=26).round(2) + 0.005
+    ended = true_s < watched_s
+    seen = stats.CensoredData(true_s[ended], right=watched_s[~ended])
+    seen_s = np.where(ended, true_s, watched_s + 0.005)
+    (weibull, distance, _), _, (lognormal, *_) = fit_durations(seen_s, 0.01, ended)
+    expected = stats.weibull_min.fit(seen, floc=0)
+    assert_allclose([weibull.shape, weibull.scale_s], expected[::2], rtol=1e-4)
+    assert_allclose(
+        [lognormal.shape, lognormal.scale_s], stats.lognorm.fit(seen, floc=0)[::2], rtol=1e-4
+    )
+    around_s = np.append(true_s[ended] - 0.004, true_s[ended] + 0.004)
+    gaps = stats.ecdf(seen).sf.evaluate(around_s) - stats.weibull_min.sf(around_s, *expected)
+    assert_allclose(distance, np.abs(gaps).max(), atol=1e-3)
+
+
 def test_too_few_events_or_durations_are_not_fitted():
     assert fit_durations(np.arange(1.0, 20), 1) == fit_durations(np.tile([60.0, 120], 50), 60) == []

@@ -155,6 +155,17 @@ def test_known_durations_are_recovered_from_a_saved_series(log, tmp_path):
     )
 
 
+def test_gaps_in_fades_do_not_shorten_the_fitted_law(log):
+    random = np.random.default_rng(27)
+    lengths = np.maximum(np.round(30 * random.weibull(1.2, 1500)), 1).astype(int)
+    att_db = np.concatenate([np.r_[np.zeros(40), np.full(n, 9.0)] for n in lengths])
+    att_db[random.random(len(att_db)) < 0.02] = np.nan
+    result = fades(log("2s", att_db=att_db), threshold=5)
+    law = result.fits.set_index("law").loc["weibull2"]
+    assert_allclose([law["shape"], law.scale_s], [1.2, 60], rtol=0.06)
+    assert "counts as two" in result.series.notes.warnings[0]
+
+
 def test_the_openrainer_levels_as_they_are():
     path = shared("openrainer_levels.csv")
     levels = pd.read_csv(path, parse_dates=["time"], index_col="time").asfreq("1min")

@@ -1,0 +1,185 @@
+"""The rows of a log, from a file or a folder of them, as numbers in the order written.
+
+A year of samples is read in parts, and only its numbers are kept.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.core.arrays import Ints
+from georain.core.errors import InputError
+from georain.core.notes import Notes
+from georain.core.progress import Progress
+from georain.io.columns import Columns
+from georain.io.curve_columns import CurveColumns
+from georain.io.dates import MONTHS
+from georain.io.headers import Header
+from georain.io.numbers import clean_text
+from georain.io.reader import read_in_parts
+from georain.io.samples import Samples, read_samples
+from georain.io.series_columns import Choice, choose_columns, find_again, label
+from georain.io.series_files import series_files
+from georain.io.series_request import Request
+from georain.io.time_columns import time_cells
+from georain.io.times import Calendar, Stamps
+
+_CARRIED = ("rain_mmh", "elevation_deg")
+
+
+@dataclass
+class Rows:
+    choice: Choice
+    labels: dict[Header, str]
+    time_ms: Ints
+    #: By the first file's column; or by field, for a rain rate or an elevation.
+    numbers: dict[Header | str, Samples]
+    #: The number of each row's link among `links`; None where no column names one.
+    link: Ints | None
+    links: list[str]
+    files: dict[str, slice]
+    unreadable: int
+
+
+@dataclass
+class _Part:
+    file: str
+    stamps: Stamps
+    #: Its first time, as written.
+    example: str
+    numbers: dict[Any, Any] = field(default_factory=dict)
+    unreadable: int = 0
+
+
+def read_rows(path: Path, request: Request, notes: Notes, progress: Progress) -> Rows:
+    files = series_files(path, notes)
+    reader = _Reader(request, Calendar(request.date_order, daily_files=len(files) > 1), notes)
+    parts = []
+    for index, file in enumerate(files):
+        progress("Reading", index / len(files))
+        name = file.relative_to(path).as_posix() if path.is_dir() else file.name
+        try:
+            for source in read_in_parts(file, request.layer, request.encoding):
+                if len(source.source_row):
+                    parts.append(
+                        reader.read(CurveColumns.of_measurements(source, request.columns), name)
+                    )
+        except InputError as error:
+            said = str(error) if str(file) in str(error) else f"{file}: {error}"
+            stray = " If it is no part of the record, move it out of the folder."
+            raise InputError(said + stray * (len(files) > 1 and "folder" not in said)) from error
+    progress("Reading", 1)
+    if reader.first is None:
+        raise InputError(f"{path} has no rows under its header. Give a log with samples.")
+    pa.default_memory_pool().release_unused()
+
+    first, choice = reader.first
+    try:
+        time_ms, known, spans = _settle(parts, reader.calendar, notes)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    numbers = {
+        name: np.concatenate([p.numbers.pop(name)[k] for p, k in zip(parts, known, strict=True)])
+        for name in list(parts[0].numbers)
+    }
+    if not choice.keys:
+        _compare_names(list(spans), notes)
+    labels = {header: label(first, header) for header in first.headers}
+    link, unreadable = numbers.pop("link", None), sum(part.unreadable for part in parts)
+    return Rows(choice, labels, time_ms, numbers, link, list(reader.links), spans, unreadable)
+
+
+class _Reader:
+    """The first part settles the columns of all."""
+
+    def __init__(self, request: Request, calendar: Calendar, notes: Notes) -> None:
+        self._request, self.calendar, self._notes = request, calendar, notes
+        self.first: tuple[Columns, Choice] | None = None
+        self._carried: list[str] = []
+        self.links: dict[str, int] = {}
+
+    def read(self, columns: CurveColumns, file: str) -> _Part:
+        cells = time_cells(columns)
+        if self.first is None:
+            carried = {f: found for f in _CARRIED if len(found := columns.candidates(f)) == 1}
+            taken = [*cells.headers, *(header for (header,) in carried.values())]
+            self._carried = list(carried)
+            self.first = columns, choose_columns(columns, taken, self._request)
+        first, choice = self.first
+        example = cells.clock.drop_null()[:1].to_pylist() or [""]
+        part = _Part(file, self.calendar.read(cells, file), example[0])
+        for header in dict.fromkeys([*choice.samples, *choice.transmit]):
+            part.numbers[header], unreadable = read_samples(
+                columns, find_again(columns, first, header), choice.kind
+            )
+            part.unreadable += unreadable * (header in choice.samples)
+        if choice.keys:
+            keys = [find_again(columns, first, header) for header in choice.keys]
+            part.numbers["link"] = self._link_numbers(columns, keys)
+        for name in self._carried:
+            value = columns.rain_mmh("") if name == "rain_mmh" else columns.numbers(name)
+            part.numbers[name] = value.astype(np.float32)
+        if columns is first:
+            self._notes.mapping |= {f: c for f, c in columns.notes.mapping.items() if f != "layer"}
+            self._notes.remarks += columns.notes.remarks
+            self._notes.warnings += columns.notes.warnings
+        return part
+
+    def _link_numbers(self, columns: Columns, keys: Sequence[Header]) -> Ints:
+        cells = (clean_text(columns.table.column(key.index)).fill_null("") for key in keys)
+        names = pc.dictionary_encode(pc.binary_join_element_wise(*cells, "\t"))
+        numbers = [self.links.setdefault(n, len(self.links)) for n in names.dictionary.to_pylist()]
+        return np.array(numbers, np.int32)[names.indices.to_numpy()]
+
+
+def _settle(
+    parts: list[_Part], calendar: Calendar, notes: Notes
+) -> tuple[Ints, list[Any], dict[str, slice]]:
+    """All the times; for each part, which of its rows have one; and the rows of each file."""
+    days_ms, total = calendar.days_ms(), sum(len(part.stamps.ms) for part in parts)
+    time_ms, known, count = np.empty(total, np.int64), [], 0
+    spans: dict[str, slice] = {}
+    lost: dict[str, int] = {}
+    for part in parts:
+        (ms, date), part.stamps = part.stamps, Stamps(np.zeros(0))
+        ms = ms if date is None else ms + days_ms[date]
+        if missing := np.count_nonzero(~np.isfinite(ms)):
+            lost[part.file] = lost.get(part.file, 0) + int(missing)
+        known.append(np.isfinite(ms) if missing else slice(None))
+        ms = ms[known[-1]]
+        start = spans.get(part.file, slice(count, 0)).start
+        time_ms[count : count + len(ms)], count = ms, count + len(ms)
+        spans[part.file] = slice(start, count)
+
+    worst = max(lost, key=lambda file: lost[file], default=parts[0].file)
+    if count < max(total / 2, 2):
+        example = next(part.example for part in parts if part.file == worst)
+        raise InputError(
+            f"There are {count:,} readable times in {total:,} rows; {worst} starts with "
+            f"{example!r}. Write them as 2024-03-25 14:05:00, or name their column with --column "
+            "time=NAME. A clock time alone needs a date, in a column or in the file's name."
+        )
+    if lost:
+        where = f", most of all in {worst}" * (len(spans) > 1)
+        notes.warnings.append(f"Rows with no readable time, left out: {total - count:,}{where}.")
+    if calendar.shifted:
+        notes.remarks.append("The times are converted to UTC, and days are UTC days.")
+    return time_ms[:count], known, spans
+
+
+def _compare_names(files: Sequence[str], notes: Notes) -> None:
+    """One link's files differ only in their dates."""
+    dated = rf"\d|[\W_]|(?<![a-z])({'|'.join(MONTHS)})[a-zç]*"
+    kinds = {re.sub(dated, "", file.rpartition(".")[0].lower()): file for file in files}
+    if len(kinds) > 1:
+        one, other, *_ = kinds.values()
+        notes.warnings.append(
+            f"{one} and {other} are read as one record, though their names differ in more than a "
+            "date. If they are of different links, give each link its own folder."
+        )

@@ -1,0 +1,93 @@
+"""The columns that hold a log's times: one, a date and a clock, or one for each of their parts."""
+
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.io.columns import Columns
+from georain.io.headers import Header
+from georain.io.numbers import clean_text, matches
+
+_PARTS = {
+    "year": "year yr yyyy yy ano anio",
+    "month": "month mon mo mes",
+    "day": "day dd dy dia",
+    "hour": "hour hr hh hora",
+    "minute": "minute min mi mn minuto",
+    "second": "second sec ss segundo seg",
+}
+
+
+class TimeCells(NamedTuple):
+    clock: pa.Array
+    #: None where the dates, if any, are with the clock.
+    dates: pa.Array | None
+    #: Every column that they come from, the clock's first.
+    headers: list[Header]
+
+
+def time_cells(columns: Columns) -> TimeCells:
+    def text(header: Header) -> pa.Array:
+        # A spreadsheet may write the hour 5 as 5.0.
+        return pc.replace_substring_regex(
+            clean_text(columns.table.column(header.index)), r"^(\d+)\.0$", r"\1"
+        )
+
+    parts = _parts(columns)
+    ymd = [parts[name] for name in ("year", "month", "day") if name in parts]
+    hms = [parts[name] for name in ("hour", "minute", "second") if name in parts]
+    others = [h for h in columns.candidates("time") if h not in parts.values()]
+    clocks = [h for h in others if h not in columns.candidates("date")]
+    # A whole timestamp comes before the parts that were derived from it.
+    if clocks and (len(ymd) < 3 or matches(text(clocks[0]), r"\d[-/.]\w+[-/.]\d|\d{8}").any()):
+        ymd = hms = []
+    if hms and matches(text(hms[0]), r"\d[:h]\d").any():
+        hms = hms[:1]
+
+    if len(ymd) == 3:
+        year = pc.replace_substring_regex(text(ymd[0]), r"^([0-6]\d)$", r"20\1")
+        dates, used = pc.binary_join_element_wise(year, *map(text, ymd[1:]), "-"), ymd
+    elif date := columns.find("date"):
+        dates, used = clean_text(columns.table.column(date.index)), [date]
+    else:
+        dates, used = None, []
+
+    if (
+        "hour" in parts
+        and hms
+        and dates is not None
+        and not matches(dates, r"[1-9]\d?:|:0?[1-9]").any()
+    ):
+        sixtieths = (pc.utf8_lpad(text(header), 2, "0") for header in hms[1:])
+        cells = TimeCells(
+            pc.binary_join_element_wise(text(hms[0]), *sixtieths, ":"), dates, hms + used
+        )
+    elif len(ymd) == 3 and clocks:
+        cells = TimeCells(text(clocks[0]), dates, [clocks[0], *used])
+    elif (time := columns.find("time")) is None:
+        raise columns.missing("time")
+    elif time in used or time.has("date") or dates is None:
+        return TimeCells(clean_text(columns.table.column(time.index)), None, [time, *used])
+    else:
+        return TimeCells(clean_text(columns.table.column(time.index)), dates, [time, *used])
+    columns.notes.mapping.pop("date", None)
+    columns.notes.mapping["time"] = ", ".join(
+        h.name for h in sorted(cells.headers, key=lambda h: h.index)
+    )
+    return cells
+
+
+def _parts(columns: Columns) -> dict[str, Header]:
+    """By the part that each holds. "MM" is a month before the day, and a minute after the hour."""
+    parts: dict[str, Header] = {}
+    for header in columns.headers:
+        name = "".join(word for word in header.words if word not in ("utc", "gmt", "local"))
+        found = [part for part, words in _PARTS.items() if name in words.split()]
+        for part in ["minute" if "hour" in parts else "month"] if name == "mm" else found:
+            parts.setdefault(part, header)
+    # "Min" far from the hour is a minimum.
+    for part, before in (("minute", "hour"), ("second", "minute")):
+        if part in parts and (before not in parts or parts[part].index != parts[before].index + 1):
+            del parts[part]
+    return parts
