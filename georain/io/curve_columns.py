@@ -135,7 +135,7 @@ class CurveColumns(Columns):
     def check_falling(self, field: str, curve: Ints, percent: Floats, value: Floats) -> None:
         """What is exceeded for longer is smaller."""
         steps = self._steps(curve, percent, value)
-        if np.count_nonzero(steps > 0) > max(np.count_nonzero(steps < 0), 1):
+        if (steps > 0).sum() > max(int((steps < 0).sum()), 1):
             raise InputError(
                 f"{self.notes.mapping[field]!r} rises with the percentage, so that is not the "
                 "share of time exceeded. If it is the share not exceeded, name its column "

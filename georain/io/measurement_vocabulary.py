@@ -40,7 +40,7 @@ MARKS = {
     "std stdev stddev sd sigma deviation variance mse ber evm xpd xpi alarm alarme status state "
     "flag quality valid error errors duration count events attenuator water agua ambient "
     "ambiente air cpu board case internal room odu idu humidity wind pressure modulation "
-    "reference ref baseline nominal limit configured setpoint record row",
+    "target reference ref baseline nominal limit configured setpoint record row",
     "raw": "voltage tensao voltaje agc adc counts raw linear bars",
     "sky": "sky brightness brilho ceu cielo radiometer radiometro tb tsky",
     "key": "sublink channel canal direction sentido interface port porta device host hostname ne "

@@ -142,7 +142,7 @@ def _converted(value: Floats, unit: str, header: Header, kind: str) -> Floats:
             )
         return value
     # A lone V or W may be a polarization or a bearing, and then the levels are negative.
-    is_positive = np.median(value) > 0
+    is_positive = bool(np.median(value) > 0)
     if kind == "level" and unit in _MILLIWATTS and is_positive:
         # Infinity, for no power at all, is counted among the impossible.
         with np.errstate(divide="ignore"):

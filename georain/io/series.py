@@ -127,6 +127,8 @@ def _subtract_transmitted(
 ) -> None:
     """Automatic power control hides a fade from the received level, but not from the difference."""
     choice, varying = rows.choice, []
+    if not choice.transmit:
+        return
     for header in dict.fromkeys(choice.transmit):
         sent = numbers[header]
         drop_codes(sent, rows.labels[header], "transmit", notes)

@@ -126,6 +126,9 @@ def _by_header(columns: Columns, free: list[Header], kind: str | None) -> list[H
                 f"Each of {', '.join(h.name for h in found)} is taken as a link's {kind}. If one "
                 "is something else, name the right ones with --series."
             )
+    if not found and kind == "level":
+        # A whole path's loss is a level, but for its sign.
+        found = [h for h in free if kind_of(h) == "attenuation"]
     likely = [h for h in found if not says(h.words, "extreme")]
     if found and not likely:
         raise InputError(
@@ -194,7 +197,7 @@ def _is_other(header: Header) -> bool:
         return True
     if header.has("transmit") and not _is_received(header):
         return True
-    return any(map(header.has, ("margin", "threshold", "eirp", "gain", "target", "percent")))
+    return any(map(header.has, ("margin", "threshold", "eirp", "gain", "percent")))
 
 
 def _own_words(header: Header) -> frozenset[str]:

@@ -35,7 +35,7 @@ def check_overlaps(
         )
 
     for one in range(len(names)):
-        for other in np.flatnonzero((start[:one] < end[one]) & (end[:one] > start[one])):
+        for other in np.flatnonzero((start[:one] < end[one]) & (end[:one] > start[one])).tolist():
             window = max(start[one], start[other]), min(end[one], end[other])
             a, b = within(one, *window), within(other, *window)
             a, b = (np.unique(x[np.isin(x[:, 0], y[:, 0])], axis=0) for x, y in ((a, b), (b, a)))

@@ -83,5 +83,5 @@ def _pinned(samples: Samples, clear_db: float) -> int:
     """The samples at the lowest level, where they pile up. Rain has the fewest there."""
     lowest = np.fmin.reduce(samples)
     count = int(np.count_nonzero(samples <= lowest + 0.5))
-    above = np.count_nonzero(samples <= lowest + 3.5) - count
+    above = int(np.count_nonzero(samples <= lowest + 3.5)) - count
     return count if lowest < clear_db - _SUNK_DB and count >= max(10, 2 * above) else 0

@@ -65,7 +65,7 @@ def load(tmp_path, columns, name="log.csv", **options):
         {"time": EXPECTED_MS},
         {"time": (np.array(EXPECTED_MS) / 86_400_000 + 25_569).round(8)},
     ],
-    ids=lambda columns: str(next(iter(columns.values()))[0]),
+    ids=lambda columns: " ".join(f"{n}={np.ravel(v)[0]}" for n, v in columns.items()),
 )
 def test_the_usual_spellings(tmp_path, columns):
     series = load(tmp_path, columns)
