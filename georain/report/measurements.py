@@ -5,8 +5,9 @@ from typing import Any
 import matplotlib.dates
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
@@ -50,35 +51,36 @@ def _measurement(figure: Figure, result: Measurement) -> None:
     edges_ms = np.linspace(series.time_ms[0], series.time_ms[-1], points).astype(np.int64)
     starts = np.searchsorted(series.time_ms, edges_ms)
     filled = np.diff(starts, append=len(series.time_ms)) > 0
-    for name, att_db in series.att_db.items():
+    names = _first(figure, list(series.att_db), "links")
+    for name in names:
+        att_db = series.att_db[name]
         peaks_db = np.where(filled, np.fmax.reduceat(att_db, starts), np.nan)
-        over_time.plot(edges_ms.astype("datetime64[ms]"), peaks_db, linewidth=0.9, label=name)
+        over_time.plot(edges_ms.astype("datetime64[ms]"), peaks_db, linewidth=0.9)
     _date_axis(over_time)
     over_time.set_ylabel("Attenuation (dB)")
-    over_time.legend()
 
     for colour, (name, curve) in zip(
-        COLOURS * 9, curves.groupby(curves.columns[0], sort=False), strict=False
+        COLOURS, curves.groupby(curves.columns[0], sort=False), strict=False
     ):
         if "diff_db" in curve:
+            wanted, other = names if name == " / ".join(names) else names[::-1]
+            by_percent.plot(curve.percent, curve.wanted_att_db, ".-", color=colour, label=wanted)
             by_percent.plot(
-                curve.percent, curve.wanted_att_db, ".-", color=colour, label=name.split(" / ")[0]
-            )
-            by_percent.plot(
-                curve.percent, curve.diff_db, ".--", color=colour, label="… less the other link"
+                curve.percent, curve.diff_db, ".--", color=colour, label=f"… less {other}"
             )
         else:
             by_percent.plot(curve.percent, curve.att_db, ".-", color=colour, label=name)
     percent_axis(by_percent, "Share of the observed time exceeded (%)")
     by_percent.set_ylabel("Attenuation (dB)")
-    _legend(by_percent)
+    _legend(figure)
 
 
 def _fades(figure: Figure, result: Fades) -> None:
     by_period, by_duration = figure.subplots(1, 2)
     unit = "day" if result.series.elapsed_s < 62 * 86_400 else "month"
     keys = list(zip(result.totals.link_id, result.totals.threshold_db, strict=True))
-    for index, (colour, (name, threshold_db)) in enumerate(zip(COLOURS * 99, keys, strict=False)):
+    keys, laws = _first(figure, keys, "links and thresholds"), set()
+    for index, (colour, (name, threshold_db)) in enumerate(zip(COLOURS, keys, strict=False)):
         events, counts, fits = (
             t[(t.link_id == name) & (t.threshold_db == threshold_db)]
             for t in (result.events, result.counts, result.fits)
@@ -97,23 +99,26 @@ def _fades(figure: Figure, result: Fades) -> None:
 
         duration_s, longer = share_lasting(*timed_durations(events))
         by_duration.plot(duration_s, np.append(1, longer)[:-1], ".", color=colour)
-        for fit in fits.itertuples():
+        for fit in fits.sort_values("aic").head(1).itertuples():
+            laws.add(fit.law)
             law = DurationLaw(fit.law, fit.shape, fit.scale_s, fit.location_s)
             smooth_s = np.geomspace(duration_s[0], duration_s[-1], 80)
             survival = law.survival(smooth_s - result.series.step_ms / 2000)
             by_duration.plot(smooth_s, survival, _DASHES[fit.law], color=colour, linewidth=1)
-    for law_name in result.fits.law.unique():
-        by_duration.plot([], [], _DASHES[law_name], color="black", linewidth=1, label=law_name)
-    by_period.set_ylabel(f"Fades in the {unit}")
-    by_period.set_ymargin(0.06 * len(keys) + 0.05)
+    for name in sorted(laws):
+        label = f"best law: {name}"
+        by_duration.plot([], [], _DASHES[name], color="black", linewidth=1, label=label)
+    by_period.set(ylabel=f"Fades in the {unit}", ylim=(0, max(by_period.get_ylim()[1], 1)))
     by_period.yaxis.get_major_locator().set_params(integer=True)
-    by_period.legend(fontsize=8, ncols=2, loc="upper center")
-    if len(result.events):
+    if result.events.cut.all():
+        by_duration.set(xticks=[], yticks=[])
+        by_duration.text(0.5, 0.5, "No whole fade", ha="center", transform=by_duration.transAxes)
+    else:
         by_duration.set(xscale="log", yscale="log", ylim=(0.5 / result.totals.events.max(), 1.3))
-        by_duration.xaxis.set_major_formatter(_PLAIN)
-        by_duration.yaxis.set_major_formatter(_PLAIN)
+        _plain_ticks(by_duration.xaxis)
+        _plain_ticks(by_duration.yaxis)
     by_duration.set(xlabel="Duration (s)", ylabel="Share of fades that last at least as long")
-    _legend(by_duration)
+    _legend(figure)
 
 
 def _conversion(figure: Figure, result: Conversion) -> None:
@@ -124,6 +129,9 @@ def _conversion(figure: Figure, result: Conversion) -> None:
         else f"{result.to_elevation_deg:g}°"
     )
     x, style = (np.arange(len(table)), "-") if result.percent is None else (result.percent, ".-")
+    # A distribution's rows may come in any order.
+    order = np.argsort(x, kind="stable")
+    x, table = x[order], table.iloc[order]
     axes.plot(x, table.att_db, style, label=f"measured at {result.from_elevation_deg:g}°")
     axes.plot(x, table.converted_db, style, label=f"converted to {target}")
     if (beyond := (table["flags"] != "").to_numpy()).any():
@@ -133,7 +141,7 @@ def _conversion(figure: Figure, result: Conversion) -> None:
     else:
         percent_axis(axes, "Share of the time exceeded (%)")
     axes.set_ylabel("Attenuation (dB)")
-    axes.legend(loc="upper right")
+    _legend(figure)
 
 
 def _scores(figure: Figure, result: Scores) -> None:
@@ -145,9 +153,12 @@ def _scores(figure: Figure, result: Scores) -> None:
         by_percent.plot(*points.T, ".-", label=f"{model['rank']}. {model['model']}")
     percent_axis(by_percent, "Share of the time exceeded (%)")
     by_percent.set(ylabel="RMS of the P.311 variable (lower is better)", ylim=(0, None))
-    by_percent.legend(ncols=2)
+    _plain_ticks(by_percent.xaxis)
+    _legend(figure)
     best = result.models[0]["model"]
-    _scatter(scatter, result.observations.measured_db, result.predicted_db[best], best)
+    _scatter(
+        scatter, result.observations.measured_db, result.predicted_db[best], f"The best: {best}"
+    )
 
 
 def _fit(figure: Figure, result: Fit) -> None:
@@ -169,7 +180,7 @@ def _fit(figure: Figure, result: Fit) -> None:
 
 def _scatter(axes: Axes, measured_db: Floats, predicted_db: Floats, title: str) -> None:
     axes.axline((0, 0), slope=1, color="#777777", linewidth=1)
-    axes.plot(measured_db, predicted_db, "o", markersize=3, alpha=0.5, markeredgewidth=0)
+    axes.plot(measured_db, predicted_db, "o", markersize=4, alpha=0.6, markeredgewidth=0)
     axes.set(xlabel="Measured (dB)", ylabel="Predicted (dB)", title=title)
 
 
@@ -178,6 +189,22 @@ def _date_axis(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))
 
 
-def _legend(axes: Axes) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend()
+def _plain_ticks(axis: Axis) -> None:
+    """On a logarithmic axis: 1, 2, 5, 10 where there is room, and never powers of ten."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axis.set_major_formatter(_PLAIN)
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _first(figure: Figure, items: list[Any], noun: str) -> list[Any]:
+    """As many as there are colours to tell apart."""
+    if len(items) > len(COLOURS):
+        figure.suptitle(f"The first {len(COLOURS)} of {len(items):,} {noun}")
+    return items[: len(COLOURS)]
+
+
+def _legend(figure: Figure) -> None:
+    """Beside the axes, where it covers no data."""
+    if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
+        figure.legend(loc="outside right upper")
