@@ -78,5 +78,6 @@ def counted_ms(value: Floats, header: Header) -> Floats:
 
 
 def _even(text: pa.Array) -> pa.Array:
-    """A spreadsheet drops the zero that starts 0508121130."""
+    """A spreadsheet drops the zero that starts 0508121130, and may add a decimal one."""
+    text = pc.replace_substring_regex(text, r"\.0+$", "")
     return pc.replace_substring_regex(text, r"^(\d{9}|\d{11}|\d{13})$", r"0\1")

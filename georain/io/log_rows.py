@@ -103,6 +103,7 @@ class _Reader:
         self.first: tuple[Columns, Choice] | None = None
         self._carried: list[str] = []
         self.links: dict[str, int] = {}
+        self._file = self._last_link = ""
 
     def read(self, columns: CurveColumns, file: str) -> _Part:
         cells = time_cells(columns)
@@ -112,6 +113,8 @@ class _Reader:
             self._carried = list(carried)
             self.first = columns, choose_columns(columns, taken, self._request)
         first, choice = self.first
+        if file != self._file:
+            self._file, self._last_link = file, ""
         example = cells.clock.drop_null()[:1].to_pylist() or [""]
         part = _Part(file, self.calendar.read(cells, file), example[0])
         for header in dict.fromkeys([*choice.samples, *choice.transmit]):
@@ -132,8 +135,15 @@ class _Reader:
         return part
 
     def _link_numbers(self, columns: Columns, keys: Sequence[Header]) -> Ints:
-        cells = (clean_text(columns.table.column(key.index)).fill_null("") for key in keys)
-        names = pc.dictionary_encode(pc.binary_join_element_wise(*cells, "\t"))
+        # A spreadsheet may name a link in its first row alone.
+        above = self._last_link.split("\t") if self._last_link else [""] * len(keys)
+        cells = (
+            pc.fill_null_forward(clean_text(columns.table.column(key.index))).fill_null(name)
+            for key, name in zip(keys, above, strict=True)
+        )
+        spaced = (pc.replace_substring_regex(part, r"\s+", " ") for part in cells)
+        names = pc.dictionary_encode(pc.binary_join_element_wise(*spaced, "\t"))
+        self._last_link = names[-1].as_py()
         numbers = [self.links.setdefault(n, len(self.links)) for n in names.dictionary.to_pylist()]
         return np.array(numbers, np.int32)[names.indices.to_numpy()]
 

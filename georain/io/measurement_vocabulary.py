@@ -25,7 +25,7 @@ MARKS = {
     "predicho predicha prediccion model modelled modeled modelo calculated calc calculado "
     "calculada computed estimated estimate estimado estimada simulated simulation simulado "
     "simulada converted theoretical theory teorico teorica expected forecast fit fitted itu itur "
-    "uit ccir 530 618 crane souza moupfouma mello",
+    "uit ccir 530 618 crane souza moupfouma mello lognormal gamma",
     "not_rain": "gas gaseous gases cloud clouds nuvem nuvens oxygen vapour vapor scintillation "
     "specific especifica clear",
     "fraction": "fraction frac fracao fraccion proportion ratio share",
@@ -45,7 +45,7 @@ MARKS = {
     "sky": "sky brightness brilho ceu cielo radiometer radiometro tb tsky",
     "key": "sublink channel canal direction sentido interface port porta device host hostname ne "
     "object element equipment equipamento radio path circuit circuito trecho tramo terminal "
-    "receiver sensor parameter metric variable",
+    "receiver sensor parameter metric variable description desc label",
     "depth": "mm cm inch inches accumulated accumulation accum acumulada acumulado cumulative "
     "amount depth total sum tips daily annual",
 }
@@ -63,7 +63,7 @@ MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
     **RULES,
     "percent": (
         Rule("percent", "time", open=True, forbids="humidity umidade humedad rh"),
-        Rule("time", forbids="date"),
+        Rule("time", forbids="date year ano"),
         *(Rule(word, "time", open=True) for word in MARKS["probability"].split()),
     ),
     "fraction": tuple(Rule(word, "time", open=True) for word in ("fraction", "fracao", "fraccion")),
@@ -85,8 +85,18 @@ MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
         Rule("measured"),
     ),
     # In "data e hora", e is "and".
-    "time": (Rule("clock", "date sec min east", open=True), Rule("date", open=True)),
-    "date": (Rule("date", forbids="clock"),),
+    "time": (
+        Rule("clock", "date sec min east", open=True),
+        *(Rule(f"clock {unit}", "date sec min hem other", open=True) for unit in ("h", "mm")),
+        Rule("date", open=True),
+    ),
+    "date": (
+        Rule("date", forbids="clock"),
+        *(
+            Rule(f"date {year}", "other", open=True, forbids="clock")
+            for year in ("yyyy", "yy", "aaaa")
+        ),
+    ),
     "pair_id": (Rule("pair", "id name"),),
     "angle_deg": (Rule("angle", end="any"),),
     "diff_db": (Rule("differential", "attenuation measured", open=True, forbids=_NOT_MEASURED),),

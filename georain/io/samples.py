@@ -23,6 +23,7 @@ _CODES = (-200, -199.9, -128, -127, -99.99, -99.9, -99, 0, 99, 99.9, 99.99, 127,
 _MILLIWATTS = {"w": 1e3, "mw": 1, "uw": 1e-3, "nw": 1e-6, "pw": 1e-9}
 _UNIT = re.compile(r"(?<![a-z])(db[a-z]*(?:/km)?|[munp]?w|watts?|m?v|volts?|np|k|[cf])(?![a-z])")
 _MOST_RECEIVED_DBM = 20
+_APART_DB = 20
 _LOOKED_AT = 200_000
 
 
@@ -64,8 +65,9 @@ def drop_codes(samples: Samples, name: str, kind: str, notes: Notes) -> None:
             continue
         near = np.count_nonzero((samples > code - 3) & (samples < code + 3)) - count
         # A steady level with a few fades below it stands apart too.
-        is_usual = kind != "attenuation" and np.count_nonzero(samples < code) >= known - count
-        if count > 10 * near and not (is_usual and count > known / 2):
+        is_usual = kind != "attenuation" and count > known / 2 and not (samples > code + 3).any()
+        is_usual = is_usual and ((samples < code) & (samples > code - _APART_DB)).any()
+        if count > 10 * near and not is_usual:
             samples[samples == code] = np.nan
             notes.warnings.append(
                 f"{name}: {count:,} samples of {code:g} are taken as a code for no value. If the "
@@ -101,7 +103,7 @@ def settle_sign(
             f"{name} rises from {usual:g} to {high:g} and hardly falls, but rain lowers a level. "
             "If it is a loss, or lacks its minus sign, give --sign flip; otherwise --sign keep."
         )
-    if kind == "attenuation" and low < -2 and down > max(2, 3 * up) and high < -low / 3:
+    if kind == "attenuation" and low < -1 and down > max(1, 3 * up) and high < -low / 3:
         raise InputError(
             f"{name} falls from {usual:g} to {low:g} and hardly rises, but rain raises an "
             "attenuation. If fades are written as negative, give --sign flip; if these are "
@@ -133,6 +135,20 @@ def doubt_scale(samples: Samples, header: Header, name: str, kind: str, notes: N
         notes.warnings.append(f"{name} is taken as the sky's brightness temperature, in kelvin.")
 
 
+def doubt_deepest(samples: Samples, name: str, kind: str, notes: Notes) -> None:
+    """Rain passes through every depth on its way to the greatest."""
+    deepest = (np.fmin if kind == "level" else np.fmax).reduce(samples)
+    near = np.count_nonzero((samples > deepest - _APART_DB) & (samples < deepest + _APART_DB))
+    # More of them are told of as the receiver's floor.
+    is_few = near < 10 or kind == "attenuation"
+    alone = near == np.count_nonzero(samples == deepest) < np.count_nonzero(~np.isnan(samples)) / 2
+    if kind != "temperature" and near and is_few and alone:
+        notes.warnings.append(
+            f"{name}: {near:,} samples of {deepest:g} are over {_APART_DB} dB from any other, and "
+            "count as a fade. If they are faults, leave them out with --valid LOW,HIGH."
+        )
+
+
 def _converted(value: Floats, unit: str, header: Header, kind: str) -> Floats:
     unit = {"watt": "w", "watts": "w"}.get(unit, unit)
     if kind == "temperature":
@@ -142,7 +158,7 @@ def _converted(value: Floats, unit: str, header: Header, kind: str) -> Floats:
             )
         return value
     # A lone V or W may be a polarization or a bearing, and then the levels are negative.
-    is_positive = bool(np.median(value) > 0)
+    is_positive = bool(np.median(value) > 0) or (unit in _MILLIWATTS and bool((value > 0).any()))
     if kind == "level" and unit in _MILLIWATTS and is_positive:
         # Infinity, for no power at all, is counted among the impossible.
         with np.errstate(divide="ignore"):

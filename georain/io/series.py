@@ -12,8 +12,15 @@ from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.io.headers import Header
 from georain.io.log_rows import Rows, read_rows
-from georain.io.samples import Samples, doubt_scale, drop_codes, drop_impossible, settle_sign
-from georain.io.series_columns import transmitter_of
+from georain.io.samples import (
+    Samples,
+    doubt_deepest,
+    doubt_scale,
+    drop_codes,
+    drop_impossible,
+    settle_sign,
+)
+from georain.io.series_columns import is_net, transmitter_of
 from georain.io.series_order import check_one_link, check_overlaps, in_order, side_by_side
 from georain.io.series_request import Request
 
@@ -120,6 +127,7 @@ def _clean(
     settle_sign(samples, header, name, kind, request.sign, notes)
     doubt_scale(samples, header, name, kind, notes)
     rows.unreadable += drop_impossible(samples, kind, None)
+    doubt_deepest(samples, name, kind, notes)
 
 
 def _subtract_transmitted(
@@ -127,7 +135,7 @@ def _subtract_transmitted(
 ) -> None:
     """Automatic power control hides a fade from the received level, but not from the difference."""
     choice, varying = rows.choice, []
-    if not choice.transmit:
+    if not choice.transmit or (not is_named and all(map(is_net, choice.samples))):
         return
     for header in dict.fromkeys(choice.transmit):
         sent = numbers[header]

@@ -12,13 +12,14 @@ from georain.io.columns import Columns
 from georain.io.headers import Header
 from georain.io.measurement_vocabulary import MARKS, says
 from georain.io.numbers import clean_text, matches, parse_numbers
+from georain.io.samples import header_unit
 from georain.io.series_request import Request
 from georain.io.vocabulary import END_WORDS
 
 _END_WORDS = {*" ".join(END_WORDS.values()).split()}
 _ROLES = ("level", "transmit", "receive", "power", "filler", "db", "dbm", "dbw", "mw", "w")
 _KEY_CONCEPTS = ("link", "site", "id", "name", "polarization", "frequency", "sector", "satellite")
-_NO_KEY_CONCEPTS = ("other", "margin", "wind", "db", "percent", "deg", "rate", "elevation")
+_STATES = r"(?i)^(up|down|ok|on|off|true|false|yes|no|fail\w*)$"
 _ROLE_WORDS = {*" ".join(MARKS[m] for m in ("received", "sent", "mean")).split()}
 
 
@@ -97,6 +98,8 @@ def transmitter_of(received: Header, choice: Choice) -> Header | None:
     A radio logs its own transmitter beside its own receiver, but hears the far one. So where
     headers name the ends, only a lone far transmitter is sure.
     """
+    if is_net(received):
+        return None
     usable = [h for h in choice.transmit if not says(h.words, "extreme", "control")]
     if len(usable) == len(choice.samples) == 1 and says(usable[0].words, "far"):
         return None if says(received.words, "far") else usable[0]
@@ -107,6 +110,13 @@ def transmitter_of(received: Header, choice: Choice) -> Header | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def is_net(header: Header) -> bool:
+    """Whether a level is already the received less the transmitted, as in "RSL - TSL"."""
+    if header.has("attenuation"):
+        return True
+    return _is_received(header) and (header.has("transmit") or says(header.words, "sent"))
+
+
 def kind_of(header: Header) -> str:
     """What a header says that its samples are; or "" for nothing, and for any other quantity."""
     if _is_other(header):
@@ -114,7 +124,10 @@ def kind_of(header: Header) -> str:
     found = [kind for kind in SERIES_KINDS if header.has(kind)]
     if found:
         return found[-1]
-    return "level" if says(header.words, "received") else "temperature" * ("k" in header.words)
+    in_watts = header_unit(header).endswith("w")
+    if says(header.words, "received") or (header.has("receive") and in_watts):
+        return "level"
+    return "temperature" if "k" in header.words else ""
 
 
 def _by_header(columns: Columns, free: list[Header], kind: str | None) -> list[Header]:
@@ -136,9 +149,13 @@ def _by_header(columns: Columns, free: list[Header], kind: str | None) -> list[H
             "They do not say how long a fade lasted. For a bound, choose one, as in --series "
             f'"{found[0].name}".'
         )
-    # Beside a received level, a mere "Power" or "Level" is something else.
+
+    def is_link(header: Header) -> bool:
+        return bool(_own_words(header)) and header_unit(header).startswith("db")
+
+    # Beside a received level, a mere "Power" or a "Tank level" is something else.
     if any(map(_is_received, likely)):
-        likely = [h for h in likely if kind_of(h) != "level" or _is_received(h) or _own_words(h)]
+        likely = [h for h in likely if kind_of(h) != "level" or _is_received(h) or is_link(h)]
     # A mean beside the sample itself is no second link.
     plain = [_own_words(h) for h in likely if not says(h.words, "mean")]
     likely = [h for h in likely if not (says(h.words, "mean") and _own_words(h) in plain)]
@@ -154,6 +171,8 @@ def _keys(columns: Columns, free: list[Header]) -> list[Header]:
         cells = clean_text(columns.table.column(header.index))
         if not 0 < pc.count_distinct(cells).as_py() <= max(columns.count / 2, 1):
             return False
+        if matches(cells, _STATES).sum() == len(cells.drop_null()):
+            return False
         if not header.has("frequency"):
             return not matches(cells, r"^[+-]?\d+[.,]\d*[1-9]\d*$").any()
         # A beacon's frequency drifts, but by less than lies between two channels.
@@ -161,12 +180,15 @@ def _keys(columns: Columns, free: list[Header]) -> list[Header]:
         steps = np.diff(np.unique(value[~np.isnan(value)]))
         return bool((steps > 1e-4 * np.fmax.reduce(value)).all())
 
-    def names_a_link(header: Header) -> bool:
-        hinted = says(header.words, "key") or any(map(header.has, _KEY_CONCEPTS))
-        is_reading = says(header.words, "housekeeping") or any(map(header.has, _NO_KEY_CONCEPTS))
-        return hinted and not is_reading and not (_is_other(header) and header.has("level"))
+    return [h for h in free if _names_a_link(h) and repeats(h)]
 
-    return [h for h in free if names_a_link(h) and repeats(h)]
+
+def _names_a_link(header: Header) -> bool:
+    """Every word must fit: "Link capacity" and "Radio mode" change with the rain."""
+    words = [Header(0, word, (word,)) for word in header.words]
+    hints = [says(w.words, "key") or any(map(w.has, _KEY_CONCEPTS)) for w in words]
+    plain = [any(map(w.has, ("filler", "number", "ghz", "mhz", "receive"))) for w in words]
+    return any(hints) and all(map(max, hints, plain))
 
 
 def _named(columns: Columns, name: str, flag: str) -> Header:
@@ -193,9 +215,9 @@ def _is_sent(header: Header) -> bool:
 
 def _is_other(header: Header) -> bool:
     """Whether it is a quantity that only shares a word or a unit with the samples."""
-    if says(header.words, "housekeeping", "predicted", "not_rain", "sent", "control"):
+    if says(header.words, "housekeeping", "predicted", "not_rain", "control"):
         return True
-    if header.has("transmit") and not _is_received(header):
+    if (header.has("transmit") or says(header.words, "sent")) and not _is_received(header):
         return True
     return any(map(header.has, ("margin", "threshold", "eirp", "gain", "percent")))
 

@@ -42,7 +42,7 @@ def check_overlaps(
             unmatched = len(np.unique(np.vstack([a, b]), axis=0)) - max(len(a), len(b))
             shorter = min(files[names[n]].stop - files[names[n]].start for n in (one, other))
             said = f"{names[other]} and {names[one]} cover the same time with different samples"
-            if unmatched > max(1, shorter / 20):
+            if unmatched > 1 and (unmatched > shorter / 20 or min(len(a), len(b)) > shorter / 2):
                 raise InputError(
                     f"{said}. If they are of different links, give each link its own folder, or "
                     "name it in a column link_id; otherwise remove one."
@@ -73,7 +73,9 @@ def in_order(
         np.isclose(samples[n][repeats], samples[n][repeats + 1], equal_nan=True) for n in judged
     ]
     conflicts = np.count_nonzero(~np.all(same, axis=0))
-    if conflicts > len(time_ms) / 10 or len(time_ms) - len(repeats) < 2:
+    # Two links agree whenever it is dry.
+    doubled = conflicts > 1 and len(repeats) > len(time_ms) / 4
+    if doubled or conflicts > len(time_ms) / 10 or len(time_ms) - len(repeats) < 2:
         raise InputError(
             f"{len(repeats):,} rows repeat a time. {_APART} Times must be fine enough to tell "
             "one link's samples apart."

@@ -129,8 +129,7 @@ class Calendar:
         )
 
     def _layout(self, text: pa.Array) -> str | None:
-        # Twelve digits may be Unix time in no unit, so a record keeps to one reading of a width.
-        width = (pc.max(pc.utf8_length(text)).as_py() + 1) // 2
+        width = (round(float(np.nanmedian(floats(pc.utf8_length(text))))) + 1) // 2
         if width not in self._layouts:
             self._layouts[width] = packed_layout(text)
         return self._layouts[width]

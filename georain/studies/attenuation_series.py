@@ -23,6 +23,7 @@ from georain.studies.files import PathLike
 from georain.studies.options import Options
 
 SAMPLES_AT_ONCE = 1_000_000
+_HOUR_MS = 3_600_000
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,9 @@ def load_series(
         del logged.values[name]
         if name in request.series or not logged.values:
             raise InputError(
-                f"{source}: {name!r} holds no {logged.kind}. Choose another column with --series, "
-                "or another --kind."
+                f"{source}: {name!r} holds no {logged.kind}: its cells are empty, no plain "
+                "numbers, or out of range. Write them as -45.2, in dB or kelvin; or choose another "
+                "column with --series."
             )
         logged.notes.warnings.append(f"{name} has no samples, and is left out.")
     if len(logged.time_ms) < 2:
@@ -130,6 +132,10 @@ def load_series(
         if max_gap_s is None
         else 1000 * number("--max-gap-s", max_gap_s, step_ms / 1000, 1e6)
     )
+    if logged.kind == "level" and step_ms > _HOUR_MS:
+        logged.notes.warnings.append(
+            f"Samples {step_ms / _HOUR_MS:g} h apart are too few to tell a day's clear-sky level."
+        )
     before_gap = span_ms > most_ms
     before_gap[-1] = True
     span_ms[before_gap] = step_ms

@@ -52,8 +52,9 @@ def subtract_from_baseline(time_ms: Ints, samples: Samples, name: str, notes: No
     if (stuck := baseline_db != mode_db).any():
         notes.warnings.append(
             f"{name}: on {stuck.sum():,} of {len(dates):,} days, from {dates[stuck][0]}, the level "
-            f"stays long at about {mode_db[stuck][0]:g}, far under clear sky. That counts as a "
-            "fade, which may have been deeper. If the link was out of order, leave those levels "
+            f"stays long at about {mode_db[stuck][0]:g}, under a clear sky of "
+            f"{baseline_db[stuck][0]:g}. That counts as a fade, which may have been deeper. If "
+            "either level is a fault, leave it "
             "out with --valid LOW,HIGH; if it was changed, measure each period apart."
         )
     elif pinned := _pinned(samples, np.median(baseline_db)):

@@ -60,7 +60,7 @@ def measure(
     curve_file, series_file = (TableOutput(p, inputs, overwrite) for p in (output, save_series))
     percent = np.array(numbers("--percent", percent, 1e-7, 99)[::-1])
     series = load_series(source, **keywords)
-    if len(series.att_db) == 2:
+    if len(series.att_db) == 2 and _observed_together(series):
         curves = _pair_curves(series, percent)
     else:
         curves = pd.concat(_link_curve(series, name, percent) for name in series.att_db)
@@ -69,6 +69,16 @@ def measure(
         ("series", part) for part in _series_parts(series)
     )
     return Measurement(curves, series, written)
+
+
+def _observed_together(series: AttenuationSeries) -> bool:
+    first, second = series.att_db.values()
+    if all((np.isnan(first[part]) | np.isnan(second[part])).all() for part in series.blocks()):
+        series.notes.warnings.append(
+            "The two links were never observed at the same time, so they have no A12 or A21."
+        )
+        return False
+    return True
 
 
 def _link_curve(series: AttenuationSeries, name: str, percent: Floats) -> pd.DataFrame:
@@ -131,7 +141,9 @@ def _exceeded(parts: Iterable[tuple[Any, Any]], percent: Floats) -> tuple[Floats
         time_ms += np.bincount(half - bins, span_ms[known], len(time_ms))
         count += len(bins)
     if not count:
-        raise InputError("The two links were never observed at the same time. Give one --series.")
+        raise InputError(
+            "One radiometer is saturated whenever both are observed. Give one --series."
+        )
     from_top = np.searchsorted(
         np.cumsum(time_ms), time_ms.sum() * percent / 100 * (1 + 1e-12), "right"
     )

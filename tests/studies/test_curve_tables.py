@@ -45,7 +45,10 @@ def table(tmp_path):
     ],
 )
 def test_the_share_of_time_in_its_usual_forms(table, name, values, field):
-    path, columns = table({name: values, "att_db": ATT_DB} | LINK), field and {field: name}
+    path, columns = (
+        table({"Year": 2020, name: values, "att_db": ATT_DB} | LINK),
+        field and {field: name},
+    )
     assert score(path, columns=columns).observations.percent.tolist() == PERCENT
     assert convert(path, columns=columns, cell_km=8, **UPWARDS).percent.tolist() == PERCENT
     if field is None:

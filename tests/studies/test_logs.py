@@ -75,6 +75,31 @@ def test_a_row_number_or_a_drifting_frequency_names_no_link(log):
     assert_allclose(only(log(columns | {"rsl": LEVEL_DBM})), FADE_DB)
 
 
+@pytest.mark.parametrize(
+    ("name", "dry", "wet"),
+    [("Link", "up", "down"), ("Link capacity", 400, 100), ("Radio mode", "256QAM", "4QAM")],
+)
+def test_a_state_that_changes_with_the_rain_names_no_link(log, name, dry, wet):
+    assert_allclose(only(log({name: np.where(FADE_DB > 3, wet, dry), "rsl": LEVEL_DBM})), FADE_DB)
+
+
+def test_a_link_named_in_its_first_row_alone(log):
+    table = two_links("link", "200min")
+    table["link"] = table["link"].where(table.index == 0)
+    curves = measure(log(table), percent=0.5).curves
+    assert curves[["link_id", "att_db"]].to_numpy().tolist() == [["north", 11], ["east", 5.5]]
+
+
+def test_a_level_that_is_already_net_keeps_its_value(log):
+    path = log({"RSL - TSL (dB)": LEVEL_DBM - 10, "TSL": 10 + np.minimum(FADE_DB, 8)})
+    assert_allclose(only(path), FADE_DB)
+
+
+def test_zeros_for_most_of_the_record_are_no_baseline(log):
+    lost = (np.arange(200) < 70) | (np.arange(200) > 160)
+    assert_allclose(only(log({"rsl": LEVEL_DBM * ~lost})), np.where(lost, np.nan, FADE_DB))
+
+
 def test_rows_of_a_faster_sensor_are_no_gaps(log):
     level_dbm = np.column_stack([LEVEL_DBM, np.full(200, np.nan)]).ravel()
     times = pd.date_range(TIMES[0], periods=400, freq="30s")
@@ -88,6 +113,21 @@ def test_files_that_overlap_with_other_samples_are_refused(log, tmp_path, delay)
     log({"rsl": LEVEL_DBM - 1}, "2.csv", TIMES + pd.Timedelta(delay))
     with pytest.raises(InputError, match=r"1\.csv and 2\.csv cover the same time"):
         measure(tmp_path)
+
+
+def test_two_links_that_agree_while_it_is_dry_are_not_merged(log, tmp_path):
+    wet_db = np.where(FADE_DB > 10, FADE_DB, 0)
+    with pytest.raises(InputError, match="repeat a time"):
+        measure(log({"att_db": np.r_[wet_db, wet_db / 2]}, times=TIMES.append(TIMES)))
+    log({"att_db": wet_db})
+    log({"att_db": wet_db / 2}, "log2.csv")
+    with pytest.raises(InputError, match="cover the same time"):
+        measure(tmp_path)
+
+
+def test_a_tab_in_a_link_s_name(log):
+    table = two_links("link").replace("north", "far\tnorth")
+    assert_allclose(only(log(table), link="far north"), FADE_DB)
 
 
 def test_a_folder_with_repeated_samples_a_readme_and_strays(log, tmp_path):
@@ -147,6 +187,8 @@ def test_fades_that_reach_the_floor_are_warned_of(log):
         "Noise power",
         "Rx threshold (dBm)",
         "Power (W)",
+        "Power consumption (W)",
+        "Tank level",
         "ODU temperature",
         "ITU attenuation",
     ],
@@ -208,7 +250,7 @@ def test_each_link_has_its_own_transmitter(log):
 @pytest.mark.parametrize(
     ("name", "cells", "options"),
     [
-        ("Rx power (mW)", 10 ** (LEVEL_DBM / 10), {}),
+        ("rx_mW", 10 ** (LEVEL_DBM / 10), {}),
         ("level_W", 10 ** (LEVEL_DBM / 10 - 3), {}),
         ("Signal (µW)", 10 ** (LEVEL_DBM / 10 + 3), {}),
         ("level", [f"{10 ** (dbm / 10):.6e} mW" for dbm in LEVEL_DBM], {}),
@@ -249,6 +291,7 @@ def test_what_is_not_in_decibels_or_has_the_wrong_sign_is_refused(log, name, cel
     [
         ("Signal", 3 - FADE_DB / 20, "has no unit"),
         ("att_db", 130 + FADE_DB, "clear-sky loss"),
+        ("rsl", np.r_[-120, -120, LEVEL_DBM[2:]], "2 samples of -120"),
         ("Temperature", 20 + WOBBLE, "brightness temperature"),
     ],
 )
