@@ -51,6 +51,8 @@ MARKS = {
 }
 #: The rain rate exceeded for 0.01 % of the time.
 RAIN_001 = "local_rain_mmh_p0_01"
+# What the letters of "dd/mm/yyyy h:m:s" mean elsewhere.
+_PATTERN = "date y sec min hem other"
 _NOT_MEASURED = f"{MARKS['predicted']} {MARKS['not_rain']}"
 
 
@@ -87,15 +89,13 @@ MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
     # In "data e hora", e is "and".
     "time": (
         Rule("clock", "date sec min east", open=True),
-        *(Rule(f"clock {unit}", "date sec min hem other", open=True) for unit in ("h", "mm")),
+        *(Rule(f"clock {word}", _PATTERN, "any", open=True) for word in ("h", "mm", "dd")),
         Rule("date", open=True),
+        Rule("date dd", _PATTERN, "any", open=True),
     ),
     "date": (
         Rule("date", forbids="clock"),
-        *(
-            Rule(f"date {year}", "other", open=True, forbids="clock")
-            for year in ("yyyy", "yy", "aaaa")
-        ),
+        Rule("date dd", _PATTERN, "any", open=True, forbids="clock"),
     ),
     "pair_id": (Rule("pair", "id name"),),
     "angle_deg": (Rule("angle", end="any"),),

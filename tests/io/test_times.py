@@ -61,6 +61,8 @@ def load(tmp_path, columns, name="log.csv", **options):
         {"time_h": np.array(EXPECTED_MS) / 3_600_000},
         {"time": TIMES.strftime("%Y%m%d%H%M.0")},
         {"Date (dd/mm/yyyy)": TIMES.strftime("%d/%m/%Y"), "Time (hh:mm:ss)": TIMES.time},
+        {"Data (dd/mm/aaaa)": TIMES.strftime("%d/%m/%Y %H:%M")},
+        {"Time (dd/mm/yyyy hh:mm)": TIMES.strftime("%d/%m/%Y %H:%M")},
         {"Date": TIMES.date, "Time (h:m:s)": TIMES.time},
         {"time": np.array(EXPECTED_MS) * 1000},
         {"Data e hora": TIMES.strftime("%d/%m/%Y %H:%M")},
