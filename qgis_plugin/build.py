@@ -16,7 +16,12 @@ from georain.climate.zones import ZONE_MMH
 from georain.core import labels, names
 from georain.core.fields import DEFAULT_TARGET_PERCENT, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
+from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
+from georain.studies.connections import DEFAULT_MAX_KM
+from georain.studies.coverage import DEFAULT_TARGETS
+from georain.studies.hops import LONGEST_KM
+from georain.studies.locating import SHORTEST_KM
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE = ROOT / "qgis_plugin" / "georain_qgis"
@@ -29,12 +34,16 @@ _OUTAGE = ("availability_percent", "outage_min_year")
 def catalogue() -> dict[str, Any]:
     """What the plugin must know before any engine is set up."""
     ranked = {stem: names.percent_column(stem, names.REFERENCE_PERCENT) for stem in _RANKED_STEMS}
-    columns = (*QUANTITIES, *_LABELLED, *_OUTAGE, *ranked.values())
+    columns = (*QUANTITIES, "subscriber_id", *_LABELLED, *_OUTAGE, *ranked.values())
     return {
         "version": __version__,
         "protocol": PROTOCOL,
         "defaults": Options().as_dict(),
         "default_target_percent": DEFAULT_TARGET_PERCENT,
+        "coverage_targets_percent": DEFAULT_TARGETS,
+        "target_span_percent": [100 - OUTAGE_PERCENT[1], 100 - OUTAGE_PERCENT[0]],
+        "default_max_km": DEFAULT_MAX_KM,
+        "hop_span_km": [SHORTEST_KM, LONGEST_KM],
         "models": {
             family: {name: f"{model.summary} ({model.citation})" for name, model in models.items()}
             for family, models in FAMILIES.items()

@@ -13,6 +13,11 @@ VERSION: str = _CATALOGUE["version"]
 PROTOCOL: int = _CATALOGUE["protocol"]
 DEFAULTS: dict[str, Any] = _CATALOGUE["defaults"]
 DEFAULT_TARGET_PERCENT: float = _CATALOGUE["default_target_percent"]
+COVERAGE_TARGETS_PERCENT: list[float] = _CATALOGUE["coverage_targets_percent"]
+#: The least and the greatest availability for which a range can be found.
+TARGET_SPAN_PERCENT: list[float] = _CATALOGUE["target_span_percent"]
+DEFAULT_MAX_KM: float = _CATALOGUE["default_max_km"]
+HOP_SPAN_KM: list[float] = _CATALOGUE["hop_span_km"]
 #: For each family, each model's name and what it is.
 MODELS: dict[str, dict[str, str]] = _CATALOGUE["models"]
 RAIN_SOURCES: list[str] = _CATALOGUE["rain_sources"]
@@ -31,6 +36,11 @@ HUBS = "hubs"
 STATIONS = "station_attenuation"
 REJECTED = "rejected"
 RUN = "georain_run"
+COVERAGE = "coverage"
+CONNECTED = "links"
+UNSERVED = "unserved"
+
+NO_TERRAIN = "Terrain and line of sight are not considered."
 
 # The engine labels its results. These fields are only ever inputs.
 _INPUT_WORDS = {

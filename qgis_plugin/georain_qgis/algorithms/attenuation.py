@@ -2,41 +2,17 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsProcessing,
-    QgsProcessingOutputNumber,
-    QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterFileDestination,
-)
+from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
 from .. import catalogue
-from ..errors import Refusal
-from ..layers import table_names, table_uri
 from . import export, options
-from .base import EngineAlgorithm, Job
+from .base import Job
+from .geopackage import GeoPackageAlgorithm
 from .options import FieldPicker
-from .results import ResultLayer, check_target, load_on_completion
+from .results import ResultLayer
 
-_LAYERS = (
-    ResultLayer("HUBS", catalogue.HUBS, "Hubs"),
-    ResultLayer("STATIONS", catalogue.STATIONS, "Earth stations"),
-    ResultLayer("PAIRS", catalogue.PAIRS, "Convergent pairs", visible=False),
-    ResultLayer("LINKS", catalogue.LINKS, "Links"),
-    ResultLayer("REJECTED", catalogue.REJECTED, "Not computed"),
-)
-_COUNTS = {
-    "LINK_COUNT": "Links computed",
-    "STATION_COUNT": "Earth stations computed",
-    "FAILING_COUNT": "Links and stations that miss their target",
-    "REJECTED_COUNT": "Rows not computed",
-}
-_BUDGET = ("tx_power_dbm", "gain_a_dbi", "gain_b_dbi", "threshold_dbm", "losses_db")
 _TARGETS = ("target_percent", "required_si_db")
 _STATION = ("elevation_deg", "satellite_lon_deg", "altitude_m")
 _HELP = """\
@@ -51,7 +27,7 @@ The layer is never changed. Rows that cannot be computed are listed in “Not co
 its reason. To switch styles, right-click a result layer and choose Styles."""
 
 
-class Attenuation(EngineAlgorithm):
+class Attenuation(GeoPackageAlgorithm):
     options = (
         *map(FieldPicker, ("link_id", "frequency_ghz", "polarization", "fade_margin_db")),
         options.SET,
@@ -59,12 +35,27 @@ class Attenuation(EngineAlgorithm):
         options.MODEL,
         options.DIFFERENTIAL,
         options.RAIN,
-        *options.advanced_pickers((*_BUDGET, *_TARGETS, *_STATION)),
+        *options.advanced_pickers((*options.BUDGET, *_TARGETS, *_STATION)),
+        options.RAIN_HEIGHT,
         *options.PHYSICS,
         *options.PAIRING,
         *options.READING,
     )
     stages = ("Reading", "Climate", "Stations", "Links", "Pairs", "Writing")
+    sources = ("INPUT",)
+    layers = (
+        ResultLayer("HUBS", catalogue.HUBS, "Hubs"),
+        ResultLayer("STATIONS", catalogue.STATIONS, "Earth stations"),
+        ResultLayer("PAIRS", catalogue.PAIRS, "Convergent pairs", visible=False),
+        ResultLayer("LINKS", catalogue.LINKS, "Links"),
+        ResultLayer("REJECTED", catalogue.REJECTED, "Not computed"),
+    )
+    counts = (
+        ("LINK_COUNT", "Links computed"),
+        ("STATION_COUNT", "Earth stations computed"),
+        ("FAILING_COUNT", "Links and stations that miss their target"),
+        ("REJECTED_COUNT", "Rows not computed"),
+    )
 
     def name(self) -> str:
         return "attenuation"
@@ -85,50 +76,20 @@ class Attenuation(EngineAlgorithm):
         kinds = [QgsProcessing.SourceType.TypeVectorLine, QgsProcessing.SourceType.TypeVectorPoint]
         self.addParameter(QgsProcessingParameterFeatureSource("INPUT", "Links or stations", kinds))
         self.add_options()
-        strict = QgsProcessingParameterBoolean("STRICT", "Fail if any row is not computed", False)
-        strict.setFlags(strict.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-        self.addParameter(strict)
-        self.addParameter(QgsProcessingParameterBoolean("LOAD", "Add the results to the map", True))
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", "Results", "GeoPackage (*.gpkg)")
-        )
-        for layer in _LAYERS:
-            self.addOutput(QgsProcessingOutputVectorLayer(layer.output, layer.title))
-        for name, title in _COUNTS.items():
-            self.addOutput(QgsProcessingOutputNumber(name, title))
+        self.add_results("Fail if any row is not computed")
 
     def compute(self, job: Job) -> dict[str, Any]:
-        parameters, context = job.parameters, job.context
-        target = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
-        check_target(target, _LAYERS)
         source = self.export_source(job, "INPUT")
-        summary = self.call_engine(
-            job, "run", str(source), f"--layer={export.TABLE}", f"--output={target}", "--overwrite"
-        )
+        target, summary = self.write(job, "run", str(source), f"--layer={export.TABLE}")
         self._report(job, summary)
         rejected = sum(summary["rejected"].values())
-        if rejected and self.parameterAsBoolean(parameters, "STRICT", context):
-            raise Refusal(f"Rows not computed: {rejected:,}. See the layer rejected in {target}.")
-
-        tables = table_names(target)
-        written = [layer for layer in _LAYERS if layer.table in tables]
-        if context.project() and self.parameterAsBoolean(parameters, "LOAD", context):
-            filled = [layer for layer in written if summary[layer.output.lower()]]
-            load_on_completion(context, target, filled, f"Rain on {job.exported[source]}")
+        self.fail_if_strict(job, target, "Rows not computed", catalogue.REJECTED, rejected)
+        filled = [layer.table for layer in self.layers if summary[layer.output.lower()]]
         counts = (summary["links"], summary["stations"], summary["failing"], rejected)
-        return {
-            "OUTPUT": str(target),
-            **{layer.output: table_uri(target, layer.table) for layer in written},
-            **dict(zip(_COUNTS, counts)),
-        }
+        return self.deliver(job, target, f"Rain on {job.exported[source]}", filled, counts)
 
     def _report(self, job: Job, summary: dict[str, Any]) -> None:
-        say, warn = job.feedback.pushInfo, job.feedback.pushWarning
-        for field, column in summary["mapping"].items():
-            if field != "layer":
-                say(f"{field} was read from: {column}")
-        for remark in summary["remarks"]:
-            say(self.in_own_words(job, remark))
+        say = job.feedback.pushInfo
         say(
             "Links: {links:,}. Stations: {stations:,}. Hubs: {hubs:,}. Pairs: {pairs:,}.".format(
                 **summary
@@ -136,10 +97,5 @@ class Attenuation(EngineAlgorithm):
         )
         if summary["failing"] is not None:
             say(f"Missing their availability target: {summary['failing']:,}.")
-        for rows, flags in (("rows", summary["flags"]), ("pairs", summary["pair_flags"])):
-            for flag, count in flags.items():
-                say(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged {rows}: {count:,}.")
-        for reason, count in summary["rejected"].items():
-            warn(f"Not computed, because {reason}: {count:,}.")
-        for warning in summary["warnings"]:
-            warn(self.in_own_words(job, warning))
+        for flag, count in summary["pair_flags"].items():
+            say(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged pairs: {count:,}.")

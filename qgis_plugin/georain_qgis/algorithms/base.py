@@ -24,7 +24,7 @@ from .. import catalogue
 from ..engine import process
 from ..engine.location import Installation, locate
 from ..errors import Canceled, Refusal
-from .export import export
+from .export import export, file_name
 from .options import FieldPicker, Option
 
 Parameters = dict[str, Any]
@@ -57,6 +57,21 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         raise NotImplementedError
 
+    def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        """Raise `Refusal` for what can be seen to be wrong without the engine."""
+        self._flags(parameters, context)
+
+    def checkParameterValues(
+        self, parameters: Parameters, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        accepted, message = super().checkParameterValues(parameters, context)
+        try:
+            if accepted:
+                self.check(parameters, context)
+        except Refusal as refusal:
+            return False, str(refusal)
+        return accepted, message
+
     def createInstance(self) -> EngineAlgorithm:
         return type(self)()
 
@@ -73,6 +88,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
+            self.check(parameters, context)  # A model does not check its steps.
             installation = locate()
             installation.check(feedback.isCanceled)
             with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
@@ -87,23 +103,28 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         for option in self.options:
             self.addParameter(option.definition())
 
+    def output_path(self, parameters: Parameters, context: QgsProcessingContext) -> Path:
+        return Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
+
     def export_source(self, job: Job, name: str) -> Path:
         """A GeoPackage of a source as QGIS sees it, with its selection and unsaved edits."""
         source = self.parameterAsSource(job.parameters, name, job.context)
         if source is None:
             raise Refusal(self.invalidSourceError(job.parameters, name))
         job.feedback.setProgressText(f"Reading {source.sourceName()}")
-        path = job.scratch / f"{name.lower()}.gpkg"
+        # The results record this file's name, and a report takes its title from that.
+        path = job.scratch / name / file_name(source.sourceName())
+        path.parent.mkdir()
         for share in export(source, path):
             if job.feedback.isCanceled():
                 raise Canceled
-            job.feedback.setProgress(share * _EXPORTED_PERCENT)
+            job.feedback.setProgress(max(job.feedback.progress(), share * _EXPORTED_PERCENT))
         job.exported[path] = source.sourceName()
         return path
 
     def call_engine(self, job: Job, *arguments: str) -> dict[str, Any]:
         """Run a command with this algorithm's options, and return the JSON that it prints."""
-        flags = [f for o in self.options for f in o.flags(self, job.parameters, job.context)]
+        flags = self._flags(job.parameters, job.context)
         command = job.installation.command(*arguments, *flags, "--json", "--progress=json")
         said: list[str] = []
         stages: set[str] = set()
@@ -135,6 +156,9 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         named = dict.fromkeys(re.findall(r"--([a-z-]+)", message))
         hints = [f"Here, --{flag} is “{titles[flag]}”." for flag in named if flag in titles]
         return " ".join([message, *hints])
+
+    def _flags(self, parameters: Parameters, context: QgsProcessingContext) -> list[str]:
+        return [flag for option in self.options for flag in option.flags(self, parameters, context)]
 
     def _percent(self, stage: str, fraction: float) -> float:
         if stage not in self.stages:

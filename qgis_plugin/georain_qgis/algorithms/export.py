@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,6 +21,14 @@ from ..layers import make_fields, new_table
 TABLE = "input"
 _KEY = "fid"
 _REPORT_EVERY = 500
+_LONGEST_NAME = 50
+
+
+def file_name(layer_name: str) -> str:
+    """As near to a layer's name as every file system allows."""
+    stem = re.sub(r"[^\w ()-]+", "_", layer_name)[:_LONGEST_NAME].strip()
+    is_device = re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE)
+    return f"{stem or TABLE}{'_' * bool(is_device)}.gpkg"
 
 
 def export(source: QgsProcessingFeatureSource, path: Path) -> Iterator[float]:

@@ -32,7 +32,9 @@ def guessing_dialog(
         # It is no stable API. In the plain dialog, empty pickers are recognised during the run.
         return None
     dialog = AlgorithmDialog(algorithm.create(), parent=parent)
-    _Guesser(dialog.mainWidget(), pickers, algorithm.provider().engine)
+    for source in {picker.parent for picker in pickers}:
+        own = [picker for picker in pickers if picker.parent == source]
+        _Guesser(dialog.mainWidget(), own, algorithm.provider().engine)
     return dialog
 
 

@@ -6,7 +6,8 @@ A parameter that is empty, or at its default, sends no flag.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -24,6 +25,9 @@ from qgis.core import (
 
 from .. import catalogue
 from ..catalogue import DEFAULTS, MODELS
+from ..errors import Refusal
+
+_RUNS_DEFAULT: Any = object()
 
 
 def as_text(value: Any) -> str:
@@ -36,10 +40,18 @@ def as_text(value: Any) -> str:
 class Option:
     """A flag that takes text. `--snap-m` is the parameter `SNAP_M`."""
 
-    def __init__(self, flag: str, title: str, help: str, *, advanced: bool = False) -> None:
+    def __init__(
+        self,
+        flag: str,
+        title: str,
+        help: str,
+        *,
+        advanced: bool = False,
+        default: Any = _RUNS_DEFAULT,
+    ) -> None:
         self.flag, self.title, self.help, self.advanced = flag, title, help, advanced
         self.name = flag.replace("-", "_").upper()
-        self.default = DEFAULTS.get(self.name.lower())
+        self.default = DEFAULTS.get(self.name.lower()) if default is _RUNS_DEFAULT else default
 
     def definition(self) -> QgsProcessingParameterDefinition:
         parameter = self._parameter()
@@ -88,12 +100,26 @@ class Choice(Option):
 class Number(Option):
     _kind = QgsProcessingParameterNumber.Type.Double
 
+    def __init__(
+        self,
+        flag: str,
+        title: str,
+        help: str,
+        *,
+        span: Sequence[float] = (0,),
+        decimals: int = 3,
+        **keywords: Any,
+    ) -> None:
+        """`span` is the least value, and then the greatest if there is one."""
+        super().__init__(flag, title, help, **keywords)
+        self._span, self._decimals = span, decimals
+
     def _parameter(self) -> QgsProcessingParameterDefinition:
         optional = self.default is None
         parameter = QgsProcessingParameterNumber(
-            self.name, self.title, self._kind, self.default, optional, minValue=0
+            self.name, self.title, self._kind, self.default, optional, *self._span
         )
-        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        parameter.setMetadata({"widget_wrapper": {"decimals": self._decimals}})
         return parameter
 
     def _values(self, text: str) -> list[str]:
@@ -105,9 +131,42 @@ class Count(Number):
     _kind = QgsProcessingParameterNumber.Type.Integer
 
 
+class Targets(Option):
+    """Availabilities, with commas between."""
+
+    def _values(self, text: str) -> list[str]:
+        low, high = catalogue.TARGET_SPAN_PERCENT
+        try:
+            usable = all(low <= float(part) <= high for part in text.split(","))
+        except ValueError:
+            usable = False
+        if not usable:
+            raise Refusal(
+                f"“{self.title}” is {text.strip()}. Give availabilities from {low:g} to {high:g}, "
+                "with points for decimals and commas between, such as 99.9, 99.99."
+            )
+        return super()._values(text)
+
+
 class File(Option):
     def _parameter(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFile(self.name, self.title, optional=True)
+
+
+class ConstantsFile(File):
+    """`--constants` again, since a file picker cannot hold the name of a set."""
+
+    def flags(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[str]:
+        path = algorithm.parameterAsFile(parameters, self.name, context)
+        if not path:
+            return []
+        if CONSTANTS.flags(algorithm, parameters, context):
+            raise Refusal(f"Give “{CONSTANTS.title}” or “{self.title}”, not both.")
+        if not Path(path).is_file():
+            raise Refusal(f"There is no file {path}. Choose one that georain fit wrote.")
+        return [f"--{CONSTANTS.flag}={path}"]
 
 
 class Crs(Option):
@@ -147,8 +206,30 @@ class FieldPicker(Option):
         return [f"{self.field}={text}"]
 
 
-def advanced_pickers(fields: Iterable[str]) -> list[Option]:
-    return [FieldPicker(field, advanced=True) for field in fields]
+class SubscriberPicker(FieldPicker):
+    """`--subscriber-column`: `gain_b_dbi` is the parameter `SUBSCRIBER_GAIN_B_DBI_FIELD`."""
+
+    def __init__(self, field: str, *, advanced: bool = False) -> None:
+        super().__init__(field, advanced=advanced, parent="SUBSCRIBERS")
+        self.flag, self.title = (
+            "subscriber-column",
+            f"Subscribers' column: {catalogue.label(field)}",
+        )
+        self.name = f"SUBSCRIBER_{self.name.removeprefix('SUBSCRIBER_')}"
+
+
+def advanced_pickers(fields: Iterable[str], parent: str = "INPUT") -> list[Option]:
+    return [FieldPicker(field, advanced=True, parent=parent) for field in fields]
+
+
+def quantity(field: str, help: str) -> Number:
+    """The flag that gives a numeric field, held to that field's bounds."""
+    bounds = catalogue.QUANTITIES[field]
+    span = bounds["low"], bounds["high"]
+    return Number(field.replace("_", "-"), catalogue.label(field), help, span=span)
+
+
+BUDGET = ("tx_power_dbm", "gain_a_dbi", "gain_b_dbi", "threshold_dbm", "losses_db")
 
 
 PERCENT = Option(
@@ -157,6 +238,7 @@ PERCENT = Option(
     "With points for decimals, and commas between. An availability of 99.99 % is 0.01.",
 )
 MODEL = Choice("model", "Attenuation model", {**MODELS["earth-space"], **MODELS["terrestrial"]})
+TERRESTRIAL_MODEL = Choice("model", MODEL.title, MODELS["terrestrial"])
 DIFFERENTIAL = Choice(
     "differential",
     "Model for convergent pairs",
@@ -175,17 +257,24 @@ BAND_TOLERANCE = Option(
     "Of the lower frequency. Write inf to pair every link at a hub.",
     advanced=True,
 )
+RAIN_HEIGHT = Option(
+    "rain-height",
+    "Rain height: km, or a raster's path",
+    "By default, from ITU-R's map.",
+    advanced=True,
+)
+CONSTANTS = Option(
+    "constants",
+    "Constants of the model",
+    "The name of a published set. By default, the one that suits the source of rain.",
+    advanced=True,
+)
 PHYSICS = (
-    Option(
-        "rain-height",
-        "Rain height: km, or a raster's path",
-        "By default, from ITU-R's map.",
-        advanced=True,
-    ),
-    Option(
-        "constants",
-        "Constants of the model",
-        "The name of a set, or a file. By default, the set that suits the source of rain.",
+    CONSTANTS,
+    ConstantsFile(
+        "constants-file",
+        "File of fitted constants (TOML)",
+        "Written by georain fit, from your own measurements. It replaces the published set.",
         advanced=True,
     ),
     Choice("specific", "Specific attenuation", MODELS["specific"], advanced=True),
@@ -221,13 +310,24 @@ PAIRING = (
 SET = Assignments(
     "set", "Values for every row", "Such as: frequency_ghz=23; polarization=V; fade_margin_db=35"
 )
-READING = (
-    Assignments(
-        "column",
-        "Other columns",
-        "For fields without a picker, such as: eirp_dbm=EIRP. Write losses_db= to read none.",
-        advanced=True,
+COLUMN = Assignments(
+    "column",
+    "Other columns",
+    "For fields without a picker, such as: eirp_dbm=EIRP. Write losses_db= to read none.",
+    advanced=True,
+)
+#: How a layer of hubs is read.
+HUB_READING = (
+    *(FieldPicker(field, parent="HUBS") for field in ("hub_id", "frequency_ghz")),
+    Assignments("set", "Values for every hub", "Such as: gain_b_dbi=36; threshold_dbm=-79"),
+    *advanced_pickers(("polarization", *BUDGET, "azimuth_deg", "sector_width_deg"), "HUBS"),
+    COLUMN,
+    Crs(
+        "crs", "CRS of the hubs, if their own is wrong", "Coordinates are not moved.", advanced=True
     ),
+)
+READING = (
+    COLUMN,
     Crs("crs", "CRS, if the layer's own is wrong", "Coordinates are not moved.", advanced=True),
     File("sites", "File of the sites that the links name", "Where links lack ends.", advanced=True),
     File("config", "Settings file (TOML)", "It sets what is left at its default.", advanced=True),

@@ -6,8 +6,12 @@ from qgis.PyQt.QtGui import QIcon
 from .. import catalogue
 from ..engine.client import Engine
 from .attenuation import Attenuation
+from .connect import Connect
+from .coverage import Coverage
+from .map import Map
+from .report import Report
 
-ALGORITHMS = (Attenuation,)
+ALGORITHMS = (Attenuation, Coverage, Connect, Map, Report)
 
 
 class Provider(QgsProcessingProvider):

@@ -36,6 +36,7 @@ def check_target(path: Path, layers: Sequence[ResultLayer]) -> None:
     """The engine replaces the whole file, so that file may hold only earlier results."""
     if path.suffix.lower() != ".gpkg":
         raise Refusal(f"The results are a GeoPackage, so end the name of {path} in .gpkg.")
+    check_folder(path)
     if not path.exists() or not path.stat().st_size:
         return
     tables = set(table_names(path))
@@ -43,6 +44,11 @@ def check_target(path: Path, layers: Sequence[ResultLayer]) -> None:
     if others or catalogue.RUN not in tables:
         held = ", ".join(sorted(others or tables)) or "data"
         raise Refusal(f"{path} holds {held}, which the results would erase. Choose another file.")
+
+
+def check_folder(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise Refusal(f"There is no folder {path.parent}. Make it, or choose another file.")
 
 
 def load_on_completion(
@@ -57,14 +63,19 @@ def load_on_completion(
         context.addLayerToLoadOnCompletion(table_uri(path, layer.table), details)
 
 
-class _Arranger(QgsProcessingLayerPostProcessorInterface):
+class PostProcessor(QgsProcessingLayerPostProcessorInterface):
     # Processing holds only the C++ half of each, and Python would collect the other.
-    _alive: ClassVar[list[_Arranger]] = []
+    _alive: ClassVar[list[PostProcessor]] = []
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._alive.append(self)
+
+
+class _Arranger(PostProcessor):
     def __init__(self, run: str, title: str, rank: int, visible: bool) -> None:
         super().__init__()
         self._run, self._title, self._rank, self._visible = run, title, rank, visible
-        self._alive.append(self)
 
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, _: QgsProcessingFeedback

@@ -1,0 +1,93 @@
+"""`georain:report`, which is `georain report`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterVectorLayer,
+)
+
+from .. import catalogue
+from ..errors import Refusal
+from ..layers import source_of, table_names
+from . import options
+from .base import EngineAlgorithm, Job, Parameters
+from .results import check_folder
+
+_HELP = """\
+Writes the results of “Rain attenuation” up as one web page to hand over: a verdict, a map, the \
+worst links with their curves, the worst pairs, and how the run was made. The page needs no \
+network, and prints on A4.
+Choose <b>any layer of those results</b>, or their GeoPackage. The report covers the whole file, \
+whatever is selected or filtered. To report on some links only, or on a network that you are \
+drawing, run “Rain attenuation” on them first.
+Open the page from the Results Viewer."""
+
+
+class Report(EngineAlgorithm):
+    options = (options.Option("title", "Title", "By default, the name of the layer of links."),)
+    stages = ("Reading", "Writing")
+
+    def name(self) -> str:
+        return "report"
+
+    def displayName(self) -> str:
+        return "Rain report"
+
+    def shortDescription(self) -> str:
+        return "One web page to hand over, from the results of Rain attenuation."
+
+    def shortHelpString(self) -> str:
+        return _HELP
+
+    def tags(self) -> list[str]:
+        return ["rain", "html", "summary", "print", "availability", "radio"]
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.addParameter(
+            QgsProcessingParameterVectorLayer(
+                "INPUT", "Results of Rain attenuation", [QgsProcessing.SourceType.TypeVector]
+            )
+        )
+        self.add_options()
+        self.addParameter(
+            QgsProcessingParameterFileDestination("OUTPUT", "Report", "HTML files (*.html)")
+        )
+
+    def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        super().check(parameters, context)
+        self._results(parameters, context)
+        page = self.output_path(parameters, context)
+        if page.suffix.lower() not in (".html", ".htm"):
+            raise Refusal(f"The report is a web page, so end the name of {page} in .html.")
+        check_folder(page)
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        results = self._results(job.parameters, job.context)
+        page = self.output_path(job.parameters, job.context)
+        self.call_engine(job, "report", str(results), f"--output={page}", "--overwrite")
+        job.feedback.pushInfo(f"The report covers all of {results}.")
+        return {"OUTPUT": str(page)}
+
+    def _results(self, parameters: Parameters, context: QgsProcessingContext) -> Path:
+        layer = self.parameterAsVectorLayer(parameters, "INPUT", context)
+        if layer is None:
+            raise Refusal(self.invalidSourceError(parameters, "INPUT"))
+        path, _ = source_of(layer) or (Path(), "")
+        tables = set(table_names(path)) if path.suffix.lower() == ".gpkg" else set()
+        if catalogue.RUN not in tables or not tables & {catalogue.LINKS, catalogue.STATIONS}:
+            raise Refusal(
+                f"{layer.name()} is not among the results of “Rain attenuation”. Run that first, "
+                "and choose one of the layers that it adds."
+            )
+        if layer.isModified():
+            raise Refusal(
+                f"{layer.name()} has unsaved edits, and its figures do not follow them. Discard "
+                "them, or run “Rain attenuation” again."
+            )
+        return path.absolute()
