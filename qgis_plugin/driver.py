@@ -96,6 +96,11 @@ def settle(live: Any) -> None:
     wait_until(lambda: live.state.name != "COMPUTING")
 
 
+def settle_coverage() -> None:
+    pause(0.01)  # It reads the hubs once the edit at hand is over.
+    settle(plugin().dock.coverage)
+
+
 def new_network(path: Path) -> Any:
     dock = plugin().dock
     dock.setUserVisible(True)

@@ -24,6 +24,7 @@ PROTOCOL = 1
 #: A request's arguments are the function's keywords.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "analyse": live.analyse,
+    "coverage": live.coverage,
     "inspect": live.inspect,
     "recognise": live.recognise,
 }

@@ -26,8 +26,10 @@ from georain.io.styles import styles_for
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import REFERENCE
 from georain.studies.analysis import Analysis
+from georain.studies.coverage import DEFAULT_TARGETS, study_coverage
 from georain.studies.fading import Fading
 from georain.studies.options import Options
+from georain.studies.points import survey_hubs
 from georain.studies.survey import survey_links
 from georain.studies.worst import severity
 
@@ -80,6 +82,24 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
     }
 
 
+def coverage(hubs: Plain, options: Plain) -> Plain:
+    """The polygons of a network of hubs, with their style; and the hubs that have none.
+
+    They are drawn for the usual targets, and for the hubs' own where a range can be found.
+    """
+    settings = replace(Options.of(options), differential="none")
+    survey = survey_hubs(_source(hubs), settings)
+    own = survey.field("target_percent", np.flatnonzero(survey.rejections.accepted))
+    solvable = (own >= 100 - OUTAGE_PERCENT[1]) & (own <= 100 - OUTAGE_PERCENT[0])
+    layers = study_coverage(survey, np.union1d(DEFAULT_TARGETS, own[solvable]).tolist(), settings)
+    rejected = layers[names.REJECTED].table.select(["source_row", "hub_id", "reason"])
+    return {
+        "coverage": _plain(names.COVERAGE, [layers[names.COVERAGE]], ()),
+        "rejected": rejected.to_pylist(),
+        "warnings": survey.notes.warnings,
+    }
+
+
 def recognise(columns: Sequence[str]) -> dict[str, str]:
     """The column that each field would be read from. A field with two candidates is left out.
 
@@ -92,7 +112,7 @@ def recognise(columns: Sequence[str]) -> dict[str, str]:
     return {field: found[0].name for field, found in candidates.items() if len(found) == 1}
 
 
-def _analysis(network: Mapping[str, Any], options: Options) -> Analysis:
+def _source(network: Mapping[str, Any]) -> Source:
     columns = network["columns"]
     table = pa.table(
         [pa.array(column["values"], _TYPES[column["type"]]) for column in columns],
@@ -100,8 +120,11 @@ def _analysis(network: Mapping[str, Any], options: Options) -> Analysis:
     )
     wkb = pa.array([bytes.fromhex(text) if text else None for text in network["wkb"]], pa.binary())
     layer = Layer(table, wkb, parse_crs(network["crs"]) if network["crs"] else None)
-    source = Source(layer, np.array(network["ids"], dtype=np.int64))
-    analysis = Analysis(survey_links(source, options), options)
+    return Source(layer, np.array(network["ids"], dtype=np.int64))
+
+
+def _analysis(network: Mapping[str, Any], options: Options) -> Analysis:
+    analysis = Analysis(survey_links(_source(network), options), options)
     if analysis.stations is not None:
         raise InputError("A live network holds only links. For Earth stations, use georain run.")
     return analysis

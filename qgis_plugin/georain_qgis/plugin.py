@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from . import catalogue
 from .algorithms.provider import Provider
-from .engine.client import Engine
+from .engine.client import Engine, SideEngine
 from .planning.workspace import Workspace
 from .ui.dock import Dock
 from .ui.widgets import warn
@@ -24,6 +24,7 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self.engine = Engine()
+        self.side_engine = SideEngine(self.engine)
         self.provider: Provider | None = None
         self.dock: Dock | None = None
 
@@ -38,7 +39,7 @@ class Plugin:
         iface = self._iface
         self.workspace = Workspace(QgsProject.instance(), self.engine)
         self.workspace.warned.connect(self._warn)
-        self.dock = Dock(iface, self.engine, self.workspace)
+        self.dock = Dock(iface, self.engine, self.side_engine, self.workspace)
         self.dock.hide()
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
 
@@ -59,6 +60,7 @@ class Plugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.engine.stop()
+        self.side_engine.stop()
 
     def _warn(self, message: str) -> None:
         """Say in the message bar what the panel is not there to say."""

@@ -126,3 +126,50 @@ def test_refusals_name_their_cause():
 def test_a_doubtful_column_is_not_guessed():
     result = ask("recognise", columns=["freq", "frequency", "Polarização"])["result"]
     assert result == {"polarization": "Polarização"}
+
+
+RADIO = {
+    "frequency_ghz": [26.0, 38.0, 26.0],
+    "tx_power_dbm": [17.0, 17.0, None],
+    "gain_a_dbi": [19.0] * 3,
+    "gain_b_dbi": [36.0] * 3,
+    "threshold_dbm": [-79.0] * 3,
+    "azimuth_deg": [None, 90.0, None],
+    "sector_width_deg": [None, 60.0, None],
+}
+
+
+def hubs(**changes):
+    columns = [{"name": n, "type": "number", "values": v} for n, v in (RADIO | changes).items()]
+    wkb = [shapely.Point(HUB).wkb_hex] * 3
+    return {"crs": "EPSG:4326", "ids": IDS[:3], "wkb": wkb, "columns": columns}
+
+
+def test_coverage_is_the_commands_under_the_callers_ids(tmp_path):
+    result = ask("coverage", hubs=hubs(), options={"model": "crane", "rain": "zone:P"})["result"]
+    frame = gpd.GeoDataFrame(RADIO, geometry=[shapely.Point(HUB)] * 3, crs=4326)
+    frame.to_file(tmp_path / "hubs.gpkg")
+    plan = georain.coverage(tmp_path / "hubs.gpkg", model="crane", rain="zone:P")
+    expected, polygons = gpd.read_file(plan.outputs[0], layer="coverage"), result["coverage"]
+
+    assert values(polygons)["source_row"] == [7, 7, 7, -2, -2, -2]
+    for column in ("target_percent", "range_km", "area_km2"):
+        assert values(polygons)[column] == expected[column].tolist()
+    assert shapely.from_wkb(polygons["wkb"]).tolist() == expected.geometry.tolist()
+    assert list(polygons["styles"]) == ["Coverage"]
+    (rejected,) = result["rejected"]
+    assert rejected["source_row"] == -1
+    assert rejected["reason"] == "no usable budget: tx_power_dbm is missing"
+
+
+def test_coverage_adds_the_hubs_own_targets_where_a_range_can_be_found():
+    result = ask("coverage", hubs=hubs(target_percent=[99.995, 99.9999, 99.5]), options={})
+    targets = values(result["result"]["coverage"])["target_percent"]
+    assert targets == [99.9, 99.99, 99.995, 99.999] * 2
+
+
+def test_coverage_with_no_usable_hub_has_only_reasons():
+    result = ask("coverage", hubs=hubs(frequency_ghz=[None] * 3), options={})["result"]
+    assert result["coverage"]["wkb"] == []
+    assert [hub["reason"] for hub in result["rejected"]] == ["frequency_ghz is missing"] * 3
+    assert "are points" in ask("coverage", hubs=network(), options={})["error"]

@@ -42,6 +42,8 @@ class Engine(QObject):
 
     #: `ready` or `problem` has changed.
     changed = pyqtSignal()
+    #: It was told to `restart` (False) or to `suspend` (True).
+    interrupted = pyqtSignal(bool)
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,6 +80,7 @@ class Engine(QObject):
         """Look for the engine afresh."""
         self._discard_process()
         self.problem, self._deaths, self._suspended = "", 0, False
+        self.interrupted.emit(False)
         self.changed.emit()
         self.start()
 
@@ -85,6 +88,7 @@ class Engine(QObject):
         """Hold the questions until `restart`. Windows cannot replace a program that runs."""
         self._suspended = True
         self._discard_process()
+        self.interrupted.emit(True)
 
     def stop(self) -> None:
         self._unanswered.clear()
@@ -207,3 +211,21 @@ class Engine(QObject):
             process.kill()
             process.waitForFinished(1000)
             process.deleteLater()
+
+
+class SideEngine(Engine):
+    """A second process, for slow questions that must not hold up those of the `main` engine.
+
+    It starts with its first question, and is suspended and restarted with the main one.
+    """
+
+    def __init__(self, main: Engine) -> None:
+        super().__init__()
+        main.interrupted.connect(self._follow)
+
+    def start(self) -> None:
+        if self._unanswered:
+            super().start()
+
+    def _follow(self, suspended: bool) -> None:
+        (self.suspend if suspended else self.restart)()

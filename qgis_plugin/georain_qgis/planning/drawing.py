@@ -30,6 +30,8 @@ class LinkTool(QgsMapTool):
     #: What to do next.
     hinted = pyqtSignal(str)
     warned = pyqtSignal(str)
+    #: The feature id of the hub that links are now drawn from.
+    chose = pyqtSignal("qint64")
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
@@ -93,6 +95,7 @@ class LinkTool(QgsMapTool):
         if hub is None:
             self.hinted.emit("Click a hub.")
         else:
+            self.chose.emit(hub.id())
             self.hinted.emit(
                 f"Click each subscriber of {hub['hub_id']}. Shift-click another hub to link to it. "
                 "Right-click to finish."
@@ -127,6 +130,7 @@ class LinkTool(QgsMapTool):
         links.addFeature(link)
         links.endEditCommand()
         links.selectByIds([link.id()])
+        self.chose.emit(hub.id())
         if (beyond_deg := _beyond_sector_deg(hub, bearing_deg)) > 0:
             self.warned.emit(
                 f"{name} is {beyond_deg:.0f}° outside the sector of {hub['hub_id']}, but has the "

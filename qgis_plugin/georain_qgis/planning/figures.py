@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer, QgsWkbTypes
 
 from .. import catalogue
 from ..errors import Refusal
@@ -22,6 +22,20 @@ Table = dict[str, Any]
 
 def figures_path(network_path: Path) -> Path:
     return network_path.with_name(f"{network_path.stem}_live.gpkg")
+
+
+def features_of(table: Table, fields: QgsFields) -> list[QgsFeature]:
+    """The rows that the engine sent. A field that they lack is left empty."""
+    values = {column["name"]: column["values"] for column in table["columns"]}
+    columns = [values.get(name, [None] * len(table["wkb"])) for name in fields.names()]
+    features = []
+    for wkb, *attributes in zip(table["wkb"], *columns):
+        feature, geometry = QgsFeature(fields), QgsGeometry()
+        geometry.fromWkb(bytes.fromhex(wkb or ""))
+        feature.setGeometry(geometry)
+        feature.setAttributes(attributes)
+        features.append(feature)
+    return features
 
 
 class Figures:
@@ -174,23 +188,13 @@ class FigureLayer:
         return bool(surplus or missing)
 
     def _write(self, layer: QgsVectorLayer, table: Table) -> None:
-        provider, fields = layer.dataProvider(), layer.dataProvider().fields()
+        provider = layer.dataProvider()
         gone = [self._written.pop(row) for row in self._written.keys() - set(table["kept"])]
         new = table["digests"]
-        values = {column["name"]: column["values"] for column in table["columns"]}
-        columns = [values.get(name, [None] * len(new)) for name in fields.names()]
-        features = []
-        for wkb, *attributes in zip(table["wkb"], *columns):
-            feature, geometry = QgsFeature(fields), QgsGeometry()
-            geometry.fromWkb(bytes.fromhex(wkb or ""))
-            feature.setGeometry(geometry)
-            feature.setAttributes(attributes)
-            features.append(feature)
-
         if gone:
             self._require(layer, provider.deleteFeatures(gone))
         if new:
-            succeeded, added = provider.addFeatures(features)
+            succeeded, added = provider.addFeatures(features_of(table, provider.fields()))
             self._require(layer, succeeded)
             self._written.update(zip(new, (feature.id() for feature in added)))
         if gone or new:

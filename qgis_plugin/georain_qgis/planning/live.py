@@ -32,6 +32,7 @@ class LiveNetwork(QObject):
 
     #: The state has changed.
     changed = pyqtSignal()
+    options_changed = pyqtSignal()
     #: Something that the planner must know, even with the panel closed.
     warned = pyqtSignal(str)
 
@@ -63,6 +64,7 @@ class LiveNetwork(QObject):
     def set_options(self, options: dict[str, Any]) -> None:
         self.network.save_options(options)
         self.recompute()
+        self.options_changed.emit()
 
     def inspect(
         self, feature_id: int, on_answer: Callable[[Any], None], on_failure: Callable[[str], None]

@@ -10,9 +10,11 @@ from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QTabWidget, QVBoxLayout, QW
 
 from ..algorithms.options import as_text
 from ..engine.client import Engine
+from ..planning.coverage import LiveCoverage
 from ..planning.live import LiveNetwork, State
 from ..planning.network import create_network
 from ..planning.workspace import Workspace
+from .coverage_panel import CoveragePanel
 from .engine_panel import EnginePanel
 from .inspector import Inspector
 from .settings_panel import SettingsPanel
@@ -29,7 +31,9 @@ _WELCOME = (
 
 
 class Dock(QgsDockWidget):
-    def __init__(self, iface: Any, engine: Engine, workspace: Workspace) -> None:
+    def __init__(
+        self, iface: Any, engine: Engine, side_engine: Engine, workspace: Workspace
+    ) -> None:
         super().__init__("Rain planner")
         self.setObjectName("georain_planner")
         self._iface, self._engine, self._workspace = iface, engine, workspace
@@ -38,6 +42,8 @@ class Dock(QgsDockWidget):
 
         self.engine_panel, self.settings = EnginePanel(engine), SettingsPanel()
         self.tools, self.inspector = Tools(iface), Inspector(iface.mapCanvas())
+        self.coverage = LiveCoverage(workspace.project, side_engine)
+        self.coverage_panel = CoveragePanel(self.coverage)
         self.networks, self.styles = narrow_combo(), narrow_combo()
         self.new = button("New network…", self._ask_new, "Make a GeoPackage of hubs and links")
         self.open = button("Open…", self._ask_open, "Add a saved network to the project")
@@ -50,6 +56,10 @@ class Dock(QgsDockWidget):
         self.tools.link_tool.hinted.connect(self.hint.say)
         self.tools.draw.toggled.connect(self._update_marking)
         self.visibilityChanged.connect(self._update_marking)
+        self.visibilityChanged.connect(self._update_coverage)
+        self.coverage_panel.shown.toggled.connect(self._update_coverage)
+        self.tools.link_tool.chose.connect(self.coverage.choose)
+        engine.interrupted.connect(self.coverage.retry)
         self.opened.connect(engine.start)
         self.engine_panel.changed.connect(self._place_engine_panel)
         workspace.changed.connect(self._list_networks)
@@ -70,6 +80,7 @@ class Dock(QgsDockWidget):
             self.live.changed.disconnect(self._show_state)
         self.live = live
         self.inspector.follow(live)
+        self._update_coverage()
         self.tools.set_network(None if live is None else live.network)
         for widget in (self.networks, self._work):
             widget.setVisible(live is not None)
@@ -85,6 +96,8 @@ class Dock(QgsDockWidget):
         self._workspace.changed.disconnect(self._list_networks)
         self.show_network(None)
         self.inspector.close()
+        self._engine.interrupted.disconnect(self.coverage.retry)
+        self.coverage.close()
         self.tools.link_tool.close()
         self.engine_panel.shut()
 
@@ -104,6 +117,7 @@ class Dock(QgsDockWidget):
         work.addWidget(self.hint)
         work.addLayout(row(QLabel("Colour by"), self.styles, stretched=self.styles))
         work.addWidget(self.status)
+        work.addWidget(self.coverage_panel)
         work.addWidget(self.tabs, 1)
 
         self.setWidget(QWidget())
@@ -143,6 +157,11 @@ class Dock(QgsDockWidget):
     def _update_marking(self, *_: Any) -> None:
         # While links are drawn, their colours matter more than the last one's interferers.
         self.inspector.set_marking(self.isVisible() and not self.tools.draw.isChecked())
+
+    def _update_coverage(self, *_: Any) -> None:
+        # Without the panel, nothing would say what the polygons leave out.
+        wanted = self.isVisible() and self.coverage_panel.shown.isChecked()
+        self.coverage.follow(self.live if wanted else None)
 
     def _picked_network(self, index: int) -> None:
         self.show_network(list(self._workspace.networks.values())[index])

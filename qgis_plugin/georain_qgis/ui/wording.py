@@ -36,6 +36,13 @@ def outage_minutes(link: Row) -> str:
     return bound + figure(link["outage_min_year"])
 
 
+def reach(polygon: Row) -> str:
+    """Rounded down, so that a link of that length does meet the target."""
+    range_km = Decimal(f"{polygon['range_km']:.10f}").quantize(Decimal("0.01"), ROUND_FLOOR)
+    # Spaces that do not break keep each range with its target.
+    return f"{range_km} km at {polygon['target_percent']:.10g} %".replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def verdict(link: Row) -> str:
     if link.get("availability_percent") is None:
         return "No fade margin, so no availability"

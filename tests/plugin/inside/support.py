@@ -5,7 +5,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
-from qgis.core import NULL, QgsExpressionContextUtils, QgsRenderContext
+from qgis.core import (
+    NULL,
+    QgsExpressionContextUtils,
+    QgsFeature,
+    QgsGeometry,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
 from qgis.utils import iface
 
 from qgis_plugin.desktop import ROOT
@@ -29,6 +36,21 @@ def table(path, name):
     with closing(sqlite3.connect(path)) as database:
         database.row_factory = sqlite3.Row
         return [dict(row) for row in database.execute(f"SELECT * FROM {name}")]
+
+
+def stored(path):
+    with closing(sqlite3.connect(path)) as database:
+        return list(database.iterdump())
+
+
+def memory(definition, *features):
+    layer = QgsVectorLayer(definition, "scratch", "memory")
+    for wkt, *values in features:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(wkt))
+        feature.setAttributes(values)
+        assert layer.dataProvider().addFeature(feature)
+    return layer
 
 
 def rows(layer, key="link_id"):

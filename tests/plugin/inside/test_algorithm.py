@@ -7,8 +7,6 @@ import pytest
 from qgis import processing
 from qgis.core import (
     QgsApplication,
-    QgsFeature,
-    QgsGeometry,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
@@ -17,7 +15,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from support import EXAMPLE, HUB, command_line, processes_with, rows, script, table
+from support import EXAMPLE, HUB, command_line, memory, processes_with, rows, script, table
 
 from qgis_plugin import driver
 
@@ -40,16 +38,6 @@ def example(tmp_path):
         shutil.copy(EXAMPLE, tmp_path / "São Paulo.gpkg").as_posix(), "São Paulo"
     )
     return QgsProject.instance().addMapLayer(layer)
-
-
-def memory(definition, *features):
-    layer = QgsVectorLayer(definition, "scratch", "memory")
-    for wkt, *values in features:
-        feature = QgsFeature(layer.fields())
-        feature.setGeometry(QgsGeometry.fromWkt(wkt))
-        feature.setAttributes(values)
-        assert layer.dataProvider().addFeature(feature)
-    return layer
 
 
 def assert_same_layers(ours, direct):
@@ -101,6 +89,15 @@ def test_every_option_reaches_the_engine(run, example, tmp_path):
         for path in (output, tmp_path / "direct.gpkg")
     )
     assert ours | {"layer": None} == direct
+
+
+def test_a_file_of_fitted_constants_is_used(run, example, tmp_path):
+    constants = tmp_path / "constantes de João.toml"
+    command_line("fit", EXAMPLE.with_name("curves.csv"), "-o", constants)
+    command_line("run", EXAMPLE, "-o", tmp_path / "direct.gpkg", "--constants", constants)
+    output = run(example, CONSTANTS_FILE=str(constants))["OUTPUT"]
+    assert_same_layers(output, tmp_path / "direct.gpkg")
+    assert {link["constants"] for link in table(output, "link_attenuation")} == {"fitted"}
 
 
 def test_no_flag_of_run_is_forgotten():

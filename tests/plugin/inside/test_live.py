@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import sqlite3
-from contextlib import closing
 
 import pytest
 import qgis.utils
@@ -21,15 +19,11 @@ from support import (
     messages,
     rows,
     set_value,
+    stored,
     table,
 )
 
 from qgis_plugin import driver
-
-
-def stored(path):
-    with closing(sqlite3.connect(path)) as database:
-        return list(database.iterdump())
 
 
 def pixel(place):

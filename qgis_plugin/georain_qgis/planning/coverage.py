@@ -1,0 +1,157 @@
+"""Keep the coverage of the hub in hand true to that hub, and to the other sectors of its mast."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ..engine.client import Engine, Question
+from .coverage_layer import CoverageLayer
+from .live import LiveNetwork, Snapshot, State
+from .reading import LayerReader
+
+Row = dict[str, Any]
+
+
+class LiveCoverage(QObject):
+    """The hub in hand is the last that was added, edited, selected or chosen.
+
+    Only a change to its mast or to the settings asks the engine again, and never one to a link.
+    """
+
+    #: The hubs, the one in hand, or its figures have changed.
+    changed = pyqtSignal()
+
+    def __init__(self, project: QgsProject, engine: Engine) -> None:
+        super().__init__()
+        self.layer, self._engine = CoverageLayer(project), engine
+        #: The name of each hub, by its feature id.
+        self.names: dict[int, str] = {}
+        #: The feature id of the hub in hand.
+        self.hub: int | None = None
+        self.state = State.CURRENT
+        #: The figures of the mast's polygons, and its hubs that have none. Each has a `source_row`.
+        self.polygons: list[Row] = []
+        self.rejected: list[Row] = []
+        #: Why it failed, or what the engine warns of.
+        self.notes: list[str] = []
+        self._live: LiveNetwork | None = None
+        self._reader: LayerReader | None = None
+        self._slots: list[tuple[Any, Any]] = []
+        self._asked: Snapshot | None = None
+        # A burst of edits is read once, and no layer is removed while QGIS removes others.
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._refresh)
+
+    def follow(self, live: LiveNetwork | None) -> None:
+        if live is self._live:
+            return
+        for signal, slot in self._slots:
+            signal.disconnect(slot)
+        if self._reader is not None:
+            self._reader.close()
+        self._live, self._reader, self._slots, self._asked = live, None, [], None
+        if live is not None:
+            hubs = live.network.hubs
+            self._reader = LayerReader(hubs)
+            self._slots = [
+                (self._reader.changed, self._outdate),
+                (live.options_changed, self._outdate),
+                (hubs.featureAdded, self._added),
+                (hubs.geometryChanged, self.choose),
+                (hubs.attributeValueChanged, self.choose),
+                (hubs.selectionChanged, self._selected),
+            ]
+        for signal, slot in self._slots:
+            signal.connect(slot)
+        self._outdate()
+
+    def choose(self, feature_id: int, *_: Any) -> None:
+        if feature_id != self.hub:
+            self.hub = feature_id
+            self._outdate()
+
+    def retry(self, *_: Any) -> None:
+        if self.state is State.FAILED:
+            self._outdate()
+
+    def close(self) -> None:
+        self.follow(None)
+        self._soon.stop()
+        self.layer.remove()
+
+    def _added(self, feature_id: int) -> None:
+        # Saving adds each new hub again, under its lasting id.
+        if feature_id < 0:
+            self.choose(feature_id)
+
+    def _selected(self, selected: list[int], *_: Any) -> None:
+        if len(selected) == 1:
+            self.choose(selected[0])
+
+    def _outdate(self) -> None:
+        """An answer that arrives before `_refresh` may be of what has just been changed."""
+        if self.state is not State.CURRENT:
+            self._engine.forget(self)
+            self._asked = None
+        self._soon.start()
+
+    def _refresh(self) -> None:
+        question = self._question()
+        if question is None:
+            self.layer.remove()
+            self._become(State.CURRENT, [])
+        elif question != self._asked:
+            self.layer.clear()
+            self._engine.ask(self, Question("coverage", lambda: question, self._show, self._fail))
+            self._become(State.COMPUTING, [])
+        else:
+            self.changed.emit()
+        self._asked = question
+
+    def _question(self) -> Snapshot | None:
+        """Bring `names` and `hub` up to date, and say what to ask about that hub."""
+        if self._live is None or self._reader is None:
+            return None
+        hubs, name = self._reader.read(), self.names.get(self.hub or 0)
+        given = next((c["values"] for c in hubs["columns"] if c["name"] == "hub_id"), hubs["ids"])
+        self.names = {i: str(text or f"Feature {i}") for i, text in zip(hubs["ids"], given)}
+        if self.hub not in self.names:
+            # Saving changes a new hub's id, but not its name.
+            same = [i for i, text in self.names.items() if text == name]
+            self.hub = next(iter(same or self.names), None)
+        if self.hub is None:
+            return None
+        return {"hubs": _mast(hubs, self.hub), "options": self._live.network.options}
+
+    def _show(self, answer: dict[str, Any]) -> None:
+        assert self._live is not None
+        columns = {column["name"]: column["values"] for column in answer["coverage"]["columns"]}
+        self.layer.show(self._live.network, answer["coverage"])
+        self.polygons = [dict(zip(columns, row)) for row in zip(*columns.values())]
+        self.rejected, self.state, self.notes = (
+            answer["rejected"],
+            State.CURRENT,
+            answer["warnings"],
+        )
+        self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        self._become(State.FAILED, [message])
+
+    def _become(self, state: State, notes: list[str]) -> None:
+        """A state that has no figures."""
+        self.state, self.notes, self.polygons, self.rejected = state, notes, [], []
+        self.changed.emit()
+
+
+def _mast(hubs: dict[str, Any], feature_id: int) -> dict[str, Any]:
+    """Of all the hubs, those at the same point as one of them."""
+    place = hubs["wkb"][hubs["ids"].index(feature_id)]
+
+    def there(values: list[Any]) -> list[Any]:
+        return [value for value, wkb in zip(values, hubs["wkb"]) if wkb == place]
+
+    columns = [{**column, "values": there(column["values"])} for column in hubs["columns"]]
+    return {**hubs, "ids": there(hubs["ids"]), "wkb": there(hubs["wkb"]), "columns": columns}

@@ -1,0 +1,73 @@
+"""Which hub's coverage is on the map, and how far it reaches."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+
+from .. import catalogue
+from ..planning.coverage import LiveCoverage
+from ..planning.live import State
+from . import wording
+from .widgets import Text, narrow_combo, row
+
+
+class CoveragePanel(QWidget):
+    def __init__(self, coverage: LiveCoverage) -> None:
+        super().__init__()
+        self._coverage = coverage
+        self.shown = QCheckBox("Coverage of", checked=True)
+        self.shown.setToolTip("Show how far a hub reaches in rain, with the radio that it has now")
+        self.hubs, self.reach, self.notes = narrow_combo(), Text(), Text()
+        self.reach.setToolTip("The least range over the azimuths, for each availability")
+        self.caveat = Text(catalogue.NO_TERRAIN)
+        font = self.caveat.font()
+        font.setItalic(True)
+        self.caveat.setFont(font)
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(row(self.shown, self.hubs, stretched=self.hubs))
+        for text in (self.reach, self.notes, self.caveat):
+            layout.addWidget(text)
+        self.hubs.activated.connect(lambda index: coverage.choose(self.hubs.itemData(index)))
+        self.shown.toggled.connect(self._refresh)
+        coverage.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        coverage = self._coverage
+        self.hubs.clear()
+        for feature_id, name in coverage.names.items():
+            self.hubs.addItem(name, feature_id)
+            if feature_id == coverage.hub:
+                self.hubs.setCurrentIndex(self.hubs.count() - 1)
+        active = self.shown.isChecked() and coverage.hub is not None
+        self.hubs.setEnabled(active)
+        self.reach.say(self._headline() if active else "")
+        self.notes.say("\n".join(self._remarks()) if active else "")
+        self.caveat.setVisible(active)
+
+    def _headline(self) -> str:
+        coverage = self._coverage
+        if coverage.state is State.COMPUTING:
+            return "Computing…"
+        if coverage.state is State.FAILED:
+            return "The coverage cannot be computed."
+        for hub in coverage.rejected:
+            if hub["source_row"] == coverage.hub:
+                return f"No coverage ({hub['reason']})."
+        return ", ".join(
+            wording.reach(p) for p in coverage.polygons if p["source_row"] == coverage.hub
+        )
+
+    def _remarks(self) -> list[str]:
+        coverage = self._coverage
+        own = (polygon for polygon in coverage.polygons if polygon["source_row"] == coverage.hub)
+        flags = dict.fromkeys(flag for polygon in own for flag in wording.flags(polygon))
+        others = [
+            f"{hub['hub_id']} has no coverage ({hub['reason']})."
+            for hub in coverage.rejected
+            if hub["source_row"] != coverage.hub
+        ]
+        return [*(f"⚠ {text}" for text in (*flags, *others)), *coverage.notes]
