@@ -34,7 +34,7 @@ _OUTAGE = ("availability_percent", "outage_min_year")
 def catalogue() -> dict[str, Any]:
     """What the plugin must know before any engine is set up."""
     ranked = {stem: names.percent_column(stem, names.REFERENCE_PERCENT) for stem in _RANKED_STEMS}
-    columns = (*QUANTITIES, "subscriber_id", *_LABELLED, *_OUTAGE, *ranked.values())
+    columns = (*QUANTITIES, *_LABELLED, *_OUTAGE, *ranked.values())
     return {
         "version": __version__,
         "protocol": PROTOCOL,

@@ -18,7 +18,7 @@ from qgis_plugin.driver import LonLat
 
 # An invented network in São Paulo: each hub's place, channel in GHz and number of subscribers.
 HUBS = {"Paulista": ((-46.650, -23.556), 25.6, 13), "Berrini": ((-46.690, -23.610), 25.8, 10)}
-CENTRE = (-46.667, -23.584)
+CENTRE = (-46.670, -23.583)
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mDigitizeToolBar", "mPluginToolBar")
 
 
@@ -27,6 +27,7 @@ def main(images: str, scratch: str) -> None:
 
     def shoot(name: str, widget: QWidget = window, height: int = -1) -> None:
         iface.messageBar().clearWidgets()
+        driver.settle_coverage()
         driver.pause(0.7)
         driver.wait_until(lambda: not iface.mapCanvas().isDrawing())
         area = widget.rect()
@@ -41,7 +42,7 @@ def main(images: str, scratch: str) -> None:
     dock.engine_panel.use_python(python)
 
     live = driver.new_network(Path(scratch) / "São Paulo.gpkg")
-    driver.look_at(CENTRE, 10_500)
+    driver.look_at(CENTRE, 13_400)
     for name, (place, frequency_ghz, _) in HUBS.items():
         hub = driver.add_feature(live.network.hubs, place, hub_id=name, frequency_ghz=frequency_ghz)
     form = iface.getFeatureForm(live.network.hubs, hub)
@@ -82,6 +83,30 @@ def main(images: str, scratch: str) -> None:
     dialog.show()
     driver.wait_until(dialog.mainWidget().wrappers["FREQUENCY_GHZ_FIELD"].parameterValue)
     shoot("toolbox", dialog)
+    dialog.close()
+
+    _plan(dock, Path(scratch))
+    shoot("planning")
+
+
+def _plan(dock: Any, scratch: Path) -> None:
+    """The example's sectors and prospects, through the toolbox."""
+    project = QgsProject.instance()
+    dock.setUserVisible(False)
+    project.clear()
+    layers = {}
+    for name, title in (("HUBS", "hubs"), ("SUBSCRIBERS", "prospects")):
+        uri = (ROOT / "examples" / f"{title}.csv").as_uri()
+        layers[name] = QgsVectorLayer(
+            f"{uri}?xField=lon&yField=lat&crs=EPSG:4326", title, "delimitedtext"
+        )
+    for name, own in (("coverage", {"TARGET": "99.99"}), ("connect", {})):
+        output = str(scratch / f"{name}.gpkg")
+        processing.runAndLoadResults(f"georain:{name}", {**layers, **own, "OUTPUT": output})
+    driver.look_at((-46.636, -23.573), 21_000)
+    toolbox = iface.mainWindow().findChild(QDockWidget, "ProcessingToolbox")
+    toolbox.show()
+    toolbox.searchBox.setText("georain")
 
 
 def _tidy(window: Any) -> None:

@@ -4,7 +4,10 @@ import subprocess
 from zipfile import ZipFile
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pytest
+import rasterio
 from geopandas.testing import assert_geodataframe_equal
 
 import georain
@@ -43,6 +46,42 @@ def test_it_gives_the_figures_of_the_command_line(qgis_process, tmp_path):
     for layer in ("link_attenuation", "pair_attenuation", "hubs"):
         ours, direct = (gpd.read_file(f, layer=layer) for f in (output, tmp_path / "direct.gpkg"))
         assert_geodataframe_equal(ours, direct)
+
+
+def test_it_plans_from_hubs_to_a_report(qgis_process, tmp_path):
+    def run(name, **parameters):
+        given = (f"{key}={value}" for key, value in parameters.items())
+        done = qgis_process("--json", "run", f"georain:{name}", "--", *given)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)["results"]
+
+    hubs, homes = tmp_path / "hubs.gpkg", tmp_path / "homes.gpkg"
+    for name, path in (("hubs.csv", hubs), ("prospects.csv", homes)):
+        rows = pd.read_csv(EXAMPLE.with_name(name))
+        places = gpd.points_from_xy(rows.pop("lon"), rows.pop("lat"), crs=4326)
+        gpd.GeoDataFrame(rows, geometry=places).to_file(path)
+
+    covered = run("coverage", HUBS=hubs, TARGET=99.99, OUTPUT=tmp_path / "coverage.gpkg")
+    joined = run("connect", HUBS=hubs, SUBSCRIBERS=homes, OUTPUT=tmp_path / "links.gpkg")
+    for ours, direct, layer in (
+        (covered, georain.coverage(hubs, target=99.99), "coverage"),
+        (joined, georain.connect(hubs, homes), "links"),
+    ):
+        files = ours["OUTPUT"], direct.outputs[0]
+        assert_geodataframe_equal(*(gpd.read_file(file, layer=layer) for file in files))
+
+    extent = "-46.8,-46.5,-23.7,-23.4 [EPSG:4326]"
+    mapped = run("map", EXTENT=extent, RESOLUTION=0.05, OUTPUT=tmp_path / "rain.tif")
+    direct = tmp_path / "direct.tif"
+    georain.write_map("rain", direct, bbox="-46.8,-23.7,-46.5,-23.4", resolution=0.05)
+    with rasterio.open(mapped["OUTPUT"]) as ours, rasterio.open(direct) as expected:
+        np.testing.assert_array_equal(ours.read(), expected.read())
+
+    georain.run(joined["OUTPUT"], in_place=True)
+    run("report", INPUT=joined["OUTPUT"], OUTPUT=tmp_path / "page.html")
+    assert (tmp_path / "page.html").read_bytes() == georain.write_report(
+        joined["OUTPUT"]
+    ).read_bytes()
 
 
 def test_without_an_engine_it_fails_and_says_what_to_do(qgis_process, tmp_path):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
+from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingParameterFeatureSource
 
 from .. import catalogue
 from ..catalogue import CONNECTED, REJECTED, UNSERVED
+from ..errors import Refusal
 from . import export, options
-from .base import Job
+from .base import Job, Parameters
 from .geopackage import GeoPackageAlgorithm
 from .options import SubscriberPicker
 from .results import ResultLayer
@@ -99,6 +100,12 @@ class Connect(GeoPackageAlgorithm):
         self.addParameter(QgsProcessingParameterFeatureSource("SUBSCRIBERS", "Subscribers", points))
         self.add_options()
         self.add_results("Fail if any subscriber is unserved, or any hub is not computed")
+
+    def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        super().check(parameters, context)
+        # The dialog starts with one layer in both places.
+        if parameters.get("HUBS") == parameters.get("SUBSCRIBERS"):
+            raise Refusal("The hubs and the subscribers are the same layer. Choose one for each.")
 
     def compute(self, job: Job) -> dict[str, Any]:
         hubs, homes = (self.export_source(job, name) for name in self.sources)

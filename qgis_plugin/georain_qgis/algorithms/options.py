@@ -193,7 +193,9 @@ class FieldPicker(Option):
 
     def __init__(self, field: str, *, advanced: bool = False, parent: str = "INPUT") -> None:
         help = f"The column that holds {field}. Left empty, it is recognised by its name."
-        title = f"Column: {catalogue.label(field)}"
+        whose = "Column" if parent == "INPUT" else f"{parent.capitalize()}' column"
+        is_name = field == f"{parent.lower().removesuffix('s')}_id"
+        title = f"{whose}: {'Name' if is_name else catalogue.label(field)}"
         super().__init__("column", title, help, advanced=advanced)
         self.name, self.field, self.parent = f"{field.upper()}_FIELD", field, parent
 
@@ -211,10 +213,7 @@ class SubscriberPicker(FieldPicker):
 
     def __init__(self, field: str, *, advanced: bool = False) -> None:
         super().__init__(field, advanced=advanced, parent="SUBSCRIBERS")
-        self.flag, self.title = (
-            "subscriber-column",
-            f"Subscribers' column: {catalogue.label(field)}",
-        )
+        self.flag = "subscriber-column"
         self.name = f"SUBSCRIBER_{self.name.removeprefix('SUBSCRIBER_')}"
 
 

@@ -89,6 +89,9 @@ class _Arranger(PostProcessor):
         node.setCustomProperty(_RANK_PROPERTY, self._rank)
         node.setItemVisibilityChecked(self._visible)
         node.setExpanded(self._visible)
+        # The view takes no notice that a group is open while it is empty.
+        group.setExpanded(False)
+        group.setExpanded(True)
         if loose is not None:
             loose.parent().removeChildNode(loose)
 

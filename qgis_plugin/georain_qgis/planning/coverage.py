@@ -16,7 +16,7 @@ Row = dict[str, Any]
 
 
 class LiveCoverage(QObject):
-    """The hub in hand is the last that was added, edited, selected or chosen.
+    """The hub in hand is the last to be added, edited, chosen, or selected itself or by a link.
 
     Only a change to its mast or to the settings asks the engine again, and never one to a link.
     """
@@ -62,6 +62,7 @@ class LiveCoverage(QObject):
                 (hubs.geometryChanged, self.choose),
                 (hubs.attributeValueChanged, self.choose),
                 (hubs.selectionChanged, self._selected),
+                (live.network.links.selectionChanged, self._selected_link),
             ]
         for signal, slot in self._slots:
             signal.connect(slot)
@@ -89,6 +90,15 @@ class LiveCoverage(QObject):
     def _selected(self, selected: list[int], *_: Any) -> None:
         if len(selected) == 1:
             self.choose(selected[0])
+
+    def _selected_link(self, selected: list[int], *_: Any) -> None:
+        assert self._live is not None
+        if len(selected) == 1:
+            link = self._live.network.links.getFeature(selected[0])
+            name = link["hub_id"] if "hub_id" in link.fields().names() else None
+            named = [feature_id for feature_id, text in self.names.items() if text == name]
+            if len(named) == 1:
+                self.choose(named[0])
 
     def _outdate(self) -> None:
         """An answer that arrives before `_refresh` may be of what has just been changed."""

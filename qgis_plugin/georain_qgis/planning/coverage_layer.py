@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import (
     QgsMemoryProviderUtils,
     QgsProject,
+    QgsRenderContext,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -16,7 +17,7 @@ from .network import Network
 _TITLE = "Coverage in rain"
 _MARK = "georain/coverage"
 # Faint enough for the blues of the links to read on it.
-_OPACITY = 0.45
+_FILL_OPACITY = 0.17
 
 
 class CoverageLayer:
@@ -65,12 +66,23 @@ class CoverageLayer:
             _TITLE, make_fields(columns), QgsWkbTypes.Type.MultiPolygon, network.hubs.crs()
         )
         offer_styles(layer, styles, replacing=layer.styleManager().styles())
-        layer.setOpacity(_OPACITY)
+        _lighten(layer)
         layer.setReadOnly(True)
         # Or QGIS would warn, on closing, that its content will be lost.
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
         layer.setCustomProperty(_MARK, 1)
         self._project.addMapLayer(layer, False)
-        network.group().addLayer(layer)
+        network.group().insertLayer(network.place_of_links() + 1, layer)
         self._layer_id = layer.id()
         return layer
+
+
+def _lighten(layer: QgsVectorLayer) -> None:
+    """A faint fill, and a firm edge to draw up to."""
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        fill = symbol.symbolLayer(0)
+        colour = fill.fillColor()
+        colour.setAlphaF(_FILL_OPACITY)
+        fill.setFillColor(colour)
+        fill.setStrokeWidth(0.2)
+        symbol.setOpacity(1)

@@ -165,9 +165,7 @@ class FigureLayer:
         layer.setReadOnly(True)
         offer_styles(layer, styles, replacing=layer.styleManager().styles())
         network.project.addMapLayer(layer, False)
-        group = network.group()
-        ids = [node.layerId() if hasattr(node, "layerId") else "" for node in group.children()]
-        group.insertLayer(ids.index(network.links.id()) if network.links.id() in ids else 0, layer)
+        network.group().insertLayer(network.place_of_links(), layer)
         self.set_visible(self._visible)
         return layer
 

@@ -77,6 +77,13 @@ class Network:
         node = root.findLayer(self.links.id())
         return root if node is None else node.parent()
 
+    def place_of_links(self) -> int:
+        """Their index in `group`."""
+        ids = [
+            node.layerId() if hasattr(node, "layerId") else "" for node in self.group().children()
+        ]
+        return ids.index(self.links.id()) if self.links.id() in ids else 0
+
     def close(self) -> None:
         for layer in (self.hubs, self.links):
             layer.editingStarted.disconnect(self._reopen_readers)

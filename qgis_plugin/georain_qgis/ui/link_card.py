@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import (
     QGridLayout,
     QHeaderView,
     QLabel,
+    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -144,6 +145,8 @@ def _interferer_table() -> QTableWidget:
     table.verticalHeader().setMinimumSectionSize(line)
     table.verticalHeader().setDefaultSectionSize(line + 5)
     table.setMinimumHeight(7 * line)
+    # It scrolls by itself, so it takes what room is left rather than make the card scroll too.
+    table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
     table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
     table.setWordWrap(False)

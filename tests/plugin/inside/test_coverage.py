@@ -83,6 +83,10 @@ def test_it_follows_the_hub_in_hand_and_shows_its_whole_mast(covered, dock):
     assert iface.activeLayer() is covered.network.links
     driver.choose(dock.coverage_panel.hubs, "east")
     assert shown() == ({"east", "west"}, "east")
+    covered.network.links.selectByExpression("link_id = 'far'")
+    assert shown() == ({"Sé"}, "Sé")
+    hubs.selectByExpression("hub_id = 'west'")
+    assert shown() == ({"east", "west"}, "west")
     hubs.selectByExpression("hub_id = 'Sé'")
     assert shown() == ({"Sé"}, "Sé")
     hubs.deleteFeatures(hubs.allFeatureIds())

@@ -184,7 +184,7 @@ def test_a_saved_project_reopens_with_its_results_even_moved_and_without_the_plu
     driver.wait_until(lambda: dock.live)
     set_value(dock.live, "near", "frequency_ghz", 28)
     driver.settle(dock.live)
-    assert len(project.mapLayers()) == 4
+    assert sum(layer.name() != "Coverage in rain" for layer in project.mapLayers().values()) == 4
     assert figures(dock.live)["far"]["att_db_p0_01"] == att_db["far"]
     assert figures(dock.live)["near"]["att_db_p0_01"] > att_db["near"]
     assert dock.styles.currentText() == "Pass or fail"

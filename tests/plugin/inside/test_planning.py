@@ -108,6 +108,18 @@ def test_coverage_equals_the_command_line_and_is_loaded_styled(hubs, tmp_path):
     assert (layer.featureCount(), layer.styleManager().currentStyle()) == (24, "Coverage")
 
 
+def test_results_written_over_those_on_the_map_are_loaded_afresh(hubs, tmp_path):
+    for target_percent in (99.9, 99.99):
+        parameters = {
+            "HUBS": hubs,
+            "TARGET": str(target_percent),
+            "OUTPUT": str(tmp_path / "a.gpkg"),
+        }
+        processing.runAndLoadResults("georain:coverage", parameters)
+        (newest,) = group("Coverage of hubs")
+        assert {polygon["target_percent"] for polygon in newest.getFeatures()} == {target_percent}
+
+
 def test_coverage_takes_the_selection_and_unsaved_edits(hubs, tmp_path):
     added = driver.add_feature(hubs, HUB, hub_id="new", frequency_ghz=26)
     hubs.changeAttributeValue(1, hubs.fields().indexOf("frequency_ghz"), 38.0)
@@ -255,6 +267,7 @@ def test_a_report_is_the_command_lines_and_is_named_after_the_layer(tmp_path):
         ("coverage", {"OUTPUT": "nowhere/new.gpkg"}, "There is no folder"),
         ("coverage", {"CONSTANTS_FILE": "gone.toml"}, "There is no file"),
         ("connect", {"CONSTANTS_FILE": "gone.toml", "CONSTANTS": "map"}, "not both"),
+        ("connect", {}, "the same layer"),
         ("connect", {"TARGET": 0.01}, "TARGET"),
         ("connect", {"OUTPUT": "new.shp"}, "in .gpkg"),
         ("map", {"KIND": "attenuation", "FREQUENCY_GHZ": 23}, "needs “Length of the hop"),
