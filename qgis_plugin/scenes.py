@@ -72,6 +72,7 @@ def main(images: str, scratch: str) -> None:
 
     live.network.links.removeSelection()
     driver.choose(dock.styles, "Differential at 0.01 %")
+    dock.coverage_panel.shown.setChecked(False)
     dock.tabs.setCurrentIndex(1)
     shoot("styles")
 

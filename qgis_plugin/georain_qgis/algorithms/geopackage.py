@@ -17,9 +17,9 @@ from qgis.core import (
 
 from .. import catalogue
 from ..errors import Refusal
-from ..layers import source_of, table_names, table_uri
+from ..layers import table_names, table_uri
 from .base import EngineAlgorithm, Job, Parameters
-from .results import ResultLayer, check_target, load_on_completion
+from .results import ResultLayer, check_not_on_map, check_target, load_on_completion, shows
 
 
 class GeoPackageAlgorithm(EngineAlgorithm):
@@ -50,9 +50,9 @@ class GeoPackageAlgorithm(EngineAlgorithm):
         # The engine reads a copy, so it cannot see that it would write over the original.
         for name in self.sources if target.exists() else ():
             layer = self.parameterAsVectorLayer(parameters, name, context)
-            source = None if layer is None else source_of(layer)
-            if source and source[0].exists() and source[0].samefile(target):
+            if layer is not None and shows(layer, target):
                 raise Refusal(f"{target} holds the input, {layer.name()}. Choose another file.")
+        check_not_on_map(target, context.project())
 
     def write(self, job: Job, *arguments: str) -> tuple[Path, dict[str, Any]]:
         """Run the command, and log how it read its input. Returns the file, and its summary."""

@@ -20,6 +20,7 @@ from .. import catalogue
 from ..errors import Refusal
 from . import export, options, rasters
 from .base import EngineAlgorithm, Job, Parameters
+from .results import check_not_on_map
 
 
 class _Kind(NamedTuple):
@@ -136,7 +137,9 @@ class Map(EngineAlgorithm):
         has_area = self.parameterAsSource(parameters, "AREA", context) is not None
         if has_area == (self._bbox(parameters, context) is not None):
             raise Refusal("Give either an extent or a layer of polygons, and not both.")
-        rasters.check_target(self.output_path(parameters, context))
+        target = self.output_path(parameters, context)
+        rasters.check_target(target)
+        check_not_on_map(target, context.project())
 
     def compute(self, job: Job) -> dict[str, Any]:
         parameters, context = job.parameters, job.context

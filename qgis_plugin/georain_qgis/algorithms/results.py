@@ -9,6 +9,7 @@ from uuid import uuid4
 
 from qgis.core import (
     QgsLayerTreeGroup,
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
@@ -18,7 +19,7 @@ from qgis.core import (
 
 from .. import catalogue
 from ..errors import Refusal
-from ..layers import offer_styles, stored_styles, table_names, table_uri
+from ..layers import offer_styles, source_of, stored_styles, table_names, table_uri
 
 _RUN_PROPERTY = "georain/run"
 _RANK_PROPERTY = "georain/rank"
@@ -49,6 +50,21 @@ def check_target(path: Path, layers: Sequence[ResultLayer]) -> None:
 def check_folder(path: Path) -> None:
     if not path.parent.is_dir():
         raise Refusal(f"There is no folder {path.parent}. Make it, or choose another file.")
+
+
+def shows(layer: QgsMapLayer, path: Path) -> bool:
+    source = source_of(layer) if layer.providerType() in ("ogr", "gdal") else None
+    return source is not None and source[0].exists() and path.exists() and source[0].samefile(path)
+
+
+def check_not_on_map(path: Path, project: QgsProject | None) -> None:
+    """While QGIS holds a file open, even new layers read the old content, or none."""
+    for layer in project.mapLayers().values() if project and path.exists() else ():
+        if shows(layer, path):
+            raise Refusal(
+                f"{path} is on the map, as {layer.name()}. Remove its layers from the project, or "
+                "choose another file."
+            )
 
 
 def load_on_completion(

@@ -81,7 +81,10 @@ def pixels(path):
     layer = QgsRasterLayer(str(path))
     bands = range(1, layer.bandCount() + 1)
     shape = layer.extent(), layer.width(), layer.height()
-    return layer.crs(), shape, [layer.dataProvider().block(band, *shape).data() for band in bands]
+    blocks = [layer.dataProvider().block(band, *shape) for band in bands]
+    values = [block.value(i) for block in blocks for i in range(layer.width() * layer.height())]
+    assert len(set(values)) > 100
+    return layer.crs(), shape, values
 
 
 def in_dialog(name, parameters):
@@ -108,16 +111,18 @@ def test_coverage_equals_the_command_line_and_is_loaded_styled(hubs, tmp_path):
     assert (layer.featureCount(), layer.styleManager().currentStyle()) == (24, "Coverage")
 
 
-def test_results_written_over_those_on_the_map_are_loaded_afresh(hubs, tmp_path):
-    for target_percent in (99.9, 99.99):
-        parameters = {
-            "HUBS": hubs,
-            "TARGET": str(target_percent),
-            "OUTPUT": str(tmp_path / "a.gpkg"),
-        }
+def test_results_are_written_over_only_once_they_are_off_the_map(hubs, tmp_path):
+    def targets_shown(target):
+        parameters = {"HUBS": hubs, "TARGET": target, "OUTPUT": str(tmp_path / "a.gpkg")}
         processing.runAndLoadResults("georain:coverage", parameters)
         (newest,) = group("Coverage of hubs")
-        assert {polygon["target_percent"] for polygon in newest.getFeatures()} == {target_percent}
+        return {polygon["target_percent"] for polygon in newest.getFeatures()}
+
+    assert targets_shown("99.9") == {99.9}
+    with pytest.raises(QgsProcessingException, match="is on the map, as Coverage in rain"):
+        targets_shown("99.99")
+    QgsProject.instance().removeMapLayer(group("Coverage of hubs")[0])
+    assert targets_shown("99.99") == {99.99}
 
 
 def test_coverage_takes_the_selection_and_unsaved_edits(hubs, tmp_path):
@@ -181,10 +186,12 @@ def test_a_map_equals_the_command_line_and_is_loaded_styled(tmp_path):
     (layer,) = QgsProject.instance().mapLayers().values()
     assert layer.name() == "Longest hop for 99.99 % (km)"
     assert (layer.renderer().type(), layer.renderer().band()) == ("singlebandpseudocolor", 2)
-    # Its own map may be written again.
-    assert algorithm("map").checkParameterValues(
-        {"EXTENT": EXTENT, "OUTPUT": str(output)}, QgsProcessingContext()
-    ) == (True, "")
+
+    again, context = {"EXTENT": EXTENT, "OUTPUT": str(output)}, QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    assert "is on the map" in algorithm("map").checkParameterValues(again, context)[1]
+    QgsProject.instance().removeMapLayer(layer)
+    assert algorithm("map").checkParameterValues(again, context) == (True, "")
 
 
 def test_a_map_of_the_selected_polygon_in_another_crs(tmp_path):
