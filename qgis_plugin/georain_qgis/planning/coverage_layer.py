@@ -54,6 +54,7 @@ class CoverageLayer:
 
     def remove(self) -> None:
         if self.get() is not None:
+            self.clear()  # Removing a layer does not redraw the map.
             self._project.removeMapLayer(self._layer_id)
 
     def _add(

@@ -15,6 +15,7 @@ from qgis.core import (
 )
 from qgis.utils import iface
 
+from qgis_plugin import driver
 from qgis_plugin.desktop import ROOT
 
 EXAMPLE = ROOT / "examples" / "sao_paulo.gpkg"
@@ -104,6 +105,13 @@ def colours(layer, name):
     found = [symbol.color().name() for symbol in renderer.symbolsForFeature(feature, context)]
     renderer.stopRender(context)
     return found
+
+
+def pixel(place):
+    canvas = iface.mapCanvas()
+    driver.pause(0.1)
+    driver.wait_until(lambda: not canvas.isDrawing())
+    return canvas.grab().toImage().pixelColor(driver.pixel_of(place)).name()
 
 
 def messages():

@@ -7,7 +7,7 @@ import pytest
 import qgis.utils
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.utils import iface
-from support import HUB, PYTHON, command_line, figures, is_running, rows, set_value, stored
+from support import HUB, PYTHON, command_line, figures, is_running, pixel, rows, set_value, stored
 
 from qgis_plugin import driver
 
@@ -137,12 +137,17 @@ def test_drawing_links_does_not_compute_it_again(covered, dock):
 
 
 def test_it_leaves_the_map_when_it_is_turned_off_or_the_panel_is_closed(covered, dock):
+    inside, blank = (-46.62, -23.56), iface.mapCanvas().canvasColor().name()
     for switch in (dock.coverage_panel.shown.setChecked, dock.setUserVisible):
+        driver.wait_until(lambda: pixel(inside) != blank)
         switch(False)
-        driver.settle_coverage()
-        left = QgsProject.instance().mapLayersByName("Coverage in rain")
-        switch(True)
-        assert (left, len(polygons(dock))) == ([], 3)
+        try:
+            driver.settle_coverage()
+            assert not QgsProject.instance().mapLayersByName("Coverage in rain")
+            driver.wait_until(lambda: pixel(inside) == blank, 20)
+        finally:
+            switch(True)
+        assert len(polygons(dock)) == 3
 
 
 def test_a_saved_project_has_one_layer_of_coverage(covered, dock, tmp_path):

@@ -7,7 +7,6 @@ import pytest
 import qgis.utils
 from qgis.core import QgsField, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QVariant
-from qgis.utils import iface
 from support import (
     EXAMPLE,
     HUB,
@@ -17,6 +16,7 @@ from support import (
     figures,
     link_id,
     messages,
+    pixel,
     rows,
     set_value,
     stored,
@@ -24,13 +24,6 @@ from support import (
 )
 
 from qgis_plugin import driver
-
-
-def pixel(place):
-    canvas = iface.mapCanvas()
-    driver.pause(0.1)
-    driver.wait_until(lambda: not canvas.isDrawing())
-    return canvas.grab().toImage().pixelColor(driver.pixel_of(place)).name()
 
 
 def test_after_every_kind_of_edit_the_figures_are_the_command_lines(live, tmp_path):
