@@ -5,7 +5,7 @@ import click
 
 import georain
 from georain.cli import options
-from georain.cli.printing import figure, outage, say_json, say_table, verdict
+from georain.cli.printing import figure, outage, say_json, say_table, verdict, warn
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.labels import column_label
 from georain.core.names import percent_text, split_percent_column
@@ -44,6 +44,12 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
         from georain.report.figures import save
 
         save(plot_models(**flags), plot, overwrite=bool(overwrite))
+    if "budget_margin_db" in result:
+        warn(
+            [
+                f"The budget leaves {result['budget_margin_db']:.1f} dB, but --fade-margin-db was used."
+            ]
+        )
     if as_json:
         say_json(result)
         return

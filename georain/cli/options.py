@@ -183,9 +183,12 @@ def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, An
     from georain.io.config import read_config
 
     saved = read_config(config_file)
+    # A flag for a field replaces what either table says of it.
+    flagged = {*chosen.get("columns", {}), *chosen.get("values", {})}
     for name in ("columns", "values"):
         if isinstance(saved.get(name), dict):
-            chosen[name] = saved[name] | chosen.get(name, {})
+            kept = {field: how for field, how in saved[name].items() if field not in flagged}
+            chosen[name] = kept | chosen.get(name, {})
     if chosen.keys() & {"output", "in_place"}:
         saved = {name: value for name, value in saved.items() if name not in ("output", "in_place")}
     for name in ("in_place", "overwrite", "strict"):

@@ -87,6 +87,11 @@ def command(
                 progress=report,
                 **settings,
             )
+        # Before the summary, which a closed pipe cuts short.
+        if save_config is not None and paths is networks[-1]:
+            where = {"inputs": inputs, "output": output, "in_place": in_place}
+            how = {"strict": strict, "scheduler": scheduler}
+            write_config(save_config, where | how | checked.as_dict())
         rejected |= bool(summary.rejected)
         warn(summary.warnings)
         if as_json:
@@ -95,14 +100,5 @@ def command(
             say_summary(summary)
             if paths is not networks[-1]:
                 say()
-    if save_config is not None:
-        where = {
-            "inputs": inputs,
-            "output": output,
-            "in_place": in_place,
-            "strict": strict,
-            "scheduler": scheduler,
-        }
-        write_config(save_config, where | checked.as_dict())
     if strict and rejected:
         raise click.exceptions.Exit(1)

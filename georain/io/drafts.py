@@ -18,17 +18,21 @@ _NEARLY_FULL_BYTES = 1 << 20
 
 def check_output(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
     """Refuse, before any work, an output that would destroy something or cannot be made."""
+    inputs = list(inputs)
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(
-            f"The output {path} is an input. Give -o another name, or use --in-place to add "
-            "the results to a GeoPackage."
+            f"The output {path} is an input. Give it another name; or, for the results of run, "
+            "add them to a GeoPackage with --in-place."
         )
+    for folder in filter(Path.is_dir, inputs):
+        if path.suffix.lower().endswith("parquet") and folder.resolve() in path.resolve().parents:
+            raise InputError(f"{path} would become part of the input {folder}. Put it elsewhere.")
     if path.is_dir():
-        raise InputError(f"The output {path} is a folder. Give -o a file's name.")
+        raise InputError(f"The output {path} is a folder. Give a file's name.")
     if path.exists() and not overwrite:
-        raise InputError(f"{path} exists. Replace it with --overwrite, or give -o another name.")
+        raise InputError(f"{path} exists. Replace it with --overwrite, or choose another name.")
     if not path.absolute().parent.is_dir():
-        raise InputError(f"There is no folder {path.parent}. Make it, or give -o another path.")
+        raise InputError(f"There is no folder {path.parent}. Make it, or choose another path.")
 
 
 @contextmanager

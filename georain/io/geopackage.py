@@ -10,6 +10,7 @@ from operator import itemgetter
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyogrio
 
 from georain.core.names import COVERAGE, HUBS, LAYER_ORDER, RESULT_LAYERS, STATIONS, UNSERVED
@@ -25,6 +26,7 @@ LayerParts = Iterable[tuple[str, Layer]]
 
 # Older QGIS warns of any later version.
 _VERSION = "1.2"
+_DIGITS_IN_A_DOUBLE = 15
 _TYPE_IF_EMPTY = {HUBS: "Point", STATIONS: "Point", UNSERVED: "Point", COVERAGE: "Polygon"}
 
 
@@ -154,6 +156,17 @@ def _storable(layer: Layer) -> pa.Table:
         elif pa.types.is_nested(kind):
             values = [v if v is None else json.dumps(v, default=str) for v in column.to_pylist()]
             table = table.set_column(index, field.name, pa.array(values, pa.string()))
-        elif pa.types.is_null(kind) or pa.types.is_time(kind) or pa.types.is_duration(kind):
+        elif pa.types.is_timestamp(kind) and kind.tz:
+            table = table.set_column(index, field.name, column.cast(pa.timestamp(kind.unit, "UTC")))
+        elif _needs_text(column):
             table = table.set_column(index, field.name, as_text(column))
     return table if layer.wkb is None else table.append_column("geom", layer.wkb)
+
+
+def _needs_text(column: pa.ChunkedArray) -> bool:
+    kind = column.type
+    if pa.types.is_decimal(kind):
+        return kind.precision > _DIGITS_IN_A_DOUBLE
+    if pa.types.is_uint64(kind):
+        return (pc.max(column).as_py() or 0) > 2**53
+    return pa.types.is_null(kind) or pa.types.is_time(kind) or pa.types.is_duration(kind)

@@ -119,8 +119,9 @@ def write_cog(
         labels = (f"{stop:.{decimals}f} {unit}" for stop in stops)
         style = qml.raster_document(shown + 1, zip(stops.tolist(), labels, _RAMP, strict=True))
         (scratch / "map.qml").write_text(style, encoding="utf-8")
-        # GDAL would go on using the statistics that it noted beside an earlier file.
-        Path(f"{path}.aux.xml").unlink(missing_ok=True)
+        # GDAL would go on using the statistics, pyramids and mask of an earlier file.
+        for suffix in (".aux.xml", ".ovr", ".msk"):
+            Path(f"{path}{suffix}").unlink(missing_ok=True)
         publish(scratch / "map.tif", path)
         publish(scratch / "map.qml", style_path(path))
     return list(zip(low.tolist(), high.tolist(), strict=True))

@@ -4,6 +4,7 @@ import sqlite3
 from pathlib import Path
 
 from georain.core.errors import InputError
+from georain.core.names import REJECTED, RUN
 from georain.io.database import has_table, owned_layers, quoted
 
 # The tables that may describe a layer, those that refer to others first.
@@ -18,13 +19,22 @@ _CATALOGUES = (
 
 
 def check_names(database: sqlite3.Connection, path: Path) -> None:
-    """Refuse where a layer of the user's has the name of a result."""
+    """Refuse where a layer of the user's has the name of a result, or a plan would lose rows."""
     ours = owned_layers(database)
+    query = "SELECT identifier FROM main.gpkg_contents WHERE identifier <> table_name"
+    titles = {title for (title,) in database.execute(query)}
     for name in _draft_layers(database):
-        if has_table(database, name) and name not in ours:
+        if name in titles or (has_table(database, name) and name not in ours):
             raise InputError(
                 f"{path} has a layer of its own named {name!r}, which --in-place would replace. "
                 "Rename that layer, or write the results to another file with -o."
+            )
+    if {REJECTED, RUN} <= {*ours}:
+        query = f"SELECT command FROM main.{RUN}, main.{REJECTED} WHERE command <> 'run' LIMIT 1"
+        if planned := database.execute(query).fetchone():
+            raise InputError(
+                f"{path} lists the hubs that {planned[0]} rejected, which --in-place would erase. "
+                "Write the results to another file with -o."
             )
 
 

@@ -1,6 +1,6 @@
 """A layer in memory: Arrow columns, which keep a user's types, and geometry as WKB."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 from pyproj import CRS
 
 from georain.core.arrays import Ints, Texts
+from georain.core.errors import InputError
+from georain.core.fields import ID_FIELDS
 from georain.core.notes import Notes
 
 if TYPE_CHECKING:
@@ -40,11 +42,17 @@ class Layer:
         pairs = zip(self.table.column_names, self.table.columns, strict=True)
         return {n for n, own in pairs if n in results and _same_values(own, to_arrow(results[n]))}
 
-    def with_results(self, results: Mapping[str, Any], repeated: set[str] | None = None) -> "Layer":
+    def with_results(
+        self,
+        results: Mapping[str, Any],
+        repeated: set[str] | None = None,
+        *,
+        reserved: Callable[[str], bool] = lambda _: False,
+    ) -> "Layer":
         """The user's columns, then the results.
 
-        A user's column whose name is taken is kept as `input_NAME`, unless the result has
-        `repeated` it. A part of a layer is told which those are, so that all parts agree.
+        A user's column whose name is taken or `reserved` is kept as `input_NAME`, unless the
+        result has `repeated` it. A part of a layer is told which those are, so that parts agree.
         """
         repeated = self.repeated_by(results) if repeated is None else repeated
         added = {name: to_arrow(values) for name, values in results.items()}
@@ -59,7 +67,7 @@ class Layer:
             ):
                 column = added.pop(own.name)
                 own = pa.field(own.name, column.type)
-            elif own.name.casefold() in taken or not own.name:
+            elif own.name.casefold() in taken or not own.name or reserved(own.name):
                 own = own.with_name(free_name(f"input_{own.name}", taken | theirs))
             taken.add(own.name.casefold())
             fields.append(own)
@@ -107,8 +115,18 @@ class Source:
 def from_frame(frame: "pd.DataFrame") -> Source:
     """A DataFrame or GeoDataFrame. Its rows are numbered from 0, whatever its index."""
     import geopandas as gpd
+    import pandas as pd
     import shapely
 
+    if isinstance(frame, gpd.GeoSeries):
+        frame = frame.to_frame()
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"Give a DataFrame or a GeoDataFrame, not {type(frame).__name__}. For a file, use "
+            "georain.run."
+        )
+    if frame.index.name in ID_FIELDS and frame.index.name not in frame:
+        frame = frame.reset_index()
     wkb = crs = None
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
         wkb, crs = (

@@ -1,6 +1,7 @@
 """Polarization as a tilt from the horizontal."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats
@@ -39,3 +40,10 @@ def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
     index = encoded.indices.to_numpy()
     columns.reject("polarization", np.isnan(tilt_deg)[index], "is not H, V, C or a tilt in degrees")
     return tilt_deg[index], assumed[index]
+
+
+def spelled(tilt_deg: Floats, assumed: Bools) -> pa.Array:
+    """Tilts as a register would hold them, and nothing where none was given."""
+    tilts, index = np.unique(tilt_deg, return_inverse=True)
+    words = [{0: "H", 45: "C", 90: "V"}.get(tilt, f"{tilt}°") for tilt in tilts.tolist()]
+    return pa.array(words, pa.string()).take(pa.array(index, mask=assumed | np.isnan(tilt_deg)))

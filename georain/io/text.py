@@ -42,6 +42,9 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
     except csv.Error as error:
         raise InputError(f"{path}, {error}. Close the quote that opens there.") from error
 
+    if re.search(r"'[-+=@]", text):
+        # The apostrophe that keeps a spreadsheet from running a cell is no part of it.
+        columns = [pc.replace_substring_regex(c, r"^'([-+=@])", r"\1") for c in columns]
     if not names[-1]:
         # A separator at the end of the header is no column that a row could lack.
         cell_count = cell_count + (cell_count > 0)

@@ -16,6 +16,8 @@ from georain.core.errors import InputError
 from georain.io import wkb
 from georain.io.layer import Layer, Source
 
+# Arrow cannot yet select rows of a view.
+_PLAIN_TYPES = ((pa.string_view(), pa.string()), (pa.binary_view(), pa.binary()))
 _KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
 
 
@@ -114,7 +116,7 @@ def loosened(table: pa.Table) -> pa.Table:
     fields = [
         pa.field(
             field.name,
-            field.type,
+            next((plain for view, plain in _PLAIN_TYPES if field.type == view), field.type),
             metadata={k: v for k, v in (field.metadata or {}).items() if k in _KEPT_METADATA},
         )
         for field in table.schema

@@ -91,7 +91,8 @@ class Analysis:
                 )
             yield names.HUBS, hub_layer(self.survey, self.links, self.ends, self.pairs)
         for name, (rows, results) in self.row_results().items():
-            yield name, rows.with_results(results | (learnt if name == names.LINKS else {}))
+            every = results | (learnt if name == names.LINKS else {})
+            yield name, rows.with_results(every, reserved=names.is_path_result)
 
 
 def rejected_layer(survey: Survey) -> Layer:

@@ -193,7 +193,8 @@ def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) 
             link = np.searchsorted(table["source_row"].to_numpy(), worst["row"].to_numpy())
             results |= worst_interferers(worst, link, table.num_rows)
         layer = Layer(theirs, shapes["wkb"].combine_chunks(), part.crs)
-        job.write(name, index, iter([layer.with_results(results, repeated[name])]))
+        layer = layer.with_results(results, repeated[name], reserved=names.is_path_result)
+        job.write(name, index, iter([layer]))
 
 
 def _split(name: str, pairs: Floats) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from georain.core.flags import Flag, flag_names
 from georain.core.progress import Progress, silent
 from georain.io import wkb
 from georain.io.layer import Layer
+from georain.io.polarization import spelled
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
 from georain.network.geodesics import between, geocentric_m, the_short_way
 from georain.studies.analysis import rejected_layer
@@ -221,15 +222,11 @@ def _equipment(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict
 def _link_fields(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Any]:
     """The fields that `run` needs to find the same availability."""
     values = _equipment(hubs, hub, subscribers, home)
-    tilts, index = np.unique(values["tilt_deg"], return_inverse=True)
-    spelled = np.array(
-        [{0: "H", 45: "C", 90: "V"}.get(t, f"{t}°") for t in tilts.tolist()], dtype=object
-    )
     assumed = hubs.flags[hub] & Flag.POLARIZATION_ASSUMED != 0
     kept = [*BUDGET_FIELDS, "fade_margin_db", "required_si_db", *filter(local_rain_percent, values)]
     return {
         "frequency_ghz": values["frequency_ghz"],
-        "polarization": pa.array(spelled[index], pa.string(), mask=assumed),
+        "polarization": spelled(values["tilt_deg"], assumed),
         **{name: values[name] for name in kept if name in values},
     }
 

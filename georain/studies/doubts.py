@@ -7,7 +7,7 @@ from georain.core.fields import BUDGET_FIELDS
 from georain.core.notes import Notes
 from georain.io.columns import Columns
 from georain.io.vocabulary import Rule
-from georain.studies.reruns import users_own
+from georain.studies.reruns import is_result, users_own
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
 _LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
@@ -51,8 +51,9 @@ def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
             )
 
     total = columns.find("losses_db") if "losses_db" in values else None
-    if "runner_up_hub_id" in columns.table.column_names:
-        return  # `connect` has counted its subscribers' losses already.
+    connected = "runner_up_hub_id" in columns.table.column_names
+    if connected or is_result(columns) or columns.is_set("losses_db"):
+        return  # The losses were settled before.
     losses = [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]
     if has_budget and losses and not (total and total.has("total")):
         columns.notes.warnings.append(
@@ -66,6 +67,8 @@ def warn_of_outranked(columns: Columns, values: dict[str, Floats]) -> None:
     for field in filter(columns.is_set, values):
         rivals = [_OUTRANKED_BY.get(field, ()), ("fade_margin_db",) * (field in BUDGET_FIELDS)]
         for names in (names for names in rivals if names and {*names} <= values.keys()):
+            if all(map(columns.is_set, names)):
+                continue
             if count := np.count_nonzero(~np.isnan([values[name] for name in names]).any(axis=0)):
                 remedy = " ".join(f'--column "{name}="' for name in names)
                 columns.notes.warnings.append(

@@ -169,9 +169,9 @@ def evaluate(fading: Fading, percent: Floats, margin_db: Floats) -> Figures:
 def path_model(family: str, name: str) -> Model:
     models = FAMILIES[family]
     if name not in models:
-        rows = "lines, which are links" if family == "terrestrial" else "points, which are stations"
+        paths = "Links (lines)" if family == "terrestrial" else "Earth stations (points)"
         raise InputError(
-            f"The input has {rows}, and {name} is no {family} model. "
+            f"{paths} are asked for, and {name} is no {family} model. "
             f"Give --model one of: {', '.join(models)}."
         )
     return models[name]

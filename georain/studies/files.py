@@ -1,6 +1,7 @@
 """What the studies that go from files to files share."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
@@ -31,7 +32,8 @@ def new_output(
         target = target / f"{inputs[0].stem}_{ending}.gpkg"
     if target.suffix.lower() not in exports.SUFFIXES:
         raise InputError(
-            f"The extension of {target} names no format. Use one of: {', '.join(exports.SUFFIXES)}."
+            f"{target} is no folder, and its extension names no format. Make the folder, or use "
+            f"one of: {', '.join(exports.SUFFIXES)}."
         )
     # A missing input is the better thing to report.
     if inputs[0].exists():
@@ -74,6 +76,20 @@ def named_errors(path: Path, flags: Mapping[str, str] | None = None) -> Iterator
         for usual, own in (flags or {}).items():
             message = message.replace(usual, own)
         raise InputError(f"{path}: {message}") from error
+
+
+@contextmanager
+def fields_as_flags() -> Iterator[None]:
+    """For commands that have a flag for each field, and no `--set`."""
+
+    def flag(match: re.Match[str]) -> str:
+        field = "rain_001_mmh" if match[1] == "local_rain_mmh_p0_01" else match[1]
+        return f"--{field.replace('_', '-')} "
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(r"--set (\w+)=", flag, str(error))) from error
 
 
 class TableOutput:

@@ -26,7 +26,7 @@ from georain.io.geotiff import style_path, write_cog
 from georain.io.layer import Layer, Source
 from georain.network.geodesics import to_lon_lat
 from georain.studies.fading import Fading, evaluate
-from georain.studies.files import PathLike, files_named_by
+from georain.studies.files import PathLike, fields_as_flags, files_named_by
 from georain.studies.grids import map_grid
 from georain.studies.hops import LONGEST_KM, Radios, longest_hop_km, target_percentages
 from georain.studies.locating import SHORTEST_KM
@@ -82,9 +82,10 @@ def write_map(
     one_of("kind of map", kind, MAP_KINDS)
     values = {f: keywords.pop(f) for f in VALUE_FIELDS if keywords.get(f) is not None}
     keywords = {name: value for name, value in keywords.items() if value is not None}
-    options = Options.of(
-        {"percent": _RAIN_PERCENT if kind == "rain" else None, "values": values, **keywords}
-    )
+    keywords["values"] = {**keywords.get("values", {}), **values}
+    options = Options.of({"percent": _RAIN_PERCENT if kind == "rain" else None, **keywords})
+    if length_km is not None:
+        length_km = number("--length-km", length_km, SHORTEST_KM, LONGEST_KM)
     path, polygon_path = Path(output), Path(area) if area else None
     if path.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(f"A map is a GeoTIFF. Give -o a name that ends in .tif, not {path.name}.")
@@ -92,7 +93,8 @@ def write_map(
         check_output(file, files_named_by(options), overwrite)
     grid, polygon = map_grid(bbox, polygon_path, resolution, options)
     rain = rain_source(options)
-    theme = _theme(kind, options, rain, length_km, target)
+    with fields_as_flags():
+        theme = _theme(kind, options, rain, length_km, target)
     raised = np.zeros(1, dtype=np.int64)
 
     def values_in(window: Window) -> Floats:
@@ -164,7 +166,8 @@ def _theme(
         return fading_at
 
     if kind == "attenuation":
-        hop_km = number("--length-km", length_km, SHORTEST_KM, LONGEST_KM)
+        if (hop_km := length_km) is None:
+            raise InputError("This map needs the hop's length. Give --length-km.")
 
         def att_db(position: Floats) -> tuple[Floats, Ints]:
             every = np.arange(len(position))

@@ -1,15 +1,19 @@
-"""A result that is edited and run again must not pass its old figures off as the user's own."""
+"""A result can be run again: it holds its inputs, and its figures never pass for the user's."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from georain.core.arrays import Floats
+from georain.core.arrays import Floats, Ints
+from georain.core.fields import QUANTITIES
+from georain.core.flags import Flag
 from georain.core.labels import column_label
 from georain.core.notes import Notes
 from georain.io.columns import Columns
 from georain.io.headers import Header
 from georain.io.numbers import parse_numbers
+from georain.io.polarization import spelled
 
 # Fields that a run fills in: the result column that shows when it did, and the field it needs.
 _DERIVED = {
@@ -17,21 +21,30 @@ _DERIVED = {
     "elevation_deg": ("satellite_elevation_deg", "satellite_lon_deg"),
     "altitude_m": ("itu_altitude_m", "altitude_m"),
 }
-# Fields that a result repeats under their own names, beside the column that they were read from.
-_REPEATED = ("frequency_ghz", "target_percent", *_DERIVED)
+# The fields that are among the results anyway.
+_IN_RESULTS = ("frequency_ghz", "tilt_deg", "target_percent", *_DERIVED)
+
+
+def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> dict[str, Any]:
+    """Fields that were set, converted or named otherwise, so that a result can be run as it is."""
+    read: dict[str, Any] = {f: column for f, column in values.items() if f not in _IN_RESULTS}
+    mapping = columns.notes.mapping
+    if mapping.get("polarization", "polarization") != "polarization":
+        read["polarization"] = spelled(values["tilt_deg"], flags & Flag.POLARIZATION_ASSUMED != 0)
+    return {field: column for field, column in read.items() if mapping.get(field) != field}
 
 
 def users_own(columns: Columns) -> list[Header]:
     """The unused columns that hold anything, without those that an earlier run added."""
     unused = list(filter(columns.is_filled, columns.unused()))
-    if not _is_result(columns):
+    if not is_result(columns):
         return unused
     return [h for h in unused if not (column_label(h.name) or h.name.startswith("input_"))]
 
 
 def without_derived(columns: Columns, values: dict[str, Floats]) -> dict[str, Floats]:
     """The fields, with NaN wherever an earlier run worked one out, so that it is done afresh."""
-    if not _is_result(columns):
+    if not is_result(columns):
         return values
     given = dict(values)
     for field, (proof, needed) in _DERIVED.items():
@@ -47,8 +60,8 @@ def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> No
     table = columns.table.select([i for i, n in enumerate(columns.table.column_names) if n in own])
     layer = replace(columns.source.layer, table=table)
     originals = Columns(replace(columns.source, layer=layer, notes=Notes()), {}, {})
-    for field in _REPEATED:
-        found, used = originals.candidates(field), columns.find(field) if field in values else None
+    for field in filter(QUANTITIES.__contains__, values):
+        found, used = originals.candidates(field), columns.find(field)
         if len(found) == 1 and used and used.name == field:
             original = originals.numbers(field)
             if (~np.isnan(original) & ~np.isclose(original, values[field])).any():
@@ -58,5 +71,5 @@ def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> No
                 )
 
 
-def _is_result(columns: Columns) -> bool:
+def is_result(columns: Columns) -> bool:
     return any(name.startswith("itu_att_db_p") for name in columns.table.column_names)

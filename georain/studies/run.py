@@ -101,6 +101,8 @@ def output_path(
 
 
 def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
+    if hasattr(source, "columns"):
+        raise InputError("Give the path of a file. For a frame, use georain.predict.")
     paths = [Path(source)] if isinstance(source, str | os.PathLike) else list(map(Path, source))
     if not paths or len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Give at least one input, and each only once.")

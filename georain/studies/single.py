@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from georain.core.checks import number
 from georain.core.errors import InputError
-from georain.core.flags import flag_names
+from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
 from georain.io import wkb
 from georain.io.layer import Layer, Source, table_of
@@ -17,6 +17,7 @@ from georain.network.geodesics import destination
 from georain.studies.analysis import Analysis
 from georain.studies.budgets import clear_air_db_km
 from georain.studies.fading import evaluate, every_model
+from georain.studies.files import fields_as_flags
 from georain.studies.locating import SHORTEST_KM, WGS84
 from georain.studies.options import Options
 from georain.studies.paths import Paths, outage_columns
@@ -54,6 +55,10 @@ def compare_models(
         }
 
     margin_db = paths.columns.get("fade_margin_db", np.array([np.nan]))
+    # The budget's margin is news only where a given one took its place.
+    if row.get("budget_margin_db") not in (None, row.get("fade_margin_db")):
+        result["budget_margin_db"] = row["budget_margin_db"]
+    own_flags = analysis.survey.flags | paths.flags & Flag.BUDGET_INCOMPLETE
     result["models"] = []
     for fading in every_model(
         "terrestrial" if analysis.links else "earth-space", paths.fading, asked
@@ -65,7 +70,7 @@ def compare_models(
         }
         if "fade_margin_db" in result:
             columns |= outage_columns(margin_db, paths.columns["target_percent"], figures.outage)
-        columns["flags"] = flag_names(figures.flags | analysis.survey.flags)
+        columns["flags"] = flag_names(figures.flags | own_flags)
         result["models"] += table_of(columns).to_pylist()
     return result
 
@@ -92,7 +97,8 @@ def _one_path(
         half_km = np.array([number("--length-km", length_km, 2 * SHORTEST_KM, 1000) / 2])
         geometry = wkb.lines(*(destination(centre, np.array([way]), half_km) for way in (180, 0)))
     source = Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
-    analysis = Analysis(survey_links(source, options), options)
+    with fields_as_flags():
+        analysis = Analysis(survey_links(source, options), options)
     if reason := analysis.survey.rejections.reasons[0]:
         raise InputError(f"This path cannot be computed: {reason}.")
     paths = analysis.links or analysis.stations

@@ -21,7 +21,7 @@ from georain.studies.doubts import warn_of_outranked, warn_of_terrestrial_points
 from georain.studies.lengths import mismatched_lengths
 from georain.studies.locating import Places, is_about_sites, locate
 from georain.studies.options import Options
-from georain.studies.reruns import without_derived
+from georain.studies.reruns import fields_as_read, without_derived
 
 OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
 
@@ -67,7 +67,9 @@ def survey_links(source: Source, options: Options, sites: Source | None = None) 
     flags |= Flag.LENGTH_MISMATCH.where(
         mismatched_lengths(columns, places, layer.crs.is_geographic)
     )
-    return finish(columns, layer, places, values, flags)
+    survey = finish(columns, layer, places, values, flags)
+    read = fields_as_read(columns, values, flags)
+    return replace(survey, layer=survey.layer.with_results(read)) if read else survey
 
 
 def read_radio(columns: Columns, options: Options) -> tuple[dict[str, Floats], Ints]:

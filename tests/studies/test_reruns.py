@@ -60,3 +60,32 @@ def test_an_original_column_that_is_edited_is_named():
 def test_a_set_value_that_has_no_effect_is_named(field, columns, remedy):
     with pytest.warns(GeorainWarning, match=f"--set {field} gives way.*{remedy}"):
         predict_links(star(0, 5, **BUDGET, **columns), values={field: 25})
+
+
+def test_no_figure_of_the_earlier_run_keeps_its_name():
+    result = predict_links(star([0, 30], 5, fade_margin_db=60), differential="souza")
+    again = predict_links(
+        result.assign(frequency_ghz=38), percent=0.01, columns={"fade_margin_db": ""}
+    )
+    stale = {"att_db_p0_001", "meets_target", "outage_percent", "worst_interferer_id"}
+    assert not stale & {*again}
+    assert {f"input_{name}" for name in stale} <= {*again}
+
+
+def test_a_result_holds_the_fields_that_it_was_computed_with():
+    links = star([0, 30], 5, **BUDGET, losses_db=1).rename(columns={"tx_power_dbm": "Potência"})
+    values = {"losses_db": 10, "polarization": "H", "threshold_dbm": -70}
+    result = predict_links(links, values=values)
+    assert result[[*values, "tx_power_dbm"]].iloc[0].tolist() == [10, "H", -70, 18]
+    assert_allclose(predict_links(result).outage_percent, result.outage_percent)
+    weaker = predict_links(result.assign(tx_power_dbm=8).drop(columns="Potência"))
+    assert_allclose(weaker.fade_margin_db, result.fade_margin_db - 10)
+
+
+def test_a_csv_result_is_read_back_without_its_apostrophes(tmp_path):
+    (tmp_path / "in.csv").write_text("id,lon_a,lat_a,lon_b,lat_b,f\n-5,-46 38 19,-23,-46.6,-23,23")
+    georain.run(tmp_path / "in.csv", tmp_path / "first.csv")
+    assert "'-46 38 19" in (tmp_path / "first.csv").read_text("utf-8")
+    georain.run(tmp_path / "first.csv", tmp_path / "second.gpkg")
+    link = read(tmp_path / "second.gpkg").iloc[0]
+    assert (link.link_id, link.geometry.coords[0][0]) == ("-5", pytest.approx(-46.638611))
