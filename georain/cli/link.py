@@ -45,11 +45,8 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
 
         save(plot_models(**flags), plot, overwrite=bool(overwrite))
     if "budget_margin_db" in result:
-        warn(
-            [
-                f"The budget leaves {result['budget_margin_db']:.1f} dB, but --fade-margin-db was used."
-            ]
-        )
+        left_db = result["budget_margin_db"]
+        warn([f"The budget leaves {left_db:.1f} dB, but --fade-margin-db was used."])
     if as_json:
         say_json(result)
         return

@@ -21,7 +21,7 @@ from georain.core.fields import (
 from georain.io.angles import angles_under, parse_angles
 from georain.io.headers import Header, best_fits, read_headers
 from georain.io.layer import Source
-from georain.io.measurement_vocabulary import MEASUREMENT_RULES
+from georain.io.measurement_vocabulary import MEASUREMENT_RULES, RAIN_001
 from georain.io.numbers import Numbers, decimal_mark, parse_numbers
 from georain.io.units import CONVERSIONS, frequency_unit, unit_named
 from georain.io.vocabulary import RULES, Rule
@@ -65,7 +65,7 @@ class Columns:
         given = {field: str(value) for field, value in (values or {}).items()}
         for flag, fields, known in (
             ("--column", chosen or {}, {*MEASUREMENT_RULES, *MEASUREMENT_QUANTITIES}),
-            ("--set", given, {*MEASUREMENT_QUANTITIES, "polarization"}),
+            ("--set", given, {*MEASUREMENT_QUANTITIES, "polarization", RAIN_001}),
         ):
             for field in fields:
                 one_of(f"field for {flag},", field, sorted(known))
@@ -83,7 +83,7 @@ class Columns:
         if field in self._chosen:
             return [header for header in [self._chosen[field]] if header]
         free = [header for header in self.headers if header not in self._chosen.values()]
-        exact = [header for header in free if _plain_name(header) == field]
+        exact = [header for header in free if plain_name(header.name) == field]
         found = exact or best_fits(free, self._rules.get(field, ()), self._units(field))
         # An empty column is no rival: KML, for one, always has an id and a name.
         filled = [h for h in free if self.is_filled(h)]
@@ -183,11 +183,7 @@ class Columns:
         self.rejections.add(wrong, f"{field} {fault}")
 
     def local_rain_fields(self) -> list[str]:
-        names = [
-            *map(_plain_name, self.headers),
-            *self._chosen,
-            *self._values,
-        ]
+        names = [*map(plain_name, self.table.column_names), *self._chosen, *self._values]
         return [
             name for name in dict.fromkeys(names) if local_rain_percent(name) and self.has(name)
         ]
@@ -263,6 +259,6 @@ class Columns:
         raise InputError(f"There is no such column as {name!r}. {hint}")
 
 
-def _plain_name(header: Header) -> str:
+def plain_name(name: str) -> str:
     """A column's name as a field would be spelled: p0.01 is p0_01."""
-    return re.sub(r"(?<=\d)[.,](?=\d)", "_", header.name.strip().lower())
+    return re.sub(r"(?<=\d)[.,](?=\d)", "_", name.strip().lower())

@@ -10,7 +10,7 @@ from georain.core.fields import QUANTITIES
 from georain.core.flags import Flag
 from georain.core.labels import column_label
 from georain.core.notes import Notes
-from georain.io.columns import Columns
+from georain.io.columns import Columns, plain_name
 from georain.io.headers import Header
 from georain.io.numbers import parse_numbers
 from georain.io.polarization import spelled
@@ -31,7 +31,7 @@ def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> 
     mapping = columns.notes.mapping
     if mapping.get("polarization", "polarization") != "polarization":
         read["polarization"] = spelled(values["tilt_deg"], flags & Flag.POLARIZATION_ASSUMED != 0)
-    return {field: column for field, column in read.items() if mapping.get(field) != field}
+    return {f: column for f, column in read.items() if plain_name(mapping.get(f, "")) != f}
 
 
 def users_own(columns: Columns) -> list[Header]:

@@ -40,7 +40,7 @@ def test_a_station_gives_what_a_run_gives():
         (["--length-km", 2, "--elevation-deg", 30], "either"),
         (["--length-km", 0], "--length-km"),
         (["--length-km", 2, "--frequency-ghz", 23000], "outside 1 to 1000 GHz"),
-        (["--length-km", 2, "--fade-margin-db", "nan"], "fade_margin_db"),
+        (["--length-km", 2, "--fade-margin-db", "nan"], "--fade-margin-db"),
         (["--satellite-lon-deg", 170], "below the horizon"),
     ],
 )

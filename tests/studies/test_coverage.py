@@ -122,9 +122,9 @@ def test_the_antimeridian_and_the_poles(place, crs):
 @pytest.mark.parametrize(
     ("fault", "reason"),
     [
-        ({"threshold_dbm": None}, "no usable budget: threshold_dbm is missing"),
-        ({"tx_power_dbm": None}, "no usable budget: tx_power_dbm is missing"),
-        ({"gain_b_dbi": None}, "no usable budget: gain_b_dbi is missing"),
+        ({"threshold_dbm": np.nan}, "no usable budget: threshold_dbm is missing"),
+        ({"tx_power_dbm": np.nan}, "no usable budget: tx_power_dbm is missing"),
+        ({"gain_b_dbi": np.nan}, "no usable budget: gain_b_dbi is missing"),
         ({"losses_db": 150}, "no usable budget: no margin at any distance"),
         ({"azimuth_deg": 90}, "a sector needs both azimuth_deg and sector_width_deg"),
     ],

@@ -112,6 +112,11 @@ def test_r001_is_the_rate_at_that_percentage_alone(table, name):
         convert(path, **UPWARDS)
 
 
+def test_r001_can_be_set_for_every_row(table):
+    seen = score(table(CURVE | LINK), values={"local_rain_mmh_p0_01": 77}).observations
+    assert seen.fading.rain_mmh(np.array([[0.01]])) == pytest.approx(77)
+
+
 def test_one_rate_at_every_percentage_is_refused(table):
     path = table(CURVE | LINK | {"rain_mmh": 77})
     for read in (score, read_gauge, lambda path: convert(path, **UPWARDS)):

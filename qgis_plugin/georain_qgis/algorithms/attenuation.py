@@ -97,5 +97,9 @@ class Attenuation(GeoPackageAlgorithm):
         )
         if summary["failing"] is not None:
             say(f"Missing their availability target: {summary['failing']:,}.")
+        if summary["unjudged"]:
+            say(f"Not judged against a target: {summary['unjudged']:,}.")
+        if summary["below_si"]:
+            say(f"Pairs below their required S/I for too long: {summary['below_si']:,}.")
         for flag, count in summary["pair_flags"].items():
             say(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged pairs: {count:,}.")

@@ -57,6 +57,7 @@ def test_it_equals_the_command_line(run, example, tmp_path):
     assert len(set(progress)) > 5
     assert progress[-1] == 100
     assert "frequency_ghz was read from: frequency_ghz" in feedback.textLog()
+    assert "Pairs below their required S/I for too long: 2." in feedback.textLog()
 
 
 def test_every_option_reaches_the_engine(run, example, tmp_path):
