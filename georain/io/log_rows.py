@@ -84,10 +84,13 @@ def read_rows(path: Path, request: Request, notes: Notes, progress: Progress) ->
         time_ms, known, spans = _settle(parts, reader.calendar, notes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    numbers = {
-        name: np.concatenate([p.numbers.pop(name)[k] for p, k in zip(parts, known, strict=True)])
-        for name in list(parts[0].numbers)
-    }
+    numbers = {}
+    for key in list(parts[0].numbers):
+        pa.default_memory_pool().release_unused()
+        pieces = [p.numbers.pop(key)[k] for p, k in zip(parts, known, strict=True)]
+        numbers[key] = np.concatenate(pieces)
+        pieces.clear()
+    pa.default_memory_pool().release_unused()
     if not choice.keys:
         _compare_names(list(spans), notes)
     labels = {header: label(first, header) for header in first.headers}
@@ -132,6 +135,8 @@ class _Reader:
             self._notes.mapping |= {f: c for f, c in columns.notes.mapping.items() if f != "layer"}
             self._notes.remarks += columns.notes.remarks
             self._notes.warnings += columns.notes.warnings
+        part.stamps = part.stamps._replace(ms=_pooled(part.stamps.ms))
+        part.numbers = {key: _pooled(value) for key, value in part.numbers.items()}
         return part
 
     def _link_numbers(self, columns: Columns, keys: Sequence[Header]) -> Ints:
@@ -146,6 +151,13 @@ class _Reader:
         self._last_link = names[-1].as_py()
         numbers = [self.links.setdefault(n, len(self.links)) for n in names.dictionary.to_pylist()]
         return np.array(numbers, np.int32)[names.indices.to_numpy()]
+
+
+def _pooled(array: np.ndarray) -> np.ndarray:
+    """A copy in Arrow's pool, which can give freed memory back. NumPy's small arrays cannot."""
+    copy = np.frombuffer(pa.allocate_buffer(array.nbytes), array.dtype)
+    copy[:] = array
+    return copy
 
 
 def _settle(
