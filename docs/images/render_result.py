@@ -60,7 +60,7 @@ def draw(project, layers, target):
     bar.setStyle("Line Ticks Up")
     bar.applyDefaultSize(core.QgsUnitTypes.DistanceKilometers)
     bar.setNumberOfSegmentsLeft(0)
-    bar.attemptMove(core.QgsLayoutPoint(MAP_MM - 55, PAGE_MM[1] - 16))
+    bar.attemptMove(core.QgsLayoutPoint(MAP_MM, PAGE_MM[1] - 16))
     layout.addLayoutItem(bar)
 
     settings = core.QgsLayoutExporter.ImageExportSettings()
