@@ -122,17 +122,17 @@ def test_the_antimeridian_and_the_poles(place, crs):
 @pytest.mark.parametrize(
     ("fault", "reason"),
     [
-        ({"threshold_dbm": np.nan}, "no usable budget: threshold_dbm is missing"),
-        ({"tx_power_dbm": np.nan}, "no usable budget: tx_power_dbm is missing"),
-        ({"gain_b_dbi": np.nan}, "no usable budget: gain_b_dbi is missing"),
+        ({"threshold_dbm": None}, "no usable budget: threshold_dbm is missing"),
+        ({"tx_power_dbm": None}, "no usable budget: tx_power_dbm is missing"),
+        ({"gain_b_dbi": None}, "no usable budget: gain_b_dbi is missing"),
         ({"losses_db": 150}, "no usable budget: no margin at any distance"),
         ({"azimuth_deg": 90}, "a sector needs both azimuth_deg and sector_width_deg"),
     ],
 )
 def test_a_hub_without_a_usable_budget_is_rejected_alone(fault, reason):
-    layers = predict_coverage(
-        pd.concat([hub(hub_id="bad", **fault), hub(hub_id="good")]), target=99.99
-    )
+    # pandas 2 warns of joining an empty column; the join puts it back.
+    bad = hub(hub_id="bad", **fault).dropna(axis=1)
+    layers = predict_coverage(pd.concat([bad, hub(hub_id="good")]), target=99.99)
     assert layers["rejected"][["hub_id", "reason"]].values.tolist() == [["bad", reason]]
     assert layers["coverage"].hub_id.tolist() == ["good"]
     assert predict_coverage(hub(**fault))["coverage"].empty
