@@ -6,6 +6,7 @@ import click
 import georain
 from georain.cli import options
 from georain.cli.printing import figure, outage, say_json, say_table, verdict, warn
+from georain.core.fields import RAIN_001
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.labels import column_label
 from georain.core.names import percent_text, split_percent_column
@@ -25,9 +26,7 @@ from georain.core.names import percent_text, split_percent_column
 @click.option("--fade-margin-db", type=float, help="The fade margin; or give the budget below.")
 @options.budget
 @click.option("--target-percent", type=float, help="The availability to meet.  [default: 99.99]")
-@click.option(
-    "--rain-001-mmh", "local_rain_mmh_p0_01", type=float, help="The local rain rate at 0.01 %."
-)
+@click.option("--rain-001-mmh", RAIN_001, type=float, help="The local rain rate at 0.01 %.")
 @options.rain
 @options.rain_height
 @options.percent

@@ -10,6 +10,8 @@ DEFAULT_TARGET_PERCENT = 99.99
 
 #: With a percentage, as in `local_rain_mmh_p0_01`: a link's own rain rate.
 LOCAL_RAIN = "local_rain_mmh"
+#: The rain rate exceeded for 0.01 % of the time.
+RAIN_001 = "local_rain_mmh_p0_01"
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,14 @@ from georain.core.fields import (
     LOCAL_RAIN,
     MEASUREMENT_QUANTITIES,
     QUANTITIES,
+    RAIN_001,
     Quantity,
     local_rain_percent,
 )
 from georain.io.angles import angles_under, parse_angles
 from georain.io.headers import Header, best_fits, read_headers
 from georain.io.layer import Source
-from georain.io.measurement_vocabulary import MEASUREMENT_RULES, RAIN_001
+from georain.io.measurement_vocabulary import MEASUREMENT_RULES
 from georain.io.numbers import Numbers, decimal_mark, parse_numbers
 from georain.io.units import CONVERSIONS, frequency_unit, unit_named
 from georain.io.vocabulary import RULES, Rule

@@ -7,10 +7,11 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints
 from georain.core.errors import InputError
+from georain.core.fields import RAIN_001
 from georain.io.columns import Columns
 from georain.io.headers import Header
 from georain.io.layer import Source
-from georain.io.measurement_vocabulary import RAIN_001, says
+from georain.io.measurement_vocabulary import says
 from georain.io.numbers import parse_numbers
 from georain.io.units import CONVERSIONS
 

@@ -87,9 +87,9 @@ def read_rows(path: Path, request: Request, notes: Notes, progress: Progress) ->
     numbers = {}
     for key in list(parts[0].numbers):
         pa.default_memory_pool().release_unused()
-        pieces = [p.numbers.pop(key)[k] for p, k in zip(parts, known, strict=True)]
-        numbers[key] = np.concatenate(pieces)
-        pieces.clear()
+        numbers[key] = np.concatenate(
+            [p.numbers.pop(key)[k] for p, k in zip(parts, known, strict=True)]
+        )
     pa.default_memory_pool().release_unused()
     if not choice.keys:
         _compare_names(list(spans), notes)

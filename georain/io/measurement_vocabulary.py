@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from georain.core.fields import RAIN_001
 from georain.io.vocabulary import RULES, Rule
 
 MEASUREMENT_CONCEPTS = {
@@ -49,8 +50,6 @@ MARKS = {
     "depth": "mm cm inch inches accumulated accumulation accum acumulada acumulado cumulative "
     "amount depth total sum tips daily annual",
 }
-#: The rain rate exceeded for 0.01 % of the time.
-RAIN_001 = "local_rain_mmh_p0_01"
 # What the letters of "dd/mm/yyyy h:m:s" mean elsewhere.
 _PATTERN = "date y sec min hem other"
 _NOT_MEASURED = f"{MARKS['predicted']} {MARKS['not_rain']}"

@@ -4,7 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from georain.core.arrays import Bools, Floats
+from georain.core.arrays import Bools, Floats, Ints
+from georain.core.flags import Flag
 from georain.io.columns import Columns
 from georain.io.numbers import clean_text, matches, parse_numbers, present
 
@@ -42,8 +43,9 @@ def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
     return tilt_deg[index], assumed[index]
 
 
-def spelled(tilt_deg: Floats, assumed: Bools) -> pa.Array:
+def spelled(tilt_deg: Floats, flags: Ints) -> pa.Array:
     """Tilts as a register would hold them, and nothing where none was given."""
+    assumed = flags & Flag.POLARIZATION_ASSUMED != 0
     tilts, index = np.unique(tilt_deg, return_inverse=True)
     words = [{0: "H", 45: "C", 90: "V"}.get(tilt, f"{tilt}°") for tilt in tilts.tolist()]
     return pa.array(words, pa.string()).take(pa.array(index, mask=assumed | np.isnan(tilt_deg)))

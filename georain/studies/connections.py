@@ -13,7 +13,7 @@ from georain.core import names
 from georain.core.arrays import Floats, Ints, blocks, either, rank_in_group
 from georain.core.checks import number
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
-from georain.core.flags import Flag, flag_names
+from georain.core.flags import flag_names
 from georain.core.progress import Progress, silent
 from georain.io import wkb
 from georain.io.layer import Layer
@@ -222,11 +222,10 @@ def _equipment(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict
 def _link_fields(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Any]:
     """The fields that `run` needs to find the same availability."""
     values = _equipment(hubs, hub, subscribers, home)
-    assumed = hubs.flags[hub] & Flag.POLARIZATION_ASSUMED != 0
     kept = [*BUDGET_FIELDS, "fade_margin_db", "required_si_db", *filter(local_rain_percent, values)]
     return {
         "frequency_ghz": values["frequency_ghz"],
-        "polarization": spelled(values["tilt_deg"], assumed),
+        "polarization": spelled(values["tilt_deg"], hubs.flags[hub]),
         **{name: values[name] for name in kept if name in values},
     }
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georain.core.arrays import Floats
-from georain.core.fields import BUDGET_FIELDS
+from georain.core.fields import BUDGET_FIELDS, RAIN_001
 from georain.core.notes import Notes
 from georain.io.columns import Columns
 from georain.io.vocabulary import Rule
@@ -36,7 +36,7 @@ def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
         for field in fields
         if field not in values
     }
-    doubtful["local_rain_mmh_p0_01"] = [
+    doubtful[RAIN_001] = [
         header.name
         for header in unused
         if header.fit(_RAIN_RATE) is not None

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from georain.core.errors import InputError
+from georain.core.fields import RAIN_001
 from georain.io import exports
 from georain.io.drafts import check_output
 from georain.io.layer import Layer, Source, from_frame
@@ -83,7 +84,7 @@ def fields_as_flags() -> Iterator[None]:
     """For commands that have a flag for each field, and no `--set`."""
 
     def flag(match: re.Match[str]) -> str:
-        field = "rain_001_mmh" if match[1] == "local_rain_mmh_p0_01" else match[1]
+        field = "rain_001_mmh" if match[1] == RAIN_001 else match[1]
         return f"--{field.replace('_', '-')} "
 
     try:

@@ -12,12 +12,11 @@ from georain.climate.heights import ground_height_m
 from georain.core.arrays import Floats, Ints, either
 from georain.core.checks import number
 from georain.core.errors import InputError
-from georain.core.fields import LOCAL_RAIN
+from georain.core.fields import LOCAL_RAIN, RAIN_001
 from georain.core.names import percent_column
 from georain.core.notes import Notes
 from georain.io.coordinates import END_FIELDS, read_degrees
 from georain.io.curve_columns import CurveColumns
-from georain.io.measurement_vocabulary import RAIN_001
 from georain.io.numbers import as_text
 from georain.io.reader import read_source
 from georain.network.geodesics import look_at_geostationary

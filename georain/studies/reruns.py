@@ -7,7 +7,6 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints
 from georain.core.fields import QUANTITIES
-from georain.core.flags import Flag
 from georain.core.labels import column_label
 from georain.core.notes import Notes
 from georain.io.columns import Columns, plain_name
@@ -30,7 +29,7 @@ def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> 
     read: dict[str, Any] = {f: column for f, column in values.items() if f not in _IN_RESULTS}
     mapping = columns.notes.mapping
     if mapping.get("polarization", "polarization") != "polarization":
-        read["polarization"] = spelled(values["tilt_deg"], flags & Flag.POLARIZATION_ASSUMED != 0)
+        read["polarization"] = spelled(values["tilt_deg"], flags)
     return {f: column for f, column in read.items() if plain_name(mapping.get(f, "")) != f}
 
 
