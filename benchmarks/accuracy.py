@@ -13,10 +13,10 @@ import shapely
 import georain
 from georain.climate.heights import ground_height_m, itu_rain_height_km
 from georain.climate.p837 import MonthlyCurves
+from georain.geometry.geodesics import destination
 from georain.models import correlation, gamma, lognormal
 from georain.models.registry import DIFFERENTIAL, EARTH_SPACE, TERRESTRIAL
 from georain.models.specific import p838_3
-from georain.network.geodesics import destination
 
 ROOT = Path(__file__).parents[1]
 ITU = ROOT.parent / "shared" / "data" / "itu"

@@ -3,7 +3,7 @@
 import pyarrow.dataset
 
 from benchmarks.harness import georain, network, show
-from georain.io.parquet import write_parquet
+from georain.io.formats.parquet import write_parquet
 
 FILE_LINKS = 250_000
 

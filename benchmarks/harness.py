@@ -12,9 +12,9 @@ import psutil
 import pyarrow as pa
 import pyogrio
 
+from georain.inputs.location.locate import WGS84
 from georain.io import wkb
 from georain.io.layer import Layer
-from georain.studies.locating import WGS84
 
 # Much of Brazil.
 REGION = (-60.0, -30.0), (-38.0, -4.0)

@@ -11,12 +11,19 @@ from georain.core.errors import GeorainError, GeorainWarning, InputError, Output
 from georain.core.version import __version__
 
 if TYPE_CHECKING:
-    from georain.report.measurements import plot
+    from georain.options import Options
+    from georain.report.measurement_plots import plot
     from georain.report.page import write_report
-    from georain.studies.conversion import convert
-    from georain.studies.fade_events import fades
-    from georain.studies.fitting import fit
-    from georain.studies.frames import (
+    from georain.studies.compare_models import compare_models
+    from georain.studies.measurements.convert import convert
+    from georain.studies.measurements.fades import fades
+    from georain.studies.measurements.fit import fit
+    from georain.studies.measurements.measure import measure
+    from georain.studies.measurements.score import score
+    from georain.studies.network.summary import Summary
+    from georain.studies.planning.commands import connect, coverage
+    from georain.studies.planning.maps import write_map
+    from georain.studies.predict import (
         predict,
         predict_connections,
         predict_coverage,
@@ -24,32 +31,25 @@ if TYPE_CHECKING:
         predict_pairs,
         predict_stations,
     )
-    from georain.studies.maps import write_map
-    from georain.studies.measuring import measure
-    from georain.studies.options import Options
-    from georain.studies.planning import connect, coverage
     from georain.studies.run import check, run
-    from georain.studies.scoring import score
-    from georain.studies.single import compare_models
-    from georain.studies.summary import Summary
 
 # Imported on first use, so that `georain --help` need not load the geospatial stack.
 _NAMES_IN = {
-    "report.measurements": "plot",
-    "studies.conversion": "convert",
-    "studies.fade_events": "fades",
-    "studies.fitting": "fit",
-    "studies.measuring": "measure",
-    "studies.scoring": "score",
+    "report.measurement_plots": "plot",
+    "studies.measurements.convert": "convert",
+    "studies.measurements.fades": "fades",
+    "studies.measurements.fit": "fit",
+    "studies.measurements.measure": "measure",
+    "studies.measurements.score": "score",
     "report.page": "write_report",
-    "studies.frames": "predict predict_connections predict_coverage predict_links predict_pairs "
+    "studies.predict": "predict predict_connections predict_coverage predict_links predict_pairs "
     "predict_stations",
-    "studies.maps": "write_map",
-    "studies.options": "Options",
-    "studies.planning": "connect coverage",
+    "studies.planning.maps": "write_map",
+    "options": "Options",
+    "studies.planning.commands": "connect coverage",
     "studies.run": "check run",
-    "studies.single": "compare_models",
-    "studies.summary": "Summary",
+    "studies.compare_models": "compare_models",
+    "studies.network.summary": "Summary",
 }
 
 __all__ = [

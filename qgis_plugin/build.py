@@ -11,17 +11,18 @@ from hatchling.builders.wheel import WheelBuilder
 
 from georain import Options, __version__
 from georain.cli.serve import PROTOCOL
-from georain.climate.rain import ITU_SOURCES
+from georain.climate.rain_sources import ITU_SOURCES
 from georain.climate.zones import ZONE_MMH
-from georain.core import labels, names
+from georain.core import columns as labels
+from georain.core import names
 from georain.core.fields import DEFAULT_TARGET_PERCENT, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
+from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
-from georain.studies.connections import DEFAULT_MAX_KM
-from georain.studies.coverage import DEFAULT_TARGETS
-from georain.studies.hops import LONGEST_KM
-from georain.studies.locating import SHORTEST_KM
+from georain.studies.planning.connections import DEFAULT_MAX_KM
+from georain.studies.planning.coverage_areas import DEFAULT_TARGETS
+from georain.studies.planning.max_range import LONGEST_KM
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE = ROOT / "qgis_plugin" / "georain_qgis"

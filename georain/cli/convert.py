@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import measurements, options
-from georain.cli.printing import say, say_json, say_records, say_written
-from georain.cli.summary import say_flags, say_mapping
+from georain.cli.common import measurement_options, options
+from georain.cli.common.printing import say, say_json, say_records, say_written
+from georain.cli.common.summary import say_flags, say_mapping
 
 _ROWS_SHOWN = 30
 
@@ -26,25 +26,25 @@ _ROWS_SHOWN = 30
 @click.option(
     "--cell-km", type=float, help="The rain cell's width L0.  [default: from the rain rate]"
 )
-@measurements.table
-@measurements.finishing
+@measurement_options.table
+@measurement_options.finishing
 def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
     """Convert attenuation to another elevation.
 
     FILE has att_db and rain_mmh, as a distribution (Type I) or as a series (Type II). With an
     elevation for each sample, a geostationary record simulates a low orbit's pass.
     """
-    measurements.check_plot(plot, flags["overwrite"], flags)
+    measurement_options.check_plot(plot, flags["overwrite"], flags)
     result = georain.convert(**options.given(flags))
-    written, table = measurements.finish(result, result.notes, plot), result.table
+    written, table = measurement_options.finish(result, result.notes, plot), result.table
     if as_json:
-        say_json(measurements.records(table))
+        say_json(measurement_options.records(table))
         return
     kind = "Type II, a series" if result.percent is None else "Type I, a distribution"
     say(f"{kind} of {len(table):,} rows, under {result.height_km:.2f} km of rain.", bold=True)
     say_mapping(result.notes.mapping, result.notes.remarks)
     shown = dict.fromkeys([table.columns[0], "att_db", "converted_db", "flags"])
     title = "Converted" if len(table) <= _ROWS_SHOWN else "The first rows; -o saves them all"
-    say_records(title, measurements.records(table[list(shown)].head(_ROWS_SHOWN)))
+    say_records(title, measurement_options.records(table[list(shown)].head(_ROWS_SHOWN)))
     say_flags("Flags", table["flags"][table["flags"] != ""].value_counts().to_dict())
     say_written(written)

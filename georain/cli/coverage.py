@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import options
-from georain.cli.printing import counted, say_json, warn
-from georain.cli.progress import reporting
-from georain.cli.summary import say_plan
+from georain.cli.common import options
+from georain.cli.common.printing import counted, say_json, warn
+from georain.cli.common.progress import reporting
+from georain.cli.common.summary import say_plan
 
 
 @click.command("coverage")

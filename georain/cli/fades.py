@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import measurements, options
-from georain.cli.printing import say_json, say_records, say_written
-from georain.cli.progress import reporting
+from georain.cli.common import measurement_options, options
+from georain.cli.common.printing import say_json, say_records, say_written
+from georain.cli.common.progress import reporting
 
 
 @click.command("fades")
@@ -14,30 +14,31 @@ from georain.cli.progress import reporting
 @click.option(
     "--threshold", metavar="DB,DB,...", help="The depths that make a fade.  [default: 5,10,20]"
 )
-@measurements.series
-@measurements.finishing
+@measurement_options.series
+@measurement_options.finishing
 def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
     """Count the fades in a series, and fit their durations.
 
     SERIES is read as by measure. A gap in the record ends a fade.
     """
-    measurements.check_plot(plot, flags["overwrite"], flags)
+    measurement_options.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:
         result = georain.fades(progress=report, **options.given(flags))
-    written = measurements.finish(result, result.series.notes, plot)
+    written = measurement_options.finish(result, result.series.notes, plot)
     if as_json:
         say_json(
             {
-                n: measurements.records(getattr(result, n))
+                n: measurement_options.records(getattr(result, n))
                 for n in ("totals", "fits", "counts", "events")
             }
         )
     else:
-        measurements.say_series(result.series)
+        measurement_options.say_series(result.series)
         say_records(
-            "Fades, and their rate over the observed time", measurements.records(result.totals)
+            "Fades, and their rate over the observed time",
+            measurement_options.records(result.totals),
         )
-        say_records("Laws of their durations", measurements.records(result.fits))
+        say_records("Laws of their durations", measurement_options.records(result.fits))
         deepest = (
             result.events.sort_values("threshold_db")
             .drop_duplicates(["link_id", "depth_db"])
@@ -45,6 +46,6 @@ def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> No
         )
         say_records(
             "The deepest",
-            measurements.records(deepest.drop(columns="start_seen").astype({"start": str})),
+            measurement_options.records(deepest.drop(columns="start_seen").astype({"start": str})),
         )
         say_written(written)

@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import measurements, options
-from georain.cli.printing import say, say_json, say_records, say_table, say_written
-from georain.cli.summary import say_mapping
+from georain.cli.common import measurement_options, options
+from georain.cli.common.printing import say, say_json, say_records, say_table, say_written
+from georain.cli.common.summary import say_mapping
 
 _JSON_FIELDS = ("family", "model", "links", "determined", "published", "fitted", "before", "after")
 
@@ -17,18 +17,18 @@ _JSON_FIELDS = ("family", "model", "links", "determined", "published", "fitted",
 @click.option(
     "--constants", metavar="NAME", help="The set to start from.  [default: as suits the rain]"
 )
-@measurements.curves
-@measurements.finishing
+@measurement_options.curves
+@measurement_options.finishing
 def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
     """Refit Souza's constants to measured curves.
 
     FILE is read as by score. Links refit the terrestrial constants, stations the vertical ones,
     and pairs the differential ones.
     """
-    measurements.check_plot(plot, flags["overwrite"], flags)
+    measurement_options.check_plot(plot, flags["overwrite"], flags)
     result = georain.fit(**options.given(flags))
     notes = result.observations.notes
-    written = measurements.finish(result, notes, plot)
+    written = measurement_options.finish(result, notes, plot)
     if as_json:
         say_json({name: getattr(result, name) for name in _JSON_FIELDS})
         return
@@ -45,9 +45,9 @@ def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
         ],
     )
     rows = [
-        ["constants", *measurements.ERROR_TITLES],
-        ["published", *measurements.error_cells(result.before)],
-        ["refitted", *measurements.error_cells(result.after)],
+        ["constants", *measurement_options.ERROR_TITLES],
+        ["published", *measurement_options.error_cells(result.before)],
+        ["refitted", *measurement_options.error_cells(result.after)],
     ]
     say_table("Errors on links left out of the fit, a fifth at a time", rows, "<>>>>>")
     say_written(written)

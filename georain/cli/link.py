@@ -4,11 +4,11 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import options
-from georain.cli.printing import figure, outage, say_json, say_table, verdict, warn
+from georain.cli.common import options
+from georain.cli.common.printing import figure, outage, say_json, say_table, verdict, warn
+from georain.core.columns import column_label
 from georain.core.fields import RAIN_001
 from georain.core.flags import FLAG_MEANINGS
-from georain.core.labels import column_label
 from georain.core.names import percent_text, split_percent_column
 
 
@@ -39,8 +39,8 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
     """Compare all the models on one link or station."""
     result = georain.compare_models(**flags)
     if plot is not None:
-        from georain.report.curves import plot_models
-        from georain.report.figures import save
+        from georain.report.curve_plots import plot_models
+        from georain.report.plot_style import save
 
         save(plot_models(**flags), plot, overwrite=bool(overwrite))
     if "budget_margin_db" in result:

@@ -4,11 +4,11 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import options
-from georain.cli.printing import say, say_json, say_table, say_written
-from georain.cli.progress import reporting
+from georain.cli.common import options
+from georain.cli.common.printing import say, say_json, say_table, say_written
+from georain.cli.common.progress import reporting
 from georain.core.flags import FLAG_MEANINGS
-from georain.studies.options import MAP_KINDS
+from georain.options import MAP_KINDS
 
 
 @click.command("map")

@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import measurements, options
-from georain.cli.printing import say_json, say_records, say_written
-from georain.cli.progress import reporting
+from georain.cli.common import measurement_options, options
+from georain.cli.common.printing import say_json, say_records, say_written
+from georain.cli.common.progress import reporting
 
 
 @click.command("measure")
@@ -17,22 +17,22 @@ from georain.cli.progress import reporting
 @click.option(
     "--percent", metavar="P,P,...", help="Percentages of the time.  [default: 10 to 0.001]"
 )
-@measurements.series
-@measurements.finishing
+@measurement_options.series
+@measurement_options.finishing
 def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
     """Turn a logged series into exceedance curves.
 
     SERIES is a table, or a folder of daily ones, with a time and one or two columns of received
     levels, radiometer temperatures or attenuations. Two links also give A12 and A21.
     """
-    measurements.check_plot(plot, flags["overwrite"], flags)
+    measurement_options.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:
         result = georain.measure(progress=report, **options.given(flags))
-    written = measurements.finish(result, result.series.notes, plot)
-    curves = measurements.records(result.curves)
+    written = measurement_options.finish(result, result.series.notes, plot)
+    curves = measurement_options.records(result.curves)
     if as_json:
-        say_json({"observed": measurements.coverage_of(result.series), "curves": curves})
+        say_json({"observed": measurement_options.coverage_of(result.series), "curves": curves})
     else:
-        measurements.say_series(result.series)
+        measurement_options.say_series(result.series)
         say_records("Exceeded", curves)
         say_written(written)

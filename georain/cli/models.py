@@ -1,7 +1,7 @@
 import click
 
-from georain.cli import options
-from georain.cli.printing import say_json, say_table
+from georain.cli.common import options
+from georain.cli.common.printing import say_json, say_table
 from georain.models.registry import FAMILIES
 
 _TITLES = {

@@ -3,9 +3,9 @@ from pathlib import Path
 import click
 
 import georain
-from georain.cli import options
-from georain.cli.printing import say, say_json
-from georain.cli.progress import reporting
+from georain.cli.common import options
+from georain.cli.common.printing import say, say_json
+from georain.cli.common.progress import reporting
 
 
 @click.command("report")

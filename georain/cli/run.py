@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import options
-from georain.cli.printing import say, say_json, warn
-from georain.cli.progress import reporting
-from georain.cli.summary import say_summary
+from georain.cli.common import options
+from georain.cli.common.printing import say, say_json, warn
+from georain.cli.common.progress import reporting
+from georain.cli.common.summary import say_summary
 from georain.core.errors import InputError
 from georain.core.names import RESULT_LAYERS
 
@@ -45,9 +45,9 @@ def command(
     Lines are terrestrial links, and points are Earth stations. Several inputs are one network
     where -o names a file; otherwise each is run on its own.
     """
-    from georain.io.config import write_config
-    from georain.io.drafts import check_output
-    from georain.io.exports import files_of
+    from georain.io.formats.toml import write_config
+    from georain.io.safe_write import check_output
+    from georain.io.write import files_of
     from georain.studies.files import files_named_by
     from georain.studies.run import output_path
 

@@ -4,37 +4,37 @@ from typing import Any
 import click
 
 import georain
-from georain.cli import measurements, options
-from georain.cli.printing import counted, figure, say, say_json, say_table, say_written
-from georain.cli.summary import say_mapping
+from georain.cli.common import measurement_options, options
+from georain.cli.common.printing import counted, figure, say, say_json, say_table, say_written
+from georain.cli.common.summary import say_mapping
 from georain.core.names import percent_text
 
 
 @click.command("score")
-@measurements.curves
+@measurement_options.curves
 @options.constants
 @options.correlation
-@measurements.finishing
+@measurement_options.finishing
 def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: Any) -> None:
     """Rank the models against measured curves.
 
     FILE has a row for each link, station or pair and each percentage. To score predictions of
     your own, name their column with --column predicted_db=NAME.
     """
-    measurements.check_plot(plot, overwrite, flags)
+    measurement_options.check_plot(plot, overwrite, flags)
     result = georain.score(**options.given(flags))
     seen, models = result.observations, result.models
-    written = measurements.finish(result, seen.notes, plot)
+    written = measurement_options.finish(result, seen.notes, plot)
     if as_json:
         say_json(models)
         return
     curves = counted(len(set(seen.curve)), f"{seen.family} curve")
     say(f"{counted(len(seen.percent), 'point')} on {curves}.", bold=True)
     say_mapping(seen.notes.mapping, seen.notes.remarks)
-    rows = [["model", *measurements.ERROR_TITLES, "points flagged"]]
+    rows = [["model", *measurement_options.ERROR_TITLES, "points flagged"]]
     for model in models:
         flagged = ", ".join(f"{count:,} {flag}" for flag, count in model["flags"].items())
-        rows.append([model["model"], *measurements.error_cells(model), flagged])
+        rows.append([model["model"], *measurement_options.error_cells(model), flagged])
     say_table("Overall, the best first, by the P.311 variable V", rows, "<>>>>>")
 
     rows = [["percent", "n", *(model["model"] for model in models)]]

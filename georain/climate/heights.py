@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from georain.climate import itu_maps
-from georain.climate.user_rasters import band_count, sample_user_raster
 from georain.core.arrays import Floats
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import MOST_RAIN_HEIGHT_KM
+from georain.rasters.user_files import band_count, sample_user_raster
 
 
 def itu_rain_height_km(lon_deg: Floats, lat_deg: Floats) -> Floats:

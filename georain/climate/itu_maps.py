@@ -17,9 +17,9 @@ import rasterio
 from platformdirs import user_cache_path
 from rasterio.errors import RasterioIOError
 
-from georain.climate.rasters import sample
 from georain.core.arrays import Floats
 from georain.core.errors import GeorainError
+from georain.rasters.sampling import sample
 
 _MONTHS = [f"{month:02}" for month in range(1, 13)]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georain.climate import itu_maps, mixture
-from georain.climate.curves import RainCurves
+from georain.climate.rain_curves import RainCurves
 from georain.core.arrays import Floats, blocks
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])[:, None]

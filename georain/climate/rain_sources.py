@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from georain.climate import itu_maps
-from georain.climate.curves import EitherCurves, RainCurves, ScaledCurves, TabulatedCurves
 from georain.climate.p837 import Era40Curves, MonthlyCurves
-from georain.climate.user_rasters import band_percent, pixel_km, sample_user_raster
+from georain.climate.rain_curves import EitherCurves, RainCurves, ScaledCurves, TabulatedCurves
 from georain.climate.zones import ZONE_MMH, ZONE_PERCENT
 from georain.core.arrays import Floats, any_in_row
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import MOST_RAIN_MMH
 from georain.core.names import REFERENCE_PERCENT
+from georain.rasters.user_files import band_percent, pixel_km, sample_user_raster
 
 
 @dataclass(frozen=True)

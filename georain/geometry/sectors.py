@@ -5,7 +5,7 @@ import shapely
 from pyproj import CRS, Transformer
 
 from georain.core.arrays import Floats, Texts
-from georain.network.geodesics import WGS84, destination
+from georain.geometry.geodesics import WGS84, destination
 
 _RADIAL = np.linspace(1, 0, 9)[1:]
 

@@ -8,7 +8,7 @@ from pyproj import CRS
 from shapely import GeometryType
 
 from georain.core.arrays import Bools, Floats, Ints, Texts
-from georain.network.geodesics import distance_km, to_lon_lat
+from georain.geometry.geodesics import distance_km, to_lon_lat
 
 _LINES = (GeometryType.LINESTRING, GeometryType.MULTILINESTRING)
 _POINTS = (GeometryType.POINT, GeometryType.MULTIPOINT)

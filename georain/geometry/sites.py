@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from georain.core.arrays import Floats, Ints, chains
-from georain.network.geodesics import geocentric_m, local_axes
+from georain.geometry.geodesics import geocentric_m, local_axes
 
 _ORIGIN = np.array([180.0, 90.0])
 

@@ -19,13 +19,13 @@ from georain.core.fields import (
     Quantity,
     local_rain_percent,
 )
-from georain.io.angles import angles_under, parse_angles
-from georain.io.headers import Header, best_fits, read_headers
 from georain.io.layer import Source
-from georain.io.measurement_vocabulary import MEASUREMENT_RULES
-from georain.io.numbers import Numbers, decimal_mark, parse_numbers
-from georain.io.units import CONVERSIONS, frequency_unit, unit_named
-from georain.io.vocabulary import RULES, Rule
+from georain.io.parsing.angles import angles_under, parse_angles
+from georain.io.parsing.header_words import RULES, Rule
+from georain.io.parsing.headers import Header, best_fits, read_headers
+from georain.io.parsing.measurement_words import MEASUREMENT_RULES
+from georain.io.parsing.numbers import Numbers, decimal_mark, parse_numbers
+from georain.io.parsing.units import CONVERSIONS, frequency_unit, unit_named
 
 _SPELLED = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "dbw": "dBW", "dbd": "dBd"}
 

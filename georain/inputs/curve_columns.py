@@ -8,12 +8,12 @@ import numpy as np
 from georain.core.arrays import Floats, Ints
 from georain.core.errors import InputError
 from georain.core.fields import RAIN_001
-from georain.io.columns import Columns
-from georain.io.headers import Header
+from georain.inputs.columns import Columns
 from georain.io.layer import Source
-from georain.io.measurement_vocabulary import says
-from georain.io.numbers import parse_numbers
-from georain.io.units import CONVERSIONS
+from georain.io.parsing.headers import Header
+from georain.io.parsing.measurement_words import says
+from georain.io.parsing.numbers import parse_numbers
+from georain.io.parsing.units import CONVERSIONS
 
 _SHARES = ("percent", "fraction", "availability")
 _CODES_DB = (-99, -99.9, -99.99, -100, 999, 999.9, 999.99)

@@ -5,11 +5,11 @@ import numpy as np
 from georain.core.arrays import Floats, Ints, either
 from georain.core.errors import InputError
 from georain.core.fields import BUDGET_FIELDS
-from georain.io.columns import Columns
+from georain.inputs.columns import Columns
+from georain.inputs.location.locate import Places, locate
+from georain.inputs.register import Survey, finish, read_budget, read_fields, read_radio
 from georain.io.layer import Layer, Source
-from georain.studies.locating import Places, locate
-from georain.studies.options import Options
-from georain.studies.survey import Survey, finish, read_budget, read_fields, read_radio
+from georain.options import Options
 
 _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
 _SUBSCRIBER_FIELDS = (

@@ -11,12 +11,12 @@ from pyproj import CRS, Transformer
 from georain.core.arrays import Floats
 from georain.core.errors import Rejections
 from georain.core.notes import Notes
+from georain.geometry.geodesics import Geodesics
+from georain.inputs.location.locate import WGS84, Places
+from georain.inputs.register import Survey
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.io.stacking import stack_tables
-from georain.network.geodesics import Geodesics
-from georain.studies.locating import WGS84, Places
-from georain.studies.survey import Survey
 
 
 def merge(surveys: Mapping[str, Survey]) -> Survey:

@@ -5,9 +5,9 @@ import numpy as np
 from georain.core.arrays import Floats
 from georain.core.fields import BUDGET_FIELDS, RAIN_001
 from georain.core.notes import Notes
-from georain.io.columns import Columns
-from georain.io.vocabulary import Rule
-from georain.studies.reruns import is_result, users_own
+from georain.inputs.columns import Columns
+from georain.inputs.reruns import is_result, users_own
+from georain.io.parsing.header_words import Rule
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
 _LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")

@@ -6,8 +6,8 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, Ints
 from georain.core.flags import Flag
-from georain.io.columns import Columns
-from georain.io.numbers import clean_text, matches, parse_numbers, present
+from georain.inputs.columns import Columns
+from georain.io.parsing.numbers import clean_text, matches, parse_numbers, present
 
 _TILT_DEG = {
     "h|hor|horiz|horizontal": 0.0,

@@ -6,8 +6,8 @@ import numpy as np
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.io.curve_columns import CurveColumns
-from georain.io.reader import read_source
+from georain.inputs.curve_columns import CurveColumns
+from georain.io.read import read_source
 
 
 def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]:

@@ -12,16 +12,20 @@ from georain.core.errors import InputError, Rejections
 from georain.core.fields import BUDGET_FIELDS, STATION_FIELDS
 from georain.core.flags import Flag
 from georain.core.notes import Notes
-from georain.io.columns import Columns
+from georain.inputs.columns import Columns
+from georain.inputs.location.length_check import mismatched_lengths
+from georain.inputs.location.locate import Places, is_about_sites, locate
+from georain.inputs.misread_warnings import (
+    warn_of_outranked,
+    warn_of_terrestrial_points,
+    warn_of_unused,
+)
+from georain.inputs.polarization import read_tilt_deg
+from georain.inputs.reruns import fields_as_read, without_derived
 from georain.io.layer import Layer, Source, is_text
-from georain.io.numbers import as_text, floats, is_numeric, typed
-from georain.io.polarization import read_tilt_deg
+from georain.io.parsing.numbers import as_text, floats, is_numeric, typed
 from georain.models.registry import SPECIFIC
-from georain.studies.doubts import warn_of_outranked, warn_of_terrestrial_points, warn_of_unused
-from georain.studies.lengths import mismatched_lengths
-from georain.studies.locating import Places, is_about_sites, locate
-from georain.studies.options import Options
-from georain.studies.reruns import fields_as_read, without_derived
+from georain.options import Options
 
 OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from georain.core.arrays import Floats, Ints
+from georain.core.columns import column_label
 from georain.core.fields import QUANTITIES
-from georain.core.labels import column_label
 from georain.core.notes import Notes
-from georain.io.columns import Columns, plain_name
-from georain.io.headers import Header
-from georain.io.numbers import parse_numbers
-from georain.io.polarization import spelled
+from georain.inputs.columns import Columns, plain_name
+from georain.inputs.polarization import spelled
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import parse_numbers
 
 # Fields that a run fills in: the result column that shows when it did, and the field it needs.
 _DERIVED = {

@@ -10,12 +10,12 @@ from pathlib import Path, PurePosixPath
 from georain.core.errors import InputError
 from georain.core.fields import STATION_FIELDS
 from georain.core.limits import limit
-from georain.io import kml, parquet, sheets, vector
-from georain.io.database import recover, written_layers
-from georain.io.headers import best_fits, read_headers
+from georain.io.formats import gdal_layers, kml, parquet, xlsx
+from georain.io.formats.geopackage_sql import recover, written_layers
+from georain.io.formats.text import read_text, read_text_in_parts
 from georain.io.layer import Source
-from georain.io.text import read_text, read_text_in_parts
-from georain.io.vocabulary import RULES
+from georain.io.parsing.header_words import RULES
+from georain.io.parsing.headers import best_fits, read_headers
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".prn", ".log", "")
 SHEET_SUFFIXES = (".xlsx", ".xlsm")
@@ -95,7 +95,7 @@ def _contents(path: Path, encoding: str | None) -> Contents:
     if suffix in (*SHEET_SUFFIXES, ".zip", ".kmz", ".shz"):
         _check_unpacked_size(path)
     if suffix in SHEET_SUFFIXES:
-        return {n: ("table", partial(sheets.read_sheet, path, n)) for n in sheets.sheet_names(path)}
+        return {n: ("table", partial(xlsx.read_sheet, path, n)) for n in xlsx.sheet_names(path)}
     if suffix == ".zip":
         return _zip_contents(path, encoding)
     if suffix in _SQLITE_SUFFIXES:
@@ -116,7 +116,7 @@ def _vector_contents(address: str, encoding: str | None) -> Contents:
             return "table"
         geometry_type = geometry_type.lower()
         if "point" in geometry_type:
-            headers = read_headers(vector.field_names(address, name))
+            headers = read_headers(gdal_layers.field_names(address, name))
             aimed = any(best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2])
             return "links points" if aimed else "points"
         if "polygon" in geometry_type or "surface" in geometry_type:
@@ -128,8 +128,8 @@ def _vector_contents(address: str, encoding: str | None) -> Contents:
         )
 
     return {
-        name: (kind(name, geometry_type), partial(vector.read_layer, address, name, encoding))
-        for name, geometry_type in vector.layer_types(address).items()
+        name: (kind(name, geometry_type), partial(gdal_layers.read_layer, address, name, encoding))
+        for name, geometry_type in gdal_layers.layer_types(address).items()
     }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from georain.io.numbers import as_text, is_numeric
+from georain.io.parsing.numbers import as_text, is_numeric
 
 
 def stack_tables(tables: Sequence[pa.Table], counts: Sequence[int] = ()) -> pa.Table:

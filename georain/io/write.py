@@ -12,11 +12,11 @@ import shapely
 
 from georain.core.errors import InputError
 from georain.io import wkb
-from georain.io.drafts import publish, scratch_beside
-from georain.io.geopackage import LayerParts, write_new
+from georain.io.formats.geopackage import LayerParts, write_new
+from georain.io.formats.parquet import write_parquet
 from georain.io.layer import Layer, free_name
-from georain.io.numbers import as_text, is_numeric
-from georain.io.parquet import write_parquet
+from georain.io.parsing.numbers import as_text, is_numeric
+from georain.io.safe_write import publish, scratch_beside
 
 SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
 _MOST_SHEET_ROWS = 1_048_575

@@ -10,7 +10,7 @@ from georain.core.arrays import Floats, Ints, Rows, blocks
 from georain.models.differential import Differential
 from georain.models.entry import Model
 from georain.models.outage import Outage, solve_outage
-from georain.studies.fading import Fading
+from georain.propagation.rain import Fading
 
 _PAIRS_AT_ONCE = 1024
 

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from georain.climate import heights, rain
-from georain.climate.curves import EitherCurves, RainCurves
-from georain.climate.rain import RainSource
+from georain.climate import heights, rain_sources
+from georain.climate.rain_curves import EitherCurves, RainCurves
+from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Bools, Floats, Rows, any_in_row
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import local_rain_percent
-from georain.io.gauge import read_gauge
-from georain.io.reader import SHEET_SUFFIXES, TEXT_SUFFIXES
-from georain.studies.options import Options
+from georain.inputs.rain_gauge import read_gauge
+from georain.io.read import SHEET_SUFFIXES, TEXT_SUFFIXES
+from georain.options import Options
 
 
 @dataclass(frozen=True)
@@ -28,18 +28,18 @@ class Weather:
 
 def rain_source(options: Options) -> RainSource:
     name, path = options.rain, Path(options.rain)
-    if name.lower() in rain.ITU_SOURCES:
-        return rain.ITU_SOURCES[name.lower()]
+    if name.lower() in rain_sources.ITU_SOURCES:
+        return rain_sources.ITU_SOURCES[name.lower()]
     if name.lower().startswith("zone:"):
-        return rain.zone_source(name.partition(":")[2])
+        return rain_sources.zone_source(name.partition(":")[2])
     if not path.is_file():
         raise InputError(
-            f"--rain is {name!r}, and there is no such file. Give {', '.join(rain.ITU_SOURCES)}, "
+            f"--rain is {name!r}, and there is no such file. Give {', '.join(rain_sources.ITU_SOURCES)}, "
             "a zone such as zone:N, or the path of a gauge's table or of a raster."
         )
     if path.suffix.lower() in (*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".parquet"):
-        return rain.gauge_source(path, *read_gauge(path, options.encoding))
-    return rain.raster_source(path)
+        return rain_sources.gauge_source(path, *read_gauge(path, options.encoding))
+    return rain_sources.raster_source(path)
 
 
 def sample_rain(
@@ -54,7 +54,9 @@ def sample_rain(
 
     table_mmh = np.column_stack(list(own.values()))
     has_own = any_in_row(~np.isnan(table_mmh))
-    local = rain.curves_through(np.array(list(own)), table_mmh, lon_deg, lat_deg, rejections)
+    local = rain_sources.curves_through(
+        np.array(list(own)), table_mmh, lon_deg, lat_deg, rejections
+    )
     if has_own.all():
         return Weather(local, has_own)
     elsewhere = Rejections(len(position))

@@ -13,12 +13,12 @@ import numpy as np
 
 from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
-from georain.io.config import read_toml
+from georain.io.formats.toml import read_toml
 from georain.models.differential import EMPIRICAL_CONSTANTS
 from georain.models.entry import Model
 from georain.models.registry import EARTH_SPACE, FAMILIES, TERRESTRIAL
 from georain.models.specific import p838_3
-from georain.studies.options import Options
+from georain.options import Options
 
 #: The published constants of each model that can be refitted, by family, model and set.
 PUBLISHED: dict[str, dict[str, Mapping[str, Any]]] = {

@@ -13,9 +13,9 @@ from georain.core.names import REFERENCE_PERCENT
 from georain.models.entry import Model, call
 from georain.models.outage import Outage, scan_percent, solve_outage, turns_over
 from georain.models.registry import FAMILIES, SPECIFIC
-from georain.studies.constants import default_constants, offered_constants, path_constants
-from georain.studies.options import Options
-from georain.studies.weather import Weather
+from georain.options import Options
+from georain.propagation.local_climate import Weather
+from georain.propagation.model_constants import default_constants, offered_constants, path_constants
 
 # A place with no rain for even this share of the year has none at all.
 _NEVER_PERCENT = 1e-9

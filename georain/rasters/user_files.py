@@ -12,10 +12,10 @@ from pyproj import Geod, Transformer
 from pyproj.exceptions import ProjError
 from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 
-from georain.climate.rasters import sample
 from georain.core.arrays import Floats, any_in_row
 from georain.core.errors import InputError, Rejections
 from georain.core.names import REFERENCE_PERCENT
+from georain.rasters.sampling import sample
 
 # "rain_mmh_p0_01", "p1", "R0.01", "0.01 %" or a bare "0.01"; and ITU-R's own "R001".
 _PERCENT_IN_NAME = (

@@ -10,11 +10,11 @@ import numpy as np
 from georain.core import names
 from georain.core.arrays import Floats
 from georain.core.names import percent_column, split_percent_column
-from georain.io.numbers import floats
-from georain.io.results import Results, open_results
-from georain.network.geodesics import between, to_lon_lat
-from georain.network.sites import find_sites
-from georain.studies.locating import shapes_of
+from georain.geometry.geodesics import between, to_lon_lat
+from georain.geometry.sites import find_sites
+from georain.inputs.location.locate import shapes_of
+from georain.io.parsing.numbers import floats
+from georain.io.read_results import Results, open_results
 
 Row = dict[str, Any]
 

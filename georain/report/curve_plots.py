@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from georain.report.figures import COLOURS, new_figure, percent_axis
-from georain.studies.digest import Row, stored_curve
-from georain.studies.single import compare_models
+from georain.report.contents import Row, stored_curve
+from georain.report.plot_style import COLOURS, new_figure, percent_axis
+from georain.studies.compare_models import compare_models
 
 _SMOOTH_PERCENT = np.geomspace(0.001, 1, 61).round(8)
 

@@ -12,13 +12,13 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
 from georain.models.durations import DurationLaw, share_lasting
-from georain.report.figures import COLOURS, new_figure, percent_axis, save
-from georain.studies.conversion import Conversion
-from georain.studies.fade_events import Fades, timed_durations
+from georain.report.plot_style import COLOURS, new_figure, percent_axis, save
 from georain.studies.files import PathLike
-from georain.studies.fitting import Fit
-from georain.studies.measuring import Measurement
-from georain.studies.scoring import Scores
+from georain.studies.measurements.convert import Conversion
+from georain.studies.measurements.fades import Fades, timed_durations
+from georain.studies.measurements.fit import Fit
+from georain.studies.measurements.measure import Measurement
+from georain.studies.measurements.score import Scores
 
 _MOST_POINTS = 2000
 _DASHES = {"weibull2": "--", "weibull3": "-", "lognormal": ":"}

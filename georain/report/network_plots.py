@@ -8,9 +8,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from georain.core.arrays import Floats, Ints
-from georain.io.styles import ATTENUATION_BREAKS_DB, HALO, NINES, RAMP, UNKNOWN, db_labels
-from georain.report.figures import new_figure
-from georain.studies.digest import Digest, HubView
+from georain.io.styles.layers import ATTENUATION_BREAKS_DB, HALO, NINES, RAMP, UNKNOWN, db_labels
+from georain.report.contents import Digest, HubView
+from georain.report.plot_style import new_figure
 
 # Past this many, lines are drawn as one picture, whose size does not grow with the network.
 _MOST_VECTOR_LINES = 1500

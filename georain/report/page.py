@@ -9,12 +9,12 @@ from georain.core import names
 from georain.core.errors import InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
-from georain.io.drafts import check_output, publish, scratch_beside
+from georain.io.safe_write import check_output, publish, scratch_beside
 from georain.models.registry import FAMILIES
-from georain.report.curves import plot_stored
-from georain.report.figures import data_uri
-from georain.report.network import plot_hub, plot_map
-from georain.studies.digest import LARGE_HUB_LINKS, Digest, Row, digest
+from georain.report.contents import LARGE_HUB_LINKS, Digest, Row, digest
+from georain.report.curve_plots import plot_stored
+from georain.report.network_plots import plot_hub, plot_map
+from georain.report.plot_style import data_uri
 from georain.studies.files import PathLike
 
 _LONGEST_TEXT = 200

@@ -10,18 +10,18 @@ from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
+from georain.geometry.geodesics import destination
+from georain.inputs.location.locate import SHORTEST_KM, WGS84
+from georain.inputs.register import survey_links
 from georain.io import wkb
 from georain.io.layer import Layer, Source, table_of
 from georain.models.budget import free_space_loss_db
-from georain.network.geodesics import destination
-from georain.studies.analysis import Analysis
-from georain.studies.budgets import clear_air_db_km
-from georain.studies.fading import evaluate, every_model
+from georain.options import Options
+from georain.propagation.clear_sky import clear_air_db_km
+from georain.propagation.rain import evaluate, every_model
 from georain.studies.files import fields_as_flags
-from georain.studies.locating import SHORTEST_KM, WGS84
-from georain.studies.options import Options
-from georain.studies.paths import Paths, outage_columns
-from georain.studies.survey import survey_links
+from georain.studies.network.rain_columns import Paths, outage_columns
+from georain.studies.network.study import Analysis
 
 _INTERMEDIATES = (
     "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "

@@ -10,11 +10,11 @@ from typing import Any
 
 from georain.core.errors import InputError
 from georain.core.fields import RAIN_001
-from georain.io import exports
-from georain.io.drafts import check_output
+from georain.io import write
 from georain.io.layer import Layer, Source, from_frame
-from georain.io.reader import layer_names, read_source
-from georain.studies.options import Options
+from georain.io.read import layer_names, read_source
+from georain.io.safe_write import check_output
+from georain.options import Options
 
 PathLike = str | os.PathLike[str]
 
@@ -31,14 +31,14 @@ def new_output(
     target = Path(output or inputs[0].parent)
     if output is None or target.is_dir():
         target = target / f"{inputs[0].stem}_{ending}.gpkg"
-    if target.suffix.lower() not in exports.SUFFIXES:
+    if target.suffix.lower() not in write.SUFFIXES:
         raise InputError(
             f"{target} is no folder, and its extension names no format. Make the folder, or use "
-            f"one of: {', '.join(exports.SUFFIXES)}."
+            f"one of: {', '.join(write.SUFFIXES)}."
         )
     # A missing input is the better thing to report.
     if inputs[0].exists():
-        for file in exports.files_of(target, layers):
+        for file in write.files_of(target, layers):
             check_output(file, [*inputs, *files_named_by(options)], overwrite)
     return target
 
@@ -108,7 +108,7 @@ class TableOutput:
             return
         if self._path.suffix.lower() not in (".csv", ".xlsx", ".parquet"):
             raise InputError(f"{path} names no format for a table. Use .csv, .xlsx or .parquet.")
-        for file in exports.files_of(self._path, tables):
+        for file in write.files_of(self._path, tables):
             check_output(file, inputs, overwrite)
 
     def write(self, parts: Iterable[tuple[str, Layer]]) -> tuple[Path, ...]:
@@ -117,7 +117,7 @@ class TableOutput:
         parts = iter(parts)
         first = next(parts)
         return tuple(
-            exports.write_results(self._path, chain([first], parts), [first[0], *self._tables[1:]])
+            write.write_results(self._path, chain([first], parts), [first[0], *self._tables[1:]])
         )
 
     def write_frames(self, **frames: Any) -> tuple[Path, ...]:

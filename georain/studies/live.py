@@ -19,19 +19,19 @@ import pyarrow.compute as pc
 from georain.core import names
 from georain.core.errors import InputError
 from georain.core.fields import FIELDS
-from georain.io.columns import Columns
-from georain.io.coordinates import parse_crs
+from georain.inputs.columns import Columns
+from georain.inputs.hubs_and_subscribers import survey_hubs
+from georain.inputs.location.coordinates import parse_crs
+from georain.inputs.register import survey_links
 from georain.io.layer import Layer, Source
-from georain.io.styles import styles_for
+from georain.io.styles.layers import styles_for
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import REFERENCE
-from georain.studies.analysis import Analysis
-from georain.studies.coverage import DEFAULT_TARGETS, study_coverage
-from georain.studies.fading import Fading
-from georain.studies.options import Options
-from georain.studies.points import survey_hubs
-from georain.studies.survey import survey_links
-from georain.studies.worst import severity
+from georain.options import Options
+from georain.propagation.rain import Fading
+from georain.studies.network.study import Analysis
+from georain.studies.network.worst_pairs import severity
+from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 
 Plain = dict[str, Any]
 

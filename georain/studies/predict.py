@@ -12,13 +12,13 @@ import pyarrow as pa
 from georain.core import names
 from georain.core.errors import GeorainWarning, InputError
 from georain.core.notes import Notes
+from georain.inputs.hubs_and_subscribers import survey_hubs, survey_subscribers
+from georain.inputs.register import survey_links
 from georain.io.layer import Layer, from_frame
-from georain.studies.analysis import Analysis
-from georain.studies.connections import DEFAULT_MAX_KM, study_connections
-from georain.studies.coverage import DEFAULT_TARGETS, study_coverage
-from georain.studies.options import Options
-from georain.studies.points import survey_hubs, survey_subscribers
-from georain.studies.survey import survey_links
+from georain.options import Options
+from georain.studies.network.study import Analysis
+from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
+from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 
 
 def predict(

@@ -8,19 +8,19 @@ from typing import Any
 from georain.core import names
 from georain.core.errors import InputError
 from georain.core.progress import Progress, silent
-from georain.io import exports
-from georain.io.database import written_layers
-from georain.io.geopackage import write_in_place
+from georain.inputs.merge import merge
+from georain.inputs.register import Survey, survey_links
+from georain.io import write
+from georain.io.formats.geopackage import write_in_place
+from georain.io.formats.geopackage_sql import written_layers
 from georain.io.layer import Layer
-from georain.io.reader import read_source
-from georain.studies.analysis import Analysis
-from georain.studies.cluster import run_on_cluster
+from georain.io.read import read_source
+from georain.options import Options
+from georain.studies.cluster.driver import run_on_cluster
 from georain.studies.files import PathLike, named_errors, new_output, read_sites
-from georain.studies.merging import merge
-from georain.studies.options import Options
-from georain.studies.record import run_record
-from georain.studies.summary import Summary, summarise
-from georain.studies.survey import Survey, survey_links
+from georain.studies.network.study import Analysis
+from georain.studies.network.summary import Summary, summarise
+from georain.studies.run_record import run_record
 
 _WRITTEN_BEFORE = {names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
 
@@ -65,7 +65,7 @@ def run(
         write_in_place(target, parts())
         written = [target]
     else:
-        written = exports.write_results(target, parts(), analysis.layer_names)
+        written = write.write_results(target, parts(), analysis.layer_names)
     progress("Writing", 1)
     return summarise(analysis, written)
 

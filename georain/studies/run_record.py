@@ -7,13 +7,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from georain.climate.rain import RainSource
+from georain.climate.rain_sources import RainSource
 from georain.core.notes import Notes
 from georain.core.version import FORMAT_VERSION, __version__
 from georain.io.layer import Layer
 from georain.models.registry import REFERENCE
-from georain.studies.constants import recorded_constants
-from georain.studies.options import Options
+from georain.options import Options
+from georain.propagation.model_constants import recorded_constants
 
 
 def run_record(

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
-from georain.network.geodesics import geocentric_m, look_at_geostationary
-from georain.network.pairs import Convergence
-from georain.network.sites import find_sites
+from georain.geometry.convergence import Convergence
+from georain.geometry.geodesics import geocentric_m, look_at_geostationary
+from georain.geometry.sites import find_sites
 from tests.support import GEOD
 
 PLACES = [(-46.6, -23.5), (180.0, 0.0), (30.0, 90.0)]

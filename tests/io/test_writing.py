@@ -20,7 +20,8 @@ from pandas.testing import assert_frame_equal
 import georain
 from georain import InputError
 from georain.core.names import RESULT_LAYERS
-from georain.io import database, exports
+from georain.io import write
+from georain.io.formats import geopackage_sql
 from tests.support import (
     EXAMPLE,
     assert_valid_geopackage,
@@ -41,7 +42,7 @@ WRITTEN = ["link_attenuation", "pair_attenuation", "hubs", "rejected", "georain_
 
 @pytest.fixture(autouse=True)
 def short_wait(monkeypatch):
-    monkeypatch.setattr(database, "LOCK_WAIT_S", 0.05)
+    monkeypatch.setattr(geopackage_sql, "LOCK_WAIT_S", 0.05)
 
 
 @pytest.fixture
@@ -261,7 +262,7 @@ def test_a_run_that_is_killed_half_way_changes_nothing(project, spilled):
 def test_an_interrupt_leaves_nothing_behind(project, name, target):
     before = project.read_bytes()
     patch = (
-        "from georain.studies.pairs import PairStudy\n"
+        "from georain.studies.network.pairs import PairStudy\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "whole = PairStudy.layers\n"
         f"def cut(*a):\n yield from whole(*a)\n signal.raise_signal(signal.{name})\n"
@@ -383,7 +384,7 @@ def test_users_text_never_becomes_a_formula(tmp_path):
 
 
 def test_a_layer_too_long_for_a_sheet_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(exports, "_MOST_SHEET_ROWS", 100)
+    monkeypatch.setattr(write, "_MOST_SHEET_ROWS", 100)
     with pytest.raises(InputError, match="--worst"):
         georain.run(EXAMPLE, tmp_path / "out.xlsx")
     assert not list(tmp_path.iterdir())

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from georain.models.budget import f699_gain_dbi
-from georain.studies.budgets import clear_air_db_km
+from georain.propagation.clear_sky import clear_air_db_km
 from tests.support import itur
 
 

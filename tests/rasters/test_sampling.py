@@ -6,8 +6,8 @@ from pyproj import Transformer
 from rasterio import Affine
 
 from georain import InputError
-from georain.climate.rasters import sample
-from georain.climate.user_rasters import band_percent
+from georain.rasters.sampling import sample
+from georain.rasters.user_files import band_percent
 from tests.support import write_raster
 
 DEGREES = Affine(1, 0, 10, 0, -1, 50)

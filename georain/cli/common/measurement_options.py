@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import georain
-from georain.cli import options
-from georain.cli.printing import figure, say, say_records, warn
-from georain.cli.summary import say_mapping
+from georain.cli.common import options
+from georain.cli.common.printing import figure, say, say_records, warn
+from georain.cli.common.summary import say_mapping
+from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
 from georain.core.notes import Notes
-from georain.core.series import DATE_ORDERS, SERIES_KINDS, SIGNS
 
 if TYPE_CHECKING:
-    from georain.studies.attenuation_series import AttenuationSeries
+    from georain.studies.measurements.series import AttenuationSeries
 
 _INPUT_FLAGS = ("source", "rain", "rain_height", "constants")
 
@@ -77,13 +77,13 @@ curves = options.together(
 def check_plot(plot: Path | None, overwrite: bool | None, flags: dict[str, Any]) -> None:
     """Refuse a plot's path before the work, not after it."""
     if plot is not None:
-        from georain.report import figures
-        from georain.studies.outputs import check_outputs
+        from georain.report import plot_style
+        from georain.studies.measurements.output_checks import check_outputs
 
         inputs = [Path(flags[name]) for name in _INPUT_FLAGS if flags.get(name)]
         outputs = {"-o": flags.get("output"), "--save-series": flags.get("save_series")}
         check_outputs(outputs | {"--plot": plot}, inputs, bool(overwrite))
-        figures.check_plot(plot, bool(overwrite))
+        plot_style.check_plot(plot, bool(overwrite))
 
 
 def finish(result: Any, notes: Notes, plot: Path | None) -> list[Path]:

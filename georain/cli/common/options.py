@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from georain.models.registry import SPECIFIC
-from georain.studies.options import DIFFERENTIAL_MODELS, PATH_MODELS, Options
+from georain.options import DIFFERENTIAL_MODELS, PATH_MODELS, Options
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
@@ -180,7 +180,7 @@ def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, An
     chosen = given(flags)
     if config_file is None:
         return chosen
-    from georain.io.config import read_config
+    from georain.io.formats.toml import read_config
 
     saved = read_config(config_file)
     # A flag for a field replaces what either table says of it.

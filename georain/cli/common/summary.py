@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from georain.cli.printing import (
+from georain.cli.common.printing import (
     counted,
     figure,
     outage,
@@ -16,8 +16,8 @@ from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import percent_text, split_percent_column
 
 if TYPE_CHECKING:
-    from georain.studies.planning import Plan
-    from georain.studies.summary import Summary
+    from georain.studies.network.summary import Summary
+    from georain.studies.planning.commands import Plan
 
 
 def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:

@@ -11,13 +11,13 @@ from pyproj import CRS
 from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
 from georain.core.fields import COORDINATE_PARTS
+from georain.inputs.columns import Columns
+from georain.inputs.location.split_coordinates import find_parts, join_parts
 from georain.io import wkb
-from georain.io.angle_parts import find_parts, join_parts
-from georain.io.angles import angles_under
-from georain.io.columns import Columns
-from georain.io.headers import Header, best_fits
-from georain.io.numbers import as_text, clean_text, floats, matches, parse_numbers, present
-from georain.io.vocabulary import Rule
+from georain.io.parsing.angles import angles_under
+from georain.io.parsing.header_words import Rule
+from georain.io.parsing.headers import Header, best_fits
+from georain.io.parsing.numbers import as_text, clean_text, floats, matches, parse_numbers, present
 
 END_FIELDS = ("lon_a", "lat_a", "lon_b", "lat_b")
 POINT_FIELDS = ("lon", "lat")

@@ -3,11 +3,11 @@
 import numpy as np
 
 from georain.core.arrays import Bools, Floats
-from georain.io.columns import Columns
-from georain.io.numbers import parse_numbers
-from georain.io.units import CONVERSIONS, unit_named
-from georain.network.geodesics import distance_km
-from georain.studies.locating import Places
+from georain.geometry.geodesics import distance_km
+from georain.inputs.columns import Columns
+from georain.inputs.location.locate import Places
+from georain.io.parsing.numbers import parse_numbers
+from georain.io.parsing.units import CONVERSIONS, unit_named
 
 _TO_KM = CONVERSIONS["km"]
 

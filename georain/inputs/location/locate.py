@@ -10,20 +10,20 @@ from georain.core.arrays import Bools, Floats, Ints
 from georain.core.errors import InputError
 from georain.core.fields import STATION_FIELDS
 from georain.core.flags import Flag
-from georain.io import wkb
-from georain.io.columns import Columns
-from georain.io.coordinates import (
+from georain.geometry.geodesics import Geodesics, between, to_lon_lat
+from georain.geometry.shapes import Shapes, read_shapes, straight_shapes
+from georain.inputs.columns import Columns
+from georain.inputs.location.coordinates import (
     END_FIELDS,
     POINT_FIELDS,
     parse_crs,
     read_wkt,
     read_xy,
 )
+from georain.inputs.location.site_names import locate_by_name
+from georain.io import wkb
 from georain.io.layer import Layer, Source
-from georain.io.site_names import locate_by_name
-from georain.network.geodesics import Geodesics, between, to_lon_lat
-from georain.network.shapes import Shapes, read_shapes, straight_shapes
-from georain.studies.options import Options
+from georain.options import Options
 
 WGS84 = CRS("EPSG:4326")
 SHORTEST_KM = 0.001

@@ -6,10 +6,10 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.io.columns import Columns
-from georain.io.headers import Header
-from georain.io.numbers import as_text, present
-from georain.io.vocabulary import Rule
+from georain.inputs.columns import Columns
+from georain.io.parsing.header_words import Rule
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import as_text, present
 
 _KEY_RULES = tuple(Rule(word, "id name number", open=True) for word in ("id", "name", "site"))
 

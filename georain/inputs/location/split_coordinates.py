@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.errors import InputError
-from georain.io.angles import names_a_side
-from georain.io.columns import Columns
-from georain.io.headers import Header
-from georain.io.numbers import clean_text, parse_numbers
-from georain.io.vocabulary import Rule
+from georain.inputs.columns import Columns
+from georain.io.parsing.angles import names_a_side
+from georain.io.parsing.header_words import Rule
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import clean_text, parse_numbers
 
 
 def find_parts(

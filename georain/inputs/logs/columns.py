@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow.compute as pc
 
 from georain.core.errors import InputError
-from georain.core.series import SERIES_KINDS
-from georain.io.columns import Columns
-from georain.io.headers import Header
-from georain.io.measurement_vocabulary import MARKS, says
-from georain.io.numbers import clean_text, matches, parse_numbers
-from georain.io.samples import header_unit
-from georain.io.series_request import Request
-from georain.io.vocabulary import END_WORDS
+from georain.core.log_words import SERIES_KINDS
+from georain.inputs.columns import Columns
+from georain.inputs.logs.options import Request
+from georain.inputs.logs.samples import header_unit
+from georain.io.parsing.header_words import END_WORDS
+from georain.io.parsing.headers import Header
+from georain.io.parsing.measurement_words import MARKS, says
+from georain.io.parsing.numbers import clean_text, matches, parse_numbers
 
 _END_WORDS = {*" ".join(END_WORDS.values()).split()}
 _ROLES = ("level", "transmit", "receive", "power", "filler", "db", "dbm", "dbw", "mw", "w")

@@ -10,7 +10,7 @@ import numpy as np
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.core.series import DATE_ORDERS, DAY_MS
+from georain.core.log_words import DATE_ORDERS, DAY_MS
 
 MONTHS = (
     "jan|ene feb|fev mar apr|abr may|mai jun jul aug|ago sep|set oct|out nov dec|dez|dic".split()

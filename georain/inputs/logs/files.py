@@ -5,7 +5,7 @@ from pathlib import Path
 
 from georain.core.errors import InputError
 from georain.core.notes import Notes
-from georain.io.reader import SHEET_SUFFIXES, TEXT_SUFFIXES
+from georain.io.read import SHEET_SUFFIXES, TEXT_SUFFIXES
 
 TABLE_SUFFIXES = frozenset({*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".parquet"} - {""})
 _UNREAD_SUFFIXES = (".gz", ".bz2", ".xz", ".zip", ".7z", ".rar", ".xls", ".ods")

@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.core.series import DAY_MS
-from georain.io.headers import Header
-from georain.io.numbers import matches, present
+from georain.core.log_words import DAY_MS
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import matches, present
 
 _EXCEL_EPOCH_DAYS = 25_569
 _UNIX_1995_MS = 788_918_400_000

@@ -8,7 +8,7 @@ import numpy as np
 from georain.core.arrays import Ints
 from georain.core.errors import InputError
 from georain.core.notes import Notes
-from georain.io.samples import Samples
+from georain.inputs.logs.samples import Samples
 
 _MOST_CELLS = 200_000_000
 _APART = "Give each link a column of its own, or name the column that tells them apart with "

@@ -10,9 +10,11 @@ from georain.core.arrays import Ints
 from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.core.progress import Progress
-from georain.io.headers import Header
-from georain.io.log_rows import Rows, read_rows
-from georain.io.samples import (
+from georain.inputs.logs.columns import is_net, transmitter_of
+from georain.inputs.logs.options import Request
+from georain.inputs.logs.order import check_one_link, check_overlaps, in_order, side_by_side
+from georain.inputs.logs.rows import Rows, read_rows
+from georain.inputs.logs.samples import (
     Samples,
     doubt_deepest,
     doubt_scale,
@@ -20,9 +22,7 @@ from georain.io.samples import (
     drop_impossible,
     settle_sign,
 )
-from georain.io.series_columns import is_net, transmitter_of
-from georain.io.series_order import check_one_link, check_overlaps, in_order, side_by_side
-from georain.io.series_request import Request
+from georain.io.parsing.headers import Header
 
 # A transmit level that moves by less is steady, but for the noise of its own measurement.
 _STEADY_DB = 0.5

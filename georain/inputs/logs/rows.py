@@ -17,18 +17,18 @@ from georain.core.arrays import Ints
 from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.core.progress import Progress
-from georain.io.columns import Columns
-from georain.io.curve_columns import CurveColumns
-from georain.io.dates import MONTHS
-from georain.io.headers import Header
-from georain.io.numbers import clean_text
-from georain.io.reader import read_in_parts
-from georain.io.samples import Samples, read_samples
-from georain.io.series_columns import Choice, choose_columns, find_again, label
-from georain.io.series_files import series_files
-from georain.io.series_request import Request
-from georain.io.time_columns import time_cells
-from georain.io.times import Calendar, Stamps
+from georain.inputs.columns import Columns
+from georain.inputs.curve_columns import CurveColumns
+from georain.inputs.logs.columns import Choice, choose_columns, find_again, label
+from georain.inputs.logs.dates import MONTHS
+from georain.inputs.logs.files import series_files
+from georain.inputs.logs.options import Request
+from georain.inputs.logs.samples import Samples, read_samples
+from georain.inputs.logs.time_columns import time_cells
+from georain.inputs.logs.times import Calendar, Stamps
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import clean_text
+from georain.io.read import read_in_parts
 
 _CARRIED = ("rain_mmh", "elevation_deg")
 

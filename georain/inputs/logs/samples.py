@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
 from georain.core.notes import Notes
-from georain.io.columns import Columns
-from georain.io.headers import Header
-from georain.io.measurement_vocabulary import says
-from georain.io.numbers import parse_numbers
+from georain.inputs.columns import Columns
+from georain.io.parsing.headers import Header
+from georain.io.parsing.measurement_words import says
+from georain.io.parsing.numbers import parse_numbers
 
 Samples = NDArray[np.float32]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from georain.io.columns import Columns
-from georain.io.headers import Header
-from georain.io.numbers import clean_text, matches
+from georain.inputs.columns import Columns
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import clean_text, matches
 
 _PARTS = {
     "year": "year yr yyyy yy ano anio",

@@ -9,12 +9,19 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Floats, Ints
 from georain.core.errors import InputError
-from georain.core.series import DAY_MS
-from georain.io.counted_times import PACKED, counted_ms, is_unix, packed_layout, unit_ms, unpack
-from georain.io.dates import date_in, days_ms
-from georain.io.headers import Header
-from georain.io.numbers import floats, matches, parse_numbers, present
-from georain.io.time_columns import TimeCells
+from georain.core.log_words import DAY_MS
+from georain.inputs.logs.dates import date_in, days_ms
+from georain.inputs.logs.numeric_times import (
+    PACKED,
+    counted_ms,
+    is_unix,
+    packed_layout,
+    unit_ms,
+    unpack,
+)
+from georain.inputs.logs.time_columns import TimeCells
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import floats, matches, parse_numbers, present
 
 # Hours east of Greenwich. Names with several meanings, such as CST, IST and BST, are left out.
 _ZONES_H = {

@@ -14,12 +14,13 @@ import pyarrow.compute as pc
 import pyogrio
 
 from georain.core.names import COVERAGE, HUBS, LAYER_ORDER, RESULT_LAYERS, STATIONS, UNSERVED
-from georain.io import database, wkb
-from georain.io.drafts import publish, scratch_beside
-from georain.io.in_place import check_names, move_layers
+from georain.io import wkb
+from georain.io.formats import geopackage_sql
+from georain.io.formats.geopackage_in_place import check_names, move_layers
 from georain.io.layer import Layer
-from georain.io.numbers import as_text
-from georain.io.stored_styles import store_styles
+from georain.io.parsing.numbers import as_text
+from georain.io.safe_write import publish, scratch_beside
+from georain.io.styles.storage import store_styles
 
 #: Layers by name. A long one comes in several parts, one after the other.
 LayerParts = Iterable[tuple[str, Layer]]
@@ -35,13 +36,13 @@ def write_new(path: Path, parts: LayerParts) -> None:
     with scratch_beside(path) as scratch:
         draft = scratch / "draft.gpkg"
         written = _build(draft, parts, _VERSION)
-        with database.connect(draft) as connection:
+        with geopackage_sql.connect(draft) as connection:
             connection.execute("BEGIN")
             store_styles(connection, written)
             connection.execute("COMMIT")
         if not _copy_into(draft, path):
             # SQLite would replay a log that an earlier file left onto the new one.
-            for sidecar in database.sidecars(path.resolve()):
+            for sidecar in geopackage_sql.sidecars(path.resolve()):
                 sidecar.unlink(missing_ok=True)
             publish(draft, path)
 
@@ -50,8 +51,8 @@ def write_in_place(path: Path, parts: LayerParts) -> None:
     """Add results to a GeoPackage, in place of georain's earlier ones, in one transaction."""
     with scratch_beside(path) as scratch:
         draft = scratch / "draft.gpkg"
-        written = _build(draft, parts, database.version(path))
-        with database.connect(path) as connection:
+        written = _build(draft, parts, geopackage_sql.version(path))
+        with geopackage_sql.connect(path) as connection:
             # While the changes fit in memory, the file itself is untouched until the commit.
             connection.execute("PRAGMA cache_size = -500000")
             connection.execute("ATTACH ? AS draft", (str(draft),))
@@ -71,9 +72,9 @@ def _copy_into(draft: Path, path: Path) -> bool:
 
     if not path.exists():
         return False
-    with database.connect(draft) as source, database.connect(path) as target:
+    with geopackage_sql.connect(draft) as source, geopackage_sql.connect(path) as target:
         try:
-            database.has_table(target, "gpkg_contents")
+            geopackage_sql.has_table(target, "gpkg_contents")
         except sqlite3.OperationalError:
             raise
         except sqlite3.DatabaseError:
@@ -91,7 +92,7 @@ def _build(draft: Path, parts: LayerParts, version: str) -> list[str]:
         for name, group in groupby(parts, key=itemgetter(0)):
             written.append(name)
             _write_layer(draft, name, (layer for _, layer in group), version)
-    with database.connect(draft) as connection:
+    with geopackage_sql.connect(draft) as connection:
         # Programs list layers, and open the first, in the order of these tables' rows.
         for table in ("gpkg_contents", "gpkg_geometry_columns"):
             connection.executemany(
@@ -139,7 +140,9 @@ def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) 
             layer=name,
             driver="GPKG",
             dataset_options={"VERSION": version},
-            layer_options={"DESCRIPTION": database.WRITTEN_BY} if name in RESULT_LAYERS else {},
+            layer_options={"DESCRIPTION": geopackage_sql.WRITTEN_BY}
+            if name in RESULT_LAYERS
+            else {},
             **geometry,
         )
     if failures:

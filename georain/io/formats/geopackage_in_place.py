@@ -5,7 +5,7 @@ from pathlib import Path
 
 from georain.core.errors import InputError
 from georain.core.names import REJECTED, RUN
-from georain.io.database import has_table, owned_layers, quoted
+from georain.io.formats.geopackage_sql import has_table, owned_layers, quoted
 
 # The tables that may describe a layer, those that refer to others first.
 _CATALOGUES = (

@@ -12,8 +12,8 @@ from rasterio._err import CPLE_BaseError
 from rasterio.windows import Window
 
 from georain.core.arrays import Floats
-from georain.io import qml
-from georain.io.drafts import publish, scratch_beside
+from georain.io.safe_write import publish, scratch_beside
+from georain.io.styles import qml
 
 NODATA = -9999.0
 _BLOCK = 256

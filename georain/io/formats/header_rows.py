@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Ints
-from georain.io.headers import is_fragment, is_known
 from georain.io.layer import Layer, Source
-from georain.io.numbers import clean_text, present
+from georain.io.parsing.headers import is_fragment, is_known
+from georain.io.parsing.numbers import clean_text, present
 
 Row = Sequence[str]
 

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from georain.io import vector, wkb
+from georain.io import wkb
+from georain.io.formats import gdal_layers
 from georain.io.layer import Layer, Source, free_name
 from georain.io.stacking import stack_tables
 
@@ -22,7 +23,8 @@ _ADDED = "timestamp begin end altitudeMode tessellate extrude visibility drawOrd
 def folders(address: str) -> dict[str, tuple[str, Callable[[], Source]]]:
     """Each folder's kind and reader. Folders only sort the links, so several are one network."""
     sources = {
-        name: _tidied(vector.read_layer(address, name)) for name in vector.layer_types(address)
+        name: _tidied(gdal_layers.read_layer(address, name))
+        for name in gdal_layers.layer_types(address)
     }
     lines = [name for name, source in sources.items() if _has_lines(source)]
     kinds = {n: "points" if n not in lines and len(s.layer) else "" for n, s in sources.items()}

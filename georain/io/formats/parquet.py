@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from georain.core.errors import InputError
+from georain.io.formats.gdal_layers import loosened, stated_crs
 from georain.io.layer import Layer, Source, from_frame
-from georain.io.vector import loosened, stated_crs
 
 _SUFFIXES = (".parquet", ".geoparquet")
 

@@ -15,8 +15,15 @@ import pyarrow.csv
 
 from georain.core.arrays import Ints
 from georain.core.errors import InputError
-from georain.io.encoding import decode, marked_encoding
-from georain.io.grid import HEAD_ROWS, Row, find_header, header_names, to_source, transpose
+from georain.io.formats.encoding import decode, marked_encoding
+from georain.io.formats.header_rows import (
+    HEAD_ROWS,
+    Row,
+    find_header,
+    header_names,
+    to_source,
+    transpose,
+)
 from georain.io.layer import Source
 
 # Two spaces come before one, so that names may hold a space.

@@ -10,8 +10,8 @@ import tomli_w
 
 from georain.core.errors import InputError
 from georain.core.version import FORMAT_VERSION
-from georain.io.drafts import publish, scratch_beside
-from georain.io.encoding import decode
+from georain.io.formats.encoding import decode
+from georain.io.safe_write import publish, scratch_beside
 
 if sys.version_info >= (3, 11):
     import tomllib

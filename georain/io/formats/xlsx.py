@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from georain.core.errors import GeorainError, InputError
-from georain.io.grid import HEAD_ROWS, find_header, header_names, to_source, transpose
+from georain.io.formats.header_rows import (
+    HEAD_ROWS,
+    find_header,
+    header_names,
+    to_source,
+    transpose,
+)
 from georain.io.layer import Source
 
 _MERGED = re.compile(r'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')

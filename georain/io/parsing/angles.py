@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats
-from georain.io.headers import Header
-from georain.io.numbers import (
+from georain.io.parsing.header_words import CONCEPTS
+from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import (
     as_text,
     clean_text,
     floats,
@@ -17,7 +18,6 @@ from georain.io.numbers import (
     parse_numbers,
     present,
 )
-from georain.io.vocabulary import CONCEPTS
 
 _SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
 # A header may spell out how the digits are packed: DD.MMSS, DDMMSS or DDMM.mmm.

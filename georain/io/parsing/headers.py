@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from georain.io.measurement_vocabulary import MEASUREMENT_CONCEPTS
-from georain.io.units import CONVERSIONS, SPELLINGS, unit_named
-from georain.io.vocabulary import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS, Rule
+from georain.io.parsing.header_words import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS, Rule
+from georain.io.parsing.measurement_words import MEASUREMENT_CONCEPTS
+from georain.io.parsing.units import CONVERSIONS, SPELLINGS, unit_named
 
 _END_OF = {word: end for end, words in END_WORDS.items() for word in words.split()}
 _UNITS = {unit for units in CONVERSIONS.values() for unit in units}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from georain.core.fields import RAIN_001
-from georain.io.vocabulary import RULES, Rule
+from georain.io.parsing.header_words import RULES, Rule
 
 MEASUREMENT_CONCEPTS = {
     "time": "time tempo tiempo year ano exceeded exceedance excedida p probability",

@@ -9,10 +9,10 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from georain.core import names
-from georain.core.labels import column_label
+from georain.core.columns import column_label
 from georain.core.names import percent_text, split_percent_column
-from georain.io import qml
-from georain.io.qml import Symbol
+from georain.io.styles import qml
+from georain.io.styles.qml import Symbol
 
 #: From light to dark, along Matplotlib's inferno.
 RAMP = ("#f2c230", "#fb9b06", "#ed6925", "#c73e4c", "#932667", "#5c126e", "#1f0c48")

@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Iterable
 
 from georain.core.names import RESULT_LAYERS
-from georain.io.database import has_table, quoted
-from georain.io.styles import styles_for
+from georain.io.formats.geopackage_sql import has_table, quoted
+from georain.io.styles.layers import styles_for
 
 _OWNER = "georain"
 _TABLE = """

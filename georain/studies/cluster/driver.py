@@ -19,14 +19,14 @@ from georain.core.limits import limit
 from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.core.version import __version__
-from georain.io import parquet
-from georain.io.drafts import scratch_beside
-from georain.studies import cluster_tasks as tasks
+from georain.io.formats import parquet
+from georain.io.safe_write import scratch_beside
+from georain.options import Options
+from georain.propagation.local_climate import rain_source
+from georain.studies.cluster import tasks
 from georain.studies.files import PathLike, files_named_by
-from georain.studies.options import Options
-from georain.studies.record import run_record
-from georain.studies.summary import Summary, combine
-from georain.studies.weather import rain_source
+from georain.studies.network.summary import Summary, combine
+from georain.studies.run_record import run_record
 
 _CONNECT_WAIT_S = 15
 _WORKER_BYTES = 2_000_000_000

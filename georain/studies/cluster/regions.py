@@ -3,7 +3,7 @@
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Ints, any_in_row
-from georain.network.geodesics import geocentric_m
+from georain.geometry.geodesics import geocentric_m
 
 # A cell this many snaps wide leaves under 1 % of ends near its border.
 _CELL_SNAPS = 800

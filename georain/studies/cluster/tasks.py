@@ -16,19 +16,19 @@ from pyproj import CRS
 from georain.core import names
 from georain.core.arrays import Floats, Ints
 from georain.core.progress import silent
+from georain.geometry.sites import find_sites, position_key
+from georain.inputs.register import survey_links
 from georain.io import wkb
+from georain.io.formats.parquet import Partition, write_parquet
 from georain.io.layer import Layer, Source, table_of
-from georain.io.parquet import Partition, write_parquet
-from georain.io.spill import Exchange, atomically
-from georain.network.regions import near_border, region_of
-from georain.network.sites import find_sites, position_key
-from georain.studies.analysis import Analysis
-from georain.studies.ends import Ends, both_ends
+from georain.options import Options
+from georain.studies.cluster.exchange import Exchange, atomically
+from georain.studies.cluster.regions import near_border, region_of
 from georain.studies.files import named_errors, read_sites
-from georain.studies.hubs import hub_layer, worst_at_ends, worst_interferers
-from georain.studies.options import Options
-from georain.studies.summary import Summary, count_flags, summarise
-from georain.studies.survey import survey_links
+from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
+from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.study import Analysis
+from georain.studies.network.summary import Summary, count_flags, summarise
 
 
 @dataclass(frozen=True)

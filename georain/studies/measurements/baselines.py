@@ -3,9 +3,9 @@
 import numpy as np
 
 from georain.core.arrays import Floats, Ints
+from georain.core.log_words import DAY_MS
 from georain.core.notes import Notes
-from georain.core.series import DAY_MS
-from georain.io.samples import Samples
+from georain.inputs.logs.samples import Samples
 
 _STEP_DB = 0.1
 _ODD_DB = 3

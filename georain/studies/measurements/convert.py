@@ -15,15 +15,15 @@ from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
 from georain.core.notes import Notes
-from georain.io.curve_columns import CurveColumns
+from georain.inputs.curve_columns import CurveColumns
 from georain.io.layer import Layer
-from georain.io.measurement_vocabulary import says
-from georain.io.numbers import typed
-from georain.io.reader import read_source
+from georain.io.parsing.measurement_words import says
+from georain.io.parsing.numbers import typed
+from georain.io.read import read_source
 from georain.models import measurements
+from georain.options import Options
 from georain.studies.files import PathLike, TableOutput, named_errors
-from georain.studies.options import Options
-from georain.studies.outputs import check_outputs
+from georain.studies.measurements.output_checks import check_outputs
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ import pandas as pd
 
 from georain.core.arrays import Bools, Floats
 from georain.core.checks import numbers
-from georain.core.series import DAY_MS
-from georain.io.series_files import series_files
+from georain.core.log_words import DAY_MS
+from georain.inputs.logs.files import series_files
 from georain.models.durations import LEAST_DURATIONS, LEAST_EVENTS, fit_durations
 from georain.models.measurements import RADIOMETER_MOST_DB
-from georain.studies.attenuation_series import AttenuationSeries, load_series
-from georain.studies.baselines import day_starts
 from georain.studies.files import PathLike, TableOutput
-from georain.studies.outputs import check_outputs
+from georain.studies.measurements.baselines import day_starts
+from georain.studies.measurements.output_checks import check_outputs
+from georain.studies.measurements.series import AttenuationSeries, load_series
 
 _TABLES = ("events", "totals", "counts", "fits")
 _FIT_COLUMNS = [

@@ -17,13 +17,13 @@ from georain.core.arrays import Bools, Floats, Ints, chains
 from georain.core.checks import one_of
 from georain.core.errors import InputError
 from georain.core.version import __version__
-from georain.io.config import write_toml
+from georain.io.formats.toml import write_toml
 from georain.models.scores import LEAST_PREDICTION_DB, errors, p311_variable
-from georain.studies.constants import PUBLISHED, as_table, predict_with, typical_inputs
+from georain.options import Options
+from georain.propagation.model_constants import PUBLISHED, as_table, predict_with, typical_inputs
 from georain.studies.files import PathLike, files_named_by
-from georain.studies.observations import Observations, groups_of, read_observations
-from georain.studies.options import Options
-from georain.studies.outputs import check_outputs
+from georain.studies.measurements.measured_curves import Observations, groups_of, read_observations
+from georain.studies.measurements.output_checks import check_outputs
 
 _FOLDS = 5
 # How far, in ln A, the truth may be expected to lie from the published model.

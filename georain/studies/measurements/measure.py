@@ -13,12 +13,12 @@ from georain.core.arrays import Floats, Ints
 from georain.core.checks import numbers
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
+from georain.inputs.logs.files import series_files
 from georain.io.layer import Layer
-from georain.io.series_files import series_files
 from georain.models.measurements import RADIOMETER_MOST_DB
-from georain.studies.attenuation_series import AttenuationSeries, load_series
 from georain.studies.files import PathLike, TableOutput
-from georain.studies.outputs import check_outputs
+from georain.studies.measurements.output_checks import check_outputs
+from georain.studies.measurements.series import AttenuationSeries, load_series
 
 _PERCENT = "10,5,3,2,1,.5,.3,.2,.1,.05,.03,.02,.01,.005,.003,.002,.001"
 # Samples are counted in bins of a thousandth of a dB, so a year needs no sorting.

@@ -15,17 +15,17 @@ from georain.core.errors import InputError
 from georain.core.fields import LOCAL_RAIN, RAIN_001
 from georain.core.names import percent_column
 from georain.core.notes import Notes
-from georain.io.coordinates import END_FIELDS, read_degrees
-from georain.io.curve_columns import CurveColumns
-from georain.io.numbers import as_text
-from georain.io.reader import read_source
-from georain.network.geodesics import look_at_geostationary
-from georain.studies.fading import Fading
+from georain.geometry.geodesics import look_at_geostationary
+from georain.inputs.curve_columns import CurveColumns
+from georain.inputs.location.coordinates import END_FIELDS, read_degrees
+from georain.inputs.location.locate import locate
+from georain.inputs.register import read_radio
+from georain.io.parsing.numbers import as_text
+from georain.io.read import read_source
+from georain.options import Options
+from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
+from georain.propagation.rain import Fading
 from georain.studies.files import named_errors
-from georain.studies.locating import locate
-from georain.studies.options import Options
-from georain.studies.survey import read_radio
-from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
 
 
 @dataclass(frozen=True)

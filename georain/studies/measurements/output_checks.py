@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from georain.core.errors import InputError
-from georain.io.series_files import TABLE_SUFFIXES
+from georain.inputs.logs.files import TABLE_SUFFIXES
 from georain.studies.files import PathLike
 
 

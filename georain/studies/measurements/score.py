@@ -11,12 +11,12 @@ from georain.core.arrays import Floats, Ints, blocks
 from georain.core.flags import tally
 from georain.models.registry import DIFFERENTIAL
 from georain.models.scores import errors
-from georain.studies.constants import differential_settings
-from georain.studies.fading import every_model
+from georain.options import Options
+from georain.propagation.model_constants import differential_settings
+from georain.propagation.rain import every_model
 from georain.studies.files import PathLike
-from georain.studies.observations import Observations, read_observations
-from georain.studies.options import Options
-from georain.studies.summary import count_flags
+from georain.studies.measurements.measured_curves import Observations, read_observations
+from georain.studies.network.summary import count_flags
 
 
 @dataclass(frozen=True)

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from georain.core.arrays import Bools, Ints, blocks
 from georain.core.checks import number, numbers, one_of
 from georain.core.errors import InputError
+from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
-from georain.core.series import DATE_ORDERS, SERIES_KINDS, SIGNS
-from georain.io.samples import Samples
-from georain.io.series import read_series
-from georain.io.series_request import Request
+from georain.inputs.logs.options import Request
+from georain.inputs.logs.read import read_series
+from georain.inputs.logs.samples import Samples
 from georain.models.measurements import radiometer_att_db
-from georain.studies.baselines import subtract_from_baseline
+from georain.options import Options
 from georain.studies.files import PathLike
-from georain.studies.options import Options
+from georain.studies.measurements.baselines import subtract_from_baseline
 
 SAMPLES_AT_ONCE = 1_000_000
 _HOUR_MS = 3_600_000

@@ -7,14 +7,14 @@ import pyarrow as pa
 
 from georain.core.arrays import Floats, Ints, either
 from georain.core.names import REFERENCE_PERCENT, percent_column, split_percent_column
+from georain.inputs.register import Survey
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
-from georain.io.numbers import floats
-from georain.studies.ends import Ends
-from georain.studies.pairs import PairStudy
-from georain.studies.paths import Paths
-from georain.studies.survey import Survey
-from georain.studies.worst import worst_of
+from georain.io.parsing.numbers import floats
+from georain.studies.network.link_ends import Ends
+from georain.studies.network.pairs import PairStudy
+from georain.studies.network.rain_columns import Paths
+from georain.studies.network.worst_pairs import worst_of
 
 
 def worst_at_ends(links: Paths, ends: Ends, pairs: PairStudy) -> pa.Table:

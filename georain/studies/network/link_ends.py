@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from georain.core.arrays import Floats, Ints
-from georain.network.geodesics import heading
-from georain.network.sites import find_sites
-from georain.studies.budgets import Budget
-from georain.studies.paths import Paths
-from georain.studies.survey import Survey
+from georain.geometry.geodesics import heading
+from georain.geometry.sites import find_sites
+from georain.inputs.register import Survey
+from georain.propagation.clear_sky import Budget
+from georain.studies.network.rain_columns import Paths
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ import numpy as np
 
 from georain.core.arrays import Floats
 from georain.core.progress import Progress
-from georain.studies.budgets import Budget
-from georain.studies.doubts import warn_of_two_margins
-from georain.studies.fading import Fading
-from georain.studies.options import Options
-from georain.studies.paths import Paths, study_paths
-from georain.studies.survey import Survey
-from georain.studies.weather import Weather
+from georain.inputs.misread_warnings import warn_of_two_margins
+from georain.inputs.register import Survey
+from georain.options import Options
+from georain.propagation.clear_sky import Budget
+from georain.propagation.local_climate import Weather
+from georain.propagation.rain import Fading
+from georain.studies.network.rain_columns import Paths, study_paths
 
 
 def study_links(

@@ -13,21 +13,21 @@ from georain.core.flags import Flag, flag_names, tally
 from georain.core.limits import limit
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress
+from georain.geometry.convergence import Convergence
+from georain.geometry.geodesics import angle_between_deg, the_short_way
+from georain.inputs.register import Survey
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.models.budget import f699_gain_dbi
 from georain.models.outage import Outage
 from georain.models.physical import FIT_PERCENT
 from georain.models.registry import DIFFERENTIAL
-from georain.network.geodesics import angle_between_deg, the_short_way
-from georain.network.pairs import Convergence
-from georain.studies.constants import differential_settings
-from georain.studies.ends import Ends
-from georain.studies.interference import Pairing
-from georain.studies.options import Options
-from georain.studies.paths import Paths, verdicts
-from georain.studies.survey import Survey
-from georain.studies.worst import WorstPairs, severity
+from georain.options import Options
+from georain.propagation.differential import Pairing
+from georain.propagation.model_constants import differential_settings
+from georain.studies.network.link_ends import Ends
+from georain.studies.network.rain_columns import Paths, verdicts
+from georain.studies.network.worst_pairs import WorstPairs, severity
 
 _PAIRS_AT_ONCE = 100_000
 

@@ -12,12 +12,12 @@ from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
 from georain.core.progress import Progress
 from georain.core.threads import in_blocks
+from georain.inputs.register import Survey
 from georain.models import outage as time
 from georain.models.outage import Outage
 from georain.models.registry import REFERENCE
-from georain.studies.fading import Fading, evaluate
-from georain.studies.options import Options
-from georain.studies.survey import Survey
+from georain.options import Options
+from georain.propagation.rain import Fading, evaluate
 
 _PATHS_AT_ONCE = 16_384
 

@@ -5,13 +5,13 @@ import numpy as np
 from georain.climate.heights import ground_height_m
 from georain.core.arrays import Floats, either
 from georain.core.progress import Progress
+from georain.geometry.geodesics import look_at_geostationary
+from georain.inputs.register import Survey
 from georain.models.earth_space import slant_km
-from georain.network.geodesics import look_at_geostationary
-from georain.studies.fading import Fading
-from georain.studies.options import Options
-from georain.studies.paths import Paths, study_paths
-from georain.studies.survey import Survey
-from georain.studies.weather import Weather
+from georain.options import Options
+from georain.propagation.local_climate import Weather
+from georain.propagation.rain import Fading
+from georain.studies.network.rain_columns import Paths, study_paths
 
 
 def study_stations(

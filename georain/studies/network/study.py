@@ -7,17 +7,17 @@ import numpy as np
 
 from georain.core import names
 from georain.core.progress import Progress, silent
+from georain.inputs.register import Survey
 from georain.io.layer import Layer
-from georain.studies.constants import check_fitted
-from georain.studies.ends import Ends
-from georain.studies.hubs import hub_layer, worst_at_ends, worst_interferers
-from georain.studies.links import study_links
-from georain.studies.options import Options
-from georain.studies.pairs import PairStudy
-from georain.studies.paths import Paths
-from georain.studies.stations import study_stations
-from georain.studies.survey import Survey
-from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
+from georain.options import Options
+from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
+from georain.propagation.model_constants import check_fitted
+from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
+from georain.studies.network.link_ends import Ends
+from georain.studies.network.links import study_links
+from georain.studies.network.pairs import PairStudy
+from georain.studies.network.rain_columns import Paths
+from georain.studies.network.stations import study_stations
 
 
 class Analysis:

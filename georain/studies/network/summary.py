@@ -10,10 +10,10 @@ import numpy as np
 
 from georain.core.flags import Flag, tally
 from georain.core.names import main_percent, percent_column
+from georain.inputs.register import Survey
 from georain.io.layer import table_of
-from georain.studies.analysis import Analysis
-from georain.studies.paths import Paths
-from georain.studies.survey import Survey
+from georain.studies.network.rain_columns import Paths
+from georain.studies.network.study import Analysis
 
 _WORST_SHOWN = 5
 _ROWS_SHOWN = 5

@@ -9,19 +9,19 @@ from typing import Any
 from georain.core import names
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
-from georain.io import exports
+from georain.inputs.hubs_and_subscribers import survey_hubs, survey_subscribers
+from georain.inputs.register import Survey
+from georain.io import write
 from georain.io.layer import Layer, Source
-from georain.io.reader import read_source
-from georain.studies.connections import DEFAULT_MAX_KM, study_connections
-from georain.studies.coverage import DEFAULT_TARGETS, study_coverage
+from georain.io.read import read_source
+from georain.options import Options
+from georain.propagation.local_climate import rain_source
 from georain.studies.files import PathLike, named_errors, new_output
-from georain.studies.hops import target_percentages
-from georain.studies.options import Options
-from georain.studies.points import survey_hubs, survey_subscribers
-from georain.studies.record import run_record
-from georain.studies.summary import count_reasons
-from georain.studies.survey import Survey
-from georain.studies.weather import rain_source
+from georain.studies.network.summary import count_reasons
+from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
+from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
+from georain.studies.planning.max_range import target_percentages
+from georain.studies.run_record import run_record
 
 _COVERAGE_LAYERS = (names.COVERAGE, names.REJECTED, names.RUN)
 _CONNECT_LAYERS = (names.CONNECTED, names.UNSERVED, names.REJECTED, names.RUN)
@@ -155,7 +155,7 @@ def _written(
     notes: Notes,
     unserved: dict[str, int],
 ) -> Plan:
-    outputs = exports.write_results(path, layers.items(), list(layers))
+    outputs = write.write_results(path, layers.items(), list(layers))
     flags: Counter[str] = Counter()
     for labels in next(iter(layers.values())).table["flags"].value_counts().to_pylist():
         flags += Counter(dict.fromkeys(filter(None, labels["values"].split(",")), labels["counts"]))

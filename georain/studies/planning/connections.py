@@ -8,26 +8,26 @@ import pyarrow as pa
 from pyproj import Transformer
 from scipy.spatial import KDTree
 
-from georain.climate.rain import RainSource
+from georain.climate.rain_sources import RainSource
 from georain.core import names
 from georain.core.arrays import Floats, Ints, blocks, either, rank_in_group
 from georain.core.checks import number
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
 from georain.core.flags import flag_names
 from georain.core.progress import Progress, silent
+from georain.geometry.geodesics import between, geocentric_m, the_short_way
+from georain.inputs.hubs_and_subscribers import sector_deg
+from georain.inputs.location.locate import SHORTEST_KM
+from georain.inputs.polarization import spelled
+from georain.inputs.register import Survey
 from georain.io import wkb
 from georain.io.layer import Layer
-from georain.io.polarization import spelled
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
-from georain.network.geodesics import between, geocentric_m, the_short_way
-from georain.studies.analysis import rejected_layer
-from georain.studies.fading import Fading, evaluate
-from georain.studies.hops import LONGEST_KM, Radios, target_percentages
-from georain.studies.locating import SHORTEST_KM
-from georain.studies.options import Options
-from georain.studies.points import sector_deg
-from georain.studies.survey import Survey
-from georain.studies.weather import rain_source
+from georain.options import Options
+from georain.propagation.local_climate import rain_source
+from georain.propagation.rain import Fading, evaluate
+from georain.studies.network.study import rejected_layer
+from georain.studies.planning.max_range import LONGEST_KM, Radios, target_percentages
 
 DEFAULT_MAX_KM = 60.0
 _CANDIDATES_AT_ONCE = 50_000

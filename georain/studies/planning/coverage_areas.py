@@ -5,22 +5,22 @@ from typing import Any
 import numpy as np
 import shapely
 
-from georain.climate.rain import RainSource
+from georain.climate.rain_sources import RainSource
 from georain.core import names
 from georain.core.arrays import Floats, Ints, any_in_row, blocks
 from georain.core.flags import flag_names
 from georain.core.progress import Progress, silent
+from georain.geometry.geodesics import destination
+from georain.geometry.sectors import fan_area_km2, fan_polygons
+from georain.inputs.hubs_and_subscribers import sector_deg
+from georain.inputs.register import Survey
 from georain.io import wkb
 from georain.io.layer import Layer
-from georain.network.geodesics import destination
-from georain.network.rings import fan_area_km2, fan_polygons
-from georain.studies.analysis import rejected_layer
-from georain.studies.fading import Fading
-from georain.studies.hops import Radios, longest_hop_km, target_percentages
-from georain.studies.options import Options
-from georain.studies.points import sector_deg
-from georain.studies.survey import Survey
-from georain.studies.weather import rain_source
+from georain.options import Options
+from georain.propagation.local_climate import rain_source
+from georain.propagation.rain import Fading
+from georain.studies.network.study import rejected_layer
+from georain.studies.planning.max_range import Radios, longest_hop_km, target_percentages
 
 DEFAULT_TARGETS = (99.9, 99.99, 99.999)
 # At most 1° apart. Outage can be a hundred times as sensitive as range, and a chord cuts 0.004 %.

@@ -11,12 +11,12 @@ from pyproj import CRS, Transformer
 from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.limits import limit
+from georain.inputs.location.coordinates import parse_crs
+from georain.inputs.location.locate import WGS84
 from georain.io import wkb
-from georain.io.coordinates import parse_crs
-from georain.io.geotiff import Grid
-from georain.io.reader import read_source
-from georain.studies.locating import WGS84
-from georain.studies.options import Options
+from georain.io.formats.geotiff import Grid
+from georain.io.read import read_source
+from georain.options import Options
 
 _DEFAULT_PIXELS_ACROSS = 500
 

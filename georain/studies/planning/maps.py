@@ -11,7 +11,7 @@ import pyarrow as pa
 from rasterio.features import geometry_mask
 from rasterio.windows import Window
 
-from georain.climate.rain import RainSource
+from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Floats, Ints, blocks
 from georain.core.checks import number, one_of
 from georain.core.errors import InputError, Rejections
@@ -20,20 +20,25 @@ from georain.core.flags import Flag, flag_names
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress, silent
 from georain.core.version import __version__
-from georain.io.columns import Columns
-from georain.io.drafts import check_output
-from georain.io.geotiff import style_path, write_cog
+from georain.geometry.geodesics import to_lon_lat
+from georain.inputs.columns import Columns
+from georain.inputs.hubs_and_subscribers import check_budget
+from georain.inputs.location.locate import SHORTEST_KM
+from georain.inputs.register import read_fields, read_radio
+from georain.io.formats.geotiff import style_path, write_cog
 from georain.io.layer import Layer, Source
-from georain.network.geodesics import to_lon_lat
-from georain.studies.fading import Fading, evaluate
+from georain.io.safe_write import check_output
+from georain.options import MAP_KINDS, Options
+from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
+from georain.propagation.rain import Fading, evaluate
 from georain.studies.files import PathLike, fields_as_flags, files_named_by
-from georain.studies.grids import map_grid
-from georain.studies.hops import LONGEST_KM, Radios, longest_hop_km, target_percentages
-from georain.studies.locating import SHORTEST_KM
-from georain.studies.options import MAP_KINDS, Options
-from georain.studies.points import check_budget
-from georain.studies.survey import read_fields, read_radio
-from georain.studies.weather import rain_source, sample_rain, sample_rain_height_km
+from georain.studies.planning.map_grid import map_grid
+from georain.studies.planning.max_range import (
+    LONGEST_KM,
+    Radios,
+    longest_hop_km,
+    target_percentages,
+)
 
 # Close enough together for the curve between them to give the same outage within 1 %.
 _RAIN_PERCENT = "1,.7,.5,.3,.2,.15,.1,.07,.05,.03,.02,.015,.01,.007,.005,.003,.002,.0015,.001"

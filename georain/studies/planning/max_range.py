@@ -5,21 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from georain.climate.rain import RainSource
+from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Floats, Ints, Texts
 from georain.core.checks import numbers
 from georain.core.errors import Rejections
 from georain.core.fields import local_rain_percent
 from georain.core.flags import Flag
+from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.budget import free_space_loss_db
 from georain.models.outage import OUTAGE_PERCENT, turns_over
 from georain.models.roots import find_roots
-from georain.studies.budgets import Budget, clear_air_db_km, clear_sky_range_km
-from georain.studies.constants import check_fitted
-from georain.studies.fading import Fading
-from georain.studies.locating import SHORTEST_KM
-from georain.studies.options import Options
-from georain.studies.weather import Weather, sample_rain
+from georain.options import Options
+from georain.propagation.clear_sky import Budget, clear_air_db_km, clear_sky_range_km
+from georain.propagation.local_climate import Weather, sample_rain
+from georain.propagation.model_constants import check_fitted
+from georain.propagation.rain import Fading
 
 LONGEST_KM = 500.0
 # A hop is left twice this to spare, so that it is never a hair too long.

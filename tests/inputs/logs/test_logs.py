@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from georain import InputError, fades, measure
-from georain.studies.attenuation_series import load_series
+from georain.studies.measurements.series import load_series
 from tests.support import cli
 
 TIMES = pd.date_range("2024-03-01", periods=200, freq="1min")

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from georain import InputError
-from georain.io import text
-from georain.studies.attenuation_series import load_series
+from georain.io.formats import text
+from georain.studies.measurements.series import load_series
 
 TIMES = pd.date_range("2024-08-12 11:30", periods=40, freq="45min")
 EXPECTED_MS = TIMES.as_unit("ms").astype("int64").tolist()

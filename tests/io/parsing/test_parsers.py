@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose
 
 from georain import InputError
 from georain.core.fields import FIELDS
-from georain.io.angles import parse_angles
-from georain.io.columns import Columns
+from georain.inputs.columns import Columns
 from georain.io.layer import from_frame
-from georain.io.numbers import parse_numbers
+from georain.io.parsing.angles import parse_angles
+from georain.io.parsing.numbers import parse_numbers
 
 NOISE = st.text("0123456789.,'\"°º′″ -+−:eEdmsNSWLOGHz\u00a0\n", max_size=14) | st.text(max_size=8)
 

@@ -14,7 +14,7 @@ from pandas.testing import assert_frame_equal
 
 import georain
 from georain import InputError
-from georain.network.regions import near_border, region_of
+from georain.studies.cluster.regions import near_border, region_of
 from tests.support import BUDGET, EXAMPLE, GEOD, command, star, stations
 
 KEYS = {"pair_attenuation": ["hub_id", "wanted_row", "interferer_row"], "hubs": ["hub_id"]}

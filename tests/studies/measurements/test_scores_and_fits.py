@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import georain
 from georain import InputError, fit, predict_links, predict_pairs, predict_stations, score
 from georain.models.registry import EARTH_SPACE, TERRESTRIAL
-from georain.studies.constants import PUBLISHED, as_table
+from georain.propagation.model_constants import PUBLISHED, as_table
 from tests.support import cli, read, reference, save, shared, star, stations
 
 PERCENT = [0.1, 0.03, 0.01, 0.003, 0.001]

@@ -1,0 +1,1 @@
+"""Find where each row is on the Earth."""

@@ -1,0 +1,1 @@
+"""Read logged time series."""

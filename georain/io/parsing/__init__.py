@@ -1,0 +1,1 @@
+"""Parse headers, numbers, angles and units as people write them."""

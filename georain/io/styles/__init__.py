@@ -1,0 +1,1 @@
+"""The QGIS styles of the result layers."""

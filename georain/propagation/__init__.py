@@ -1,0 +1,1 @@
+"""Combine paths, their climate and a model into attenuation and outage."""

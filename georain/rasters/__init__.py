@@ -1,0 +1,1 @@
+"""Sample any raster at given positions."""

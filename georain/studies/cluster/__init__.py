@@ -1,0 +1,1 @@
+"""Run the study of a network on a Dask cluster."""

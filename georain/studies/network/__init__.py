@@ -1,0 +1,1 @@
+"""The study of a network of links and stations."""

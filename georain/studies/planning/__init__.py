@@ -1,0 +1,1 @@
+"""Planning studies: coverage, connections and maps."""
