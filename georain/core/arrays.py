@@ -10,6 +10,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Texts = NDArray[Any]
+#: An array of Shapely geometries.
+Geometries = NDArray[Any]
 
 #: What a model takes: a number, or an array that broadcasts against the other arguments.
 Values = Floats | float
@@ -23,7 +25,7 @@ def blocks(count: int, size: int) -> Iterator[slice]:
         yield slice(start, min(start + size, count))
 
 
-def either(values: Floats, otherwise: Values) -> Floats:
+def fill_nan(values: Floats, otherwise: Values) -> Floats:
     """`values`, and `otherwise` where they are NaN."""
     return np.where(np.isnan(values), otherwise, values)
 
@@ -41,18 +43,18 @@ def rank_in_group(sorted_group: Ints) -> Ints:
     return np.arange(len(sorted_group)) - np.searchsorted(sorted_group, sorted_group)
 
 
-def chains(left: Ints, right: Ints, count: int) -> Ints:
-    """For each of `count` nodes, the lowest node that edges join it to.
+def connected_components(left: Ints, right: Ints, count: int) -> Ints:
+    """For each of `count` nodes, the lowest node that the edges `left`-`right` connect it to.
 
-    SciPy has this, but importing it there adds a tenth to the time of a small run.
-
-    >>> chains(np.array([4, 1, 3]), np.array([3, 2, 1]), 6)
+    >>> connected_components(np.array([4, 1, 3]), np.array([3, 2, 1]), 6)
     array([0, 1, 1, 1, 1, 5])
     """
-    lowest = np.arange(count)
-    while (lowest[left] != lowest[right]).any():
-        ends = np.sort([lowest[left], lowest[right]], axis=0)
-        np.minimum.at(lowest, ends[1], ends[0])
-        while (lowest != (further := lowest[lowest])).any():
-            lowest = further
-    return lowest
+    if not len(left):
+        return np.arange(count)
+    # These are slow to import, and most small networks have no edges.
+    from scipy.sparse import coo_array, csgraph
+
+    edges = coo_array((np.ones(len(left), dtype=bool), (left, right)), shape=(count, count))
+    _, component = csgraph.connected_components(edges, directed=False)
+    _, lowest = np.unique(component, return_index=True)
+    return lowest[component]

@@ -10,7 +10,7 @@ import numpy as np
 from georain.core.arrays import Bools, Floats, Ints
 
 
-class Convergence:
+class PairFinder:
     """Two links converge where they share a site, their other ends are at different sites, and
     their frequencies are within `band_tolerance_percent` of the lower one.
 

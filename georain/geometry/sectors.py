@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from georain.core.arrays import Floats, Texts
+from georain.core.arrays import Floats, Geometries
 from georain.geometry.geodesics import WGS84, destination
 
 _RADIAL = np.linspace(1, 0, 9)[1:]
@@ -17,7 +17,7 @@ def fan_area_km2(centre: Floats, azimuth_deg: Floats, reach_km: Floats) -> Float
     return np.trapezoid(per_radian, np.radians(azimuth_deg), axis=1)
 
 
-def fan_polygons(centre: Floats, azimuth_deg: Floats, reach_km: Floats, crs: CRS) -> Texts:
+def fan_polygons(centre: Floats, azimuth_deg: Floats, reach_km: Floats, crs: CRS) -> Geometries:
     """A polygon for each row. One short of 360° returns to its centre along two geodesics.
 
     Where the CRS has a seam at the antimeridian, a polygon that crosses it is cut in two.
@@ -37,7 +37,7 @@ def fan_polygons(centre: Floats, azimuth_deg: Floats, reach_km: Floats, crs: CRS
     return polygons
 
 
-def _polygons(centre: Floats, azimuth_deg: Floats, reach_km: Floats, crs: CRS) -> Texts:
+def _polygons(centre: Floats, azimuth_deg: Floats, reach_km: Floats, crs: CRS) -> Geometries:
     if not len(centre):
         return np.empty(0, dtype=object)
     to_crs = Transformer.from_crs("EPSG:4326", crs.to_2d(), always_xy=True)

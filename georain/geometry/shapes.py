@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS
 from shapely import GeometryType
 
-from georain.core.arrays import Bools, Floats, Ints, Texts
+from georain.core.arrays import Bools, Floats, Geometries, Ints
 from georain.geometry.geodesics import distance_km, to_lon_lat
 
 _LINES = (GeometryType.LINESTRING, GeometryType.MULTILINESTRING)
@@ -33,7 +33,7 @@ def straight_shapes(first_xy: Floats, last_xy: Floats) -> Shapes:
     return Shapes(never, ~never, never, first_xy, last_xy, np.full(len(never), np.nan), never)
 
 
-def read_shapes(geometry: Texts, crs: CRS) -> Shapes:
+def read_shapes(geometry: Geometries, crs: CRS) -> Shapes:
     """Reduce an array of shapely geometries to their ends."""
     geometry = geometry.copy()
     # KML wraps a lone line in a collection.
@@ -58,14 +58,14 @@ def read_shapes(geometry: Texts, crs: CRS) -> Shapes:
     return Shapes(vertices == 0, is_line, is_point, first_xy, last_xy, drawn_km, disjoint)
 
 
-def _ends(geometry: Texts) -> tuple[Floats, Floats]:
+def _ends(geometry: Geometries) -> tuple[Floats, Floats]:
     count = shapely.get_num_coordinates(geometry)
     xy = np.vstack([shapely.get_coordinates(geometry), [np.nan, np.nan]])
     stop = np.cumsum(count)
     return xy[np.where(count > 0, stop - count, -1)], xy[np.where(count > 0, stop - 1, -1)]
 
 
-def _walk(lines: Texts, crs: CRS) -> tuple[Floats, Bools]:
+def _walk(lines: Geometries, crs: CRS) -> tuple[Floats, Bools]:
     """Each line's length along its parts, and whether a part starts away from the last one."""
     parts, line_of_part = shapely.get_parts(lines, return_index=True)
     xy, part = shapely.get_coordinates(parts, return_index=True)

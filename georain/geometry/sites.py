@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from georain.core.arrays import Floats, Ints, chains
+from georain.core.arrays import Floats, Ints, connected_components
 from georain.geometry.geodesics import geocentric_m, local_axes
 
 _ORIGIN = np.array([180.0, 90.0])
@@ -53,7 +53,7 @@ def find_sites(position: Floats, snap_m: float) -> Sites:
     left, right, apart_m = _neighbours(position[end_at], 2 * snap_m + 2e-3)
     near = apart_m <= snap_m + 1e-3
     count = len(uses)
-    chain = chains(left[near], right[near], count)
+    chain = connected_components(left[near], right[near], count)
 
     size = np.bincount(chain, minlength=count)
     close_pairs = np.bincount(chain[left[chain[left] == chain[right]]], minlength=count)

@@ -155,7 +155,7 @@ class Columns:
             if name in conversions:
                 value[rows] = conversions[name](numbers.value[rows])
 
-        low, high, spelled = quantity.low, quantity.high, quantity.unit
+        low, high, unit_text = quantity.low, quantity.high, quantity.unit
         outside = (value < low) | (value > high)
         for wrong, fault in (
             (numbers.ambiguous, "has a comma or point that may be decimal or group thousands"),
@@ -163,8 +163,8 @@ class Columns:
                 numbers.unreadable | (np.isnan(numbers.value) & (field in self._values)),
                 "is not a number",
             ),
-            (np.isnan(value) & ~np.isnan(numbers.value), f"is not in {spelled} or a like unit"),
-            (outside, f"is outside {low:g} to {high:g} {spelled}".replace(" °", "°")),
+            (np.isnan(value) & ~np.isnan(numbers.value), f"is not in {unit_text} or a like unit"),
+            (outside, f"is outside {low:g} to {high:g} {unit_text}".replace(" °", "°")),
         ):
             self.reject(field, wrong & where, fault)
         return np.where(outside, np.nan, value)

@@ -11,7 +11,7 @@ from georain.core.fields import RAIN_001
 from georain.inputs.columns import Columns
 from georain.io.layer import Source
 from georain.io.parsing.headers import Header
-from georain.io.parsing.measurement_words import says
+from georain.io.parsing.measurement_words import has_marker
 from georain.io.parsing.numbers import parse_numbers
 from georain.io.parsing.units import CONVERSIONS
 
@@ -70,7 +70,7 @@ class CurveColumns(Columns):
         if form == "availability" or header.has("availability"):
             value, how = 100 - value * (100 if known.max() <= 1 else 1), "an availability"
             self.reject("percent", value <= 0, "is 0, at an availability of 100 %")
-        elif not marked and (form == "fraction" or says(header.words, "fraction")):
+        elif not marked and (form == "fraction" or has_marker(header.words, "fraction")):
             value, how = 100 * value, "a fraction of 1"
             self.reject("percent", value > 100, "is a fraction over 1")
         elif known.min() > 50:
@@ -95,7 +95,7 @@ class CurveColumns(Columns):
     def measured_db(self, field: str) -> Floats:
         """An attenuation that was measured. A model's column is taken only when it is named."""
         if not self.has(field):
-            modelled = [h.name for h in self.headers if says(h.words, "predicted")]
+            modelled = [h.name for h in self.headers if has_marker(h.words, "predicted")]
             note = f" {modelled[0]!r} looks like a prediction." if modelled else ""
             raise InputError(
                 f"No column holds a measured {field}.{note} The columns are: {self.listing()}. "
@@ -176,11 +176,15 @@ class CurveColumns(Columns):
 
 def _may_be_fractions(header: Header, value: Floats) -> bool:
     """A probability is as often one as the other. Else, few curves of percentages lie so low."""
-    if says(header.words, "probability"):
+    if has_marker(header.words, "probability"):
         return bool(value.max() <= 1)
     return bool(value.max() <= 0.1 and value.min() < 0.001)
 
 
 def _is_depth(header: Header) -> bool:
     is_rate = header.unit(CONVERSIONS["mm/h"]) is not None
-    return says(header.words, "depth") and not is_rate and (header.has("rain") or header.has("mm"))
+    return (
+        has_marker(header.words, "depth")
+        and not is_rate
+        and (header.has("rain") or header.has("mm"))
+    )

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from georain.core.arrays import Floats, Ints, either
+from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.errors import InputError
 from georain.core.fields import BUDGET_FIELDS
 from georain.inputs.columns import Columns
-from georain.inputs.location.locate import Places, locate
-from georain.inputs.register import Survey, finish, read_budget, read_fields, read_radio
+from georain.inputs.location.locate import Locations, locate
+from georain.inputs.register import Register, build_register, read_budget, read_fields, read_radio
 from georain.io.layer import Layer, Source
 from georain.options import Options
 
@@ -21,9 +21,9 @@ _SUBSCRIBER_FIELDS = (
 )
 
 
-def survey_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Survey:
+def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Register:
     """Without `subscriber_gain`, a hub may leave that gain to its subscribers."""
-    columns, layer, places = _located(source, options)
+    columns, layer, locations = _located(source, options)
     values, flags = read_radio(columns, options)
     values |= read_budget(columns)
     values |= read_fields(columns, (*_SECTOR_FIELDS, "target_percent", "required_si_db"))
@@ -33,16 +33,16 @@ def survey_hubs(source: Source, options: Options, *, subscriber_gain: bool = Tru
         (np.isnan(azimuth) != np.isnan(width)) & (width != 360),
         "a sector needs both azimuth_deg and sector_width_deg",
     )
-    return finish(columns, layer, places, values, flags, "hub_id")
+    return build_register(columns, layer, locations, values, flags, "hub_id")
 
 
-def survey_subscribers(source: Source, options: Options) -> Survey:
+def read_subscribers(source: Source, options: Options) -> Register:
     """A subscriber is end b: it may have its own antenna, receiver, losses, rain and targets."""
-    columns, layer, places = _located(source, options)
+    columns, layer, locations = _located(source, options)
     values = read_fields(columns, (*_SUBSCRIBER_FIELDS, *columns.local_rain_fields()))
     for plain, own in (("gain_dbi", "gain_b_dbi"), ("losses_db", "losses_b_db")):
         if columns.has(plain):
-            values[own] = either(columns.numbers(own), columns.numbers(plain))
+            values[own] = fill_nan(columns.numbers(own), columns.numbers(plain))
     # Empty fields in the links keep a later run from taking these columns for the hub's.
     for field in filter(columns.has, (*BUDGET_FIELDS, "fade_margin_db")):
         if field not in values:
@@ -53,13 +53,13 @@ def survey_subscribers(source: Source, options: Options) -> Survey:
                     f"The column {name!r} was not used: {field} comes from the hub's budget."
                 )
     flags = np.zeros(columns.count, dtype=np.int64)
-    return finish(columns, layer, places, values, flags, "subscriber_id")
+    return build_register(columns, layer, locations, values, flags, "subscriber_id")
 
 
-def sector_deg(hubs: Survey, rows: Ints) -> tuple[Floats, Floats]:
+def sector_deg(hubs: Register, rows: Ints) -> tuple[Floats, Floats]:
     """The azimuth at which each hub's sector starts, and its width. No sector is all round."""
     azimuth_deg, width_deg = (hubs.field(field, rows) for field in _SECTOR_FIELDS)
-    return either(azimuth_deg - width_deg / 2, 0), either(width_deg, 360)
+    return fill_nan(azimuth_deg - width_deg / 2, 0), fill_nan(width_deg, 360)
 
 
 def check_budget(columns: Columns, values: dict[str, Floats], subscriber_gain: bool = True) -> None:
@@ -78,12 +78,12 @@ def check_budget(columns: Columns, values: dict[str, Floats], subscriber_gain: b
         columns.rejections.add(lacking, f"no usable budget: {field} is missing")
 
 
-def _located(source: Source, options: Options) -> tuple[Columns, Layer, Places]:
+def _located(source: Source, options: Options) -> tuple[Columns, Layer, Locations]:
     columns = Columns(source, options.columns, options.values)
-    layer, places = locate(columns, options, points=True)
-    if columns.rejections.accepted.any() and not places.is_point.any():
+    layer, locations = locate(columns, options, points=True)
+    if columns.rejections.accepted.any() and not locations.is_point.any():
         raise InputError(
             "Hubs and subscribers are points, and this layer has none. Choose another."
         )
-    columns.rejections.add(~places.is_point, "the geometry is a line, not a point")
-    return columns, layer, places
+    columns.rejections.add(~locations.is_point, "the geometry is a line, not a point")
+    return columns, layer, locations

@@ -12,16 +12,16 @@ from georain.core.arrays import Floats
 from georain.core.errors import Rejections
 from georain.core.notes import Notes
 from georain.geometry.geodesics import Geodesics
-from georain.inputs.location.locate import WGS84, Places
-from georain.inputs.register import Survey
+from georain.inputs.location.locate import WGS84, Locations
+from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.io.stacking import stack_tables
 
 
-def merge(surveys: Mapping[str, Survey]) -> Survey:
+def merge(registers: Mapping[str, Register]) -> Register:
     """Join surveys, given by file name. They keep the CRS that they share, or else take WGS 84."""
-    parts = list(surveys.values())
+    parts = list(registers.values())
     if len(parts) == 1:
         return parts[0]
     crs = parts[0].layer.crs
@@ -30,10 +30,10 @@ def merge(surveys: Mapping[str, Survey]) -> Survey:
         parts = [_in_crs(part, crs) for part in parts]
 
     identity = stack_tables([part.identity for part in parts])
-    files = np.repeat(np.array(list(surveys), dtype=object), [len(part) for part in parts])
+    files = np.repeat(np.array(list(registers), dtype=object), [len(part) for part in parts])
     rejections = Rejections(len(files))
     rejections.absorb(np.concatenate([part.rejections.reasons for part in parts]))
-    return Survey(
+    return Register(
         Layer(
             stack_tables(
                 [part.layer.with_results({}).table for part in parts], list(map(len, parts))
@@ -42,36 +42,38 @@ def merge(surveys: Mapping[str, Survey]) -> Survey:
             crs,
         ),
         identity.append_column("source_file", pa.array(files, pa.string())),
-        _joined_places([part.places for part in parts]),
+        _joined_locations([part.locations for part in parts]),
         {
             field: np.concatenate([part.field(field, np.arange(len(part))) for part in parts])
             for field in dict.fromkeys(field for part in parts for field in part.values)
         },
         np.concatenate([part.flags for part in parts]),
         rejections,
-        Notes.of({name: survey.notes for name, survey in surveys.items()}),
+        Notes.of({name: register.notes for name, register in registers.items()}),
     )
 
 
-def _in_crs(survey: Survey, crs: CRS) -> Survey:
-    assert survey.layer.wkb is not None
-    transformer = Transformer.from_crs(survey.layer.crs, crs, always_xy=True)
+def _in_crs(register: Register, crs: CRS) -> Register:
+    assert register.layer.wkb is not None
+    transformer = Transformer.from_crs(register.layer.crs, crs, always_xy=True)
 
     def moved(coordinates: Floats) -> Floats:
         xy = transformer.transform(*coordinates.T[:2])
         return np.column_stack([*xy, *coordinates.T[2:]])
 
-    geometry = shapely.transform(wkb.to_shapely(survey.layer.wkb), moved, include_z=None)
-    places = replace(survey.places, a_xy=moved(survey.places.a_xy), b_xy=moved(survey.places.b_xy))
-    layer = replace(survey.layer, wkb=wkb.from_shapely(geometry), crs=crs)
-    return replace(survey, layer=layer, places=places)
+    geometry = shapely.transform(wkb.to_shapely(register.layer.wkb), moved, include_z=None)
+    locations = replace(
+        register.locations, a_xy=moved(register.locations.a_xy), b_xy=moved(register.locations.b_xy)
+    )
+    layer = replace(register.layer, wkb=wkb.from_shapely(geometry), crs=crs)
+    return replace(register, layer=layer, locations=locations)
 
 
-def _joined_places(parts: Sequence[Places]) -> Places:
+def _joined_locations(parts: Sequence[Locations]) -> Locations:
     arrays = {
         name: np.concatenate([getattr(part, name) for part in parts])
         for name in vars(parts[0])
         if name != "path"
     }
     path = Geodesics(*map(np.concatenate, zip(*(part.path for part in parts), strict=True)))
-    return Places(**arrays, path=path)
+    return Locations(**arrays, path=path)

@@ -43,7 +43,7 @@ def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
     return tilt_deg[index], assumed[index]
 
 
-def spelled(tilt_deg: Floats, flags: Ints) -> pa.Array:
+def format_polarization(tilt_deg: Floats, flags: Ints) -> pa.Array:
     """Tilts as a register would hold them, and nothing where none was given."""
     assumed = flags & Flag.POLARIZATION_ASSUMED != 0
     tilts, index = np.unique(tilt_deg, return_inverse=True)

@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from georain.core.arrays import Bools, Floats, Ints, either
+from georain.core.arrays import Bools, Floats, Ints, fill_nan
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import BUDGET_FIELDS, STATION_FIELDS
 from georain.core.flags import Flag
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
 from georain.inputs.location.length_check import mismatched_lengths
-from georain.inputs.location.locate import Places, is_about_sites, locate
+from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.misread_warnings import (
     warn_of_outranked,
     warn_of_terrestrial_points,
@@ -31,11 +31,11 @@ OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
 
 
 @dataclass(frozen=True)
-class Survey:
+class Register:
     layer: Layer
     #: What tells rows apart: an id such as `link_id`, `source_row`, and any `source_file`.
     identity: pa.Table
-    places: Places
+    locations: Locations
     #: The fields that were given, in their own units, with NaN for an empty cell.
     values: dict[str, Floats]
     flags: Ints
@@ -52,28 +52,28 @@ class Survey:
         return {name: self.identity[name].take(rows) for name in self.identity.column_names}
 
 
-def survey_links(source: Source, options: Options, sites: Source | None = None) -> Survey:
+def read_register(source: Source, options: Options, sites: Source | None = None) -> Register:
     """Lines are terrestrial links, and points are Earth stations."""
     own = {f: name for f, name in options.columns.items() if not (sites and is_about_sites(f))}
     columns = Columns(source, own, options.values)
-    layer, places = locate(columns, options, sites)
+    layer, locations = locate(columns, options, sites)
     values, flags = read_radio(columns, options)
 
-    is_link = ~places.is_point
+    is_link = ~locations.is_point
     values |= read_budget(columns, is_link) | read_fields(columns, ["required_si_db"], is_link)
     values |= read_fields(columns, OUTAGE_FIELDS)
-    if places.is_point.any():
-        _check_aimed(columns, places)
-        values |= read_fields(columns, STATION_FIELDS, places.is_point)
+    if locations.is_point.any():
+        _check_aimed(columns, locations)
+        values |= read_fields(columns, STATION_FIELDS, locations.is_point)
         warn_of_terrestrial_points(columns, values)
     values = without_derived(columns, values)
     assert layer.crs is not None
     flags |= Flag.LENGTH_MISMATCH.where(
-        mismatched_lengths(columns, places, layer.crs.is_geographic)
+        mismatched_lengths(columns, locations, layer.crs.is_geographic)
     )
-    survey = finish(columns, layer, places, values, flags)
+    register = build_register(columns, layer, locations, values, flags)
     read = fields_as_read(columns, values, flags)
-    return replace(survey, layer=survey.layer.with_results(read)) if read else survey
+    return replace(register, layer=register.layer.with_results(read)) if read else register
 
 
 def read_radio(columns: Columns, options: Options) -> tuple[dict[str, Floats], Ints]:
@@ -104,7 +104,7 @@ def read_budget(columns: Columns, where: Bools | bool = True) -> dict[str, Float
     if "losses_db" not in values or not values.keys() & {"losses_a_db", "losses_b_db"}:
         return values
     header = columns.find("losses_db")
-    loss_a, loss_b = (either(values.get(f"losses_{end}_db", np.zeros(1)), 0) for end in "ab")
+    loss_a, loss_b = (fill_nan(values.get(f"losses_{end}_db", np.zeros(1)), 0) for end in "ab")
     if header and header.has("equipment") and not header.has("total"):
         values["losses_db"] = values["losses_db"] + loss_a + loss_b
         columns.notes.mapping["losses_db"] += ", added to the losses of the ends"
@@ -116,14 +116,14 @@ def read_budget(columns: Columns, where: Bools | bool = True) -> dict[str, Float
     return values
 
 
-def finish(
+def build_register(
     columns: Columns,
     layer: Layer,
-    places: Places,
+    locations: Locations,
     values: dict[str, Floats],
     flags: Ints,
     id_field: str = "link_id",
-) -> Survey:
+) -> Register:
     source = columns.source
     identity = pa.table({id_field: _ids(columns, id_field), "source_row": source.source_row})
     if source.untyped:
@@ -137,15 +137,21 @@ def finish(
         layer = replace(layer, table=pa.table(cells, names=layer.table.column_names))
     warn_of_unused(columns, values)
     warn_of_outranked(columns, values)
-    return Survey(
-        layer, identity, places, values, flags | places.flags, columns.rejections, source.notes
+    return Register(
+        layer,
+        identity,
+        locations,
+        values,
+        flags | locations.flags,
+        columns.rejections,
+        source.notes,
     )
 
 
-def _check_aimed(columns: Columns, places: Places) -> None:
+def _check_aimed(columns: Columns, locations: Locations) -> None:
     if (
         not any(map(columns.has, STATION_FIELDS[:2]))
-        and places.is_point[columns.rejections.accepted].all()
+        and locations.is_point[columns.rejections.accepted].all()
     ):
         raise InputError(
             "Points are Earth stations, and need elevation_deg or satellite_lon_deg. Name the "

@@ -10,7 +10,7 @@ from georain.core.columns import column_label
 from georain.core.fields import QUANTITIES
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns, plain_name
-from georain.inputs.polarization import spelled
+from georain.inputs.polarization import format_polarization
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import parse_numbers
 
@@ -29,7 +29,7 @@ def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> 
     read: dict[str, Any] = {f: column for f, column in values.items() if f not in _IN_RESULTS}
     mapping = columns.notes.mapping
     if mapping.get("polarization", "polarization") != "polarization":
-        read["polarization"] = spelled(values["tilt_deg"], flags)
+        read["polarization"] = format_polarization(values["tilt_deg"], flags)
     return {f: column for f, column in read.items() if plain_name(mapping.get(f, "")) != f}
 
 

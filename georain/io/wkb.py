@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from georain.core.arrays import Floats, Texts
+from georain.core.arrays import Floats, Geometries
 
 _STRAIGHT = b"\x01\x02\x00\x00\x00\x02\x00\x00\x00"
 _TYPE_NAMES = {
@@ -45,13 +45,13 @@ def straight_ends(wkb: pa.Array) -> tuple[Floats, Floats] | None:
     return coordinates[:, :2], coordinates[:, 2:]
 
 
-def to_shapely(wkb: pa.Array) -> Texts:
+def to_shapely(wkb: pa.Array) -> Geometries:
     """Geometry objects, with None for a null or a broken one."""
     with np.errstate(invalid="ignore"):
         return shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="ignore")
 
 
-def from_shapely(geometry: Texts) -> pa.Array:
+def from_shapely(geometry: Geometries) -> pa.Array:
     return pa.array(shapely.to_wkb(geometry, flavor="iso"), pa.binary())
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import wrightomega
 
 from georain.climate.itu_maps import spectral_lines
-from georain.core.arrays import Floats, blocks, either
+from georain.core.arrays import Floats, blocks, fill_nan
 from georain.models.budget import free_space_loss_db
 from georain.models.gas import gas_db_km
 
@@ -30,10 +30,10 @@ class Budget:
     @classmethod
     def of(cls, field: Callable[[str], Floats]) -> "Budget":
         """A power comes before an EIRP, and a total of losses before those of the two ends."""
-        gain_a, gain_b = (either(field(f"gain_{end}_dbi"), field("gain_dbi")) for end in "ab")
-        loss_a, loss_b = (either(field(f"losses_{end}_db"), 0) for end in "ab")
-        other_db = either(field("losses_db") - loss_a - loss_b, 0)
-        eirp_dbm = either(field("tx_power_dbm") + gain_a - loss_a, field("eirp_dbm"))
+        gain_a, gain_b = (fill_nan(field(f"gain_{end}_dbi"), field("gain_dbi")) for end in "ab")
+        loss_a, loss_b = (fill_nan(field(f"losses_{end}_db"), 0) for end in "ab")
+        other_db = fill_nan(field("losses_db") - loss_a - loss_b, 0)
+        eirp_dbm = fill_nan(field("tx_power_dbm") + gain_a - loss_a, field("eirp_dbm"))
         launch_dbm = eirp_dbm + gain_b - loss_b - other_db
         return cls(launch_dbm, field("threshold_dbm"), gain_a, gain_b, loss_a, loss_b)
 

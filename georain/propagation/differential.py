@@ -10,13 +10,13 @@ from georain.core.arrays import Floats, Ints, Rows, blocks
 from georain.models.differential import Differential
 from georain.models.entry import Model
 from georain.models.outage import Outage, solve_outage
-from georain.propagation.rain import Fading
+from georain.propagation.rain import RainAttenuation
 
 _PAIRS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True)
-class Pairing:
+class DifferentialAttenuation:
     """Ordered pairs of links, under one differential model."""
 
     model: Model
@@ -24,12 +24,12 @@ class Pairing:
     settings: Mapping[str, Any]
     #: Its inputs that have one row for each pair.
     inputs: Mapping[str, Floats]
-    fading: Fading
+    attenuation: RainAttenuation
     #: The pairs' links, as rows of `fading`.
     wanted: Ints
     interferer: Ints
 
-    def take(self, rows: Rows) -> "Pairing":
+    def take(self, rows: Rows) -> "DifferentialAttenuation":
         inputs = {name: values[rows] for name, values in self.inputs.items()}
         return replace(
             self, inputs=inputs, wanted=self.wanted[rows], interferer=self.interferer[rows]
@@ -57,9 +57,9 @@ class Pairing:
 
     def outage(self, margin_db: Floats) -> Outage:
         """The share of the year for which A12 exceeds each margin."""
-        percent = self.fading.scan_percent()
+        percent = self.attenuation.scan_percent()
         links, index = np.unique([self.wanted, self.interferer], return_inverse=True)
-        involved = self.fading.take(links)
+        involved = self.attenuation.take(links)
         wanted_db, interferer_db = involved.att_db(percent)[index]
         # A12 never exceeds A1, so a margin that A1 does not reach needs no model.
         open_ = (margin_db > 0) & (wanted_db.max(axis=1) >= margin_db)
@@ -71,7 +71,8 @@ class Pairing:
         def diff_db_at(at: Floats, rows: Ints) -> Floats:
             pairs = self.take(rows)
             both = (
-                self.fading.take(i).att_db(at[:, None]) for i in (pairs.wanted, pairs.interferer)
+                self.attenuation.take(i).att_db(at[:, None])
+                for i in (pairs.wanted, pairs.interferer)
             )
             return pairs.differential(at[:, None], *both).diff_db[:, 0]
 

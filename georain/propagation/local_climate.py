@@ -17,13 +17,13 @@ from georain.options import Options
 
 
 @dataclass(frozen=True)
-class Weather:
+class LocalClimate:
     rain: RainCurves
     #: Where the rain was measured, not mapped.
     measured: Bools
 
-    def take(self, rows: Rows) -> "Weather":
-        return Weather(self.rain.take(rows), self.measured[rows])
+    def take(self, rows: Rows) -> "LocalClimate":
+        return LocalClimate(self.rain.take(rows), self.measured[rows])
 
 
 def rain_source(options: Options) -> RainSource:
@@ -34,8 +34,9 @@ def rain_source(options: Options) -> RainSource:
         return rain_sources.zone_source(name.partition(":")[2])
     if not path.is_file():
         raise InputError(
-            f"--rain is {name!r}, and there is no such file. Give {', '.join(rain_sources.ITU_SOURCES)}, "
-            "a zone such as zone:N, or the path of a gauge's table or of a raster."
+            f"--rain is {name!r}, and there is no such file. Give "
+            f"{', '.join(rain_sources.ITU_SOURCES)}, a zone such as zone:N, or the path of a "
+            "rain gauge table or of a raster."
         )
     if path.suffix.lower() in (*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".parquet"):
         return rain_sources.gauge_source(path, *read_gauge(path, options.encoding))
@@ -44,13 +45,13 @@ def rain_source(options: Options) -> RainSource:
 
 def sample_rain(
     source: RainSource, position: Floats, values: dict[str, Floats], rejections: Rejections
-) -> Weather:
+) -> LocalClimate:
     """The rain at each position. A row's own rates, among `values`, come before `source`."""
     lon_deg, lat_deg = position.T
     own = {percent: v for field, v in values.items() if (percent := local_rain_percent(field))}
     if not own:
         curves = source.curves(lon_deg, lat_deg, rejections)
-        return Weather(curves, np.full(len(position), source.kind == "gauge"))
+        return LocalClimate(curves, np.full(len(position), source.kind == "gauge"))
 
     table_mmh = np.column_stack(list(own.values()))
     has_own = any_in_row(~np.isnan(table_mmh))
@@ -58,11 +59,11 @@ def sample_rain(
         np.array(list(own)), table_mmh, lon_deg, lat_deg, rejections
     )
     if has_own.all():
-        return Weather(local, has_own)
+        return LocalClimate(local, has_own)
     elsewhere = Rejections(len(position))
     curves = EitherCurves(has_own, local, source.curves(lon_deg, lat_deg, elsewhere))
     rejections.absorb(elsewhere.reasons, ~has_own)
-    return Weather(curves, has_own | (source.kind == "gauge"))
+    return LocalClimate(curves, has_own | (source.kind == "gauge"))
 
 
 def sample_rain_height_km(options: Options, position: Floats, rejections: Rejections) -> Floats:

@@ -14,7 +14,7 @@ from georain.models.entry import Model, call
 from georain.models.outage import Outage, scan_percent, solve_outage, turns_over
 from georain.models.registry import FAMILIES, SPECIFIC
 from georain.options import Options
-from georain.propagation.local_climate import Weather
+from georain.propagation.local_climate import LocalClimate
 from georain.propagation.model_constants import default_constants, offered_constants, path_constants
 
 # A place with no rain for even this share of the year has none at all.
@@ -22,7 +22,7 @@ _NEVER_PERCENT = 1e-9
 
 
 @dataclass(frozen=True)
-class Fading:
+class RainAttenuation:
     """The attenuation curves of many paths.
 
     `percent` is one list of percentages for all the paths, or has one row for each path.
@@ -33,33 +33,40 @@ class Fading:
     constants: Mapping[str, Any]
     #: The model's inputs, one value for each path.
     inputs: Mapping[str, Floats]
-    weather: Weather
+    climate: LocalClimate
 
     @classmethod
-    def of(cls, family: str, options: Options, weather: Weather, **inputs: Floats) -> "Fading":
+    def of(
+        cls, family: str, options: Options, climate: LocalClimate, **inputs: Floats
+    ) -> "RainAttenuation":
         """`inputs` are the frequency, the tilt, the latitude and the geometry of the paths."""
         model = path_model(family, options.model)
         k, alpha = SPECIFIC[options.specific](**inputs)
-        rain_001_mmh = weather.rain.rate_mmh(np.array([[REFERENCE_PERCENT]]))[:, 0]
+        rain_001_mmh = climate.rain.rate_mmh(np.array([[REFERENCE_PERCENT]]))[:, 0]
         inputs |= {"k": k, "alpha": alpha, "rain_001_mmh": rain_001_mmh}
-        return cls(model, path_constants(family, model, options), inputs, weather)
+        return cls(model, path_constants(family, model, options), inputs, climate)
+
+    @property
+    def weather(self) -> LocalClimate:
+        """Another name for `climate`, kept for existing programs."""
+        return self.climate
 
     def __len__(self) -> int:
-        return len(self.weather.measured)
+        return len(self.climate.measured)
 
-    def take(self, rows: Rows) -> "Fading":
+    def take(self, rows: Rows) -> "RainAttenuation":
         inputs = {name: values[rows] for name, values in self.inputs.items()}
-        return replace(self, inputs=inputs, weather=self.weather.take(rows))
+        return replace(self, inputs=inputs, climate=self.climate.take(rows))
 
-    def with_model(self, model: Model) -> "Fading":
+    def with_model(self, model: Model) -> "RainAttenuation":
         return replace(self, model=model, constants=default_constants(model))
 
     def constants_names(self) -> Texts:
         names = np.array(list(self.constants) or [""], dtype=object)
-        return names[self.weather.measured * (len(names) - 1)]
+        return names[self.climate.measured * (len(names) - 1)]
 
     def rain_mmh(self, percent: Floats) -> Floats:
-        return self.weather.rain.rate_mmh(np.atleast_2d(percent))
+        return self.climate.rain.rate_mmh(np.atleast_2d(percent))
 
     def att_db(self, percent: Floats, rain_mmh: Floats | None = None) -> Floats:
         """`rain_mmh` is `rain_mmh(percent)`, where the caller has it already."""
@@ -69,7 +76,7 @@ class Fading:
             inputs["rain_mmh"] = rain_mmh if known else self.rain_mmh(self._rain_percent(inputs))
         if not self.constants:
             return self.model(**inputs)
-        sets, measured = list(self.constants.values()), self.weather.measured
+        sets, measured = list(self.constants.values()), self.climate.measured
         if len(sets) == 1 or measured.all() or not measured.any():
             return self.model(**inputs, constants=sets[-1 if measured.any() else 0])
         by_map, by_gauge = (self.model(**inputs, constants=constants) for constants in sets)
@@ -87,7 +94,7 @@ class Fading:
 
     def rain_flags(self, percent: Floats) -> Ints:
         """The caveats on the rain rates at these percentages."""
-        return self._gather(self.weather.rain.flags(np.atleast_2d(percent)))
+        return self._gather(self.climate.rain.flags(np.atleast_2d(percent)))
 
     def flags(self, percent: Floats) -> Ints:
         """Every caveat on `att_db(percent)`."""
@@ -96,7 +103,7 @@ class Fading:
         )
 
     def scan_percent(self, *, fine: bool = False) -> Floats:
-        return scan_percent(self.weather.rain.corners(), fine=fine)
+        return scan_percent(self.climate.rain.corners(), fine=fine)
 
     def outage(self, margin_db: Floats, scan_db: Floats | None = None) -> Outage:
         """`scan_db` is `att_db(scan_percent())`, where the caller has it already."""
@@ -141,7 +148,7 @@ class Fading:
 
 
 @dataclass(frozen=True)
-class Figures:
+class RainResult:
     """What one model says of some paths, at the percentages asked for and at their margins."""
 
     rain_mmh: Floats
@@ -150,20 +157,20 @@ class Figures:
     flags: Ints
 
 
-def evaluate(fading: Fading, percent: Floats, margin_db: Floats) -> Figures:
+def evaluate(attenuation: RainAttenuation, percent: Floats, margin_db: Floats) -> RainResult:
     """Attenuation, outage and flags. The whole curve is scanned, so a turn is always flagged."""
-    scan = fading.scan_percent()
+    scan = attenuation.scan_percent()
     both = np.union1d(scan, percent)
     asked = np.searchsorted(both, percent)
-    rain_mmh = fading.rain_mmh(both if fading.model.takes("rain_mmh") else percent)
-    curve_db = fading.att_db(both, rain_mmh)
-    outage = fading.outage(margin_db, curve_db[:, np.searchsorted(both, scan)])
+    rain_mmh = attenuation.rain_mmh(both if attenuation.model.takes("rain_mmh") else percent)
+    curve_db = attenuation.att_db(both, rain_mmh)
+    outage = attenuation.outage(margin_db, curve_db[:, np.searchsorted(both, scan)])
 
-    flags = fading.flags(percent) | Flag.NON_MONOTONIC.where(turns_over(curve_db[:, ::-1]))
+    flags = attenuation.flags(percent) | Flag.NON_MONOTONIC.where(turns_over(curve_db[:, ::-1]))
     solved = (outage.percent > 0) & (outage.percent < 100)
-    flags |= fading.flags(np.where(solved, outage.percent, percent[0])[:, None])
-    rain_mmh = rain_mmh[:, asked] if fading.model.takes("rain_mmh") else rain_mmh
-    return Figures(rain_mmh, curve_db[:, asked], outage, flags)
+    flags |= attenuation.flags(np.where(solved, outage.percent, percent[0])[:, None])
+    rain_mmh = rain_mmh[:, asked] if attenuation.model.takes("rain_mmh") else rain_mmh
+    return RainResult(rain_mmh, curve_db[:, asked], outage, flags)
 
 
 def path_model(family: str, name: str) -> Model:
@@ -177,7 +184,9 @@ def path_model(family: str, name: str) -> Model:
     return models[name]
 
 
-def every_model(family: str, fading: Fading, options: Options) -> list[Fading]:
+def every_model(
+    family: str, attenuation: RainAttenuation, options: Options
+) -> list[RainAttenuation]:
     """The same paths under each model of their family. `--constants` goes to those that it fits."""
     sets = {
         name: offered_constants(family, model, options) for name, model in FAMILIES[family].items()
@@ -185,6 +194,6 @@ def every_model(family: str, fading: Fading, options: Options) -> list[Fading]:
     if options.constants and not any(sets.values()):
         raise InputError(f"--constants {options.constants} fits no {family} model. Leave it out.")
     return [
-        replace(fading, model=model, constants=sets[name] or default_constants(model))
+        replace(attenuation, model=model, constants=sets[name] or default_constants(model))
         for name, model in FAMILIES[family].items()
     ]

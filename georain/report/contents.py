@@ -51,7 +51,7 @@ class HubView:
 
 
 @dataclass(frozen=True)
-class Digest:
+class ReportContents:
     record: Row
     #: The percentage at which single figures are quoted.
     percent: float
@@ -67,7 +67,7 @@ class Digest:
     hubs: list[HubView]
 
 
-def digest(path: Path) -> Digest:
+def read_contents(path: Path) -> ReportContents:
     with open_results(path) as results:
         paths = [name for name in (names.LINKS, names.STATIONS) if name in results.layers]
         columns = results.columns(paths[0])
@@ -93,7 +93,7 @@ def digest(path: Path) -> Digest:
         counts |= {"failing": count("NOT meets_target"), "passing": count("meets_target")}
         counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
         pairs, counts["below_si"] = _worst_pairs(results, percent)
-        return Digest(
+        return ReportContents(
             results.record,
             percent,
             counts,

@@ -9,15 +9,15 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from georain.core.arrays import Floats, Ints
 from georain.io.styles.layers import ATTENUATION_BREAKS_DB, HALO, NINES, RAMP, UNKNOWN, db_labels
-from georain.report.contents import Digest, HubView
+from georain.report.contents import HubView, ReportContents
 from georain.report.plot_style import new_figure
 
 # Past this many, lines are drawn as one picture, whose size does not grow with the network.
 _MOST_VECTOR_LINES = 1500
 
 
-def plot_map(digest: Digest) -> Figure:
-    drawing, (rank, legend) = digest.drawing, _classes(digest)
+def plot_map(contents: ReportContents) -> Figure:
+    drawing, (rank, legend) = contents.drawing, _classes(contents)
     # Longitudes are measured from the network's own middle, so that it is never cut in two.
     middle_deg = np.degrees(np.angle(np.exp(1j * np.radians(drawing.a[:, 0])).mean()))
 
@@ -36,7 +36,7 @@ def plot_map(digest: Digest) -> Figure:
             legend,
             dots=~drawing.is_link | (len(rank) > _MOST_VECTOR_LINES),
         )
-        for hub in digest.hubs:
+        for hub in contents.hubs:
             xy = centred(hub.position)
             axes.plot(*xy, "k^", markersize=8, markeredgecolor="white", zorder=4)
             box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
@@ -66,13 +66,15 @@ def plot_map(digest: Digest) -> Figure:
     return figure
 
 
-def plot_hub(digest: Digest, hub: HubView) -> Figure:
-    rank, legend = _classes(digest)
+def plot_hub(contents: ReportContents, hub: HubView) -> Figure:
+    rank, legend = _classes(contents)
     tips = np.column_stack([np.radians(hub.azimuth_deg), hub.length_km])
     segments = np.stack([tips * [1, 0], tips], axis=1)
     with new_figure(3.3, 3.3) as figure:
         axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
-        _draw(axes, segments, rank[hub.links], digest.drawing.failing[hub.links], legend, dots=True)
+        _draw(
+            axes, segments, rank[hub.links], contents.drawing.failing[hub.links], legend, dots=True
+        )
         axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
         # A square-root scale keeps short access links readable beside long backhaul.
         axes.set_yscale("function", functions=(lambda r: np.sqrt(np.abs(r)), np.square))
@@ -87,12 +89,12 @@ def plot_hub(digest: Digest, hub: HubView) -> Figure:
     return figure
 
 
-def _classes(digest: Digest) -> tuple[Ints, list[tuple[str, str]]]:
+def _classes(contents: ReportContents) -> tuple[Ints, list[tuple[str, str]]]:
     """Each link's class, the worst last; and each class's label and colour."""
-    outage_percent = digest.drawing.outage_percent
+    outage_percent = contents.drawing.outage_percent
     if np.isnan(outage_percent).all():
-        labels = db_labels(ATTENUATION_BREAKS_DB, digest.percent)
-        return np.searchsorted(ATTENUATION_BREAKS_DB, digest.drawing.att_db), list(
+        labels = db_labels(ATTENUATION_BREAKS_DB, contents.percent)
+        return np.searchsorted(ATTENUATION_BREAKS_DB, contents.drawing.att_db), list(
             zip(labels, RAMP, strict=True)
         )
     rank = 1 + np.searchsorted([most for most, _, _ in NINES[:-1]], outage_percent.round(9))

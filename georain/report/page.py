@@ -11,7 +11,7 @@ from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
 from georain.io.safe_write import check_output, publish, scratch_beside
 from georain.models.registry import FAMILIES
-from georain.report.contents import LARGE_HUB_LINKS, Digest, Row, digest
+from georain.report.contents import LARGE_HUB_LINKS, ReportContents, Row, read_contents
 from georain.report.curve_plots import plot_stored
 from georain.report.network_plots import plot_hub, plot_map
 from georain.report.plot_style import data_uri
@@ -38,7 +38,7 @@ def write_report(
     progress("Reading", 0)
     if source.exists():
         check_output(path, [source], overwrite)
-    found = digest(source)
+    found = read_contents(source)
     progress("Reading", 1)
     page = _render(found, title or Path(found.record["inputs"][0]).stem.replace("_", " "))
     with scratch_beside(path) as scratch:
@@ -48,7 +48,7 @@ def write_report(
     return path
 
 
-def _render(found: Digest, title: str) -> str:
+def _render(found: ReportContents, title: str) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("georain.report", ""),
         autoescape=True,
@@ -83,7 +83,7 @@ def _render(found: Digest, title: str) -> str:
     )
 
 
-def _models(found: Digest) -> list[tuple[str, Any]]:
+def _models(found: ReportContents) -> list[tuple[str, Any]]:
     record, counts = found.record, found.counts
     used = []
     for family, layer, role in (

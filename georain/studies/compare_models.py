@@ -12,7 +12,7 @@ from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
 from georain.geometry.geodesics import destination
 from georain.inputs.location.locate import SHORTEST_KM, WGS84
-from georain.inputs.register import survey_links
+from georain.inputs.register import read_register
 from georain.io import wkb
 from georain.io.layer import Layer, Source, table_of
 from georain.models.budget import free_space_loss_db
@@ -20,8 +20,8 @@ from georain.options import Options
 from georain.propagation.clear_sky import clear_air_db_km
 from georain.propagation.rain import evaluate, every_model
 from georain.studies.files import fields_as_flags
-from georain.studies.network.rain_columns import Paths, outage_columns
-from georain.studies.network.study import Analysis
+from georain.studies.network.rain_columns import PathResults, outage_columns
+from georain.studies.network.study import NetworkStudy
 
 _INTERMEDIATES = (
     "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "
@@ -38,16 +38,16 @@ def compare_models(
     station. The other keywords are input fields, such as `frequency_ghz`, and `Options`.
     """
     asked = Options(constants=keywords.pop("constants", None))
-    analysis, paths = _one_path(lon_deg, lat_deg, length_km, keywords)
-    percent, row = np.array(analysis.options.percent), table_of(paths.columns).to_pylist()[0]
+    study, paths = _one_path(lon_deg, lat_deg, length_km, keywords)
+    percent, row = np.array(study.options.percent), table_of(paths.columns).to_pylist()[0]
     result = {name: row[name] for name in _INTERMEDIATES if row.get(name) is not None}
     if length_km is not None:
-        frequency_ghz = paths.fading.inputs["frequency_ghz"]
+        frequency_ghz = paths.attenuation.inputs["frequency_ghz"]
         result["free_space_db"] = float(
             free_space_loss_db(frequency_ghz=row["frequency_ghz"], length_km=row["length_km"])
         )
         result["gas_db"] = float(clear_air_db_km(frequency_ghz)[0] * row["length_km"])
-    rain_mmh = paths.fading.rain_mmh(percent)[0]
+    rain_mmh = paths.attenuation.rain_mmh(percent)[0]
     specific_db_km = row["k"] * rain_mmh ** row["alpha"]
     for stem, values in (("rain_mmh", rain_mmh), ("specific_db_km", specific_db_km)):
         result |= {
@@ -58,13 +58,16 @@ def compare_models(
     # The budget's margin is news only where a given one took its place.
     if row.get("budget_margin_db") not in (None, row.get("fade_margin_db")):
         result["budget_margin_db"] = row["budget_margin_db"]
-    own_flags = analysis.survey.flags | paths.flags & Flag.BUDGET_INCOMPLETE
+    own_flags = study.register.flags | paths.flags & Flag.BUDGET_INCOMPLETE
     result["models"] = []
-    for fading in every_model(
-        "terrestrial" if analysis.links else "earth-space", paths.fading, asked
+    for attenuation in every_model(
+        "terrestrial" if study.links else "earth-space", paths.attenuation, asked
     ):
-        figures = evaluate(fading, percent, margin_db)
-        columns = {"model": np.array([fading.model.name]), "constants": fading.constants_names()}
+        figures = evaluate(attenuation, percent, margin_db)
+        columns = {
+            "model": np.array([attenuation.model.name]),
+            "constants": attenuation.constants_names(),
+        }
         columns |= {
             percent_column("att_db", p): v for p, v in zip(percent, figures.att_db.T, strict=True)
         }
@@ -77,7 +80,7 @@ def compare_models(
 
 def _one_path(
     lon_deg: float, lat_deg: float, length_km: float | None, keywords: dict[str, Any]
-) -> tuple[Analysis, Paths]:
+) -> tuple[NetworkStudy, PathResults]:
     """Run one path through the same study as a whole file, so that the figures are the same."""
     is_option = Options.__dataclass_fields__.__contains__
     values = {name: v for name, v in keywords.items() if not is_option(name) and v is not None}
@@ -98,9 +101,9 @@ def _one_path(
         geometry = wkb.lines(*(destination(centre, np.array([way]), half_km) for way in (180, 0)))
     source = Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
     with fields_as_flags():
-        analysis = Analysis(survey_links(source, options), options)
-    if reason := analysis.survey.rejections.reasons[0]:
+        study = NetworkStudy(read_register(source, options), options)
+    if reason := study.register.rejections.reasons[0]:
         raise InputError(f"This path cannot be computed: {reason}.")
-    paths = analysis.links or analysis.stations
+    paths = study.links or study.stations
     assert paths is not None
-    return analysis, paths
+    return study, paths

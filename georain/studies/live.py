@@ -20,16 +20,16 @@ from georain.core import names
 from georain.core.errors import InputError
 from georain.core.fields import FIELDS
 from georain.inputs.columns import Columns
-from georain.inputs.hubs_and_subscribers import survey_hubs
+from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.location.coordinates import parse_crs
-from georain.inputs.register import survey_links
+from georain.inputs.register import read_register
 from georain.io.layer import Layer, Source
 from georain.io.styles.layers import styles_for
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import REFERENCE
 from georain.options import Options
-from georain.propagation.rain import Fading
-from georain.studies.network.study import Analysis
+from georain.propagation.rain import RainAttenuation
+from georain.studies.network.study import NetworkStudy
 from georain.studies.network.worst_pairs import severity
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 
@@ -44,15 +44,15 @@ def analyse(network: Plain, options: Plain, held: Collection[str] = ()) -> Plain
 
     Each row comes with a digest. Where that is among `held`, it is only listed under `kept`.
     """
-    analysis = _analysis(network, replace(Options.of(options), worst=1))
+    study = _study(network, replace(Options.of(options), worst=1))
     parts: dict[str, list[Layer]] = {}
-    for name, layer in analysis.layers():
+    for name, layer in study.layers():
         if name in (names.LINKS, names.PAIRS, names.REJECTED):
             parts.setdefault(name, []).append(layer)
     return {
         "layers": {name: _plain(name, layers, set(held)) for name, layers in parts.items()},
-        "counts": _counts(analysis),
-        "warnings": analysis.survey.notes.warnings,
+        "counts": _counts(study),
+        "warnings": study.register.notes.warnings,
     }
 
 
@@ -63,21 +63,21 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
     settings = replace(Options.of(options), worst=None)
     # Interferers are ranked at the reference percentage, whichever others are asked for.
     ranked = replace(settings, percent=(*settings.percent, names.REFERENCE_PERCENT))
-    analysis = _analysis(network, ranked)
+    study = _study(network, ranked)
 
     found: dict[str, list[Plain]] = {names.LINKS: [], names.PAIRS: [], names.REJECTED: []}
-    for name, layer in analysis.layers():
+    for name, layer in study.layers():
         if name in found:
             key = layer.table["wanted_row" if name == names.PAIRS else "source_row"]
             found[name] += layer.table.filter(pc.equal(key, row)).to_pylist()
     if not found[names.LINKS]:
         return {"link": found[names.REJECTED][0], "curves": None, "interferers": []}
 
-    assert analysis.links is not None
-    index = np.flatnonzero(np.asarray(analysis.links.columns["source_row"]) == row)
+    assert study.links is not None
+    index = np.flatnonzero(np.asarray(study.links.columns["source_row"]) == row)
     return {
         "link": found[names.LINKS][0],
-        "curves": _curves(analysis.links.fading.take(index)),
+        "curves": _curves(study.links.attenuation.take(index)),
         "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
     }
 
@@ -88,15 +88,15 @@ def coverage(hubs: Plain, options: Plain) -> Plain:
     They are drawn for the usual targets, and for the hubs' own where a range can be found.
     """
     settings = replace(Options.of(options), differential="none")
-    survey = survey_hubs(_source(hubs), settings)
-    own = survey.field("target_percent", np.flatnonzero(survey.rejections.accepted))
+    register = read_hubs(_source(hubs), settings)
+    own = register.field("target_percent", np.flatnonzero(register.rejections.accepted))
     solvable = (own >= 100 - OUTAGE_PERCENT[1]) & (own <= 100 - OUTAGE_PERCENT[0])
-    layers = study_coverage(survey, np.union1d(DEFAULT_TARGETS, own[solvable]).tolist(), settings)
+    layers = study_coverage(register, np.union1d(DEFAULT_TARGETS, own[solvable]).tolist(), settings)
     rejected = layers[names.REJECTED].table.select(["source_row", "hub_id", "reason"])
     return {
         "coverage": _plain(names.COVERAGE, [layers[names.COVERAGE]], ()),
         "rejected": rejected.to_pylist(),
-        "warnings": survey.notes.warnings,
+        "warnings": register.notes.warnings,
     }
 
 
@@ -123,21 +123,21 @@ def _source(network: Mapping[str, Any]) -> Source:
     return Source(layer, np.array(network["ids"], dtype=np.int64))
 
 
-def _analysis(network: Mapping[str, Any], options: Options) -> Analysis:
-    analysis = Analysis(survey_links(_source(network), options), options)
-    if analysis.stations is not None:
+def _study(network: Mapping[str, Any], options: Options) -> NetworkStudy:
+    study = NetworkStudy(read_register(_source(network), options), options)
+    if study.stations is not None:
         raise InputError("A live network holds only links. For Earth stations, use georain run.")
-    return analysis
+    return study
 
 
-def _curves(fading: Fading) -> Plain:
+def _curves(attenuation: RainAttenuation) -> Plain:
     # The scan holds the corners, which an even spacing would cut.
-    percent = np.union1d(np.geomspace(*OUTAGE_PERCENT, _CURVE_POINTS), fading.scan_percent())
-    reference = fading.with_model(REFERENCE["terrestrial"])
+    percent = np.union1d(np.geomspace(*OUTAGE_PERCENT, _CURVE_POINTS), attenuation.scan_percent())
+    reference = attenuation.with_model(REFERENCE["terrestrial"])
     return {
         "percent": percent.tolist(),
-        "model": fading.model.name,
-        "att_db": fading.att_db(percent)[0].tolist(),
+        "model": attenuation.model.name,
+        "att_db": attenuation.att_db(percent)[0].tolist(),
         "itu_model": reference.model.name,
         "itu_att_db": reference.att_db(percent)[0].tolist(),
     }
@@ -148,15 +148,15 @@ def _severity(pair: Plain) -> float:
     return float(severity(*(np.array(pair.get(column), dtype=float) for column in columns)))
 
 
-def _counts(analysis: Analysis) -> dict[str, int]:
-    links = analysis.links
+def _counts(study: NetworkStudy) -> dict[str, int]:
+    links = study.links
     assert links is not None
     verdicts = links.columns.get("meets_target", pa.array([], pa.bool_()))
     return {
         "meeting": verdicts.true_count,
         "failing": verdicts.false_count,
         "unjudged": len(links.rows) - verdicts.true_count - verdicts.false_count,
-        "rejected": len(analysis.survey) - len(links.rows),
+        "rejected": len(study.register) - len(links.rows),
     }
 
 

@@ -12,11 +12,11 @@ import pyarrow as pa
 from georain.core import names
 from georain.core.errors import GeorainWarning, InputError
 from georain.core.notes import Notes
-from georain.inputs.hubs_and_subscribers import survey_hubs, survey_subscribers
-from georain.inputs.register import survey_links
+from georain.inputs.hubs_and_subscribers import read_hubs, read_subscribers
+from georain.inputs.register import read_register
 from georain.io.layer import Layer, from_frame
 from georain.options import Options
-from georain.studies.network.study import Analysis
+from georain.studies.network.study import NetworkStudy
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 
@@ -66,8 +66,8 @@ def predict_coverage(
 ) -> dict[str, pd.DataFrame]:
     """The `coverage` and `rejected` layers, as `coverage` writes them."""
     settings = Options.of(options)
-    survey = survey_hubs(from_frame(hubs), settings)
-    return _frames(study_coverage(survey, target, settings).items(), survey.notes, None)
+    register = read_hubs(from_frame(hubs), settings)
+    return _frames(study_coverage(register, target, settings).items(), register.notes, None)
 
 
 def predict_connections(
@@ -80,11 +80,11 @@ def predict_connections(
 ) -> dict[str, pd.DataFrame]:
     """The `links`, `unserved` and `rejected` layers, as `connect` writes them."""
     settings = Options.of(options)
-    hub_survey = survey_hubs(from_frame(hubs), settings, subscriber_gain=False)
-    homes = survey_subscribers(from_frame(subscribers), Options(crs=settings.crs))
-    notes = Notes(warnings=hub_survey.notes.warnings + homes.notes.warnings)
+    hub_register = read_hubs(from_frame(hubs), settings, subscriber_gain=False)
+    homes = read_subscribers(from_frame(subscribers), Options(crs=settings.crs))
+    notes = Notes(warnings=hub_register.notes.warnings + homes.notes.warnings)
     return _frames(
-        study_connections(hub_survey, homes, target, max_km, settings).items(), notes, None
+        study_connections(hub_register, homes, target, max_km, settings).items(), notes, None
     )
 
 
@@ -92,8 +92,10 @@ def _layers(
     frame: pd.DataFrame, sites: pd.DataFrame | None, options: dict[str, Any]
 ) -> dict[str, pd.DataFrame]:
     settings = Options.of(options)
-    survey = survey_links(from_frame(frame), settings, None if sites is None else from_frame(sites))
-    return _frames(Analysis(survey, settings).layers(), survey.notes, frame)
+    register = read_register(
+        from_frame(frame), settings, None if sites is None else from_frame(sites)
+    )
+    return _frames(NetworkStudy(register, settings).layers(), register.notes, frame)
 
 
 def _frames(

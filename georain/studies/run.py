@@ -9,7 +9,7 @@ from georain.core import names
 from georain.core.errors import InputError
 from georain.core.progress import Progress, silent
 from georain.inputs.merge import merge
-from georain.inputs.register import Survey, survey_links
+from georain.inputs.register import Register, read_register
 from georain.io import write
 from georain.io.formats.geopackage import write_in_place
 from georain.io.formats.geopackage_sql import written_layers
@@ -18,7 +18,7 @@ from georain.io.read import read_source
 from georain.options import Options
 from georain.studies.cluster.driver import run_on_cluster
 from georain.studies.files import PathLike, named_errors, new_output, read_sites
-from georain.studies.network.study import Analysis
+from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, summarise
 from georain.studies.run_record import run_record
 
@@ -51,23 +51,23 @@ def run(
             )
         return run_on_cluster(inputs[0], output, overwrite, scheduler, settings, progress)
     target = output_path(inputs, output, in_place, overwrite, settings)
-    analysis = Analysis(_survey(inputs, settings, progress), settings, progress)
+    study = NetworkStudy(_register(inputs, settings, progress), settings, progress)
 
     def parts() -> Iterator[tuple[str, Layer]]:
-        for name, layer in analysis.layers():
+        for name, layer in study.layers():
             if name != names.PAIRS:
                 progress("Writing", _WRITTEN_BEFORE.get(name, 0.9))
             yield name, layer
-        files, notes = [str(path) for path in inputs], analysis.survey.notes
-        yield names.RUN, run_record("run", files, settings, analysis.rain, notes, analysis.families)
+        files, notes = [str(path) for path in inputs], study.register.notes
+        yield names.RUN, run_record("run", files, settings, study.rain, notes, study.families)
 
     if in_place:
         write_in_place(target, parts())
         written = [target]
     else:
-        written = write.write_results(target, parts(), analysis.layer_names)
+        written = write.write_results(target, parts(), study.layer_names)
     progress("Writing", 1)
-    return summarise(analysis, written)
+    return summarise(study, written)
 
 
 def check(
@@ -75,7 +75,9 @@ def check(
 ) -> Summary:
     """What `run` would read, map and reject. Nothing is written, and pairs are only counted."""
     settings = Options.of(options)
-    return summarise(Analysis(_survey(_paths(source), settings, progress), settings, progress))
+    return summarise(
+        NetworkStudy(_register(_paths(source), settings, progress), settings, progress)
+    )
 
 
 def output_path(
@@ -109,12 +111,12 @@ def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
     return paths
 
 
-def _survey(inputs: Sequence[Path], options: Options, progress: Progress) -> Survey:
-    surveys = {}
+def _register(inputs: Sequence[Path], options: Options, progress: Progress) -> Register:
+    registers = {}
     for index, path in enumerate(inputs):
         progress("Reading", index / len(inputs))
         source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
         with named_errors(path):
-            surveys[str(path)] = survey_links(source, options, read_sites(path, options))
+            registers[str(path)] = read_register(source, options, read_sites(path, options))
     progress("Reading", 1)
-    return merge(surveys)
+    return merge(registers)

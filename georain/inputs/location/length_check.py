@@ -5,16 +5,16 @@ import numpy as np
 from georain.core.arrays import Bools, Floats
 from georain.geometry.geodesics import distance_km
 from georain.inputs.columns import Columns
-from georain.inputs.location.locate import Places
+from georain.inputs.location.locate import Locations
 from georain.io.parsing.numbers import parse_numbers
 from georain.io.parsing.units import CONVERSIONS, unit_named
 
 _TO_KM = CONVERSIONS["km"]
 
 
-def mismatched_lengths(columns: Columns, places: Places, geographic: bool) -> Bools:
+def mismatched_lengths(columns: Columns, locations: Locations, geographic: bool) -> Bools:
     """The links whose stated length is not that of their geometry. A warning says what to check."""
-    rows = columns.rejections.accepted & ~places.is_point
+    rows = columns.rejections.accepted & ~locations.is_point
     # The length is only a check, so two candidates do not stop the run.
     header = columns.find("length_km") if len(columns.candidates("length_km")) == 1 else None
     if header is None:
@@ -29,11 +29,11 @@ def mismatched_lengths(columns: Columns, places: Places, geographic: bool) -> Bo
         # Cells that name their own units may mix them; a column without has one for all.
         return np.all(options, axis=0) if written - {""} else min(options, key=np.count_nonzero)
 
-    wrong, checked = mismatch(places.path.length_km), np.count_nonzero(~np.isnan(stated))
+    wrong, checked = mismatch(locations.path.length_km), np.count_nonzero(~np.isnan(stated))
     if wrong.any():
         advice = "Check their coordinates, for swapped axes or a wrong CRS (--crs)."
         if geographic:
-            swapped_km = distance_km(places.a_xy[:, ::-1], places.b_xy[:, ::-1])
+            swapped_km = distance_km(locations.a_xy[:, ::-1], locations.b_xy[:, ::-1])
             if mismatch(swapped_km).sum() < wrong.sum() / 2:
                 advice = "They agree with longitude and latitude swapped: swap them back."
         columns.notes.warnings.append(

@@ -32,7 +32,7 @@ _FROM_ZERO_KM = 500
 
 
 @dataclass(frozen=True)
-class Places:
+class Locations:
     """Each row's two ends. A point has the same position at both."""
 
     is_point: Bools
@@ -48,7 +48,7 @@ class Places:
 
 def locate(
     columns: Columns, options: Options, sites: Source | None = None, *, points: bool = False
-) -> tuple[Layer, Places]:
+) -> tuple[Layer, Locations]:
     """The source's layer with its geometry and CRS settled, and the places of its rows.
 
     With `points`, a table's coordinates are taken as points even beside columns for two ends.
@@ -87,7 +87,7 @@ def locate(
         | Flag.DISJOINT.where(shapes.disjoint)
         | Flag.ZERO_COORDINATES.where(at_zero)
     )
-    return layer, Places(shapes.is_point, shapes.first_xy, shapes.last_xy, a, b, path, flags)
+    return layer, Locations(shapes.is_point, shapes.first_xy, shapes.last_xy, a, b, path, flags)
 
 
 def shapes_of(layer: Layer) -> Shapes:
@@ -184,10 +184,10 @@ def _between_sites(
             raise columns.missing(field)
     chosen = {field: name for field, name in options.columns.items() if is_about_sites(field)}
     site_columns = Columns(sites, chosen, {})
-    layer, places = locate(site_columns, replace(options, columns=chosen), points=True)
+    layer, locations = locate(site_columns, replace(options, columns=chosen), points=True)
     columns.notes.warnings += sites.notes.warnings
-    usable = places.is_point & site_columns.rejections.accepted
-    site_xy = np.where(usable[:, None], places.a_xy, np.nan)
+    usable = locations.is_point & site_columns.rejections.accepted
+    site_xy = np.where(usable[:, None], locations.a_xy, np.nan)
     return wkb.lines(*locate_by_name(columns, site_columns, site_xy)), layer.crs
 
 

@@ -9,18 +9,18 @@ import pyarrow.compute as pc
 from georain.core.errors import InputError
 from georain.core.log_words import SERIES_KINDS
 from georain.inputs.columns import Columns
-from georain.inputs.logs.options import Request
+from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.samples import header_unit
 from georain.io.parsing.header_words import END_WORDS
 from georain.io.parsing.headers import Header
-from georain.io.parsing.measurement_words import MARKS, says
+from georain.io.parsing.measurement_words import MARKERS, has_marker
 from georain.io.parsing.numbers import clean_text, matches, parse_numbers
 
 _END_WORDS = {*" ".join(END_WORDS.values()).split()}
 _ROLES = ("level", "transmit", "receive", "power", "filler", "db", "dbm", "dbw", "mw", "w")
 _KEY_CONCEPTS = ("link", "site", "id", "name", "polarization", "frequency", "sector", "satellite")
 _STATES = r"(?i)^(up|down|ok|on|off|true|false|yes|no|fail\w*)$"
-_ROLE_WORDS = {*" ".join(MARKS[m] for m in ("received", "sent", "mean")).split()}
+_ROLE_WORDS = {*" ".join(MARKERS[m] for m in ("received", "sent", "mean")).split()}
 
 
 class Choice(NamedTuple):
@@ -54,7 +54,7 @@ def find_again(columns: Columns, first: Columns, header: Header) -> Header:
     )
 
 
-def choose_columns(columns: Columns, taken: Collection[Header], request: Request) -> Choice:
+def choose_columns(columns: Columns, taken: Collection[Header], request: LogOptions) -> Choice:
     """`taken` are the columns that hold times, rain rates or elevations."""
     kind, names, transmit = request.kind, request.series, request.transmit
     free = [h for h in columns.headers if h not in taken]
@@ -72,7 +72,7 @@ def choose_columns(columns: Columns, taken: Collection[Header], request: Request
             f"{', '.join(SERIES_KINDS[:-1])} or attenuation."
         )
     kind = kinds.pop()
-    if extremes := [h.name for h in samples if says(h.words, "extreme")]:
+    if extremes := [h.name for h in samples if has_marker(h.words, "extreme")]:
         columns.notes.warnings.append(
             f"{extremes[0]!r} is the extreme of each interval, and is taken to last throughout it. "
             "The deepest value overstates the time in fade, and the shallowest understates it."
@@ -100,9 +100,9 @@ def transmitter_of(received: Header, choice: Choice) -> Header | None:
     """
     if is_net(received):
         return None
-    usable = [h for h in choice.transmit if not says(h.words, "extreme", "control")]
-    if len(usable) == len(choice.samples) == 1 and says(usable[0].words, "far"):
-        return None if says(received.words, "far") else usable[0]
+    usable = [h for h in choice.transmit if not has_marker(h.words, "extreme", "control")]
+    if len(usable) == len(choice.samples) == 1 and has_marker(usable[0].words, "far"):
+        return None if has_marker(received.words, "far") else usable[0]
     own = _own_words(received)
     alike = [h for h in usable if _own_words(h) == own and not own & _END_WORDS]
     if not alike and len(usable) == len(choice.samples) == 1 and not _own_words(usable[0]):
@@ -114,7 +114,7 @@ def is_net(header: Header) -> bool:
     """Whether a level is already the received less the transmitted, as in "RSL - TSL"."""
     if header.has("attenuation"):
         return True
-    return _is_received(header) and (header.has("transmit") or says(header.words, "sent"))
+    return _is_received(header) and (header.has("transmit") or has_marker(header.words, "sent"))
 
 
 def kind_of(header: Header) -> str:
@@ -125,7 +125,7 @@ def kind_of(header: Header) -> str:
     if found:
         return found[-1]
     in_watts = header_unit(header).endswith("w")
-    if says(header.words, "received") or (header.has("receive") and in_watts):
+    if has_marker(header.words, "received") or (header.has("receive") and in_watts):
         return "level"
     return "temperature" if "k" in header.words else ""
 
@@ -142,7 +142,7 @@ def _by_header(columns: Columns, free: list[Header], kind: str | None) -> list[H
     if not found and kind == "level":
         # A whole path's loss is a level, but for its sign.
         found = [h for h in free if kind_of(h) == "attenuation"]
-    likely = [h for h in found if not says(h.words, "extreme")]
+    likely = [h for h in found if not has_marker(h.words, "extreme")]
     if found and not likely:
         raise InputError(
             f"The log has only the extremes of each interval: {', '.join(h.name for h in found)}. "
@@ -157,8 +157,8 @@ def _by_header(columns: Columns, free: list[Header], kind: str | None) -> list[H
     if any(map(_is_received, likely)):
         likely = [h for h in likely if kind_of(h) != "level" or _is_received(h) or is_link(h)]
     # A mean beside the sample itself is no second link.
-    plain = [_own_words(h) for h in likely if not says(h.words, "mean")]
-    likely = [h for h in likely if not (says(h.words, "mean") and _own_words(h) in plain)]
+    plain = [_own_words(h) for h in likely if not has_marker(h.words, "mean")]
+    likely = [h for h in likely if not (has_marker(h.words, "mean") and _own_words(h) in plain)]
     if unused := [h.name for h in free if h not in likely and not (h.is_unnamed or _is_sent(h))]:
         columns.notes.remarks.append(f"Columns not taken as samples: {', '.join(unused[:20])}.")
     return likely
@@ -186,7 +186,7 @@ def _keys(columns: Columns, free: list[Header]) -> list[Header]:
 def _names_a_link(header: Header) -> bool:
     """Every word must fit: "Link capacity" and "Radio mode" change with the rain."""
     words = [Header(0, word, (word,)) for word in header.words]
-    hints = [says(w.words, "key") or any(map(w.has, _KEY_CONCEPTS)) for w in words]
+    hints = [has_marker(w.words, "key") or any(map(w.has, _KEY_CONCEPTS)) for w in words]
     plain = [any(map(w.has, ("filler", "number", "ghz", "mhz", "receive"))) for w in words]
     return any(hints) and all(map(max, hints, plain))
 
@@ -203,21 +203,21 @@ def _named(columns: Columns, name: str, flag: str) -> Header:
 
 
 def _is_received(header: Header) -> bool:
-    return header.has("receive") or says(header.words, "received")
+    return header.has("receive") or has_marker(header.words, "received")
 
 
 def _is_sent(header: Header) -> bool:
-    if _is_received(header) or says(header.words, "housekeeping") or header.has("frequency"):
+    if _is_received(header) or has_marker(header.words, "housekeeping") or header.has("frequency"):
         return False
     is_power = any(map(header.has, ("level", "db", "mw", "w", "dbw"))) or not _own_words(header)
-    return says(header.words, "sent", "control") or (header.has("transmit") and is_power)
+    return has_marker(header.words, "sent", "control") or (header.has("transmit") and is_power)
 
 
 def _is_other(header: Header) -> bool:
     """Whether it is a quantity that only shares a word or a unit with the samples."""
-    if says(header.words, "housekeeping", "predicted", "not_rain", "control"):
+    if has_marker(header.words, "housekeeping", "predicted", "not_rain", "control"):
         return True
-    if (header.has("transmit") or says(header.words, "sent")) and not _is_received(header):
+    if (header.has("transmit") or has_marker(header.words, "sent")) and not _is_received(header):
         return True
     return any(map(header.has, ("margin", "threshold", "eirp", "gain", "percent")))
 

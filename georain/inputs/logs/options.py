@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Request:
+class LogOptions:
     """What the user said of a log. Each is the flag of the same name."""
 
     kind: str | None = None

@@ -11,7 +11,7 @@ from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.inputs.logs.columns import is_net, transmitter_of
-from georain.inputs.logs.options import Request
+from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.order import check_one_link, check_overlaps, in_order, side_by_side
 from georain.inputs.logs.rows import Rows, read_rows
 from georain.inputs.logs.samples import (
@@ -40,7 +40,7 @@ class Series:
     notes: Notes
 
 
-def read_series(path: Path, request: Request, progress: Progress) -> Series:
+def read_series(path: Path, request: LogOptions, progress: Progress) -> Series:
     notes = Notes()
     rows = read_rows(path, request, notes, progress)
     try:
@@ -49,7 +49,7 @@ def read_series(path: Path, request: Request, progress: Progress) -> Series:
         raise InputError(f"{path}: {error}") from error
 
 
-def _arrange(rows: Rows, request: Request, notes: Notes) -> Series:
+def _arrange(rows: Rows, request: LogOptions, notes: Notes) -> Series:
     choice = rows.choice
     if len(rows.files) > 1:
         logged = [rows.numbers[header] for header in choice.samples]
@@ -82,7 +82,7 @@ def _arrange(rows: Rows, request: Request, notes: Notes) -> Series:
 
 
 def _by_link(
-    rows: Rows, request: Request, notes: Notes
+    rows: Rows, request: LogOptions, notes: Notes
 ) -> list[tuple[str, Ints, dict[Any, Samples]]]:
     """Each link's name, times and numbers. The only link of a log needs no name."""
     if rows.link is None and request.link:
@@ -116,7 +116,7 @@ def _by_link(
 
 
 def _clean(
-    samples: Samples, header: Header, name: str, rows: Rows, request: Request, notes: Notes
+    samples: Samples, header: Header, name: str, rows: Rows, request: LogOptions, notes: Notes
 ) -> None:
     kind = rows.choice.kind
     if request.valid is None:

@@ -22,7 +22,7 @@ from georain.inputs.curve_columns import CurveColumns
 from georain.inputs.logs.columns import Choice, choose_columns, find_again, label
 from georain.inputs.logs.dates import MONTHS
 from georain.inputs.logs.files import series_files
-from georain.inputs.logs.options import Request
+from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.samples import Samples, read_samples
 from georain.inputs.logs.time_columns import time_cells
 from georain.inputs.logs.times import Calendar, Stamps
@@ -57,7 +57,7 @@ class _Part:
     unreadable: int = 0
 
 
-def read_rows(path: Path, request: Request, notes: Notes, progress: Progress) -> Rows:
+def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress) -> Rows:
     files = series_files(path, notes)
     reader = _Reader(request, Calendar(request.date_order, daily_files=len(files) > 1), notes)
     parts = []
@@ -101,7 +101,7 @@ def read_rows(path: Path, request: Request, notes: Notes, progress: Progress) ->
 class _Reader:
     """The first part settles the columns of all."""
 
-    def __init__(self, request: Request, calendar: Calendar, notes: Notes) -> None:
+    def __init__(self, request: LogOptions, calendar: Calendar, notes: Notes) -> None:
         self._request, self.calendar, self._notes = request, calendar, notes
         self.first: tuple[Columns, Choice] | None = None
         self._carried: list[str] = []

@@ -10,7 +10,7 @@ from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
 from georain.io.parsing.headers import Header
-from georain.io.parsing.measurement_words import says
+from georain.io.parsing.measurement_words import has_marker
 from georain.io.parsing.numbers import parse_numbers
 
 Samples = NDArray[np.float32]
@@ -131,7 +131,7 @@ def doubt_scale(samples: Samples, header: Header, name: str, kind: str, notes: N
             f"{name} is usually {usual:.3g} dB, all of which counts as rain. If that is the "
             "clear-sky loss, give --kind level --sign flip."
         )
-    elif kind == "temperature" and unit != "k" and not says(header.words, "sky"):
+    elif kind == "temperature" and unit != "k" and not has_marker(header.words, "sky"):
         notes.warnings.append(f"{name} is taken as the sky's brightness temperature, in kelvin.")
 
 
@@ -163,7 +163,7 @@ def _converted(value: Floats, unit: str, header: Header, kind: str) -> Floats:
         # Infinity, for no power at all, is counted among the impossible.
         with np.errstate(divide="ignore"):
             return 10 * np.log10(np.maximum(value, 0) * _MILLIWATTS[unit])
-    is_raw = unit in ("v", "mv", "volt", "volts") or says(header.words, "raw")
+    is_raw = unit in ("v", "mv", "volt", "volts") or has_marker(header.words, "raw")
     is_raw = is_raw and is_positive and not unit.startswith("db")
     if unit in ("np", "db/km") or (is_raw and (kind == "level" or unit != "v")):
         raise InputError(

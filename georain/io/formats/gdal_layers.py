@@ -70,7 +70,9 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
     # A key that the user named, such as link_id, is also one of their columns.
     if key.lower() in ("", "fid", "ogc_fid", "objectid") or table.column_names.count(key) > 1:
         table = table.remove_column(0)
-    return Source(Layer(loosened(table), geometry, stated_crs(meta["crs"])), feature_id, layer)
+    return Source(
+        Layer(drop_constraints(table), geometry, stated_crs(meta["crs"])), feature_id, layer
+    )
 
 
 def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
@@ -111,7 +113,7 @@ def stated_crs(definition: Any) -> CRS | None:
     return None if crs.is_engineering else crs
 
 
-def loosened(table: pa.Table) -> pa.Table:
+def drop_constraints(table: pa.Table) -> pa.Table:
     """Without the constraints and defaults of its own file, which would not hold in a result."""
     fields = [
         pa.field(

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from georain.core.errors import InputError
-from georain.io.formats.gdal_layers import loosened, stated_crs
+from georain.io.formats.gdal_layers import drop_constraints, stated_crs
 from georain.io.layer import Layer, Source, from_frame
 
 _SUFFIXES = (".parquet", ".geoparquet")
@@ -115,7 +115,7 @@ def _geometry(schema: pa.Schema) -> tuple[str, dict[str, Any]]:
 def _layer(table: pa.Table) -> Layer:
     name, column = _geometry(table.schema)
     if not name:
-        return Layer(loosened(table))
+        return Layer(drop_constraints(table))
     geometry = table[name].combine_chunks()
     geometry = getattr(geometry, "storage", geometry)
     if column["encoding"] != "WKB":
@@ -130,7 +130,9 @@ def _layer(table: pa.Table) -> Layer:
     bounds = {path[0] for path in column.get("covering", {}).get("bbox", {}).values()}
     # GeoParquet's default is longitude and latitude; an explicit null means unknown.
     crs = stated_crs(column.get("crs", "EPSG:4326"))
-    return Layer(loosened(table.drop_columns([name, *bounds])), geometry.cast(pa.binary()), crs)
+    return Layer(
+        drop_constraints(table.drop_columns([name, *bounds])), geometry.cast(pa.binary()), crs
+    )
 
 
 @contextmanager

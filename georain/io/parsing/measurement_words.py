@@ -21,7 +21,7 @@ MEASUREMENT_CONCEPTS = {
 
 #: Words that tell one measured column from another. Unlike concepts, they have no bearing on how
 #: a register's headers are split or matched.
-MARKS = {
+MARKERS = {
     "predicted": "predicted prediction pred predict previsto prevista previsao predito predita "
     "predicho predicha prediccion model modelled modeled modelo calculated calc calculado "
     "calculada computed estimated estimate estimado estimada simulated simulation simulado "
@@ -52,12 +52,12 @@ MARKS = {
 }
 # What the letters of "dd/mm/yyyy h:m:s" mean elsewhere.
 _PATTERN = "date y sec min hem other"
-_NOT_MEASURED = f"{MARKS['predicted']} {MARKS['not_rain']}"
+_NOT_MEASURED = f"{MARKERS['predicted']} {MARKERS['not_rain']}"
 
 
-def says(words: Iterable[str], *marks: str) -> bool:
+def has_marker(words: Iterable[str], *marks: str) -> bool:
     """Whether a header's words hold any of the marks."""
-    return not set(words).isdisjoint(word for mark in marks for word in MARKS[mark].split())
+    return not set(words).isdisjoint(word for mark in marks for word in MARKERS[mark].split())
 
 
 MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
@@ -65,12 +65,12 @@ MEASUREMENT_RULES: dict[str, tuple[Rule, ...]] = {
     "percent": (
         Rule("percent", "time", open=True, forbids="humidity umidade humedad rh"),
         Rule("time", forbids="date year ano"),
-        *(Rule(word, "time", open=True) for word in MARKS["probability"].split()),
+        *(Rule(word, "time", open=True) for word in MARKERS["probability"].split()),
     ),
     "fraction": tuple(Rule(word, "time", open=True) for word in ("fraction", "fracao", "fraccion")),
     "availability": (Rule("availability", "percent time", open=True),),
     "rain_mmh": tuple(
-        Rule(word, allows, open=True, forbids=f"01 001 {MARKS['predicted']}")
+        Rule(word, allows, open=True, forbids=f"01 001 {MARKERS['predicted']}")
         for word, allows in (("rain", "rate time measured"), ("rate", ""), ("mmh", ""))
     ),
     RAIN_001: tuple(

@@ -90,13 +90,13 @@ def parse_numbers(column: pa.Array | pa.ChunkedArray, decimal: str | None = None
 
     sign, digits, exponent, unit = pc.extract_regex(text, _NUMBER).flatten()
     dot, comma = matches(digits, _WITH_DOT), matches(digits, _WITH_COMMA)
-    either = dot & comma & matches(digits, "[.,]")
+    ambiguous = dot & comma & matches(digits, "[.,]")
     marks = _marks(dot, comma) or {decimal}
     if marks == {None}:
-        comma = comma & ~either
-        dot = dot & ~(either & matches(digits, ","))
+        comma = comma & ~ambiguous
+        dot = dot & ~(ambiguous & matches(digits, ","))
     else:
-        dot, comma = dot & (~either | (marks == {"."})), comma & (~either | (marks == {","}))
+        dot, comma = dot & (~ambiguous | (marks == {"."})), comma & (~ambiguous | (marks == {","}))
 
     digits = pc.if_else(
         dot,
@@ -110,7 +110,7 @@ def parse_numbers(column: pa.Array | pa.ChunkedArray, decimal: str | None = None
     if matches(unit, ".").any():
         units = pc.utf8_lower(unit).fill_null("").to_numpy(zero_copy_only=False)
     unreadable = given & np.isnan(value)
-    return Numbers(value, units, unreadable, unreadable & either)
+    return Numbers(value, units, unreadable, unreadable & ambiguous)
 
 
 def decimal_mark(columns: Iterable[pa.ChunkedArray]) -> str | None:

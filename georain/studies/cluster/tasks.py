@@ -17,7 +17,7 @@ from georain.core import names
 from georain.core.arrays import Floats, Ints
 from georain.core.progress import silent
 from georain.geometry.sites import find_sites, position_key
-from georain.inputs.register import survey_links
+from georain.inputs.register import read_register
 from georain.io import wkb
 from georain.io.formats.parquet import Partition, write_parquet
 from georain.io.layer import Layer, Source, table_of
@@ -27,7 +27,7 @@ from georain.studies.cluster.regions import near_border, region_of
 from georain.studies.files import named_errors, read_sites
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends, both_ends
-from georain.studies.network.study import Analysis
+from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, count_flags, summarise
 
 
@@ -68,34 +68,36 @@ class Job:
 def compute_links(job: Job, index: int, partition: Partition) -> Part:
     """Compute a partition's rows, and send the ends of its links to their regions."""
     with named_errors(partition.path):
-        survey = survey_links(
+        register = read_register(
             partition.read(), job.options, read_sites(partition.path, job.options)
         )
-    analysis, repeated = Analysis(survey, job.options, whole=False), {}
-    for name, (layer, results) in analysis.row_results().items():
+    study, repeated = NetworkStudy(register, job.options, whole=False), {}
+    for name, (layer, results) in study.row_results().items():
         job.exchange(f"shapes {name} {index}").keep(pa.table({"wkb": layer.wkb}))
         job.exchange(f"theirs {name} {index}").keep(layer.table)
         job.exchange(f"results {name} {index}").keep(table_of(results))
         repeated[name] = layer.repeated_by(results)
 
-    places, rows = survey.places, analysis.links.rows if analysis.links else np.zeros(0, np.int64)
-    row, position = partition.first_row + rows, both_ends(places.a, places.b, rows)
+    locations, rows = register.locations, study.links.rows if study.links else np.zeros(0, np.int64)
+    row, position = partition.first_row + rows, both_ends(locations.a, locations.b, rows)
     ends: dict[str, Any] = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(rows))}
-    ends |= _split("position", position) | _split("xy", both_ends(places.a_xy, places.b_xy, rows))
+    ends |= _split("position", position) | _split(
+        "xy", both_ends(locations.a_xy, locations.b_xy, rows)
+    )
     job.exchange("ends").send(
         index, pa.table(ends), region_of(position, job.options.snap_m, job.count), job.count
     )
 
     # Each link as a tidy register would hold it.
     fields: dict[str, Any] = {
-        name.replace("tilt_deg", "polarization"): v[rows] for name, v in survey.values.items()
+        name.replace("tilt_deg", "polarization"): v[rows] for name, v in register.values.items()
     }
-    fields |= {"link_id": survey.identity["link_id"].take(rows), "row": row}
+    fields |= {"link_id": register.identity["link_id"].take(rows), "row": row}
     job.exchange(f"fields {index}").keep(
-        table_of(fields | {"wkb": wkb.lines(places.a_xy[rows], places.b_xy[rows])})
+        table_of(fields | {"wkb": wkb.lines(locations.a_xy[rows], locations.b_xy[rows])})
     )
-    assert survey.layer.crs is not None
-    return Part(summarise(analysis), analysis.families, survey.layer.crs, repeated)
+    assert register.layer.crs is not None
+    return Part(summarise(study), study.families, register.layer.crs, repeated)
 
 
 def find_region_sites(job: Job, region: int) -> Ints:
@@ -145,9 +147,11 @@ def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, 
         [n for n in table.column_names if n not in ("row", "wkb") and not n.startswith("end ")]
     )
     options = replace(job.options, columns={}, values={}, crs=None)
-    survey = survey_links(Source(Layer(fields, table["wkb"].combine_chunks(), crs), row), options)
-    analysis = Analysis(survey, options, whole=False)
-    links = analysis.links
+    register = read_register(
+        Source(Layer(fields, table["wkb"].combine_chunks(), crs), row), options
+    )
+    study = NetworkStudy(register, options, whole=False)
+    links = study.links
     assert links is not None
 
     def at_ends(name: str) -> Ints:
@@ -160,15 +164,15 @@ def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, 
     )
     own = (at_ends("region")[first] == region) & (link_count > 1)
     hub_id = 1 + np.searchsorted(job.exchange("hub keys").receive(0)["key"].to_numpy(), key)
-    ends = Ends.at(survey, links, site, site_xy.astype(float), link_count, hub_id * own)
-    analysis.converge(ends)
+    ends = Ends.at(register, links, site, site_xy.astype(float), link_count, hub_id * own)
+    study.converge(ends)
 
-    pairs = analysis.pairs
+    pairs = study.pairs
     if pairs is not None:
         job.write(names.PAIRS, region, pairs.layers(silent))
         worst = worst_at_ends(links, ends, pairs)
         job.to_partitions("worst", region, worst.append_column("row", worst["wanted_row"]))
-    job.write(names.HUBS, region, iter([hub_layer(survey, links, ends, pairs)]))
+    job.write(names.HUBS, region, iter([hub_layer(register, links, ends, pairs)]))
     return (
         (0, 0, {})
         if pairs is None

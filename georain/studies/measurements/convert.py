@@ -17,7 +17,7 @@ from georain.core.flags import Flag, flag_names
 from georain.core.notes import Notes
 from georain.inputs.curve_columns import CurveColumns
 from georain.io.layer import Layer
-from georain.io.parsing.measurement_words import says
+from georain.io.parsing.measurement_words import has_marker
 from georain.io.parsing.numbers import typed
 from georain.io.read import read_source
 from georain.models import measurements
@@ -112,7 +112,7 @@ def convert(
 def _percent(fields: CurveColumns) -> Floats | None:
     """None for a series. A column "Time (%)" is no clock."""
     clocks = [h for h in fields.candidates("time") if h.has("clock") and not h.has("percent")]
-    shares = [h for h in clocks if says(h.words, "fraction", "probability")]
+    shares = [h for h in clocks if has_marker(h.words, "fraction", "probability")]
     if len(clocks) > len(shares) or not fields.has_percent():
         return None
     # The conversion itself needs no percentage, so a row without one is kept.

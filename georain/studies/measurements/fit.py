@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from georain.climate.itu_maps import sha256
-from georain.core.arrays import Bools, Floats, Ints, chains
+from georain.core.arrays import Bools, Floats, Ints, connected_components
 from georain.core.checks import one_of
 from georain.core.errors import InputError
 from georain.core.version import __version__
@@ -175,11 +175,11 @@ def fit(
 
 def _inputs(seen: Observations) -> tuple[dict[str, Floats], str | None]:
     """The model's inputs for each row, and the kind of rain that most rows have."""
-    if seen.fading is None:
+    if seen.attenuation is None:
         return seen.inputs, None
-    rain_mmh = seen.fading.rain_mmh(seen.percent[:, None])[:, 0]
-    kind = "gauge" if seen.fading.weather.measured.mean() > 0.5 else "map"
-    return {**seen.fading.inputs, "percent": seen.percent, "rain_mmh": rain_mmh}, kind
+    rain_mmh = seen.attenuation.rain_mmh(seen.percent[:, None])[:, 0]
+    kind = "gauge" if seen.attenuation.climate.measured.mean() > 0.5 else "map"
+    return {**seen.attenuation.inputs, "percent": seen.percent, "rain_mmh": rain_mmh}, kind
 
 
 def _free_constants(start: Any) -> tuple[dict[str, float], Callable[[Floats], Any]]:
@@ -200,15 +200,15 @@ def _free_constants(start: Any) -> tuple[dict[str, float], Callable[[Floats], An
 
 def _independent_links(seen: Observations) -> Ints:
     """Rows that must be left out together: those of one path, or of pairs that share a link."""
-    if seen.fading is not None:
-        inputs = seen.fading.inputs
+    if seen.attenuation is not None:
+        inputs = seen.attenuation.inputs
         return groups_of(
             *(inputs[n] for n in ("latitude_deg", "length_km", "elevation_deg") if n in inputs)
         )
     lengths_km = np.hstack([seen.inputs["wanted_length_km"], seen.inputs["interferer_length_km"]])
     # The table does not name a pair's links, but their lengths tell them apart.
     distinct, (first, second) = np.unique(lengths_km.T, return_inverse=True)
-    component = chains(first, second, len(distinct))
+    component = connected_components(first, second, len(distinct))
     if len(np.unique(component)) >= _FOLDS:
         return component[first]
     seen.notes.remarks.append(

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from georain.climate.heights import ground_height_m
-from georain.core.arrays import Floats, Ints, either
+from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.fields import LOCAL_RAIN, RAIN_001
@@ -24,7 +24,7 @@ from georain.io.parsing.numbers import as_text
 from georain.io.read import read_source
 from georain.options import Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
-from georain.propagation.rain import Fading
+from georain.propagation.rain import RainAttenuation
 from georain.studies.files import named_errors
 
 
@@ -37,9 +37,14 @@ class Observations:
     #: Which link or pair each row belongs to.
     curve: Ints
     #: Paths have `fading`. Pairs, and given predictions, have `inputs`.
-    fading: Fading | None
+    attenuation: RainAttenuation | None
     inputs: dict[str, Any]
     notes: Notes
+
+    @property
+    def fading(self) -> RainAttenuation | None:
+        """Another name for `attenuation`, kept for existing programs."""
+        return self.attenuation
 
 
 def read_observations(
@@ -59,7 +64,7 @@ def read_observations(
     with named_errors(path):
         fields = CurveColumns.of_measurements(source, columns, values)
         percent = fields.percent()
-        fading, inputs = None, {}
+        attenuation, inputs = None, {}
         if "predicted_db" in (columns or {}):
             family, curve = "given", np.zeros(fields.count, dtype=np.int64)
             measured_db = fields.measured_db("att_db")
@@ -70,7 +75,7 @@ def read_observations(
             fields.check_falling("wanted_att_db", curve, percent, inputs["wanted_att_db"][:, 0])
         else:
             family, measured_db = _path_family(fields), fields.measured_db("att_db")
-            curve, fading = _paths(fields, percent, family, options)
+            curve, attenuation = _paths(fields, percent, family, options)
             fields.check_falling("att_db", curve, percent, measured_db)
 
         accepted, reasons = fields.rejections.accepted, fields.rejections.reasons
@@ -94,9 +99,9 @@ def read_observations(
         name: value[rows] if isinstance(value, np.ndarray) else value
         for name, value in inputs.items()
     }
-    fading = None if fading is None else fading.take(rows)
+    attenuation = None if attenuation is None else attenuation.take(rows)
     return Observations(
-        family, percent[rows], measured_db[rows], curve[rows], fading, inputs, source.notes
+        family, percent[rows], measured_db[rows], curve[rows], attenuation, inputs, source.notes
     )
 
 
@@ -171,10 +176,10 @@ def _path_family(fields: CurveColumns) -> str:
 
 def _slant(fields: CurveColumns, position: Floats, options: Options) -> dict[str, Floats]:
     """A given elevation comes before a satellite's."""
-    altitude_m = either(fields.numbers("altitude_m"), ground_height_m(*position.T))
+    altitude_m = fill_nan(fields.numbers("altitude_m"), ground_height_m(*position.T))
     height_km = sample_rain_height_km(options, position, fields.rejections) - altitude_m / 1000
     seen_deg, _ = look_at_geostationary(position, altitude_m, fields.numbers("satellite_lon_deg"))
-    elevation_deg = either(fields.numbers("elevation_deg"), seen_deg)
+    elevation_deg = fill_nan(fields.numbers("elevation_deg"), seen_deg)
     fields.rejections.add(np.isnan(elevation_deg), "elevation_deg is missing")
     fields.rejections.add(elevation_deg <= 0, "the satellite is below the horizon")
     return {
@@ -185,7 +190,7 @@ def _slant(fields: CurveColumns, position: Floats, options: Options) -> dict[str
 
 def _paths(
     fields: CurveColumns, percent: Floats, family: str, options: Options
-) -> tuple[Ints, Fading]:
+) -> tuple[Ints, RainAttenuation]:
     if not fields.holds("rain_mmh") and (single := fields.find(RAIN_001)):
         fields.choose(RAIN_001, single)
     radio, flags = read_radio(fields, options)
@@ -213,10 +218,10 @@ def _paths(
         radio |= {
             percent_column(LOCAL_RAIN, p): r for p, r in zip(levels, table_mmh.T, strict=True)
         }
-    weather = sample_rain(rain_source(options), position, radio, fields.rejections)
+    climate = sample_rain(rain_source(options), position, radio, fields.rejections)
     plain = replace(options, model="souza2", constants=None)
-    fading = Fading.of(family, plain, weather, latitude_deg=position[:, 1], **inputs)
+    attenuation = RainAttenuation.of(family, plain, climate, latitude_deg=position[:, 1], **inputs)
     fields.rejections.add(
-        np.isnan(fading.inputs["rain_001_mmh"]), "one rain rate alone needs a longitude"
+        np.isnan(attenuation.inputs["rain_001_mmh"]), "one rain rate alone needs a longitude"
     )
-    return curve, fading
+    return curve, attenuation

@@ -76,10 +76,10 @@ def _predictions(seen: Observations, options: Options) -> dict[str, tuple[Floats
     if seen.family == "given":
         name = seen.notes.mapping["predicted_db"]
         return {name: (seen.inputs["predicted_db"], np.zeros(len(seen.percent), dtype=np.int64))}
-    if seen.fading is not None:
+    if seen.attenuation is not None:
         percent = seen.percent[:, None]
-        fadings = every_model(seen.family, seen.fading, options)
-        return {f.model.name: (f.att_db(percent)[:, 0], f.flags(percent)) for f in fadings}
+        attenuations = every_model(seen.family, seen.attenuation, options)
+        return {f.model.name: (f.att_db(percent)[:, 0], f.flags(percent)) for f in attenuations}
 
     predictions = {}
     for name, model in DIFFERENTIAL.items():

@@ -14,7 +14,7 @@ from georain.core.errors import InputError
 from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
-from georain.inputs.logs.options import Request
+from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.read import read_series
 from georain.inputs.logs.samples import Samples
 from georain.models.measurements import radiometer_att_db
@@ -82,7 +82,7 @@ def load_series(
     bounds = None if valid is None else numbers("--valid", valid, -1e6, 1e6)
     if bounds is not None and len(bounds) != 2:
         raise InputError("--valid takes the lowest and the highest sample, as in --valid=-89,0.")
-    request = Request(
+    request = LogOptions(
         kind=kind and one_of("--kind", kind, SERIES_KINDS),
         series=_names(series),
         transmit=_names(transmit),

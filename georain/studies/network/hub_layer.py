@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from georain.core.arrays import Floats, Ints, either
+from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.names import REFERENCE_PERCENT, percent_column, split_percent_column
-from georain.inputs.register import Survey
+from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.io.parsing.numbers import floats
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.pairs import PairStudy
-from georain.studies.network.rain_columns import Paths
+from georain.studies.network.rain_columns import PathResults
 from georain.studies.network.worst_pairs import worst_of
 
 
-def worst_at_ends(links: Paths, ends: Ends, pairs: PairStudy) -> pa.Table:
+def worst_at_ends(links: PathResults, ends: Ends, pairs: PairStudy) -> pa.Table:
     """A row for each end that has pairs, with its worst.
 
     The rows go link by link, so that a tie does not depend on which way a link is drawn.
@@ -41,7 +41,7 @@ def worst_interferers(at_ends: pa.Table, link: Ints, count: int) -> dict[str, An
     return {name: column for name, column in columns.items() if "wanted" not in name}
 
 
-def hub_layer(survey: Survey, links: Paths, ends: Ends, pairs: PairStudy | None) -> Layer:
+def hub_layer(register: Register, links: PathResults, ends: Ends, pairs: PairStudy | None) -> Layer:
     """A point for each hub, and its worst figures."""
     hubs = np.flatnonzero(ends.hub_id)
     end = np.flatnonzero(ends.hub_id[ends.site])
@@ -55,7 +55,7 @@ def hub_layer(survey: Survey, links: Paths, ends: Ends, pairs: PairStudy | None)
         outage, bound = (links.columns[f"outage_{name}"][link] for name in ("percent", "bound"))
         # Of two links at the same end of the range, the bound tells the worse.
         beyond = np.select([bound == ">", bound == "<"], [1e-9, -1e-9], 0)
-        worst = worst_of(hub, either(outage + beyond, -1), count)
+        worst = worst_of(hub, fill_nan(outage + beyond, -1), count)
         again = (end != link) & (ends.site[end] == ends.site[link])
         failing = (floats(links.columns["meets_target"])[link] == 0) & ~again
         columns["worst_availability_percent"] = 100 - outage[worst]
@@ -65,7 +65,7 @@ def hub_layer(survey: Survey, links: Paths, ends: Ends, pairs: PairStudy | None)
         columns["pair_count"] = np.bincount(hub, pairs.interferers[end], count).astype(np.int64)
         at_ends = worst_at_ends(links, ends, pairs)
         columns |= _worst_pair(at_ends, place[at_ends["site"].to_numpy()], count)
-    return Layer(table_of(columns), wkb.points(ends.site_xy[hubs]), survey.layer.crs)
+    return Layer(table_of(columns), wkb.points(ends.site_xy[hubs]), register.layer.crs)
 
 
 def _worst_pair(at_ends: pa.Table, group: Ints, count: int) -> dict[str, Any]:

@@ -10,9 +10,9 @@ import numpy as np
 from georain.core.arrays import Floats, Ints
 from georain.geometry.geodesics import heading
 from georain.geometry.sites import find_sites
-from georain.inputs.register import Survey
+from georain.inputs.register import Register
 from georain.propagation.clear_sky import Budget
-from georain.studies.network.rain_columns import Paths
+from georain.studies.network.rain_columns import PathResults
 
 
 @dataclass(frozen=True)
@@ -30,33 +30,33 @@ class Ends:
     hub_id: Ints
 
     @classmethod
-    def of(cls, survey: Survey, links: Paths, snap_m: float) -> "Ends":
+    def of(cls, register: Register, links: PathResults, snap_m: float) -> "Ends":
         """Hubs are the sites with two or more links, numbered from 1, west to east."""
-        places, rows = survey.places, links.rows
-        sites = find_sites(both_ends(places.a, places.b, rows), snap_m)
+        locations, rows = register.locations, links.rows
+        sites = find_sites(both_ends(locations.a, locations.b, rows), snap_m)
         link_count = sites.link_count(np.tile(rows, 2))
         hub_id = np.where(link_count > 1, np.cumsum(link_count > 1), 0)
-        site_xy = both_ends(places.a_xy, places.b_xy, rows)[sites.anchor]
-        return cls.at(survey, links, sites.of_end, site_xy, link_count, hub_id)
+        site_xy = both_ends(locations.a_xy, locations.b_xy, rows)[sites.anchor]
+        return cls.at(register, links, sites.of_end, site_xy, link_count, hub_id)
 
     @classmethod
     def at(
         cls,
-        survey: Survey,
-        links: Paths,
+        register: Register,
+        links: PathResults,
         site: Ints,
         site_xy: Floats,
         link_count: Ints,
         hub_id: Ints,
     ) -> "Ends":
         """The ends of links whose sites are known."""
-        places, rows, path = survey.places, links.rows, survey.places.path
-        budget = Budget.of(lambda name: survey.field(name, rows))
+        locations, rows, path = register.locations, links.rows, register.locations.path
+        budget = Budget.of(lambda name: register.field(name, rows))
         return cls(
             site,
-            both_ends(places.a_xy, places.b_xy, rows),
+            both_ends(locations.a_xy, locations.b_xy, rows),
             heading(
-                both_ends(places.a, places.b, rows),
+                both_ends(locations.a, locations.b, rows),
                 both_ends(path.azimuth_deg, path.back_azimuth_deg, rows),
             ),
             np.concatenate([budget.gain_a_dbi, budget.gain_b_dbi]),

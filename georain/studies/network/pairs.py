@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from georain.core.arrays import Floats, Ints, blocks, either, rank_in_group
+from georain.core.arrays import Floats, Ints, blocks, fill_nan, rank_in_group
 from georain.core.errors import InputError
 from georain.core.fields import DEFAULT_TARGET_PERCENT
 from georain.core.flags import Flag, flag_names, tally
 from georain.core.limits import limit
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress
-from georain.geometry.convergence import Convergence
+from georain.geometry.convergence import PairFinder
 from georain.geometry.geodesics import angle_between_deg, the_short_way
-from georain.inputs.register import Survey
+from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.models.budget import f699_gain_dbi
@@ -23,10 +23,10 @@ from georain.models.outage import Outage
 from georain.models.physical import FIT_PERCENT
 from georain.models.registry import DIFFERENTIAL
 from georain.options import Options
-from georain.propagation.differential import Pairing
+from georain.propagation.differential import DifferentialAttenuation
 from georain.propagation.model_constants import differential_settings
 from georain.studies.network.link_ends import Ends
-from georain.studies.network.rain_columns import Paths, verdicts
+from georain.studies.network.rain_columns import PathResults, verdicts
 from georain.studies.network.worst_pairs import WorstPairs, severity
 
 _PAIRS_AT_ONCE = 100_000
@@ -35,18 +35,20 @@ _PAIRS_AT_ONCE = 100_000
 class PairStudy:
     """Counts the pairs at once, and computes them block by block as `layers` is consumed."""
 
-    def __init__(self, survey: Survey, links: Paths, ends: Ends, options: Options) -> None:
-        self._survey, self._links, self._ends, self._options = survey, links, ends, options
+    def __init__(
+        self, register: Register, links: PathResults, ends: Ends, options: Options
+    ) -> None:
+        self._register, self._links, self._ends, self._options = register, links, ends, options
         self._model = DIFFERENTIAL[options.differential]
         self._settings = differential_settings(options.differential, options)
-        self._convergence = Convergence(
+        self._finder = PairFinder(
             ends.site,
-            links.fading.inputs["frequency_ghz"],
+            links.attenuation.inputs["frequency_ghz"],
             options.band_tolerance,
             ends.hub_id[ends.site] > 0,
         )
         #: For each end, how many links interfere there.
-        self.interferers = self._convergence.interferers
+        self.interferers = self._finder.interferers
         #: How many pairs will be written.
         self.count = int(np.minimum(self.interferers, min(options.worst or 2**62, 2**62)).sum())
         if self.count > (most := limit("GEORAIN_MAX_PAIRS")):
@@ -67,7 +69,7 @@ class PairStudy:
 
     def layers(self, progress: Progress) -> Iterator[Layer]:
         total, done = max(self.interferers.sum(), 1), 0
-        for wanted, interferer in self._convergence.blocks(_PAIRS_AT_ONCE):
+        for wanted, interferer in self._finder.blocks(_PAIRS_AT_ONCE):
             done += len(wanted)
             yield self._layer(wanted, interferer)
             progress("Pairs", done / total)
@@ -110,18 +112,18 @@ class PairStudy:
             "flags": flag_names(flags),
             **si_columns,
         }
-        return Layer(table_of(columns), self._lines(wanted, interferer), self._survey.layer.crs)
+        return Layer(table_of(columns), self._lines(wanted, interferer), self._register.layer.crs)
 
     def _link_curves_db(self, percent: tuple[float, ...]) -> Floats:
         columns = [self._links.columns.get(percent_column("att_db", p)) for p in percent]
         if all(column is not None for column in columns):
             return np.column_stack(columns)  # type: ignore[arg-type]
-        fading = self._links.fading
-        parts = blocks(len(fading), 4096)
-        return np.concatenate([fading.take(rows).att_db(np.array(percent)) for rows in parts])
+        attenuation = self._links.attenuation
+        parts = blocks(len(attenuation), 4096)
+        return np.concatenate([attenuation.take(rows).att_db(np.array(percent)) for rows in parts])
 
-    def _pairing(self, wanted: Ints, interferer: Ints) -> Pairing:
-        ends, paths = self._ends, self._links.fading.inputs
+    def _pairing(self, wanted: Ints, interferer: Ints) -> DifferentialAttenuation:
+        ends, paths = self._ends, self._links.attenuation.inputs
         first, second = ends.link(wanted), ends.link(interferer)
         length_1_km, length_2_km = paths["length_km"][first], paths["length_km"][second]
         inputs = {
@@ -141,12 +143,12 @@ class PairStudy:
                 "interferer_curve_db": self._curves_db[second],
             }
         columns = {name: values[:, None] for name, values in inputs.items()}
-        return Pairing(
-            self._model, self._settings, columns | curves, self._links.fading, first, second
+        return DifferentialAttenuation(
+            self._model, self._settings, columns | curves, self._links.attenuation, first, second
         )
 
     def _differential(
-        self, pairing: Pairing, percent: Floats, att_db: Floats
+        self, pairing: DifferentialAttenuation, percent: Floats, att_db: Floats
     ) -> tuple[Floats, Ints]:
         diff_db, flags = pairing.differential(
             percent, att_db[pairing.wanted], att_db[pairing.interferer]
@@ -169,10 +171,10 @@ class PairStudy:
         return signal_dbm - interference_dbm + peak_dbi - off_axis_dbi
 
     def _si_columns(
-        self, pairing: Pairing, si_clear_db: Floats, diff_db: Floats
+        self, pairing: DifferentialAttenuation, si_clear_db: Floats, diff_db: Floats
     ) -> tuple[dict[str, Any], Ints]:
         required_db, target_percent = (
-            self._survey.field(name, self._links.rows[pairing.wanted])
+            self._register.field(name, self._links.rows[pairing.wanted])
             for name in ("required_si_db", "target_percent")
         )
         margin_db = si_clear_db - required_db
@@ -191,7 +193,7 @@ class PairStudy:
             "required_si_db": required_db,
             "si_outage_percent": outage.percent,
             "si_outage_bound": outage.bound,
-            "si_meets_target": verdicts(outage, either(target_percent, DEFAULT_TARGET_PERCENT)),
+            "si_meets_target": verdicts(outage, fill_nan(target_percent, DEFAULT_TARGET_PERCENT)),
         }
         return columns, flags
 
@@ -199,17 +201,17 @@ class PairStudy:
         names = (percent_column(stem, percent) for percent in self._options.percent)
         return dict(zip(names, table.T, strict=True))
 
-    def _identify(self, pairing: Pairing) -> dict[str, Any]:
+    def _identify(self, pairing: DifferentialAttenuation) -> dict[str, Any]:
         """`wanted_id`, `interferer_id`, `wanted_row` and so on."""
         rows = {"wanted": pairing.wanted, "interferer": pairing.interferer}
         return {
             f"{role}_{name.rpartition('_')[2]}": self._links.columns[name].take(link)
-            for name in self._survey.identity.column_names
+            for name in self._register.identity.column_names
             for role, link in rows.items()
         }
 
     def _lines(self, wanted: Ints, interferer: Ints) -> Any:
-        ends, crs = self._ends, self._survey.layer.crs
+        ends, crs = self._ends, self._register.layer.crs
         hub_xy = ends.site_xy[ends.site[wanted]]
         first_xy, last_xy = (
             the_short_way(ends.xy[ends.opposite(end)], hub_xy, crs) for end in (wanted, interferer)

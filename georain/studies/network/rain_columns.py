@@ -6,61 +6,61 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from georain.core.arrays import Floats, Ints, either
+from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.fields import DEFAULT_TARGET_PERCENT
 from georain.core.flags import Flag, flag_names
 from georain.core.names import percent_column
 from georain.core.progress import Progress
 from georain.core.threads import in_blocks
-from georain.inputs.register import Survey
+from georain.inputs.register import Register
 from georain.models import outage as time
 from georain.models.outage import Outage
 from georain.models.registry import REFERENCE
 from georain.options import Options
-from georain.propagation.rain import Fading, evaluate
+from georain.propagation.rain import RainAttenuation, evaluate
 
 _PATHS_AT_ONCE = 16_384
 
 
 @dataclass(frozen=True)
-class Paths:
+class PathResults:
     """The links, or the stations, of a survey that could be computed."""
 
     #: Their rows in the survey.
     rows: Ints
-    fading: Fading
+    attenuation: RainAttenuation
     #: Their result columns, in order.
     columns: dict[str, Any]
     flags: Ints
 
 
-def study_paths(
-    survey: Survey,
+def rain_columns(
+    register: Register,
     rows: Ints,
     family: str,
-    fading: Fading,
+    attenuation: RainAttenuation,
     geometry: dict[str, Floats],
     budget_margin_db: Floats,
     options: Options,
     progress: Progress,
-) -> Paths:
+) -> PathResults:
     """`geometry` holds the columns that describe the paths. A given margin beats the budget's."""
     percent = np.array(options.percent)
-    margin_db = either(survey.field("fade_margin_db", rows), budget_margin_db)
+    margin_db = fill_nan(register.field("fade_margin_db", rows), budget_margin_db)
     curves = {
         stem: np.empty((len(percent), len(rows))) for stem in ("rain_mmh", "att_db", "itu_att_db")
     }
     outage = Outage(np.empty(len(rows)), np.empty(len(rows), dtype=object))
-    judged = bool(survey.values.keys() & {"fade_margin_db", "threshold_dbm"})
+    judged = bool(register.values.keys() & {"fade_margin_db", "threshold_dbm"})
     begun = [
-        ~np.isnan(survey.field(f, rows)) for f in ("threshold_dbm", "tx_power_dbm", "eirp_dbm")
+        ~np.isnan(register.field(f, rows)) for f in ("threshold_dbm", "tx_power_dbm", "eirp_dbm")
     ]
-    flags = survey.flags[rows] | Flag.BUDGET_INCOMPLETE.where(
+    flags = register.flags[rows] | Flag.BUDGET_INCOMPLETE.where(
         np.isnan(margin_db) & np.any(begun, axis=0) & judged
     )
 
     def compute(part: slice) -> int:
-        chosen = fading.take(part)
+        chosen = attenuation.take(part)
         reference = chosen.with_model(REFERENCE[family])
         figures = evaluate(chosen, percent, margin_db[part])
         curves["rain_mmh"][:, part] = figures.rain_mmh.T
@@ -76,22 +76,22 @@ def study_paths(
         progress("Links" if family == "terrestrial" else "Stations", done / max(len(rows), 1))
 
     columns: dict[str, Any] = {
-        **survey.identify(rows),
-        **{name: fading.inputs[name] for name in ("frequency_ghz", "tilt_deg")},
+        **register.identify(rows),
+        **{name: attenuation.inputs[name] for name in ("frequency_ghz", "tilt_deg")},
         **geometry,
-        **{name: fading.inputs[name] for name in ("k", "alpha")},
+        **{name: attenuation.inputs[name] for name in ("k", "alpha")},
         **{
             percent_column(stem, p): column
             for stem, table in curves.items()
             for p, column in zip(options.percent, table, strict=True)
         },
-        "constants": fading.constants_names(),
+        "constants": attenuation.constants_names(),
         "flags": flag_names(flags),
     }
     if judged:
-        target_percent = either(survey.field("target_percent", rows), DEFAULT_TARGET_PERCENT)
+        target_percent = fill_nan(register.field("target_percent", rows), DEFAULT_TARGET_PERCENT)
         columns |= outage_columns(margin_db, target_percent, outage)
-    return Paths(rows, fading, columns, flags)
+    return PathResults(rows, attenuation, columns, flags)
 
 
 def outage_columns(margin_db: Floats, target_percent: Floats, outage: Outage) -> dict[str, Any]:

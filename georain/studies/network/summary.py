@@ -10,10 +10,10 @@ import numpy as np
 
 from georain.core.flags import Flag, tally
 from georain.core.names import main_percent, percent_column
-from georain.inputs.register import Survey
+from georain.inputs.register import Register
 from georain.io.layer import table_of
-from georain.studies.network.rain_columns import Paths
-from georain.studies.network.study import Analysis
+from georain.studies.network.rain_columns import PathResults
+from georain.studies.network.study import NetworkStudy
 
 _WORST_SHOWN = 5
 _ROWS_SHOWN = 5
@@ -49,22 +49,22 @@ class Summary:
     warnings: list[str]
 
 
-def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
-    survey, links, stations, pairs = (
-        analysis.survey,
-        analysis.links,
-        analysis.stations,
-        analysis.pairs,
+def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
+    register, links, stations, pairs = (
+        study.register,
+        study.links,
+        study.stations,
+        study.pairs,
     )
     computed = [paths for paths in (links, stations) if paths is not None]
     verdicts = [p.columns["meets_target"] for p in computed if "meets_target" in p.columns]
     judged = any(v.null_count < len(v) for v in verdicts)
-    rejected, rejected_rows = count_reasons(survey)
+    rejected, rejected_rows = count_reasons(register)
     return Summary(
         outputs=tuple(outputs),
         links=0 if links is None else len(links.rows),
         stations=0 if stations is None else len(stations.rows),
-        hubs=0 if analysis.ends is None else int(np.count_nonzero(analysis.ends.hub_id)),
+        hubs=0 if study.ends is None else int(np.count_nonzero(study.ends.hub_id)),
         pairs=0 if pairs is None else pairs.count,
         failing=sum(v.false_count for v in verdicts) if judged else None,
         unjudged=sum(v.null_count for v in verdicts),
@@ -73,17 +73,17 @@ def summarise(analysis: Analysis, outputs: Sequence[Path] = ()) -> Summary:
         rejected_rows=rejected_rows,
         flags=count_flags(tally(np.concatenate([paths.flags for paths in computed]))),
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
-        worst=_worst_of([row for p in computed for row in _worst(p, analysis.options.percent)]),
-        **vars(survey.notes),
+        worst=_worst_of([row for p in computed for row in _worst(p, study.options.percent)]),
+        **vars(register.notes),
     )
 
 
-def count_reasons(survey: Survey) -> tuple[dict[str, int], dict[str, list[int]]]:
+def count_reasons(register: Register) -> tuple[dict[str, int], dict[str, list[int]]]:
     """For each reason, the number of rejected rows; and the first few of their source rows."""
-    rejected = ~survey.rejections.accepted
+    rejected = ~register.rejections.accepted
     reasons, rows = (
-        survey.rejections.reasons[rejected],
-        survey.identity["source_row"].to_numpy()[rejected],
+        register.rejections.reasons[rejected],
+        register.identity["source_row"].to_numpy()[rejected],
     )
     counts = dict(Counter(reasons).most_common())
     return counts, {reason: rows[reasons == reason][:_ROWS_SHOWN].tolist() for reason in counts}
@@ -95,7 +95,7 @@ def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
     return {label: count for label, count in Counter(counts).most_common() if count}
 
 
-def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
+def _worst(paths: PathResults, percent: Sequence[float]) -> list[dict[str, Any]]:
     shown = main_percent(percent)
     names = [
         "link_id",

@@ -9,8 +9,8 @@ from typing import Any
 from georain.core import names
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
-from georain.inputs.hubs_and_subscribers import survey_hubs, survey_subscribers
-from georain.inputs.register import Survey
+from georain.inputs.hubs_and_subscribers import read_hubs, read_subscribers
+from georain.inputs.register import Register
 from georain.io import write
 from georain.io.layer import Layer, Source
 from georain.io.read import read_source
@@ -64,19 +64,19 @@ def coverage(
     written = new_output([path], output, overwrite, settings, "coverage", _COVERAGE_LAYERS)
     source = _points(path, settings, "--layer")
     with named_errors(path):
-        survey = survey_hubs(source, settings)
-    layers = study_coverage(survey, target, settings, progress)
+        register = read_hubs(source, settings)
+    layers = study_coverage(register, target, settings, progress)
     layers[names.RUN] = run_record(
         "coverage",
         [str(path)],
         settings,
         rain_source(settings),
-        survey.notes,
+        register.notes,
         target=target_percentages(target).tolist(),
     )
     shown = ["hub_id", "target_percent", "range_km", "area_km2", "clear_sky_range_km"]
     figures = layers[names.COVERAGE].table.select(shown).slice(0, _ROWS_SHOWN).to_pylist()
-    return _written(written, layers, figures, survey, survey.notes, {})
+    return _written(written, layers, figures, register, register.notes, {})
 
 
 def connect(
@@ -116,9 +116,9 @@ def connect(
         home_path, theirs, "--subscriber-layer", hub_source.name if one_file else None
     )
     with named_errors(hub_path):
-        towers = survey_hubs(hub_source, settings, subscriber_gain=False)
+        towers = read_hubs(hub_source, settings, subscriber_gain=False)
     with named_errors(home_path, {"--column": "--subscriber-column", "--crs": "--subscriber-crs"}):
-        homes = survey_subscribers(home_source, theirs)
+        homes = read_subscribers(home_source, theirs)
 
     layers = study_connections(towers, homes, target, max_km, settings, progress)
     notes = Notes.of({"hubs": towers.notes, "subscribers": homes.notes})
@@ -151,7 +151,7 @@ def _written(
     path: Path,
     layers: dict[str, Layer],
     figures: list[dict[str, Any]],
-    hubs: Survey,
+    hubs: Register,
     notes: Notes,
     unserved: dict[str, int],
 ) -> Plan:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from georain.climate.rain_sources import RainSource
 from georain.core import names
-from georain.core.arrays import Floats, Ints, blocks, either, rank_in_group
+from georain.core.arrays import Floats, Ints, blocks, fill_nan, rank_in_group
 from georain.core.checks import number
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
 from georain.core.flags import flag_names
@@ -18,14 +18,14 @@ from georain.core.progress import Progress, silent
 from georain.geometry.geodesics import between, geocentric_m, the_short_way
 from georain.inputs.hubs_and_subscribers import sector_deg
 from georain.inputs.location.locate import SHORTEST_KM
-from georain.inputs.polarization import spelled
-from georain.inputs.register import Survey
+from georain.inputs.polarization import format_polarization
+from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
-from georain.propagation.rain import Fading, evaluate
+from georain.propagation.rain import RainAttenuation, evaluate
 from georain.studies.network.study import rejected_layer
 from georain.studies.planning.max_range import LONGEST_KM, Radios, target_percentages
 
@@ -56,8 +56,8 @@ class _Choices:
 
 
 def study_connections(
-    hubs: Survey,
-    subscribers: Survey,
+    hubs: Register,
+    subscribers: Register,
     target: float | None,
     max_km: float,
     options: Options,
@@ -76,8 +76,10 @@ def study_connections(
 
     hub = choices.hub[:, 0]
     found = hub >= 0
-    target_percent[found] = either(target_percent[found], hubs.field("target_percent", hub[found]))
-    target_percent = either(target_percent, DEFAULT_TARGET_PERCENT)
+    target_percent[found] = fill_nan(
+        target_percent[found], hubs.field("target_percent", hub[found])
+    )
+    target_percent = fill_nan(target_percent, DEFAULT_TARGET_PERCENT)
     best = Outage(choices.outage.percent[:, 0], choices.outage.bound[:, 0])
     reasons = np.array([reason.format(max_km) for reason in _REASONS], dtype=object)
     met = meets_target(best, target_percent)
@@ -119,7 +121,7 @@ def study_connections(
 
 
 def _choose(
-    hubs: Survey, subscribers: Survey, max_km: float, options: Options, progress: Progress
+    hubs: Register, subscribers: Register, max_km: float, options: Options, progress: Progress
 ) -> _Choices:
     count, rain = len(subscribers), rain_source(options)
     choices = _Choices(
@@ -129,10 +131,12 @@ def _choose(
         subscribers.flags.copy(),
         np.zeros(count, dtype=np.int64),
     )
-    usable, homes = (np.flatnonzero(survey.rejections.accepted) for survey in (hubs, subscribers))
+    usable, homes = (
+        np.flatnonzero(register.rejections.accepted) for register in (hubs, subscribers)
+    )
     towers, home_m = (
-        KDTree(geocentric_m(hubs.places.a[usable])),
-        geocentric_m(subscribers.places.a[homes]),
+        KDTree(geocentric_m(hubs.locations.a[usable])),
+        geocentric_m(subscribers.locations.a[homes]),
     )
     busiest = towers.query_ball_point(home_m, max_km * 1000, return_length=True).max(initial=1)
     for part in blocks(len(homes), max(_CANDIDATES_AT_ONCE // busiest, 1)):
@@ -146,15 +150,15 @@ def _choose(
 
 def _rank(
     choices: _Choices,
-    hubs: Survey,
+    hubs: Register,
     hub: Ints,
-    subscribers: Survey,
+    subscribers: Register,
     home: Ints,
     rain: RainSource,
     options: Options,
 ) -> None:
     """Fill in `choices` for some subscribers, from all their candidate hops."""
-    path = between(hubs.places.a[hub], subscribers.places.a[home])
+    path = between(hubs.locations.a[hub], subscribers.locations.a[home])
     radios = Radios.of(_equipment(hubs, hub, subscribers, home))
     margin_db = radios.margin_db(np.maximum(path.length_km, SHORTEST_KM))
     start_deg, width_deg = sector_deg(hubs, hub)
@@ -165,17 +169,19 @@ def _rank(
 
     hops = np.flatnonzero(stage == 4)
     radios, middle = radios.take(hops), path.middle[hops]
-    weather, reasons = radios.weather(rain, middle)
-    fading = radios.fading(options, weather, middle[:, 1], path.length_km[hops]).take(reasons == "")
+    climate, reasons = radios.climate(rain, middle)
+    attenuation = radios.attenuation(options, climate, middle[:, 1], path.length_km[hops]).take(
+        reasons == ""
+    )
     hops = hops[reasons == ""]
     stage[hops] = 5
     np.maximum.at(choices.stage, home, stage)
 
-    contenders = _contenders(fading, home[hops], margin_db[hops])
-    hops, fading = hops[contenders], fading.take(contenders)
-    figures = evaluate(fading, np.array([0.01]), margin_db[hops])
+    contenders = _contenders(attenuation, home[hops], margin_db[hops])
+    hops, attenuation = hops[contenders], attenuation.take(contenders)
+    figures = evaluate(attenuation, np.array([0.01]), margin_db[hops])
     # Among outages beyond the same end of the range, the margin to spare there decides.
-    at_end_db = fading.att_db(np.clip(figures.outage.percent, *OUTAGE_PERCENT)[:, None])[:, 0]
+    at_end_db = attenuation.att_db(np.clip(figures.outage.percent, *OUTAGE_PERCENT)[:, None])[:, 0]
     spare_db = np.round(margin_db[hops] - at_end_db, 6)
     order = np.lexsort((hub[hops], -spare_db, figures.outage.percent, home[hops]))
     place = rank_in_group(home[hops][order])
@@ -190,7 +196,7 @@ def _rank(
     choices.flags[home[hops][winners]] |= figures.flags[winners] | hubs.flags[hub[hops][winners]]
 
 
-def _contenders(fading: Fading, home: Ints, margin_db: Floats) -> np.ndarray:
+def _contenders(attenuation: RainAttenuation, home: Ints, margin_db: Floats) -> np.ndarray:
     """Rule out, with one evaluation each, the hops that cannot be a subscriber's first or second.
 
     The two with the most margin set a bar. A hop that is out of margin at that outage is worse.
@@ -198,41 +204,43 @@ def _contenders(fading: Fading, home: Ints, margin_db: Floats) -> np.ndarray:
     order = np.lexsort((-margin_db, home))
     likely = order[rank_in_group(home[order]) < 2]
     bar_percent = np.full(home.max(initial=0) + 1, OUTAGE_PERCENT[0])
-    np.maximum.at(bar_percent, home[likely], fading.take(likely).outage(margin_db[likely]).percent)
+    np.maximum.at(
+        bar_percent, home[likely], attenuation.take(likely).outage(margin_db[likely]).percent
+    )
     bar_percent = bar_percent[home]
-    contends = fading.att_db(bar_percent[:, None])[:, 0] <= margin_db + 1e-6
+    contends = attenuation.att_db(bar_percent[:, None])[:, 0] <= margin_db + 1e-6
     contends[likely] = True
     return contends | (bar_percent == OUTAGE_PERCENT[1])
 
 
-def _equipment(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Floats]:
+def _equipment(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> dict[str, Floats]:
     """The hub's fields, with the subscriber's own in their place where it has them."""
     values = {name: hubs.field(name, hub) for name in (*hubs.values, *subscribers.values)}
     own = {name: subscribers.field(name, home) for name in subscribers.values}
     if "losses_b_db" in own and "losses_db" in values:
-        values["losses_db"] += either(own["losses_b_db"] - either(values["losses_b_db"], 0), 0)
+        values["losses_db"] += fill_nan(own["losses_b_db"] - fill_nan(values["losses_b_db"], 0), 0)
     # Rain rates make one curve, so the two sets are never mixed.
     rain = list(filter(local_rain_percent, own))
     has_rain = np.any([~np.isnan(own[name]) for name in rain], axis=0)
     for name in filter(local_rain_percent, values):
         values[name] = np.where(has_rain, np.nan, values[name])
-    return values | {name: either(column, values[name]) for name, column in own.items()}
+    return values | {name: fill_nan(column, values[name]) for name, column in own.items()}
 
 
-def _link_fields(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> dict[str, Any]:
+def _link_fields(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> dict[str, Any]:
     """The fields that `run` needs to find the same availability."""
     values = _equipment(hubs, hub, subscribers, home)
     kept = [*BUDGET_FIELDS, "fade_margin_db", "required_si_db", *filter(local_rain_percent, values)]
     return {
         "frequency_ghz": values["frequency_ghz"],
-        "polarization": spelled(values["tilt_deg"], hubs.flags[hub]),
+        "polarization": format_polarization(values["tilt_deg"], hubs.flags[hub]),
         **{name: values[name] for name in kept if name in values},
     }
 
 
-def _lines(hubs: Survey, hub: Ints, subscribers: Survey, home: Ints) -> pa.Array:
+def _lines(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> pa.Array:
     """From hub to subscriber, in the subscribers' CRS."""
     to_crs = Transformer.from_crs(hubs.layer.crs, subscribers.layer.crs, always_xy=True)
-    hub_xy = np.column_stack(to_crs.transform(hubs.places.a_xy[:, 0], hubs.places.a_xy[:, 1]))
-    hub_xy, home_xy = hub_xy[hub], subscribers.places.a_xy[home]
+    hub_xy = np.column_stack(to_crs.transform(hubs.locations.a_xy[:, 0], hubs.locations.a_xy[:, 1]))
+    hub_xy, home_xy = hub_xy[hub], subscribers.locations.a_xy[home]
     return wkb.lines(hub_xy, the_short_way(home_xy, hub_xy, subscribers.layer.crs))

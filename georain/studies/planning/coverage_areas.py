@@ -13,12 +13,12 @@ from georain.core.progress import Progress, silent
 from georain.geometry.geodesics import destination
 from georain.geometry.sectors import fan_area_km2, fan_polygons
 from georain.inputs.hubs_and_subscribers import sector_deg
-from georain.inputs.register import Survey
+from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
-from georain.propagation.rain import Fading
+from georain.propagation.rain import RainAttenuation
 from georain.studies.network.study import rejected_layer
 from georain.studies.planning.max_range import Radios, longest_hop_km, target_percentages
 
@@ -29,7 +29,7 @@ _POLYGONS_AT_ONCE = 45
 
 
 def study_coverage(
-    hubs: Survey, target: Any, options: Options, progress: Progress = silent
+    hubs: Register, target: Any, options: Options, progress: Progress = silent
 ) -> dict[str, Layer]:
     """A polygon for each hub and target, the lowest target first; and the hubs that have none."""
     targets, rain = target_percentages(target), rain_source(options)
@@ -38,7 +38,7 @@ def study_coverage(
     radios = Radios.of({name: values[rows] for name, values in hubs.values.items()})
     start_deg, width_deg = sector_deg(hubs, rows)
     azimuth_deg = start_deg[:, None] + width_deg[:, None] * _SPOKES
-    centre = hubs.places.a[rows]
+    centre = hubs.locations.a[rows]
 
     reach_km, flags = np.empty(azimuth_deg.shape), hubs.flags[rows]
     for part in blocks(len(rows), _POLYGONS_AT_ONCE):
@@ -58,7 +58,7 @@ def study_coverage(
     reasons = np.full(len(hubs), "", dtype=object)
     reasons[rows[any_in_row(reach_km == 0)]] = "no usable budget: no margin at any distance"
     reasons[rows[any_in_row(np.isnan(reach_km))]] = "the rain data ends before the coverage does"
-    at_hub = radios.weather(rain, centre)[1]
+    at_hub = radios.climate(rain, centre)[1]
     reasons[rows[at_hub != ""]] = at_hub[at_hub != ""]
     hubs.rejections.absorb(reasons)
 
@@ -92,12 +92,12 @@ def _reach_km(
 ) -> tuple[Floats, Ints]:
     """The range along each spoke, with the climate of that hop's own midpoint."""
 
-    def fading_at(length_km: Floats, spokes: Ints) -> Fading:
+    def attenuation_at(length_km: Floats, spokes: Ints) -> RainAttenuation:
         middle = destination(centre[spokes], azimuth_deg[spokes], length_km / 2)
         hops = radios.take(spokes)
-        weather, reasons = hops.weather(rain, middle)
-        return hops.fading(
-            options, weather, middle[:, 1], np.where(reasons == "", length_km, np.nan)
+        climate, reasons = hops.climate(rain, middle)
+        return hops.attenuation(
+            options, climate, middle[:, 1], np.where(reasons == "", length_km, np.nan)
         )
 
-    return longest_hop_km(radios, fading_at, target_percent, rain.grain_km)
+    return longest_hop_km(radios, attenuation_at, target_percent, rain.grain_km)

@@ -30,7 +30,7 @@ from georain.io.layer import Layer, Source
 from georain.io.safe_write import check_output
 from georain.options import MAP_KINDS, Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
-from georain.propagation.rain import Fading, evaluate
+from georain.propagation.rain import RainAttenuation, evaluate
 from georain.studies.files import PathLike, fields_as_flags, files_named_by
 from georain.studies.planning.map_grid import map_grid
 from georain.studies.planning.max_range import (
@@ -159,16 +159,16 @@ def _theme(
         return _Theme(["rain_height_km"], "km", rain_height_km)
     radio, radio_flags = _radio(options, budget=kind == "range")
 
-    def hops_at(position: Floats) -> Callable[[Floats, Ints], Fading]:
-        weather, reasons = radio.take(np.zeros(len(position), int)).weather(rain, position)
+    def hops_at(position: Floats) -> Callable[[Floats, Ints], RainAttenuation]:
+        climate, reasons = radio.take(np.zeros(len(position), int)).climate(rain, position)
 
-        def fading_at(hop_km: Floats, rows: Ints) -> Fading:
+        def attenuation_at(hop_km: Floats, rows: Ints) -> RainAttenuation:
             hop_km = np.where(reasons[rows] == "", hop_km, np.nan)
-            return radio.take(rows * 0).fading(
-                options, weather.take(rows), position[rows, 1], hop_km
+            return radio.take(rows * 0).attenuation(
+                options, climate.take(rows), position[rows, 1], hop_km
             )
 
-        return fading_at
+        return attenuation_at
 
     if kind == "attenuation":
         if (hop_km := length_km) is None:
@@ -176,9 +176,9 @@ def _theme(
 
         def att_db(position: Floats) -> tuple[Floats, Ints]:
             every = np.arange(len(position))
-            fading = hops_at(position)(np.full(len(every), hop_km), every)
-            figures = evaluate(fading, percent, np.full(len(every), np.nan))
-            known = ~np.isnan(fading.inputs["length_km"])[:, None]
+            attenuation = hops_at(position)(np.full(len(every), hop_km), every)
+            figures = evaluate(attenuation, percent, np.full(len(every), np.nan))
+            known = ~np.isnan(attenuation.inputs["length_km"])[:, None]
             return np.where(known, figures.att_db, np.nan), figures.flags | radio_flags
 
         return _Theme([percent_column("att_db", p) for p in percent], "dB", att_db)
@@ -186,8 +186,8 @@ def _theme(
     targets = target_percentages(DEFAULT_TARGET_PERCENT if target is None else target)
 
     def range_km(position: Floats) -> tuple[Floats, Ints]:
-        fading_at, radios = hops_at(position), radio.take(np.zeros(len(position), int))
-        found = [longest_hop_km(radios, fading_at, np.full(len(position), t)) for t in targets]
+        attenuation_at, radios = hops_at(position), radio.take(np.zeros(len(position), int))
+        found = [longest_hop_km(radios, attenuation_at, np.full(len(position), t)) for t in targets]
         lengths_km, flags = zip(*found, strict=True)
         return np.column_stack(lengths_km), np.bitwise_or.reduce(flags) | radio_flags
 

@@ -17,9 +17,9 @@ from georain.models.outage import OUTAGE_PERCENT, turns_over
 from georain.models.roots import find_roots
 from georain.options import Options
 from georain.propagation.clear_sky import Budget, clear_air_db_km, clear_sky_range_km
-from georain.propagation.local_climate import Weather, sample_rain
+from georain.propagation.local_climate import LocalClimate, sample_rain
 from georain.propagation.model_constants import check_fitted
-from georain.propagation.rain import Fading
+from georain.propagation.rain import RainAttenuation
 
 LONGEST_KM = 500.0
 # A hop is left twice this to spare, so that it is never a hair too long.
@@ -66,19 +66,19 @@ class Radios:
             gas_db_km=self.gas_db_km,
         )
 
-    def weather(self, rain: RainSource, middle: Floats) -> tuple[Weather, Texts]:
+    def climate(self, rain: RainSource, middle: Floats) -> tuple[LocalClimate, Texts]:
         """The rain at each hop's midpoint, and the reason where there is none to be had."""
         rejections = Rejections(len(middle))
         return sample_rain(rain, middle, self.values, rejections), rejections.reasons
 
-    def fading(
-        self, options: Options, weather: Weather, latitude_deg: Floats, length_km: Floats
-    ) -> Fading:
-        check_fitted(options, ["terrestrial"], weather.measured[:0])
-        return Fading.of(
+    def attenuation(
+        self, options: Options, climate: LocalClimate, latitude_deg: Floats, length_km: Floats
+    ) -> RainAttenuation:
+        check_fitted(options, ["terrestrial"], climate.measured[:0])
+        return RainAttenuation.of(
             "terrestrial",
             options,
-            weather,
+            climate,
             frequency_ghz=self.values["frequency_ghz"],
             tilt_deg=self.values["tilt_deg"],
             length_km=length_km,
@@ -93,7 +93,7 @@ def target_percentages(target: object) -> Floats:
 
 def longest_hop_km(
     radios: Radios,
-    fading_at: Callable[[Floats, Ints], Fading],
+    attenuation_at: Callable[[Floats, Ints], RainAttenuation],
     target_percent: Floats,
     grain_km: float = np.inf,
 ) -> tuple[Floats, Ints]:
@@ -105,21 +105,21 @@ def longest_hop_km(
     """
     percent = np.round(100 - target_percent, 10)[:, None]
 
-    def solve(rows: Ints, att_db: Callable[[Fading, Floats], Floats]) -> Floats:
+    def solve(rows: Ints, att_db: Callable[[RainAttenuation, Floats], Floats]) -> Floats:
         def spare_db(length_km: Floats, hops: Ints) -> Floats:
-            faded_db = att_db(fading_at(length_km, hops), percent[hops])[:, 0]
+            faded_db = att_db(attenuation_at(length_km, hops), percent[hops])[:, 0]
             return radios.take(hops).margin_db(length_km) - faded_db - 2 * _TOLERANCE_DB
 
         return _first_zero_km(spare_db, rows, _steps_km(grain_km))
 
-    length_km = solve(np.arange(len(percent)), Fading.att_db)
+    length_km = solve(np.arange(len(percent)), RainAttenuation.att_db)
     rows = np.flatnonzero(length_km > 0)
-    fading = fading_at(length_km[rows], rows)
-    turning = turns_over(fading.att_db(fading.scan_percent()))
+    attenuation = attenuation_at(length_km[rows], rows)
+    turning = turns_over(attenuation.att_db(attenuation.scan_percent()))
     if turning.any():
-        length_km[rows[turning]] = solve(rows[turning], Fading.reached_db)
+        length_km[rows[turning]] = solve(rows[turning], RainAttenuation.reached_db)
     flags = Flag.RANGE_CAPPED.where(length_km == LONGEST_KM)
-    flags[rows] |= fading.flags(percent[rows]) | Flag.NON_MONOTONIC.where(turning)
+    flags[rows] |= attenuation.flags(percent[rows]) | Flag.NON_MONOTONIC.where(turning)
     return length_km, flags
 
 
