@@ -1,5 +1,28 @@
-"""The physics, as stateless functions on arrays.
+"""The propagation models, as stateless functions on NumPy arrays.
 
-Arguments are keywords from one vocabulary, carry their unit in their name, and broadcast.
-No rain gives exactly 0 dB, and a NaN in gives a NaN out. `registry` lists the models.
+All models use the same keyword names, and each name includes its unit. The arguments broadcast
+against each other. With no rain the attenuation is exactly 0 dB, and a NaN input gives a NaN
+result. `registry` lists the models by name.
 """
+
+__all__ = [
+    "budget",
+    "correlation",
+    "differential",
+    "dry",
+    "durations",
+    "earth_space",
+    "entry",
+    "gamma",
+    "gas",
+    "lognormal",
+    "measurements",
+    "outage",
+    "physical",
+    "quadrature",
+    "registry",
+    "roots",
+    "scores",
+    "specific",
+    "terrestrial",
+]

@@ -1,24 +1,75 @@
-"""Clear-sky propagation and antennas: what a link budget needs besides the equipment."""
+"""Free-space loss and antenna patterns, for the clear-sky link budget."""
 
 import numpy as np
 
 from georain.core.arrays import Floats, Values
 
+__all__ = ["f699_gain_dbi", "free_space_loss_db"]
+
 
 def free_space_loss_db(*, frequency_ghz: Values, length_km: Values) -> Floats:
-    """Recommendation ITU-R P.525: 92.45 + 20 log(f d).
+    """Compute the free-space loss of a path.
 
-    >>> print(free_space_loss_db(frequency_ghz=10, length_km=10))
+        L = 92.45 + 20 log(f d)
+
+    Parameters
+    ----------
+    frequency_ghz : float or ndarray
+        The frequency f, in GHz.
+    length_km : float or ndarray
+        The path length d, in km.
+
+    Returns
+    -------
+    loss_db : ndarray
+        The loss between isotropic antennas, in dB.
+
+    References
+    ----------
+    Recommendation ITU-R P.525.
+
+    Examples
+    --------
+    >>> print(f"{free_space_loss_db(frequency_ghz=10, length_km=10):.2f}")
     132.45
     """
     return 92.45 + 20 * np.log10(frequency_ghz * length_km)
 
 
 def f699_gain_dbi(*, peak_gain_dbi: Values, angle_deg: Values) -> Floats:
-    """The reference pattern of Recommendation ITU-R F.699, at an angle off the axis.
+    """Compute the gain of a dish antenna off its axis, from the ITU-R F.699 pattern.
 
-    The dish is D = 10^((Gmax - 7.7)/20) wavelengths across, and its first side lobe is
-    G1 = 2 + 15 log D. The gain is held to Gmax, which the pattern passes below 9 dBi.
+    The diameter in wavelengths is D = 10^((Gmax - 7.7)/20), and the gain of the first side lobe is
+    G1 = 2 + 15 log D.
+
+                                   D > 100                 D ≤ 100
+        main lobe, down to G1      Gmax - 0.0025 (D θ)²    the same
+        G1, up to the angle        15.85 D^-0.6            100 / D
+        from there up to 48°       32 - 25 log θ           52 - 10 log D - 25 log θ
+        from 48°                   -10                     10 - 10 log D
+
+    The result is limited to Gmax, because the pattern exceeds it when Gmax is below 9 dBi.
+
+    Parameters
+    ----------
+    peak_gain_dbi : float or ndarray
+        The gain Gmax on the axis, in dBi.
+    angle_deg : float or ndarray
+        The angle θ from the axis, in degrees (0–180).
+
+    Returns
+    -------
+    gain_dbi : ndarray
+        The gain at that angle, in dBi.
+
+    References
+    ----------
+    Recommendation ITU-R F.699.
+
+    Examples
+    --------
+    >>> print(f"{f699_gain_dbi(peak_gain_dbi=37.7, angle_deg=10):.1f}")
+    12.0
     """
     log_d = (peak_gain_dbi - 7.7) / 20
     size = np.power(10.0, log_d)

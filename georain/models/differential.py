@@ -1,7 +1,7 @@
-"""Empirical differential attenuation of two links that converge on a hub.
+"""Empirical models of the differential attenuation of two links that converge on a hub.
 
-A12(p) is the value of A1 - A2 exceeded for p % of the time, where link 1 is wanted and link 2
-interferes. It is not A1(p) - A2(p), and it lies between 0 and A1(p).
+Link 1 is the wanted link and link 2 is the interferer. A12(p) is the value of A1 - A2 that is
+exceeded for p % of the time. It is not equal to A1(p) - A2(p), and it lies between 0 and A1(p).
 """
 
 from typing import NamedTuple
@@ -11,17 +11,27 @@ import numpy as np
 from georain.core.arrays import Floats, Ints, Values
 from georain.core.flags import Flag
 
+__all__ = [
+    "EMPIRICAL_CONSTANTS",
+    "LEAST_DELTA_D_KM",
+    "Differential",
+    "EmpiricalConstants",
+    "empirical",
+]
+
 LEAST_DELTA_D_KM = 0.1
 
 
 class Differential(NamedTuple):
-    """What every differential model returns: A12, and the guards that it met."""
+    """The result of every differential model: A12 in dB, and the flags that were raised."""
 
     diff_db: Floats
     flags: Ints
 
 
 class EmpiricalConstants(NamedTuple):
+    """The constants in the equation of `empirical`."""
+
     a1: float
     a2: float
     a3: float
@@ -45,11 +55,41 @@ def empirical(
     frequency_ghz: Values,
     constants: EmpiricalConstants = EMPIRICAL_CONSTANTS["souza"],
 ) -> Differential:
-    """Souza (2006), eq. 5.40: A12 = (A1 - a1 A2)(a2 θ^a3 + a4 |Δd|^a5) f^a6, θ in radians.
+    """Compute the differential attenuation with Souza's or Perez Garcia's empirical model.
 
-    |Δd| is at least 0.1 km, or equal lengths would be promised about 0 dB. The result is
-    clipped to 0…A1, and flagged where it was.
+        A12 = (A1 - a1 A2) (a2 θ^a3 + a4 |Δd|^a5) f^a6,    with θ in radians
 
+    |Δd| is taken as at least 0.1 km. Otherwise Souza's constants would predict about 0 dB for links
+    of equal length. The constants were fitted at 15–38 GHz.
+
+    Parameters
+    ----------
+    wanted_att_db : float or ndarray
+        The attenuation A1 of the wanted link at the percentage of interest, in dB.
+    interferer_att_db : float or ndarray
+        The attenuation A2 of the interfering link at the same percentage, in dB.
+    angle_deg : float or ndarray
+        The angle θ between the two paths at the hub, in degrees (0–180).
+    delta_d_km : float or ndarray
+        The difference Δd between the two path lengths, in km.
+    frequency_ghz : float or ndarray
+        The mean frequency f of the two links, in GHz.
+    constants : EmpiricalConstants, optional
+        A set from `EMPIRICAL_CONSTANTS`: "souza" (the default) or "perez-garcia".
+
+    Returns
+    -------
+    Differential
+        `diff_db` is A12 in dB, limited to the range from 0 to A1. `flags` has `Flag.CLIPPED` where
+        that limit was applied.
+
+    References
+    ----------
+    R. M. de Souza, doctoral thesis, PUC-Rio, 2006, eq. 5.40.
+    Perez Garcia et al., 2004.
+
+    Examples
+    --------
     >>> pair = empirical(
     ...     wanted_att_db=30, interferer_att_db=25, angle_deg=45, delta_d_km=1.2, frequency_ghz=23
     ... )
@@ -57,8 +97,8 @@ def empirical(
     14.87
     """
     a1, a2, a3, a4, a5, a6 = constants
-    apart_km = np.maximum(np.abs(delta_d_km), LEAST_DELTA_D_KM)
-    geometry = a2 * np.radians(angle_deg) ** a3 + a4 * apart_km**a5
+    difference_km = np.maximum(np.abs(delta_d_km), LEAST_DELTA_D_KM)
+    geometry = a2 * np.radians(angle_deg) ** a3 + a4 * difference_km**a5
     diff_db = (wanted_att_db - a1 * interferer_att_db) * geometry * frequency_ghz**a6
     clipped = (diff_db < 0) | (diff_db > wanted_att_db)
     return Differential(np.clip(diff_db, 0, wanted_att_db), Flag.CLIPPED.where(clipped))

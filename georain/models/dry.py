@@ -1,11 +1,16 @@
-"""The rule that no rain is exactly 0 dB, for formulas that take its logarithm."""
+"""A helper that lets formulas with a logarithm or a negative power give 0 dB for no rain."""
 
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Values
 
+__all__ = ["split_dry"]
+
 
 def split_dry(amount: Values) -> tuple[Bools, Floats]:
-    """Return where there is none of `amount`, and `amount` with a harmless 1 in those places."""
+    """Return a mask of where `amount` is 0 or less, and `amount` with 1 in those places.
+
+    The caller evaluates its formula on the second array, and then sets the masked results to 0.
+    """
     dry = np.less_equal(amount, 0)
     return dry, np.where(dry, 1.0, amount)

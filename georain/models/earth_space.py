@@ -1,7 +1,7 @@
 """Rain attenuation on Earth-space paths, in dB, exceeded for `percent` of an average year.
 
-`height_km`, h, is the rain height less the station's altitude, and θ is the elevation.
-A station at or above the rain height has 0 dB.
+In the equations, h is `height_km`, the rain height minus the altitude of the station, and θ is the
+elevation angle. A station at or above the rain height has no rain attenuation.
 """
 
 from typing import NamedTuple
@@ -12,14 +12,29 @@ from georain.core.arrays import Floats, Values
 from georain.models.dry import split_dry
 from georain.models.terrestrial import SOUZA2_CONSTANTS, Souza2Constants, horizontal_factor
 
+__all__ = [
+    "SOUZA2_SLANT_CONSTANTS",
+    "SOUZA_ELEVATION_DEG",
+    "SOUZA_LEAST_LATITUDE_DEG",
+    "SlantConstants",
+    "VerticalConstants",
+    "p618",
+    "slant_km",
+    "souza2",
+    "souza2_ground_km",
+]
+
 SOUZA_ELEVATION_DEG = (5.0, 55.0)
 SOUZA_LEAST_LATITUDE_DEG = 1.45
 _EFFECTIVE_EARTH_RADIUS_KM = 8500
 
 
 class VerticalConstants(NamedTuple):
-    """r_v = scale R^(rain + rain_beta β + rain_per_beta/β) h^(height + height_per_beta/β)
-    |lat|^latitude β^beta, where β = 90 - θ in degrees."""
+    """The constants of Souza's vertical factor, in which β = 90 - θ, in degrees.
+
+    r_v = scale · R^(rain + rain_beta β + rain_per_beta/β) · h^(height + height_per_beta/β)
+          · |lat|^latitude · β^beta
+    """
 
     scale: float
     rain: float
@@ -32,6 +47,8 @@ class VerticalConstants(NamedTuple):
 
 
 class SlantConstants(NamedTuple):
+    """The constants of `souza2`: those of its horizontal factor and of its vertical factor."""
+
     horizontal: Souza2Constants
     vertical: VerticalConstants
 
@@ -39,7 +56,7 @@ class SlantConstants(NamedTuple):
 SOUZA2_SLANT_CONSTANTS = {
     "map": SlantConstants(
         SOUZA2_CONSTANTS["map"],
-        # The thesis prints 0.3970·β for 0.3970/β, which gives 1e-37 dB at 45°.
+        # The thesis prints 0.3970·β instead of 0.3970/β, which gives 1e-37 dB at 45°.
         VerticalConstants(133.8, -0.340, 0, -0.3970, 0.0478, -15.66, 0.1371, -0.95),
     ),
     "gauge": SlantConstants(
@@ -50,7 +67,32 @@ SOUZA2_SLANT_CONSTANTS = {
 
 
 def slant_km(*, height_km: Values, elevation_deg: Values) -> Floats:
-    """The length of the path below the rain height; under 5°, over a curved Earth."""
+    """Compute the length of the slant path below the rain height.
+
+        L_s = h / sin θ                               from 5° of elevation
+        L_s = 2h / (sqrt(sin²θ + 2h/8500) + sin θ)    below 5°, for the curvature of the Earth
+
+    Parameters
+    ----------
+    height_km : float or ndarray
+        The rain height minus the altitude of the station, h, in km.
+    elevation_deg : float or ndarray
+        The elevation angle θ of the path, in degrees.
+
+    Returns
+    -------
+    slant_km : ndarray
+        L_s, in km. It is 0 for a station at or above the rain height.
+
+    References
+    ----------
+    Recommendation ITU-R P.618, section 2.2.1.1.
+
+    Examples
+    --------
+    >>> print(f"{slant_km(height_km=4, elevation_deg=30):.2f}")
+    8.00
+    """
     dry, height = split_dry(height_km)
     sine = np.sin(np.radians(elevation_deg))
     bulge = np.where(np.less(elevation_deg, 5), 2 * height / _EFFECTIVE_EARTH_RADIUS_KM, 0.0)
@@ -58,9 +100,12 @@ def slant_km(*, height_km: Values, elevation_deg: Values) -> Floats:
 
 
 def souza2_ground_km(*, height_km: Values, elevation_deg: Values) -> Floats:
-    """The length at which `souza2` takes its horizontal factor. NaN above the rain."""
-    held_deg = np.clip(elevation_deg, *SOUZA_ELEVATION_DEG)
-    return np.where(np.greater(height_km, 0), height_km / np.tan(np.radians(held_deg)), np.nan)
+    """Return the horizontal projection of the path, in km, as `souza2` uses it.
+
+    The elevation is limited to 5–55°. The result is NaN at or above the rain height.
+    """
+    limited_deg = np.clip(elevation_deg, *SOUZA_ELEVATION_DEG)
+    return np.where(np.greater(height_km, 0), height_km / np.tan(np.radians(limited_deg)), np.nan)
 
 
 def souza2(
@@ -74,23 +119,63 @@ def souza2(
     percent: Values,
     constants: SlantConstants = SOUZA2_SLANT_CONSTANTS["map"],
 ) -> Floats:
-    """Souza (2006), eqs 5.14–5.18: A = k (r_v r_h R)^α L_s.
+    """Compute the rain attenuation of an Earth-space path with Souza's second model.
 
-    r_h is the terrestrial factor over the path's ground projection, and r_v is given with
-    `VerticalConstants`. θ is held to 5–55°, since the fit is singular at the zenith, and the
-    latitude in r_v to at least 1.45°, since it would give 0 dB on the equator.
+        A = k (r_v r_h R)^α L_s
+
+    r_h is `terrestrial.horizontal_factor` for the horizontal projection of the path. r_v is the
+    vertical factor given in `VerticalConstants`, and L_s is `slant_km`. The model was fitted for
+    0.001–0.1 %.
+
+    θ is limited to 5–55°, because the formula is singular at the zenith. In r_v, the latitude is
+    taken as at least 1.45°, because the formula would give 0 dB on the equator.
+
+    Parameters
+    ----------
+    k : float or ndarray
+        The coefficient of the specific attenuation γ = k R^α, for γ in dB/km and R in mm/h.
+    alpha : float or ndarray
+        The exponent α of the specific attenuation.
+    rain_mmh : float or ndarray
+        The one-minute rain rate R that is exceeded for the percentage of interest, in mm/h.
+    height_km : float or ndarray
+        The rain height minus the altitude of the station, h, in km.
+    elevation_deg : float or ndarray
+        The elevation angle θ of the path, in degrees.
+    latitude_deg : float or ndarray
+        The latitude, in degrees. Its sign is ignored.
+    percent : float or ndarray
+        The percentage p of an average year (0.01 means 0.01 %).
+    constants : SlantConstants, optional
+        A set from `SOUZA2_SLANT_CONSTANTS`: "map" (the default) for rain rates from a map, or
+        "gauge" for measured rain rates.
+
+    Returns
+    -------
+    att_db : ndarray
+        The attenuation that is exceeded for `percent` of the year, in dB.
+
+    References
+    ----------
+    R. M. de Souza, doctoral thesis, PUC-Rio, 2006, eqs 5.14–5.18.
+
+    Examples
+    --------
+    >>> path = {"height_km": 4, "elevation_deg": 40, "latitude_deg": -23}
+    >>> print(f"{souza2(k=0.094, alpha=1.02, rain_mmh=60, percent=0.01, **path):.2f}")
+    25.84
     """
     dry, rain = split_dry(rain_mmh)
     above, height = split_dry(height_km)
-    held_deg = np.clip(elevation_deg, *SOUZA_ELEVATION_DEG)
+    limited_deg = np.clip(elevation_deg, *SOUZA_ELEVATION_DEG)
     horizontal = horizontal_factor(
         rain_mmh=rain,
-        length_km=souza2_ground_km(height_km=height, elevation_deg=held_deg),
+        length_km=souza2_ground_km(height_km=height, elevation_deg=limited_deg),
         latitude_deg=latitude_deg,
         percent=percent,
         constants=constants.horizontal,
     )
-    c, beta = constants.vertical, 90 - held_deg
+    c, beta = constants.vertical, 90 - limited_deg
     vertical = (
         c.scale
         * rain ** (c.rain + c.rain_beta * beta + c.rain_per_beta / beta)
@@ -98,7 +183,7 @@ def souza2(
         * np.maximum(np.abs(latitude_deg), SOUZA_LEAST_LATITUDE_DEG) ** c.latitude
         * beta**c.beta
     )
-    path_km = slant_km(height_km=height, elevation_deg=held_deg)
+    path_km = slant_km(height_km=height, elevation_deg=limited_deg)
     return np.where(dry | above, 0.0, k * (vertical * horizontal * rain) ** alpha * path_km)
 
 
@@ -113,11 +198,48 @@ def p618(
     frequency_ghz: Values,
     percent: Values,
 ) -> Floats:
-    """Recommendation ITU-R P.618, section 2.2.1.1, whose steps are the same in -8 to -14.
+    """Compute the rain attenuation of an Earth-space path with ITU-R P.618.
 
-    A001 = γ L_R v, from a horizontal reduction r and a vertical adjustment v, and then
-
+        A001 = k R001^α L_R v
         A = A001 (p/0.01)^-(0.655 + 0.033 ln p - 0.045 ln A001 - b (1 - p) sin θ)
+
+    L_R is the path length in rain after the horizontal reduction factor r, and v is the vertical
+    adjustment factor. b depends on the latitude and the elevation, and is 0 from 1 % or from 36° of
+    latitude. The method is valid for 0.001–5 %, up to 55 GHz.
+
+    Parameters
+    ----------
+    k : float or ndarray
+        The coefficient of the specific attenuation γ = k R^α, for γ in dB/km and R in mm/h.
+    alpha : float or ndarray
+        The exponent α of the specific attenuation.
+    rain_001_mmh : float or ndarray
+        The one-minute rain rate R001 that is exceeded for 0.01 % of the year, in mm/h.
+    height_km : float or ndarray
+        The rain height minus the altitude of the station, h, in km.
+    elevation_deg : float or ndarray
+        The elevation angle θ of the path, in degrees.
+    latitude_deg : float or ndarray
+        The latitude, in degrees. Its sign is ignored.
+    frequency_ghz : float or ndarray
+        The frequency f, in GHz.
+    percent : float or ndarray
+        The percentage p of an average year (0.01 means 0.01 %).
+
+    Returns
+    -------
+    att_db : ndarray
+        The attenuation that is exceeded for `percent` of the year, in dB.
+
+    References
+    ----------
+    Recommendation ITU-R P.618, section 2.2.1.1. The steps are the same in P.618-8 to -14.
+
+    Examples
+    --------
+    >>> path = {"height_km": 4, "elevation_deg": 40, "latitude_deg": -23, "frequency_ghz": 20}
+    >>> print(f"{p618(k=0.094, alpha=1.02, rain_001_mmh=60, percent=0.01, **path):.2f}")
+    26.26
     """
     dry, rain = split_dry(rain_001_mmh)
     above, height = split_dry(height_km)

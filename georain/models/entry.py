@@ -1,4 +1,4 @@
-"""What the registry knows of a model: its function, its citation and its range."""
+"""An entry of the registry: a model's function, its citation and its valid range."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -11,10 +11,12 @@ import numpy as np
 from georain.core.arrays import Floats, Ints
 from georain.core.flags import Flag
 
+__all__ = ["Limit", "Model", "call"]
+
 
 @dataclass(frozen=True)
 class Limit:
-    """The range of one quantity, and the flags for leaving it."""
+    """The valid range of one quantity, and the flags for values below and above it."""
 
     quantity: str
     unit: str
@@ -22,12 +24,13 @@ class Limit:
     high: float
     below: Flag
     above: Flag
-    #: Works the quantity out, where it is not itself one of the model's inputs.
+    #: Computes the quantity, if it is not one of the model's inputs.
     derive: Callable[..., Floats] | None = None
 
     def flags(self, inputs: Mapping[str, Any]) -> Ints:
+        """Return the flag bits for the values of the quantity that are outside the range."""
         value = call(self.derive, inputs) if self.derive else np.abs(inputs[self.quantity])
-        # A path drawn 1 km long must not be short in one CRS and not in another.
+        # With this tolerance, a path drawn exactly 1 km long has the same flags in every CRS.
         low, high = self.low * (1 - 1e-6), self.high * (1 + 1e-6)
         return self.below.where(value < low) | self.above.where(value > high)
 
@@ -38,29 +41,42 @@ class Limit:
 
 @dataclass(frozen=True)
 class Model:
-    """Call it with any inputs from the models' vocabulary: it takes those that it needs."""
+    """A model function with its name, citation, valid range and constants.
+
+    Call it with keyword arguments. It ignores those that its function does not take, so the same
+    inputs can be given to every model of a family.
+
+    >>> from georain.models.registry import TERRESTRIAL
+    >>> model = TERRESTRIAL["silva-mello"]
+    >>> print(f"{model(k=0.128, alpha=0.963, rain_mmh=35, length_km=5, latitude_deg=50):.2f}")
+    15.14
+    >>> model.valid_range
+    '0.001–1 %, 1–60 km, 1–100 GHz'
+    """
 
     name: str
     function: Callable[..., Any]
     summary: str
     citation: str
     limits: tuple[Limit, ...] = ()
-    #: Its published sets of constants, by name.
+    #: The model's published sets of constants, by name.
     constants: Mapping[str, Any] = field(default_factory=dict)
-    #: The percentage at which it reads the rain curve, where that is not `percent` itself.
+    #: Gives the percentage at which the model needs the rain rate, if that is not `percent`.
     rain_percent: Callable[..., Floats] | None = None
 
     def __call__(self, **inputs: Any) -> Any:
         return call(self.function, inputs)
 
     def takes(self, name: str) -> bool:
+        """Tell whether the model's function has an argument with this name."""
         return name in _parameters(self.function)
 
     def limit(self, quantity: str) -> Limit:
+        """Return the valid range of a quantity, such as "length_km"."""
         return next(limit for limit in self.limits if limit.quantity == quantity)
 
     def flags(self, **inputs: Any) -> Ints:
-        """The flags of every limit that the inputs pass, in their broadcast shape."""
+        """Return the flag bits for inputs outside the valid range, in their broadcast shape."""
         bits = np.zeros((), dtype=np.int64)
         for limit in self.limits:
             bits = bits | limit.flags(inputs)
@@ -68,11 +84,12 @@ class Model:
 
     @property
     def valid_range(self) -> str:
+        """The valid range, as text."""
         return ", ".join(map(str, self.limits))
 
 
 def call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
-    """Call `function` with those of `inputs` that it names."""
+    """Call `function` with the items of `inputs` that match its argument names."""
     return function(**{name: inputs[name] for name in _parameters(function) if name in inputs})
 
 

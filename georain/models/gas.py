@@ -4,6 +4,8 @@ import numpy as np
 
 from georain.core.arrays import Floats, Values
 
+__all__ = ["gas_db_km"]
+
 _DRY_AIR_HPA = 1013.25
 _TEMPERATURE_K = 288.15
 _VAPOUR_G_M3 = 7.5
@@ -12,9 +14,37 @@ _VAPOUR_HPA = _VAPOUR_G_M3 * _TEMPERATURE_K / 216.7
 
 
 def gas_db_km(*, frequency_ghz: Values, oxygen_lines: Floats, vapour_lines: Floats) -> Floats:
-    """The line-by-line sum at 1013.25 hPa, 15 °C and 7.5 g/m³, for 1–1000 GHz.
+    """Compute the specific attenuation of oxygen and water vapour at sea level.
 
-    The lines are the Recommendation's tables 1 and 2: a row holds the frequency and six constants.
+        γ = 0.1820 f (Σ S_i F_i + N_D)
+
+    S_i is the strength of spectral line i, F_i is its shape factor, and N_D is the dry-air
+    continuum. The atmosphere is fixed at 1013.25 hPa, 15 °C and 7.5 g/m³ of water vapour.
+
+    Parameters
+    ----------
+    frequency_ghz : float or ndarray
+        The frequency f, in GHz (1–1000).
+    oxygen_lines : ndarray
+        Table 1 of the Recommendation. Each row holds the frequency of a line in GHz, and a1 to a6.
+    vapour_lines : ndarray
+        Table 2 of the Recommendation. Each row holds the frequency of a line in GHz, and b1 to b6.
+
+    Returns
+    -------
+    gas_db_km : ndarray
+        The specific attenuation γ, in dB/km.
+
+    References
+    ----------
+    Recommendation ITU-R P.676-12, annex 1.
+
+    Examples
+    --------
+    >>> from georain.climate.itu_maps import spectral_lines
+    >>> oxygen, vapour = spectral_lines("oxygen"), spectral_lines("water_vapour")
+    >>> print(f"{gas_db_km(frequency_ghz=23, oxygen_lines=oxygen, vapour_lines=vapour):.3f}")
+    0.194
     """
     f = np.asarray(frequency_ghz, dtype=float)
     lines = _oxygen(f[..., None], oxygen_lines) + _vapour(f[..., None], vapour_lines)

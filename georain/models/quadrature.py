@@ -7,23 +7,26 @@ import numpy as np
 
 from georain.core.arrays import Floats
 
+__all__ = ["integrate"]
+
 
 def integrate(
     integrand: Callable[..., Floats], low: Floats, high: Floats, order: int, *parameters: Floats
 ) -> Floats:
-    """Integrate `integrand(x, *parameters)` from each `low` to each `high`; all have one shape.
+    """Integrate `integrand(x, *parameters)` from each `low` to each `high`, with `order` nodes.
 
-    The nodes come along a new first axis. Empty intervals cost nothing.
+    The limits and the parameters must all have the same shape. The integrand receives the nodes
+    along a new first axis. It is not evaluated for empty intervals.
 
     >>> integrate(np.power, np.zeros(2), np.array([3.0, 2.0]), 2, np.array([2, 3])).round(9)
     array([9., 4.])
     """
     nodes, weights = _unit_rule(order)
-    total, open_ = np.zeros(low.shape), low != high
-    start, width = low[open_], (high - low)[open_]
+    total, nonempty = np.zeros(low.shape), low != high
+    start, width = low[nonempty], (high - low)[nonempty]
     x = start + np.multiply.outer(nodes, width)
-    total[open_] = width * np.einsum(
-        "k,kn->n", weights, integrand(x, *(p[open_] for p in parameters))
+    total[nonempty] = width * np.einsum(
+        "k,kn->n", weights, integrand(x, *(p[nonempty] for p in parameters))
     )
     return total
 

@@ -1,4 +1,7 @@
-"""Every model by name. Flags, the command line's choices and the plugin's lists come from here."""
+"""All models by name, in one dictionary for each family.
+
+The range flags, the choices on the command line and the lists in the plugin all come from here.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -6,6 +9,8 @@ from functools import partial
 from georain.core.flags import Flag
 from georain.models import differential, earth_space, gamma, lognormal, specific, terrestrial
 from georain.models.entry import Limit, Model
+
+__all__ = ["DIFFERENTIAL", "EARTH_SPACE", "FAMILIES", "REFERENCE", "SPECIFIC", "TERRESTRIAL"]
 
 _THESIS = "R. M. de Souza, doctoral thesis, PUC-Rio, 2006"
 
@@ -26,7 +31,7 @@ def _by_name(*models: Model) -> dict[str, Model]:
     return {model.name: model for model in models}
 
 
-# Where a source states no bound, that of the ITU-R model for the same path stands in.
+# Where a source states no limit, the limit of the ITU-R model for the same kind of path is used.
 _SOUZA_RANGE = (
     _percent(*terrestrial.SOUZA_PERCENT),
     _km(*terrestrial.SOUZA_LENGTH_KM),
@@ -47,7 +52,7 @@ SPECIFIC = _by_name(
     Model(
         "p838-1",
         specific.p838_1,
-        "The older table, to repeat older studies",
+        "The older table, for reproducing earlier studies",
         "Recommendation ITU-R P.838-1",
         (_ghz(1, 40),),
     ),
@@ -57,7 +62,7 @@ TERRESTRIAL = _by_name(
     Model(
         "souza2",
         terrestrial.souza2,
-        "An effective rain rate, from the whole rain curve",
+        "Effective rain rate, from the full rain-rate distribution",
         f"{_THESIS}, eqs 5.10–5.13",
         _SOUZA_RANGE,
         terrestrial.SOUZA2_CONSTANTS,
@@ -65,7 +70,7 @@ TERRESTRIAL = _by_name(
     Model(
         "souza1",
         terrestrial.souza1,
-        "An effective rain rate over an effective length",
+        "Effective rain rate over an effective path length",
         f"{_THESIS}, eqs 5.5–5.8",
         _SOUZA_RANGE,
         terrestrial.SOUZA1_CONSTANTS,
@@ -73,21 +78,21 @@ TERRESTRIAL = _by_name(
     Model(
         "p530-17",
         terrestrial.p530_17,
-        "ITU-R's method, from the rain rate at 0.01 %",
+        "The ITU-R method, from the rain rate at 0.01 %",
         "Recommendation ITU-R P.530-17",
         _P530_RANGE,
     ),
     Model(
         "p530-19",
         terrestrial.p530_19,
-        "P.530-17 with other bounds on long, dry or low-frequency paths",
+        "P.530-17 with different limits for long paths, light rain and low frequencies",
         "Recommendation ITU-R P.530-19",
         _P530_RANGE,
     ),
     Model(
         "p530-10",
         terrestrial.p530_10,
-        "ITU-R's older method, with one rain cell",
+        "The older ITU-R method, with a single rain cell",
         "Recommendation ITU-R P.530-10",
         _P530_10_RANGE,
     ),
@@ -101,21 +106,21 @@ TERRESTRIAL = _by_name(
     Model(
         "cetuc98",
         terrestrial.cetuc98,
-        "A reduction factor from the whole rain curve",
+        "Path reduction factor, from the full rain-rate distribution",
         f"CETUC, 1998, as given in {_THESIS}",
         _CETUC_RANGE,
     ),
     Model(
         "silva-mello",
         terrestrial.silva_mello,
-        "An effective rain rate and rain cell, from the whole rain curve",
+        "Effective rain rate and cell size, from the full rain-rate distribution",
         "Silva Mello et al., 2007",
         _CETUC_RANGE,
     ),
     Model(
         "crane",
         terrestrial.crane,
-        "The path integral of an exponential rain profile",
+        "Exponential rain profile, integrated along the path",
         "Crane, 1980",
         _P530_RANGE,
         rain_percent=terrestrial.crane_percent,
@@ -126,7 +131,7 @@ EARTH_SPACE = _by_name(
     Model(
         "souza2",
         earth_space.souza2,
-        "The terrestrial effective rain rate, times a vertical factor",
+        "The terrestrial effective rain rate, multiplied by a vertical factor",
         f"{_THESIS}, eqs 5.14–5.18",
         (
             _percent(*terrestrial.SOUZA_PERCENT),
@@ -157,7 +162,7 @@ EARTH_SPACE = _by_name(
     Model(
         "p618",
         earth_space.p618,
-        "ITU-R's method, from the rain rate at 0.01 %",
+        "The ITU-R method, from the rain rate at 0.01 %",
         "Recommendation ITU-R P.618-8 to -14",
         (_percent(0.001, 5), _ghz(1, 55)),
     ),
@@ -201,5 +206,5 @@ FAMILIES = {
     "specific": SPECIFIC,
 }
 
-#: The model of the `itu_att_db_p*` columns, in each family of paths.
+#: The model that gives the `itu_att_db_p*` columns, for each kind of path.
 REFERENCE = {"terrestrial": TERRESTRIAL["p530-17"], "earth-space": EARTH_SPACE["p618"]}

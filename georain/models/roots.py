@@ -1,7 +1,7 @@
-"""Bracketed roots of many equations at once.
+"""A root finder that solves many bracketed equations at once.
 
-SciPy's `find_root` does the same job. This takes the values at the bracket's ends, which callers
-already have, and spends far less between evaluations.
+SciPy's `find_root` does the same job. This one reuses the function values at the ends of the
+bracket, which the callers already have, and has much less overhead between evaluations.
 """
 
 from collections.abc import Callable
@@ -10,8 +10,10 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints
 
+__all__ = ["find_roots"]
+
 _SECANT_STEPS = 8
-_MOST_STEPS = 120
+_MAX_STEPS = 120
 
 
 def find_roots(
@@ -20,10 +22,11 @@ def find_roots(
     values: tuple[Floats, Floats],
     tolerance: float,
 ) -> Floats:
-    """The x in each bracket where `function(x, rows)` is within `tolerance` of 0, or jumps past 0.
+    """Find the x in each bracket at which `function(x, rows)` is within `tolerance` of 0.
 
-    `values` are the function at the two ends, and differ in sign. The method is Anderson and
-    Björck's; a row that is slow to converge is bisected at every other step.
+    If the function jumps across 0, the position of the jump is returned. `values` holds the
+    function values at the two ends, which must differ in sign. The method is that of Anderson and
+    Björck. A row that converges slowly is bisected at every second step.
 
     >>> ends = np.zeros(2), np.full(2, 4.0)
     >>> squares = np.array([2.0, 9.0])
@@ -32,16 +35,16 @@ def find_roots(
     """
     (a, b), (fa, fb) = bracket, values
     roots, rows = np.empty(len(a)), np.arange(len(a))
-    for step in range(_MOST_STEPS):
+    for step in range(_MAX_STEPS):
         if not rows.size:
             break
         bisect = step >= _SECANT_STEPS and step % 2 == 0
         x = (a + b) / 2 if bisect else b - fb * (b - a) / (fb - fa)
         roots[rows], fx = x, function(x, rows)
-        # While one end stays, its value is scaled down, so that the secant swings past the root.
+        # If the same end is kept again, scale its value down so that the secant crosses the root.
         stays = (fx > 0) == (fb > 0)
         scale = 1 - fx / np.where(fb == 0, np.inf, fb)
         a, fa = np.where(stays, a, b), np.where(stays, fa * np.where(scale > 0.01, scale, 0.5), fb)
-        open_ = (np.abs(fx) > tolerance) & (np.abs(x - a) > 1e-12 * (1 + np.abs(x)))
-        rows, a, fa, b, fb = (each[open_] for each in (rows, a, fa, x, fx))
+        active = (np.abs(fx) > tolerance) & (np.abs(x - a) > 1e-12 * (1 + np.abs(x)))
+        rows, a, fa, b, fb = (each[active] for each in (rows, a, fa, x, fx))
     return roots

@@ -6,8 +6,12 @@ import numpy as np
 
 from georain.core.arrays import Floats, Values
 
+__all__ = ["PowerLaw", "p838_1", "p838_3"]
+
 
 class PowerLaw(NamedTuple):
+    """The coefficients of γ = k R^α, for γ in dB/km and R in mm/h."""
+
     k: Floats
     alpha: Floats
 
@@ -76,12 +80,37 @@ _P838_1_TABLE = np.array(
 
 
 def p838_3(*, frequency_ghz: Values, tilt_deg: Values, elevation_deg: Values = 0.0) -> PowerLaw:
-    """Recommendation ITU-R P.838-3, for 1–1000 GHz.
+    """Compute k and α of the specific attenuation γ = k R^α, with ITU-R P.838-3.
 
-    log k and α are each Σ a exp(-((log f - b) / c)²) + m log f + c₀, once for horizontal and
-    once for vertical polarization. The tilt is 0° for horizontal, 90° for vertical and 45° for
-    circular polarization.
+    For horizontal (H) and for vertical (V) polarization, log k and α each have the form
 
+        Σ a exp(-((log f - b) / c)²) + m log f + c₀
+
+    The two polarizations are then combined:
+
+        k = (kH + kV + (kH - kV) cos²θ cos 2τ) / 2
+        α = (kH αH + kV αV + (kH αH - kV αV) cos²θ cos 2τ) / (2k)
+
+    Parameters
+    ----------
+    frequency_ghz : float or ndarray
+        The frequency f, in GHz (1–1000).
+    tilt_deg : float or ndarray
+        The polarization tilt τ, in degrees: 0 for horizontal, 90 for vertical and 45 for circular.
+    elevation_deg : float or ndarray, optional
+        The elevation angle θ of the path, in degrees. The default is 0, a horizontal path.
+
+    Returns
+    -------
+    PowerLaw
+        `k` and `alpha`, for γ in dB/km and R in mm/h.
+
+    References
+    ----------
+    Recommendation ITU-R P.838-3.
+
+    Examples
+    --------
     >>> k, alpha = p838_3(frequency_ghz=23, tilt_deg=90)
     >>> print(f"{k:.4f} {alpha:.4f}")
     0.1284 0.9630
@@ -96,9 +125,34 @@ def p838_3(*, frequency_ghz: Values, tilt_deg: Values, elevation_deg: Values = 0
 
 
 def p838_1(*, frequency_ghz: Values, tilt_deg: Values, elevation_deg: Values = 0.0) -> PowerLaw:
-    """Recommendation ITU-R P.838-1: its table, with log k and α linear in log f.
+    """Compute k and α of the specific attenuation γ = k R^α, with ITU-R P.838-1.
 
-    NaN outside the table's 1–40 GHz.
+    The Recommendation's table is interpolated with log k and α linear in log f. The two
+    polarizations are combined as in `p838_3`.
+
+    Parameters
+    ----------
+    frequency_ghz : float or ndarray
+        The frequency f, in GHz (1–40).
+    tilt_deg : float or ndarray
+        The polarization tilt τ, in degrees: 0 for horizontal, 90 for vertical and 45 for circular.
+    elevation_deg : float or ndarray, optional
+        The elevation angle θ of the path, in degrees. The default is 0, a horizontal path.
+
+    Returns
+    -------
+    PowerLaw
+        `k` and `alpha`, for γ in dB/km and R in mm/h. Both are NaN outside 1–40 GHz.
+
+    References
+    ----------
+    Recommendation ITU-R P.838-1, table 1.
+
+    Examples
+    --------
+    >>> k, alpha = p838_1(frequency_ghz=20, tilt_deg=90)
+    >>> print(f"{k:.4f} {alpha:.3f}")
+    0.0691 1.065
     """
     table_ghz, k_h, k_v, alpha_h, alpha_v = _P838_1_TABLE.T
 
