@@ -1,4 +1,4 @@
-"""Run every benchmark, or those named: python -m benchmarks [NAME ...]"""
+"""Run all benchmarks, or only the named ones: python -m benchmarks [NAME ...]"""
 
 import sys
 import tempfile
@@ -24,9 +24,10 @@ BENCHMARKS = {
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
-        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+        sys.exit(f"Unknown benchmark: {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
     print(machine())
     for name in sys.argv[1:] or BENCHMARKS:
         with tempfile.TemporaryDirectory() as scratch:
-            georain("check", save(network(5), Path(scratch, "fills the map cache.gpkg")))
+            # Fill the map cache first, so that no benchmark includes that time.
+            georain("check", save(network(5), Path(scratch, "warm_up.gpkg")))
             BENCHMARKS[name](Path(scratch))

@@ -1,6 +1,6 @@
 """Print the tables of docs/validation.md and of the model pages: python -m benchmarks.accuracy
 
-ITU-R's validation tables are looked for in ../shared/data/itu, and left out without it.
+The ITU-R validation tables are read from ../shared/data/itu, and skipped if that is missing.
 """
 
 from pathlib import Path
@@ -28,7 +28,7 @@ def table(header, rows):
 
 
 def worst(what, expected, ours, unit=""):
-    """The row with the largest error: relative, or in `unit`."""
+    """Return the row with the largest error. The error is relative, unless `unit` is given."""
     expected, ours = np.ravel(expected), np.ravel(ours)
     error = np.abs(ours - expected) / (1 if unit else np.where(expected, expected, np.inf) / 100)
     row = error.argmax()
@@ -122,7 +122,7 @@ def reference_rows():
 
 
 def places():
-    """2,000 seeded places, evenly over the Earth between 60° S and 60° N, where it rains."""
+    """Return 2,000 random places with rain, spread evenly between 60° S and 60° N."""
     random = np.random.default_rng(0)
     lat = np.degrees(np.arcsin(random.uniform(-1, 1, 2400) * np.sin(np.radians(60))))
     lon = random.uniform(-180, 180, 2400)

@@ -18,13 +18,13 @@ def dataset(folder, links):
 def break_even(folder):
     for links in (250_000, 1_000_000, 4_000_000):
         source = dataset(folder / str(links), links)
-        alone = georain("run", source, "-o", folder / f"{links}.parquet")
-        shared = georain("run", source, "--scheduler", "local")
-        figure = (
-            f"{shared.seconds / alone.seconds:.2f} ({shared.seconds:.0f} s / {alone.seconds:.0f} s)"
-        )
+        single = georain("run", source, "-o", folder / f"{links}.parquet")
+        cluster = georain("run", source, "--scheduler", "local")
+        ratio = cluster.seconds / single.seconds
+        figure = f"{ratio:.2f} ({cluster.seconds:.0f} s / {single.seconds:.0f} s)"
         show(f"{links:,} links on a local cluster, against one process", figure)
-        show("  peak memory of all processes", f"{shared.peak_gb:.2f} GB / {alone.peak_gb:.2f} GB")
+        memory = f"{cluster.peak_gb:.2f} GB / {single.peak_gb:.2f} GB"
+        show("  peak memory of all processes", memory)
 
 
 def ten_million(folder):

@@ -1,4 +1,4 @@
-"""The floor of a run: pyogrio alone reads INPUT, and writes the layers in FOLDER to OUTPUT."""
+"""The minimum time of a run: pyogrio reads INPUT, and writes the layers in FOLDER to OUTPUT."""
 
 import sys
 from pathlib import Path

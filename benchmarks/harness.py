@@ -1,4 +1,4 @@
-"""Seeded networks, and how a figure is measured."""
+"""Reproducible random networks, and helpers that measure time and memory."""
 
 import os
 import subprocess
@@ -16,19 +16,19 @@ from georain.inputs.location.locate import WGS84
 from georain.io import wkb
 from georain.io.layer import Layer
 
-# Much of Brazil.
+# This covers much of Brazil.
 REGION = (-60.0, -30.0), (-38.0, -4.0)
 
 
 class Cost(NamedTuple):
     seconds: float
-    #: Of the process and all its children together, and of the largest one alone.
+    #: Peak memory of the process and its children together, and of the largest single process.
     peak_gb: float
     largest_gb: float
 
 
 def network(links, per_hub=5, seed=0):
-    """Hubs gathered in towns, each with its band, and subscribers 0.5–15 km away."""
+    """Make hubs clustered in towns, each with one band and with subscribers 0.5–15 km away."""
     random = np.random.default_rng(seed)
     hubs = -(-links // per_hub)
     towns = random.uniform(*REGION, (max(hubs // 200, 1), 2))
@@ -58,8 +58,8 @@ def save(layer, path):
 
 
 def cost(*arguments):
-    """Run Python with these arguments, and watch its memory."""
-    # What earlier steps wrote must not be flushed on this one's time.
+    """Run Python with these arguments, and measure its time and peak memory."""
+    # Flush the files of earlier steps now, so that this step's time does not include that.
     os.sync()
     start, peak, largest = time.perf_counter(), 0, 0
     process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)

@@ -1,4 +1,4 @@
-"""The rain curves and the physical pair models, against other implementations."""
+"""The speed of the rain curves and the physical pair models, against other implementations."""
 
 import os
 import warnings
@@ -21,7 +21,7 @@ def rain(folder):
     import itu_rs
     from itur.models import itu837
 
-    # The peers read 0.01 % from a ready grid, which is not the same work.
+    # Avoid 0.01 %: the other libraries read it from a precomputed grid, which is less work.
     percent = np.array([0.1, 0.03, 0.001])
     lon, lat = wkb.straight_ends(network(300_000).wkb)[1].T
 
@@ -105,7 +105,7 @@ def quad(function, low, high):
 
 
 def lognormal_baseline(curves_db, d1, d2, angle_deg):
-    """The equations as printed, with the closed form of the inner integral."""
+    """Evaluate the published equations directly, with the closed form of the inner integral."""
 
     def mean(d1, d2, theta):
         def inner(s):

@@ -1,4 +1,4 @@
-"""Whole runs, each in a process of its own."""
+"""Complete runs, each in a separate process."""
 
 import subprocess
 import sys
@@ -11,7 +11,7 @@ from benchmarks.harness import best_seconds, cost, georain, network, save, show
 
 
 def country(folder, links=1_000_000):
-    """A default run against the floor, and against a run of a tenth the size."""
+    """Compare a default run with reading and writing only, and with a run one tenth the size."""
     tenth = georain("run", save(network(links // 10), folder / "tenth.gpkg"))
     source = save(network(links), folder / "country.gpkg")
     whole = georain("run", source)
@@ -24,9 +24,9 @@ def country(folder, links=1_000_000):
     pairs = pyogrio.read_info(result, layer="pair_attenuation")["features"]
 
     times = f"{whole.seconds / floor.seconds:.2f} ({whole.seconds:.1f} s / {floor.seconds:.1f} s)"
-    show(f"{links:,} links and {pairs:,} pairs, against the floor", times, "at most 1.3")
+    show(f"{links:,} links and {pairs:,} pairs, against file I/O only", times, "at most 1.3")
     show("  peak memory", f"{whole.peak_gb:.2f} GB", "at most 2 GB")
-    show("  against a tenth as many links", f"{whole.seconds / tenth.seconds:.1f}", "at most 11")
+    show("  against one tenth of the links", f"{whole.seconds / tenth.seconds:.1f}", "at most 11")
 
 
 def big_hub(folder):

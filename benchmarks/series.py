@@ -1,4 +1,4 @@
-"""A year of 2-second samples through `measure` and `fades`."""
+"""`measure` and `fades` on one year of 2-second samples."""
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ SAMPLES = 16_000_000
 
 def year(folder):
     random, path = np.random.default_rng(0), folder / "year.csv"
-    # Rain as the exponential of a slow Gaussian process, with scintillation on top.
+    # Rain fading is the exponential of a slow Gaussian process. Scintillation is added to it.
     slow = lfilter([np.sqrt(1 - 0.999**2)], [1, -0.999], random.standard_normal((2, SAMPLES)))
     level_dbm = (
         (-50 - 0.03 * np.exp(1.7 * slow) + random.normal(0, 0.1, slow.shape)).clip(-110).round(1)
