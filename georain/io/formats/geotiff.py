@@ -8,7 +8,6 @@ import numpy as np
 import rasterio
 import rasterio.shutil
 from pyproj import CRS
-from rasterio._err import CPLE_BaseError
 from rasterio.windows import Window
 
 from georain.core.arrays import Floats
@@ -65,53 +64,42 @@ def write_cog(
     tags: Callable[[], Mapping[str, str]],
     shown: int,
 ) -> list[tuple[float, float]]:
-    """`values_in` gives a row for each pixel and a column for each band, with NaN for nodata.
+    """Write a Cloud-optimised GeoTIFF and its style.
 
-    `tags` is asked once all are computed. The style shows band `shown`, counted from 0. Returns
-    the least and the greatest value of each band.
+    `values_in` gives a row for each pixel and a column for each band, with NaN for nodata.
+
+    `tags` is called after all values are computed. The style shows band `shown`, counted from 0.
+    Returns the minimum and the maximum of each band.
     """
     low, high = np.full((2, len(bands)), np.nan)
     with scratch_beside(path) as scratch:
-        try:
-            with rasterio.open(
-                scratch / "blocks.tif",
-                "w",
-                driver="GTiff",
-                width=grid.width,
-                height=grid.height,
-                count=len(bands),
-                dtype="float32",
-                crs=grid.crs.to_wkt(),
-                transform=grid.transform(Window(0, 0, 1, 1)),
-                nodata=NODATA,
-                tiled=True,
-                compress="deflate",
-                zlevel=1,
-                bigtiff="IF_SAFER",
-            ) as raster:
-                for window in grid.windows():
-                    values = values_in(window)
-                    low, high = (
-                        np.fmin(low, np.fmin.reduce(values)),
-                        np.fmax(high, np.fmax.reduce(values)),
-                    )
-                    block = np.nan_to_num(values, nan=NODATA).T.reshape(
-                        -1, window.height, window.width
-                    )
-                    raster.write(block.astype(np.float32), window=window)
-                raster.descriptions, raster.units = bands, [unit] * len(bands)
-                raster.update_tags(**tags())
-            options = {
-                "compress": "deflate",
-                "predictor": "yes",
-                "resampling": "average",
-                "bigtiff": "IF_SAFER",
-            }
-            rasterio.shutil.copy(
-                scratch / "blocks.tif", scratch / "map.tif", driver="COG", **options
-            )
-        except CPLE_BaseError as error:
-            raise OSError(str(error)) from error
+        with rasterio.open(
+            scratch / "blocks.tif",
+            "w",
+            driver="GTiff",
+            width=grid.width,
+            height=grid.height,
+            count=len(bands),
+            dtype="float32",
+            crs=grid.crs.to_wkt(),
+            transform=grid.transform(Window(0, 0, 1, 1)),
+            nodata=NODATA,
+            tiled=True,
+            compress="deflate",
+            zlevel=1,
+            bigtiff="IF_SAFER",
+        ) as raster:
+            for window in grid.windows():
+                values = values_in(window)
+                low, high = (
+                    np.fmin(low, np.fmin.reduce(values)),
+                    np.fmax(high, np.fmax.reduce(values)),
+                )
+                block = np.nan_to_num(values, nan=NODATA).T.reshape(-1, window.height, window.width)
+                raster.write(block.astype(np.float32), window=window)
+            raster.descriptions, raster.units = bands, [unit] * len(bands)
+            raster.update_tags(**tags())
+        _copy_as_cog(scratch / "blocks.tif", scratch / "map.tif")
 
         ends = np.nan_to_num([low[shown], high[shown]])
         stops = np.linspace(ends[0], max(ends[1], ends[0] + 1e-3), len(_RAMP))
@@ -119,9 +107,24 @@ def write_cog(
         labels = (f"{stop:.{decimals}f} {unit}" for stop in stops)
         style = qml.raster_document(shown + 1, zip(stops.tolist(), labels, _RAMP, strict=True))
         (scratch / "map.qml").write_text(style, encoding="utf-8")
-        # GDAL would go on using the statistics, pyramids and mask of an earlier file.
+        # Otherwise GDAL would keep using the statistics, pyramids and mask of an earlier file.
         for suffix in (".aux.xml", ".ovr", ".msk"):
             Path(f"{path}{suffix}").unlink(missing_ok=True)
         publish(scratch / "map.tif", path)
         publish(scratch / "map.qml", style_path(path))
     return list(zip(low.tolist(), high.tolist(), strict=True))
+
+
+def _copy_as_cog(source: Path, target: Path) -> None:
+    try:
+        rasterio.shutil.copy(
+            source,
+            target,
+            driver="COG",
+            compress="deflate",
+            predictor="yes",
+            resampling="average",
+            bigtiff="IF_SAFER",
+        )
+    except Exception as error:  # rasterio has no public class for the GDAL errors of a copy.
+        raise OSError(str(error)) from error

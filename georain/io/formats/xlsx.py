@@ -29,17 +29,17 @@ _UNCALCULATED = re.compile(
 
 
 def sheet_names(path: Path) -> list[str]:
-    """The sheets that hold anything."""
-    with _workbook(path) as book:
-        return [sheet.title for sheet in book.worksheets if any(map(any, _rows(sheet)))]
+    """The names of the sheets that are not empty."""
+    with _workbook_reader(path) as reader:
+        return [sheet.title for sheet in reader.wb.worksheets if any(map(any, _rows(sheet)))]
 
 
 def read_sheet(path: Path, name: str) -> Source:
-    with _workbook(path) as book:
-        rows = list(_rows(book[name]))
-        # Reading a sheet as a stream, openpyxl tells of neither merged cells nor formulas.
-        with book[name]._get_source() as stream:
-            markup = stream.read().decode(errors="replace")
+    with _workbook_reader(path) as reader:
+        rows = list(_rows(reader.wb[name]))
+        # In read-only mode openpyxl reports neither merged cells nor formulas, so read the XML.
+        members = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+        markup = reader.archive.read(members[name]).decode(errors="replace")
     uncalculated = _mark_uncalculated(rows, markup)
     width = max(map(len, rows), default=0)
     head = [row + [""] * (width - len(row)) for row in rows[:HEAD_ROWS]]
@@ -60,7 +60,7 @@ def read_sheet(path: Path, name: str) -> Source:
 
 
 def _mark_uncalculated(rows: list[list[str]], markup: str) -> list[str]:
-    """A formula that was never calculated is unreadable, not empty. Returns those cells."""
+    """Mark formulas with no stored value as unreadable, not empty, and return their addresses."""
     from openpyxl.utils.cell import coordinate_to_tuple
 
     cells = _UNCALCULATED.findall(markup)
@@ -70,7 +70,7 @@ def _mark_uncalculated(rows: list[list[str]], markup: str) -> list[str]:
 
 
 def _fill_merged(rows: list[list[str]], markup: str, start: int, width: int) -> None:
-    """Under the header, a merged cell's value belongs to every row and column that it covers."""
+    """Below the header, copy the value of a merged cell to every cell that it covers."""
     from openpyxl.utils.cell import range_boundaries
 
     for left, top, right, bottom in map(range_boundaries, _MERGED.findall(markup)):
@@ -85,18 +85,21 @@ def _put(row: list[str], column: int, text: str) -> None:
 
 
 @contextmanager
-def _workbook(path: Path) -> Iterator[Any]:
-    from openpyxl import load_workbook  # Slow to import, and only workbooks need it.
+def _workbook_reader(path: Path) -> Iterator[Any]:
+    """openpyxl's reader. Unlike `load_workbook`, it also gives access to the XML of each sheet."""
+    from openpyxl.reader.excel import ExcelReader  # Slow to import, and only workbooks need it.
 
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
             # openpyxl warns of every feature that it would not write back.
             warnings.simplefilter("ignore", UserWarning)
-            with closing(load_workbook(file, read_only=True, data_only=True)) as book:
-                yield book
+            reader = ExcelReader(file, read_only=True, data_only=True)
+            reader.read()
+            with closing(reader.wb):
+                yield reader
     except GeorainError:
         raise
-    except Exception as error:  # openpyxl lets every parser's own error through.
+    except Exception as error:  # openpyxl passes on many different parser errors.
         raise InputError(
             f"Cannot read {path} as a workbook ({error}). Save it again as XLSX, with no password."
         ) from error
@@ -106,14 +109,14 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
     # Many writers declare too small a sheet, and rows past it would be dropped.
     sheet.reset_dimensions()
     for row in sheet.iter_rows():
-        cells = [_shown(cell) for cell in row]
+        cells = [_cell_text(cell) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         yield cells
 
 
-def _shown(cell: Any) -> str:
-    """A cell as text, at full precision, and as a percentage or with zeros where it shows so."""
+def _cell_text(cell: Any) -> str:
+    """A cell as text at full precision, keeping a percent format or leading zeros."""
     value = cell.value
     if value is None:
         return ""
@@ -123,12 +126,12 @@ def _shown(cell: Any) -> str:
         return str(value)
     pattern = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     if "%" in pattern:
-        return _unmistakable(round(value * 100, 12)) + "%"
+        return _unambiguous_decimal(round(value * 100, 12)) + "%"
     if float(value).is_integer():
         return str(int(value)).zfill(len(pattern) if re.fullmatch("0+", pattern) else 0)
-    return _unmistakable(value)
+    return _unambiguous_decimal(value)
 
 
-def _unmistakable(value: float) -> str:
-    """23.549 gains a zero, so that it cannot be taken for thousands."""
+def _unambiguous_decimal(value: float) -> str:
+    """Write 23.549 as 23.5490, so that the point is not read as a thousands separator."""
     return re.sub(r"(\.\d{3})$", r"\g<1>0", np.format_float_positional(value, trim="-"))
