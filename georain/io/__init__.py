@@ -1,1 +1,1 @@
-"""Reading what users bring, writing results safely, and the styles of the layers."""
+"""Read input files, write results safely, and style the result layers."""

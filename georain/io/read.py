@@ -1,4 +1,4 @@
-"""Open whatever file a user brings, and choose the layer or sheet in it."""
+"""Open an input file of any supported format, and choose the layer or sheet in it."""
 
 import zipfile
 import zlib
@@ -22,7 +22,7 @@ SHEET_SUFFIXES = (".xlsx", ".xlsm")
 _ZIPPED_LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".tab", ".gml", ".gdb")
 _SQLITE_SUFFIXES = (".gpkg", ".sqlite")
 
-#: What a file holds: for each name, what kind of rows it has and how to read them.
+#: For each layer of a file: the kinds of rows that it may hold, and a function that reads it.
 Contents = dict[str, tuple[str, Callable[[], Source]]]
 
 
@@ -36,18 +36,18 @@ def read_source(
     prefer: tuple[str, ...] = ("links", "points", "table"),
 ) -> Source:
     """Read `layer`, or else the only layer of the first kind in `prefer` that the file has."""
-    with _refusals(path):
+    with _as_input_errors(path):
         contents = _contents(path, encoding)
         if layer is None:
             others = {n: c for n, c in contents.items() if n.casefold() != (skip or "").casefold()}
             layer = _choose(path, others, prefer, option)
         elif layer not in contents:
-            alike = [name for name in contents if name.casefold() == layer.casefold()]
-            if len(alike) != 1:
+            matching = [name for name in contents if name.casefold() == layer.casefold()]
+            if len(matching) != 1:
                 raise InputError(
                     f"{path} has no layer {layer!r}. Give {option} one of: {', '.join(contents)}."
                 )
-            layer = alike[0]
+            layer = matching[0]
         source = contents[layer][1]()
         if len(contents) > 1:
             source.notes.mapping["layer"] = layer
@@ -55,9 +55,9 @@ def read_source(
 
 
 def read_in_parts(path: Path, layer: str | None, encoding: str | None) -> Iterator[Source]:
-    """A table that may be too long to hold as text. Only text files come in several parts."""
+    """Read a table that may be too large for memory. Only text files are split into parts."""
     if path.suffix.lower() in TEXT_SUFFIXES and path.is_file() and path.stat().st_size:
-        with _refusals(path):
+        with _as_input_errors(path):
             yield from read_text_in_parts(path, encoding)
     else:
         yield read_source(path, layer, encoding=encoding, prefer=("table",))
@@ -68,17 +68,19 @@ def layer_names(path: Path) -> list[str]:
 
 
 @contextmanager
-def _refusals(path: Path) -> Iterator[None]:
+def _as_input_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError as error:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from error
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+        raise InputError(
+            f"Cannot read {path}: {error.strerror or error}. Check the path and its permissions."
+        ) from error
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise InputError(
-            f"{path} is damaged, locked by a password, or not what its extension says ({error}). "
-            "Save it again."
+            f"{path} is damaged, is protected by a password, or is not in the format that its "
+            f"extension indicates ({error}). Save it again."
         ) from error
 
 
@@ -117,8 +119,10 @@ def _vector_contents(address: str, encoding: str | None) -> Contents:
         geometry_type = geometry_type.lower()
         if "point" in geometry_type:
             headers = read_headers(gdal_layers.field_names(address, name))
-            aimed = any(best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2])
-            return "links points" if aimed else "points"
+            is_station = any(
+                best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2]
+            )
+            return "links points" if is_station else "points"
         if "polygon" in geometry_type or "surface" in geometry_type:
             return "polygons"
         return (
@@ -156,12 +160,12 @@ def _check_unpacked_size(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
     if any(member.flag_bits & 1 for member in members):
-        raise InputError(f"{path} is locked by a password. Unpack it first.")
-    size_mb, most_mb = sum(m.file_size for m in members) / 1e6, limit("GEORAIN_MAX_UNPACKED_MB")
-    if size_mb > most_mb:
+        raise InputError(f"{path} is protected by a password. Unpack it first.")
+    size_mb, limit_mb = sum(m.file_size for m in members) / 1e6, limit("GEORAIN_MAX_UNPACKED_MB")
+    if size_mb > limit_mb:
         raise InputError(
-            f"{path} would unpack to {size_mb:,.0f} MB, over the limit of {most_mb:,} MB. "
-            "If that is right, save it as a GeoPackage, or raise GEORAIN_MAX_UNPACKED_MB."
+            f"{path} would unpack to {size_mb:,.0f} MB, over the limit of {limit_mb:,} MB. "
+            "If that size is expected, save it as a GeoPackage, or raise GEORAIN_MAX_UNPACKED_MB."
         )
 
 
@@ -172,12 +176,15 @@ def _choose(path: Path, contents: Contents, prefer: tuple[str, ...], option: str
             return names[0]
         if names:
             raise InputError(
-                f"{path} has several layers that could be meant: {', '.join(names)}. "
+                f"{path} has several layers that could be the input: {', '.join(names)}. "
                 f'Choose one, as in {option} "{names[0]}".'
             )
     if not contents:
-        raise InputError(f"{path} holds no layer or table that georain can read.")
+        raise InputError(
+            f"{path} holds no layer or table that georain can read. Export the data as a "
+            "GeoPackage or as CSV."
+        )
     raise InputError(
-        f"{path} has no layer of {' or '.join(prefer[:2])} of your own. To use one of its layers "
-        f"all the same, give {option} one of: {', '.join(contents)}."
+        f"{path} has no input layer of {' or '.join(prefer[:2])}. To use one of its layers "
+        f"anyway, give {option} one of: {', '.join(contents)}."
     )

@@ -32,10 +32,12 @@ class Results:
             )
         self.record = records[0]
         if self.record["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{path} was written by a later georain. Upgrade georain to read it.")
+            raise InputError(
+                f"{path} was written by a newer version of georain. Upgrade georain to read it."
+            )
         for column in ("inputs", "options", "notes"):
             self.record[column] = json.loads(self.record[column])
-        # A file may hold a `hubs` or `rejected` of the user's own, which no run has replaced.
+        # The file may hold a layer named `hubs` or `rejected` that belongs to the user.
         self.layers = [name for name in self.layers if self._is_result(name)]
 
     def columns(self, layer: str) -> list[str]:
@@ -73,5 +75,6 @@ def open_results(path: Path) -> Iterator[Results]:
             yield Results(path, connection)
     except (sqlite3.Error, KeyError, json.JSONDecodeError) as error:
         raise InputError(
-            f"Cannot read {path} as a result ({error}). Give one as `georain run` wrote it."
+            f"Cannot read {path} as a result file ({error}). Give an unchanged GeoPackage from "
+            "`georain run`."
         ) from error

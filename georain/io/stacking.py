@@ -1,4 +1,4 @@
-"""Tables whose columns differ, one under another."""
+"""Concatenate tables that have different columns."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,13 @@ from georain.io.parsing.numbers import as_text, is_numeric
 
 
 def stack_tables(tables: Sequence[pa.Table], counts: Sequence[int] = ()) -> pa.Table:
-    """One table under another. A column whose types differ becomes numbers, or else text."""
+    """Concatenate the rows. A column of mixed types becomes float if numeric, otherwise text."""
     stacked = {}
     for name in dict.fromkeys(name for table in tables for name in table.column_names):
-        own = [table[name] for table in tables if name in table.column_names]
-        kind = own[0].type
-        if any(column.type != kind for column in own):
-            kind = pa.float64() if all(map(is_numeric, own)) else pa.string()
+        columns = [table[name] for table in tables if name in table.column_names]
+        kind = columns[0].type
+        if any(column.type != kind for column in columns):
+            kind = pa.float64() if all(map(is_numeric, columns)) else pa.string()
         pieces = []
         for table, count in zip(tables, counts or [t.num_rows for t in tables], strict=True):
             column = (

@@ -1,4 +1,4 @@
-"""Well-known binary for whole arrays. Plain lines and points need no geometry objects."""
+"""Well-known binary (WKB) for whole arrays, without geometry objects for lines and points."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,7 +7,7 @@ import shapely
 
 from georain.core.arrays import Floats, Geometries
 
-_STRAIGHT = b"\x01\x02\x00\x00\x00\x02\x00\x00\x00"
+_TWO_VERTEX_HEADER = b"\x01\x02\x00\x00\x00\x02\x00\x00\x00"
 _TYPE_NAMES = {
     1: "Point",
     2: "LineString",
@@ -34,19 +34,19 @@ def lines(*vertices: Floats) -> pa.Array:
 
 def straight_ends(wkb: pa.Array) -> tuple[Floats, Floats] | None:
     """The two ends of each line, if every one is a plain 2D line of two vertices."""
-    size = len(_STRAIGHT) + 4 * 8
+    size = len(_TWO_VERTEX_HEADER) + 4 * 8
     if not len(wkb) or wkb.null_count or not pc.all(pc.equal(pc.binary_length(wkb), size)).as_py():
         return None
     start = np.frombuffer(wkb.buffers()[1], np.int32)[wkb.offset]
     records = np.frombuffer(wkb.buffers()[2], np.uint8, size * len(wkb), start).reshape(-1, size)
-    if (records[:, : len(_STRAIGHT)] != np.frombuffer(_STRAIGHT, np.uint8)).any():
+    if (records[:, : len(_TWO_VERTEX_HEADER)] != np.frombuffer(_TWO_VERTEX_HEADER, np.uint8)).any():
         return None
-    coordinates = np.ascontiguousarray(records[:, len(_STRAIGHT) :]).view("<f8")
+    coordinates = np.ascontiguousarray(records[:, len(_TWO_VERTEX_HEADER) :]).view("<f8")
     return coordinates[:, :2], coordinates[:, 2:]
 
 
 def to_shapely(wkb: pa.Array) -> Geometries:
-    """Geometry objects, with None for a null or a broken one."""
+    """Geometry objects, with None where the WKB is null or invalid."""
     with np.errstate(invalid="ignore"):
         return shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="ignore")
 
@@ -59,7 +59,7 @@ def type_codes(wkb: pa.Array) -> set[int]:
     """The ISO codes of the geometry types present: 2 is a line, 1002 a line with Z, and so on."""
     heads = pc.unique(pc.binary_slice(wkb, 0, 5)).drop_null().to_pylist()
     codes = {int.from_bytes(head[1:], "little" if head[:1] == b"\x01" else "big") for head in heads}
-    # Before ISO, the top bit marked Z.
+    # The older, non-ISO form of WKB marks Z with the top bit.
     return {code - 2**31 + 1000 if code >= 2**31 else code for code in codes}
 
 
@@ -73,7 +73,8 @@ def layer_type(wkb: pa.Array, if_empty: str) -> str:
     dimensions, kind = divmod(codes.pop(), 1000)
     if kind not in _TYPE_NAMES or dimensions > 1:
         return "Unknown"
-    return _TYPE_NAMES[kind] + " Z" * dimensions
+    has_z = dimensions == 1
+    return f"{_TYPE_NAMES[kind]} Z" if has_z else _TYPE_NAMES[kind]
 
 
 def _pack(head: bytes, coordinates: Floats) -> pa.Array:

@@ -1,4 +1,4 @@
-"""Results as GeoParquet, CSV or XLSX. Users' text is never written as a formula."""
+"""Write results in any output format. Text from the input is never written as a formula."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
@@ -19,8 +19,8 @@ from georain.io.parsing.numbers import as_text, is_numeric
 from georain.io.safe_write import publish, scratch_beside
 
 SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
-_MOST_SHEET_ROWS = 1_048_575
-_MOST_CELL_CHARACTERS = 32_767
+_MAX_SHEET_ROWS = 1_048_575
+_MAX_CELL_CHARACTERS = 32_767
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 
 
@@ -28,14 +28,15 @@ def files_of(path: Path, layers: Sequence[str]) -> list[Path]:
     """Every file that writing `layers` to `path` may replace."""
     if path.suffix.lower() in (".gpkg", ".xlsx"):
         return [path]
-    return [path, *(_beside(path, name) for name in layers[1:])]
+    return [path, *(_layer_path(path, name) for name in layers[1:])]
 
 
 def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[Path]:
     """Write in the format of the extension, and return the files written.
 
-    `layers` are all those that the command can write. Where a file holds one table, the first
-    goes to `path` and each other to a file beside it; a stale one of those is removed.
+    `layers` lists every layer that the command can write. In a format with one table per file,
+    the first layer goes to `path` and each other layer to its own file in the same folder.
+    Such a file from an earlier run is removed if this run does not write that layer.
     """
     suffix = path.suffix.lower()
     if suffix == ".gpkg":
@@ -49,7 +50,9 @@ def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[
             write: Callable[[Path, Iterator[Layer]], None]
             write = _write_csv if suffix == ".csv" else write_parquet
             for name, group in groups:
-                write(scratch / (path if name == layers[0] else _beside(path, name)).name, group)
+                write(
+                    scratch / (path if name == layers[0] else _layer_path(path, name)).name, group
+                )
         written = [file for file in files_of(path, layers) if (scratch / file.name).exists()]
         for file in files_of(path, layers):
             if file in written:
@@ -59,12 +62,12 @@ def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[
     return written
 
 
-def _beside(path: Path, layer: str) -> Path:
+def _layer_path(path: Path, layer: str) -> Path:
     return path.with_name(f"{path.stem}.{layer}{path.suffix}")
 
 
-def _flat(layer: Layer) -> pa.Table:
-    """Numbers, truth values and text only, with the geometry as WKT."""
+def _plain_table(layer: Layer) -> pa.Table:
+    """The layer as numbers, booleans and text only, with the geometry as WKT."""
     table = layer.table
     plain = [
         c if is_numeric(c) or pa.types.is_boolean(c.type) else as_text(c) for c in table.columns
@@ -80,16 +83,20 @@ def _flat(layer: Layer) -> pa.Table:
 def _write_csv(path: Path, layers: Iterator[Layer]) -> None:
     import pyarrow.csv
 
-    def defused(text: Any) -> Any:
+    def escape_formulas(text: Any) -> Any:
         """A spreadsheet shows text that starts with an apostrophe, and does not run it."""
         return pc.replace_substring_regex(text, _FORMULA_START, r"'\1")
 
     with path.open("wb") as file:
-        # Without the mark, Excel reads UTF-8 as a legacy code page.
+        # Without the byte order mark, Excel reads UTF-8 as a legacy code page.
         file.write("\ufeff".encode())
-        for index, table in enumerate(map(_flat, layers)):
-            columns = [defused(c) if pa.types.is_string(c.type) else c for c in table.columns]
-            table = pa.table(columns, names=defused(pa.array(table.column_names)).to_pylist())
+        for index, table in enumerate(map(_plain_table, layers)):
+            columns = [
+                escape_formulas(c) if pa.types.is_string(c.type) else c for c in table.columns
+            ]
+            table = pa.table(
+                columns, names=escape_formulas(pa.array(table.column_names)).to_pylist()
+            )
             pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=index == 0))
 
 
@@ -104,20 +111,21 @@ def _write_workbook(
         if not isinstance(value, str):
             # A workbook keeps 15 digits of a number, which would change a long id.
             return str(value) if isinstance(value, int) and abs(value) >= 10**15 else value
-        if len(value) > _MOST_CELL_CHARACTERS:
-            raise InputError("A text is too long for a cell of a workbook. Write a .gpkg instead.")
+        if len(value) > _MAX_CELL_CHARACTERS:
+            raise InputError("A text value is too long for an XLSX cell. Write a .gpkg instead.")
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
         text.data_type = "s"
         return text
 
-    # Every sheet is gathered first, so that one too long is refused before any is written.
+    # Collect all sheets first, so that nothing is written if one of them is too long.
     sheets: dict[str, list[pa.Table]] = {}
     for name, layers in groups:
         for layer in layers:
-            sheets.setdefault(name, []).append(_flat(layer))
-            if sum(table.num_rows for table in sheets[name]) > _MOST_SHEET_ROWS:
+            sheets.setdefault(name, []).append(_plain_table(layer))
+            if sum(table.num_rows for table in sheets[name]) > _MAX_SHEET_ROWS:
                 raise InputError(
-                    f"{name} has more than the {_MOST_SHEET_ROWS:,} rows that a sheet holds. "
+                    f"{name} has more than the {_MAX_SHEET_ROWS:,} rows that an XLSX sheet can "
+                    "hold. "
                     "Write a .gpkg or a .parquet, or keep fewer pairs with --worst."
                 )
     book = Workbook(write_only=True)

@@ -245,7 +245,7 @@ def test_a_run_that_is_killed_half_way_changes_nothing(project, spilled):
     before = dump(project)
     spill = "d.execute('PRAGMA cache_size=1').execute('CREATE TABLE t AS SELECT zeroblob(9e6)');"
     patch = (
-        "from georain.io import geopackage\n"
+        "from georain.io.formats import geopackage\n"
         f"def die(d, _): {spill * spilled} os.kill(os.getpid(), signal.SIGKILL)\n"
         "geopackage.store_styles = die"
     )
@@ -384,7 +384,7 @@ def test_users_text_never_becomes_a_formula(tmp_path):
 
 
 def test_a_layer_too_long_for_a_sheet_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(write, "_MOST_SHEET_ROWS", 100)
+    monkeypatch.setattr(write, "_MAX_SHEET_ROWS", 100)
     with pytest.raises(InputError, match="--worst"):
         georain.run(EXAMPLE, tmp_path / "out.xlsx")
     assert not list(tmp_path.iterdir())

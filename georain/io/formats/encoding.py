@@ -1,4 +1,4 @@
-"""Decode a text file whose encoding nobody wrote down."""
+"""Decode a text file whose encoding may be unknown."""
 
 import codecs
 import re
@@ -14,7 +14,7 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
-_COMMON = frozenset("áàâãäçéèêíîïñóôõöúüßÁÃÇÉÍÑÓÚ°ºª\xa0–’")
+_COMMON_CHARACTERS = frozenset("áàâãäçéèêíîïñóôõöúüßÁÃÇÉÍÑÓÚ°ºª\xa0–’")
 _SAMPLE_BYTES = 200_000
 
 
@@ -31,30 +31,35 @@ def decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, str |
             ) from error
         sample = content[max(error.start - 1000, 0) :][:_SAMPLE_BYTES]
     text = content.decode("utf-8", errors="surrogateescape")
-    strays = re.compile("[\udc80-\udcff]")
-    if len(re.findall("[\xa0-\ud7ff]", text)) > len(strays.findall(text)):
+    invalid_bytes = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\xa0-\ud7ff]", text)) > len(invalid_bytes.findall(text)):
         # UTF-8 with a few bytes pasted in from elsewhere.
         page = bytes(range(256)).decode("cp1252", errors="replace")
-        return strays.sub(lambda stray: page[ord(stray[0]) - 0xDC00], text), "UTF-8 and cp1252"
+        return invalid_bytes.sub(
+            lambda stray: page[ord(stray[0]) - 0xDC00], text
+        ), "UTF-8 and cp1252"
     guess = guess_code_page(sample)
     return content.decode(guess, errors="replace"), guess
 
 
 def guess_code_page(sample: bytes) -> str:
-    """The Western code page that gives the commonest letters, or else charset-normalizer's guess.
+    """The Western code page that gives the most common letters, or charset-normalizer's guess.
 
-    A register has too few accents for statistics alone to tell the Western pages apart.
+    A register has too few accented letters for statistics alone to identify a Western code page.
     """
 
-    def plausible(encoding: str) -> float:
+    def score(encoding: str) -> float:
         text = sample.decode(encoding, errors="replace")
-        # A run of three is a word in another alphabet; a capital within a word is a wrong page.
-        odd = re.findall(r"[^\0-\x7f]{3,}|(?<=[a-z])[À-Ý]", text)
-        foreign = [character for character in text if character > "\x7f"]
-        return (sum(c in _COMMON for c in foreign) - len("".join(odd))) / max(len(foreign), 1)
+        # Three non-ASCII characters in a row suggest another alphabet. A capital letter inside a
+        # word suggests the wrong code page.
+        unlikely = re.findall(r"[^\0-\x7f]{3,}|(?<=[a-z])[À-Ý]", text)
+        non_ascii = [character for character in text if character > "\x7f"]
+        return (sum(c in _COMMON_CHARACTERS for c in non_ascii) - len("".join(unlikely))) / max(
+            len(non_ascii), 1
+        )
 
-    western = max(_WESTERN_PAGES, key=plausible)
-    if plausible(western) >= 0.5:
+    western = max(_WESTERN_PAGES, key=score)
+    if score(western) >= 0.5:
         return western
     from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
 
@@ -67,7 +72,7 @@ def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _BOMS:
         if content.startswith(mark):
             return encoding
-    # UTF-16 without its mark: in Latin text, every other byte is 0.
+    # UTF-16 without a byte order mark: in Latin text, every second byte is 0.
     start = content[:400]
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 4:

@@ -16,7 +16,7 @@ from georain.core.errors import InputError
 from georain.io import wkb
 from georain.io.layer import Layer, Source
 
-# Arrow cannot yet select rows of a view.
+# Arrow cannot yet select rows from a column of a view type.
 _PLAIN_TYPES = ((pa.string_view(), pa.string()), (pa.binary_view(), pa.binary()))
 _KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
 
@@ -54,7 +54,9 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
                     "Open it in QGIS, and export it as a GeoPackage."
                 ) from error
             source = read_layer(address, layer, "cp1252")
-            source.notes.remarks.append("The text was read as cp1252; --encoding changes that.")
+            source.notes.remarks.append(
+                "The text was read as cp1252. If names look wrong, give --encoding."
+            )
             return source
 
         geometry = None
@@ -63,11 +65,11 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
             geometry = getattr(geometry, "storage", geometry)
             table = table.remove_column(table.num_columns - 1)
             if any(code % 1000 > 7 or code >= 2000 for code in wkb.type_codes(geometry)):
-                # GDAL's row-by-row reader straightens curves and drops measures.
+                # GDAL's row-by-row reader converts curves to lines and drops M values.
                 geometry = pa.array(pyogrio.raw.read(address, layer=layer, columns=[])[2])
 
     feature_id, key = table.column(0).to_numpy(), meta["fid_column"]
-    # A key that the user named, such as link_id, is also one of their columns.
+    # A key that the user named, such as link_id, is kept as a column.
     if key.lower() in ("", "fid", "ogc_fid", "objectid") or table.column_names.count(key) > 1:
         table = table.remove_column(0)
     return Source(
@@ -80,7 +82,7 @@ def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any
     try:
         return read(address, **options)
     except GeometryError:
-        # pyogrio has no name for mixed 3D geometry, but reads it when told that it is just mixed.
+        # pyogrio rejects mixed 3D geometry, but reads it if the type is declared as unknown.
         return read(
             f"<OGRVRTDataSource><OGRVRTLayer name={quoteattr(layer)}>"
             f"<SrcDataSource>{escape(address)}</SrcDataSource>"
@@ -91,18 +93,19 @@ def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any
 @contextmanager
 def _reading(address: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(record=True) as complaints:
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             yield
     except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
-        said = " ".join([str(error), *(str(complaint.message) for complaint in complaints)])
-        if "database is locked" in said:
+        message = " ".join([str(error), *(str(warning.message) for warning in caught)])
+        if "database is locked" in message:
             raise InputError(
-                f"{address} is locked by another program. Save or end its edits, and run again."
+                f"{address} is locked by another program. Save or discard the edits there, and "
+                "run again."
             ) from error
         cause = str(error).split(";")[0].rstrip(".")
         raise InputError(
-            f"Cannot read {address}: {cause}. Check that it is whole, and opens in QGIS."
+            f"Cannot read {address}: {cause}. Check that the file is complete and opens in QGIS."
         ) from error
 
 
@@ -114,7 +117,7 @@ def stated_crs(definition: Any) -> CRS | None:
 
 
 def drop_constraints(table: pa.Table) -> pa.Table:
-    """Without the constraints and defaults of its own file, which would not hold in a result."""
+    """Remove the input file's column constraints and defaults, which do not apply to a result."""
     fields = [
         pa.field(
             field.name,

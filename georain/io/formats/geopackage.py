@@ -1,4 +1,7 @@
-"""Write result GeoPackages. GDAL only touches a draft: it deletes files that it cannot lock."""
+"""Write result GeoPackages.
+
+GDAL writes only to a draft file, because it deletes a file that it cannot lock.
+"""
 
 import json
 import sqlite3
@@ -25,33 +28,33 @@ from georain.io.styles.storage import store_styles
 #: Layers by name. A long one comes in several parts, one after the other.
 LayerParts = Iterable[tuple[str, Layer]]
 
-# Older QGIS warns of any later version.
+# Older versions of QGIS warn about any later GeoPackage version.
 _VERSION = "1.2"
 _DIGITS_IN_A_DOUBLE = 15
 _TYPE_IF_EMPTY = {HUBS: "Point", STATIONS: "Point", UNSERVED: "Point", COVERAGE: "Polygon"}
 
 
 def write_new(path: Path, parts: LayerParts) -> None:
-    """Write a GeoPackage of results, in place of any file at `path`."""
+    """Write a GeoPackage of results, replacing any file at `path`."""
     with scratch_beside(path) as scratch:
         draft = scratch / "draft.gpkg"
-        written = _build(draft, parts, _VERSION)
+        written = _write_draft(draft, parts, _VERSION)
         with geopackage_sql.connect(draft) as connection:
             connection.execute("BEGIN")
             store_styles(connection, written)
             connection.execute("COMMIT")
         if not _copy_into(draft, path):
-            # SQLite would replay a log that an earlier file left onto the new one.
+            # Otherwise SQLite would apply the old file's journal to the new file.
             for sidecar in geopackage_sql.sidecars(path.resolve()):
                 sidecar.unlink(missing_ok=True)
             publish(draft, path)
 
 
 def write_in_place(path: Path, parts: LayerParts) -> None:
-    """Add results to a GeoPackage, in place of georain's earlier ones, in one transaction."""
+    """Add results to a GeoPackage, replacing georain's earlier results, in one transaction."""
     with scratch_beside(path) as scratch:
         draft = scratch / "draft.gpkg"
-        written = _build(draft, parts, geopackage_sql.version(path))
+        written = _write_draft(draft, parts, geopackage_sql.version(path))
         with geopackage_sql.connect(path) as connection:
             # While the changes fit in memory, the file itself is untouched until the commit.
             connection.execute("PRAGMA cache_size = -500000")
@@ -86,9 +89,9 @@ def _copy_into(draft: Path, path: Path) -> bool:
     return True
 
 
-def _build(draft: Path, parts: LayerParts, version: str) -> list[str]:
+def _write_draft(draft: Path, parts: LayerParts, version: str) -> list[str]:
     written = []
-    with _unjournalled():
+    with _without_journal():
         for name, group in groupby(parts, key=itemgetter(0)):
             written.append(name)
             _write_layer(draft, name, (layer for _, layer in group), version)
@@ -102,8 +105,8 @@ def _build(draft: Path, parts: LayerParts, version: str) -> list[str]:
 
 
 @contextmanager
-def _unjournalled() -> Iterator[None]:
-    """A draft that fails is thrown away, so GDAL need not guard each of its commits."""
+def _without_journal() -> Iterator[None]:
+    """Turn off SQLite's journal and disk syncs, since a draft that fails is discarded anyway."""
     options = ("OGR_SQLITE_JOURNAL", "OGR_SQLITE_SYNCHRONOUS")
     before = {name: pyogrio.get_gdal_config_option(name) for name in options}
     pyogrio.set_gdal_config_options(dict.fromkeys(options, "OFF"))
@@ -121,7 +124,8 @@ def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) 
         try:
             for layer in chain([first], layers):
                 yield from _storable(layer).to_batches(50_000)
-        except BaseException as failure:  # GDAL would turn it, Ctrl-C too, into its own error.
+        except BaseException as failure:
+            # Raise it later. GDAL would replace any exception, even Ctrl-C, with its own error.
             failures.append(failure)
 
     geometry = {}

@@ -7,7 +7,7 @@ from georain.core.errors import InputError
 from georain.core.names import REJECTED, RUN
 from georain.io.formats.geopackage_sql import has_table, owned_layers, quoted
 
-# The tables that may describe a layer, those that refer to others first.
+# The tables that may describe a layer. A table comes before those that it refers to.
 _CATALOGUES = (
     "gpkg_metadata_reference",
     "gpkg_data_columns",
@@ -19,7 +19,7 @@ _CATALOGUES = (
 
 
 def check_names(database: sqlite3.Connection, path: Path) -> None:
-    """Refuse where a layer of the user's has the name of a result, or a plan would lose rows."""
+    """Refuse to replace a layer of the user's, or to erase the rejected rows of a plan."""
     ours = owned_layers(database)
     query = "SELECT identifier FROM main.gpkg_contents WHERE identifier <> table_name"
     titles = {title for (title,) in database.execute(query)}
@@ -63,26 +63,26 @@ def _copy(database: sqlite3.Connection, name: str) -> None:
     _copy_rows(database, name)
     if has_table(database, index := f"rtree_{name}_geom", "draft"):
         _create(database, index)
-        # The tree's own tables copy far faster than the tree could be built again.
+        # Copying the tables of the spatial index is much faster than building it again.
         for part in ("node", "parent", "rowid"):
             database.execute(f"DELETE FROM main.{quoted(f'{index}_{part}')}")
             _copy_rows(database, f"{index}_{part}")
 
-    counted = has_table(database, "gpkg_ogr_contents")
+    has_feature_counts = has_table(database, "gpkg_ogr_contents")
     for catalogue in reversed(_CATALOGUES):
         if not has_table(database, catalogue, "draft"):
             continue
-        if catalogue == "gpkg_ogr_contents" and not counted:
+        if catalogue == "gpkg_ogr_contents" and not has_feature_counts:
             continue
         if not has_table(database, catalogue):
             _create(database, catalogue)
         _copy_rows(database, catalogue, "table_name = ?", name)
-    _adopt_crs(database, name)
+    _match_srs_id(database, name)
 
     # Triggers come last: they call functions that only GDAL defines.
     query = "SELECT sql FROM draft.sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
     for (sql,) in database.execute(query, (name,)).fetchall():
-        if counted or "gpkg_ogr_contents" not in sql:
+        if has_feature_counts or "gpkg_ogr_contents" not in sql:
             database.execute(sql)
 
 
@@ -92,7 +92,8 @@ def _create(database: sqlite3.Connection, table: str) -> None:
 
 
 def _copy_rows(database: sqlite3.Connection, table: str, where: str = "1", *values: object) -> None:
-    # By name, since other programs order the columns of the standard tables differently.
+    # Copy by column name, since other programs order the columns of the standard tables
+    # differently.
     names = ", ".join(map(quoted, _columns(database, table, "draft")))
     database.execute(
         f"INSERT INTO main.{quoted(table)} ({names}) "
@@ -105,8 +106,8 @@ def _columns(database: sqlite3.Connection, table: str, schema: str) -> list[str]
     return [row[1] for row in database.execute(f"PRAGMA {schema}.table_info({quoted(table)})")]
 
 
-def _adopt_crs(database: sqlite3.Connection, name: str) -> None:
-    """Make the layer's srs_id mean in the user's file what it meant in the draft."""
+def _match_srs_id(database: sqlite3.Connection, name: str) -> None:
+    """Give the layer the srs_id that its CRS has in the user's file, adding the CRS if needed."""
     query = "SELECT srs_id FROM draft.gpkg_geometry_columns WHERE table_name = ?"
     if (row := database.execute(query, (name,)).fetchone()) is None:
         return

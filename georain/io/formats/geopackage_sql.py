@@ -1,4 +1,4 @@
-"""A GeoPackage as the SQLite database that it is."""
+"""Access a GeoPackage directly as an SQLite database."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def has_table(database: sqlite3.Connection, name: str, schema: str = "main") -> 
 
 
 def owned_layers(database: sqlite3.Connection) -> list[str]:
-    """The layers that georain wrote. One that the user has renamed has become theirs."""
+    """The layers that georain wrote. A layer that the user has renamed counts as the user's."""
     query = "SELECT table_name FROM main.gpkg_contents WHERE description = ?"
     return [name for (name,) in database.execute(query, (WRITTEN_BY,)) if name in RESULT_LAYERS]
 
@@ -47,7 +47,7 @@ def sidecars(path: Path) -> list[Path]:
 
 
 def recover(path: Path) -> None:
-    """Roll back what a killed writer left half done, which a read-only reader cannot do."""
+    """Roll back an interrupted write. A read-only connection cannot do this itself."""
     if sidecars(path)[0].exists():
         with suppress(sqlite3.Error), connect(path) as database:
             has_table(database, "gpkg_contents")

@@ -1,8 +1,8 @@
-"""From a grid of cells to a table: find the header under any title, and drop what is empty."""
+"""Turn a grid of cells into a table: find the header below any title, and drop empty parts."""
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from statistics import median_high
 
 import numpy as np
@@ -16,9 +16,9 @@ from georain.io.parsing.numbers import clean_text, present
 
 Row = Sequence[str]
 
-#: The header is looked for in this many rows.
+#: The header must be within this number of rows from the top.
 HEAD_ROWS = 200
-# A cell that starts as a number or as WKT does, or holds two decimal numbers.
+# A cell that starts like a number or like WKT, or holds two decimal numbers.
 _DATA_CELL = re.compile(
     r"^\s*([-+−]?[.,]?\d|(?i:(multi)?(point|linestring))\s*[zZ]?\s*\()|\d\.\d.*\d\.\d"
 )
@@ -29,28 +29,31 @@ _RULE_CELL = re.compile(r"\s*[-=_]*\s*")
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
-    """The row of words that is most like the data under it in width."""
+    """The index of the text row whose width best matches the data below it."""
     is_data = [any(map(_DATA_CELL.search, row)) for row in rows]
-    header = _widest(rows, is_data)
+    header = _widest_text_row(rows, is_data)
     if header is None or (any(is_data[:header]) and not any(is_data[header:])):
-        # A name may start with a digit, as 256QAM does. Others then stand over numbers.
-        named = next((i for i in range(len(rows) - 1) if _heads(rows[i], rows[i + 1])), None)
-        if named is not None and _count(rows[named]) >= min(0.6 * _count(rows[named + 1]), 3):
-            return named
+        # A header such as 256QAM looks like data, so look for known words above numbers instead.
+        for index, (row, below) in enumerate(pairwise(rows)):
+            if _names_numbers(row, below):
+                is_wide_enough = _filled_count(row) >= min(0.6 * _filled_count(below), 3)
+                return index if is_wide_enough else header
     return header
 
 
 def header_names(rows: Sequence[Row], header: int) -> tuple[list[str], int]:
-    """The columns' names, with any groups above and units below; and the first row of data."""
+    """The column names, with any groups above and units below, and the first row of data."""
     names = [" ".join(cell.split()).lstrip("#").strip() for cell in rows[header]]
     above = rows[header - 1] if header else []
     has_gaps = not all(names) or len(set(names)) < len(names)
-    if has_gaps and _count(above) > 1 and not any(map(_DATA_CELL.search, above)):
-        names = _stacked(above, names, keep_upper=False)
+    if has_gaps and _filled_count(above) > 1 and not any(map(_DATA_CELL.search, above)):
+        names = _join_header_rows(above, names, keep_upper=False)
     start = header + 1
-    while start < len(rows) and (_is_trim(rows[start]) or _continues(rows[start : start + 2])):
+    while start < len(rows) and (
+        _is_units_or_rule(rows[start]) or _continues_header(rows[start : start + 2])
+    ):
         lower = ["" if _RULE_CELL.fullmatch(cell) else cell for cell in rows[start]]
-        names = _stacked(names, lower, keep_upper=True)
+        names = _join_header_rows(names, lower, keep_upper=True)
         start += 1
     return names, start
 
@@ -88,35 +91,38 @@ def transpose(rows: Sequence[Row]) -> list[pa.Array]:
     return [pa.array(column, pa.string()) for column in zip_longest(*rows)]
 
 
-def _is_trim(row: Row) -> bool:
+def _is_units_or_rule(row: Row) -> bool:
     """A row of units, of dashes or of nothing."""
     return all(map(_UNIT_CELL.fullmatch, row)) or all(map(_RULE_CELL.fullmatch, row))
 
 
-def _widest(rows: Sequence[Row], is_data: Sequence[bool]) -> int | None:
-    filled = list(map(_count, rows))
+def _widest_text_row(rows: Sequence[Row], is_data: Sequence[bool]) -> int | None:
+    filled = list(map(_filled_count, rows))
     data_widths = [count for count, data in zip(filled, is_data, strict=True) if data]
-    least = 0.6 * median_high(data_widths or [max(filled, default=0)])
+    min_filled = 0.6 * median_high(data_widths or [max(filled, default=0)])
     width = median_high([len(row) for row, data in zip(rows, is_data, strict=True) if data] or [0])
 
     candidates: list[int] = []
     for index, row in enumerate(rows):
-        if is_data[index] and filled[index] >= least and candidates:
+        if is_data[index] and filled[index] >= min_filled and candidates:
             break
-        if is_data[index] or _is_trim(row):
+        if is_data[index] or _is_units_or_rule(row):
             continue
         # The upper of two header rows is mostly merged cells.
-        lower = filled[index + 1] if _continues(rows[index + 1 : index + 3]) else 0
-        if filled[index] >= max(least, 1) or (filled[index] > 1 and filled[index] + lower >= least):
+        lower = filled[index + 1] if _continues_header(rows[index + 1 : index + 3]) else 0
+        is_full = filled[index] >= max(min_filled, 1)
+        is_full_with_next = filled[index] > 1 and filled[index] + lower >= min_filled
+        if is_full or is_full_with_next:
             candidates.append(index)
     fitting = [index for index in candidates if len(rows[index]) == width]
     return max(fitting or candidates, key=lambda index: filled[index], default=None)
 
 
-def _stacked(upper: Row, lower: Row, *, keep_upper: bool) -> list[str]:
-    """Two rows as one header. "Site A" in a merged cell goes to both "Lat" and "Lon" under it.
+def _join_header_rows(upper: Row, lower: Row, *, keep_upper: bool) -> list[str]:
+    """Join two header rows. A merged cell such as "Site A" applies to all columns below it.
 
-    >>> _stacked(["Link", "Site A", "", "Site B", ""], ["", "X", "Y", "X", "Y"], keep_upper=True)
+    >>> upper, lower = ["Link", "Site A", "", "Site B", ""], ["", "X", "Y", "X", "Y"]
+    >>> _join_header_rows(upper, lower, keep_upper=True)
     ['Link', 'Site A X', 'Site A Y', 'Site B X', 'Site B Y']
     """
     names, group = [], ""
@@ -124,23 +130,29 @@ def _stacked(upper: Row, lower: Row, *, keep_upper: bool) -> list[str]:
     for own, name in zip_longest(map(str.strip, upper), lower, fillvalue=""):
         group = own or (group if name else "")
         needs_group = not name or lower.count(name) > 1 or is_fragment(name)
-        names.append(f"{group if needs_group else own if keep_upper else ''} {name}".strip())
+        if needs_group:
+            prefix = group
+        elif keep_upper:
+            prefix = own
+        else:
+            prefix = ""
+        names.append(f"{prefix} {name}".strip())
     return names
 
 
-def _heads(row: Row, data: Row, share: float = 0) -> bool:
-    """Whether more than `share` of the cells of `row` that stand over numbers are header words."""
+def _names_numbers(row: Row, data: Row, share: float = 0) -> bool:
+    """Whether more than `share` of the cells of `row` that are above numbers are header words."""
     over = [cell for cell, below in zip(row, data, strict=False) if _DATA_CELL.search(below)]
     cells = clean_text(pa.array(over, pa.string())).drop_null().to_pylist()
     return sum(map(is_known, cells)) > share * len(cells)
 
 
-def _continues(rows: Sequence[Row]) -> bool:
+def _continues_header(rows: Sequence[Row]) -> bool:
     """Whether the first of two rows is the header's last line, and the second is data."""
-    if len(rows) < 2 or _count(rows[0]) < 2 or any(map(_DATA_CELL.search, rows[0])):
+    if len(rows) < 2 or _filled_count(rows[0]) < 2 or any(map(_DATA_CELL.search, rows[0])):
         return False
-    return _heads(rows[0], rows[1], 0.5)
+    return _names_numbers(rows[0], rows[1], 0.5)
 
 
-def _count(row: Row) -> int:
+def _filled_count(row: Row) -> int:
     return sum(bool(cell.strip()) for cell in row)

@@ -21,11 +21,11 @@ _SUFFIXES = (".parquet", ".geoparquet")
 
 @dataclass(frozen=True)
 class Partition:
-    """Some rows of a dataset, which any process that sees its files can read."""
+    """Some rows of a dataset, which any process with access to its files can read."""
 
     path: Path
     schema: pa.Schema
-    #: Row groups, each with the first and the last-but-one of its rows to take.
+    #: Row groups, each with the start and the stop (exclusive) of the rows to take.
     pieces: list[tuple[Any, int, int]]
     first_row: int
 
@@ -59,11 +59,12 @@ def partitions(path: Path, size: int) -> list[Partition]:
         fragments = list(dataset.get_fragments())
         schemas = [fragment.physical_schema for fragment in fragments]
         if any(
-            _geometry(schema)[1].get("crs", "") != _geometry(schemas[0])[1].get("crs", "")
+            _geometry_metadata(schema)[1].get("crs", "")
+            != _geometry_metadata(schemas[0])[1].get("crs", "")
             for schema in schemas
         ):
             raise InputError(
-                f"The files in {path} have different CRSs. Give them all the same one."
+                f"The files in {path} have different CRSs. Convert them all to one CRS."
             )
         schema = pa.unify_schemas([dataset.schema, *schemas], promote_options="permissive")
 
@@ -100,20 +101,20 @@ def _geoparquet(layer: Layer) -> pa.Table:
 
 
 def _files(folder: Path) -> list[Path]:
-    """In natural order, where part.2 comes before part.10."""
+    """The Parquet files in natural order, where part.2 comes before part.10."""
     files = (f for f in folder.rglob("*") if f.suffix.lower() in _SUFFIXES and f.is_file())
     visible = (f for f in files if not any(p[0] in "._" for p in f.relative_to(folder).parts))
     return sorted(visible, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), str(file)))
 
 
-def _geometry(schema: pa.Schema) -> tuple[str, dict[str, Any]]:
-    """The name of the geometry column, and what GeoParquet says of it."""
+def _geometry_metadata(schema: pa.Schema) -> tuple[str, dict[str, Any]]:
+    """The name of the geometry column, and its GeoParquet metadata."""
     geo = json.loads((schema.metadata or {}).get(b"geo", b"{}"))
     return (geo["primary_column"], geo["columns"][geo["primary_column"]]) if geo else ("", {})
 
 
 def _layer(table: pa.Table) -> Layer:
-    name, column = _geometry(table.schema)
+    name, column = _geometry_metadata(table.schema)
     if not name:
         return Layer(drop_constraints(table))
     geometry = table[name].combine_chunks()

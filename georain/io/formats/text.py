@@ -1,4 +1,4 @@
-"""Tables in text files: CSV, TSV, or columns apart by spaces."""
+"""Tables in text files: CSV, TSV, or space-separated columns."""
 
 import csv
 import io
@@ -26,7 +26,7 @@ from georain.io.formats.header_rows import (
 )
 from georain.io.layer import Source
 
-# Two spaces come before one, so that names may hold a space.
+# Two spaces are tried before one, so that a name may contain a space.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
 _ROWS_AT_ONCE = 50_000
 _CHARACTERS_AT_ONCE = 4_000_000
@@ -40,7 +40,7 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
         raise InputError(
             f"{path} is not a text file: line {line} has a NUL byte. Save it again as CSV or XLSX."
         )
-    separator, head, header = _sniff(text, path)
+    separator, head, header = _detect_layout(text, path)
     names, start = header_names(head, header)
     try:
         columns, lines, cell_count = _read_plain(text, separator, start) or _read_body(
@@ -50,15 +50,14 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
         raise InputError(f"{path}, {error}. Close the quote that opens there.") from error
 
     if re.search(r"'[-+=@]", text):
-        # The apostrophe that keeps a spreadsheet from running a cell is no part of it.
+        # Remove the apostrophe that stops a spreadsheet from treating a cell as a formula.
         columns = [pc.replace_substring_regex(c, r"^'([-+=@])", r"\1") for c in columns]
     if not names[-1]:
-        # A separator at the end of the header is no column that a row could lack.
-        cell_count = cell_count + (cell_count > 0)
-    if (
-        separator.strip(" ")
-        and ((cell_count > 0) & (cell_count < len(names))).sum() > (cell_count > 0).sum() / 2
-    ):
+        # The header ends with a separator. Rows need not have that last, empty cell.
+        cell_count = np.where(cell_count > 0, cell_count + 1, 0)
+    has_cells = cell_count > 0
+    is_short = has_cells & (cell_count < len(names))
+    if separator.strip(" ") and is_short.sum() > has_cells.sum() / 2:
         # Some programs leave out the empty cells at the end of every row.
         cell_count = np.maximum(cell_count, len(names))
     source = to_source(names, columns, lines, path.stem, cell_count=cell_count)
@@ -70,15 +69,15 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
 
 
 def read_text_in_parts(path: Path, encoding: str | None) -> Iterator[Source]:
-    """A long file, a few megabytes at a time. Each part is read under the file's own header."""
+    """Read a long file a few megabytes at a time. Each part gets the header of the file."""
     with path.open("rb") as file:
         # Latin-1 passes any bytes through, for `read_text` to decode.
-        wide = marked_encoding(file.read(400)) if encoding is None else encoding
+        known_encoding = marked_encoding(file.read(400)) if encoding is None else encoding
         file.seek(0)
-        lines = io.TextIOWrapper(file, wide or "latin-1", errors="replace")
+        lines = io.TextIOWrapper(file, known_encoding or "latin-1", errors="replace")
         head, lines_before = "", 0
         while part := lines.read(_CHARACTERS_AT_ONCE) + lines.readline():
-            content = (head + part).encode("utf-8" if wide else "latin-1")
+            content = (head + part).encode("utf-8" if known_encoding else "latin-1")
             source = read_text(content, path, None)
             yield replace(source, source_row=source.source_row + lines_before)
             if not head and len(source.source_row):
@@ -87,8 +86,11 @@ def read_text_in_parts(path: Path, encoding: str | None) -> Iterator[Source]:
             lines_before += part.count("\n")
 
 
-def _sniff(text: str, path: Path) -> tuple[str, list[Row], int]:
-    """The separator under which most rows are as wide as the header; the first rows; the header."""
+def _detect_layout(text: str, path: Path) -> tuple[str, list[Row], int]:
+    """Return the separator, the first rows, and the index of the header among them.
+
+    The best separator is the one that makes most rows as wide as the header.
+    """
     sample, best, best_share = text[:1_000_000], None, 0.0
     for separator in _SEPARATORS:
         try:
@@ -100,19 +102,19 @@ def _sniff(text: str, path: Path) -> tuple[str, list[Row], int]:
             continue
         widths = [len(row) for row in head[header:] if any(row)]
         share = sum(abs(w - len(head[header])) <= 1 and w > 1 for w in widths) / len(widths)
-        # A separator earlier in the list gives way only to a clearly better one.
+        # A later separator replaces an earlier one only if it is clearly better.
         if share > best_share + 0.25 or best is None:
             best, best_share = (separator, head, header), share
     if best is None:
         raise InputError(
-            f"{path} has no header row: one that names two or more columns, above the data. "
-            "Add one, with names such as lat_a, frequency_ghz or time."
+            f"{path} has no header row. Above the data, add a row that names two or more columns, "
+            "such as lat_a, frequency_ghz or time."
         )
     return best
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, Row]]:
-    """Each row's first line, and its cells."""
+    """Yield the line number at which each row starts, and the row's cells."""
     lines: Iterator[str] = io.StringIO(text, newline="")
     if not separator.strip(" "):
         gap = re.compile(r'("[^"]*"(?!\S))|' + (r"\s+" if separator == " " else r"\s{2,}|\t"))
@@ -124,22 +126,22 @@ def _rows(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, Row
         if (
             strict
             and reader.line_num > line
-            and any(_swallows(cell, separator, row) for cell in row)
+            and any(_contains_rows(cell, separator, row) for cell in row)
         ):
-            raise csv.Error(f"line {line}: a quoted cell runs on over whole rows")
+            raise csv.Error(f"line {line}: a quoted cell continues over several rows")
         yield line, row
         line = reader.line_num + 1
 
 
-def _swallows(cell: str, separator: str, row: Row) -> bool:
+def _contains_rows(cell: str, separator: str, row: Row) -> bool:
     """Whether a cell's later lines look like rows, as after a quote that is never closed."""
     later = cell.splitlines()[1:]
-    least = max(len(row) - 1, 2)
-    return any(line.count(separator) >= least and re.search(r"\d", line) for line in later)
+    min_separators = max(len(row) - 1, 2)
+    return any(line.count(separator) >= min_separators and re.search(r"\d", line) for line in later)
 
 
 def _read_plain(text: str, separator: str, start: int) -> tuple[list[pa.Array], Ints, Ints] | None:
-    """As `_read_body`, and much faster, where every line is one row of the same width."""
+    """A much faster `_read_body`. Returns None unless every line is one row of the same width."""
     lines = text.split("\n", start + 1)
     if not separator.strip(" ") or '"' in text or len(lines) <= start + 1:
         return None
@@ -161,7 +163,7 @@ def _read_plain(text: str, separator: str, start: int) -> tuple[list[pa.Array], 
 
 
 def _read_body(text: str, separator: str, start: int) -> tuple[list[pa.Array], Ints, Ints]:
-    """The columns, each row's line and each row's number of cells."""
+    """The columns, each row's line number and each row's number of cells."""
     rows = islice(_rows(text, separator, strict=True), start, None)
     tables = []
     lines: list[int] = []

@@ -19,7 +19,7 @@ from georain.io.parsing.numbers import (
     present,
 )
 
-_SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
+_HEMISPHERES = {"lat": ("north", "south"), "lon": ("east", "west")}
 # A header may spell out how the digits are packed: DD.MMSS, DDMMSS or DDMM.mmm.
 _PACKING = re.compile(r"(?i)(?<![a-z])[dg]{1,3}(?P<point>[.,])?mm(?P<seconds>ss)?(?![a-z])")
 _PART = r"\d{1,2}(?:\.\d+)?"
@@ -44,8 +44,8 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
     given = present(text)
     if (matches(text, r"^-?\d{1,9}(\.\d+)?$") == given).all():
         return floats(text), np.zeros(len(text), dtype=bool)
-    # In 23D32M56S nothing tells seconds from south.
-    doubtful = matches(text, r"^[^A-Za-z]*[DG][^A-Za-z]*M[^A-Za-z]*\d ?S$")
+    # In 23D32M56S, the S could mean seconds or south.
+    ambiguous = matches(text, r"^[^A-Za-z]*[DG][^A-Za-z]*M[^A-Za-z]*\d ?S$")
     for pattern, plain in (
         (",", "."),
         (r"(\d) ?[mM] ?([\d.]+) ?s", r"\1'\2 "),
@@ -59,11 +59,11 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
     degrees, minutes, seconds = (floats(pc.if_else(matches(p, "."), p, None)) for p in parts)
 
     side = pc.binary_join_element_wise(before, after, "")
-    positive, negative = (_is_one_of(side, words) for words in _SIDES[axis])
+    positive, negative = (_is_one_of(side, words) for words in _HEMISPHERES[axis])
     minus, plus = matches(sign, "-"), matches(sign, r"\+")
     has_minutes, has_seconds = ~np.isnan(minutes), ~np.isnan(seconds)
     wrong = (
-        doubtful
+        ambiguous
         | (matches(side, ".") & ~positive & ~negative)
         | (positive & minus)
         | (negative & plus)
@@ -80,33 +80,35 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
 
 
 def angles_under(header: Header, column: pa.Array, axis: str) -> tuple[Floats, Bools]:
-    """As `parse_angles`, with what the header says of bare numbers: their form and their side."""
+    """Like `parse_angles`, but the header may give the format and hemisphere of plain numbers."""
     value, unreadable = parse_angles(column, axis)
     if packing := _PACKING.search(header.name):
         text = pc.replace_substring(clean_text(column), ",", ".")
         bare = matches(text, r"^[+-]?\d+(\.\d+)?$")
         number = floats(pc.if_else(bare, text, None))
-        value = np.where(bare, _unpacked(number, *map(bool, packing.groups())), value)
+        value = np.where(bare, _unpack_degrees(number, *map(bool, packing.groups())), value)
         unreadable = present(text) & np.isnan(value)
     elif header.has("rad"):
         value = np.degrees(value)
 
-    ahead, behind = _SIDES[axis]
-    if header.has(axis) and header.has(behind) and not header.has(ahead):
-        # "Longitude (W)" counts westwards, unless its cells have the minus sign already.
+    positive, negative = _HEMISPHERES[axis]
+    if header.has(axis) and header.has(negative) and not header.has(positive):
+        # Under "Longitude (W)", positive numbers are west, unless most cells are already negative.
         bare = ~matches(as_text(column), r"(?i)^\s*[a-z]|[a-z]\s*$")
-        signed = np.count_nonzero(bare & (value < 0)) > np.count_nonzero(bare & (value > 0))
-        # A cell that breaks with the others may be across the line, or a slip.
-        odd = bare & (value > 0 if signed else value < 0)
-        value = np.where(odd, np.nan, np.where(bare, -np.abs(value), value))
-        unreadable = unreadable | odd
+        mostly_negative = np.count_nonzero(bare & (value < 0)) > np.count_nonzero(
+            bare & (value > 0)
+        )
+        # A cell with the opposite sign may be in the other hemisphere, or may be a typing error.
+        other_sign = bare & (value > 0 if mostly_negative else value < 0)
+        value = np.where(other_sign, np.nan, np.where(bare, -np.abs(value), value))
+        unreadable = unreadable | other_sign
     return value, unreadable
 
 
 def names_a_side(column: pa.Array | pa.ChunkedArray, axis: str) -> bool:
     """Whether a column is mostly N and S, or for "lon" E and W."""
     text = pc.utf8_lower(clean_text(column))
-    return bool(_is_one_of(text, *_SIDES[axis]).sum() > present(text).sum() / 2)
+    return bool(_is_one_of(text, *_HEMISPHERES[axis]).sum() > present(text).sum() / 2)
 
 
 def _is_one_of(text: pa.Array, *sides: str) -> Bools:
@@ -114,12 +116,20 @@ def _is_one_of(text: pa.Array, *sides: str) -> Bools:
     return matches(text, f"^({words})$")
 
 
-def _unpacked(number: Floats, after_point: bool, has_seconds: bool) -> Floats:
-    """
-    >>> _unpacked(np.array([-23.3036, 23.75]), after_point=True, has_seconds=True)
+def _unpack_degrees(number: Floats, after_point: bool, has_seconds: bool) -> Floats:
+    """Convert DD.MMSS, DDMMSS or DDMM.mmm to decimal degrees.
+
+    >>> _unpack_degrees(np.array([-23.3036, 23.75]), after_point=True, has_seconds=True)
     array([-23.51,    nan])
     """
-    digits = np.abs(number) * (1e4 if after_point else 1 if has_seconds else 100)
+    # Scale the number so that its last four whole digits are MMSS, or hundredths of a minute.
+    if after_point:
+        scale = 10_000
+    elif has_seconds:
+        scale = 1
+    else:
+        scale = 100
+    digits = np.abs(number) * scale
     degrees, rest = np.divmod(digits.round(6), 1e4)
     minutes, seconds = np.divmod(rest, 100) if has_seconds else (rest / 100, 0 * rest)
     value = np.copysign(degrees + minutes / 60 + seconds / 3600, number)

@@ -19,9 +19,9 @@ for _table in (CONCEPTS, MEASUREMENT_CONCEPTS, SPELLINGS, {unit: unit for unit i
         for _word in _words.split():
             _MEANINGS[_word].add(_concept)
 _KNOWN = {*_MEANINGS, *_END_OF}
-_SHAPEFILE_LETTERS = 10
+_SHAPEFILE_NAME_LENGTH = 10
 
-# Spellings that splitting at punctuation or at capitals would break.
+# These spellings must not be split at punctuation or at capital letters.
 _WHOLE_WORDS = (
     (r"([GMk]Hz|dB[miWd]?|mW|kW)(?![a-z])", lambda match: f" {match[0].lower()} "),
     (r"(?i)(?<![a-z])(n\s*/\s*s|[el]\s*/\s*[wo]|h\s*/\s*v|v\s*/\s*h)(?![a-z])", " hem "),
@@ -40,7 +40,7 @@ class Header:
     index: int
     name: str
     words: tuple[str, ...]
-    #: "a", "b", "" for neither, or "?" where its words name both.
+    #: The link end: "a" or "b", "" if the words name neither, or "?" if they name both.
     end: str = ""
 
     @property
@@ -55,7 +55,7 @@ class Header:
         return next((u for u in map(unit_named, reversed(self.words)) if u in units), None)
 
     def fit(self, rule: Rule, units: Collection[str] = ()) -> int | None:
-        """0 where `rule` explains every word, 1 where some are unknown, None where it fails."""
+        """0 if `rule` matches every word, 1 if some words are unknown, None if it does not fit."""
         needs = rule.needs.split()
         if not all(map(self.has, needs)) or any(map(self.has, rule.forbids.split())):
             return None
@@ -73,48 +73,51 @@ class Header:
 
     def _weak_end(self, rule: Rule) -> str:
         ends = [WEAK_END_WORDS[word] for word in self.words if word in WEAK_END_WORDS]
-        # "de" is mostly just "of", so it names an end only for a rule that wants one.
+        # "de" usually means "of", so it names an end only if the rule asks for an end.
         return ends[-1] if ends and (rule.end or "end" in self.words) else ""
 
 
 def read_headers(names: Sequence[str]) -> list[Header]:
-    """Split each name into words, and settle what only the whole table can tell."""
+    """Split each name into words, and resolve the words that depend on the other columns."""
     headers = [Header(index, name, words_of(name)) for index, name in enumerate(names)]
     angles = [h for h in headers if h.has("lat") or h.has("lon")]
     located = angles + [h for h in headers if any(map(h.has, ("x", "y", "east", "north")))]
-    # Ends are 0 and 1, or 1 and 2. With all three, the digits name no end.
+    # Ends are numbered 0 and 1, or 1 and 2. If all three digits occur, they are not ends.
     numbered = located or [h for h in headers if h.has("site") or h.has("gain")]
     digits = {word for header in numbered for word in header.words} & {"0", "1", "2"}
-    # pandas numbers the second of two columns of one name: lat and lat.1.
+    # pandas adds a number to a repeated column name: lat and lat.1.
     repeated = any(h.name.endswith(".1") and h.name[:-2] in names for h in located)
     pair = "01" if "0" in digits or repeated else "12"
     end_of = {**_END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
-    twins = [h for h in located if names.count(h.name) == 2 and not _end(h.words, end_of)]
-    by_order = {h: "ab"[h.index > names.index(h.name)] for h in twins if len(twins) >= 4}
-    # In "lat_s", s is seconds beside a column of minutes, and south otherwise.
+    duplicates = [h for h in located if names.count(h.name) == 2 and not _end(h.words, end_of)]
+    # If both coordinate names occur twice, the first of each is end a and the second is end b.
+    by_order = {}
+    if len(duplicates) >= 4:
+        by_order = {h: "b" if h.index > names.index(h.name) else "a" for h in duplicates}
+    # In "lat_s", s means seconds if there is a column of minutes, and south otherwise.
     renamed = {} if any(header.has("min") for header in angles) else {"s": "south"}
     # Spanish "longitud" is a length, unless a latitude goes with it.
     ends = {h: by_order.get(h) or _end(h.words, end_of) for h in headers}
     latitudes = {ends[h] for h in angles if h.has("lat")}
 
-    settled = []
+    resolved = []
     for header in headers:
         words, end = header.words, ends[header]
         if header in angles:
             words = tuple(renamed.get(word, word) for word in words)
-        elif len(header.name) == _SHAPEFILE_LETTERS and words[-1:] == ("d",):
-            words = words[:-1]  # What is left of dB or dBm.
+        elif len(header.name) == _SHAPEFILE_NAME_LENGTH and words[-1:] == ("d",):
+            words = words[:-1]  # A Shapefile truncated "dB" or "dBm" to "d".
         if "longitud" in words and not {*words} & {"satelite", *WEAK_END_WORDS} - {"de"}:
             meaning = "lon" if end in latitudes and "km" not in words else "length"
             words = tuple(meaning if word == "longitud" else word for word in words)
-        settled.append(replace(header, words=words, end=end))
-    return settled
+        resolved.append(replace(header, words=words, end=end))
+    return resolved
 
 
 def best_fits(
     headers: Iterable[Header], rules: Sequence[Rule], units: Collection[str] = ()
 ) -> list[Header]:
-    """The headers that the best rule fits best. More than one is a tie, never to be guessed."""
+    """The best matches of the first rule that fits. Callers must not guess between several."""
     headers = list(headers)
     for place, rule in enumerate(rules):
         fits = [(header.fit(rule, units), header) for header in headers]
@@ -126,19 +129,20 @@ def best_fits(
 
 
 def is_known(text: str) -> bool:
-    """Whether text is made of the words of headers, and of nothing else."""
+    """Whether the text consists only of known header words."""
     words = words_of(text)
     return bool(words) and all(word in _KNOWN for word in words)
 
 
 def is_fragment(text: str) -> bool:
-    """Whether text names nothing by itself: it is only an end, a unit or a part of an angle."""
-    loose = {*_UNITS, "whole", "min", "sec", "hem"}
-    return all(word in _END_OF or _MEANINGS.get(word, set()) & loose for word in words_of(text))
+    """Whether the text is only an end, a unit or a part of an angle, and so names no field."""
+    fragments = {*_UNITS, "whole", "min", "sec", "hem"}
+    return all(word in _END_OF or _MEANINGS.get(word, set()) & fragments for word in words_of(text))
 
 
 def words_of(name: str) -> tuple[str, ...]:
-    """
+    """Split a header into lower-case words without accents.
+
     >>> words_of("Frequência (GHz)"), words_of("txLatDeg"), words_of("FADEMARGIN")
     (('frequencia', 'ghz'), ('tx', 'lat', 'deg'), ('fade', 'margin'))
     """
@@ -158,7 +162,7 @@ def _end(words: Iterable[str], end_of: dict[str, str]) -> str:
 
 @cache
 def _split(token: str) -> tuple[str, ...]:
-    """Known words that were run together, or one that a Shapefile cut short; else `token`."""
+    """Split joined words, or complete a word that a Shapefile truncated. Keep any other token."""
     if token in _KNOWN or len(token) > 40:
         return (token,)
     if len(token) >= 5 and (whole := sorted(word for word in _KNOWN if word.startswith(token))):

@@ -1,4 +1,4 @@
-"""Numbers as people type them: either decimal mark, grouped thousands, a unit after them."""
+"""Parse numbers with a decimal point or comma, thousands separators, and a unit after them."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -27,12 +27,12 @@ class Numbers(NamedTuple):
     #: The unit after each number, in lower case; None where no cell has one.
     unit: Texts | None
     unreadable: Bools
-    #: Unreadable because, as in "1,234", nothing tells a decimal mark from grouped thousands.
+    #: Unreadable because the mark could be a decimal mark or a thousands separator: "1,234".
     ambiguous: Bools
 
 
 def clean_text(column: pa.Array | pa.ChunkedArray) -> pa.Array:
-    """Cells as trimmed text in plain characters, with null for the usual ways to say "none"."""
+    """Cells as trimmed text in plain characters, with null for "n/a", "-" and the like."""
     text = as_text(column)
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         for pattern, plain in (("[º˚]", "°"), ("[″“”]", '"'), ("[′‘’´]", "'"), ("[−–—‐‑]", "-")):
@@ -71,16 +71,18 @@ def is_numeric(column: pa.Array | pa.ChunkedArray) -> bool:
 
 
 def parse_numbers(column: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> Numbers:
-    """Read a column. "1,234" follows the column's other cells, and failing those `decimal`.
+    """Parse a column of numbers.
+
+    The other cells of the column decide how "1,234" is read. If they cannot, `decimal` decides.
 
     >>> parse_numbers(pa.array(["22,4 GHz", "1.234,5", "23,000", "n/a", "TBD"])).value
     array([  22.4, 1234.5,   23. ,    nan,    nan])
     """
-    nowhere = np.zeros(len(column), dtype=bool)
+    all_false = np.zeros(len(column), dtype=bool)
     if is_numeric(column):
         # A 32-bit 99.99 is meant as 99.99, not 99.98999786.
         value = floats(as_text(column) if pa.types.is_float32(column.type) else column)
-        return Numbers(np.where(np.isinf(value), np.nan, value), None, np.isinf(value), nowhere)
+        return Numbers(np.where(np.isinf(value), np.nan, value), None, np.isinf(value), all_false)
 
     text = clean_text(column)
     given = present(text)
@@ -91,7 +93,7 @@ def parse_numbers(column: pa.Array | pa.ChunkedArray, decimal: str | None = None
     sign, digits, exponent, unit = pc.extract_regex(text, _NUMBER).flatten()
     dot, comma = matches(digits, _WITH_DOT), matches(digits, _WITH_COMMA)
     ambiguous = dot & comma & matches(digits, "[.,]")
-    marks = _marks(dot, comma) or {decimal}
+    marks = _certain_marks(dot, comma) or {decimal}
     if marks == {None}:
         comma = comma & ~ambiguous
         dot = dot & ~(ambiguous & matches(digits, ","))
@@ -119,12 +121,12 @@ def decimal_mark(columns: Iterable[pa.ChunkedArray]) -> str | None:
     for column in filter(is_text, columns):
         cells = clean_text(column.slice(0, 1000))
         digits = pc.extract_regex(cells, _NUMBER).flatten()[1]
-        marks |= _marks(matches(digits, _WITH_DOT), matches(digits, _WITH_COMMA))
+        marks |= _certain_marks(matches(digits, _WITH_DOT), matches(digits, _WITH_COMMA))
     return marks.pop() if len(marks) == 1 else None
 
 
 def typed(column: pa.ChunkedArray, decimal: str | None) -> pa.Array | pa.ChunkedArray:
-    """A text column as numbers, where every cell is one and nothing would be lost."""
+    """A text column as numbers, if every cell is a number and nothing would be lost."""
     text = pc.utf8_trim_whitespace(as_text(column))
     given = present(text)
     # Codes such as 007, telephone numbers and long serial numbers stay text.
@@ -137,5 +139,5 @@ def typed(column: pa.ChunkedArray, decimal: str | None) -> pa.Array | pa.Chunked
     return column if numbers.unreadable.any() else pa.array(numbers.value, from_pandas=True)
 
 
-def _marks(dot: Bools, comma: Bools) -> set[str | None]:
+def _certain_marks(dot: Bools, comma: Bools) -> set[str | None]:
     return {mark for mark, only in ((".", dot & ~comma), (",", comma & ~dot)) if only.any()}

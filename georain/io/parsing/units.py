@@ -1,4 +1,4 @@
-"""The units in which a field may be given, and how each converts to the field's own."""
+"""The units in which a field may be given, and their conversions to the field's unit."""
 
 from collections.abc import Callable
 
@@ -9,42 +9,42 @@ from georain.core.arrays import Floats
 Conversion = Callable[[Floats], Floats]
 
 
-def _same(value: Floats) -> Floats:
+def _unchanged(value: Floats) -> Floats:
     return value
 
 
-def _milliwatts(factor: float) -> Conversion:
+def _power_to_dbm(factor: float) -> Conversion:
     return lambda value: 10 * np.log10(np.where(value <= 0, 1e-99, value) * factor)
 
 
-#: By the field's unit, then by the unit given, in lower case.
+#: Indexed by the field's unit, and then by the input's unit in lower case.
 CONVERSIONS: dict[str, dict[str, Conversion]] = {
     "GHz": {
-        "ghz": _same,
+        "ghz": _unchanged,
         "mhz": lambda value: value / 1e3,
         "khz": lambda value: value / 1e6,
         "hz": lambda value: value / 1e9,
     },
-    "dB": {"db": _same},
+    "dB": {"db": _unchanged},
     "dBm": {
-        "dbm": _same,
+        "dbm": _unchanged,
         "dbw": lambda value: value + 30,
-        "mw": _milliwatts(1),
-        "w": _milliwatts(1e3),
-        "kw": _milliwatts(1e6),
+        "mw": _power_to_dbm(1),
+        "w": _power_to_dbm(1e3),
+        "kw": _power_to_dbm(1e6),
     },
-    "dBi": {"dbi": _same, "db": _same, "dbd": lambda value: value + 2.15},
-    "%": {"percent": _same},
-    "°": {"deg": _same, "rad": np.degrees},
-    "m": {"m": _same, "km": lambda value: value * 1000, "ft": lambda value: value * 0.3048},
+    "dBi": {"dbi": _unchanged, "db": _unchanged, "dbd": lambda value: value + 2.15},
+    "%": {"percent": _unchanged},
+    "°": {"deg": _unchanged, "rad": np.degrees},
+    "m": {"m": _unchanged, "km": lambda value: value * 1000, "ft": lambda value: value * 0.3048},
     "km": {
-        "km": _same,
+        "km": _unchanged,
         "m": lambda value: value / 1000,
         "mi": lambda value: value * 1.609344,
         "ft": lambda value: value * 0.0003048,
     },
-    "mm/h": {"mmh": _same, "inh": lambda value: value * 25.4},
-    "K": {"k": _same},
+    "mm/h": {"mmh": _unchanged, "inh": lambda value: value * 25.4},
+    "K": {"k": _unchanged},
 }
 
 #: Other spellings of those units.

@@ -1,4 +1,4 @@
-"""QGIS style files, built as XML so that no name can break out of its place."""
+"""QGIS style files, built as XML so that special characters in names are always escaped."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -15,9 +15,9 @@ class Symbol(NamedTuple):
     shape: str = "circle"
     opacity: float = 1.0
     offset_mm: float = 0.0
-    #: Higher levels are drawn over lower ones, whichever feature they belong to.
+    #: Higher levels are drawn over lower ones, across all features.
     level: int = 0
-    #: An expression for the line to draw, in place of the feature's own.
+    #: An expression for the line to draw, instead of the feature's geometry.
     geometry: str = ""
 
 

@@ -1,4 +1,4 @@
-"""Keep georain's styles in the table where QGIS looks for them, beside the user's own."""
+"""Store georain's styles in the table where QGIS looks for them, next to the user's styles."""
 
 import sqlite3
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ CREATE TABLE main.layer_styles (
 
 
 def store_styles(database: sqlite3.Connection, layers: Iterable[str]) -> None:
-    """Replace georain's styles. A style that the user saved stays, and stays the default."""
+    """Replace georain's styles. The user's styles are kept, and so is the user's default."""
     if not has_table(database, "layer_styles"):
         database.execute(_TABLE)
         database.execute(
@@ -39,7 +39,7 @@ def store_styles(database: sqlite3.Connection, layers: Iterable[str]) -> None:
     for layer in layers:
         columns = dict(r[1:3] for r in database.execute(f"PRAGMA main.table_info({quoted(layer)})"))
         query = "SELECT styleName, useAsDefault FROM main.layer_styles WHERE f_table_name = ?"
-        theirs = dict(database.execute(query, (layer,)).fetchall())
+        user_styles = dict(database.execute(query, (layer,)).fetchall())
         styles = styles_for(layer, list(columns), columns.get("geom", ""))
         for index, (name, qml) in enumerate(styles.items()):
             row = {
@@ -50,12 +50,12 @@ def store_styles(database: sqlite3.Connection, layers: Iterable[str]) -> None:
                 "styleName": name,
                 "styleQML": qml,
                 "styleSLD": "",
-                "useAsDefault": index == 0 and not any(theirs.values()),
+                "useAsDefault": index == 0 and not any(user_styles.values()),
                 "description": name,
                 "owner": _OWNER,
             }
             row = {column: value for column, value in row.items() if column in present}
-            if name not in theirs:
+            if name not in user_styles:
                 database.execute(
                     f"INSERT INTO main.layer_styles ({', '.join(row)}) "
                     f"VALUES ({', '.join('?' * len(row))})",
