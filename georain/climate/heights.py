@@ -24,13 +24,15 @@ def ground_height_m(lon_deg: Floats, lat_deg: Floats) -> Floats:
 def rain_height_km(
     source: float | Path | None, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
 ) -> Floats:
-    """The rain height from one figure, from a user's raster, or else from P.839-4."""
+    """The rain height from a fixed value, from a user's raster, or by default from P.839-4."""
     if source is None:
         return itu_rain_height_km(lon_deg, lat_deg)
     if not isinstance(source, Path):
         return np.full(len(lon_deg), source)
     if (bands := band_count(source)) != 1:
-        raise InputError(f"{source} has {bands} bands. Give --rain-height one band, in km.")
+        raise InputError(
+            f"{source} has {bands} bands. Give --rain-height a raster with one band, in km."
+        )
     return sample_user_raster(
         source,
         lon_deg,

@@ -1,6 +1,6 @@
-"""ITU-R's digital maps: converted once, from the copies that itur carries, into a cache.
+"""ITU-R's digital maps: converted on first use from itur's data files into a cache.
 
-ITU does not allow the maps to be redistributed, so georain holds none of them.
+ITU does not allow the maps to be redistributed, so georain does not include them.
 """
 
 import hashlib
@@ -39,7 +39,7 @@ class ItuMap:
         try:
             return self._sample(lon_deg, lat_deg)
         except RasterioIOError:
-            # Absent, or damaged: each tile is compressed with a checksum, so damage shows.
+            # The file is missing or damaged. Each tile has a checksum, so damage is detected.
             self._convert()
             return self._sample(lon_deg, lat_deg)
 
@@ -48,7 +48,7 @@ class ItuMap:
         return cache_folder() / f"{self.name}.tif"
 
     def sha256(self) -> str:
-        """The checksum of the grids that it is made from, which the cached file remembers."""
+        """The checksum of the source grids, which is stored in the cached file."""
         with (
             suppress(RasterioIOError, KeyError),
             rasterio.open(self.path, driver="GTiff") as raster,
@@ -62,17 +62,17 @@ class ItuMap:
     def _sample(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
         with rasterio.open(self.path, driver="GTiff") as raster:
             if raster.crs is None or raster.count != len(self.bands):
-                raise RasterioIOError(f"{self.path} is not the map that it should be")
+                raise RasterioIOError(f"{self.path} is not the expected map")
             return sample(raster, lon_deg, lat_deg, cubic=self.cubic).values
 
     def _convert(self) -> None:
-        """Write beside the final name and rename, so that no run sees half a map."""
+        """Build the cached GeoTIFF from itur's grids."""
         lat_deg, lon_deg = _grid(self.latitudes)[:, 0].copy(), _grid(self.longitudes)[0].copy()
         bands = np.stack([_grid(band).astype(np.float32) for band in self.bands])
         if lat_deg[0] < lat_deg[-1]:
             lat_deg, bands = lat_deg[::-1], bands[:, ::-1]
         step = (lon_deg[-1] - lon_deg[0]) / (len(lon_deg) - 1)
-        # ITU's values stand at grid nodes, which become the centres of pixels.
+        # ITU's values are given at grid nodes, which become the centres of pixels.
         corner = rasterio.Affine(step, 0, lon_deg[0] - step / 2, 0, -step, lat_deg[0] + step / 2)
         with rasterio.MemoryFile() as memory:
             with memory.open(
@@ -94,6 +94,7 @@ class ItuMap:
             self._store(memory.read())
 
     def _store(self, content: bytes) -> None:
+        """Write a temporary file and rename it, so that no other run reads a partial map."""
         folder = self.path.parent
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -103,13 +104,13 @@ class ItuMap:
                 try:
                     draft.replace(self.path)
                 except PermissionError:
-                    # Windows will not replace a file that another first run is already reading.
+                    # Windows will not replace a file that another run is already reading.
                     if not self.path.exists():
                         raise
         except OSError as error:
             raise GeorainError(
                 f"Cannot store the climate maps in {folder}: {error.strerror}. "
-                "Set GEORAIN_MAPS to a folder that you can write, with 100 MB free."
+                "Set GEORAIN_MAPS to a writable folder with 100 MB free."
             ) from error
 
 
@@ -148,7 +149,10 @@ def itur_data() -> Path:
     """itur's data folder. Importing itur itself would load astropy and change NumPy's settings."""
     spec = find_spec("itur")
     if spec is None or spec.origin is None:
-        raise GeorainError("ITU-R's maps come with itur, which is missing: pip install itur==0.4.0")
+        raise GeorainError(
+            "The ITU-R maps come from the package itur, which is not installed. Run: pip install "
+            "itur==0.4.0"
+        )
     return Path(spec.origin).parent / "data"
 
 

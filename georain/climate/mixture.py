@@ -1,10 +1,10 @@
-"""Quantiles of mixtures of unit normals whose means are close together, as P.837-7's months are.
+"""Quantiles of a mixture of unit normal distributions with similar means (P.837-7's months).
 
-Taylor's series in each mean δ turns the mixture's tail into one normal tail and one polynomial:
+A Taylor series in each mean δ turns the mixture's tail into one normal tail and one polynomial:
 
     Σ w Q(x - δ) = Q(x) + φ(x) P(x),    P(x) = Σ_k≥1 (Σ w δ^k / k!) He_(k-1)(x)
 
-So a quantile costs one error function in place of twelve for each step, and takes one step.
+Each iteration then needs one error function instead of twelve, and one iteration is usually enough.
 """
 
 from math import factorial
@@ -16,7 +16,7 @@ from scipy.special import ndtr, ndtri
 
 from georain.core.arrays import Floats
 
-# Enough for 1e-9 where the seasons differ most on Earth, out to a tail of 1e-8.
+# Gives an accuracy of 1e-9 where the seasons differ most, for tail probabilities down to 1e-8.
 _TERMS = 22
 #: From the moments Σ w δ^k to the coefficients of P, lowest first.
 _TO_POLYNOMIAL = csr_array(
@@ -33,7 +33,7 @@ SUMMARY_SIZE = _CUMULANTS + _TERMS
 
 
 def summarise(weight: Floats, delta: Floats) -> Floats:
-    """All that `quantile` needs of each mixture. Components are in rows, and weights sum to 1."""
+    """Summarise each mixture for `quantile`. Components are in rows, and weights sum to 1."""
     summary, moments, term = (
         np.empty((SUMMARY_SIZE, weight.shape[1])),
         np.empty((_TERMS, weight.shape[1])),
@@ -53,35 +53,39 @@ def summarise(weight: Floats, delta: Floats) -> Floats:
 
 
 def quantile(summary: Floats, tail: Floats) -> Floats:
-    """The x that each mixture, a column of `summary`, exceeds with the chances in its column."""
+    """The x that is exceeded with probability `tail`. Both arrays have one column per mixture."""
     (mean, spread, skew, kurtosis), polynomial = summary[:_CUMULANTS], summary[_CUMULANTS:]
     target = -ndtri(tail)
-    # Cornish and Fisher's expansion starts within 0.01 nearly everywhere.
+    # The Cornish-Fisher expansion gives a first estimate that is within 0.01 nearly everywhere.
     square = target**2
     odd = 1 + kurtosis / 24 * (square - 3) - skew**2 / 36 * (2 * square - 5)
     x = mean + spread * (target * odd + skew / 6 * (square - 1))
 
     step = _halley_step(polynomial, x, target)
     x -= step
-    again = np.nonzero(np.abs(step) > 0.004)
-    for _ in range(2 if again[0].size else 0):
-        x[again] -= _halley_step(polynomial[:, again[1]], x[again], target[again])
+    unconverged = np.nonzero(np.abs(step) > 0.004)
+    for _ in range(2 if unconverged[0].size else 0):
+        x[unconverged] -= _halley_step(
+            polynomial[:, unconverged[1]], x[unconverged], target[unconverged]
+        )
     return x
 
 
 def _halley_step(polynomial: Floats, x: Floats, target: Floats) -> Floats:
-    """On the probit of the tail, which is nearly linear in x."""
-    value, slope, half_bend = np.zeros((3, *x.shape))
+    """One step of Halley's method on the probit of the tail, which is nearly linear in x."""
+    value, slope, half_second_derivative = np.zeros((3, *x.shape))
     for coefficient in polynomial[::-1]:
-        half_bend *= x
-        half_bend += slope
+        half_second_derivative *= x
+        half_second_derivative += slope
         slope *= x
         slope += value
         value *= x
         value += coefficient
     probit = -ndtri(ndtr(-x) + np.exp(-0.5 * x**2) / np.sqrt(2 * np.pi) * value)
     density = 1 + x * value - slope
-    rise = density * np.exp(0.5 * (probit**2 - x**2))
-    curvature = (value + x * slope - 2 * half_bend) / density - x + probit * rise
-    newton = (probit - target) / rise
+    probit_slope = density * np.exp(0.5 * (probit**2 - x**2))
+    curvature = (
+        (value + x * slope - 2 * half_second_derivative) / density - x + probit * probit_slope
+    )
+    newton = (probit - target) / probit_slope
     return newton / (1 - 0.5 * newton * curvature)

@@ -9,17 +9,18 @@ from georain.climate.rain_curves import RainCurves
 from georain.core.arrays import Floats, blocks
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])[:, None]
-# Few enough to stay in the processor's cache.
+# A block of this size fits in the processor's cache.
 _VALUES_AT_ONCE = 16_384
 _SIGMA = 1.26
 
 
 @dataclass(frozen=True)
 class MonthlyCurves(RainCurves):
-    """P.837-7: while it rains in month i, ln R is normal, with a deviation of 1.26.
+    """P.837-7: while it rains in month i, ln R is normal, with a standard deviation of 1.26.
 
     p(R) = Σ N_i P_i Q((ln R + 0.7938 - ln r_i) / 1.26) / 365.25. R(p) is its root, and 0 where
-    p exceeds p(0). It serves at 0.01 % too, in place of ITU's ready grid, so the curve is smooth.
+    p exceeds p(0). The formula is also used at 0.01 %, instead of ITU's precomputed R0.01 map, so
+    that the curve is smooth.
     """
 
     #: p(0): the percentage of the year for which it rains.
@@ -39,7 +40,7 @@ class MonthlyCurves(RainCurves):
             wet_percent, centre = _months(rainfall_mm[rows].T.copy(), kelvin[rows].T.copy())
             total = curves.wet_percent[rows] = wet_percent.sum(axis=0)
             middle = curves.centre[rows] = (centre.min(axis=0) + centre.max(axis=0)) / 2
-            # Where it never rains the weights are all 0, which leaves one normal, never used.
+            # Where it never rains, all weights are 0 and the mixture is never used.
             weight = wet_percent / np.where(total > 0, total, 1)
             curves.months[rows] = mixture.summarise(weight, centre - middle).T
         return curves
@@ -63,10 +64,10 @@ def _months(rainfall_mm: Floats, kelvin: Floats) -> tuple[Floats, Floats]:
     """For each month, a row: N_i P_i / 365.25, and (ln r_i - 0.7938) / 1.26."""
     ln_rate = np.log(0.5874) + 0.0883 * np.maximum(kelvin - 273.15, 0)
     wet_share = rainfall_mm * np.exp(-ln_rate) / (24 * _DAYS)
-    # It rains for at most 70 % of a month; more rainfall than that falls harder.
-    if (soaked := wet_share > 0.7).any():
-        ln_rate[soaked] += np.log(wet_share[soaked] / 0.7)
-        wet_share[soaked] = 0.7
+    # It rains for at most 70 % of a month. Above that limit, the rain rate rises instead.
+    if (over_limit := wet_share > 0.7).any():
+        ln_rate[over_limit] += np.log(wet_share[over_limit] / 0.7)
+        wet_share[over_limit] = 0.7
     return wet_share * (100 * _DAYS / 365.25), (ln_rate - 0.7938) / _SIGMA
 
 

@@ -1,4 +1,4 @@
-"""Rain curves: for each of many places, the one-minute rate exceeded for any share of the year."""
+"""Rain curves: the one-minute rain rate exceeded for any percentage of the year, at many sites."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
@@ -14,9 +14,9 @@ _Curves = TypeVar("_Curves", bound="RainCurves")
 
 @dataclass(frozen=True)
 class RainCurves(ABC):
-    """Every array of a subclass has one row for each place.
+    """The base class of rain curves. Every array of a subclass has one row for each site.
 
-    `percent` has one column for each percentage, and either one row or one for each place.
+    `percent` has one column for each percentage, and either one row or one for each site.
     """
 
     @abstractmethod
@@ -48,13 +48,13 @@ class TabulatedCurves(RainCurves):
     """
 
     percent: tuple[float, ...]
-    #: Each place's own points come first, in rising percent, and are followed by NaN.
+    #: Each site's points come first, in ascending percentage, and are followed by NaN.
     ln_percent: Floats
     table_mmh: Floats
 
     @classmethod
     def of(cls, percent: Floats, table_mmh: Floats) -> "TabulatedCurves":
-        """`percent` rises. A place may lack some rates (NaN), as long as it has two."""
+        """`percent` must ascend. A site may lack some rates (NaN), but needs at least two."""
         order = np.argsort(np.isnan(table_mmh), axis=1, kind="stable")
         rates = np.take_along_axis(table_mmh, order, axis=1)
         return cls(tuple(percent), np.where(np.isnan(rates), np.nan, np.log(percent)[order]), rates)
@@ -86,7 +86,8 @@ class ScaledCurves(RainCurves):
 
     shape: RainCurves
     factor: Floats
-    #: Where the factor is so far from 1 that the shape may not hold, or the rate may be a slip.
+    #: Where the factor is so far from 1 that the shape may not apply, or the given rate may be
+    #: wrong.
     doubtful: Bools
 
     def rate_mmh(self, percent: Floats) -> Floats:
@@ -98,7 +99,7 @@ class ScaledCurves(RainCurves):
 
 @dataclass(frozen=True)
 class EitherCurves(RainCurves):
-    """`chosen` at the places marked in `choice`, and `otherwise` at the rest."""
+    """`chosen` at the sites marked in `choice`, and `otherwise` at the rest."""
 
     choice: Bools
     chosen: RainCurves

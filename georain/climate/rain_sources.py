@@ -23,10 +23,11 @@ class RainSource:
     name: str
     #: Which of Souza's sets of constants suits it: "map" or "gauge".
     kind: str
-    #: The curves at longitudes and latitudes. A place that has none is rejected.
+    #: The curves at longitudes and latitudes. A site without a curve is rejected.
     curves: Callable[[Floats, Floats, Rejections], RainCurves]
     sha256: Callable[[], str]
-    #: The size of the smallest patch of rain that it can hold; unlimited where it is smooth.
+    #: The size of the smallest rain feature that it can resolve. It is infinite for a smooth
+    #: source.
     grain_km: float = np.inf
 
 
@@ -53,11 +54,11 @@ def zone_source(letter: str) -> RainSource:
         raise InputError(f"There is no rain zone {letter!r}. The zones are {', '.join(ZONE_MMH)}.")
     table = np.array([ZONE_PERCENT, ZONE_MMH[zone]], dtype="<f8")
     checksum = hashlib.sha256(table.tobytes()).hexdigest()
-    return _everywhere(f"zone:{zone}", table[0], table[1], lambda: checksum)
+    return _uniform_source(f"zone:{zone}", table[0], table[1], lambda: checksum)
 
 
 def gauge_source(path: Path, percent: Floats, rain_mmh: Floats) -> RainSource:
-    return _everywhere(str(path), percent, rain_mmh, lambda: itu_maps.sha256(path))
+    return _uniform_source(str(path), percent, rain_mmh, lambda: itu_maps.sha256(path))
 
 
 def raster_source(path: Path) -> RainSource:
@@ -75,9 +76,9 @@ def raster_source(path: Path) -> RainSource:
 def curves_through(
     percent: Floats, table_mmh: Floats, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
 ) -> RainCurves:
-    """Curves through each place's given rates, where NaN is a rate not given.
+    """Curves through the given rain rates of each site. NaN marks a rate that is not given.
 
-    One rate alone scales the local P.837-7 curve to pass through it.
+    If a site has only one rate, the local P.837-7 curve is scaled to pass through it.
     """
     order = np.argsort(percent)
     percent, table_mmh = percent[order], table_mmh[:, order]
@@ -86,7 +87,7 @@ def curves_through(
 
     given = ~np.isnan(table_mmh)
     given_mmh = np.fmax.reduce(table_mmh, axis=1)
-    # Rates that are all 0 say no more than the first of them.
+    # If all rates are 0, only the first one carries information.
     single = (given.sum(axis=1) == 1) | (given_mmh == 0)
     if len(percent) > 1 and not single.any():
         return TabulatedCurves.of(percent, table_mmh)
@@ -99,17 +100,17 @@ def curves_through(
         single & (given_mmh > 0) & ~wet,
         "P.837-7 has no rain curve here to scale to one rain rate; give a second percentage",
     )
-    # No rain for 1 % of the year still leaves room for storms.
-    silent = single & (given_mmh == 0) & (at_percent > REFERENCE_PERCENT)
-    rejections.add(silent & wet, "a rain rate of 0 gives no curve; add the rate at 0.01 %")
-    factor = np.where(silent, 1, given_mmh / np.where(wet, mapped_mmh, 1))
+    # A rate of 0 at 1 %, for example, says nothing about the rate at 0.01 %.
+    uninformative = single & (given_mmh == 0) & (at_percent > REFERENCE_PERCENT)
+    rejections.add(uninformative & wet, "a rain rate of 0 gives no curve; add the rate at 0.01 %")
+    factor = np.where(uninformative, 1, given_mmh / np.where(wet, mapped_mmh, 1))
     scaled = ScaledCurves(shape, factor, wet & ((factor > 3) | (factor < 1 / 3)))
     if len(percent) == 1:
         return scaled
     return EitherCurves(single, scaled, TabulatedCurves.of(percent, table_mmh))
 
 
-def _everywhere(
+def _uniform_source(
     name: str, percent: Floats, rain_mmh: Floats, checksum: Callable[[], str]
 ) -> RainSource:
     def curves(lon_deg: Floats, lat_deg: Floats, rejections: Rejections) -> RainCurves:

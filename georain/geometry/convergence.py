@@ -1,6 +1,6 @@
 """Find the ordered pairs of links that converge on a site.
 
-With n links, end i is link i's end a, and end n + i is its end b.
+With n links, index i is end a of link i, and index n + i is its end b.
 """
 
 from collections.abc import Iterator
@@ -11,10 +11,13 @@ from georain.core.arrays import Bools, Floats, Ints
 
 
 class PairFinder:
-    """Two links converge where they share a site, their other ends are at different sites, and
-    their frequencies are within `band_tolerance_percent` of the lower one.
+    """Count and list the pairs of convergent links.
 
-    Pairs are counted without being built, and built in blocks. Only `searched` ends are paired.
+    Two links converge if they share a site, their other ends are at different sites, and their
+    frequencies differ by at most `band_tolerance_percent` of the lower frequency.
+
+    Pairs are counted without building them, and are built in blocks to limit memory. Only the
+    ends marked in `searched` are paired.
     """
 
     def __init__(
@@ -25,7 +28,7 @@ class PairFinder:
         searched: Bools | bool = True,
     ) -> None:
         far_site = np.roll(site, len(frequency_ghz))
-        # A link inside one site leaves it in no direction.
+        # A link with both ends at one site has no direction from that site.
         links = np.flatnonzero((site != far_site)[: len(frequency_ghz)])
         ends = np.column_stack([links, links + len(frequency_ghz)]).ravel()
         ends = ends[np.broadcast_to(searched, site.shape)[ends]]
@@ -35,7 +38,10 @@ class PairFinder:
         lowest = np.searchsorted(highest, np.arange(len(bands)), side="right")
 
         def in_band(group: Ints) -> tuple[Ints, Ints, Ints]:
-            """Sort ends by group and band; give each the span of its group that is in its band."""
+            """Sort the ends by group and frequency.
+
+            Returns the order, and for each end the start and count of its group's in-band ends.
+            """
             key = group * len(bands) + band
             order = np.argsort(key, kind="stable")
             key, base = key[order], group[order] * len(bands)

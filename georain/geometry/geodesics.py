@@ -28,7 +28,8 @@ def to_lon_lat(xy: Floats, crs: CRS) -> Floats:
         transformer = Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True)
     except ProjError as error:
         raise InputError(
-            f"The CRS {crs.name!r} is not tied to the Earth. Give the right one with --crs."
+            f"The CRS {crs.name!r} cannot be converted to longitude and latitude. Give the "
+            "correct CRS with --crs."
         ) from error
     lon_deg, lat_deg = transformer.transform(xy[:, 0], xy[:, 1])
     on_earth = (np.abs(lon_deg) <= 360) & (np.abs(lat_deg) <= 90)
@@ -85,7 +86,7 @@ def heading(position: Floats, azimuth_deg: Floats) -> Floats:
 
 
 def angle_between_deg(heading_1: Floats, heading_2: Floats) -> Floats:
-    """The angle between unit vectors, 0–180°, in a form that stays exact at both ends."""
+    """The angle between unit vectors, 0–180°, in a form that stays accurate near 0° and 180°."""
     vectors = heading_1 - heading_2, heading_1 + heading_2
     apart, together = (np.sqrt(np.einsum("nk,nk->n", vector, vector)) for vector in vectors)
     return np.degrees(2 * np.arctan2(apart, together))
@@ -103,7 +104,7 @@ def look_at_geostationary(
 
 
 def the_short_way(xy: Floats, from_xy: Floats, crs: CRS | None) -> Floats:
-    """`xy`, moved by a turn wherever a line to it would be drawn round the world."""
+    """Shift `xy` by 360° where the line from `from_xy` would otherwise go around the world."""
     if crs is None or not crs.is_geographic:
         return xy
     turns = np.round((xy[:, 0] - from_xy[:, 0]) / 360)

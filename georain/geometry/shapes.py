@@ -1,4 +1,4 @@
-"""What a drawn geometry stands for: a link between two ends, or a point."""
+"""Interpret each geometry as a link between two ends, or as a point."""
 
 from typing import NamedTuple
 
@@ -29,14 +29,22 @@ class Shapes(NamedTuple):
 
 def straight_shapes(first_xy: Floats, last_xy: Floats) -> Shapes:
     """Lines of two vertices each, which need no geometry objects."""
-    never = np.zeros(len(first_xy), dtype=bool)
-    return Shapes(never, ~never, never, first_xy, last_xy, np.full(len(never), np.nan), never)
+    all_false = np.zeros(len(first_xy), dtype=bool)
+    return Shapes(
+        all_false,
+        ~all_false,
+        all_false,
+        first_xy,
+        last_xy,
+        np.full(len(all_false), np.nan),
+        all_false,
+    )
 
 
 def read_shapes(geometry: Geometries, crs: CRS) -> Shapes:
     """Reduce an array of shapely geometries to their ends."""
     geometry = geometry.copy()
-    # KML wraps a lone line in a collection.
+    # KML wraps a single line in a collection.
     wrapped = (shapely.get_type_id(geometry) == GeometryType.GEOMETRYCOLLECTION) & (
         shapely.get_num_geometries(geometry) == 1
     )
@@ -45,14 +53,14 @@ def read_shapes(geometry: Geometries, crs: CRS) -> Shapes:
     is_line = np.isin(kind, _LINES) & (vertices > 0)
     is_point = np.isin(kind, _POINTS) & (vertices == 1)
 
-    winding = np.flatnonzero(is_line & (vertices > 2))
+    polylines = np.flatnonzero(is_line & (vertices > 2))
     drawn_km, disjoint = np.full(len(geometry), np.nan), np.zeros(len(geometry), dtype=bool)
-    drawn_km[winding], disjoint[winding] = _walk(geometry[winding], crs)
+    drawn_km[polylines], disjoint[polylines] = _measure_parts(geometry[polylines], crs)
     # Parts that are stored out of order may still join into one line.
     broken = np.flatnonzero(disjoint)
     merged = shapely.line_merge(geometry[broken])
-    mended = shapely.get_type_id(merged) == GeometryType.LINESTRING
-    geometry[broken[mended]], disjoint[broken[mended]] = merged[mended], False
+    joined = shapely.get_type_id(merged) == GeometryType.LINESTRING
+    geometry[broken[joined]], disjoint[broken[joined]] = merged[joined], False
 
     first_xy, last_xy = _ends(geometry)
     return Shapes(vertices == 0, is_line, is_point, first_xy, last_xy, drawn_km, disjoint)
@@ -65,8 +73,8 @@ def _ends(geometry: Geometries) -> tuple[Floats, Floats]:
     return xy[np.where(count > 0, stop - count, -1)], xy[np.where(count > 0, stop - 1, -1)]
 
 
-def _walk(lines: Geometries, crs: CRS) -> tuple[Floats, Bools]:
-    """Each line's length along its parts, and whether a part starts away from the last one."""
+def _measure_parts(lines: Geometries, crs: CRS) -> tuple[Floats, Bools]:
+    """Each line's length along its parts, and whether there are gaps between the parts."""
     parts, line_of_part = shapely.get_parts(lines, return_index=True)
     xy, part = shapely.get_coordinates(parts, return_index=True)
     position, line = to_lon_lat(xy, crs), line_of_part[part]

@@ -1,4 +1,4 @@
-"""Gather the ends of links into sites."""
+"""Group the ends of links into sites."""
 
 from typing import NamedTuple
 
@@ -14,9 +14,10 @@ _ORIGIN = np.array([180.0, 90.0])
 class Sites(NamedTuple):
     #: The site of each end. Sites are numbered from west to east, whatever the order of rows.
     of_end: Ints
-    #: For each site, the end that stands for it: one at its most used position.
+    #: For each site, the end that represents it, which is at the site's most used position.
     anchor: Ints
-    #: For each end, the chain of near ends that it is part of: one site, or several if it is long.
+    #: For each end, its chain: the group of ends that are connected by steps within the snap
+    #: distance. A short chain is one site, and a long chain is split into several.
     chain: Ints
 
     def link_count(self, link: Ints) -> Ints:
@@ -24,14 +25,14 @@ class Sites(NamedTuple):
         order = np.argsort(link, kind="stable")
         site = self.of_end[order]
         # A link with both ends at one site counts once.
-        again = np.append(False, (np.diff(link[order]) == 0) & (np.diff(site) == 0))[: len(site)]
-        return np.bincount(site[~again], minlength=len(self.anchor))
+        repeated = np.append(False, (np.diff(link[order]) == 0) & (np.diff(site) == 0))[: len(site)]
+        return np.bincount(site[~repeated], minlength=len(self.anchor))
 
 
 def position_key(position: Floats) -> Ints:
-    """A number that rises from west to east, and tells positions apart to a centimetre.
+    """A sort key that rises from west to east, with a resolution of about one centimetre.
 
-    So the rounding of a CRS decides nothing.
+    Rounding errors from a CRS conversion are smaller than that, so they do not affect the result.
     """
     lon, lat = np.round((position + _ORIGIN).T * 1e7).astype(np.int64)
     return lon << 31 | lat
@@ -40,10 +41,10 @@ def position_key(position: Floats) -> Ints:
 def find_sites(position: Floats, snap_m: float) -> Sites:
     """Ends within `snap_m` of each other are one site, and no site is wider than twice that.
 
-    A chain of ends that would be wider is cut up: the most used position takes the ends within
-    `snap_m` of it, then the most used of those left does, and so on.
+    A chain of ends that would be wider is split. The most used position takes all ends within
+    `snap_m` of it, and this is repeated for the remaining ends.
     """
-    _, end_at, spot, uses = np.unique(
+    _, end_at, position_of_end, uses = np.unique(
         position_key(position), return_index=True, return_inverse=True, return_counts=True
     )
     rank = np.empty(len(uses), dtype=np.int64)
@@ -66,7 +67,7 @@ def find_sites(position: Floats, snap_m: float) -> Sites:
     leader_rank[too_wide] = _leaders(rank[left[cut]], rank[right[cut]], len(uses))[rank[too_wide]]
 
     leaders, site = np.unique(by_rank[leader_rank], return_inverse=True)
-    return Sites(site[spot], end_at[leaders], chain[spot])
+    return Sites(site[position_of_end], end_at[leaders], chain[position_of_end])
 
 
 def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:
@@ -74,10 +75,10 @@ def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:
     if not len(position):
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     xyz_m = geocentric_m(position)
-    # The index is flat. A view from above the network only shortens distances, so it misses none.
+    # The spatial index is 2D. Projection onto a plane only shortens distances, so no pair is lost.
     east, north, _ = local_axes(position[[len(position) // 2]])
     plan_m = np.einsum("nk,jk->nj", xyz_m, np.vstack([east, north]))
-    crowded = _crowded(plan_m, within_m)
+    crowded = _may_have_neighbour(plan_m, within_m)
     points = shapely.points(plan_m[crowded])
     left, right = crowded[shapely.STRtree(points).query(points, "dwithin", distance=within_m)]
     left, right = left[left != right], right[left != right]
@@ -86,10 +87,11 @@ def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:
     return left[keep], right[keep], apart_m[keep]
 
 
-def _crowded(plan_m: Floats, within_m: float) -> Ints:
-    """The points that may have a neighbour. Most have none, and so need no place in the index.
+def _may_have_neighbour(plan_m: Floats, within_m: float) -> Ints:
+    """The points that may have a neighbour. Most have none, and are left out of the index.
 
-    Neighbours share a strip twice as high as the distance, in one of two staggered sets of strips.
+    The plane is cut into strips twice as high as the distance, and again with an offset of half
+    a strip. Two neighbours always share a strip in one of the two sets.
     """
     x_m, y_m = plan_m.T
     crowded, reach_m = np.zeros(len(x_m), dtype=bool), max(within_m, 10.0)
@@ -106,7 +108,8 @@ def _leaders(left: Ints, right: Ints, count: int) -> Ints:
     leader = np.arange(count)
     while left.size:
         outranked = np.isin(left, left[right < left])
-        # A node with no better free neighbour leads, and its free neighbours follow.
+        # A node with no better unassigned neighbour starts a cluster, and its unassigned neighbours
+        # join that cluster.
         np.minimum.at(leader, right[~outranked], left[~outranked])
         free = outranked & (leader[left] == left) & (leader[right] == right)
         left, right = left[free], right[free]

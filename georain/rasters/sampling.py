@@ -30,8 +30,8 @@ def sample(
 ) -> Samples:
     """Interpolate between pixel centres: bilinear, or with `cubic` as in ITU-R P.1144.
 
-    A point on nodata, or on a value outside `valid`, has no value. Beside such a pixel, the
-    valid neighbours share its weight. A raster that goes round the world wraps.
+    A point on nodata, or on a value outside `valid`, has no value. Next to such a pixel, only the
+    valid neighbours are used. A raster that covers 360° of longitude wraps around.
     """
     grid = _Grid.of(raster)
     row, column = grid.pixel(lon_deg, lat_deg)
@@ -53,7 +53,7 @@ def sample(
 class _Grid:
     raster: DatasetReader
     crs: CRS
-    #: The number of columns in 360°, where the raster has them all.
+    #: The number of columns in 360°, or None if the raster covers less.
     period: int | None
 
     @classmethod
@@ -77,7 +77,7 @@ class _Grid:
         return row + inverse.f, column + inverse.c
 
     def read(self, rows: Ints, columns: Ints, valid: tuple[float, float]) -> Floats:
-        """Pixels as (row, column, band). Indices past an edge repeat it, or wrap."""
+        """Pixels as (row, column, band). Beyond an edge, repeat the edge or wrap around."""
         raster = self.raster
         rows = np.clip(rows, 0, raster.height - 1)
         columns = columns % self.period if self.period else np.clip(columns, 0, raster.width - 1)
@@ -110,10 +110,13 @@ def _sample_tile(
 
 
 def _interpolate(pixels: Floats, row: Floats, column: Floats, cubic: bool) -> Floats:
-    """A sparse matrix of each point's weights, times the pixels."""
+    """Multiply the pixels by a sparse matrix that holds the weights of each point."""
     height, width, bands = pixels.shape
     top, left = (row - 0.5).astype(np.int32), (column - 0.5).astype(np.int32)
-    by_row, by_column = _taps(row - 0.5 - top, cubic), _taps(column - 0.5 - left, cubic)
+    by_row, by_column = (
+        _axis_weights(row - 0.5 - top, cubic),
+        _axis_weights(column - 0.5 - left, cubic),
+    )
     weights = [down * across for down in by_row.values() for across in by_column.values()]
     corner = top * width + left
     cells = [corner + (down * width + across) for down in by_row for across in by_column]
@@ -122,7 +125,7 @@ def _interpolate(pixels: Floats, row: Floats, column: Floats, cubic: bool) -> Fl
     return csr_array(parts, shape=(len(row), height * width)) @ pixels.reshape(-1, bands)
 
 
-def _taps(fraction: Floats, cubic: bool) -> dict[int, Any]:
+def _axis_weights(fraction: Floats, cubic: bool) -> dict[int, Any]:
     """The weight of each neighbour along one axis, by its offset."""
     if not cubic:
         return {0: 1 - fraction, 1: fraction}

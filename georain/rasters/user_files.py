@@ -1,4 +1,4 @@
-"""Users' own rasters: open them, tell what each band holds, and say why a point has no value."""
+"""Open a user's raster, identify its bands, and report why a point has no value."""
 
 import re
 import warnings
@@ -38,11 +38,11 @@ def sample_user_raster(
     unit: str,
 ) -> Floats:
     """Sample every band, and reject the points that are off the raster or on nodata."""
-    with _opened(path) as raster:
-        if others := {(own or "").lower() for own in raster.units} & _UNITS - {unit}:
+    with _open_raster(path) as raster:
+        if others := {(band_unit or "").lower() for band_unit in raster.units} & _UNITS - {unit}:
             raise InputError(
-                f"{path} says that it is in {others.pop()}, and a {what} raster is in {unit}. "
-                "Give another, or correct its bands' unit."
+                f"{path} declares the unit {others.pop()}, but a {what} raster must be in {unit}. "
+                "Give another raster, or correct the unit of its bands."
             )
         values, outside = sample(raster, lon_deg, lat_deg, valid=(0, most))
     rejections.add(outside, f"off the {what} raster")
@@ -54,13 +54,13 @@ def sample_user_raster(
 
 
 def band_count(path: Path) -> int:
-    with _opened(path) as raster:
+    with _open_raster(path) as raster:
         return raster.count
 
 
 def pixel_km(path: Path) -> float:
     """The shorter side of a pixel, at the raster's centre."""
-    with _opened(path) as raster:
+    with _open_raster(path) as raster:
         row, column = raster.height // 2, raster.width // 2
         xy = np.array(raster.xy([row, row, row + 1], [column, column + 1, column]))
         lon, lat = Transformer.from_crs(raster.crs, 4326, always_xy=True).transform(*xy)
@@ -69,17 +69,17 @@ def pixel_km(path: Path) -> float:
 
 
 def band_percent(path: Path) -> Floats:
-    """The percentage of each band of a rain raster. A lone band that names none is R0.01."""
-    with _opened(path) as raster:
+    """The percentage of each band of a rain raster. A single band without one is R0.01."""
+    with _open_raster(path) as raster:
         names = [description or "" for description in raster.descriptions]
-    # Bands called "1", "2" and "3" are only numbered.
+    # Names such as "1", "2" and "3" are band numbers, not percentages.
     numbered = all(name.strip().isdecimal() for name in names)
     percent = np.array([np.nan if numbered else _percent_in(name) for name in names])
     if len(names) == 1 and np.isnan(percent[0]) and not re.search(r"(?<!\d)0[._,]\d", names[0]):
         return np.array([REFERENCE_PERCENT])
     if not ((percent > 0) & (percent < 100)).all() or len(set(percent)) < len(names):
         raise InputError(
-            f"The bands of {path} are described as {names}, which does not give each its own "
+            f"The bands of {path} are described as {names}, but each band needs a different "
             "percentage of time. Describe them as rain_mmh_p0_1, rain_mmh_p0_01 and so on."
         )
     return percent
@@ -93,7 +93,7 @@ def _percent_in(name: str) -> float:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
+def _open_raster(path: Path) -> Iterator[rasterio.DatasetReader]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
-from georain.geometry.convergence import Convergence
+from georain.geometry.convergence import PairFinder
 from georain.geometry.geodesics import geocentric_m, look_at_geostationary
 from georain.geometry.sites import find_sites
 from tests.support import GEOD
@@ -65,7 +65,7 @@ def test_pairs_match_their_definition(tolerance, block):
         and len({site[i], far[i], far[j]}) == 3
         and abs(ghz[i] - ghz[j]) * 100 <= tolerance * min(ghz[i], ghz[j])
     ]
-    convergence = Convergence(site, frequency_ghz, tolerance)
+    convergence = PairFinder(site, frequency_ghz, tolerance)
     found = list(convergence.blocks(block))
     assert sorted(pair for ends in found for pair in zip(*ends, strict=True)) == expected
     assert (
