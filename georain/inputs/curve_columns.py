@@ -1,4 +1,4 @@
-"""The fields of measured curves, and the columns that only look like them."""
+"""Read the columns of measured curves, and refuse columns that only resemble them."""
 
 from collections.abc import Mapping
 from typing import cast
@@ -15,9 +15,9 @@ from georain.io.parsing.measurement_words import has_marker
 from georain.io.parsing.numbers import parse_numbers
 from georain.io.parsing.units import CONVERSIONS
 
-_SHARES = ("percent", "fraction", "availability")
-_CODES_DB = (-99, -99.9, -99.99, -100, 999, 999.9, 999.99)
-# Hardly a link is longer than the first in km; and none is as long as the second.
+_PERCENT_FIELDS = ("percent", "fraction", "availability")
+_NO_DATA_CODES_DB = (-99, -99.9, -99.99, -100, 999, 999.9, 999.99)
+# Few links are longer than 100 km and none reaches 300 km, so larger lengths must be metres.
 _LONG_KM, _SURELY_METRES = 100, 300
 
 
@@ -38,18 +38,20 @@ class CurveColumns(Columns):
         return field in self._values or self._chosen.get(field) is not None
 
     def holds(self, field: str) -> bool:
-        """As `has`, but an empty column is none."""
+        """Like `has`, but an empty column does not count."""
         return field in self._values or any(map(self.is_filled, self.candidates(field)))
 
     def has_percent(self) -> bool:
-        return any(map(self.has, _SHARES))
+        return any(map(self.has, _PERCENT_FIELDS))
 
     def percent(self, *, flags: bool = True) -> Floats:
         """The percentage of time exceeded, from percentages, fractions or availabilities.
 
-        Without `flags`, the table is one that `--column` does not reach.
+        Pass `flags=False` if `--column` does not apply to the table, so that no error suggests it.
         """
-        form = next((f for test in (self.is_named, self.has) for f in _SHARES if test(f)), None)
+        form = next(
+            (f for test in (self.is_named, self.has) for f in _PERCENT_FIELDS if test(f)), None
+        )
         if form is None:
             raise self.missing("percent", ", or as fraction or availability if it holds those")
         stated = self.is_named(form)
@@ -60,7 +62,7 @@ class CurveColumns(Columns):
         if not (known := value[~np.isnan(value)]).size:
             return value
 
-        def doubt(what: str, *forms: str) -> InputError:
+        def unclear(what: str, *forms: str) -> InputError:
             remedy = f"Rename it {' or '.join(forms)}"
             if flags:
                 remedy += ", or give " + " or ".join(f'--column "{f}={header.name}"' for f in forms)
@@ -68,19 +70,21 @@ class CurveColumns(Columns):
 
         marked = header.has("percent") or self._cells_have_units(header)
         if form == "availability" or header.has("availability"):
-            value, how = 100 - value * (100 if known.max() <= 1 else 1), "an availability"
+            is_fraction = known.max() <= 1
+            availability_percent = 100 * value if is_fraction else value
+            value, how = 100 - availability_percent, "an availability"
             self.reject("percent", value <= 0, "is 0, at an availability of 100 %")
         elif not marked and (form == "fraction" or has_marker(header.words, "fraction")):
             value, how = 100 * value, "a fraction of 1"
             self.reject("percent", value > 100, "is a fraction over 1")
         elif known.min() > 50:
-            raise doubt(
-                f"holds {known.max():g}, which looks like an availability and not like the share "
-                "of the year for which a value is exceeded",
+            raise unclear(
+                f"holds {known.max():g}, which looks like an availability and not like the "
+                "percentage of the year for which a value is exceeded",
                 "availability",
             )
         elif not (marked or stated) and _may_be_fractions(header, known):
-            raise doubt(
+            raise unclear(
                 f"does not say whether {known.max():g} is a percentage or a fraction of 1",
                 "percent",
                 "fraction",
@@ -89,11 +93,11 @@ class CurveColumns(Columns):
             return value
         self.notes.mapping.pop(form)
         self.notes.mapping["percent"] = f"{header.name}, as {how}"
-        # So that 100 - 99.99 is the 0.01 of other rows and of the options.
+        # Round, so that 100 - 99.99 equals the 0.01 of other rows and of the options exactly.
         return value.round(10)
 
     def measured_db(self, field: str) -> Floats:
-        """An attenuation that was measured. A model's column is taken only when it is named."""
+        """Read a measured attenuation. A column of predictions is used only if it is named."""
         if not self.has(field):
             modelled = [h.name for h in self.headers if has_marker(h.words, "predicted")]
             note = f" {modelled[0]!r} looks like a prediction." if modelled else ""
@@ -102,54 +106,57 @@ class CurveColumns(Columns):
                 f'Name the measured one with --column "{field}=NAME".'
             )
         value = self.required(field)
-        self.reject(field, np.isin(value, _CODES_DB), "is a code for no value")
+        self.reject(field, np.isin(value, _NO_DATA_CODES_DB), "is a code for no value")
         known = value[self.rejections.accepted]
         if field != "diff_db" and known.size and -known.min() > max(3 * known.max(), 2):
             raise InputError(
-                f"{self.notes.mapping[field]!r} goes down to {known.min():g} dB, and hardly above "
-                "0. Write attenuation as positive dB; `georain measure` makes it from levels."
+                f"{self.notes.mapping[field]!r} goes down to {known.min():g} dB and is hardly "
+                "ever above 0. Write attenuation as positive dB. To get attenuation from signal "
+                "levels, use `georain measure`."
             )
         return value
 
     def rain_mmh(self, remedy: str, *, needed: bool = False) -> Floats:
-        """Each row's rain rate. A depth of rain is none, since its interval is not known."""
+        """Each row's rain rate. A rain depth in mm is not used, because its interval is unknown."""
         header = self.find("rain_mmh")
         depths = [h for h in ([header] if header else self.unused()) if _is_depth(h)]
         if depths and "rain_mmh" not in self._values:
-            said = f"{depths[0].name!r} is a depth of rain, not a rate"
+            problem = f"{depths[0].name!r} is a depth of rain, not a rate"
             if needed or self.is_named("rain_mmh"):
-                raise InputError(f"{said}. Give mm/h, in a column rain_mmh{remedy}.")
-            self.notes.warnings.append(f"{said}, and is not used. Give mm/h, as rain_mmh.")
+                raise InputError(f"{problem}. Give mm/h in a column named rain_mmh{remedy}.")
+            self.notes.warnings.append(
+                f"{problem}, and is not used. Give mm/h in a column named rain_mmh."
+            )
             self.notes.mapping.pop("rain_mmh", None)
             return np.full(self.count, np.nan)
         if not needed:
             return self.numbers("rain_mmh")
         if not self.has("rain_mmh"):
             single = [h.name for h in self.candidates(RAIN_001)]
-            note = f" {single[0]!r} is the rate at 0.01 % alone." if single else ""
+            note = f" {single[0]!r} is only the rate at 0.01 %." if single else ""
             raise InputError(
                 f"No column holds each row's rain rate.{note} The columns are: {self.listing()}. "
-                f"Give mm/h, in a column rain_mmh{remedy}."
+                f"Give mm/h in a column named rain_mmh{remedy}."
             )
         return self.required("rain_mmh")
 
     def check_falling(self, field: str, curve: Ints, percent: Floats, value: Floats) -> None:
-        """What is exceeded for longer is smaller."""
+        """Check that the value falls as the percentage of time rises."""
         steps = self._steps(curve, percent, value)
         if (steps > 0).sum() > max(int((steps < 0).sum()), 1):
             raise InputError(
-                f"{self.notes.mapping[field]!r} rises with the percentage, so that is not the "
-                "share of time exceeded. If it is the share not exceeded, name its column "
+                f"{self.notes.mapping[field]!r} rises with the percentage, so the percentage "
+                "cannot be the time exceeded. If it is the time not exceeded, name that column "
                 "availability."
             )
 
     def check_rain(self, curve: Ints, percent: Floats, rain_mmh: Floats, remedy: str) -> None:
-        """One rate repeated down a curve is a statistic of the site, such as R0.01."""
+        """Refuse a rain rate that is constant along a curve, such as the R0.01 of the site."""
         steps = self._steps(curve, percent, np.where(rain_mmh > 0, rain_mmh, np.nan))
         if steps.size and not steps.any():
             raise InputError(
                 f"The rain rate ({self.notes.mapping['rain_mmh']}) is the same at every "
-                f"percentage. Give the rate exceeded at each{remedy}."
+                f"percentage. Give the rate exceeded at each percentage{remedy}."
             )
 
     def _steps(self, curve: Ints, percent: Floats, value: Floats) -> Floats:
@@ -175,7 +182,10 @@ class CurveColumns(Columns):
 
 
 def _may_be_fractions(header: Header, value: Floats) -> bool:
-    """A probability is as often one as the other. Else, few curves of percentages lie so low."""
+    """Whether the values may be fractions of 1 instead of percentages.
+
+    A "probability" can be either. Under other names, only unusually small values are suspect.
+    """
     if has_marker(header.words, "probability"):
         return bool(value.max() <= 1)
     return bool(value.max() <= 0.1 and value.min() < 0.001)

@@ -1,4 +1,4 @@
-"""Several registers as one network, so that links from different files can converge."""
+"""Merge several registers into one network, so that links from different files can converge."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ from georain.io.stacking import stack_tables
 
 
 def merge(registers: Mapping[str, Register]) -> Register:
-    """Join surveys, given by file name. They keep the CRS that they share, or else take WGS 84."""
+    """Join registers, keyed by file name. If their CRSs differ, the result is in WGS 84."""
     parts = list(registers.values())
     if len(parts) == 1:
         return parts[0]
@@ -57,13 +57,15 @@ def _in_crs(register: Register, crs: CRS) -> Register:
     assert register.layer.wkb is not None
     transformer = Transformer.from_crs(register.layer.crs, crs, always_xy=True)
 
-    def moved(coordinates: Floats) -> Floats:
+    def reproject(coordinates: Floats) -> Floats:
         xy = transformer.transform(*coordinates.T[:2])
         return np.column_stack([*xy, *coordinates.T[2:]])
 
-    geometry = shapely.transform(wkb.to_shapely(register.layer.wkb), moved, include_z=None)
+    geometry = shapely.transform(wkb.to_shapely(register.layer.wkb), reproject, include_z=None)
     locations = replace(
-        register.locations, a_xy=moved(register.locations.a_xy), b_xy=moved(register.locations.b_xy)
+        register.locations,
+        a_xy=reproject(register.locations.a_xy),
+        b_xy=reproject(register.locations.b_xy),
     )
     layer = replace(register.layer, wkb=wkb.from_shapely(geometry), crs=crs)
     return replace(register, layer=layer, locations=locations)

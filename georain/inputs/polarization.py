@@ -18,7 +18,7 @@ _DUAL = r"h ?[/+&,]? ?v|v ?[/+&,]? ?h|dual|xpic|both|dupla|doble|ambas"
 
 
 def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
-    """Each row's tilt, and where horizontal, the worst case, stands in for none or for both."""
+    """Each row's tilt, and where H (the worst case) replaces a missing or dual polarization."""
     cells = columns.cells("polarization")
     if cells is None:
         return np.zeros(columns.count), np.ones(columns.count, dtype=bool)
@@ -30,7 +30,7 @@ def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
     tilt_deg = np.where(in_degrees & (np.abs(numbers.value) <= 180), numbers.value, np.nan)
     if {*tilt_deg[~np.isnan(tilt_deg)]} - {0} in ({1}, {2}, {1, 2}):
         columns.notes.warnings.append(
-            "The polarizations 1 and 2 were read as tilts in degrees, which is horizontal. "
+            "The polarizations 1 and 2 were read as tilts in degrees, so nearly horizontal. "
             "If they are codes, write H and V instead."
         )
     for words, tilt in _TILT_DEG.items():
@@ -44,7 +44,7 @@ def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
 
 
 def format_polarization(tilt_deg: Floats, flags: Ints) -> pa.Array:
-    """Tilts as a register would hold them, and nothing where none was given."""
+    """Format tilts as H, V, C or degrees, with null where the polarization was assumed."""
     assumed = flags & Flag.POLARIZATION_ASSUMED != 0
     tilts, index = np.unique(tilt_deg, return_inverse=True)
     words = [{0: "H", 45: "C", 90: "V"}.get(tilt, f"{tilt}°") for tilt in tilts.tolist()]

@@ -11,7 +11,7 @@ from georain.io.read import read_source
 
 
 def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]:
-    """The percentages, rising, and their rain rates in mm/h. One bad row refuses the table."""
+    """The percentages in ascending order, and their rain rates in mm/h. Any bad row is an error."""
     source = read_source(
         path, encoding=encoding, option="a file with only the sheet", prefer=("table",)
     )
@@ -33,7 +33,7 @@ def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]
     columns.rejections.add(np.isnan(percent) | np.isnan(rain_mmh), "a value is missing")
     if (wrong := np.flatnonzero(~columns.rejections.accepted)).size:
         row, reason = source.source_row[wrong[0]], columns.rejections.reasons[wrong[0]]
-        raise InputError(f"{path}, row {row}: {reason}. Mend or remove that row.")
+        raise InputError(f"{path}, row {row}: {reason}. Correct or remove that row.")
 
     order = np.argsort(percent)
     percent, rain_mmh = percent[order], rain_mmh[order]
@@ -42,7 +42,7 @@ def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]
             f"{rain_mmh[i]:g} mm/h at {percent[i]:g} %" for i in wrong[0] + np.arange(2)
         )
         raise InputError(
-            f"{path} has {first} and {second}. Give each percentage once, as the share of the "
-            "year for which the rate is exceeded, so that the rate falls as it rises."
+            f"{path} has {first} and {second}. Give each percentage once. It is the percentage of "
+            "the year for which the rate is exceeded, so the rate falls as the percentage rises."
         )
     return percent, rain_mmh

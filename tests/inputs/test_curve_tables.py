@@ -108,7 +108,7 @@ def test_r001_is_the_rate_at_that_percentage_alone(table, name):
     rain_mmh = score(path).observations.fading.rain_mmh(np.array(PERCENT)[:, None])[:, 0]
     assert rain_mmh[2] == pytest.approx(77)
     assert (np.diff(rain_mmh) > 0).all()
-    with pytest.raises(InputError, match=r"0\.01 % alone"):
+    with pytest.raises(InputError, match=r"only the rate at 0\.01 %"):
         convert(path, **UPWARDS)
 
 

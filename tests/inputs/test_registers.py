@@ -261,7 +261,7 @@ def test_a_register_s_own_lengths_betray_swapped_axes(run):
     assert run(table.to_csv(index=False))[0].warnings == []
     table = table.rename(columns=dict(zip(ENDS, ["lat_a", "lon_a", "lat_b", "lon_b"], strict=True)))
     summary, links = run(table.to_csv(index=False))
-    assert "longitude and latitude swapped" in summary.warnings[0]
+    assert "longitude and latitude are swapped" in summary.warnings[0]
     assert links["flags"].str.contains("length_mismatch").sum() >= 3
 
 

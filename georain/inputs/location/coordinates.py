@@ -25,18 +25,18 @@ POINT_FIELDS = ("lon", "lat")
 
 def read_xy(columns: Columns, end: str, crs: CRS | None) -> Floats:
     """The position of each row's end "a" or "b", or of its point. Rows without one are rejected."""
-    read = _metres if crs is not None and crs.is_projected else _degrees
+    read = _read_metres if crs is not None and crs.is_projected else _read_angle
     if crs is not None and crs.utm_zone:
         _reject_other_zones(columns, end, int(crs.utm_zone[:-1]))
     fields = (f"{axis}_{end}" if end else axis for axis in POINT_FIELDS)
-    return np.column_stack([_coordinate(columns, field, read) for field in fields])
+    return np.column_stack([_read_coordinate(columns, field, read) for field in fields])
 
 
 def read_degrees(columns: Columns, field: str) -> Floats:
-    """A lone "lon" or "lat" of a table of measurements, where `--set` may give it too."""
+    """Read "lon" or "lat" in a table of measurements, from a column or from `--set`."""
     if not columns.candidates(field):
         return columns.required(field)
-    value = _coordinate(columns, field, _degrees)
+    value = _read_coordinate(columns, field, _read_angle)
     outside = np.abs(value) > (90 if field == "lat" else 360)
     columns.reject(field, outside, "is not on the Earth")
     return np.where(outside, np.nan, value)
@@ -65,22 +65,27 @@ def parse_crs(text: object) -> CRS:
     except RuntimeError as error:
         raise InputError(f"{text!r} is not a CRS. Give --crs a code such as EPSG:31983.") from error
     if not (crs.is_geographic or crs.is_projected):
-        raise InputError(f"{crs.name} is not a map's CRS. Give --crs a code such as EPSG:31983.")
+        raise InputError(
+            f"{crs.name} is not a geographic or projected CRS. Give --crs a code such as "
+            "EPSG:31983."
+        )
     return crs
 
 
 def _reject_other_zones(columns: Columns, end: str, zone: int) -> None:
-    """A table that spans UTM zones names each row's, and --crs is only one of them."""
+    """Reject the rows whose UTM zone column differs from the zone of --crs."""
     for header in best_fits(columns.headers, [Rule("zone", "number", e) for e in (end, "")]):
         cells = clean_text(columns.table.column(header.index))
-        own = floats(pc.extract_regex(cells, r"^(?P<zone>\d\d?) ?[A-Za-z]?$").flatten()[0])
-        gap = np.abs(own - zone)
-        # A sales zone is no UTM zone, and its numbers are seldom near one.
+        row_zone = floats(pc.extract_regex(cells, r"^(?P<zone>\d\d?) ?[A-Za-z]?$").flatten()[0])
+        gap = np.abs(row_zone - zone)
+        # "Zone" may also be a sales zone, but then its numbers are seldom near the UTM zone.
         if {"utm", "fuso", "huso"} & {*header.words} or not (gap > 6).any():
             columns.rejections.add(gap > 0, f"its UTM zone is not zone {zone}, that of --crs")
 
 
-def _coordinate(columns: Columns, field: str, read: Callable[..., tuple[Floats, Bools]]) -> Floats:
+def _read_coordinate(
+    columns: Columns, field: str, read: Callable[..., tuple[Floats, Bools]]
+) -> Floats:
     if (header := columns.find(field)) is None:
         raise columns.missing(field)
     value, unreadable = read(columns, field, header)
@@ -89,30 +94,30 @@ def _coordinate(columns: Columns, field: str, read: Callable[..., tuple[Floats, 
     return value
 
 
-def _metres(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:
+def _read_metres(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:
     numbers = parse_numbers(columns.table.column(header.index), columns.decimal)
-    foreign = False if numbers.unit is None else ~np.isin(numbers.unit, ["", "m"])
-    return np.where(foreign, np.nan, numbers.value), numbers.unreadable | foreign
+    other_unit = False if numbers.unit is None else ~np.isin(numbers.unit, ["", "m"])
+    return np.where(other_unit, np.nan, numbers.value), numbers.unreadable | other_unit
 
 
-def _degrees(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:
+def _read_angle(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:
     axis, cells = field[:3], columns.table.column(header.index)
     value, unreadable = angles_under(header, cells, axis)
-    # Beside whole degrees, minutes and seconds have columns of their own.
-    whole = np.count_nonzero(value % 1 == 0) >= np.count_nonzero(value % 1 > 0)
-    if parts := find_parts(columns, field, header, COORDINATE_PARTS if whole else ["hem"]):
+    # If the degrees are whole numbers, minutes and seconds may be in other columns.
+    mostly_whole = np.count_nonzero(value % 1 == 0) >= np.count_nonzero(value % 1 > 0)
+    if parts := find_parts(columns, field, header, COORDINATE_PARTS if mostly_whole else ["hem"]):
         for part, column in parts.items():
             columns.reject(f"{field}_{part}", ~present(column), "is missing")
         return angles_under(header, join_parts(clean_text(cells), parts.values()), axis)
     if unreadable.any():
-        # A number too large for degrees is kept, so that a projected column can be told as such.
-        plain, _ = _metres(columns, field, header)
-        numeral = (np.abs(plain) > 360) | matches(as_text(cells), r"\d[eE][+-]?\d")
-        value = np.where(unreadable & numeral, plain, value)
+        # Keep numbers that are too large for degrees, so that projected coordinates are detected.
+        plain, _ = _read_metres(columns, field, header)
+        is_plain_number = (np.abs(plain) > 360) | matches(as_text(cells), r"\d[eE][+-]?\d")
+        value = np.where(unreadable & is_plain_number, plain, value)
         unreadable &= np.isnan(value)
     if {"dms", "gms"} & {*header.words} and (parse_numbers(cells).value % 1 > 0).any():
         columns.notes.warnings.append(
-            f"The plain numbers of {header.name!r} were read as decimal degrees. If they are "
-            "minutes and seconds after the point, put DD.MMSS in the header."
+            f"The plain numbers of {header.name!r} were read as decimal degrees. If the digits "
+            "after the point are minutes and seconds, put DD.MMSS in the header."
         )
     return value, unreadable

@@ -1,4 +1,4 @@
-"""Check the geometry against a register's own lengths, which betray swapped axes or a wrong CRS."""
+"""Compare the geometry with a register's stated lengths, to detect swapped axes or a wrong CRS."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _TO_KM = CONVERSIONS["km"]
 
 
 def mismatched_lengths(columns: Columns, locations: Locations, geographic: bool) -> Bools:
-    """The links whose stated length is not that of their geometry. A warning says what to check."""
+    """The links whose stated length differs from their geometry. A warning says what to check."""
     rows = columns.rejections.accepted & ~locations.is_point
     # The length is only a check, so two candidates do not stop the run.
     header = columns.find("length_km") if len(columns.candidates("length_km")) == 1 else None
@@ -26,16 +26,16 @@ def mismatched_lengths(columns: Columns, locations: Locations, geographic: bool)
 
     def mismatch(length_km: Floats) -> Bools:
         options = [_differs(stated, unit, length_km) for unit in sorted(units)]
-        # Cells that name their own units may mix them; a column without has one for all.
+        # Units written in the cells may differ by row. Otherwise one unit applies to all rows.
         return np.all(options, axis=0) if written - {""} else min(options, key=np.count_nonzero)
 
     wrong, checked = mismatch(locations.path.length_km), np.count_nonzero(~np.isnan(stated))
     if wrong.any():
-        advice = "Check their coordinates, for swapped axes or a wrong CRS (--crs)."
+        advice = "Check their coordinates for swapped axes or a wrong CRS (--crs)."
         if geographic:
             swapped_km = distance_km(locations.a_xy[:, ::-1], locations.b_xy[:, ::-1])
             if mismatch(swapped_km).sum() < wrong.sum() / 2:
-                advice = "They agree with longitude and latitude swapped: swap them back."
+                advice = "The lengths agree if longitude and latitude are swapped: swap them back."
         columns.notes.warnings.append(
             f"The column {header.name!r} disagrees with the length of the geometry in "
             f"{wrong.sum():,} of {checked:,} links. {advice}"
@@ -44,7 +44,8 @@ def mismatched_lengths(columns: Columns, locations: Locations, geographic: bool)
 
 
 def _differs(stated: Floats, unit: str, length_km: Floats) -> Bools:
-    """Beyond 5 % and 50 m, and beyond the rounding of a column of whole numbers."""
-    whole = (stated[~np.isnan(stated)] % 1 == 0).all()
-    slack_km = np.maximum(0.05 * length_km, 0.05) + _TO_KM[unit](np.array(0.5 * whole))
-    return ~np.isnan(stated) & ~(np.abs(_TO_KM[unit](stated) - length_km) <= slack_km)
+    """Whether the difference exceeds both 5 % and 50 m, after allowing for rounding."""
+    is_rounded = (stated[~np.isnan(stated)] % 1 == 0).all()
+    rounding_km = _TO_KM[unit](np.array(0.5 if is_rounded else 0.0))
+    tolerance_km = np.maximum(0.05 * length_km, 0.05) + rounding_km
+    return ~np.isnan(stated) & ~(np.abs(_TO_KM[unit](stated) - length_km) <= tolerance_km)

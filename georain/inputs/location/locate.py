@@ -1,4 +1,4 @@
-"""Where each row is on the Earth, and the signs that its coordinates are being misread."""
+"""Find the position of each row, and detect coordinates that are being misread."""
 
 from dataclasses import dataclass, replace
 
@@ -28,7 +28,7 @@ from georain.options import Options
 WGS84 = CRS("EPSG:4326")
 SHORTEST_KM = 0.001
 _BENT_RATIO = 1.01
-_FROM_ZERO_KM = 500
+_MAX_KM_FROM_ZERO = 500
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,9 @@ class Locations:
 def locate(
     columns: Columns, options: Options, sites: Source | None = None, *, points: bool = False
 ) -> tuple[Layer, Locations]:
-    """The source's layer with its geometry and CRS settled, and the places of its rows.
+    """Return the source's layer with its final geometry and CRS, and the locations of its rows.
 
-    With `points`, a table's coordinates are taken as points even beside columns for two ends.
+    With `points`, each row is read as a point, even if the table has columns for two ends.
     """
     layer = _with_geometry(columns, options, sites, points)
     assert layer.crs is not None
@@ -60,24 +60,28 @@ def locate(
     path = between(a, b)
 
     reject = columns.rejections.add
-    drawn = shapes.is_line | shapes.is_point
-    lost = drawn & np.isnan(path.length_km)
-    if lost.sum() > drawn.sum() / 2 and np.isfinite(shapes.first_xy[lost]).any():
-        raise _off_the_earth(shapes.first_xy[lost], layer.crs)
+    has_shape = shapes.is_line | shapes.is_point
+    off_earth = has_shape & np.isnan(path.length_km)
+    if off_earth.sum() > has_shape.sum() / 2 and np.isfinite(shapes.first_xy[off_earth]).any():
+        raise _off_earth_error(shapes.first_xy[off_earth], layer.crs)
     reject(shapes.missing, "no geometry")
-    reject(~drawn, "the geometry is neither a line nor a point")
-    reject(lost, "the coordinates are not on the Earth")
-    stub = shapes.is_line & (path.length_km < SHORTEST_KM)
-    reject(stub, "zero length: the ends are under 1 m apart")
+    reject(~has_shape, "the geometry is neither a line nor a point")
+    reject(off_earth, "the coordinates are not on the Earth")
+    too_short = shapes.is_line & (path.length_km < SHORTEST_KM)
+    reject(too_short, "zero length: the ends are under 1 m apart")
 
     at_zero = np.any([(xy == 0).all(axis=1) for xy in (shapes.first_xy, shapes.last_xy)], axis=0)
-    reject(at_zero & (path.length_km > _FROM_ZERO_KM), "an end is at 0, 0, far from the other")
+    reject(at_zero & (path.length_km > _MAX_KM_FROM_ZERO), "an end is at 0, 0, far from the other")
     if at_zero.any():
         columns.notes.warnings.append(
-            f"Rows with a position at exactly 0, 0: {at_zero.sum():,}. That often stands for a "
-            "missing coordinate."
+            f"Rows with a position at exactly 0, 0: {at_zero.sum():,}. That often means a missing "
+            "coordinate, so check those rows."
         )
-    if layer.crs.is_projected and drawn.any() and _fit_degrees(shapes.first_xy[drawn]).all():
+    if (
+        layer.crs.is_projected
+        and has_shape.any()
+        and _fit_degrees(shapes.first_xy[has_shape]).all()
+    ):
         columns.notes.warnings.append(
             f"The coordinates look like degrees, but the CRS is {layer.crs.name}. "
             "If they are degrees, give --crs EPSG:4326."
@@ -118,12 +122,13 @@ def _with_geometry(columns: Columns, options: Options, sites: Source | None, poi
         return replace(layer, crs=given)
     if layer.crs is None:
         raise InputError(
-            "The layer has no CRS. Give the one that its coordinates are in with --crs, such as "
+            "The layer has no CRS. Give the CRS of its coordinates with --crs, such as "
             "--crs EPSG:4326 for longitude and latitude."
         )
     if layer.crs.name == "Undefined geographic SRS":
         columns.notes.warnings.append(
-            "The layer says only that it is in degrees, so WGS 84 was assumed. --crs changes that."
+            "The layer is in degrees but names no datum, so WGS 84 was assumed. If that is wrong, "
+            "give --crs."
         )
         return replace(layer, crs=WGS84)
     return layer
@@ -133,7 +138,7 @@ def _has_usable_geometry(columns: Columns, options: Options, points: bool) -> bo
     geometry = columns.source.layer.wkb
     if geometry is None or any(map(options.columns.get, ("wkt", *END_FIELDS, *POINT_FIELDS))):
         return False
-    # A register imported into a GIS often became points at one end, or has no shapes at all.
+    # A register that was imported into a GIS often has only a point at one end, or no geometry.
     has_lines = any(code % 1000 not in (1, 4) for code in wkb.type_codes(geometry))
     return points or has_lines or not all(map(columns.has, END_FIELDS))
 
@@ -141,13 +146,13 @@ def _has_usable_geometry(columns: Columns, options: Options, points: bool) -> bo
 def _from_columns(columns: Columns, points: bool, given: CRS | None) -> tuple[pa.Array, CRS]:
     ends = [] if points else [field for field in END_FIELDS if columns.has(field)]
     if len(ends) < len(END_FIELDS) and any(map(columns.has, STATION_FIELDS[:2])):
-        # A station's hub is no end of its path, which goes to the satellite.
+        # The path of a station goes to the satellite, so the coordinates of its hub are not an end.
         ends = [] if all(map(columns.has, POINT_FIELDS)) else ends
     if len(ends) < len(END_FIELDS) and columns.has("wkt"):
         geometry, crs = read_wkt(columns)
         xy = read_shapes(wkb.to_shapely(geometry), WGS84).first_xy
     elif ends:
-        # Beside "Remote lat", a plain "Lat" is the other end.
+        # If there is a "Remote lat", a plain "Lat" is the other end.
         plain = all(map(columns.has, POINT_FIELDS))
         a, b = ("" if plain and not columns.has(f"lon_{end}") else end for end in "ab")
         xy, crs = read_xy(columns, a, given), None
@@ -161,8 +166,8 @@ def _from_columns(columns: Columns, points: bool, given: CRS | None) -> tuple[pa
         geometry = wkb.points(xy)
     elif not points and columns.has("site_a") and columns.has("site_b"):
         raise InputError(
-            "The links name their sites, but give no coordinates. Say where the sites are with "
-            "--sites, and the name of a layer, of a sheet or of another file."
+            "The links name their sites, but give no coordinates. Give the table of sites with "
+            "--sites, followed by the name of a layer, a sheet or another file."
         )
     else:
         others = "" if points else ", and likewise lat_a, lon_b and lat_b"
@@ -172,7 +177,7 @@ def _from_columns(columns: Columns, points: bool, given: CRS | None) -> tuple[pa
         return geometry, crs
     xy = xy[np.isfinite(xy).all(axis=1)]
     if _fit_degrees(xy).sum() < len(xy) / 2:
-        raise _off_the_earth(xy[~_fit_degrees(xy)], WGS84)
+        raise _off_earth_error(xy[~_fit_degrees(xy)], WGS84)
     return geometry, WGS84
 
 
@@ -195,7 +200,7 @@ def _fit_degrees(xy: Floats) -> Bools:
     return (np.abs(xy[:, 0]) <= 360) & (np.abs(xy[:, 1]) <= 90)
 
 
-def _off_the_earth(xy: Floats, crs: CRS) -> InputError:
+def _off_earth_error(xy: Floats, crs: CRS) -> InputError:
     x, y = xy[np.isfinite(xy).any(axis=1)][0]
     if not crs.is_geographic:
         fault = f"are not on the Earth in {crs.name}. Give the right CRS with --crs"

@@ -1,4 +1,4 @@
-"""Links that name their two sites, looked up in a table of sites."""
+"""Locate links by looking up the names of their two sites in a table of sites."""
 
 import numpy as np
 import pyarrow as pa
@@ -24,44 +24,45 @@ def locate_by_name(columns: Columns, sites: Columns, site_xy: Floats) -> tuple[F
 
     first = pc.index_in(key, key).to_numpy()
     moved = ~np.isclose(site_xy, site_xy[first], rtol=0, atol=1e-9, equal_nan=True).all(axis=1)
-    doubled = np.append(np.isin(first, first[moved]), False)
+    is_ambiguous = np.append(np.isin(first, first[moved]), False)
     site_xy = np.vstack([site_xy, [np.nan, np.nan]])
     positions = []
     for field, names in ends.items():
         site = pc.index_in(names, key, skip_nulls=True).fill_null(-1).to_numpy()
         columns.reject(field, ~present(names), "is missing")
         columns.reject(field, site < 0, "is not among the sites")
-        columns.reject(field, doubled[site], "names several sites, at different positions")
+        columns.reject(field, is_ambiguous[site], "names several sites, at different positions")
         columns.reject(field, np.isnan(site_xy[site]).any(axis=1), "names a site with no position")
-        positions.append(np.where(doubled[site, None], np.nan, site_xy[site]))
+        positions.append(np.where(is_ambiguous[site, None], np.nan, site_xy[site]))
     return positions[0], positions[1]
 
 
 def _key_column(sites: Columns, wanted: pa.Array) -> Header:
-    """The column that holds the links' names; one that is called an id or a name before others."""
+    """The column with the site names that the links use. An id or name column is preferred."""
     rows = {h: pc.index_in(wanted, _keys(sites.table.column(h.index))) for h in sites.unused()}
     hits = {header: len(found) - found.null_count for header, found in rows.items()}
     most = max(hits.values(), default=0)
     if not most:
         raise InputError(
             f"No column of the sites holds the names that the links use, such as "
-            f"{wanted[:1].to_pylist()}. The sites' columns are: {sites.listing()}."
+            f"{wanted[:1].to_pylist()}. The sites' columns are: {sites.listing()}. "
+            "Use the same site names in both tables."
         )
-    # A count of the rows, or a column of parents, may hold more of the names by chance.
+    # A column of row numbers or of parent sites may match more of the names by chance.
     likely = [header for header in hits if hits[header] > most / 2]
     named = [h for h in likely if any(h.fit(rule) is not None for rule in _KEY_RULES)]
     best, *others = sorted(named or likely, key=lambda header: -hits[header])
     for other in others:
         if pc.any(pc.not_equal(rows[best], rows[other])).as_py():
             raise InputError(
-                f"The links' site names fit the sites' columns {best.name!r} and {other.name!r}. "
-                f'Say which, as in --column "site_id={best.name}".'
+                f"The site names of the links match two columns of the sites, {best.name!r} and "
+                f'{other.name!r}. Choose one, as in --column "site_id={best.name}".'
             )
     return best
 
 
 def _keys(column: pa.ChunkedArray) -> pa.Array:
-    """Names without case or accents, and 1.0 as 1."""
+    """Normalise names for matching: lower case, no accents, and 1.0 written as 1."""
     text = pc.utf8_trim_whitespace(pc.utf8_normalize(as_text(column), "NFKD"))
     text = pc.replace_substring_regex(text, r"\p{Mn}|^(\d+)[.,]0+$", r"\1")
     return pc.if_else(pc.equal(text, ""), None, pc.utf8_lower(text))

@@ -18,7 +18,7 @@ from georain.io.parsing.numbers import clean_text, parse_numbers
 def find_parts(
     columns: Columns, field: str, header: Header, wanted: Iterable[str]
 ) -> dict[str, pa.Array]:
-    """The columns that complete a coordinate: by their names, or else by standing after it."""
+    """Find the other parts of a coordinate by their names, or else by their position after it."""
     found, after = {}, header.index + 1
     for part in wanted:
         name = f"{field}_{part}"
@@ -32,31 +32,31 @@ def find_parts(
 def _bare_part(
     columns: Columns, field: str, header: Header, part: str, after: int
 ) -> Header | None:
-    """A column such as "Min" or "N/S", which does not say whose part it is."""
+    """Find a column such as "Min" or "N/S", whose name does not say which coordinate it is for."""
 
     def fits(other: Header, concept: str) -> bool:
-        # Readers number the repeats of a name, as in "Min.1".
+        # Some programs add a number to a repeated name, as in "Min.1".
         other = replace(other, words=tuple(word for word in other.words if not word.isdigit()))
         return other.fit(Rule(concept, end="any")) == 0
 
-    beside = [h for h in columns.headers[after : after + 1] if h.is_unnamed or fits(h, part)]
+    adjacent = [h for h in columns.headers[after : after + 1] if h.is_unnamed or fits(h, part)]
     if part != "hem":
-        return next((h for h in beside if _is_sexagesimal(columns, h)), None)
+        return next((h for h in adjacent if _is_sexagesimal(columns, h)), None)
 
-    apart = [h for h in columns.headers if fits(h, "hemisphere") and h.end in ("", header.end)]
+    anywhere = [h for h in columns.headers if fits(h, "hemisphere") and h.end in ("", header.end)]
     axis_of = {
         h: [axis for axis in ("lon", "lat") if names_a_side(columns.table.column(h.index), axis)]
-        for h in (*beside, *apart)
+        for h in (*adjacent, *anywhere)
     }
-    for candidates in (beside, apart):
+    for candidates in (adjacent, anywhere):
         if len(own := [h for h in candidates if field[:3] in axis_of[h]]) == 1:
             return own[0]
-    doubtful = own or [h for h in apart if not axis_of[h] and columns.is_filled(h)]
-    if doubtful:
+    uncertain = own or [h for h in anywhere if not axis_of[h] and columns.is_filled(h)]
+    if uncertain:
         raise InputError(
-            f"The column {doubtful[0].name!r} may hold the hemisphere of {header.name!r}. If so, "
-            f'give --column "{field}_hem=#{doubtful[0].index + 1}", with N, S, E or W in its '
-            f'cells; if not, --column "{field}_hem=".'
+            f"The column {uncertain[0].name!r} may hold the hemisphere of {header.name!r}. If so, "
+            f'give --column "{field}_hem=#{uncertain[0].index + 1}", with N, S, E or W in its '
+            f'cells. If not, give --column "{field}_hem=".'
         )
     return None
 
@@ -69,6 +69,6 @@ def _is_sexagesimal(columns: Columns, header: Header) -> bool:
 
 
 def join_parts(degrees: pa.Array, parts: Iterable[pa.Array]) -> pa.Array:
-    """Degrees, minutes, seconds and hemisphere, as one cell would hold them."""
+    """Join degrees, minutes, seconds and hemisphere into one text value for each row."""
     rest = (pc.utf8_rtrim(part, "'\"") for part in parts)
     return pc.binary_join_element_wise(pc.utf8_rtrim(degrees, "°"), *rest, " ")

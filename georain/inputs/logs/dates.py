@@ -1,5 +1,7 @@
-"""Dates in their usual spellings. Those of one record are settled all together: one 25/03 tells
-how to read every 03/04."""
+"""Parse dates in their usual formats.
+
+All dates of a record are read in one order of day and month: 25/03 shows how to read 03/04.
+"""
 
 import re
 import unicodedata
@@ -17,7 +19,8 @@ MONTHS = (
 )
 _MONTH = f"(?:{'|'.join(MONTHS)})[a-zç]*"
 _YEAR = r"(?:19|20)\d\d"
-# From the surest to the least sure. A path may hold the date in its folders, as in 2024/08/12.csv.
+# The most reliable patterns come first. A path may hold the date in its folders, as in
+# 2024/08/12.csv.
 _IN_NAMES = (
     rf"{_YEAR}[-_./ ]\d\d?[-_./ ]\d\d?(?!\d)",
     rf"\d\d?[-_. ]\d\d?[-_. ]{_YEAR}(?!\d)",
@@ -30,7 +33,8 @@ _IN_NAMES = (
 
 
 def date_in(file_name: str) -> str:
-    """
+    """The date in a file name, as it is written there, or "" if there is none.
+
     >>> date_in("link7_12-08-2024.csv"), date_in("2024/08/12.csv"), date_in("link7.csv")
     ('12-08-2024', '2024/08/12', '')
     """
@@ -39,14 +43,14 @@ def date_in(file_name: str) -> str:
 
 
 def days_ms(dates: Sequence[str], given_order: str | None, remedy: str = "") -> Floats:
-    """The start of each date, with NaN for what is no date."""
+    """The start of each date, with NaN for an invalid date."""
     orders = [given_order] if given_order else DATE_ORDERS
     readings = {o: np.array([_day_ms(day, o) for day in dates]) for o in orders}
     most = max(np.isfinite(reading).sum() for reading in readings.values())
     (order, best), *others = ((o, r) for o, r in readings.items() if np.isfinite(r).sum() == most)
-    if rivals := [(o, r) for o, r in others if not np.array_equal(r, best, equal_nan=True)]:
-        day = dates[np.flatnonzero(np.nan_to_num(rivals[0][1]) != np.nan_to_num(best))[0]]
-        flags = " or ".join(f"--date-order {o}" for o in (order, *dict(rivals)))
+    if conflicting := [(o, r) for o, r in others if not np.array_equal(r, best, equal_nan=True)]:
+        day = dates[np.flatnonzero(np.nan_to_num(conflicting[0][1]) != np.nan_to_num(best))[0]]
+        flags = " or ".join(f"--date-order {o}" for o in (order, *dict(conflicting)))
         raise InputError(
             f"The date {day} can be read in more than one way. Give {flags}, for the order of "
             f"day, month and year.{remedy}"
@@ -76,7 +80,8 @@ def _day_ms(text: str, order: str) -> float:
     if len(parts) != 3 or len(fields["y"]) not in (2, 4):
         return np.nan
     year = int(fields["y"])
-    year += 0 if len(fields["y"]) == 4 else 1900 if year >= 70 else 2000
+    if len(fields["y"]) == 2:
+        year += 1900 if year >= 70 else 2000
     try:
         return (date(year, int(fields["m"]), int(fields["d"])) - date(1970, 1, 1)).days * DAY_MS
     except (ValueError, OverflowError):

@@ -10,9 +10,11 @@ from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.inputs.logs.samples import Samples
 
-_MOST_CELLS = 200_000_000
-_APART = "Give each link a column of its own, or name the column that tells them apart with "
-_APART += "--column link_id=NAME."
+_MAX_CELLS = 200_000_000
+_SEPARATE_LINKS = (
+    "Give each link a column of its own, or name the column that identifies the link with "
+    "--column link_id=NAME."
+)
 
 
 def check_overlaps(
@@ -22,16 +24,16 @@ def check_overlaps(
     values: Sequence[Samples],
     notes: Notes,
 ) -> None:
-    """Files may repeat each other's samples. Other samples of the same time are another link's."""
+    """Files may repeat samples, but different samples at the same time suggest different links."""
     names = [name for name, rows in files.items() if rows.stop > rows.start]
     start, end = (np.array([f(time_ms[files[name]]) for name in names]) for f in (np.min, np.max))
 
     def within(index: int, low: int, high: int) -> Any:
         rows = files[names[index]]
         inside = rows.start + np.flatnonzero((time_ms[rows] >= low) & (time_ms[rows] <= high))
-        whose = np.zeros(len(inside)) if link is None else link[inside]
+        link_number = np.zeros(len(inside)) if link is None else link[inside]
         return np.column_stack(
-            [whose, time_ms[inside], *(np.nan_to_num(v[inside], nan=1e9) for v in values)]
+            [link_number, time_ms[inside], *(np.nan_to_num(v[inside], nan=1e9) for v in values)]
         )
 
     for one in range(len(names)):
@@ -41,22 +43,22 @@ def check_overlaps(
             a, b = (np.unique(x[np.isin(x[:, 0], y[:, 0])], axis=0) for x, y in ((a, b), (b, a)))
             unmatched = len(np.unique(np.vstack([a, b]), axis=0)) - max(len(a), len(b))
             shorter = min(files[names[n]].stop - files[names[n]].start for n in (one, other))
-            said = f"{names[other]} and {names[one]} cover the same time with different samples"
+            problem = f"{names[other]} and {names[one]} cover the same time with different samples"
             if unmatched > 1 and (unmatched > shorter / 20 or min(len(a), len(b)) > shorter / 2):
                 raise InputError(
-                    f"{said}. If they are of different links, give each link its own folder, or "
-                    "name it in a column link_id; otherwise remove one."
+                    f"{problem}. If they are from different links, give each link its own folder, "
+                    "or name the link in a column link_id. Otherwise remove one of the files."
                 )
             if unmatched > 1:
-                notes.warnings.append(f"{said}: {unmatched:,}.")
+                notes.warnings.append(f"{problem}: {unmatched:,}.")
 
 
-def in_order(
-    time_ms: Ints, samples: dict[Any, Samples], judged: Sequence[Any], notes: Notes
+def sort_by_time(
+    time_ms: Ints, samples: dict[Any, Samples], compared: Sequence[Any], notes: Notes
 ) -> Ints:
     """Sort one link's `samples`, keep the first of those that share a time, and return the times.
 
-    Those in `judged` should be the same wherever a time repeats.
+    The series named in `compared` should have equal values wherever a time repeats.
     """
 
     def keep(rows: Any) -> Ints:
@@ -70,38 +72,40 @@ def in_order(
     if not repeats.size:
         return time_ms
     same = [
-        np.isclose(samples[n][repeats], samples[n][repeats + 1], equal_nan=True) for n in judged
+        np.isclose(samples[n][repeats], samples[n][repeats + 1], equal_nan=True) for n in compared
     ]
     conflicts = np.count_nonzero(~np.all(same, axis=0))
-    # Two links agree whenever it is dry.
-    doubled = conflicts > 1 and len(repeats) > len(time_ms) / 4
-    if doubled or conflicts > len(time_ms) / 10 or len(time_ms) - len(repeats) < 2:
+    # Two links have equal values in dry weather, so even a few conflicts are significant.
+    looks_like_two_links = conflicts > 1 and len(repeats) > len(time_ms) / 4
+    if looks_like_two_links or conflicts > len(time_ms) / 10 or len(time_ms) - len(repeats) < 2:
         raise InputError(
-            f"{len(repeats):,} rows repeat a time. {_APART} Times must be fine enough to tell "
-            "one link's samples apart."
+            f"{len(repeats):,} rows repeat a time. {_SEPARATE_LINKS} The times must be precise "
+            "enough to give each sample of a link a different time."
         )
     if conflicts:
         notes.warnings.append(
             f"Rows that repeat a time with another value, left out: {conflicts:,}. "
-            "A clock that is put back in autumn does that; UTC does not."
+            "This happens when daylight saving time ends. Log in UTC to avoid it."
         )
     return keep(np.append(True, time_ms[1:] != time_ms[:-1]))
 
 
 def check_one_link(samples: Samples, name: str) -> None:
-    """Links that take turns in one column make it jump back and forth, as rain never does."""
+    """Refuse a column in which several links alternate. Rain never makes a level jump like that."""
     head = samples[:20_000]
     head = head[~np.isnan(head)]
     lags = range(1, min(len(head) // 8, 32))
     change_db = [np.median(np.abs(head[lag:] - head[:-lag])) for lag in lags]
     if len(change_db) > 1 and change_db[0] > max(1.5, 5 * min(change_db)):
-        raise InputError(f"{name} jumps back and forth, as if several links took turns. {_APART}")
+        raise InputError(
+            f"{name} jumps back and forth, as if several links took turns. {_SEPARATE_LINKS}"
+        )
 
 
-def side_by_side(links: Sequence[tuple[Ints, dict[Any, Samples]]]) -> Ints:
-    """Spread each link's samples over the times of them all, and return those."""
+def align_times(links: Sequence[tuple[Ints, dict[Any, Samples]]]) -> Ints:
+    """Put all links on one time axis, with NaN where a link has no sample, and return that axis."""
     time_ms = np.unique(np.concatenate([own_ms for own_ms, _ in links]))
-    if len(time_ms) * len(links) > _MOST_CELLS:
+    if len(time_ms) * len(links) > _MAX_CELLS:
         raise InputError(
             f"{len(links):,} links at {len(time_ms):,} times are too many at once. Choose some "
             "with --link."

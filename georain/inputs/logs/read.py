@@ -10,28 +10,28 @@ from georain.core.arrays import Ints
 from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.core.progress import Progress
-from georain.inputs.logs.columns import is_net, transmitter_of
+from georain.inputs.logs.columns import is_level_difference, transmitter_of
 from georain.inputs.logs.options import LogOptions
-from georain.inputs.logs.order import check_one_link, check_overlaps, in_order, side_by_side
+from georain.inputs.logs.order import align_times, check_one_link, check_overlaps, sort_by_time
 from georain.inputs.logs.rows import Rows, read_rows
 from georain.inputs.logs.samples import (
     Samples,
-    doubt_deepest,
-    doubt_scale,
-    drop_codes,
     drop_impossible,
-    settle_sign,
+    drop_no_data_codes,
+    resolve_sign,
+    warn_about_outliers,
+    warn_about_scale,
 )
 from georain.io.parsing.headers import Header
 
-# A transmit level that moves by less is steady, but for the noise of its own measurement.
+# A transmit level that varies by less than this is constant, apart from measurement noise.
 _STEADY_DB = 0.5
 
 
 @dataclass
 class Series:
     kind: str
-    #: Rising, with no repeats.
+    #: In ascending order, with no repeats.
     time_ms: Ints
     #: By the name of a column or of a link, with NaN for a missing sample.
     values: dict[str, Samples]
@@ -59,7 +59,7 @@ def _arrange(rows: Rows, request: LogOptions, notes: Notes) -> Series:
     links: list[tuple[Ints, dict[str, Samples]]] = []
     carried: dict[str, Samples] = {}
     for link, time_ms, numbers in (by_link := _by_link(rows, request, notes)):
-        time_ms = in_order(time_ms, numbers, choice.samples, notes)
+        time_ms = sort_by_time(time_ms, numbers, choice.samples, notes)
         names = {header: rows.labels[header] for header in choice.samples}
         if link:
             names = {h: f"{link}: {own}" if len(names) > 1 else link for h, own in names.items()}
@@ -74,23 +74,23 @@ def _arrange(rows: Rows, request: LogOptions, notes: Notes) -> Series:
             0, f"Unreadable or impossible samples, taken as missing: {rows.unreadable:,}."
         )
 
-    time_ms = links[0][0] if len(links) == 1 else side_by_side(links)
+    time_ms = links[0][0] if len(links) == 1 else align_times(links)
     values = {name: samples for _, own in links for name, samples in own.items()}
     named = {f"{choice.kind} {n}": name for n, name in enumerate(values, 1)}
     notes.mapping = named | notes.mapping
-    return _without_fillers(Series(choice.kind, time_ms, values, carried, notes))
+    return _drop_empty_rows(Series(choice.kind, time_ms, values, carried, notes))
 
 
 def _by_link(
     rows: Rows, request: LogOptions, notes: Notes
 ) -> list[tuple[str, Ints, dict[Any, Samples]]]:
-    """Each link's name, times and numbers. The only link of a log needs no name."""
+    """Each link's name, times and numbers. If the log has only one link, its name is ""."""
     if rows.link is None and request.link:
-        raise InputError("No column names the links. Give it with --column link_id=NAME.")
+        raise InputError("No column names the links. Name that column with --column link_id=NAME.")
     time_ms, rows.time_ms = rows.time_ms, rows.time_ms[:0].copy()
     if rows.link is None:
         return [("", time_ms, rows.numbers)]
-    # Of the columns that could name a link, only those that vary do.
+    # A link's name uses only the key columns that differ between links.
     parts = np.array([name.split("\t") for name in rows.links])
     varies = (parts != parts[0]).any(axis=0) | (len(parts) == 1)
     names = [" ".join(filter(None, own)) or "unnamed" for own in parts[:, varies]]
@@ -104,8 +104,8 @@ def _by_link(
     keys = ", ".join(rows.labels[key] for key, v in zip(rows.choice.keys, varies, strict=True) if v)
     notes.mapping["link_id"] = keys
     notes.remarks.append(
-        f"The rows are of {np.count_nonzero(counts):,} links, by {keys}. --link chooses among "
-        "them, and --column link_id= takes all rows as one link's."
+        f"The rows belong to {np.count_nonzero(counts):,} links, identified by {keys}. Choose "
+        "among them with --link, or give --column link_id= to read all rows as one link."
     )
     order = np.split(np.argsort(rows.link, kind="stable"), np.cumsum(counts)[:-1])
     return [
@@ -120,66 +120,76 @@ def _clean(
 ) -> None:
     kind = rows.choice.kind
     if request.valid is None:
-        drop_codes(samples, name, kind, notes)
+        drop_no_data_codes(samples, name, kind, notes)
     else:
         rows.unreadable += drop_impossible(samples, kind, request.valid)
     check_one_link(samples, name)
-    settle_sign(samples, header, name, kind, request.sign, notes)
-    doubt_scale(samples, header, name, kind, notes)
+    resolve_sign(samples, header, name, kind, request.sign, notes)
+    warn_about_scale(samples, header, name, kind, notes)
     rows.unreadable += drop_impossible(samples, kind, None)
-    doubt_deepest(samples, name, kind, notes)
+    warn_about_outliers(samples, name, kind, notes)
 
 
 def _subtract_transmitted(
     numbers: dict[Any, Samples], names: dict[Header, str], rows: Rows, is_named: bool, notes: Notes
 ) -> None:
-    """Automatic power control hides a fade from the received level, but not from the difference."""
+    """Subtract the transmit level, since automatic power control would otherwise hide fades."""
     choice, varying = rows.choice, []
-    if not choice.transmit or (not is_named and all(map(is_net, choice.samples))):
+    if not choice.transmit or (not is_named and all(map(is_level_difference, choice.samples))):
         return
     for header in dict.fromkeys(choice.transmit):
         sent = numbers[header]
-        drop_codes(sent, rows.labels[header], "transmit", notes)
+        drop_no_data_codes(sent, rows.labels[header], "transmit", notes)
         if is_named or np.fmax.reduce(sent) - np.fmin.reduce(sent) > _STEADY_DB:
             varying.append(header)
     own = choice.transmit if is_named else [transmitter_of(h, choice) for h in choice.samples]
-    if None in own and (stray := [header for header in varying if header not in own]):
+    if None in own and (unmatched := [header for header in varying if header not in own]):
         raise InputError(
-            f"{stray[0].name!r} varies, as under automatic power control, and it is not clear "
+            f"{unmatched[0].name!r} varies, as under automatic power control, and it is not clear "
             "which received level it belongs to. Give each series the level of its far "
             "transmitter with --transmit NAME, or ignore it with --transmit none."
         )
     for (header, name), sender in zip(names.items(), own, strict=True):
         if sender is not None and sender in varying:
             numbers[header] -= numbers[sender]
-            (notes.remarks if is_named else notes.warnings).append(
-                f"{name} is taken less the transmit level {rows.labels[sender]!r}, which varies."
-                + " If that is not the far end's, give --transmit NAME or none." * (not is_named)
+            message = (
+                f"{name}: the transmit level {rows.labels[sender]!r} varies, so it is subtracted."
             )
+            if is_named:
+                notes.remarks.append(message)
+            else:
+                notes.warnings.append(
+                    f"{message} If it is not the level of the far transmitter, give --transmit "
+                    "NAME or --transmit none."
+                )
 
 
-def _without_fillers(series: Series) -> Series:
-    """Rows that belong to another column's clock would cut every fade into single samples."""
+def _drop_empty_rows(series: Series) -> Series:
+    """Drop rows without any sample, if they would cut every fade into single samples.
 
-    def broken(samples: Samples) -> float:
+    Such rows occur when another column of the log is sampled at different times.
+    """
+
+    def gap_share(samples: Samples) -> float:
         known = ~np.isnan(samples)
         count = np.count_nonzero(known)
         return np.count_nonzero(known[:-1] & ~known[1:]) / count if count >= 10 else 0.0
 
-    if max(map(broken, series.values.values())) > 0.4:
+    if max(map(gap_share, series.values.values())) > 0.4:
         rows = np.any([~np.isnan(samples) for samples in series.values.values()], axis=0)
         series.time_ms = series.time_ms[rows]
         series.values = {name: samples[rows] for name, samples in series.values.items()}
         series.carried = {name: samples[rows] for name, samples in series.carried.items()}
     for name, samples in series.values.items():
-        if (share := broken(samples)) > 0.4:
+        if (share := gap_share(samples)) > 0.4:
             raise InputError(
-                f"{name} is not sampled at the same times as the other links. Take one at a time, "
-                "with --link or --series; or round their times to the same step."
+                f"{name} is not sampled at the same times as the other links. Read one link at a "
+                "time with --link or --series, or round their times to the same step."
             )
         if share > 0.05:
             series.notes.warnings.append(
                 f"{name}: {100 * share:.0f} % of the samples are followed by a missing one, which "
-                "cuts fades short. If the links' clocks differ, take one at a time."
+                "cuts fades short. If the links are sampled at different times, read one link at "
+                "a time."
             )
     return series

@@ -1,6 +1,6 @@
-"""The rows of a log, from a file or a folder of them, as numbers in the order written.
+"""Read the rows of a log as numbers, in their original order, from a file or a folder.
 
-A year of samples is read in parts, and only its numbers are kept.
+A long log is read in parts and only the numbers are kept, to save memory.
 """
 
 import re
@@ -19,7 +19,7 @@ from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.inputs.columns import Columns
 from georain.inputs.curve_columns import CurveColumns
-from georain.inputs.logs.columns import Choice, choose_columns, find_again, label
+from georain.inputs.logs.columns import Choice, choose_columns, find_same_column, label
 from georain.inputs.logs.dates import MONTHS
 from georain.inputs.logs.files import series_files
 from georain.inputs.logs.options import LogOptions
@@ -30,7 +30,7 @@ from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import clean_text
 from georain.io.read import read_in_parts
 
-_CARRIED = ("rain_mmh", "elevation_deg")
+_EXTRA_FIELDS = ("rain_mmh", "elevation_deg")
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Rows:
     choice: Choice
     labels: dict[Header, str]
     time_ms: Ints
-    #: By the first file's column; or by field, for a rain rate or an elevation.
+    #: Keyed by the column's header in the first file, or by field name for rain rate and elevation.
     numbers: dict[Header | str, Samples]
     #: The number of each row's link among `links`; None where no column names one.
     link: Ints | None
@@ -71,9 +71,10 @@ def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress)
                         reader.read(CurveColumns.of_measurements(source, request.columns), name)
                     )
         except InputError as error:
-            said = str(error) if str(file) in str(error) else f"{file}: {error}"
-            stray = " If it is no part of the record, move it out of the folder."
-            raise InputError(said + stray * (len(files) > 1 and "folder" not in said)) from error
+            message = str(error) if str(file) in str(error) else f"{file}: {error}"
+            if len(files) > 1 and "folder" not in message:
+                message += " If this file is not part of the record, move it out of the folder."
+            raise InputError(message) from error
     progress("Reading", 1)
     if reader.first is None:
         raise InputError(f"{path} has no rows under its header. Give a log with samples.")
@@ -81,7 +82,7 @@ def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress)
 
     first, choice = reader.first
     try:
-        time_ms, known, spans = _settle(parts, reader.calendar, notes)
+        time_ms, known, spans = _resolve_times(parts, reader.calendar, notes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     numbers = {}
@@ -99,7 +100,7 @@ def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress)
 
 
 class _Reader:
-    """The first part settles the columns of all."""
+    """Reads the parts of a log. The columns are chosen in the first part, and apply to all."""
 
     def __init__(self, request: LogOptions, calendar: Calendar, notes: Notes) -> None:
         self._request, self.calendar, self._notes = request, calendar, notes
@@ -111,7 +112,7 @@ class _Reader:
     def read(self, columns: CurveColumns, file: str) -> _Part:
         cells = time_cells(columns)
         if self.first is None:
-            carried = {f: found for f in _CARRIED if len(found := columns.candidates(f)) == 1}
+            carried = {f: found for f in _EXTRA_FIELDS if len(found := columns.candidates(f)) == 1}
             taken = [*cells.headers, *(header for (header,) in carried.values())]
             self._carried = list(carried)
             self.first = columns, choose_columns(columns, taken, self._request)
@@ -122,11 +123,12 @@ class _Reader:
         part = _Part(file, self.calendar.read(cells, file), example[0])
         for header in dict.fromkeys([*choice.samples, *choice.transmit]):
             part.numbers[header], unreadable = read_samples(
-                columns, find_again(columns, first, header), choice.kind
+                columns, find_same_column(columns, first, header), choice.kind
             )
-            part.unreadable += unreadable * (header in choice.samples)
+            if header in choice.samples:
+                part.unreadable += unreadable
         if choice.keys:
-            keys = [find_again(columns, first, header) for header in choice.keys]
+            keys = [find_same_column(columns, first, header) for header in choice.keys]
             part.numbers["link"] = self._link_numbers(columns, keys)
         for name in self._carried:
             value = columns.rain_mmh("") if name == "rain_mmh" else columns.numbers(name)
@@ -135,12 +137,12 @@ class _Reader:
             self._notes.mapping |= {f: c for f, c in columns.notes.mapping.items() if f != "layer"}
             self._notes.remarks += columns.notes.remarks
             self._notes.warnings += columns.notes.warnings
-        part.stamps = part.stamps._replace(ms=_pooled(part.stamps.ms))
-        part.numbers = {key: _pooled(value) for key, value in part.numbers.items()}
+        part.stamps = part.stamps._replace(ms=_copy_to_arrow_pool(part.stamps.ms))
+        part.numbers = {key: _copy_to_arrow_pool(value) for key, value in part.numbers.items()}
         return part
 
     def _link_numbers(self, columns: Columns, keys: Sequence[Header]) -> Ints:
-        # A spreadsheet may name a link in its first row alone.
+        # A spreadsheet may name a link only in its first row.
         above = self._last_link.split("\t") if self._last_link else [""] * len(keys)
         cells = (
             pc.fill_null_forward(clean_text(columns.table.column(key.index))).fill_null(name)
@@ -153,42 +155,44 @@ class _Reader:
         return np.array(numbers, np.int32)[names.indices.to_numpy()]
 
 
-def _pooled(array: np.ndarray) -> np.ndarray:
-    """A copy in Arrow's pool, which can give freed memory back. NumPy's small arrays cannot."""
+def _copy_to_arrow_pool(array: np.ndarray) -> np.ndarray:
+    """Arrow's pool can return freed memory to the system, which NumPy's small arrays cannot."""
     copy = np.frombuffer(pa.allocate_buffer(array.nbytes), array.dtype)
     copy[:] = array
     return copy
 
 
-def _settle(
+def _resolve_times(
     parts: list[_Part], calendar: Calendar, notes: Notes
 ) -> tuple[Ints, list[Any], dict[str, slice]]:
-    """All the times; for each part, which of its rows have one; and the rows of each file."""
+    """Return all times, the rows of each part that have a time, and the rows of each file."""
     days_ms, total = calendar.days_ms(), sum(len(part.stamps.ms) for part in parts)
     time_ms, known, count = np.empty(total, np.int64), [], 0
     spans: dict[str, slice] = {}
-    lost: dict[str, int] = {}
+    unreadable_by_file: dict[str, int] = {}
     for part in parts:
         (ms, date), part.stamps = part.stamps, Stamps(np.zeros(0))
         ms = ms if date is None else ms + days_ms[date]
         if missing := np.count_nonzero(~np.isfinite(ms)):
-            lost[part.file] = lost.get(part.file, 0) + int(missing)
+            unreadable_by_file[part.file] = unreadable_by_file.get(part.file, 0) + int(missing)
         known.append(np.isfinite(ms) if missing else slice(None))
         ms = ms[known[-1]]
         start = spans.get(part.file, slice(count, 0)).start
         time_ms[count : count + len(ms)], count = ms, count + len(ms)
         spans[part.file] = slice(start, count)
 
-    worst = max(lost, key=lambda file: lost[file], default=parts[0].file)
+    worst = max(
+        unreadable_by_file, key=lambda file: unreadable_by_file[file], default=parts[0].file
+    )
     if count < max(total / 2, 2):
         example = next(part.example for part in parts if part.file == worst)
         raise InputError(
             f"There are {count:,} readable times in {total:,} rows; {worst} starts with "
             f"{example!r}. Write them as 2024-03-25 14:05:00, or name their column with --column "
-            "time=NAME. A clock time alone needs a date, in a column or in the file's name."
+            "time=NAME. A time of day also needs a date, in a column or in the file name."
         )
-    if lost:
-        where = f", most of all in {worst}" * (len(spans) > 1)
+    if unreadable_by_file:
+        where = f", with the most in {worst}" if len(spans) > 1 else ""
         notes.warnings.append(f"Rows with no readable time, left out: {total - count:,}{where}.")
     if calendar.shifted:
         notes.remarks.append("The times are converted to UTC, and days are UTC days.")
@@ -196,12 +200,12 @@ def _settle(
 
 
 def _compare_names(files: Sequence[str], notes: Notes) -> None:
-    """One link's files differ only in their dates."""
+    """Warn if file names differ in more than a date, since they may be from different links."""
     dated = rf"\d|[\W_]|(?<![a-z])({'|'.join(MONTHS)})[a-zç]*"
     kinds = {re.sub(dated, "", file.rpartition(".")[0].lower()): file for file in files}
     if len(kinds) > 1:
         one, other, *_ = kinds.values()
         notes.warnings.append(
             f"{one} and {other} are read as one record, though their names differ in more than a "
-            "date. If they are of different links, give each link its own folder."
+            "date. If they are from different links, give each link its own folder."
         )

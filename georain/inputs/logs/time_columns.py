@@ -1,4 +1,4 @@
-"""The columns that hold a log's times: one, a date and a clock, or one for each of their parts."""
+"""Find a log's time columns: a timestamp, a date and a time, or year, month, day and so on."""
 
 from typing import NamedTuple
 
@@ -21,9 +21,9 @@ _PARTS = {
 
 class TimeCells(NamedTuple):
     clock: pa.Array
-    #: None where the dates, if any, are with the clock.
+    #: None if there is no separate date column.
     dates: pa.Array | None
-    #: Every column that they come from, the clock's first.
+    #: All the columns that were used, starting with the time of day.
     headers: list[Header]
 
 
@@ -39,7 +39,7 @@ def time_cells(columns: Columns) -> TimeCells:
     hms = [parts[name] for name in ("hour", "minute", "second") if name in parts]
     others = [h for h in columns.candidates("time") if h not in parts.values()]
     clocks = [h for h in others if h not in columns.candidates("date")]
-    # A whole timestamp comes before the parts that were derived from it.
+    # A full timestamp is preferred to separate columns that were derived from it.
     if clocks and (len(ymd) < 3 or matches(text(clocks[0]), r"\d[-/.]\w+[-/.]\d|\d{8}").any()):
         ymd = hms = []
     if hms and matches(text(hms[0]), r"\d[:h]\d").any():
@@ -59,9 +59,9 @@ def time_cells(columns: Columns) -> TimeCells:
         and dates is not None
         and not matches(dates, r"[1-9]\d?:|:0?[1-9]").any()
     ):
-        sixtieths = (pc.utf8_lpad(text(header), 2, "0") for header in hms[1:])
+        minutes_seconds = (pc.utf8_lpad(text(header), 2, "0") for header in hms[1:])
         cells = TimeCells(
-            pc.binary_join_element_wise(text(hms[0]), *sixtieths, ":"), dates, hms + used
+            pc.binary_join_element_wise(text(hms[0]), *minutes_seconds, ":"), dates, hms + used
         )
     elif len(ymd) == 3 and clocks:
         cells = TimeCells(text(clocks[0]), dates, [clocks[0], *used])
@@ -79,14 +79,16 @@ def time_cells(columns: Columns) -> TimeCells:
 
 
 def _parts(columns: Columns) -> dict[str, Header]:
-    """By the part that each holds. "MM" is a month before the day, and a minute after the hour."""
+    """The column for each part of a time. "MM" is the minute after an hour, otherwise the month."""
     parts: dict[str, Header] = {}
     for header in columns.headers:
         name = "".join(word for word in header.words if word not in ("utc", "gmt", "local"))
         found = [part for part, words in _PARTS.items() if name in words.split()]
-        for part in ["minute" if "hour" in parts else "month"] if name == "mm" else found:
+        if name == "mm":
+            found = ["minute" if "hour" in parts else "month"]
+        for part in found:
             parts.setdefault(part, header)
-    # "Min" far from the hour is a minimum.
+    # "Min" means minimum unless it directly follows the hour.
     for part, before in (("minute", "hour"), ("second", "minute")):
         if part in parts and (before not in parts or parts[part].index != parts[before].index + 1):
             del parts[part]

@@ -1,4 +1,4 @@
-"""Times in their usual spellings, as milliseconds since 1970. One with a zone becomes UTC."""
+"""Parse times into milliseconds since 1970. A time with a time zone is converted to UTC."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -63,8 +63,8 @@ _CLOCK = (
     r"(?:(?P<zone_h>[+-]\d\d?):?(?P<zone_m>\d\d)?)?$"
 )
 _DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}"
-# Other spellings, and how each becomes a date followed by a clock with colons.
-_RESPELLINGS = (
+# Other formats, and how to rewrite each as a date followed by a time with colons.
+_REWRITES = (
     # 20240812T1130, and 2024-08-12 1130 UTC
     (
         rf"^(\d{{6}}|\d{{8}}|{_DATE})[t_ -](\d\d)(\d\d)(\d\d)?( ?[a-z]*|[+-][\d:]+)$",
@@ -81,11 +81,12 @@ _RESPELLINGS = (
 
 
 class Stamps(NamedTuple):
-    """Times whose dates may still be waiting for the order of day and month to be settled."""
+    """Times whose dates are added later, once the order of day and month is known."""
 
     #: NaN where there is no time.
     ms: Floats
-    #: For each, the number of a date that `Calendar.days_ms` will add; None where none is needed.
+    #: For each time, the index of its date in `Calendar.days_ms()`. None if `ms` already includes
+    #: the date.
     date: Ints | None = None
 
 
@@ -95,45 +96,45 @@ class Calendar:
     def __init__(self, order: str | None, *, daily_files: bool = False) -> None:
         self._order, self._daily_files = order, daily_files
         self._numbers: dict[str, int] = {}
-        # What digits mean is settled by the record's first part, not by each.
+        # The first part of a record decides the layout of packed digits for all parts.
         self._layouts: dict[int, str | None] = {}
         self._clock_digits = 0
         #: Whether any time was moved to UTC from another zone.
         self.shifted = False
 
     def read(self, cells: TimeCells, file_name: str) -> Stamps:
-        """A bare clock time takes the date in `file_name`."""
-        text, header, named = cells.clock, cells.headers[0], date_in(file_name)
+        """Parse the times. A time of day without a date takes the date in `file_name`."""
+        text, header, file_date = cells.clock, cells.headers[0], date_in(file_name)
         if cells.dates is not None:
             day = pc.replace_substring_regex(cells.dates, r"[T ]00:00(:00(\.0+)?)?$", "")
-            if _is_numbers(text) and (of_day_ms := self._of_day_ms(text, header)) is not None:
-                return Stamps(of_day_ms, self._date_numbers(pc.utf8_lower(day), named))
-            # A whole timestamp needs no date, and a date column may stand beside it all the same.
+            if _is_numbers(text) and (of_day_ms := self._time_of_day_ms(text, header)) is not None:
+                return Stamps(of_day_ms, self._date_numbers(pc.utf8_lower(day), file_date))
+            # If the time column holds full timestamps, the date column is not needed.
             if not matches(text, rf"{_DATE}|\d{{8}}").any():
                 text = pc.binary_join_element_wise(day, text, " ")
         with suppress(pa.ArrowInvalid):
             return Stamps(floats(text.cast(pa.timestamp("ms")).cast(pa.int64())))
         text = pc.utf8_lower(text)
         if not _is_numbers(text):
-            return self._spelled(text, named)
+            return self._parse_text(text, file_date)
 
         if not (unit_ms(header) or is_unix(header)):
             if layout := self._layout(text):
-                return self._spelled(unpack(text, layout), named)
+                return self._parse_text(unpack(text, layout), file_date)
             is_clock = "hhmm" in header.name.lower() or matches(text, r"^0\d{3}(\d\d)?$").any()
-            if is_clock and (of_day_ms := self._of_day_ms(text, header)) is not None:
-                return Stamps(of_day_ms, self._same_date(named, len(text)))
+            if is_clock and (of_day_ms := self._time_of_day_ms(text, header)) is not None:
+                return Stamps(of_day_ms, self._same_date(file_date, len(text)))
         ms = counted_ms(parse_numbers(text).value, header)
-        if self._daily_files and named and not (ms > DAY_MS).any():
-            return Stamps(ms, self._same_date(named, len(text)))
+        if self._daily_files and file_date and not (ms > DAY_MS).any():
+            return Stamps(ms, self._same_date(file_date, len(text)))
         return Stamps(ms)
 
     def days_ms(self) -> Floats:
-        """The start of each date that was met, by its number; NaN for what is no date."""
-        remedy = " If the digits are Unix time, name their column unix_time."
-        return days_ms(
-            list(self._numbers), self._order, remedy * (PACKED[-1] in self._layouts.values())
-        )
+        """The start of each date that was read, by its index. NaN marks an invalid date."""
+        remedy = ""
+        if PACKED[-1] in self._layouts.values():
+            remedy = " If the digits are Unix time, name their column unix_time."
+        return days_ms(list(self._numbers), self._order, remedy)
 
     def _layout(self, text: pa.Array) -> str | None:
         width = (round(float(np.nanmedian(floats(pc.utf8_length(text))))) + 1) // 2
@@ -141,7 +142,7 @@ class Calendar:
             self._layouts[width] = packed_layout(text)
         return self._layouts[width]
 
-    def _of_day_ms(self, text: pa.Array, header: Header) -> Floats | None:
+    def _time_of_day_ms(self, text: pa.Array, header: Header) -> Floats | None:
         """Numbers as a time of day: in the header's unit, a day's fraction, H, HHMM or HHMMSS."""
         value = parse_numbers(text).value
         if (value > DAY_MS).any():
@@ -156,44 +157,47 @@ class Calendar:
         hour, minute, second = value // 10_000, value // 100 % 100, value % 100
         if ((hour > 24) | (minute > 59) | (second > 60)).any():
             raise InputError(
-                f"The numbers in {header.name!r} are no clock times such as 1405 or 140500. If "
+                f"The numbers in {header.name!r} are not clock times such as 1405 or 140500. If "
                 "they count from midnight, name the column time_s or time_min."
             )
         return ((60 * hour + minute) * 60 + second) * 1000
 
-    def _spelled(self, text: pa.Array, named: str) -> Stamps:
+    def _parse_text(self, text: pa.Array, file_date: str) -> Stamps:
         if not matches(text, _CLOCK).all():
-            for pattern, replacement in _RESPELLINGS:
+            for pattern, replacement in _REWRITES:
                 text = pc.replace_substring_regex(text, pattern, replacement)
-            # Spreadsheets leave the clock out at midnight.
+            # Spreadsheets omit the time at midnight.
             text = pc.if_else(
                 matches(text, r"\d[:h]\d"), text, pc.binary_join_element_wise(text, "0:00", " ")
             )
-        day, *clock, half, zone, zone_h, zone_m = pc.extract_regex(text, _CLOCK).flatten()
+        day, *clock, am_pm, zone, zone_h, zone_m = pc.extract_regex(text, _CLOCK).flatten()
         hour, minute, second, zone_hour, zone_minute = (
             np.nan_to_num(
                 floats(pc.if_else(matches(part, "."), pc.replace_substring(part, ",", "."), None))
             )
             for part in (*clock, pc.utf8_ltrim(zone_h, "+"), zone_m)
         )
-        twelve = matches(half, ".")
-        valid = present(day) & (hour <= np.where(twelve, 12, 24)) & (minute < 60) & (second < 61)
-        hour = np.where(twelve, hour % 12 + 12 * matches(half, "p"), hour)
+        is_12_hour = matches(am_pm, ".")
+        valid = (
+            present(day) & (hour <= np.where(is_12_hour, 12, 24)) & (minute < 60) & (second < 61)
+        )
+        afternoon_h = np.where(matches(am_pm, "p"), 12, 0)
+        hour = np.where(is_12_hour, hour % 12 + afternoon_h, hour)
         offset_min = 60 * zone_hour + np.where(matches(zone_h, "-"), -zone_minute, zone_minute)
         # In "-03:00 BRT" or "BRT-3", the name only repeats the offset.
         offset_min += 60 * _zone_hours(pc.if_else(matches(zone_h, "."), "", zone))
         self.shifted |= bool(offset_min.any())
         ms = np.round(((60 * hour + minute - offset_min) * 60 + second) * 1000)
-        return Stamps(np.where(valid, ms, np.nan), self._date_numbers(day, named))
+        return Stamps(np.where(valid, ms, np.nan), self._date_numbers(day, file_date))
 
-    def _date_numbers(self, day: pa.Array, named: str) -> Ints:
+    def _date_numbers(self, day: pa.Array, file_date: str) -> Ints:
         days = pc.dictionary_encode(day.fill_null("?"))
-        spellings = (day.strip() or named or "?" for day in days.dictionary.to_pylist())
+        spellings = (day.strip() or file_date or "?" for day in days.dictionary.to_pylist())
         numbers = [self._numbers.setdefault(day, len(self._numbers)) for day in spellings]
         return np.array(numbers, np.int32)[days.indices.to_numpy()]
 
-    def _same_date(self, named: str, count: int) -> Ints:
-        return self._date_numbers(pa.repeat("", count), named)
+    def _same_date(self, file_date: str, count: int) -> Ints:
+        return self._date_numbers(pa.repeat("", count), file_date)
 
 
 def _is_numbers(text: pa.Array) -> bool:
@@ -206,7 +210,7 @@ def _zone_hours(zone: pa.Array) -> Floats:
     names = zones.dictionary.to_pylist()
     if unknown := [name for name in names if name not in _ZONES_H]:
         raise InputError(
-            f"The time zone {unknown[0].upper()} is unknown, or has several meanings. Write its "
-            "offset in its place, as in -06:00, or remove it."
+            f"The time zone {unknown[0].upper()} is unknown, or has several meanings. Replace it "
+            "with its UTC offset, such as -06:00, or remove it."
         )
     return np.array([_ZONES_H[name] for name in names], float)[zones.indices.to_numpy()]

@@ -207,7 +207,7 @@ def test_another_quantity_alone_is_not_taken(log, name, kind):
 def test_minima_and_maxima(log):
     extremes = {"RSL min": LEVEL_DBM - 1, "RSL max": LEVEL_DBM + 1}
     assert list(load_series(log(extremes | {"RSL avg": LEVEL_DBM})).att_db) == ["RSL avg"]
-    with pytest.raises(InputError, match=r'only the extremes.*--series "RSL min"'):
+    with pytest.raises(InputError, match=r'only the minimum or maximum.*--series "RSL min"'):
         measure(log(extremes))
     assert "overstates" in load_series(log(extremes), series="RSL min").notes.warnings[0]
 
