@@ -1,4 +1,7 @@
-"""What a report says of a result file: bounded lists, whatever the size of the network."""
+"""The data that a report shows, read from a result file.
+
+Every list has a maximum length, so the report stays small for a network of any size.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -18,22 +21,22 @@ from georain.io.read_results import Results, open_results
 
 Row = dict[str, Any]
 
-MOST_FAILING = 20
-MOST_REJECTED = 20
+MAX_FAILING = 20
+MAX_REJECTED = 20
 _WORST_CURVES = 6
 _WORST_PAIRS = 15
 LARGE_HUB_LINKS = 5
-_MOST_HUBS = 12
+_MAX_HUBS = 12
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """Every link and station, as the map and the polar plots need it."""
+    """The positions and results of all links and stations, for the map and the polar plots."""
 
     a: Floats
     b: Floats
     att_db: Floats
-    #: NaN without a margin; over 1 where it is beyond 1 %.
+    #: NaN for a path with no fade margin, and more than 1 where the outage exceeds 1 %.
     outage_percent: Floats
     failing: np.ndarray
     is_link: np.ndarray
@@ -41,10 +44,10 @@ class Drawing:
 
 @dataclass(frozen=True)
 class HubView:
-    #: Its row of the `hubs` layer.
+    #: The hub's row in the `hubs` layer.
     row: Row
     position: Floats
-    #: Its links: their places in the drawing, and how they leave it.
+    #: The hub's links: their indices in the `Drawing`, their azimuths and their lengths.
     links: np.ndarray
     azimuth_deg: Floats
     length_km: Floats
@@ -53,7 +56,7 @@ class HubView:
 @dataclass(frozen=True)
 class ReportContents:
     record: Row
-    #: The percentage at which single figures are quoted.
+    #: The percentage of the year for which the tables give attenuation and S/I.
     percent: float
     counts: dict[str, int]
     failing: list[Row]
@@ -73,22 +76,22 @@ def read_contents(path: Path) -> ReportContents:
         columns = results.columns(paths[0])
         percent = names.main_percent(results.record["options"]["percent"])
         att = percent_column("att_db", percent)
-        judged = "meets_target" in columns
+        has_margins = "meets_target" in columns
 
-        def worst(where: str, most: int) -> list[Row]:
-            keys = ["outage_percent"] * judged + [att]
+        def worst(where: str, limit: int) -> list[Row]:
+            keys = ["outage_percent", att] if has_margins else [att]
             order = ", ".join(f"{key} DESC" for key in keys)
             rows = [
                 r
                 for n in paths
-                for r in results.rows(n, rest=f"WHERE {where} ORDER BY {order} LIMIT {most}")
+                for r in results.rows(n, rest=f"WHERE {where} ORDER BY {order} LIMIT {limit}")
             ]
-            return sorted(rows, key=lambda row: [-(row[key] or 0) for key in keys])[:most]
+            return sorted(rows, key=lambda row: [-(row[key] or 0) for key in keys])[:limit]
 
         def count(where: str) -> int:
-            return sum(results.count(name, where) for name in paths) if judged else 0
+            return sum(results.count(name, where) for name in paths) if has_margins else 0
 
-        drawing = _drawing(results, paths, att, judged)
+        drawing = _drawing(results, paths, att, has_margins)
         counts = {name: results.count(name) for name in names.RESULT_LAYERS}
         counts |= {"failing": count("NOT meets_target"), "passing": count("meets_target")}
         counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
@@ -97,7 +100,7 @@ def read_contents(path: Path) -> ReportContents:
             results.record,
             percent,
             counts,
-            worst("NOT meets_target", MOST_FAILING) if judged else [],
+            worst("NOT meets_target", MAX_FAILING) if has_margins else [],
             worst("1", _WORST_CURVES),
             pairs,
             _flags(results, paths),
@@ -105,7 +108,7 @@ def read_contents(path: Path) -> ReportContents:
             results.rows(names.REJECTED, "reason, count(*) AS count", "GROUP BY 1 ORDER BY 2 DESC")
             if counts[names.REJECTED]
             else [],
-            results.rows(names.REJECTED, rest=f"LIMIT {MOST_REJECTED}")
+            results.rows(names.REJECTED, rest=f"LIMIT {MAX_REJECTED}")
             if counts[names.REJECTED]
             else [],
             drawing,
@@ -114,7 +117,7 @@ def read_contents(path: Path) -> ReportContents:
 
 
 def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
-    """The percentages and values that a row holds under `stem`."""
+    """Return the percentages and the values of the row's columns whose names start with `stem`."""
     points = sorted(
         (p, row[name])
         for name in row
@@ -124,12 +127,14 @@ def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
 
 
 def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
-    """The worst pair of each of the worst links; and how many pairs fall below their S/I."""
+    """Return the worst pairs, one for each wanted link, and the number below the required S/I."""
     if not results.count(names.PAIRS):
         return [], 0
     score, below = f"-{percent_column('diff_db', percent)}", 0
     columns = results.columns(names.PAIRS)
     if (si := percent_column("si_rain_db", percent)) in columns:
+        # The order is: pairs that miss their required S/I, the other pairs with an S/I, and then
+        # the pairs that have only a differential attenuation.
         score = f"coalesce({si} - 1e5 * (2 - coalesce(si_meets_target, 1)), {score})"
         below = results.count(names.PAIRS, "NOT si_meets_target")
     link = ", ".join(name for name in ("wanted_row", "wanted_file") if name in columns)
@@ -146,28 +151,25 @@ def _flags(results: Results, layers: list[str]) -> dict[str, int]:
     return dict(counts.most_common())
 
 
-def _drawing(results: Results, layers: list[str], att: str, judged: bool) -> Drawing:
+def _drawing(results: Results, layers: list[str], att: str, has_margins: bool) -> Drawing:
+    outage_columns = ["outage_percent", "outage_bound", "meets_target"] if has_margins else []
     parts = []
     for name in layers:
-        layer = results.layer(
-            name, [att, *["outage_percent", "outage_bound", "meets_target"] * judged]
-        )
+        layer = results.layer(name, [att, *outage_columns])
         assert layer.crs is not None
         shapes, table = shapes_of(layer), layer.table
         outage_percent, met = np.full((2, len(layer)), np.nan)
-        if judged:
-            beyond = table["outage_bound"].to_numpy() == ">"
-            outage_percent, met = (
-                floats(table["outage_percent"]) + beyond,
-                floats(table["meets_target"]),
-            )
+        if has_margins:
+            outage_percent, met = floats(table["outage_percent"]), floats(table["meets_target"])
+            above_range = table["outage_bound"].to_numpy() == ">"
+            outage_percent = np.where(above_range, outage_percent + 1, outage_percent)
         ends = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
         parts.append((*ends, floats(table[att]), outage_percent, met == 0, shapes.is_line))
     return Drawing(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _large_hubs(results: Results, drawing: Drawing) -> list[HubView]:
-    rest = f"WHERE link_count >= {LARGE_HUB_LINKS} ORDER BY link_count DESC, fid LIMIT {_MOST_HUBS}"
+    rest = f"WHERE link_count >= {LARGE_HUB_LINKS} ORDER BY link_count DESC, fid LIMIT {_MAX_HUBS}"
     layer = results.layer(names.HUBS, ["hub_id"])
     assert layer.crs is not None
     positions = to_lon_lat(shapes_of(layer).first_xy, layer.crs)

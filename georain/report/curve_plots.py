@@ -1,4 +1,4 @@
-"""Plots of attenuation against the share of the year."""
+"""Plots of attenuation against the percentage of the year."""
 
 from typing import Any
 
@@ -14,9 +14,9 @@ _SMOOTH_PERCENT = np.geomspace(0.001, 1, 61).round(8)
 
 
 def plot_models(**path: Any) -> Figure:
-    """Every model's curve for one path. The keywords are those of `compare_models`."""
+    """Plot the curves of all models for one path. The keywords are those of `compare_models`."""
     result = compare_models(**{**path, "percent": _SMOOTH_PERCENT})
-    reach = (
+    geometry_text = (
         f"{result['length_km']:.4g} km"
         if "slant_km" not in result
         else f"{result['elevation_deg']:.1f}° of elevation"
@@ -24,12 +24,12 @@ def plot_models(**path: Any) -> Figure:
     with new_figure(7.5, 4.6) as figure:
         axes = figure.subplots()
         for model in result["models"]:
-            # P.530-17 and -19 often coincide, so their dashes differ.
+            # P.530-17 and -19 often coincide, so they have different line styles.
             dashes = {"p530-17": "--", "p530-19": ":", "p618": "--"}.get(model["model"], "-")
             axes.plot(*stored_curve(model, "att_db"), dashes, label=model["model"])
         _finish(axes, result.get("fade_margin_db"))
         axes.set_title(
-            f"{reach} at {result['frequency_ghz']:g} GHz, "
+            f"{geometry_text} at {result['frequency_ghz']:g} GHz, "
             f"at latitude {result['latitude_deg']:.2f}°, "
             f"longitude {result['longitude_deg']:.2f}°"
         )
@@ -38,7 +38,7 @@ def plot_models(**path: Any) -> Figure:
 
 
 def plot_stored(row: Row, model: str, reference: str) -> Figure:
-    """The figures that a result holds for one link. Its outage is one more point of its curve."""
+    """Plot the stored attenuations of one path. Its outage and margin give one more point."""
     points = dict(zip(*stored_curve(row, "att_db"), strict=True))
     solved = 0 < (row.get("outage_percent") or 0) < 100 and not row["outage_bound"]
     if solved:

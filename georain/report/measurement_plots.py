@@ -1,4 +1,4 @@
-"""Plots of what `measure`, `fades`, `convert`, `score` and `fit` return."""
+"""Plots of the results of `measure`, `fades`, `convert`, `score` and `fit`."""
 
 from typing import Any
 
@@ -20,24 +20,54 @@ from georain.studies.measurements.fit import Fit
 from georain.studies.measurements.measure import Measurement
 from georain.studies.measurements.score import Scores
 
-_MOST_POINTS = 2000
+_MAX_POINTS = 2000
 _DASHES = {"weibull2": "--", "weibull3": "-", "lognormal": ":"}
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
 def plot(result: object, path: PathLike | None = None, *, overwrite: bool = False) -> Figure:
-    """Draw a result, and save it if `path` is given."""
-    painters: dict[type, Any] = {
+    """Plot the result of `measure`, `fades`, `convert`, `score` or `fit`.
+
+    The plot is the same as that of the command's `--plot` option. No window is opened.
+
+    Parameters
+    ----------
+    result : Measurement, Fades, Conversion, Scores or Fit
+        What one of those five functions returned.
+    path : str or path, optional
+        The file to save the plot in. Its name must end in .png, .svg or .pdf. By default, the plot
+        is not saved.
+    overwrite : bool, optional
+        Replace `path` if it exists. The default is False.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which you can change or save again.
+
+    Raises
+    ------
+    InputError
+        If `result` is of another type, or `path` has another extension.
+
+    Examples
+    --------
+    >>> import georain
+    >>> figure = georain.plot(georain.measure("examples/levels.csv"))
+    >>> figure.axes[0].get_ylabel()
+    'Attenuation (dB)'
+    """
+    plotters: dict[type, Any] = {
         Measurement: _measurement,
         Fades: _fades,
         Conversion: _conversion,
         Scores: _scores,
         Fit: _fit,
     }
-    if type(result) not in painters:
-        raise InputError("plot takes what measure, fades, convert, score or fit returned.")
+    if type(result) not in plotters:
+        raise InputError("plot needs the result of measure, fades, convert, score or fit.")
     with new_figure(10, 4.2) as figure:
-        painters[type(result)](figure, result)
+        plotters[type(result)](figure, result)
     if path is not None:
         save(figure, path, overwrite=overwrite)
     return figure
@@ -46,12 +76,12 @@ def plot(result: object, path: PathLike | None = None, *, overwrite: bool = Fals
 def _measurement(figure: Figure, result: Measurement) -> None:
     over_time, by_percent = figure.subplots(1, 2, width_ratios=[3, 2])
     series, curves = result.series, result.curves
-    # Equal stretches of time, each drawn at its peak; one with no sample is left blank.
-    points = int(min(_MOST_POINTS, series.elapsed_s * 500 / series.step_ms)) + 2
+    # Divide the time into equal intervals, and draw the peak of each. Empty intervals stay blank.
+    points = int(min(_MAX_POINTS, series.elapsed_s * 500 / series.step_ms)) + 2
     edges_ms = np.linspace(series.time_ms[0], series.time_ms[-1], points).astype(np.int64)
     starts = np.searchsorted(series.time_ms, edges_ms)
     filled = np.diff(starts, append=len(series.time_ms)) > 0
-    names = _first(figure, list(series.att_db), "links")
+    names = _limit_to_colours(figure, list(series.att_db), "links")
     for name in names:
         att_db = series.att_db[name]
         peaks_db = np.where(filled, np.fmax.reduceat(att_db, starts), np.nan)
@@ -66,11 +96,11 @@ def _measurement(figure: Figure, result: Measurement) -> None:
             wanted, other = names if name == " / ".join(names) else names[::-1]
             by_percent.plot(curve.percent, curve.wanted_att_db, ".-", color=colour, label=wanted)
             by_percent.plot(
-                curve.percent, curve.diff_db, ".--", color=colour, label=f"… less {other}"
+                curve.percent, curve.diff_db, ".--", color=colour, label=f"… minus {other}"
             )
         else:
             by_percent.plot(curve.percent, curve.att_db, ".-", color=colour, label=name)
-    percent_axis(by_percent, "Share of the observed time exceeded (%)")
+    percent_axis(by_percent, "Percentage of observed time exceeded (%)")
     by_percent.set_ylabel("Attenuation (dB)")
     _legend(figure)
 
@@ -79,7 +109,7 @@ def _fades(figure: Figure, result: Fades) -> None:
     by_period, by_duration = figure.subplots(1, 2)
     unit = "day" if result.series.elapsed_s < 62 * 86_400 else "month"
     keys = list(zip(result.totals.link_id, result.totals.threshold_db, strict=True))
-    keys, laws = _first(figure, keys, "links and thresholds"), set()
+    keys, laws = _limit_to_colours(figure, keys, "links and thresholds"), set()
     for index, (colour, (name, threshold_db)) in enumerate(zip(COLOURS, keys, strict=False)):
         events, counts, fits = (
             t[(t.link_id == name) & (t.threshold_db == threshold_db)]
@@ -106,40 +136,42 @@ def _fades(figure: Figure, result: Fades) -> None:
             survival = law.survival(smooth_s - result.series.step_ms / 2000)
             by_duration.plot(smooth_s, survival, _DASHES[fit.law], color=colour, linewidth=1)
     for name in sorted(laws):
-        label = f"best law: {name}"
+        label = f"best fit: {name}"
         by_duration.plot([], [], _DASHES[name], color="black", linewidth=1, label=label)
-    by_period.set(ylabel=f"Fades in the {unit}", ylim=(0, max(by_period.get_ylim()[1], 1)))
+    by_period.set(ylabel=f"Fades per {unit}", ylim=(0, max(by_period.get_ylim()[1], 1)))
     by_period.yaxis.get_major_locator().set_params(integer=True)
     if result.events.cut.all():
         by_duration.set(xticks=[], yticks=[])
-        by_duration.text(0.5, 0.5, "No whole fade", ha="center", transform=by_duration.transAxes)
+        by_duration.text(
+            0.5, 0.5, "No complete fades", ha="center", transform=by_duration.transAxes
+        )
     else:
         by_duration.set(xscale="log", yscale="log", ylim=(0.5 / result.totals.events.max(), 1.3))
         _plain_ticks(by_duration.xaxis)
         _plain_ticks(by_duration.yaxis)
-    by_duration.set(xlabel="Duration (s)", ylabel="Share of fades that last at least as long")
+    by_duration.set(xlabel="Duration (s)", ylabel="Fraction of fades with at least this duration")
     _legend(figure)
 
 
 def _conversion(figure: Figure, result: Conversion) -> None:
     axes, table = figure.subplots(), result.table
     target = (
-        "each row's elevation"
+        "the elevation of each row"
         if result.to_elevation_deg is None
         else f"{result.to_elevation_deg:g}°"
     )
     x, style = (np.arange(len(table)), "-") if result.percent is None else (result.percent, ".-")
-    # A distribution's rows may come in any order.
+    # The rows of a distribution may be in any order.
     order = np.argsort(x, kind="stable")
     x, table = x[order], table.iloc[order]
     axes.plot(x, table.att_db, style, label=f"measured at {result.from_elevation_deg:g}°")
     axes.plot(x, table.converted_db, style, label=f"converted to {target}")
-    if (beyond := (table["flags"] != "").to_numpy()).any():
-        axes.plot(x[beyond], table.converted_db[beyond], "kx", label="past the conversion's limit")
+    if (flagged := (table["flags"] != "").to_numpy()).any():
+        axes.plot(x[flagged], table.converted_db[flagged], "kx", label="outside the valid range")
     if result.percent is None:
         axes.set_xlabel("Sample")
     else:
-        percent_axis(axes, "Share of the time exceeded (%)")
+        percent_axis(axes, "Percentage of time exceeded (%)")
     axes.set_ylabel("Attenuation (dB)")
     _legend(figure)
 
@@ -151,13 +183,13 @@ def _scores(figure: Figure, result: Scores) -> None:
             [(row["percent"], row["v_rms"]) for row in model["by_percent"]], dtype=float
         )
         by_percent.plot(*points.T, ".-", label=f"{model['rank']}. {model['model']}")
-    percent_axis(by_percent, "Share of the time exceeded (%)")
+    percent_axis(by_percent, "Percentage of time exceeded (%)")
     by_percent.set(ylabel="RMS of the P.311 variable (lower is better)", ylim=(0, None))
     _plain_ticks(by_percent.xaxis)
     _legend(figure)
     best = result.models[0]["model"]
     _scatter(
-        scatter, result.observations.measured_db, result.predicted_db[best], f"The best: {best}"
+        scatter, result.observations.measured_db, result.predicted_db[best], f"Best model: {best}"
     )
 
 
@@ -168,13 +200,13 @@ def _fit(figure: Figure, result: Fit) -> None:
         before,
         measured_db,
         result.before_db,
-        f"Published: RMS error {result.before['rms_db']:.1f} dB",
+        f"Published constants: RMS error {result.before['rms_db']:.1f} dB",
     )
     _scatter(
         after,
         measured_db,
         result.after_db,
-        f"Refitted, on links left out: {result.after['rms_db']:.1f} dB",
+        f"Refitted (cross-validated): RMS error {result.after['rms_db']:.1f} dB",
     )
 
 
@@ -190,21 +222,21 @@ def _date_axis(axes: Axes) -> None:
 
 
 def _plain_ticks(axis: Axis) -> None:
-    """On a logarithmic axis: 1, 2, 5, 10 where there is room, and never powers of ten."""
+    """Label a logarithmic axis with ordinary numbers, at 1, 2, 5 and 10 if there is room."""
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     axis.set_major_formatter(_PLAIN)
     axis.set_minor_formatter(NullFormatter())
 
 
-def _first(figure: Figure, items: list[Any], noun: str) -> list[Any]:
-    """As many as there are colours to tell apart."""
+def _limit_to_colours(figure: Figure, items: list[Any], noun: str) -> list[Any]:
+    """Keep one item for each available colour, and say so in the title if any are left out."""
     if len(items) > len(COLOURS):
         figure.suptitle(f"The first {len(COLOURS)} of {len(items):,} {noun}")
     return items[: len(COLOURS)]
 
 
 def _legend(figure: Figure) -> None:
-    """Beside the axes, where it covers no data."""
+    """Put the legend beside the axes, so that it covers no data."""
     if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
         figure.legend(loc="outside right upper")

@@ -1,4 +1,4 @@
-"""The network map, and a hub's polar plot, in the colours of the QGIS styles."""
+"""The network map and the polar plot of a hub, in the colours of the QGIS styles."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,13 +12,13 @@ from georain.io.styles.layers import ATTENUATION_BREAKS_DB, HALO, NINES, RAMP, U
 from georain.report.contents import HubView, ReportContents
 from georain.report.plot_style import new_figure
 
-# Past this many, lines are drawn as one picture, whose size does not grow with the network.
-_MOST_VECTOR_LINES = 1500
+# With more lines than this, they are drawn as a bitmap, whose size does not grow with the network.
+_MAX_VECTOR_LINES = 1500
 
 
 def plot_map(contents: ReportContents) -> Figure:
     drawing, (rank, legend) = contents.drawing, _classes(contents)
-    # Longitudes are measured from the network's own middle, so that it is never cut in two.
+    # Longitudes are centred on the network, so that the antimeridian does not cut it in two.
     middle_deg = np.degrees(np.angle(np.exp(1j * np.radians(drawing.a[:, 0])).mean()))
 
     def centred(position: Floats) -> Floats:
@@ -34,7 +34,7 @@ def plot_map(contents: ReportContents) -> Figure:
             rank,
             drawing.failing,
             legend,
-            dots=~drawing.is_link | (len(rank) > _MOST_VECTOR_LINES),
+            dots=~drawing.is_link | (len(rank) > _MAX_VECTOR_LINES),
         )
         for hub in contents.hubs:
             xy = centred(hub.position)
@@ -90,14 +90,14 @@ def plot_hub(contents: ReportContents, hub: HubView) -> Figure:
 
 
 def _classes(contents: ReportContents) -> tuple[Ints, list[tuple[str, str]]]:
-    """Each link's class, the worst last; and each class's label and colour."""
+    """Return the class of each path (highest is worst), and the label and colour of each class."""
     outage_percent = contents.drawing.outage_percent
     if np.isnan(outage_percent).all():
         labels = db_labels(ATTENUATION_BREAKS_DB, contents.percent)
         return np.searchsorted(ATTENUATION_BREAKS_DB, contents.drawing.att_db), list(
             zip(labels, RAMP, strict=True)
         )
-    rank = 1 + np.searchsorted([most for most, _, _ in NINES[:-1]], outage_percent.round(9))
+    rank = 1 + np.searchsorted([limit for limit, _, _ in NINES[:-1]], outage_percent.round(9))
     legend = [("No fade margin", UNKNOWN), *((label, colour) for _, label, colour in NINES)]
     return np.where(np.isnan(outage_percent), 0, rank), legend
 
@@ -110,7 +110,7 @@ def _draw(
     legend: list[tuple[str, str]],
     dots: np.ndarray | bool,
 ) -> None:
-    dense = len(segments) > _MOST_VECTOR_LINES
+    dense = len(segments) > _MAX_VECTOR_LINES
     width = 0.4 if dense else 1.6
     if not dense:
         axes.add_collection(
@@ -126,7 +126,8 @@ def _draw(
         axes.plot(
             *tips.T, "o", color=colour, markersize=3 * width, markeredgewidth=0, rasterized=dense
         )
-    if dense or (failing & (segments[:, 0] == segments[:, 1]).all(axis=1)).any():
+    is_point = (segments[:, 0] == segments[:, 1]).all(axis=1)
+    if dense or (failing & is_point).any():
         tips = segments[failing, 1]
         axes.plot(
             *tips.T,
@@ -141,4 +142,5 @@ def _draw(
 
 
 def _degrees(value: float, sides: str) -> str:
-    return f"{abs(round(value, 6)):g}° {sides[int(value < 0)]}"
+    positive, negative = sides[0], sides[1]
+    return f"{abs(round(value, 6)):g}° {negative if value < 0 else positive}"

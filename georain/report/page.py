@@ -1,4 +1,4 @@
-"""One self-contained HTML page from a result GeoPackage."""
+"""The report: one self-contained HTML page, made from a result GeoPackage."""
 
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from georain.report.network_plots import plot_hub, plot_map
 from georain.report.plot_style import data_uri
 from georain.studies.files import PathLike
 
-_LONGEST_TEXT = 200
+_MAX_TEXT_LENGTH = 200
 
 
 def write_report(
@@ -28,19 +28,60 @@ def write_report(
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Path:
-    """Write the page, by default beside `result`, and return its path."""
+    """Write an HTML report of a result GeoPackage.
+
+    The report shows the links that miss their availability target, a map, the worst links and
+    pairs, the large hubs, the flags, the rejected rows and the models used. It is a single file
+    with no scripts, and it needs no network connection.
+
+    Parameters
+    ----------
+    result : str or path
+        A GeoPackage that `run` wrote.
+    output : str or path, optional
+        The file to write. Its name must end in .html or .htm. By default, it is `result` with the
+        extension .html.
+    title : str, optional
+        The title of the report. By default, it is taken from the name of the run's first input
+        file.
+    overwrite : bool, optional
+        Replace `output` if it exists. The default is False.
+    progress : callable, optional
+        Called as `progress(stage, fraction)`, with the name of the current stage and the fraction
+        of it that is complete, from 0 to 1.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the report.
+
+    Raises
+    ------
+    InputError
+        If `result` contains no results, or `output` has another extension.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import georain
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     summary = georain.run("examples/sao_paulo.gpkg", f"{folder}/network.gpkg")
+    ...     page = georain.write_report(f"{folder}/network.gpkg", title="São Paulo network")
+    >>> page.name
+    'network.html'
+    """
     source = Path(result)
     path = source.with_suffix(".html") if output is None else Path(output)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(
-            f"A report is a web page. Give -o a name that ends in .html, not {path.name}."
+            f"{path.name} is not an HTML file name. Give -o a name that ends in .html."
         )
     progress("Reading", 0)
     if source.exists():
         check_output(path, [source], overwrite)
-    found = read_contents(source)
+    contents = read_contents(source)
     progress("Reading", 1)
-    page = _render(found, title or Path(found.record["inputs"][0]).stem.replace("_", " "))
+    page = _render(contents, title or Path(contents.record["inputs"][0]).stem.replace("_", " "))
     with scratch_beside(path) as scratch:
         (scratch / "page").write_text(page, encoding="utf-8")
         publish(scratch / "page", path)
@@ -48,7 +89,7 @@ def write_report(
     return path
 
 
-def _render(found: ReportContents, title: str) -> str:
+def _render(contents: ReportContents, title: str) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("georain.report", ""),
         autoescape=True,
@@ -62,29 +103,29 @@ def _render(found: ReportContents, title: str) -> str:
         "short": _short,
         "percent": names.percent_text,
     }
-    record = found.record
+    record = contents.record
     references = record["reference_model"].split(",")
     return environment.get_template("page.html").render(
-        **vars(found),
+        **vars(contents),
         title=title,
-        at=lambda stem: names.percent_column(stem, found.percent),
+        at=lambda stem: names.percent_column(stem, contents.percent),
         availability=_availability,
-        map_image=data_uri(plot_map(found)) if len(found.drawing.a) else None,
+        map_image=data_uri(plot_map(contents)) if len(contents.drawing.a) else None,
         curve_images=[
             data_uri(plot_stored(row, record["model"], references[-1 if "slant_km" in row else 0]))
-            for row in found.worst
+            for row in contents.worst
         ],
-        hub_images=[data_uri(plot_hub(found, hub)) for hub in found.hubs],
+        hub_images=[data_uri(plot_hub(contents, hub)) for hub in contents.hubs],
         large_hub_links=LARGE_HUB_LINKS,
         meanings=FLAG_MEANINGS,
-        models=_models(found),
+        models=_models(contents),
         inputs=[Path(name).name for name in record["inputs"]],
         rain_name=Path(record["rain_source"]).name,
     )
 
 
-def _models(found: ReportContents) -> list[tuple[str, Any]]:
-    record, counts = found.record, found.counts
+def _models(contents: ReportContents) -> list[tuple[str, Any]]:
+    record, counts = contents.record, contents.counts
     used = []
     for family, layer, role in (
         ("terrestrial", names.LINKS, "Links"),
@@ -102,13 +143,12 @@ def _models(found: ReportContents) -> list[tuple[str, Any]]:
 
 
 def _availability(row: Row) -> str:
-    """Rounded down, so that a link that misses its target never seems to meet it."""
+    """Format the availability, rounded down so that a missed target never appears to be met."""
     if row.get("availability_percent") is None:
         return "–"
     side = {"<": "> ", ">": "< "}.get(row.get("outage_bound") or "", "")
-    return f"{side}{int(row['availability_percent'] * 1e4 + 1e-6) / 1e4:.4f}".rstrip("0").rstrip(
-        "."
-    )
+    rounded_down = int(row["availability_percent"] * 1e4 + 1e-6) / 1e4
+    return f"{side}{rounded_down:.4f}".rstrip("0").rstrip(".")
 
 
 def _fixed(value: float | None, decimals: int = 1) -> str:
@@ -117,4 +157,4 @@ def _fixed(value: float | None, decimals: int = 1) -> str:
 
 def _short(value: object) -> str:
     text = "–" if value is None else str(value)
-    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "…"
+    return text if len(text) <= _MAX_TEXT_LENGTH else text[:_MAX_TEXT_LENGTH] + "…"

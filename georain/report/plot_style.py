@@ -1,4 +1,4 @@
-"""The house style of every plot, and how one is saved. Nothing here touches pyplot's state."""
+"""The common style of all plots, and how they are saved. The state of pyplot is not changed."""
 
 import base64
 import io
@@ -18,7 +18,7 @@ from georain.core.errors import InputError
 from georain.core.names import percent_text
 from georain.io.safe_write import check_output, publish, scratch_beside
 
-#: Okabe and Ito's colours, which suit every colour vision, and two more.
+#: Okabe and Ito's palette, which colour-blind readers can distinguish, and two more colours.
 COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #882255 #777777".split()
 _SUFFIXES = (".png", ".svg", ".pdf")
 _STYLE: dict[Any, Any] = {
@@ -32,18 +32,18 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "georain",
-    # A link may be called $1 or \alpha.
+    # A link name such as $1 or \alpha must not be read as a formula.
     "text.parse_math": False,
 }
 
 
 @contextmanager
 def new_figure(width_in: float, height_in: float) -> Iterator[Figure]:
-    with _house_style():
+    with _common_style():
         yield Figure((width_in, height_in), layout="constrained")
 
 
-def percent_axis(axes: Axes, label: str = "Share of the year exceeded (%)") -> None:
+def percent_axis(axes: Axes, label: str = "Percentage of the year exceeded (%)") -> None:
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: percent_text(round(value, 12))))
     axes.xaxis.set_minor_formatter(NullFormatter())
@@ -59,21 +59,21 @@ def check_plot(path: Path, overwrite: bool) -> None:
 def save(figure: Figure, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     path = Path(path)
     check_plot(path, overwrite)
-    with _house_style(), scratch_beside(path) as scratch:
+    with _common_style(), scratch_beside(path) as scratch:
         figure.savefig(scratch / path.name, dpi=150)
         publish(scratch / path.name, path)
 
 
 def data_uri(figure: Figure) -> str:
-    """The figure as the source of an image, in which a browser runs and fetches nothing."""
+    """Encode the figure as an SVG data URI. In an image, a browser runs and fetches nothing."""
     buffer = io.BytesIO()
-    with _house_style():
+    with _common_style():
         figure.savefig(buffer, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator")))
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def _common_style() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

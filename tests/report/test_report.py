@@ -71,9 +71,9 @@ def test_the_example_with_a_hostile_name(visit):
         (
             star(range(0, 360, 60), 5, (179.99, -17)),
             {"differential": "none"},
-            "No link could be judged",
+            "No link could be checked",
         ),
-        (star([0, 90], 3, frequency_ghz=0), {}, "No link could be judged"),
+        (star([0, 90], 3, frequency_ghz=0), {}, "No link could be checked"),
         (
             stations([-47, -43], -23, elevation_deg=50, fade_margin_db=[3, 90]),
             {},

@@ -1,4 +1,4 @@
-"""The summary and the report's headline hide nothing that the layers say."""
+"""The summary and the report's headline mention every problem that the layers show."""
 
 import re
 
@@ -27,7 +27,7 @@ def test_si_is_judged_at_each_link_s_own_target(verdicts, tmp_path):
     said, page = verdicts(links)
     assert "Pairs below their required S/I for too long: 2." in said
     assert "verdict bad" in page
-    assert "until interference is counted" in page
+    assert "target, but only if interference is ignored" in page
     said, page = verdicts(links.assign(target_percent=99.99))
     assert read(tmp_path / "out.gpkg", "pair_attenuation").si_meets_target.all()
     assert "S/I for too long" not in said
