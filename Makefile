@@ -1,49 +1,64 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-READY := $(VENV)/.ready
+# Each of these files records that a step of the set-up is complete.
+CREATED := $(VENV)/.created
+RUNTIME := $(VENV)/.runtime
+DEV := $(VENV)/.dev
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
 
 .PHONY: demo plugin screenshots test lint setup clean bench pictures
 
-demo: $(READY)
-	mkdir -p build
+demo: $(RUNTIME)
+	@echo "==> Running the example"
+	@mkdir -p build
 	$(BIN)/georain run examples/sao_paulo.gpkg -o build/sao_paulo_rain.gpkg --overwrite
 
-plugin: $(READY)
+plugin: $(DEV)
 	$(BIN)/python -m qgis_plugin.build dist/georain_qgis.zip
 
 screenshots: plugin
 	$(BIN)/python -m qgis_plugin.screenshots dist/georain_qgis.zip docs/images
 
-test: $(READY)
+test: $(DEV)
 	$(BIN)/python -m pytest
 
-lint: $(READY)
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file qgis_plugin/mypy.ini
 	$(BIN)/lint-imports
 
-setup: $(READY)
+setup: $(DEV)
 
-# Debian and Ubuntu ship Python without ensurepip; the system's pip can stand in for it.
-$(READY): pyproject.toml
+# Debian and Ubuntu ship Python without ensurepip. The system's pip can be used instead.
+$(CREATED):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || \
-	  { echo "georain needs Python 3.10 or later: run make PYTHON=python3.12, say" >&2; exit 2; }
+	  { echo "georain needs Python 3.10 or later. For example: make PYTHON=python3.12" >&2; exit 2; }
+	@echo "==> Creating a virtual environment in $(VENV)"
 	@$(PYTHON) -m venv $(VENV) >/dev/null 2>&1 || \
 	  { $(PYTHON) -m venv --without-pip $(VENV) && \
 	    $(PYTHON) -m pip --python $(BIN)/python install --quiet pip; } || \
-	  { echo "This Python has neither venv nor pip: install python3-venv" >&2; exit 2; }
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@
+	  { echo "This Python has neither venv nor pip. Install python3-venv." >&2; exit 2; }
+	@touch $@
+
+$(RUNTIME): pyproject.toml | $(CREATED)
+	@echo "==> Installing georain and the packages that it needs to run"
+	$(INSTALL) --editable .
+	@touch $@
+
+$(DEV): pyproject.toml | $(CREATED)
+	@echo "==> Installing georain with Dask and the development tools"
+	$(INSTALL) --editable '.[dev]'
+	@touch $(RUNTIME) $@
 
 clean:
 	rm -rf $(VENV) build dist
 
-bench: $(READY)
-	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+bench: $(DEV)
+	$(INSTALL) --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks
 
-pictures: $(READY)
+pictures: $(DEV)
 	$(BIN)/python docs/images/make_pictures.py
