@@ -14,7 +14,6 @@ from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PROGRAMS = ("qgis", "xvfb-run")
 # Nothing may greet the user, or call out to the network.
 _SETTINGS = """\
 [core]
@@ -31,10 +30,6 @@ otbprovider=false
 sagaprovider=false
 """
 _START = "import sys; sys.path.insert(0, {root!r}); from qgis_plugin import driver; driver.start()"
-
-
-def missing_programs() -> list[str]:
-    return [program for program in PROGRAMS if not shutil.which(program)]
 
 
 def environment(home: Path) -> dict[str, str]:

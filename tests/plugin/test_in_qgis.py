@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from qgis_plugin.desktop import run_in_qgis
+from tests.plugin import qgis_python
 
 INSIDE = Path(__file__).with_name("inside")
 TESTS = [
@@ -19,24 +20,40 @@ TESTS = [
 
 
 @pytest.fixture(scope="module")
-def session(request, qgis, plugin_zip, tmp_path_factory):
-    """The cases of each test that was selected, and what QGIS printed."""
-    home = tmp_path_factory.mktemp("qgis") / "perfil de João"
-    report = home / "report.xml"
-    chosen = [i.callspec.params["test"] for i in request.session.items if i.path == request.path]
-    arguments = [f"--junitxml={report}", f"--basetemp={home / 'área de trabalho'}"]
-    arguments += [str(INSIDE / test) for test in chosen]
-    done = run_in_qgis(INSIDE / "run.py", arguments, plugin_zip=plugin_zip, home=home)
-    assert report.exists(), f"QGIS ended with {done.returncode}:\n{done.stdout[-6000:]}"
+def run_pytest(qgis_desktop, plugin_zip, tmp_path_factory):
+    """Run tests inside QGIS. Returns the cases of each test, and what QGIS printed."""
+    packages = qgis_python.provide_pytest(qgis_python.find(), tmp_path_factory.mktemp("pytest"))
 
-    cases = defaultdict(list)
-    for case in ElementTree.parse(report).iter("testcase"):
-        cases[f"{case.get('classname')}.py::{case.get('name').partition('[')[0]}"].append(case)
-    return cases, done.stdout
+    def run(tests):
+        home = tmp_path_factory.mktemp("qgis") / "perfil de João"
+        report = home / "report.xml"
+        arguments = [f"--junitxml={report}", f"--basetemp={home / 'área de trabalho'}"]
+        arguments = [str(packages), *arguments, *map(str, tests)]
+        done = run_in_qgis(INSIDE / "run.py", arguments, plugin_zip=plugin_zip, home=home)
+        # The report is no proof that all went well: QGIS can crash after it is written.
+        if done.returncode != 0 or not report.exists():
+            ending = f"QGIS ended with exit code {done.returncode}:\n{done.stdout[-6000:]}"
+            pytest.fail(ending, pytrace=False)
+
+        cases = defaultdict(list)
+        for case in ElementTree.parse(report).iter("testcase"):
+            cases[f"{case.get('classname')}.py::{case.get('name').partition('[')[0]}"].append(case)
+        return cases, done.stdout
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def session(request, run_pytest):
+    """One run of all the tests that were selected."""
+    items = [item for item in request.session.items if "session" in item.fixturenames]
+    return run_pytest(INSIDE / i.callspec.params["test"] for i in items if i.path == request.path)
 
 
 @pytest.mark.parametrize("test", TESTS)
-def test_inside(session, test):
+def test_inside(request, session, test):
+    if test.startswith("test_setup.py"):
+        request.getfixturevalue("qgis_venv")
     cases, output = session
     assert cases[test], f"It did not run:\n{output[-6000:]}"
     faults = [
@@ -47,3 +64,14 @@ def test_inside(session, test):
     ]
     if faults:
         pytest.fail("\n\n".join(faults), pytrace=False)
+
+
+def test_a_crash_after_the_report_is_written_fails_the_tests(run_pytest, tmp_path):
+    crashing = tmp_path / "test_crashing.py"
+    crashing.write_text(
+        "import os, signal\n"
+        "def test_passes(request):\n"
+        "    request.config.add_cleanup(lambda: os.kill(os.getpid(), signal.SIGKILL))\n"
+    )
+    with pytest.raises(pytest.fail.Exception, match=r"(?s)exit code 137.*1 passed"):
+        run_pytest([crashing])

@@ -1,12 +1,19 @@
-"""What QGIS runs: pytest, on this folder alone."""
+"""The script that QGIS runs: pytest, on this folder only."""
 
+import os
+import sys
 from pathlib import Path
-
-import pytest
 
 HERE = Path(__file__).parent
 
 
-def main(*arguments):
+def main(pytest_folder, *arguments):
+    """Failed tests are in the report, so the exit code is 0 unless the run itself went wrong."""
+    sys.path.insert(0, pytest_folder)
+    # The system's pytest plugins were made for the system's pytest.
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    import pytest
+
     alone = ["-c", str(HERE / "pytest.ini"), f"--rootdir={HERE}", f"--confcutdir={HERE}"]
-    return int(pytest.main([*alone, *arguments]))
+    code = pytest.main([*alone, *arguments])
+    return 0 if code == pytest.ExitCode.TESTS_FAILED else int(code)
