@@ -19,14 +19,14 @@ HEADING = "Live edits:"
 SECTOR_GHZ = (25.557, 25.669, 25.781, 25.893)
 
 
-def draw_network(links, hubs, links_per_hub, chance):
+def draw_network(links, hubs, links_per_hub, generator):
     """Hubs 6 km apart. All the links of a hub are in one band, so each pairs with every other."""
     from qgis_plugin import driver
 
     for hub in range(hubs):
         lon, lat = -46.8 + 0.06 * (hub % 5), -23.7 + 0.055 * (hub // 5)
         for number in range(links_per_hub):
-            turn, reach = chance.random(), chance.uniform(0.008, 0.028)
+            turn, reach = generator.random(), generator.uniform(0.008, 0.028)
             far = lon + reach * math.sin(math.tau * turn), lat + reach * math.cos(math.tau * turn)
             values = {"link_id": f"{hub}-{number}", "frequency_ghz": SECTOR_GHZ[int(4 * turn)]}
             driver.add_feature(links, (lon, lat), far, **values)
@@ -39,10 +39,10 @@ def main(folder, hubs, links_per_hub, edits):
 
     from qgis_plugin import driver
 
-    chance, canvas, dock = random.Random(1), iface.mapCanvas(), driver.plugin().dock
+    generator, canvas, dock = random.Random(1), iface.mapCanvas(), driver.plugin().dock
     live = driver.new_network(Path(folder) / "network.gpkg")
     links = live.network.links
-    draw_network(links, int(hubs), int(links_per_hub), chance)
+    draw_network(links, int(hubs), int(links_per_hub), generator)
     driver.settle(live)
     driver.look_at((-46.68, -23.62), 36_000)
 
@@ -63,9 +63,9 @@ def main(folder, hubs, links_per_hub, edits):
         return [1000 * seconds for seconds in (stored - start, drawn[-1] - start, stall)]
 
     def move_a_subscriber():
-        link = links.getFeature(chance.choice(ids))
+        link = links.getFeature(generator.choice(ids))
         end = link.geometry().vertexAt(1)
-        # The planner has the link selected, so its card is on show and follows too.
+        # A user would have the link selected, so its card is shown and is updated too.
         links.selectByIds([link.id()])
         driver.wait_until(lambda: dock.inspector.shown == link.id())
         return timed_ms(lambda: links.moveVertex(end.x() + 0.002, end.y() + 0.001, link.id(), 1))

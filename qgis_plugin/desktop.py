@@ -1,6 +1,6 @@
 """Run a script inside the real QGIS, on a virtual screen, with the plugin's zip installed.
 
-The tests, the screenshots and the benchmark all start here. Inside, they use `driver`.
+The tests, the screenshots and the benchmark start QGIS here. Inside QGIS, they use `driver`.
 """
 
 import json
@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# Nothing may greet the user, or call out to the network.
+# Turn off welcome messages and all network access at start-up.
 _SETTINGS = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -33,7 +33,7 @@ _START = "import sys; sys.path.insert(0, {root!r}); from qgis_plugin import driv
 
 
 def environment(home: Path) -> dict[str, str]:
-    """For a QGIS whose profiles are under `home`, and whose engine is this Python."""
+    """The environment for a QGIS that has its profiles under `home` and this Python as engine."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST")}
     return inherited | {
         # QGIS looks for its Python on the path, and must not find a virtual environment's.

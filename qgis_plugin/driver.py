@@ -1,4 +1,4 @@
-"""Work the plugin as a planner would, from inside the QGIS that `desktop` starts."""
+"""Operate the plugin as a user would, from inside the QGIS that `desktop` starts."""
 
 import faulthandler
 import json
@@ -44,8 +44,8 @@ def start() -> None:
 def _run_job() -> None:
     job, code = json.loads(os.environ["GEORAIN_DRIVER_JOB"]), 1
     sys.excepthook = lambda *error: unhandled.append("".join(traceback.format_exception(*error)))
-    doorman = QTimer(interval=100, timeout=_answer_questions)
-    doorman.start()
+    dialog_timer = QTimer(interval=100, timeout=_answer_questions)
+    dialog_timer.start()
     try:
         import pyplugin_installer
 
@@ -62,7 +62,7 @@ def _run_job() -> None:
 
 
 def _answer_questions() -> None:
-    """Nobody is there to. Unsaved edits are discarded, and any other question is a fault."""
+    """Answer QGIS's dialogs. Unsaved edits are discarded, and any other question is an error."""
     box = QApplication.activeModalWidget()
     if isinstance(box, QMessageBox):
         if discard := box.button(QMessageBox.StandardButton.Discard):
@@ -97,7 +97,7 @@ def settle(live: Any) -> None:
 
 
 def settle_coverage() -> None:
-    pause(0.01)  # It reads the hubs once the edit at hand is over.
+    pause(0.01)  # The hubs are read after the current edit has finished.
     settle(plugin().dock.coverage)
 
 
@@ -109,7 +109,7 @@ def new_network(path: Path) -> Any:
 
 
 def add_feature(layer: QgsVectorLayer, *points: LonLat, **values: Any) -> QgsFeature:
-    """A point or a line with the form's defaults, as an unsaved edit."""
+    """Add a point or a line with the form's default values, as an unsaved edit."""
     xy = [QgsPointXY(*point) for point in points]
     geometry = QgsGeometry.fromPolylineXY(xy) if len(xy) > 1 else QgsGeometry.fromPointXY(xy[0])
     layer.startEditing()
@@ -155,7 +155,7 @@ def click(
 
 
 def drag_vertex(start: LonLat, end: LonLat) -> None:
-    """With the vertex tool, which indexes the layers in the background once the mouse moves."""
+    """Move a vertex with the vertex tool, which first indexes the layers in the background."""
     hover(start)
     pause(0.5)
     click(start)
@@ -163,9 +163,9 @@ def drag_vertex(start: LonLat, end: LonLat) -> None:
 
 
 def choose(combo: Any, text: str) -> None:
-    """Pick an item as the mouse does, which setting it does not."""
+    """Choose an item with the signals of a mouse click, which `setCurrentIndex` does not emit."""
     index = combo.findText(text)
-    assert index >= 0, f"{text!r} is not on offer"
+    assert index >= 0, f"{text!r} is not in the list"
     combo.setCurrentIndex(index)
     combo.activated.emit(index)
     combo.textActivated.emit(text)

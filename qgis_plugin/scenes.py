@@ -1,4 +1,4 @@
-"""What the guide's pictures show. It runs inside QGIS, for `screenshots`."""
+"""Set up and capture the guide's pictures. `screenshots` runs this inside QGIS."""
 
 import math
 import os
@@ -52,13 +52,13 @@ def main(images: str, scratch: str) -> None:
     form.reject()
 
     dock.tools.draw.trigger()
-    chance = random.Random(7)
+    generator = random.Random(7)
     subscribers = []
     for place, _, count in HUBS.values():
         driver.click(place)
         for turn in range(count):
-            bearing = 2 * math.pi * (turn + chance.uniform(0.1, 0.9)) / count
-            subscribers.append(_away(place, chance.uniform(1.0, 3.3), bearing))
+            bearing = 2 * math.pi * (turn + generator.uniform(0.1, 0.9)) / count
+            subscribers.append(_away(place, generator.uniform(1.0, 3.3), bearing))
             driver.click(subscribers[-1])
     driver.wait_until(lambda: dock.inspector.shown is not None)
     driver.hover(_away(HUBS["Berrini"][0], 4, 1.75))
@@ -91,7 +91,7 @@ def main(images: str, scratch: str) -> None:
 
 
 def _plan(dock: Any, scratch: Path) -> None:
-    """The example's sectors and prospects, through the toolbox."""
+    """Run the planning algorithms on the example's sectors and prospective subscribers."""
     project = QgsProject.instance()
     dock.setUserVisible(False)
     project.clear()

@@ -1,9 +1,9 @@
-"""How the plugin refuses."""
+"""The plugin's exceptions."""
 
 
 class Refusal(Exception):
-    """Its message is plain text for the planner, and names the cause and the remedy."""
+    """An error to show to the user. Its plain-text message gives the cause and the remedy."""
 
 
 class Canceled(Exception):
-    """The planner stopped the work."""
+    """The user cancelled the work."""

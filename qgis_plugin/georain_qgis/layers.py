@@ -1,4 +1,4 @@
-"""Tables in GeoPackages, and their styles, as QGIS layers."""
+"""Read and write GeoPackage tables and their styles as QGIS layers."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def is_null(value: Any) -> bool:
 
 
 def make_fields(columns: Iterable[tuple[str, str]]) -> QgsFields:
-    """From each column's name and type."""
+    """Make QGIS fields from (name, type) pairs."""
     fields = QgsFields()
     for name, kind in columns:
         fields.append(QgsField(name, TYPES[kind]))
@@ -69,7 +69,9 @@ def find_layer(project: QgsProject, path: Path, table: str) -> QgsVectorLayer | 
 def open_table(path: Path, table: str, title: str = "") -> QgsVectorLayer:
     layer = QgsVectorLayer(table_uri(path, table), title or table, "ogr")
     if not layer.isValid():
-        raise Refusal(f"Cannot read {table} in {path}. Check that the file is there, and whole.")
+        raise Refusal(
+            f"Cannot read {table} in {path}. Check that the file exists and is not damaged."
+        )
     return layer
 
 
@@ -97,16 +99,19 @@ def new_table(
 
 
 def stored_styles(layer: QgsVectorLayer) -> dict[str, str]:
-    """The QML of each style that a layer's GeoPackage holds for it, in the order of writing."""
+    """Return the QML of each style stored for the layer in its GeoPackage, oldest first."""
     count, ids, names, *_ = layer.listStylesInDatabase()
     own = sorted(zip(map(int, ids[: max(count, 0)]), names))
     return {name: layer.getStyleFromDatabase(str(number))[0] for number, name in own}
 
 
-def offer_styles(
+def add_styles(
     layer: QgsVectorLayer, styles: Mapping[str, str], replacing: Iterable[str] = ()
 ) -> None:
-    """Put styles in the layer's Styles menu. The current one stays if it can, else the first."""
+    """Add styles to the layer's Styles menu.
+
+    The current style stays selected. If it is removed, the first new style is selected.
+    """
     if not styles:
         return
     manager = layer.styleManager()

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from . import catalogue
 from .algorithms.provider import Provider
-from .engine.client import Engine, SideEngine
+from .engine.client import Engine, SecondaryEngine
 from .planning.workspace import Workspace
 from .ui.dock import Dock
 from .ui.widgets import warn
@@ -24,12 +24,12 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self.engine = Engine()
-        self.side_engine = SideEngine(self.engine)
+        self.secondary_engine = SecondaryEngine(self.engine)
         self.provider: Provider | None = None
         self.dock: Dock | None = None
 
     def initProcessing(self) -> None:
-        """All that qgis_process calls."""
+        """Register the algorithms. This is the only method that qgis_process calls."""
         if self.provider is None:
             self.provider = Provider(self.engine)
             QgsApplication.processingRegistry().addProvider(self.provider)
@@ -39,7 +39,7 @@ class Plugin:
         iface = self._iface
         self.workspace = Workspace(QgsProject.instance(), self.engine)
         self.workspace.warned.connect(self._warn)
-        self.dock = Dock(iface, self.engine, self.side_engine, self.workspace)
+        self.dock = Dock(iface, self.engine, self.secondary_engine, self.workspace)
         self.dock.hide()
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
 
@@ -53,17 +53,17 @@ class Plugin:
             self._iface.removeToolBarIcon(self.action)
             self._iface.removePluginMenu(_MENU, self.action)
             self._iface.removeDockWidget(self.dock)
-            self.dock.shut()
+            self.dock.shut_down()
             self.workspace.close()
             self.action.deleteLater()
             self.dock.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.engine.stop()
-        self.side_engine.stop()
+        self.secondary_engine.stop()
 
     def _warn(self, message: str) -> None:
-        """Say in the message bar what the panel is not there to say."""
+        """Show a warning in the message bar, unless the panel already shows it."""
         assert self.dock is not None
         live = self.dock.live
         if not (self.dock.isUserVisible() and live and live.notes and live.notes[0] in message):

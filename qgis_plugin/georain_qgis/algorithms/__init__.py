@@ -1,1 +1,1 @@
-"""The Processing provider: one algorithm a file, over `base.EngineAlgorithm`."""
+"""The Processing provider. Each algorithm has its own file and extends `base.EngineAlgorithm`."""

@@ -1,4 +1,4 @@
-"""`georain:attenuation`, which is `georain run`."""
+"""The algorithm `georain:attenuation`, which calls `georain run`."""
 
 from __future__ import annotations
 
@@ -16,15 +16,17 @@ from .results import ResultLayer
 _TARGETS = ("target_percent", "required_si_db")
 _STATION = ("elevation_deg", "satellite_lon_deg", "altitude_m")
 _HELP = """\
-Computes rain attenuation for each feature: <b>lines</b> are terrestrial links, and <b>points</b> \
-are Earth stations.
-Every row needs a <b>frequency</b>, and a station also its elevation or its satellite's longitude. \
-With a fade margin, or a power, gains and a threshold, you also get outage and availability. \
-Links that meet at a hub get their differential attenuation.
-Columns are recognised by their names, and the log says how each was read. What the layer lacks, \
-give under “Values for every row”, such as <i>frequency_ghz=23; polarization=V</i>.
-The layer is never changed. Rows that cannot be computed are listed in “Not computed”, each with \
-its reason. To switch styles, right-click a result layer and choose Styles."""
+Computes rain attenuation for each feature: <b>lines</b> are terrestrial links, and \
+<b>points</b> are Earth stations.
+Every row needs a <b>frequency</b>. A station also needs its elevation or its satellite's \
+longitude. If a row has a fade margin, or a transmit power, antenna gains and a receiver \
+threshold, you also get outage and availability. Differential attenuation is computed for links \
+that meet at a hub.
+Columns are recognised by their names, and the log shows how each was read. Enter values that \
+the layer does not have under “Values for every row”, for example <i>frequency_ghz=23; \
+polarization=V</i>.
+The input layer is never changed. Rows that cannot be computed are listed in “Not computed”, \
+each with the reason. To switch styles, right-click a result layer and choose Styles."""
 
 
 class Attenuation(GeoPackageAlgorithm):
@@ -89,17 +91,17 @@ class Attenuation(GeoPackageAlgorithm):
         return self.deliver(job, target, f"Rain on {job.exported[source]}", filled, counts)
 
     def _report(self, job: Job, summary: dict[str, Any]) -> None:
-        say = job.feedback.pushInfo
-        say(
+        info = job.feedback.pushInfo
+        info(
             "Links: {links:,}. Stations: {stations:,}. Hubs: {hubs:,}. Pairs: {pairs:,}.".format(
                 **summary
             )
         )
         if summary["failing"] is not None:
-            say(f"Missing their availability target: {summary['failing']:,}.")
+            info(f"Below their availability target: {summary['failing']:,}.")
         if summary["unjudged"]:
-            say(f"Not judged against a target: {summary['unjudged']:,}.")
+            info(f"Not judged against a target: {summary['unjudged']:,}.")
         if summary["below_si"]:
-            say(f"Pairs below their required S/I for too long: {summary['below_si']:,}.")
+            info(f"Pairs below their required S/I for too long: {summary['below_si']:,}.")
         for flag, count in summary["pair_flags"].items():
-            say(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged pairs: {count:,}.")
+            info(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged pairs: {count:,}.")

@@ -1,4 +1,4 @@
-"""What the algorithms share: hand layers to a command of the engine, follow it, and report."""
+"""The algorithms' base class: export the layers, run an engine command and report progress."""
 
 from __future__ import annotations
 
@@ -42,12 +42,12 @@ class Job:
     feedback: QgsProcessingFeedback
     installation: Installation
     scratch: Path
-    #: The name of the layer that each exported file stands for.
+    #: The name of the source layer of each exported file.
     exported: dict[Path, str] = field(default_factory=dict)
 
 
 class EngineAlgorithm(QgsProcessingAlgorithm):
-    """A subclass declares its parameters, and writes `compute`."""
+    """A subclass declares its parameters and implements `compute`."""
 
     #: The parameters that become flags of the command.
     options: ClassVar[Sequence[Option]] = ()
@@ -58,7 +58,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        """Raise `Refusal` for what can be seen to be wrong without the engine."""
+        """Raise `Refusal` for any error that can be found without running the engine."""
         self._flags(parameters, context)
 
     def checkParameterValues(
@@ -79,16 +79,16 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         return catalogue.icon()
 
     def createCustomParametersWidget(self, parent: QWidget | None = None) -> QWidget | None:
-        from .guessing import guessing_dialog  # Needs a window, which qgis_process lacks.
+        from .guessing import prefilled_dialog  # Needs a GUI, unlike qgis_process.
 
         pickers = [option for option in self.options if isinstance(option, FieldPicker)]
-        return guessing_dialog(self, pickers, parent) if pickers else None
+        return prefilled_dialog(self, pickers, parent) if pickers else None
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
-            self.check(parameters, context)  # A model does not check its steps.
+            self.check(parameters, context)  # A Processing model skips this check.
             installation = locate()
             installation.check(feedback.isCanceled)
             with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
@@ -107,7 +107,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         return Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
 
     def export_source(self, job: Job, name: str) -> Path:
-        """A GeoPackage of a source as QGIS sees it, with its selection and unsaved edits."""
+        """Export a source to a GeoPackage, with its selection and unsaved edits applied."""
         source = self.parameterAsSource(job.parameters, name, job.context)
         if source is None:
             raise Refusal(self.invalidSourceError(job.parameters, name))
@@ -126,12 +126,12 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         """Run a command with this algorithm's options, and return the JSON that it prints."""
         flags = self._flags(job.parameters, job.context)
         command = job.installation.command(*arguments, *flags, "--json", "--progress=json")
-        said: list[str] = []
+        messages: list[str] = []
         stages: set[str] = set()
 
         def follow(line: str) -> None:
             if not line.startswith('{"stage"'):
-                said.append(line)
+                messages.append(line)
                 return
             report = json.loads(line)
             if report["stage"] not in stages:
@@ -141,15 +141,17 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
 
         outcome = process.run(command, job.feedback.isCanceled, follow)
         if outcome.code == _REFUSED:
-            raise Refusal(self.in_own_words(job, "\n".join(said).split("Error: ", 1)[-1]))
+            raise Refusal(self.translate_message(job, "\n".join(messages).split("Error: ", 1)[-1]))
         try:
             return json.loads(outcome.stdout)
         except ValueError:
-            job.feedback.pushConsoleInfo("\n".join(said))
-            raise job.installation.broken([f"it ended with code {outcome.code}", *said]) from None
+            job.feedback.pushConsoleInfo("\n".join(messages))
+            raise job.installation.failure(
+                [f"it ended with code {outcome.code}", *messages]
+            ) from None
 
-    def in_own_words(self, job: Job, message: str) -> str:
-        """The engine speaks of files and flags, where the planner sees layers and parameters."""
+    def translate_message(self, job: Job, message: str) -> str:
+        """Replace temporary file names by layer names, and explain flags by parameter titles."""
         for path, name in job.exported.items():
             message = message.replace(str(path), name)
         titles = {option.flag: option.title for option in self.options}

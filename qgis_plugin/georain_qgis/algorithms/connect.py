@@ -1,4 +1,4 @@
-"""`georain:connect`, which is `georain connect`."""
+"""The algorithm `georain:connect`, which calls `georain connect`."""
 
 from __future__ import annotations
 
@@ -16,32 +16,34 @@ from .options import SubscriberPicker
 from .results import ResultLayer
 
 _HELP = f"""\
-Gives each subscriber the hub or sector with the best availability in rain, and names the \
-runner-up. The links are ready for “Rain attenuation”.
-<b>{catalogue.NO_TERRAIN}</b> Nor are interference and a hub's capacity.
-Each hub is one antenna, and needs a <b>frequency</b> and a <b>budget</b>: the power, the hub's \
-gain (end A), the subscriber's gain (end B) and the threshold. A sector also has an azimuth and a \
-width. A subscriber may have its own gain and its own target.
-Columns are recognised by their names, and the log says how each was read. What the hubs lack, \
-give under “Values for every hub”, such as <i>gain_b_dbi=36; threshold_dbm=-79</i>.
-Neither layer is changed. Subscribers that no hub serves are listed in “Unserved”, each with its \
-reason."""
+Connects each subscriber to the hub or sector with the best availability in rain, and names the \
+second best. The new links can be used as input to “Rain attenuation”.
+<b>{catalogue.NO_TERRAIN}</b> Interference and hub capacity are not considered either.
+Each hub is one antenna, and needs a <b>frequency</b> and a <b>link budget</b>: the transmit \
+power, the hub's gain (end A), the subscriber's gain (end B) and the receiver threshold. A \
+sector also has an azimuth and a width. A subscriber may have its own gain and its own \
+availability target.
+Columns are recognised by their names, and the log shows how each was read. Enter values that \
+the hubs do not have under “Values for every hub”, for example <i>gain_b_dbi=36; \
+threshold_dbm=-79</i>.
+The input layers are never changed. Subscribers that no hub can serve are listed in “Unserved”, \
+each with the reason."""
 
 
 class Connect(GeoPackageAlgorithm):
     options = (
         options.Number(
             "target",
-            "Availability that counts as served (%)",
-            "By default the subscriber's own, or else its hub's, or else "
+            "Required availability (%)",
+            "The default is the subscriber's own target, then its hub's target, then "
             f"{catalogue.DEFAULT_TARGET_PERCENT:g}.",
             span=catalogue.TARGET_SPAN_PERCENT,
             decimals=4,
         ),
         options.Number(
             "max-km",
-            "Try only the hubs this near (km)",
-            "A subscriber with no hub this near is unserved.",
+            "Maximum distance to a hub (km)",
+            "A subscriber with no hub within this distance is unserved.",
             span=catalogue.HOP_SPAN_KM,
             default=catalogue.DEFAULT_MAX_KM,
         ),
@@ -53,13 +55,14 @@ class Connect(GeoPackageAlgorithm):
         options.Assignments(
             "subscriber-column",
             "Other columns of the subscribers",
-            "Such as: gain_dbi=Antenna. Write target_percent= to read none.",
+            "For example: gain_dbi=Antenna. Write target_percent= to read no column for that "
+            "field.",
             advanced=True,
         ),
         options.Crs(
             "subscriber-crs",
-            "CRS of the subscribers, if their own is wrong",
-            "Coordinates are not moved.",
+            "Override the CRS of the subscribers",
+            "Use this if the layer's CRS is wrong. The coordinates are not transformed.",
             advanced=True,
         ),
         options.TERRESTRIAL_MODEL,
@@ -103,14 +106,14 @@ class Connect(GeoPackageAlgorithm):
 
     def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         super().check(parameters, context)
-        # The dialog starts with one layer in both places.
+        # The dialog opens with the same layer chosen for both inputs.
         if parameters.get("HUBS") == parameters.get("SUBSCRIBERS"):
             raise Refusal("The hubs and the subscribers are the same layer. Choose one for each.")
 
     def compute(self, job: Job) -> dict[str, Any]:
-        hubs, homes = (self.export_source(job, name) for name in self.sources)
+        hubs, subscribers = (self.export_source(job, name) for name in self.sources)
         tables = f"--layer={export.TABLE}", f"--subscriber-layer={export.TABLE}"
-        target, plan = self.write(job, "connect", str(hubs), str(homes), *tables)
+        target, plan = self.write(job, "connect", str(hubs), str(subscribers), *tables)
         links, unserved, rejected = (plan["counts"][t] for t in (CONNECTED, UNSERVED, REJECTED))
         job.feedback.pushInfo(f"Subscribers connected: {links:,}. {catalogue.NO_TERRAIN}")
         for reason, count in plan["unserved"].items():
@@ -118,5 +121,5 @@ class Connect(GeoPackageAlgorithm):
         self.fail_if_strict(job, target, "Hubs not computed", REJECTED, rejected)
         self.fail_if_strict(job, target, "Subscribers unserved", UNSERVED, unserved)
         filled = [table for table, count in plan["counts"].items() if count]
-        group = f"Connections of {job.exported[homes]}"
+        group = f"Connections of {job.exported[subscribers]}"
         return self.deliver(job, target, group, filled, (links, unserved, rejected))

@@ -1,4 +1,4 @@
-"""`georain:coverage`, which is `georain coverage`."""
+"""The algorithm `georain:coverage`, which calls `georain coverage`."""
 
 from __future__ import annotations
 
@@ -13,16 +13,17 @@ from .geopackage import GeoPackageAlgorithm
 from .results import ResultLayer
 
 _HELP = f"""\
-Draws how far each hub reaches in rain: a polygon for each hub and each availability. A link from \
-the hub to the edge has just that availability.
+Draws the range of each hub in rain, as one polygon for each hub and each availability. A link \
+from the hub to the edge of a polygon has exactly that availability.
 <b>{catalogue.NO_TERRAIN}</b>
-Each point is one antenna, and needs a <b>frequency</b> and a <b>budget</b>: the power, the hub's \
-gain (end A), the subscriber's gain (end B) and the threshold. A sector also has an azimuth and a \
-width.
-Columns are recognised by their names, and the log says how each was read. What the layer lacks, \
-give under “Values for every hub”, such as <i>gain_b_dbi=36; threshold_dbm=-79</i>.
-The layer is never changed. A hub with no usable budget is listed in “Hubs not computed”, with its \
-reason."""
+Each point is one antenna, and needs a <b>frequency</b> and a <b>link budget</b>: the transmit \
+power, the hub's gain (end A), the subscriber's gain (end B) and the receiver threshold. A \
+sector also has an azimuth and a width.
+Columns are recognised by their names, and the log shows how each was read. Enter values that \
+the layer does not have under “Values for every hub”, for example <i>gain_b_dbi=36; \
+threshold_dbm=-79</i>.
+The input layer is never changed. A hub without a usable link budget is listed in “Hubs not \
+computed”, with the reason."""
 
 
 class Coverage(GeoPackageAlgorithm):
@@ -30,7 +31,8 @@ class Coverage(GeoPackageAlgorithm):
         options.Targets(
             "target",
             "Availabilities (%)",
-            "A polygon for each. With points for decimals, and commas between.",
+            "One polygon is drawn for each. Use decimal points, and separate the values with "
+            "commas.",
             default=catalogue.COVERAGE_TARGETS_PERCENT,
         ),
         *options.HUB_READING,

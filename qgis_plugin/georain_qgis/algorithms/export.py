@@ -1,4 +1,4 @@
-"""Write what QGIS sees of a layer to a GeoPackage, for the engine to read."""
+"""Write a layer, as it currently is in QGIS, to a GeoPackage for the engine to read."""
 
 from __future__ import annotations
 
@@ -21,18 +21,18 @@ from ..layers import make_fields, new_table
 TABLE = "input"
 _KEY = "fid"
 _REPORT_EVERY = 500
-_LONGEST_NAME = 50
+_MAX_NAME_LENGTH = 50
 
 
 def file_name(layer_name: str) -> str:
-    """As near to a layer's name as every file system allows."""
-    stem = re.sub(r"[^\w ()-]+", "_", layer_name)[:_LONGEST_NAME].strip()
+    """Turn a layer's name into a file name that every file system accepts."""
+    stem = re.sub(r"[^\w ()-]+", "_", layer_name)[:_MAX_NAME_LENGTH].strip()
     is_device = re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE)
     return f"{stem or TABLE}{'_' * bool(is_device)}.gpkg"
 
 
 def export(source: QgsProcessingFeatureSource, path: Path) -> Iterator[float]:
-    """Yields the share that is done. Features keep their ids, which become `source_row`."""
+    """Export, yielding the fraction done. Features keep their ids, which become `source_row`."""
     fields, kept = _columns(source)
     keys = [index for index in kept if _is_key(source.fields()[index])]
     total = max(source.featureCount(), 1)
@@ -48,7 +48,7 @@ def export(source: QgsProcessingFeatureSource, path: Path) -> Iterator[float]:
             copy.setAttributes([feature.id(), *(values[index] for index in kept)])
             if not writer.addFeature(copy):
                 raise Refusal(
-                    f"Feature {feature.id()} of {source.sourceName()} cannot be handed to the "
+                    f"Feature {feature.id()} of {source.sourceName()} cannot be passed to the "
                     f"engine ({writer.errorMessage()}). Correct it, and run again."
                 )
             if done % _REPORT_EVERY == 0:
@@ -56,7 +56,7 @@ def export(source: QgsProcessingFeatureSource, path: Path) -> Iterator[float]:
 
 
 def _columns(source: QgsProcessingFeatureSource) -> tuple[QgsFields, list[int]]:
-    """The fields to write, under names that a GeoPackage takes, and their places in the source."""
+    """The fields to write, with names valid in a GeoPackage, and their indexes in the source."""
     fields, kept = make_fields([(_KEY, "integer")]), []
     own = {name.casefold() for name in source.fields().names()}
     taken = {_KEY, "geom"}
@@ -86,6 +86,6 @@ def _is_key(field: QgsField) -> bool:
 def _features(
     source: QgsProcessingFeatureSource, request: QgsFeatureRequest
 ) -> Iterator[QgsFeature]:
-    # A bad geometry must reach the engine, which lists it among the rejected with its reason.
+    # An invalid geometry must reach the engine, which rejects the row and gives the reason.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     return source.getFeatures(request, unchecked)

@@ -1,4 +1,4 @@
-"""What the algorithms share whose result is a GeoPackage of several layers."""
+"""The base class of the algorithms that write a GeoPackage with several layers."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ from .results import ResultLayer, check_not_on_map, check_target, load_on_comple
 class GeoPackageAlgorithm(EngineAlgorithm):
     #: The parameters that hold its input layers.
     sources: ClassVar[Sequence[str]] = ()
-    #: As they lie on the map, from the top down.
+    #: The result layers in map order, from top to bottom.
     layers: ClassVar[Sequence[ResultLayer]] = ()
-    #: The name and the title of each number that it gives.
+    #: The name and the title of each numeric output.
     counts: ClassVar[Sequence[tuple[str, str]]] = ()
 
     def add_results(self, strict_title: str) -> None:
@@ -51,25 +51,27 @@ class GeoPackageAlgorithm(EngineAlgorithm):
         for name in self.sources if target.exists() else ():
             layer = self.parameterAsVectorLayer(parameters, name, context)
             if layer is not None and shows(layer, target):
-                raise Refusal(f"{target} holds the input, {layer.name()}. Choose another file.")
+                raise Refusal(
+                    f"{target} contains the input layer {layer.name()}. Choose another file."
+                )
         check_not_on_map(target, context.project())
 
     def write(self, job: Job, *arguments: str) -> tuple[Path, dict[str, Any]]:
         """Run the command, and log how it read its input. Returns the file, and its summary."""
         target = self.output_path(job.parameters, job.context)
         summary = self.call_engine(job, *arguments, f"--output={target}", "--overwrite")
-        say, warn = job.feedback.pushInfo, job.feedback.pushWarning
+        info, warn = job.feedback.pushInfo, job.feedback.pushWarning
         for field, column in summary["mapping"].items():
             if not field.endswith("layer"):
-                say(f"{field} was read from: {column}")
+                info(f"{field} was read from: {column}")
         for remark in summary["remarks"]:
-            say(self.in_own_words(job, remark))
+            info(self.translate_message(job, remark))
         for flag, count in summary["flags"].items():
-            say(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged rows: {count:,}.")
+            info(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged rows: {count:,}.")
         for reason, count in summary["rejected"].items():
             warn(f"Not computed, because {reason}: {count:,}.")
         for warning in summary["warnings"]:
-            warn(self.in_own_words(job, warning))
+            warn(self.translate_message(job, warning))
         job.feedback.setProgress(100)
         return target, summary
 
@@ -85,7 +87,7 @@ class GeoPackageAlgorithm(EngineAlgorithm):
         filled: Collection[str],
         counts: Sequence[int | None],
     ) -> dict[str, Any]:
-        """The algorithm's outputs. Of the tables, only those in `filled` go onto the map."""
+        """Return the algorithm's outputs. Only the tables in `filled` are added to the map."""
         tables = table_names(target)
         written = [layer for layer in self.layers if layer.table in tables]
         if job.context.project() and self.parameterAsBoolean(job.parameters, "LOAD", job.context):

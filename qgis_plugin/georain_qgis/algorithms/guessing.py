@@ -1,4 +1,4 @@
-"""Processing's own dialog, with its field pickers filled from the engine's reading of the layer."""
+"""The standard Processing dialog, with the columns that the engine recognises preselected."""
 
 from __future__ import annotations
 
@@ -23,13 +23,13 @@ from .options import FieldPicker
 _SAMPLE_ROWS = 100
 
 
-def guessing_dialog(
+def prefilled_dialog(
     algorithm: QgsProcessingAlgorithm, pickers: Sequence[FieldPicker], parent: QWidget | None
 ) -> QWidget | None:
     try:
         from processing.gui.AlgorithmDialog import AlgorithmDialog
     except ImportError:
-        # It is no stable API. In the plain dialog, empty pickers are recognised during the run.
+        # This is not a stable API. With the plain dialog, columns are recognised during the run.
         return None
     dialog = AlgorithmDialog(algorithm.create(), parent=parent)
     for source in {picker.parent for picker in pickers}:
@@ -39,7 +39,7 @@ def guessing_dialog(
 
 
 class _Guesser(QObject):
-    """Fills only the pickers that are empty, and takes its guesses back when the layer changes."""
+    """Fills in the empty field pickers, and clears its guesses when the layer changes."""
 
     def __init__(self, panel: QWidget, pickers: Sequence[FieldPicker], engine: Engine) -> None:
         super().__init__(panel)
@@ -72,7 +72,7 @@ class _Guesser(QObject):
         if sip.isdeleted(self):
             return
         for field, picker in self._pickers.items():
-            # An empty column is left to the run, which may find a better one.
+            # Do not choose an empty column. The run may find a better one.
             if mapping.get(field) in filled and not picker.parameterValue():
                 picker.setParameterValue(mapping[field], self._context)
                 self._guesses[field] = mapping[field]

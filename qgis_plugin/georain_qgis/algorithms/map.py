@@ -1,4 +1,4 @@
-"""`georain:map`, which is `georain map`."""
+"""The algorithm `georain:map`, which calls `georain map`."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .results import check_not_on_map
 
 
 class _Kind(NamedTuple):
-    #: Of a band, with a place for its percentage.
+    #: The title of a band, with a placeholder for its percentage.
     title: str
     needs: tuple[str, ...] = ()
 
@@ -40,15 +40,16 @@ _KINDS = {
 }
 _WGS84 = "EPSG:4326"
 _HELP = f"""\
-Maps the rain, or what it does to a hop, as a GeoTIFF. Give either an extent or polygons.
-<b>rain</b>: the rain rate, with a band for each percentage. The other algorithms take this file \
-as their rain.
+Writes a GeoTIFF map of the rain, or of its effect on a hop. Give either an extent or polygons.
+<b>rain</b>: the rain rate, with one band for each percentage. The other algorithms accept this \
+file as their rain source.
 <b>rain-height</b>: the rain height.
-<b>attenuation</b>: that of a hop centred on each pixel. It needs the frequency and the length.
-<b>range</b>: the longest hop that meets each availability. It needs the frequency, the power, \
-both gains and the threshold. {catalogue.NO_TERRAIN}
-The layer is named after the band that it shows, and the log lists them all. A finer pixel adds no \
-detail to ITU-R's maps."""
+<b>attenuation</b>: the attenuation of a hop centred on each pixel. It needs the frequency and \
+the hop length.
+<b>range</b>: the longest hop that meets each availability. It needs the frequency, the \
+transmit power, both gains and the receiver threshold. {catalogue.NO_TERRAIN}
+The layer is named after the band that it shows, and the log lists all the bands. A smaller \
+pixel size adds no detail to ITU-R's maps."""
 
 
 class Map(EngineAlgorithm):
@@ -64,8 +65,9 @@ class Map(EngineAlgorithm):
         options.Option(
             "percent",
             "Percentages of the year, for rain and attenuation",
-            "A band for each. By default, rain has enough of them to be read back as a source of "
-            f"rain, and attenuation has {options.as_text(options.PERCENT.default)}.",
+            "One band is written for each. By default, a rain map has enough bands to be used as "
+            "a rain source, and an attenuation map has "
+            f"{options.as_text(options.PERCENT.default)}.",
             default=None,
         ),
         options.quantity("frequency_ghz", "For attenuation and range."),
@@ -83,7 +85,8 @@ class Map(EngineAlgorithm):
         options.Targets(
             "target",
             "Availabilities, for range (%)",
-            "A band for each. With points for decimals, and commas between.",
+            "One band is written for each. Use decimal points, and separate the values with "
+            "commas.",
             default=catalogue.DEFAULT_TARGET_PERCENT,
         ),
         *(options.quantity(field, "For range.") for field in options.BUDGET),
@@ -127,13 +130,13 @@ class Map(EngineAlgorithm):
     def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         super().check(parameters, context)
         kind = self._kind(parameters, context)
-        lacking = [
+        missing = [
             f"“{option.title}”"
             for option in self.options
             if option.name in _KINDS[kind].needs and not option.flags(self, parameters, context)
         ]
-        if lacking:
-            raise Refusal(f"A map of {kind} needs {', '.join(lacking)}.")
+        if missing:
+            raise Refusal(f"A map of {kind} needs {', '.join(missing)}.")
         has_area = self.parameterAsSource(parameters, "AREA", context) is not None
         if has_area == (self._bbox(parameters, context) is not None):
             raise Refusal("Give either an extent or a layer of polygons, and not both.")
@@ -149,15 +152,15 @@ class Map(EngineAlgorithm):
         else:
             where = [f"--bbox={bbox}"]
         target = self.parameterAsOutputLayer(parameters, "OUTPUT", context)
-        made = self.call_engine(
+        summary = self.call_engine(
             job, "map", kind, *where, f"--output={Path(target).absolute()}", "--overwrite"
         )
-        # A band is named as a column is, such as att_db_p0_01.
+        # Bands are named like result columns, for example att_db_p0_01.
         titles = [
             _KINDS[kind].title.format(band.rpartition("_p")[2].replace("_", "."))
-            for band in made["bands"]
+            for band in summary["bands"]
         ]
-        self._report(job, made, titles)
+        self._report(job, summary, titles)
         rasters.style_on_completion(context, target, titles)
         return {"OUTPUT": target}
 
@@ -180,18 +183,21 @@ class Map(EngineAlgorithm):
             # The engine would take these metres for degrees.
             box = self.parameterAsExtent(parameters, "EXTENT", context, wgs84)
         if box.isEmpty() or (crs.isGeographic() and not _could_be_degrees(box)):
-            raise Refusal("The extent is empty, or reaches beyond the Earth. Give another.")
+            raise Refusal(
+                "The extent is empty, or is outside the valid range of longitude and latitude. "
+                "Choose another extent."
+            )
         return ",".join(map(repr, (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())))
 
-    def _report(self, job: Job, made: dict[str, Any], titles: list[str]) -> None:
-        say, warn = job.feedback.pushInfo, job.feedback.pushWarning
-        say("{width:,} by {height:,} pixels.".format(**made))
-        for band, (title, span) in enumerate(zip(titles, made["bands"].values()), start=1):
+    def _report(self, job: Job, summary: dict[str, Any], titles: list[str]) -> None:
+        info, warn = job.feedback.pushInfo, job.feedback.pushWarning
+        info("{width:,} by {height:,} pixels.".format(**summary))
+        for band, (title, span) in enumerate(zip(titles, summary["bands"].values()), start=1):
             if span is None:
                 warn(f"Band {band}, {title}, has no value: the data does not cover this place.")
             else:
-                say(f"Band {band}, {title}: {span[0]:.4g} to {span[1]:.4g}.")
-        for flag in made["flags"]:
+                info(f"Band {band}, {title}: {span[0]:.4g} to {span[1]:.4g}.")
+        for flag in summary["flags"]:
             warn(f"On some pixels: {catalogue.FLAG_MEANINGS.get(flag, flag)}")
 
 

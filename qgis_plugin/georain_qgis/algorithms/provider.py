@@ -17,7 +17,7 @@ ALGORITHMS = (Attenuation, Coverage, Connect, Map, Report)
 class Provider(QgsProcessingProvider):
     def __init__(self, engine: Engine) -> None:
         super().__init__()
-        #: For the dialogs' quick questions. A run has a process of its own.
+        #: Used for the dialogs' quick questions. Each run starts its own process.
         self.engine = engine
 
     def id(self) -> str:

@@ -1,4 +1,4 @@
-"""A raster of results: that writing it loses nothing, and how it comes onto the map."""
+"""Check that writing a result raster overwrites no user data, and add it to the map."""
 
 from __future__ import annotations
 
@@ -16,14 +16,16 @@ _OWN_TAG = b'name="georain_version"'
 
 
 def check_target(path: Path) -> None:
-    """The engine replaces the raster and the style beside it, so both must be its own."""
+    """The engine replaces the raster and its style file, so both must be earlier results."""
     if path.suffix.lower() not in (".tif", ".tiff"):
-        raise Refusal(f"The map is a GeoTIFF, so end the name of {path} in .tif.")
+        raise Refusal(f"The map is a GeoTIFF, so the name of {path} must end in .tif.")
     check_folder(path)
     if path.is_file() and path.stat().st_size:
         with path.open("rb") as raster:
             if _OWN_TAG not in raster.read(_HEAD_BYTES):
-                raise Refusal(f"{path} is no map of georain's, and would be lost. Choose another.")
+                raise Refusal(
+                    f"{path} is not a georain map and would be overwritten. Choose another file."
+                )
     elif _style_path(path).exists():
         raise Refusal(f"The map's style would replace {_style_path(path)}. Choose another name.")
 

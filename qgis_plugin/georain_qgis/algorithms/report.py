@@ -1,4 +1,4 @@
-"""`georain:report`, which is `georain report`."""
+"""The algorithm `georain:report`, which calls `georain report`."""
 
 from __future__ import annotations
 
@@ -20,11 +20,11 @@ from .base import EngineAlgorithm, Job, Parameters
 from .results import check_folder
 
 _HELP = """\
-Writes the results of “Rain attenuation” up as one web page to hand over: a verdict, a map, the \
-worst links with their curves, the worst pairs, and how the run was made. The page needs no \
-network, and prints on A4.
-Choose <b>any layer of those results</b>, or their GeoPackage. The report covers the whole file, \
-whatever is selected or filtered. To report on some links only, or on a network that you are \
+Writes the results of “Rain attenuation” as one web page that you can share. It has a summary, \
+a map, the worst links with their curves, the worst pairs, and the settings of the run. The \
+page works offline and prints on A4.
+Choose <b>any layer of those results</b>, or their GeoPackage. The report covers the whole file \
+and ignores selections and filters. To report on some links only, or on a network that you are \
 drawing, run “Rain attenuation” on them first.
 Open the page from the Results Viewer."""
 
@@ -40,7 +40,7 @@ class Report(EngineAlgorithm):
         return "Rain report"
 
     def shortDescription(self) -> str:
-        return "One web page to hand over, from the results of Rain attenuation."
+        return "A web page that summarises the results of Rain attenuation."
 
     def shortHelpString(self) -> str:
         return _HELP
@@ -64,7 +64,7 @@ class Report(EngineAlgorithm):
         self._results(parameters, context)
         page = self.output_path(parameters, context)
         if page.suffix.lower() not in (".html", ".htm"):
-            raise Refusal(f"The report is a web page, so end the name of {page} in .html.")
+            raise Refusal(f"The report is a web page, so the name of {page} must end in .html.")
         check_folder(page)
 
     def compute(self, job: Job) -> dict[str, Any]:
@@ -87,7 +87,7 @@ class Report(EngineAlgorithm):
             )
         if layer.isModified():
             raise Refusal(
-                f"{layer.name()} has unsaved edits, and its figures do not follow them. Discard "
-                "them, or run “Rain attenuation” again."
+                f"{layer.name()} has unsaved edits, which its results do not reflect. Discard the "
+                "edits, or run “Rain attenuation” again."
             )
         return path.absolute()

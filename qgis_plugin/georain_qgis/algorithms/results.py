@@ -1,4 +1,4 @@
-"""A GeoPackage of results: that writing it loses nothing, and how it comes onto the map."""
+"""Check that writing a result GeoPackage overwrites no user data, and add it to the map."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from qgis.core import (
 
 from .. import catalogue
 from ..errors import Refusal
-from ..layers import offer_styles, source_of, stored_styles, table_names, table_uri
+from ..layers import add_styles, source_of, stored_styles, table_names, table_uri
 
 _RUN_PROPERTY = "georain/run"
 _RANK_PROPERTY = "georain/rank"
@@ -36,7 +36,7 @@ class ResultLayer(NamedTuple):
 def check_target(path: Path, layers: Sequence[ResultLayer]) -> None:
     """The engine replaces the whole file, so that file may hold only earlier results."""
     if path.suffix.lower() != ".gpkg":
-        raise Refusal(f"The results are a GeoPackage, so end the name of {path} in .gpkg.")
+        raise Refusal(f"The results are a GeoPackage, so the name of {path} must end in .gpkg.")
     check_folder(path)
     if not path.exists() or not path.stat().st_size:
         return
@@ -44,12 +44,16 @@ def check_target(path: Path, layers: Sequence[ResultLayer]) -> None:
     others = tables - {catalogue.RUN, "layer_styles", *(layer.table for layer in layers)}
     if others or catalogue.RUN not in tables:
         held = ", ".join(sorted(others or tables)) or "data"
-        raise Refusal(f"{path} holds {held}, which the results would erase. Choose another file.")
+        raise Refusal(
+            f"{path} contains {held}, which the results would erase. Choose another file."
+        )
 
 
 def check_folder(path: Path) -> None:
     if not path.parent.is_dir():
-        raise Refusal(f"There is no folder {path.parent}. Make it, or choose another file.")
+        raise Refusal(
+            f"The folder {path.parent} does not exist. Create it, or choose another file."
+        )
 
 
 def shows(layer: QgsMapLayer, path: Path) -> bool:
@@ -58,7 +62,7 @@ def shows(layer: QgsMapLayer, path: Path) -> bool:
 
 
 def check_not_on_map(path: Path, project: QgsProject | None) -> None:
-    """While QGIS holds a file open, even new layers read the old content, or none."""
+    """Refuse a file that QGIS has open. Even new layers would read its old content, or none."""
     for layer in project.mapLayers().values() if project and path.exists() else ():
         if shows(layer, path):
             raise Refusal(
@@ -80,7 +84,7 @@ def load_on_completion(
 
 
 class PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    # Processing holds only the C++ half of each, and Python would collect the other.
+    # Processing keeps only the C++ object. This list stops Python from deleting the wrapper.
     _alive: ClassVar[list[PostProcessor]] = []
 
     def __init__(self) -> None:
@@ -96,23 +100,23 @@ class _Arranger(PostProcessor):
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
     ) -> None:
-        offer_styles(layer, stored_styles(layer), replacing=layer.styleManager().styles())
+        add_styles(layer, stored_styles(layer), replacing=layer.styleManager().styles())
         project = context.project()
-        loose = project.layerTreeRoot().findLayer(layer.id())
+        ungrouped = project.layerTreeRoot().findLayer(layer.id())
         group = self._group(project)
         above = sum(int(n.customProperty(_RANK_PROPERTY, 0)) < self._rank for n in group.children())
         node = group.insertLayer(above, layer)
         node.setCustomProperty(_RANK_PROPERTY, self._rank)
         node.setItemVisibilityChecked(self._visible)
         node.setExpanded(self._visible)
-        # The view takes no notice that a group is open while it is empty.
+        # The layer tree view ignores the expanded state of a group while the group is empty.
         group.setExpanded(False)
         group.setExpanded(True)
-        if loose is not None:
-            loose.parent().removeChildNode(loose)
+        if ungrouped is not None:
+            ungrouped.parent().removeChildNode(ungrouped)
 
     def _group(self, project: QgsProject) -> QgsLayerTreeGroup:
-        """The group of this run, which the first of its layers makes."""
+        """Return the layer group of this run. The first layer creates it."""
         root = project.layerTreeRoot()
         for group in root.findGroups():
             if group.customProperty(_RUN_PROPERTY) == self._run:

@@ -1,4 +1,4 @@
-"""The long-lived engine, `georain serve`. Nothing here waits for it."""
+"""The client of the long-running engine, `georain serve`. It does not wait for answers."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from ..errors import Refusal
 from .location import Installation, locate
 from .process import clean_environment
 
-_MOST_DEATHS = 3
-_PATIENCE_MS = 120_000
+_MAX_CRASHES = 3
+_TIMEOUT_MS = 120_000
 
 
 class Question(NamedTuple):
@@ -35,14 +35,15 @@ class _Sent(NamedTuple):
 
 
 class Engine(QObject):
-    """Sends one question at a time, and starts the process again if it dies or hangs.
+    """Sends one question at a time, and restarts the process if it crashes or hangs.
 
-    A question replaces the earlier one on its topic, whose answer is then never delivered.
+    A new question replaces the earlier one with the same topic. The answer to the earlier one is
+    then discarded.
     """
 
     #: `ready` or `problem` has changed.
     changed = pyqtSignal()
-    #: It was told to `restart` (False) or to `suspend` (True).
+    #: Emitted by `restart` (with False) and by `suspend` (with True).
     interrupted = pyqtSignal(bool)
 
     def __init__(self) -> None:
@@ -55,16 +56,18 @@ class Engine(QObject):
         self._unanswered: dict[Hashable, Question] = {}
         self._sent: _Sent | None = None
         self._ids = count(1)
-        self._deaths = 0
+        self._crashes = 0
         self._suspended = False
         self._stderr: deque[str] = deque(maxlen=5)
-        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._advance)
-        self._watchdog = QTimer(self, singleShot=True, interval=_PATIENCE_MS, timeout=self._hung)
+        self._deferred = QTimer(self, singleShot=True, interval=0, timeout=self._send_next)
+        self._watchdog = QTimer(
+            self, singleShot=True, interval=_TIMEOUT_MS, timeout=self._on_timeout
+        )
 
     def ask(self, topic: Hashable, question: Question) -> None:
         self.forget(topic)
         self._unanswered[topic] = question
-        self._soon.start()
+        self._deferred.start()
 
     def forget(self, topic: Hashable) -> None:
         self._unanswered.pop(topic, None)
@@ -74,28 +77,31 @@ class Engine(QObject):
 
     def start(self) -> None:
         """Start the process ahead of the first question, if it is not running."""
-        self._soon.start()
+        self._deferred.start()
 
     def restart(self) -> None:
-        """Look for the engine afresh."""
+        """Stop the process, locate the engine again and start it."""
         self._discard_process()
-        self.problem, self._deaths, self._suspended = "", 0, False
+        self.problem, self._crashes, self._suspended = "", 0, False
         self.interrupted.emit(False)
         self.changed.emit()
         self.start()
 
     def suspend(self) -> None:
-        """Hold the questions until `restart`. Windows cannot replace a program that runs."""
+        """Stop the process, and keep the questions until `restart`.
+
+        This is needed during an update, because Windows cannot replace a running program.
+        """
         self._suspended = True
         self._discard_process()
         self.interrupted.emit(True)
 
     def stop(self) -> None:
         self._unanswered.clear()
-        self._soon.stop()
+        self._deferred.stop()
         self._discard_process()
 
-    def _advance(self) -> None:
+    def _send_next(self) -> None:
         if self._suspended:
             return
         if self._process is None:
@@ -124,8 +130,8 @@ class Engine(QObject):
         process.setProcessEnvironment(environment)
         process.readyReadStandardOutput.connect(self._read)
         process.readyReadStandardError.connect(self._log)
-        process.finished.connect(self._died)
-        process.errorOccurred.connect(self._failed)
+        process.finished.connect(self._on_exit)
+        process.errorOccurred.connect(self._on_error)
         self._watchdog.start()
         program, *arguments = self.installation.command("serve")
         process.start(program, arguments)
@@ -137,29 +143,29 @@ class Engine(QObject):
             except ValueError:
                 continue  # Some Pythons print a banner.
             if isinstance(message, dict):
-                (self._answered if self.ready else self._greeted)(message)
+                (self._on_answer if self.ready else self._on_greeting)(message)
 
-    def _greeted(self, greeting: dict[str, Any]) -> None:
+    def _on_greeting(self, greeting: dict[str, Any]) -> None:
         assert self.installation is not None
         try:
             self.installation.check_version(str(greeting.get("version")))
             if greeting.get("protocol") != catalogue.PROTOCOL:
-                raise self.installation.broken(["it speaks another protocol"])
+                raise self.installation.failure(["it uses a different protocol version"])
         except Refusal as refusal:
             self._give_up(refusal)
             return
         self._watchdog.stop()
         self.ready, self.problem = True, ""
-        self._soon.start()
+        self._deferred.start()
         self.changed.emit()
 
-    def _answered(self, answer: dict[str, Any]) -> None:
+    def _on_answer(self, answer: dict[str, Any]) -> None:
         sent = self._sent
         if sent is None or answer.get("id") != sent.id:
             return
-        self._sent, self._deaths = None, 0
+        self._sent, self._crashes = None, 0
         self._watchdog.stop()
-        self._soon.start()
+        self._deferred.start()
         if self._unanswered.get(sent.topic) is sent.question:
             self.forget(sent.topic)
             if "error" in answer:
@@ -173,30 +179,30 @@ class Engine(QObject):
         self._stderr.extend(text.splitlines())
         QgsMessageLog.logMessage(text, "georain", Qgis.MessageLevel.Info)
 
-    def _failed(self, error: QProcess.ProcessError) -> None:
+    def _on_error(self, error: QProcess.ProcessError) -> None:
         if error == QProcess.ProcessError.FailedToStart:
             assert self.installation is not None
-            self._give_up(self.installation.broken(["it is missing, or is not a program"]))
+            self._give_up(self.installation.failure(["it is missing, or is not a program"]))
 
-    def _hung(self) -> None:
+    def _on_timeout(self) -> None:
         self._stderr.append(f"no answer in {self._watchdog.interval() / 1000:g} s")
-        self._died()
+        self._on_exit()
 
-    def _died(self) -> None:
-        """The question that was in flight is still unanswered, so the next process gets it."""
+    def _on_exit(self) -> None:
+        """Handle the end of the process. An unanswered question is sent to the next process."""
         assert self.installation is not None
-        self._deaths += 1
-        if self._deaths >= _MOST_DEATHS:
-            self._give_up(self.installation.broken(self._stderr))
+        self._crashes += 1
+        if self._crashes >= _MAX_CRASHES:
+            self._give_up(self.installation.failure(self._stderr))
         else:
             self._discard_process()
-            self._soon.start()
+            self._deferred.start()
 
     def _give_up(self, refusal: Refusal) -> None:
-        """Fail every question. The next one to be asked tries again."""
+        """Fail all waiting questions. The next question starts the engine again."""
         questions = list(self._unanswered.values())
         self.stop()
-        self.problem, self._deaths = str(refusal), 0
+        self.problem, self._crashes = str(refusal), 0
         self.changed.emit()
         for question in questions:
             question.on_failure(self.problem)
@@ -206,17 +212,17 @@ class Engine(QObject):
         self.ready, self._sent = False, None
         self._watchdog.stop()
         if process is not None:
-            # It writes no file of the planner's, so there is nothing to let it finish.
+            # The process writes none of the user's files, so it is safe to kill it.
             process.blockSignals(True)
             process.kill()
             process.waitForFinished(1000)
             process.deleteLater()
 
 
-class SideEngine(Engine):
-    """A second process, for slow questions that must not hold up those of the `main` engine.
+class SecondaryEngine(Engine):
+    """A second process for slow questions, so that they do not delay the `main` engine.
 
-    It starts with its first question, and is suspended and restarted with the main one.
+    It starts with its first question, and is suspended and restarted with the main engine.
     """
 
     def __init__(self, main: Engine) -> None:

@@ -23,16 +23,16 @@ _NO_DOWNLOAD = (
 
 
 class InstallTask(QgsTask):
-    """Builds beside the engine that is there, which stays until the new one is known to work."""
+    """Installs into a new folder. The existing engine is replaced only if the new one works."""
 
-    stepped = pyqtSignal(str)
+    step_changed = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__("Setting up the georain engine", QgsTask.Flag.CanCancel)
         #: Why it failed; empty after a success or a cancel.
         self.problem = ""
-        self._target = location.own_folder()
-        self._draft = self._target.with_name("draft")
+        self._target = location.engine_folder()
+        self._staging = self._target.with_name("draft")
 
     def run(self) -> bool:
         try:
@@ -44,40 +44,42 @@ class InstallTask(QgsTask):
         except OSError as error:
             self.problem = f"The set-up failed: {error}. Check that the QGIS profile is writable."
         finally:
-            shutil.rmtree(self._draft, ignore_errors=True)
+            shutil.rmtree(self._staging, ignore_errors=True)
         return not self.problem
 
     def _install(self) -> None:
         self._step("Looking for Python", 1)
-        base, python = self._find_python(), location.python_in(self._draft)
+        base, python = self._find_python(), location.python_in(self._staging)
 
         self._step("Making a virtual environment", 3)
-        self._draft.parent.mkdir(parents=True, exist_ok=True)
+        self._staging.parent.mkdir(parents=True, exist_ok=True)
         pip: list[Path | str] = [python, "-m", "pip"]
-        if self._python(base, "-m", "venv", "--clear", self._draft).code:
-            # Debian ships Python without ensurepip, and the system's pip can stand in for it.
-            self._require(_NO_PIP, base, "-m", "venv", "--clear", "--without-pip", self._draft)
+        if self._python(base, "-m", "venv", "--clear", self._staging).code:
+            # Debian ships Python without ensurepip. The system's pip can be used instead.
+            self._require(_NO_PIP, base, "-m", "venv", "--clear", "--without-pip", self._staging)
             self._require(_NO_PIP, base, "-m", "pip", "--version")
             pip = [base, "-m", "pip", "--python", python]
 
         self._step("Downloading", 10)
-        quietly = ("--no-input", "--disable-pip-version-check", "--progress-bar=off")
-        self._require(_NO_DOWNLOAD, *pip, "install", "--prefer-binary", *quietly, location.wheel())
+        quiet_flags = ("--no-input", "--disable-pip-version-check", "--progress-bar=off")
+        self._require(
+            _NO_DOWNLOAD, *pip, "install", "--prefer-binary", *quiet_flags, location.wheel()
+        )
 
         self._step("Checking the engine", 92)
-        # With nothing to answer, it loads every library and ends.
+        # With no input, `serve` imports every library and then exits.
         self._require("Try again, or choose another Python.", python, "-m", "georain", "serve")
-        (self._draft / location.STAMP).write_text(location.wheel_digest(), encoding="utf-8")
-        self._publish()
+        (self._staging / location.STAMP).write_text(location.wheel_digest(), encoding="utf-8")
+        self._replace_engine()
         self._step("Done", 100)
 
-    def _publish(self) -> None:
-        former = self._target.with_name("former")
-        shutil.rmtree(former, ignore_errors=True)
+    def _replace_engine(self) -> None:
+        previous = self._target.with_name("former")
+        shutil.rmtree(previous, ignore_errors=True)
         if self._target.exists():
-            self._target.rename(former)
-        self._draft.rename(self._target)
-        shutil.rmtree(former, ignore_errors=True)
+            self._target.rename(previous)
+        self._staging.rename(self._target)
+        shutil.rmtree(previous, ignore_errors=True)
 
     def _find_python(self) -> Path:
         probe = f"import sys, venv; sys.exit(sys.version_info < {_OLDEST_PYTHON})"
@@ -98,24 +100,28 @@ class InstallTask(QgsTask):
     def _require(self, remedy: str, *command: Path | str) -> None:
         outcome = self._python(*command)
         if outcome.code:
-            said = [line.strip() for line in outcome.tail if line.strip()] or ["no message"]
-            raise Refusal(f"The set-up failed ({said[-1]}). {remedy}")
+            lines = [line.strip() for line in outcome.tail if line.strip()] or ["no message"]
+            raise Refusal(f"The set-up failed ({lines[-1]}). {remedy}")
 
     def _follow(self, line: str) -> None:
         QgsMessageLog.logMessage(line, "georain", Qgis.MessageLevel.Info)
         if line.startswith("Collecting "):
-            # pip does not know how many packages there will be, so close in on the next step.
+            # The number of packages is not known, so the progress approaches that of the next step
+            # without reaching it.
             self._step(f"Downloading {line.split()[1]}", 0.95 * self.progress() + 0.05 * 65)
         elif line.startswith("Installing collected"):
             self._step("Installing", 65)
 
     def _step(self, text: str, percent: float) -> None:
-        self.stepped.emit(text)
+        self.step_changed.emit(text)
         self.setProgress(percent)
 
 
 def _candidate_pythons() -> Iterator[Path]:
-    """QGIS's own first. On Windows and macOS, `sys.executable` is QGIS and not Python."""
+    """Yield the Python programs to try, starting with the one that QGIS uses.
+
+    On Windows and macOS, `sys.executable` is QGIS itself and not Python.
+    """
     own = f"python{sys.version_info.major}.{sys.version_info.minor}"
     for folder in (Path(sys.base_prefix), Path(sys.executable).parent):
         for name in (f"bin/{own}", "bin/python3", "python.exe", own):

@@ -1,4 +1,4 @@
-"""Which Python holds the engine, and what to tell the planner when it does not."""
+"""Find the Python that has the engine, and explain to the user why it cannot be used."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from . import process
 
 VARIABLE = "GEORAIN_PYTHON"
 SETTING = "georain/python"
-#: Written last into the plugin's own environment. It holds the digest of the wheel installed.
+#: The file that marks a complete set-up. It holds the digest of the installed wheel.
 STAMP = "georain-wheel.sha256"
 _SET_UP = "Press “Set up the engine” in the georain panel (Plugins ▸ georain ▸ Rain planner)"
 
@@ -26,19 +26,19 @@ _SET_UP = "Press “Set up the engine” in the georain panel (Plugins ▸ geora
 @dataclass(frozen=True)
 class Installation:
     python: Path
-    #: What to do if it does not work, which depends on who chose it.
-    remedy: str = f"{_SET_UP} to install it afresh."
+    #: What the user can do if it does not work. This depends on how the Python was chosen.
+    remedy: str = f"{_SET_UP} to install it again."
 
     def command(self, *arguments: str) -> list[str]:
         return process.python_command(self.python, "-m", "georain", *arguments)
 
-    def broken(self, said: Sequence[str] = ()) -> Refusal:
-        last = next((line.strip() for line in reversed(said) if line.strip()), "")
+    def failure(self, output: Sequence[str] = ()) -> Refusal:
+        last = next((line.strip() for line in reversed(output) if line.strip()), "")
         cause = f" ({last.removeprefix(f'{self.python}: ')})" if last else ""
         return Refusal(f"The engine in {self.python} does not run{cause}. {self.remedy}")
 
     def check_version(self, version: str) -> None:
-        """The plugin's lists were made from one release, and hold for its later patches."""
+        """Accept the release that the plugin was built from, or a later patch of it."""
         found, needed = _numbers(version), _numbers(catalogue.VERSION)
         if found[:2] != needed[:2] or found < needed:
             raise Refusal(
@@ -47,34 +47,34 @@ class Installation:
             )
 
     def check(self, is_canceled: Callable[[], bool]) -> None:
-        """Run it once, to see that it starts and is the right version. It blocks."""
+        """Run the engine once and wait, to check that it starts and has the right version."""
         try:
             outcome = process.run(self.command("--version"), is_canceled)
         except OSError as error:
-            raise self.broken([error.strerror or str(error)]) from error
+            raise self.failure([error.strerror or str(error)]) from error
         version = re.search(r"georain, version (\S+)", outcome.stdout)
         if outcome.code or not version:
-            raise self.broken(outcome.tail)
+            raise self.failure(outcome.tail)
         self.check_version(version[1])
 
 
 def locate() -> Installation:
-    """The environment variable comes first, then the setting, then the plugin's own engine."""
+    """Find the engine: first by the environment variable, then the setting, then the profile."""
     install = f"Install {wheel()} into that Python with pip"
     if chosen := os.environ.get(VARIABLE):
         return _chosen(chosen, f"{install}, or correct {VARIABLE} and restart QGIS.")
     if chosen := QgsSettings().value(SETTING, "", str):
-        return _chosen(chosen, f"{install}, or choose another. Or: {_SET_UP}.")
+        return _chosen(chosen, f"{install}, or choose another Python. Alternatively: {_SET_UP}.")
 
-    stamp = own_folder() / STAMP
+    stamp = engine_folder() / STAMP
     if not stamp.is_file():
         raise Refusal(f"The georain engine is not set up yet. {_SET_UP}.")
     if stamp.read_text(encoding="utf-8", errors="replace") != wheel_digest():
         raise Refusal(f"The engine is from another release of the plugin. {_SET_UP} to update it.")
-    return Installation(python_in(own_folder()))
+    return Installation(python_in(engine_folder()))
 
 
-def own_folder() -> Path:
+def engine_folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath()) / "georain" / "engine"
 
 
@@ -91,7 +91,8 @@ def wheel_digest() -> str:
 
 
 def _chosen(text: str, remedy: str) -> Installation:
-    # Not resolved: a virtual environment's Python is a link to one that lacks its packages.
+    # Do not resolve the path. A virtual environment's Python is a symbolic link to a Python that
+    # does not have its packages.
     path = Path(text).expanduser()
     return Installation(python_in(path) if path.is_dir() else path, remedy)
 

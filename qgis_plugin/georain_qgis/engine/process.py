@@ -1,4 +1,4 @@
-"""Start other programs clear of QGIS's own Python, GDAL and PROJ, and stop them on request."""
+"""Run and cancel other programs, without QGIS's settings for Python, GDAL and PROJ."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from ..errors import Canceled
 
-_FOREIGN_PREFIXES = ("PYTHON", "__PYVENV", "GDAL_", "OGR_", "GEOTIFF_", "PROJ_", "DYLD_")
-_FOREIGN_NAMES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "VIRTUAL_ENV")
+_REMOVED_PREFIXES = ("PYTHON", "__PYVENV", "GDAL_", "OGR_", "GEOTIFF_", "PROJ_", "DYLD_")
+_REMOVED_NAMES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "VIRTUAL_ENV")
 _POLL_S = 0.05
 _GRACE_S = 5
 _LINES_KEPT = 40
@@ -27,7 +27,7 @@ _LINES_KEPT = 40
 class Outcome(NamedTuple):
     code: int
     stdout: str
-    #: The last lines of the output that was followed.
+    #: The last lines that were passed to `on_line`.
     tail: list[str]
 
 
@@ -35,12 +35,12 @@ def clean_environment() -> dict[str, str]:
     return {
         name: value
         for name, value in os.environ.items()
-        if not name.upper().startswith(_FOREIGN_PREFIXES) and name.upper() not in _FOREIGN_NAMES
+        if not name.upper().startswith(_REMOVED_PREFIXES) and name.upper() not in _REMOVED_NAMES
     }
 
 
 def python_command(python: Path, *arguments: str) -> list[str]:
-    """Isolated, so that nothing in the working folder is imported."""
+    """Build a command in isolated mode, so that nothing is imported from the working folder."""
     return [str(python), "-I", "-X", "utf8", *arguments]
 
 
@@ -51,9 +51,10 @@ def run(
     *,
     follow_stdout: bool = False,
 ) -> Outcome:
-    """Run a program to its end, handing over each line of stderr. It blocks: call it from a task.
+    """Run a program and wait for it, passing each line of stderr to `on_line`.
 
-    Raises `Canceled` once the program is gone, and OSError if it cannot start.
+    This blocks, so call it from a task. Raises `Canceled` after a cancelled program has ended, and
+    OSError if the program cannot start.
     """
     tail: deque[str] = deque(maxlen=_LINES_KEPT)
     with tempfile.TemporaryFile() as stdout:
@@ -68,7 +69,7 @@ def run(
         )
         with process:
             try:
-                for line in _follow(process.stdout or process.stderr or (), is_canceled):
+                for line in _read_lines(process.stdout or process.stderr or (), is_canceled):
                     tail.append(line)
                     on_line(line)
             except BaseException:
@@ -78,12 +79,12 @@ def run(
         return Outcome(process.returncode, stdout.read().decode(errors="replace"), list(tail))
 
 
-def _follow(stream: Iterable[bytes], is_canceled: Callable[[], bool]) -> Iterator[str]:
-    """The lines of a pipe. A thread reads it, so that a silent program can still be cancelled."""
+def _read_lines(stream: Iterable[bytes], is_canceled: Callable[[], bool]) -> Iterator[str]:
+    """Yield the lines of a pipe. A thread reads it, so a silent program can still be cancelled."""
     lines: SimpleQueue[bytes | None] = SimpleQueue()
 
     def read() -> None:
-        with suppress(ValueError):  # The pipe is closed under it on a cancel.
+        with suppress(ValueError):  # Cancelling closes the pipe during the read.
             for line in stream:
                 lines.put(line)
         lines.put(None)
@@ -101,7 +102,7 @@ def _follow(stream: Iterable[bytes], is_canceled: Callable[[], bool]) -> Iterato
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
-    """Ask first, so that the engine can remove its drafts. The program's children go with it."""
+    """Stop a program and its children. SIGTERM first lets the engine remove temporary files."""
     if sys.platform == "win32":
         process.kill()
     else:

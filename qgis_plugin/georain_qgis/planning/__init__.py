@@ -1,1 +1,1 @@
-"""A network that is being drawn, and its figures, which follow every edit."""
+"""A network that the user is drawing, and its results, which are updated after every edit."""

@@ -1,4 +1,4 @@
-"""Keep the coverage of the hub in hand true to that hub, and to the other sectors of its mast."""
+"""Keep the coverage of the current hub, and of the other sectors on its mast, up to date."""
 
 from __future__ import annotations
 
@@ -16,12 +16,14 @@ Row = dict[str, Any]
 
 
 class LiveCoverage(QObject):
-    """The hub in hand is the last to be added, edited, chosen, or selected itself or by a link.
+    """The coverage of the current hub.
 
-    Only a change to its mast or to the settings asks the engine again, and never one to a link.
+    The current hub is the one most recently added, edited, chosen or selected, or the hub of the
+    selected link. The coverage is computed again when that mast or the settings change, but not
+    when a link changes.
     """
 
-    #: The hubs, the one in hand, or its figures have changed.
+    #: The list of hubs, the current hub or its results have changed.
     changed = pyqtSignal()
 
     def __init__(self, project: QgsProject, engine: Engine) -> None:
@@ -29,61 +31,63 @@ class LiveCoverage(QObject):
         self.layer, self._engine = CoverageLayer(project), engine
         #: The name of each hub, by its feature id.
         self.names: dict[int, str] = {}
-        #: The feature id of the hub in hand.
+        #: The feature id of the current hub.
         self.hub: int | None = None
         self.state = State.CURRENT
-        #: The figures of the mast's polygons, and its hubs that have none. Each has a `source_row`.
+        #: The attributes of the mast's polygons, and the hubs that have no polygon. Each row has a
+        #: `source_row`.
         self.polygons: list[Row] = []
         self.rejected: list[Row] = []
-        #: Why it failed, or what the engine warns of.
+        #: The error message, or the engine's warnings.
         self.notes: list[str] = []
         self._live: LiveNetwork | None = None
         self._reader: LayerReader | None = None
-        self._slots: list[tuple[Any, Any]] = []
+        self._connections: list[tuple[Any, Any]] = []
         self._asked: Snapshot | None = None
-        # A burst of edits is read once, and no layer is removed while QGIS removes others.
-        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._refresh)
+        # The refresh is deferred, so that several edits are read together, and so that no layer is
+        # removed while QGIS is removing others.
+        self._deferred = QTimer(self, singleShot=True, interval=0, timeout=self._refresh)
 
     def follow(self, live: LiveNetwork | None) -> None:
         if live is self._live:
             return
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.disconnect(slot)
         if self._reader is not None:
             self._reader.close()
-        self._live, self._reader, self._slots, self._asked = live, None, [], None
+        self._live, self._reader, self._connections, self._asked = live, None, [], None
         if live is not None:
             hubs = live.network.hubs
             self._reader = LayerReader(hubs)
-            self._slots = [
-                (self._reader.changed, self._outdate),
-                (live.options_changed, self._outdate),
+            self._connections = [
+                (self._reader.changed, self._invalidate),
+                (live.options_changed, self._invalidate),
                 (hubs.featureAdded, self._added),
                 (hubs.geometryChanged, self.choose),
                 (hubs.attributeValueChanged, self.choose),
                 (hubs.selectionChanged, self._selected),
                 (live.network.links.selectionChanged, self._selected_link),
             ]
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.connect(slot)
-        self._outdate()
+        self._invalidate()
 
     def choose(self, feature_id: int, *_: Any) -> None:
         if feature_id != self.hub:
             self.hub = feature_id
-            self._outdate()
+            self._invalidate()
 
     def retry(self, *_: Any) -> None:
         if self.state is State.FAILED:
-            self._outdate()
+            self._invalidate()
 
     def close(self) -> None:
         self.follow(None)
-        self._soon.stop()
+        self._deferred.stop()
         self.layer.remove()
 
     def _added(self, feature_id: int) -> None:
-        # Saving adds each new hub again, under its lasting id.
+        # Saving adds each new hub again, with its permanent id. Unsaved ids are negative.
         if feature_id < 0:
             self.choose(feature_id)
 
@@ -100,28 +104,28 @@ class LiveCoverage(QObject):
             if len(named) == 1:
                 self.choose(named[0])
 
-    def _outdate(self) -> None:
-        """An answer that arrives before `_refresh` may be of what has just been changed."""
+    def _invalidate(self) -> None:
+        """Schedule a refresh. Drop any pending question, because its answer may be out of date."""
         if self.state is not State.CURRENT:
             self._engine.forget(self)
             self._asked = None
-        self._soon.start()
+        self._deferred.start()
 
     def _refresh(self) -> None:
         question = self._question()
         if question is None:
             self.layer.remove()
-            self._become(State.CURRENT, [])
+            self._set_state(State.CURRENT, [])
         elif question != self._asked:
             self.layer.clear()
             self._engine.ask(self, Question("coverage", lambda: question, self._show, self._fail))
-            self._become(State.COMPUTING, [])
+            self._set_state(State.COMPUTING, [])
         else:
             self.changed.emit()
         self._asked = question
 
     def _question(self) -> Snapshot | None:
-        """Bring `names` and `hub` up to date, and say what to ask about that hub."""
+        """Update `names` and `hub`, and return the engine's arguments for that hub."""
         if self._live is None or self._reader is None:
             return None
         hubs, name = self._reader.read(), self.names.get(self.hub or 0)
@@ -133,7 +137,7 @@ class LiveCoverage(QObject):
             self.hub = next(iter(same or self.names), None)
         if self.hub is None:
             return None
-        return {"hubs": _mast(hubs, self.hub), "options": self._live.network.options}
+        return {"hubs": _hubs_on_mast(hubs, self.hub), "options": self._live.network.options}
 
     def _show(self, answer: dict[str, Any]) -> None:
         assert self._live is not None
@@ -148,20 +152,20 @@ class LiveCoverage(QObject):
         self.changed.emit()
 
     def _fail(self, message: str) -> None:
-        self._become(State.FAILED, [message])
+        self._set_state(State.FAILED, [message])
 
-    def _become(self, state: State, notes: list[str]) -> None:
-        """A state that has no figures."""
+    def _set_state(self, state: State, notes: list[str]) -> None:
+        """Change to a state that has no results."""
         self.state, self.notes, self.polygons, self.rejected = state, notes, [], []
         self.changed.emit()
 
 
-def _mast(hubs: dict[str, Any], feature_id: int) -> dict[str, Any]:
-    """Of all the hubs, those at the same point as one of them."""
+def _hubs_on_mast(hubs: dict[str, Any], feature_id: int) -> dict[str, Any]:
+    """Keep only the hubs that are at the same point as the given hub."""
     place = hubs["wkb"][hubs["ids"].index(feature_id)]
 
-    def there(values: list[Any]) -> list[Any]:
+    def on_mast(values: list[Any]) -> list[Any]:
         return [value for value, wkb in zip(values, hubs["wkb"]) if wkb == place]
 
-    columns = [{**column, "values": there(column["values"])} for column in hubs["columns"]]
-    return {**hubs, "ids": there(hubs["ids"]), "wkb": there(hubs["wkb"]), "columns": columns}
+    columns = [{**column, "values": on_mast(column["values"])} for column in hubs["columns"]]
+    return {**hubs, "ids": on_mast(hubs["ids"]), "wkb": on_mast(hubs["wkb"]), "columns": columns}

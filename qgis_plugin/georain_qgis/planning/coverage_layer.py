@@ -1,4 +1,7 @@
-"""A mast's coverage on the map. It is held in memory, so no saved project has an outdated one."""
+"""The map layer of a mast's coverage.
+
+It is a memory layer, so a saved project never contains outdated coverage.
+"""
 
 from __future__ import annotations
 
@@ -10,13 +13,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..layers import make_fields, offer_styles
+from ..layers import add_styles, make_fields
 from .figures import Table, features_of
 from .network import Network
 
 _TITLE = "Coverage in rain"
-_MARK = "georain/coverage"
-# Faint enough for the blues of the links to read on it.
+_MARKER_PROPERTY = "georain/coverage"
+# Light enough for the blue links to be visible on top of it.
 _FILL_OPACITY = 0.17
 
 
@@ -41,7 +44,7 @@ class CoverageLayer:
         features = features_of(table, layer.fields())
         for feature in features:
             geometry = feature.geometry()
-            geometry.convertToMultiType()  # One that crosses the antimeridian has two parts.
+            geometry.convertToMultiType()  # A polygon across the antimeridian has two parts.
             feature.setGeometry(geometry)
         layer.dataProvider().addFeatures(features)
         layer.updateExtents()
@@ -60,26 +63,28 @@ class CoverageLayer:
     def _add(
         self, network: Network, columns: list[tuple[str, str]], styles: dict[str, str]
     ) -> QgsVectorLayer:
-        # A saved project brings its own back, empty.
-        marked = [i for i, x in self._project.mapLayers().items() if x.customProperty(_MARK)]
+        # A saved project contains an empty copy of this layer. Remove it.
+        marked = [
+            i for i, x in self._project.mapLayers().items() if x.customProperty(_MARKER_PROPERTY)
+        ]
         self._project.removeMapLayers(marked)
         layer = QgsMemoryProviderUtils.createMemoryLayer(
             _TITLE, make_fields(columns), QgsWkbTypes.Type.MultiPolygon, network.hubs.crs()
         )
-        offer_styles(layer, styles, replacing=layer.styleManager().styles())
+        add_styles(layer, styles, replacing=layer.styleManager().styles())
         _lighten(layer)
         layer.setReadOnly(True)
-        # Or QGIS would warn, on closing, that its content will be lost.
+        # Without this, QGIS warns on closing that the layer's content will be lost.
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
-        layer.setCustomProperty(_MARK, 1)
+        layer.setCustomProperty(_MARKER_PROPERTY, 1)
         self._project.addMapLayer(layer, False)
-        network.group().insertLayer(network.place_of_links() + 1, layer)
+        network.group().insertLayer(network.links_index() + 1, layer)
         self._layer_id = layer.id()
         return layer
 
 
 def _lighten(layer: QgsVectorLayer) -> None:
-    """A faint fill, and a firm edge to draw up to."""
+    """Use a light fill and a clear outline, so that the user can draw links up to the edge."""
     for symbol in layer.renderer().symbols(QgsRenderContext()):
         fill = symbol.symbolLayer(0)
         colour = fill.fillColor()

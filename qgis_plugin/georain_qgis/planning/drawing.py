@@ -21,23 +21,26 @@ from ..layers import is_null
 from . import schema
 from .network import Network, start_editing
 
-_REACH_PX = 12
+_CLICK_TOLERANCE_PX = 12
 
 
 class LinkTool(QgsMapTool):
-    """Several hubs at one place are the sectors of a mast, and a link joins the one it faces."""
+    """Draws links from a hub.
 
-    #: What to do next.
-    hinted = pyqtSignal(str)
+    Several hubs at one point are the sectors of a mast. A new link joins the sector that faces it.
+    """
+
+    #: A hint that tells the user what to do next.
+    hint_changed = pyqtSignal(str)
     warned = pyqtSignal(str)
     #: The feature id of the hub that links are now drawn from.
-    chose = pyqtSignal("qint64")
+    hub_chosen = pyqtSignal("qint64")
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self._network: Network | None = None
-        #: The place of the chosen hub, in the hubs' CRS. Its fields are read at each click.
+        #: The position of the chosen hub, in the hubs' CRS. Its fields are read at each click.
         self._mast: QgsPointXY | None = None
         self._band = QgsRubberBand(canvas)
         self._band.setColor(QColor("#555555"))
@@ -58,7 +61,7 @@ class LinkTool(QgsMapTool):
 
     def deactivate(self) -> None:
         self._band.reset()
-        self.hinted.emit("")
+        self.hint_changed.emit("")
         super().deactivate()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -82,59 +85,61 @@ class LinkTool(QgsMapTool):
                 self._add_link(network, self.toLayerCoordinates(network.links, event.snapPoint()))
             elif not joining:
                 self._choose(hub)
-            elif _place(hub) != self._mast:
-                self._add_link(network, _place(hub))
+            elif _position(hub) != self._mast:
+                self._add_link(network, _position(hub))
         except Refusal as refusal:
             self.warned.emit(str(refusal))
 
     def _choose(self, hub: QgsFeature | None) -> None:
-        self._mast = None if hub is None else _place(hub)
+        self._mast = None if hub is None else _position(hub)
         self._band.reset()
         if not self.isActive():
             return
         if hub is None:
-            self.hinted.emit("Click a hub.")
+            self.hint_changed.emit("Click a hub.")
         else:
-            self.chose.emit(hub.id())
-            self.hinted.emit(
+            self.hub_chosen.emit(hub.id())
+            self.hint_changed.emit(
                 f"Click each subscriber of {hub['hub_id']}. Shift-click another hub to link to it. "
                 "Right-click to finish."
             )
 
     def _hub_near(self, network: Network, pixel: QPoint) -> QgsFeature | None:
         def distance_px(hub: QgsFeature) -> float:
-            at = self.toCanvasCoordinates(self.toMapCoordinates(network.hubs, _place(hub)))
+            at = self.toCanvasCoordinates(self.toMapCoordinates(network.hubs, _position(hub)))
             return math.hypot(at.x() - pixel.x(), at.y() - pixel.y())
 
         nearest = min(_hubs(network), key=distance_px, default=None)
-        return nearest if nearest is not None and distance_px(nearest) <= _REACH_PX else None
+        return (
+            nearest if nearest is not None and distance_px(nearest) <= _CLICK_TOLERANCE_PX else None
+        )
 
     def _add_link(self, network: Network, far: QgsPointXY) -> None:
         sectors = [
-            hub for hub in _hubs(network) if self._mast is not None and _place(hub) == self._mast
+            hub for hub in _hubs(network) if self._mast is not None and _position(hub) == self._mast
         ]
         if not sectors:
             self._choose(None)
             raise Refusal("Click a hub first. To place one, press “Add hub”.")
-        mast = _place(sectors[0])
+        mast = _position(sectors[0])
         bearing_deg = _bearing_deg(network, mast, far)
-        hub = min(sectors, key=lambda sector: _beyond_sector_deg(sector, bearing_deg))
+        hub = min(sectors, key=lambda sector: _outside_sector_deg(sector, bearing_deg))
 
         links = network.links
         start_editing(links)
         link = QgsVectorLayerUtils.createFeature(links, QgsGeometry.fromPolylineXY([mast, far]))
-        for name in ("hub_id", *(column.name for column in schema.RADIO)):
+        for name in ("hub_id", *(column.name for column in schema.RADIO_COLUMNS)):
             link[name] = hub[name]
-        link["link_id"] = name = _free_name(network, hub["hub_id"])
+        link["link_id"] = name = _unused_name(network, hub["hub_id"])
         links.beginEditCommand(f"Add the link {name}")
         links.addFeature(link)
         links.endEditCommand()
         links.selectByIds([link.id()])
-        self.chose.emit(hub.id())
-        if (beyond_deg := _beyond_sector_deg(hub, bearing_deg)) > 0:
+        self.hub_chosen.emit(hub.id())
+        if (outside_deg := _outside_sector_deg(hub, bearing_deg)) > 0:
             self.warned.emit(
-                f"{name} is {beyond_deg:.0f}° outside the sector of {hub['hub_id']}, but has the "
-                "sector's full gain. Lower its gain at the hub, or undo it."
+                f"{name} is {outside_deg:.0f}° outside the sector of {hub['hub_id']}, but has the "
+                "sector's full gain. Reduce the link's gain at the hub, or undo the link."
             )
 
 
@@ -142,7 +147,7 @@ def _hubs(network: Network) -> list[QgsFeature]:
     return [hub for hub in network.hubs.getFeatures() if hub.hasGeometry()]
 
 
-def _place(hub: QgsFeature) -> QgsPointXY:
+def _position(hub: QgsFeature) -> QgsPointXY:
     return QgsPointXY(hub.geometry().vertexAt(0))
 
 
@@ -153,14 +158,14 @@ def _bearing_deg(network: Network, start: QgsPointXY, end: QgsPointXY) -> float:
     return math.degrees(measure.bearing(start, end))
 
 
-def _beyond_sector_deg(hub: QgsFeature, bearing_deg: float) -> float:
-    """Negative inside the sector, and 0 for a hub that has none."""
+def _outside_sector_deg(hub: QgsFeature, bearing_deg: float) -> float:
+    """The angle outside the hub's sector: negative inside it, and 0 if the hub has no sector."""
     azimuth_deg, width_deg = hub["azimuth_deg"], hub["sector_width_deg"]
     if is_null(azimuth_deg) or is_null(width_deg):
         return 0
     return abs((bearing_deg - azimuth_deg + 180) % 360 - 180) - width_deg / 2
 
 
-def _free_name(network: Network, hub_name: str) -> str:
+def _unused_name(network: Network, hub_name: str) -> str:
     taken = {str(link["link_id"]) for link in network.links.getFeatures()}
     return next(name for n in count(1) if (name := f"{hub_name}-{n:02}") not in taken)

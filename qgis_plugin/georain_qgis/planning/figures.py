@@ -1,7 +1,7 @@
-"""A network's figures on the map.
+"""The map layers that show a network's results.
 
-They are kept in a GeoPackage of their own, beside the network's. So a computation never writes to
-the planner's file, and a saved project shows them even where the plugin is not installed.
+The results are stored in a separate GeoPackage, next to the network's. A computation therefore
+never writes to the user's file, and a saved project shows the results even without the plugin.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer, QgsWkb
 
 from .. import catalogue
 from ..errors import Refusal
-from ..layers import find_layer, make_fields, new_table, offer_styles, open_table, table_names
+from ..layers import add_styles, find_layer, make_fields, new_table, open_table, table_names
 from .network import Network
 
 Table = dict[str, Any]
@@ -25,7 +25,7 @@ def figures_path(network_path: Path) -> Path:
 
 
 def features_of(table: Table, fields: QgsFields) -> list[QgsFeature]:
-    """The rows that the engine sent. A field that they lack is left empty."""
+    """Convert the engine's rows to features. Fields that the rows do not have are left empty."""
     values = {column["name"]: column["values"] for column in table["columns"]}
     columns = [values.get(name, [None] * len(table["wkb"])) for name in fields.names()]
     features = []
@@ -54,7 +54,7 @@ class Figures:
         return [row for layer in self._by_name.values() for row in layer.held()]
 
     def can_show(self, tables: dict[str, Table]) -> bool:
-        """False if a layer was removed while the engine counted on its rows."""
+        """Return False if the answer refers to rows of a layer that has since been removed."""
         return all(self._by_name[name].held() >= set(t["kept"]) for name, t in tables.items())
 
     def show(self, tables: dict[str, Table]) -> None:
@@ -66,7 +66,7 @@ class Figures:
 
     def withdraw(self) -> None:
         for layer in self._by_name.values():
-            with suppress(Refusal):  # One that cannot be emptied is hidden.
+            with suppress(Refusal):  # A layer that cannot be emptied is hidden.
                 layer.clear()
 
     def styles(self) -> list[tuple[QgsVectorLayer, str]]:
@@ -83,7 +83,7 @@ class Figures:
         return None if shown is None else (shown, shown.styleManager().currentStyle())
 
     def use_style(self, layer: QgsVectorLayer, name: str) -> None:
-        """Links and pairs have scales of their own, so only one of them is shown."""
+        """Apply a style. Links and pairs use different colour scales, so only one is shown."""
         layer.styleManager().setCurrentStyle(name)
         for figures in (self.links, self.pairs):
             figures.set_visible(figures.layer() is layer)
@@ -91,7 +91,10 @@ class Figures:
 
 
 class FigureLayer:
-    """One table of figures. It joins the project with its first row. Only changes are written."""
+    """One table of results.
+
+    Its layer is added to the project when it gets its first row. Only changed rows are written.
+    """
 
     def __init__(self, network: Network, table: str, title: str, *, visible: bool = True) -> None:
         self._network, self._path = network, figures_path(network.path)
@@ -136,8 +139,8 @@ class FigureLayer:
             layer = self._add(columns, table["styles"])
         if self._known != (layer.id(), columns):
             self._empty(layer)
-            if self._fit_fields(layer, columns):
-                offer_styles(layer, table["styles"], replacing=self.style_names)
+            if self._match_fields(layer, columns):
+                add_styles(layer, table["styles"], replacing=self.style_names)
             self._known, self.style_names = (layer.id(), columns), list(table["styles"])
         self._write(layer, table)
 
@@ -161,16 +164,16 @@ class FigureLayer:
             with new_table(self._path, self._table, fields, line, network.links.crs()):
                 pass
         layer = open_table(self._path, self._table, self._title)
-        self._fit_fields(layer, columns)
+        self._match_fields(layer, columns)
         layer.setReadOnly(True)
-        offer_styles(layer, styles, replacing=layer.styleManager().styles())
+        add_styles(layer, styles, replacing=layer.styleManager().styles())
         network.project.addMapLayer(layer, False)
-        network.group().insertLayer(network.place_of_links(), layer)
+        network.group().insertLayer(network.links_index(), layer)
         self.set_visible(self._visible)
         return layer
 
-    def _fit_fields(self, layer: QgsVectorLayer, columns: list[tuple[str, str]]) -> bool:
-        """Give the table these columns and no others. Returns whether that changed it."""
+    def _match_fields(self, layer: QgsVectorLayer, columns: list[tuple[str, str]]) -> bool:
+        """Give the table exactly these columns. Returns True if the table was changed."""
         provider = layer.dataProvider()
         wanted = {(field.name(), field.type()): field for field in make_fields(columns)}
         present = {
@@ -206,11 +209,11 @@ class FigureLayer:
     def _require(self, layer: QgsVectorLayer, succeeded: bool) -> None:
         if not succeeded:
             self._known = None
-            # What it still holds is out of date, and cannot be removed.
+            # Hide the layer, because its rows are out of date and cannot be removed.
             self.set_visible(False)
-            said = " ".join(layer.dataProvider().errors()[-1:]) or "it is read-only or locked"
+            cause = " ".join(layer.dataProvider().errors()[-1:]) or "it is read-only or locked"
             raise Refusal(
-                f"Cannot write the figures to {self._path} ({said}). Check that it is writable, "
+                f"Cannot write the results to {self._path} ({cause}). Check that it is writable, "
                 "and not open in another program."
             )
 

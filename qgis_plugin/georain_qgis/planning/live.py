@@ -1,4 +1,4 @@
-"""Keep a network's figures true to its links."""
+"""Keep a network's results up to date as its links are edited."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..engine.client import Engine, Question
 from ..errors import Refusal
 from .figures import Figures
+from .link_updater import LinkUpdater
 from .network import Network
 from .reading import LayerReader
-from .tether import Tether
 
 Snapshot = dict[str, Any]
 
-_FILTERED = "The links are filtered, so those that are hidden do not count as interferers."
+_FILTERED = "The links are filtered. Hidden links are not counted as interferers."
 
 
 class State(Enum):
@@ -28,28 +28,29 @@ class State(Enum):
 
 
 class LiveNetwork(QObject):
-    """Every edit sends the whole network, so the figures never depend on the order of the edits."""
+    """Every edit sends the whole network, so the results never depend on the order of edits."""
 
     #: The state has changed.
     changed = pyqtSignal()
     options_changed = pyqtSignal()
-    #: Something that the planner must know, even with the panel closed.
+    #: A warning that the user must see, even if the panel is closed.
     warned = pyqtSignal(str)
 
     def __init__(self, network: Network, engine: Engine) -> None:
         super().__init__()
         self.network, self.figures, self._engine = network, Figures(network), engine
         self.state = State.COMPUTING
-        #: Why it failed, or what the engine warns of.
+        #: The error message, or the engine's warnings.
         self.notes: list[str] = []
         #: How many links are `meeting` their target, `failing`, `unjudged` and `rejected`.
         self.counts: dict[str, int] = {}
         self._reader = LayerReader(network.links)
-        #: What the figures on the map are of. Saved ones are taken on trust until the first answer.
+        #: The network that the results on the map were computed from. Saved results are assumed to
+        #: be up to date until the first answer arrives.
         self._shown: Snapshot | None = self._snapshot()
         self._asked = self._shown
-        self._tether = Tether(network)
-        self._tether.warned.connect(self.warned)
+        self._link_updater = LinkUpdater(network)
+        self._link_updater.warned.connect(self.warned)
         self._reader.changed.connect(self.recompute)
         self.recompute()
 
@@ -59,7 +60,7 @@ class LiveNetwork(QObject):
             (self, "analyse"), Question("analyse", self._arguments, self._show, self._fail)
         )
         if self.state is not State.COMPUTING:
-            self._become(State.COMPUTING, [])
+            self._set_state(State.COMPUTING, [])
 
     def set_options(self, options: dict[str, Any]) -> None:
         self.network.save_options(options)
@@ -69,17 +70,17 @@ class LiveNetwork(QObject):
     def inspect(
         self, feature_id: int, on_answer: Callable[[Any], None], on_failure: Callable[[str], None]
     ) -> None:
-        """Ask for one link's details. An edit, or another such question, withdraws it."""
+        """Ask for one link's details. An edit, or a later call, cancels the question."""
         arguments = {**self._asked, "row": feature_id}
         question = Question("inspect", lambda: arguments, on_answer, on_failure)
         self._engine.ask((self, "inspect"), question)
 
     def close(self) -> None:
-        """Stop following. Figures of anything but the saved network are not left behind."""
+        """Stop updating. Remove the results unless they match the saved network."""
         for topic in ("analyse", "inspect"):
             self._engine.forget((self, topic))
         self._reader.close()
-        self._tether.close()
+        self._link_updater.close()
         self.network.close()
         if self.network.links.isModified() or self._is_outdated():
             self._withdraw_figures()
@@ -99,20 +100,20 @@ class LiveNetwork(QObject):
             self.figures.show(answer["layers"])
         except Refusal as refusal:
             self._withdraw_figures()
-            self._become(State.FAILED, [str(refusal)])
+            self._set_state(State.FAILED, [str(refusal)])
             return
         self._shown = self._asked
         self.counts = answer["counts"]
         filtered = [_FILTERED] if self.network.links.subsetString() else []
-        self._become(State.CURRENT, [*answer["warnings"], *filtered])
+        self._set_state(State.CURRENT, [*answer["warnings"], *filtered])
 
     def _fail(self, message: str) -> None:
         notes = [message]
         if self._is_outdated():
             self._withdraw_figures()
         elif self.figures.links.layer() is not None:
-            notes.append("The map shows the figures that were last computed.")
-        self._become(State.FAILED, notes)
+            notes.append("The map shows the results that were last computed.")
+        self._set_state(State.FAILED, notes)
 
     def _is_outdated(self) -> bool:
         return self._shown is None or _content(self._shown) != _content(self._snapshot())
@@ -121,7 +122,7 @@ class LiveNetwork(QObject):
         self._shown = None
         self.figures.withdraw()
 
-    def _become(self, state: State, notes: list[str]) -> None:
+    def _set_state(self, state: State, notes: list[str]) -> None:
         self.state, self.notes = state, notes
         self.changed.emit()
         if state is State.FAILED:
@@ -129,7 +130,7 @@ class LiveNetwork(QObject):
 
 
 def _content(snapshot: Snapshot) -> tuple[Any, ...]:
-    """All that the figures depend on. Feature ids are left out, since saving changes them."""
+    """Everything that the results depend on. Feature ids are left out: saving changes them."""
     network = snapshot["network"]
     rows = Counter(zip(network["wkb"], *(column["values"] for column in network["columns"])))
     return snapshot["options"], network["crs"], [c["name"] for c in network["columns"]], rows

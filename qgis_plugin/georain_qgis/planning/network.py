@@ -1,4 +1,4 @@
-"""The planner's own data: a GeoPackage of hubs, links and settings."""
+"""The user's own data: a GeoPackage of hubs, links and settings."""
 
 from __future__ import annotations
 
@@ -20,16 +20,19 @@ from ..errors import Refusal
 from ..layers import find_layer, make_fields, new_table, open_table, table_names
 from . import schema
 
-#: The engine's options that a network holds. All are stored, so a later default changes nothing.
+#: The engine options that are saved with a network. All of them are stored, so a new default in a
+#: later release does not change the results.
 OPTIONS = ("model", "differential", "rain", "percent", "specific", "snap_m", "band_tolerance")
 _WGS84 = "EPSG:4326"
 
 
 def create_network(path: Path) -> None:
     if path.exists():
-        raise Refusal(f"{path} exists already, and is left as it is. Choose another name.")
+        raise Refusal(f"{path} already exists and was not changed. Choose another name.")
     if "|" in str(path):
-        raise Refusal(f"QGIS cannot open a path with a “|” in it, as {path} has. Choose another.")
+        raise Refusal(
+            f"QGIS cannot open {path}, because the path contains “|”. Choose another path."
+        )
     crs = QgsCoordinateReferenceSystem(_WGS84)
     for table, columns, shape in (
         (schema.HUBS, schema.HUB_COLUMNS, QgsWkbTypes.Type.Point),
@@ -46,7 +49,7 @@ def create_network(path: Path) -> None:
 
 
 class Network:
-    """A network in a project. Those of its layers that the project lacks are added."""
+    """A network in a project. Its layers are added to the project if they are missing."""
 
     def __init__(self, project: QgsProject, path: Path) -> None:
         self.project, self.path = project, path
@@ -54,14 +57,14 @@ class Network:
         links = find_layer(project, path, schema.LINKS)
         if links is None:
             links = open_table(path, schema.LINKS, "Links")
-            schema.dress_links(links)
+            schema.configure_links_layer(links)
             project.addMapLayer(links, False)
             project.layerTreeRoot().insertGroup(0, self.name).addLayer(links).setExpanded(False)
         self.links: QgsVectorLayer = links
         hubs = find_layer(project, path, schema.HUBS)
         if hubs is None:
             hubs = open_table(path, schema.HUBS, "Hubs")
-            schema.dress_hubs(hubs)
+            schema.configure_hubs_layer(hubs)
             project.addMapLayer(hubs, False)
             self.group().insertLayer(0, hubs)
         self.hubs: QgsVectorLayer = hubs
@@ -77,8 +80,8 @@ class Network:
         node = root.findLayer(self.links.id())
         return root if node is None else node.parent()
 
-    def place_of_links(self) -> int:
-        """Their index in `group`."""
+    def links_index(self) -> int:
+        """The index of the links layer in `group`."""
         ids = [
             node.layerId() if hasattr(node, "layerId") else "" for node in self.group().children()
         ]
@@ -101,12 +104,15 @@ class Network:
         for layer in (self.hubs, self.links):
             if layer.isModified() and not layer.commitChanges(False):
                 raise Refusal(
-                    f"{layer.name()} was not saved, and keeps its edits: "
+                    f"{layer.name()} could not be saved. Your edits are still in the layer: "
                     + " ".join(layer.commitErrors())
                 )
 
     def _reopen_readers(self) -> None:
-        """Editing changes the file's journal, and QGIS 3.22's other layers then fail to read it."""
+        """Reload the layers that are not being edited.
+
+        Editing changes the file's journal mode. In QGIS 3.22 the other layers then fail to read it.
+        """
         for layer in (self.hubs, self.links):
             if not layer.isEditable():
                 layer.reload()
@@ -127,7 +133,7 @@ def _read_options(path: Path) -> dict[str, Any]:
     try:
         row = next(open_table(path, schema.SETTINGS).getFeatures())
         if row["format_version"] > schema.FORMAT_VERSION:
-            raise Refusal(f"{path} was made by a later georain. Update the plugin.")
+            raise Refusal(f"{path} was made by a newer version of georain. Update the plugin.")
         return {name: catalogue.DEFAULTS[name] for name in OPTIONS} | json.loads(row["options"])
     except (StopIteration, KeyError, TypeError, ValueError):
         raise Refusal(

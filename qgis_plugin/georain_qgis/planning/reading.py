@@ -1,4 +1,4 @@
-"""A layer with its unsaved edits, in the plain values that the engine takes."""
+"""Read a layer, including its unsaved edits, as the plain values that the engine accepts."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _INTEGERS = (QVariant.Int, QVariant.UInt, QVariant.LongLong)
 
 
 class LayerReader(QObject):
-    """Reading is slow, so after an edit only the feature that it touched is read again."""
+    """Reading is slow, so after an edit only the edited feature is read again."""
 
     changed = pyqtSignal()
 
@@ -24,30 +24,30 @@ class LayerReader(QObject):
         #: By feature id: the geometry as hexadecimal WKB, then the attributes.
         self._rows: dict[int, list[Any]] = {}
         #: The ids to read again, or None for all.
-        self._touched: set[int] | None = None
-        self._slots = (
-            (layer.featureAdded, self._touch),
-            (layer.featureDeleted, self._touch),
-            (layer.geometryChanged, self._touch),
-            (layer.attributeValueChanged, self._touch),
-            (layer.updatedFields, self._touch_all),
-            (layer.afterCommitChanges, self._touch_all),
-            (layer.afterRollBack, self._touch_all),
-            (layer.dataChanged, self._touch_all),
-            (layer.dataSourceChanged, self._touch_all),
-            (layer.subsetStringChanged, self._touch_all),
-            (layer.crsChanged, self._touch_all),
+        self._edited_ids: set[int] | None = None
+        self._connections = (
+            (layer.featureAdded, self._mark_edited),
+            (layer.featureDeleted, self._mark_edited),
+            (layer.geometryChanged, self._mark_edited),
+            (layer.attributeValueChanged, self._mark_edited),
+            (layer.updatedFields, self._mark_all_edited),
+            (layer.afterCommitChanges, self._mark_all_edited),
+            (layer.afterRollBack, self._mark_all_edited),
+            (layer.dataChanged, self._mark_all_edited),
+            (layer.dataSourceChanged, self._mark_all_edited),
+            (layer.subsetStringChanged, self._mark_all_edited),
+            (layer.crsChanged, self._mark_all_edited),
         )
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.connect(slot)
 
     def close(self) -> None:
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.disconnect(slot)
 
     def read(self) -> dict[str, Any]:
-        self._catch_up()
-        layer, ids = self._layer, sorted(self._rows, key=_age)
+        self._read_edited()
+        layer, ids = self._layer, sorted(self._rows, key=_file_order)
         rows, keys = [self._rows[feature_id] for feature_id in ids], layer.primaryKeyAttributes()
         return {
             "crs": layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED),
@@ -60,37 +60,41 @@ class LayerReader(QObject):
             ],
         }
 
-    def _touch(self, feature_id: int, *_: Any) -> None:
-        if self._touched is not None:
-            self._touched.add(feature_id)
+    def _mark_edited(self, feature_id: int, *_: Any) -> None:
+        if self._edited_ids is not None:
+            self._edited_ids.add(feature_id)
         self.changed.emit()
 
-    def _touch_all(self, *_: Any) -> None:
-        self._touched = None
+    def _mark_all_edited(self, *_: Any) -> None:
+        self._edited_ids = None
         self.changed.emit()
 
-    def _catch_up(self) -> None:
+    def _read_edited(self) -> None:
         request, fields = QgsFeatureRequest(), self._layer.fields()
         # A virtual field may depend on any other feature.
-        if self._touched is None or any(map(self._layer.expressionField, range(fields.count()))):
+        if self._edited_ids is None or any(map(self._layer.expressionField, range(fields.count()))):
             self._rows.clear()
         else:
-            request.setFilterFids(list(self._touched))
-            for feature_id in self._touched:
+            request.setFilterFids(list(self._edited_ids))
+            for feature_id in self._edited_ids:
                 self._rows.pop(feature_id, None)
-        self._touched = set()
+        self._edited_ids = set()
         for feature in self._layer.getFeatures(request):
             values = (None if is_null(value) else value for value in feature.attributes())
             self._rows[feature.id()] = [bytes(feature.geometry().asWkb()).hex(), *values]
 
 
-def _age(feature_id: int) -> tuple[bool, int]:
-    """The order of the file once it is saved: unsaved features count down from -1."""
+def _file_order(feature_id: int) -> tuple[bool, int]:
+    """Sort features in the order that they have once saved. Unsaved ids count down from -1."""
     return feature_id < 0, abs(feature_id)
 
 
 def _column(field: QgsField, values: list[Any]) -> dict[str, Any]:
-    """A column goes as text unless every value has the field's type: the engine then judges it."""
+    """Describe a column for the engine.
+
+    If any value does not have the field's type, the column is sent as text and the engine checks
+    it.
+    """
     given = [value for value in values if value is not None]
     types = set(map(type, given))
     if field.type() == QVariant.Bool and types <= {bool}:

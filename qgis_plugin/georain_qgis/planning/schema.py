@@ -1,4 +1,4 @@
-"""The tables of a network's GeoPackage, and their forms. Saved files hold these names."""
+"""The tables of a network's GeoPackage, and their forms. Saved files depend on these names."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from ..layers import make_fields
 HUBS = "network_hubs"
 LINKS = "network_links"
 SETTINGS = "network_settings"
-#: Raised whenever an earlier plugin would misread a network.
+#: Increase this whenever an older plugin would misread a network.
 FORMAT_VERSION = 1
 
 POLARIZATIONS = {"Vertical": "V", "Horizontal": "H", "Circular": "C"}
@@ -33,12 +33,12 @@ class Column(NamedTuple):
     name: str
     kind: str = "number"
     default: float | str | None = None
-    #: Follows the label in the form.
+    #: Text that is added after the label in the form.
     note: str = ""
 
 
-#: What a new link takes over from its hub. The defaults are those of a 26 GHz sector.
-RADIO = (
+#: The fields that a new link copies from its hub. The defaults describe a 26 GHz sector.
+RADIO_COLUMNS = (
     Column("frequency_ghz", default=26),
     Column("polarization", "text", "V"),
     Column("tx_power_dbm", default=17),
@@ -50,15 +50,15 @@ RADIO = (
 )
 HUB_COLUMNS = (
     Column("hub_id", "text"),
-    *RADIO,
+    *RADIO_COLUMNS,
     Column("azimuth_deg", note=", for a sector"),
     Column("sector_width_deg", note=", for a sector"),
 )
 LINK_COLUMNS = (
     Column("link_id", "text"),
     Column("hub_id", "text"),
-    *RADIO,
-    Column("fade_margin_db", note=", to replace the budget"),
+    *RADIO_COLUMNS,
+    Column("fade_margin_db", note=", overrides the link budget"),
     Column("required_si_db", note=", optional"),
 )
 
@@ -67,7 +67,7 @@ def fields_of(columns: tuple[Column, ...]) -> QgsFields:
     return make_fields((column.name, column.kind) for column in columns)
 
 
-def dress_hubs(layer: QgsVectorLayer) -> None:
+def configure_hubs_layer(layer: QgsVectorLayer) -> None:
     _set_form(layer, HUB_COLUMNS)
     name = layer.fields().indexOf("hub_id")
     layer.setDefaultValueDefinition(
@@ -87,14 +87,14 @@ def dress_hubs(layer: QgsVectorLayer) -> None:
     layer.setLabelsEnabled(True)
 
 
-def dress_links(layer: QgsVectorLayer) -> None:
+def configure_links_layer(layer: QgsVectorLayer) -> None:
     _set_form(layer, LINK_COLUMNS)
     form = layer.editFormConfig()
     # Typing another name would not move the link to that hub.
     form.setReadOnly(layer.fields().indexOf("hub_id"))
     layer.setEditFormConfig(form)
     layer.setDisplayExpression('"link_id"')
-    # Its figures are drawn over it, so it shows only until they arrive.
+    # The results are drawn over this line, so it is visible only until they arrive.
     look = {"line_color": "#777777", "line_width": "0.2", "line_style": "dash"}
     layer.renderer().setSymbol(QgsLineSymbol.createSimple(look))
 
@@ -110,7 +110,7 @@ def _set_form(layer: QgsVectorLayer, columns: tuple[Column, ...]) -> None:
                 index, QgsDefaultValue(QgsExpression.quotedValue(default))
             )
         if name in catalogue.QUANTITIES:
-            # Not a spin box, which would round what it shows and then save that.
+            # Use a constraint. A spin box would round the value and then save the rounded value.
             bounds = catalogue.QUANTITIES[name]
             rule = f"{name} IS NULL OR ({name} >= {bounds['low']} AND {name} <= {bounds['high']})"
             layer.setConstraintExpression(

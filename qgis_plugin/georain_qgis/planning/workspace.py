@@ -1,4 +1,4 @@
-"""The networks in the project. Each is live, whether or not the panel is open."""
+"""The networks in the project. Their results are updated even while the panel is closed."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ from .network import Network
 
 
 class Workspace(QObject):
-    """A network is known by the source of its links, so it is found again in a saved project."""
+    """Finds networks by the data source of their links layer, also in a reopened project."""
 
-    #: A network has come or gone.
+    #: A network was added or removed.
     changed = pyqtSignal()
-    #: Something that the planner must know of a network, such as why it cannot be used.
+    #: A warning about a network, such as why it cannot be used.
     warned = pyqtSignal(str)
 
     def __init__(self, project: QgsProject, engine: Engine) -> None:
@@ -29,18 +29,18 @@ class Workspace(QObject):
         self.project, self._engine = project, engine
         self._refused: set[Path] = set()
         self._loading = False
-        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._adopt)
-        self._slots = (
+        self._deferred = QTimer(self, singleShot=True, interval=0, timeout=self._open_networks)
+        self._connections = (
             (engine.changed, self._resume),
-            (project.layersAdded, self._look_soon),
+            (project.layersAdded, self._schedule_scan),
             (project.layerLoaded, self._load_began),
             (project.readProject, self._load_ended),
             (project.cleared, self._load_ended),
-            (project.layersWillBeRemoved, self._release),
+            (project.layersWillBeRemoved, self._close_networks),
         )
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.connect(slot)
-        self._look_soon()
+        self._schedule_scan()
 
     def open(self, path: Path) -> LiveNetwork:
         if path not in self.networks:
@@ -50,30 +50,30 @@ class Workspace(QObject):
         return self.networks[path]
 
     def close(self) -> None:
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.disconnect(slot)
-        self._release(list(self.project.mapLayers()))
-        self._soon.stop()
+        self._close_networks(list(self.project.mapLayers()))
+        self._deferred.stop()
 
     def _resume(self) -> None:
-        """Once the engine is back, compute what failed without it."""
+        """When the engine is available again, repeat the computations that failed."""
         for live in self.networks.values():
             if self._engine.ready and live.state is State.FAILED:
                 live.recompute()
 
-    def _look_soon(self, *_: object) -> None:
-        self._soon.start()
+    def _schedule_scan(self, *_: object) -> None:
+        self._deferred.start()
 
     def _load_began(self, *_: object) -> None:
-        # Half-way through a project, its other layers would be taken for missing.
+        # While a project is loading, layers that are not loaded yet would seem to be missing.
         self._loading = True
 
     def _load_ended(self, *_: object) -> None:
         self._loading = False
         self._refused.clear()
-        self._look_soon()
+        self._schedule_scan()
 
-    def _adopt(self) -> None:
+    def _open_networks(self) -> None:
         if self._loading:
             return
         for layer in list(self.project.mapLayers().values()):
@@ -85,10 +85,10 @@ class Workspace(QObject):
                     self._refused.add(path)
                     self.warned.emit(str(refusal))
 
-    def _release(self, layer_ids: list[str]) -> None:
+    def _close_networks(self, layer_ids: list[str]) -> None:
         for path, live in list(self.networks.items()):
             if {live.network.links.id(), live.network.hubs.id()} & set(layer_ids):
                 del self.networks[path]
                 self.changed.emit()
                 live.close()
-                self._look_soon()
+                self._schedule_scan()

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from .widgets import BAD, GOOD
 
-_MOST_TICKS = 6
+_MAX_TICKS = 6
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -72,20 +72,20 @@ class CurveChart(QWidget):
                 painter.drawEllipse(axes.at(*self.crossing), 4.5, 4.5)
 
     def _draw_grid(self, painter: QPainter, axes: _Axes, line: int) -> None:
-        plot, ink = axes.plot, self.palette().text().color()
-        faint = QColor(ink)
+        plot, text_colour = axes.plot, self.palette().text().color()
+        faint = QColor(text_colour)
         faint.setAlpha(35)
         for att_db in axes.ticks_db:
             y = axes.y(att_db)
             painter.setPen(faint)
             painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
-            painter.setPen(ink)
+            painter.setPen(text_colour)
             painter.drawText(QRectF(0, y - line / 2, plot.left() - 5, line), _RIGHT, f"{att_db:g}")
         for percent in axes.decades():
             x = axes.x(percent)
             painter.setPen(faint)
             painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
-            painter.setPen(ink)
+            painter.setPen(text_colour)
             below = QRectF(x - 2 * line, plot.bottom() + 3, 4 * line, line)
             painter.drawText(below, _CENTRED, f"{percent:g}")
 
@@ -131,8 +131,8 @@ class _Axes:
 
 
 def _ticks(low: float, high: float) -> list[float]:
-    """Round numbers that span a range."""
-    least = (high - low) / _MOST_TICKS
+    """Return round tick values that cover the range."""
+    least = (high - low) / _MAX_TICKS
     power = 10 ** math.floor(math.log10(least))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
     return [step * n for n in range(math.floor(low / step), math.ceil(high / step) + 1)]

@@ -16,9 +16,9 @@ class CoveragePanel(QWidget):
         super().__init__()
         self._coverage = coverage
         self.shown = QCheckBox("Coverage of", checked=True)
-        self.shown.setToolTip("Show how far a hub reaches in rain, with the radio that it has now")
+        self.shown.setToolTip("Show a hub's range in rain, with its current radio parameters")
         self.hubs, self.reach, self.notes = narrow_combo(), Text(), Text()
-        self.reach.setToolTip("The least range over the azimuths, for each availability")
+        self.reach.setToolTip("The shortest range in any direction, for each availability")
         self.caveat = Text(catalogue.NO_TERRAIN)
         font = self.caveat.font()
         font.setItalic(True)
@@ -44,8 +44,8 @@ class CoveragePanel(QWidget):
                 self.hubs.setCurrentIndex(self.hubs.count() - 1)
         active = self.shown.isChecked() and coverage.hub is not None
         self.hubs.setEnabled(active)
-        self.reach.say(self._headline() if active else "")
-        self.notes.say("\n".join(self._remarks()) if active else "")
+        self.reach.show_text(self._headline() if active else "")
+        self.notes.show_text("\n".join(self._remarks()) if active else "")
         self.caveat.setVisible(active)
 
     def _headline(self) -> str:

@@ -25,14 +25,14 @@ from .wording import counted
 _GEOPACKAGE = "GeoPackage (*.gpkg)"
 _FAULTS = {"failing": "below target", "unjudged": "not judged", "rejected": "not computed"}
 _WELCOME = (
-    "Start with “New network”. Then add a hub, draw its links, and each takes the colour of its "
+    "Start with “New network”. Then add a hub and draw its links. Each link is coloured by its "
     "availability in rain."
 )
 
 
 class Dock(QgsDockWidget):
     def __init__(
-        self, iface: Any, engine: Engine, side_engine: Engine, workspace: Workspace
+        self, iface: Any, engine: Engine, secondary_engine: Engine, workspace: Workspace
     ) -> None:
         super().__init__("Rain planner")
         self.setObjectName("georain_planner")
@@ -42,7 +42,7 @@ class Dock(QgsDockWidget):
 
         self.engine_panel, self.settings = EnginePanel(engine), SettingsPanel()
         self.tools, self.inspector = Tools(iface), Inspector(iface.mapCanvas())
-        self.coverage = LiveCoverage(workspace.project, side_engine)
+        self.coverage = LiveCoverage(workspace.project, secondary_engine)
         self.coverage_panel = CoveragePanel(self.coverage)
         self.networks, self.styles = narrow_combo(), narrow_combo()
         self.new = button("New network…", self._ask_new, "Make a GeoPackage of hubs and links")
@@ -53,12 +53,12 @@ class Dock(QgsDockWidget):
         self.networks.activated.connect(self._picked_network)
         self.styles.activated.connect(self._picked_style)
         self.settings.edited.connect(self._edited_option)
-        self.tools.link_tool.hinted.connect(self.hint.say)
-        self.tools.draw.toggled.connect(self._update_marking)
-        self.visibilityChanged.connect(self._update_marking)
+        self.tools.link_tool.hint_changed.connect(self.hint.show_text)
+        self.tools.draw.toggled.connect(self._update_highlighting)
+        self.visibilityChanged.connect(self._update_highlighting)
         self.visibilityChanged.connect(self._update_coverage)
         self.coverage_panel.shown.toggled.connect(self._update_coverage)
-        self.tools.link_tool.chose.connect(self.coverage.choose)
+        self.tools.link_tool.hub_chosen.connect(self.coverage.choose)
         engine.interrupted.connect(self.coverage.retry)
         self.opened.connect(engine.start)
         self.engine_panel.changed.connect(self._place_engine_panel)
@@ -92,14 +92,14 @@ class Dock(QgsDockWidget):
             self._show_state()
         self._place_engine_panel()
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self._workspace.changed.disconnect(self._list_networks)
         self.show_network(None)
         self.inspector.close()
         self._engine.interrupted.disconnect(self.coverage.retry)
         self.coverage.close()
         self.tools.link_tool.close()
-        self.engine_panel.shut()
+        self.engine_panel.shut_down()
 
     def _lay_out(self) -> None:
         page = QWidget()
@@ -128,7 +128,7 @@ class Dock(QgsDockWidget):
         self._layout.addStretch()
 
     def _place_engine_panel(self) -> None:
-        """On top while it needs the planner, and otherwise among the settings."""
+        """Put the engine panel at the top if the user must act, and otherwise under Settings."""
         panel = self.engine_panel
         layout, place = (self._layout, 0) if panel.needs_attention() else (self._settings_layout, 1)
         if layout.indexOf(panel) < 0:
@@ -136,17 +136,17 @@ class Dock(QgsDockWidget):
             panel.show()
 
     def _list_networks(self) -> None:
-        lives = list(self._workspace.networks.values())
+        networks = list(self._workspace.networks.values())
         self.networks.clear()
-        self.networks.addItems([live.network.name for live in lives])
-        self.show_network(self.live if self.live in lives else next(iter(lives), None))
+        self.networks.addItems([live.network.name for live in networks])
+        self.show_network(self.live if self.live in networks else next(iter(networks), None))
 
     def _show_state(self) -> None:
         live = self.live
         assert live is not None
         # The engine's panel already says what is wrong with the engine.
         notes = [note for note in live.notes if note != self._engine.problem]
-        self.status.say(" ".join([_headline(live), *notes]))
+        self.status.show_text(" ".join([_headline(live), *notes]))
         if live.state is not State.COMPUTING:
             styles, current = live.figures.styles(), live.figures.current_style()
             self.styles.clear()
@@ -154,12 +154,12 @@ class Dock(QgsDockWidget):
             self.styles.setCurrentIndex(styles.index(current) if current in styles else -1)
             self.styles.setEnabled(bool(styles))
 
-    def _update_marking(self, *_: Any) -> None:
-        # While links are drawn, their colours matter more than the last one's interferers.
-        self.inspector.set_marking(self.isVisible() and not self.tools.draw.isChecked())
+    def _update_highlighting(self, *_: Any) -> None:
+        # While the user draws links, outlines of interferers would distract from the colours.
+        self.inspector.set_highlighting(self.isVisible() and not self.tools.draw.isChecked())
 
     def _update_coverage(self, *_: Any) -> None:
-        # Without the panel, nothing would say what the polygons leave out.
+        # Show coverage only with the panel, which warns that terrain is not considered.
         wanted = self.isVisible() and self.coverage_panel.shown.isChecked()
         self.coverage.follow(self.live if wanted else None)
 
@@ -201,7 +201,7 @@ def _headline(live: LiveNetwork) -> str:
     if live.state is State.COMPUTING:
         return "Computing…"
     if live.state is State.FAILED:
-        return "The figures cannot be computed."
+        return "The results cannot be computed."
     counts = live.counts
     total = sum(counts.values())
     if not total:

@@ -1,4 +1,4 @@
-"""Whether the engine works, and the buttons that mend it."""
+"""The status of the engine, and the buttons that set it up or repair it."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ from ..engine.install import InstallTask
 from .widgets import Text, button, row
 
 _FIRST_USE = (
-    "georain computes in a program of its own, the engine, which is not set up yet. Setting it up "
-    "downloads Python packages into your QGIS profile. It is done once, and you can work meanwhile."
+    "georain computes in a separate program, the engine, which is not set up yet. The set-up "
+    "downloads Python packages into your QGIS profile. It is needed only once, and you can keep "
+    "working while it runs."
 )
 
 
@@ -31,7 +32,9 @@ class EnginePanel(QGroupBox):
         self._failure = ""
         self.message, self.progress = Text(), QProgressBar()
         self.set_up = button("Set up the engine", self._set_up, "Install it in the QGIS profile")
-        self.choose = button("Use a Python…", self._choose, "One that has georain installed")
+        self.choose = button(
+            "Use a Python…", self._choose, "Choose a Python that has georain installed"
+        )
         self.retry = button("Try again", self._retry)
         self.cancel = button("Cancel", self._cancel)
         layout = QVBoxLayout(self)
@@ -45,11 +48,11 @@ class EnginePanel(QGroupBox):
         return bool(self.task is not None or self._failure or self._engine.problem)
 
     def use_python(self, python: str) -> None:
-        """With "", the plugin's own engine."""
+        """Use the engine in this Python. An empty string selects the plugin's own engine."""
         QgsSettings().setValue(location.SETTING, python)
         self._retry()
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self._engine.changed.disconnect(self._refresh)
         if self.task is not None:
             self.task.taskCompleted.disconnect(self._succeeded)
@@ -60,7 +63,7 @@ class EnginePanel(QGroupBox):
         self._failure = ""
         self._engine.suspend()
         self.task = task = InstallTask()
-        task.stepped.connect(self._step)
+        task.step_changed.connect(self._step)
         task.progressChanged.connect(self._advance)
         task.taskCompleted.connect(self._succeeded)
         task.taskTerminated.connect(self._stopped)
@@ -71,7 +74,7 @@ class EnginePanel(QGroupBox):
 
     def _step(self, step: str) -> None:
         if self.task is not None:
-            self.message.say(f"{step}…")
+            self.message.show_text(f"{step}…")
 
     def _advance(self, percent: float) -> None:
         self.progress.setValue(round(percent))
@@ -111,7 +114,7 @@ class EnginePanel(QGroupBox):
         self.choose.setVisible(not working and not fixed)
         self.retry.setVisible(not working and found and self.needs_attention())
         if not working:
-            self.message.say(self._failure or self._description())
+            self.message.show_text(self._failure or self._description())
         self.changed.emit()
 
     def _description(self) -> str:
@@ -119,6 +122,6 @@ class EnginePanel(QGroupBox):
         if engine.ready and engine.installation is not None:
             self.message.setToolTip(f"<p>{html.escape(str(engine.installation.python))}</p>")
             return "The engine is ready."
-        if engine.problem and engine.installation is None and not location.own_folder().exists():
+        if engine.problem and engine.installation is None and not location.engine_folder().exists():
             return _FIRST_USE
         return engine.problem or "Starting…"

@@ -12,7 +12,7 @@ _POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 class Outline(QgsRubberBand):
-    """It goes round the links, since a tint over them would falsify their colours."""
+    """An outline around links. A highlight on top of them would change their colours."""
 
     def __init__(self, canvas: QgsMapCanvas, colour: str, gap_px: int) -> None:
         super().__init__(canvas, _POLYGON)
@@ -26,12 +26,12 @@ class Outline(QgsRubberBand):
         settings = self._canvas.mapSettings()
         request.setDestinationCrs(settings.destinationCrs(), settings.transformContext())
         gap = self._gap_px * settings.mapUnitsPerPixel()
-        sleeves = [link.geometry().buffer(gap, 4) for link in links.getFeatures(request)]
-        self.setToGeometry(QgsGeometry.unaryUnion(sleeves), None)
+        buffers = [link.geometry().buffer(gap, 4) for link in links.getFeatures(request)]
+        self.setToGeometry(QgsGeometry.unaryUnion(buffers), None)
 
 
 class Highlight:
-    """The gaps are in pixels, so show it again when the scale changes."""
+    """The outlines' distances are in pixels, so call `show` again when the map scale changes."""
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas

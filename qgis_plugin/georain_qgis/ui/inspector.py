@@ -1,4 +1,4 @@
-"""Follow the selection, and keep the card and the highlight true to it."""
+"""Keep the link card and the outlines on the map up to date with the selection."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ class Inspector(QObject):
         self.shown: int | None = None
         self._canvas = canvas
         self._live: LiveNetwork | None = None
-        self._marking = True
-        self.card.picked.connect(self._mark)
+        self._highlighting = True
+        self.card.picked.connect(self._update_highlight)
         canvas.selectionChanged.connect(self._selected_on)
-        canvas.extentsChanged.connect(self._mark)
+        canvas.extentsChanged.connect(self._update_highlight)
 
     def follow(self, live: LiveNetwork | None) -> None:
         if self._live is not None:
@@ -39,14 +39,14 @@ class Inspector(QObject):
             live.network.links.selectionChanged.connect(self._refresh)
         self._refresh()
 
-    def set_marking(self, marking: bool) -> None:
-        self._marking = marking
-        self._mark()
+    def set_highlighting(self, highlighting: bool) -> None:
+        self._highlighting = highlighting
+        self._update_highlight()
 
     def close(self) -> None:
         self.follow(None)
         self._canvas.selectionChanged.disconnect(self._selected_on)
-        self._canvas.extentsChanged.disconnect(self._mark)
+        self._canvas.extentsChanged.disconnect(self._update_highlight)
         self.highlight.close()
 
     def _selected_id(self) -> int | None:
@@ -54,7 +54,7 @@ class Inspector(QObject):
         return ids[0] if len(ids) == 1 else None
 
     def _selected_on(self, layer: QgsVectorLayer) -> None:
-        """Picking a link's figures picks the link, which is what the planner can edit."""
+        """When a result feature is selected, select its link instead, which the user can edit."""
         if self._live is None:
             return
         figures = self._live.figures
@@ -70,11 +70,11 @@ class Inspector(QObject):
     def _refresh(self, *_: Any) -> None:
         live, feature_id = self._live, self._selected_id()
         self.shown = None
-        self._mark()
+        self._update_highlight()
         if live is None or feature_id is None or live.state is State.FAILED:
             self.card.show_message(_PROMPT)
             return
-        # Greyed rather than emptied, so that it does not flicker at each edit.
+        # Disable the card instead of emptying it, so that it does not flicker at each edit.
         self.card.setEnabled(False)
         if live.state is State.CURRENT:
             live.inspect(feature_id, partial(self._show, live, feature_id), self.card.show_message)
@@ -83,10 +83,10 @@ class Inspector(QObject):
         if live is self._live and feature_id == self._selected_id():
             self.card.show_link(details)
             self.shown = feature_id
-            self._mark()
+            self._update_highlight()
 
-    def _mark(self) -> None:
-        if self._live is None or self.shown is None or not self._marking:
+    def _update_highlight(self) -> None:
+        if self._live is None or self.shown is None or not self._highlighting:
             self.highlight.clear()
         else:
             self.highlight.show(self._live.network.links, self.shown, self.card.interferer_ids())

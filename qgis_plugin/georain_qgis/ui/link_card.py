@@ -1,4 +1,4 @@
-"""Everything about one link."""
+"""The card that shows the results of one link."""
 
 from __future__ import annotations
 
@@ -26,14 +26,14 @@ from .widgets import BAD, GOOD, NEUTRAL, Text
 from .wording import Row
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-#: The link's figures, each with its decimals.
+#: The link's result columns, each with its number of decimals.
 _FIGURES = {
     "length_km": 2,
     "fade_margin_db": 1,
     REFERENCE_COLUMNS["att_db"]: 1,
     REFERENCE_COLUMNS["itu_att_db"]: 1,
 }
-#: The interferers' figures, each with a heading short enough for a panel, and its decimals.
+#: The interferers' result columns, each with a short heading and its number of decimals.
 _PAIR_FIGURES = {
     "angle_deg": ("Angle\n(°)", 1),
     "delta_d_km": ("Δd\n(km)", 2),
@@ -43,7 +43,7 @@ _PAIR_FIGURES = {
 
 
 class LinkCard(QWidget):
-    #: Other interferers have been picked in the table.
+    #: The selection in the table of interferers has changed.
     picked = pyqtSignal()
 
     def __init__(self) -> None:
@@ -78,9 +78,9 @@ class LinkCard(QWidget):
 
     def show_message(self, message: str, title: str = "") -> None:
         self._interferers = []
-        self.title.say(title)
-        self.verdict.say("")
-        self.message.say(message)
+        self.title.show_text(title)
+        self.verdict.show_text("")
+        self.message.show_text(message)
         self.body.hide()
         self.setEnabled(True)
 
@@ -92,7 +92,7 @@ class LinkCard(QWidget):
         self.show_message("", f"{link['link_id']}, at {link['frequency_ghz']:g} GHz")
         colour = {True: GOOD, False: BAD, None: NEUTRAL}[link.get("meets_target")]
         self.verdict.setStyleSheet(f"background: {colour}; color: white; padding: 5px")
-        self.verdict.say(wording.verdict(link))
+        self.verdict.show_text(wording.verdict(link))
         for name, decimals in _FIGURES.items():
             self.values[name].setText(wording.figure(link.get(name), decimals))
         self.values["outage_min_year"].setText(wording.outage_minutes(link))
@@ -101,11 +101,11 @@ class LinkCard(QWidget):
 
         of_pairs = dict.fromkeys(f for pair in self._interferers for f in wording.flags(pair))
         notes = [*(f"⚠ {flag}" for flag in wording.flags(link)), *(f"* {f}" for f in of_pairs)]
-        self.flags.say("\n".join(notes))
+        self.flags.show_text("\n".join(notes))
         self.body.show()
 
     def interferer_ids(self) -> list[int]:
-        """The feature ids of those picked in the table, or else of all."""
+        """The feature ids of the interferers selected in the table, or of all if none is."""
         picked = {index.row() for index in self.table.selectionModel().selectedRows()}
         return [
             pair["interferer_row"]
@@ -130,7 +130,7 @@ class LinkCard(QWidget):
         self.table.setVisible(bool(interferers))
         counted = wording.counted(len(interferers), "interferer")
         ranked = f"{counted} at {catalogue.REFERENCE_PERCENT:g} %, worst first"
-        self.table_title.say(ranked if interferers else "No convergent pairs")
+        self.table_title.show_text(ranked if interferers else "No convergent pairs")
 
 
 def _interferer_table() -> QTableWidget:
@@ -145,7 +145,7 @@ def _interferer_table() -> QTableWidget:
     table.verticalHeader().setMinimumSectionSize(line)
     table.verticalHeader().setDefaultSectionSize(line + 5)
     table.setMinimumHeight(7 * line)
-    # It scrolls by itself, so it takes what room is left rather than make the card scroll too.
+    # The table has its own scroll bar. It takes the remaining space, so the card does not scroll.
     table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
     table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -13,9 +13,9 @@ from .widgets import button, narrow_combo, row
 
 
 class SettingsPanel(QWidget):
-    """It checks nothing itself: the engine does, and says what is wrong."""
+    """The panel does not validate the options. The engine does, and reports any error."""
 
-    #: The planner has changed an option. It carries the option's name and its text.
+    #: The user has changed an option. The arguments are its name and its new text.
     edited = pyqtSignal(str, str)
 
     def __init__(self) -> None:
@@ -28,7 +28,7 @@ class SettingsPanel(QWidget):
         self._add(options.MODEL, self._choice("model", catalogue.MODELS["terrestrial"]))
         self._add(options.DIFFERENTIAL, self._choice("differential", options.DIFFERENTIAL.choices))
         rain = self._choice("rain", dict.fromkeys(catalogue.RAIN_SOURCES, ""))
-        browse = button("File…", self._browse, "A gauge's table, or a raster")
+        browse = button("File…", self._browse, "Use a rain gauge table or a rain raster")
         self._form.addRow(options.RAIN.title, row(rain, browse, stretched=rain))
         for option in (options.PERCENT, options.BAND_TOLERANCE, options.SNAP_M):
             self._add(option, self._line(option.name.lower()))
@@ -61,6 +61,6 @@ class SettingsPanel(QWidget):
         return line
 
     def _browse(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, "Choose a gauge's table or a rain raster")
+        path, _ = QFileDialog.getOpenFileName(self, "Choose a rain gauge table or a rain raster")
         if path:
             self.edited.emit("rain", path)

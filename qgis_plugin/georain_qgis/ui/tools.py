@@ -1,4 +1,4 @@
-"""The panel's toolbar. Where QGIS has a tool for the job, it is only pointed at the right layer."""
+"""The panel's toolbar. Where QGIS has a suitable tool, a button starts it on the right layer."""
 
 from __future__ import annotations
 
@@ -26,20 +26,20 @@ class Tools(QToolBar):
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         self.setIconSize(QSize(22, 22))
 
-        def stock(name: str) -> QIcon:
+        def qgis_icon(name: str) -> QIcon:
             return QgsApplication.getThemeIcon(f"/mAction{name}.svg")
 
         self.add_hub = self._add(catalogue.icon("hub"), "Add hub", self._add_hub)
         self.draw = self._add(catalogue.icon("links"), "Draw links", self._draw)
-        self.select = self._add(stock("SelectRectangle"), "Select", self._select)
-        self.move_ends = self._add(stock("VertexTool"), "Move", self._move)
-        self.edit = self._add(stock("FormView"), "Edit", self._edit)
-        self.save = self._add(stock("SaveEdits"), "Save", Network.save_edits)
-        self.export = self._add(stock("SharingExport"), "Export", self._export)
+        self.select = self._add(qgis_icon("SelectRectangle"), "Select", self._select)
+        self.move_ends = self._add(qgis_icon("VertexTool"), "Move", self._move)
+        self.edit = self._add(qgis_icon("FormView"), "Edit", self._edit)
+        self.save = self._add(qgis_icon("SaveEdits"), "Save", Network.save_edits)
+        self.export = self._add(qgis_icon("SharingExport"), "Export", self._export)
         for action, tip in (
-            (self.add_hub, "Click the map to place a hub, and give its radio"),
+            (self.add_hub, "Click the map to place a hub, then enter its radio parameters"),
             (self.draw, "Click a hub, then click its subscribers"),
-            (self.select, "Click a link to see its figures"),
+            (self.select, "Click a link to see its results"),
             (self.move_ends, "Move a subscriber, or a hub with its links"),
             (self.edit, "Open the form of the selected link or hub"),
             (self.save, "Save the hubs and the links"),
@@ -98,12 +98,12 @@ class Tools(QToolBar):
     def _edit(self, network: Network) -> None:
         layer = network.hubs if self._iface.activeLayer() is network.hubs else network.links
         if layer.selectedFeatureCount() != 1:
-            raise Refusal("Select one link first. To edit a hub, select it in the layer of hubs.")
+            raise Refusal("Select one link first. To edit a hub, select it in the Hubs layer.")
         self._work_on(layer)
         self._iface.openFeatureForm(layer, layer.selectedFeatures()[0], False, False)
 
     def _export(self, network: Network) -> None:
-        from qgis import processing  # Filled in by the Processing plugin, if that is on.
+        from qgis import processing  # Empty unless the Processing plugin is enabled.
 
         if not hasattr(processing, "createAlgorithmDialog"):
             raise Refusal("Turn Processing on first, in Plugins ▸ Manage and Install Plugins.")

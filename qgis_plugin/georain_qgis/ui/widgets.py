@@ -1,4 +1,4 @@
-"""Small parts that the panels share. Users' text is never taken for markup."""
+"""Small widgets that the panels share. Text from users is never interpreted as HTML."""
 
 from __future__ import annotations
 
@@ -37,9 +37,9 @@ class Text(QLabel):
         font = self.font()
         font.setBold(bold)
         self.setFont(font)
-        self.say(text)
+        self.show_text(text)
 
-    def say(self, text: str) -> None:
+    def show_text(self, text: str) -> None:
         self.setText(text)
         if self.parent() is not None or not text:
             self.setVisible(bool(text))
@@ -52,7 +52,7 @@ def button(title: str, on_click: Callable[[], None], tip: str = "") -> QPushButt
 
 
 def narrow_combo() -> QComboBox:
-    """One whose longest item does not set the width of the panel."""
+    """A combo box whose longest item does not widen the panel."""
     combo = QComboBox()
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     combo.setMinimumContentsLength(8)

@@ -1,4 +1,4 @@
-"""Figures in words. None of them may read better than it is."""
+"""Format results as text. Rounding must never make a result look better than it is."""
 
 from __future__ import annotations
 
@@ -39,13 +39,13 @@ def outage_minutes(link: Row) -> str:
 def reach(polygon: Row) -> str:
     """Rounded down, so that a link of that length does meet the target."""
     range_km = Decimal(f"{polygon['range_km']:.10f}").quantize(Decimal("0.01"), ROUND_FLOOR)
-    # Spaces that do not break keep each range with its target.
+    # Non-breaking spaces keep each range with its target.
     return f"{range_km} km at {polygon['target_percent']:.10g} %".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def verdict(link: Row) -> str:
     if link.get("availability_percent") is None:
-        return "No fade margin, so no availability"
+        return "Availability is not computed, because the link has no fade margin"
     target = f"its target of {link['target_percent']:.10g} %"
     judgement = {True: "meets", False: "misses", None: "cannot be judged against"}
     return f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"

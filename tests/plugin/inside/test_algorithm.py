@@ -181,7 +181,9 @@ def test_it_replaces_its_own_results_but_never_other_data(run, example):
     first = run(example, DIFFERENTIAL="none")
     second = run(example)
     assert ("PAIRS" in first, "PAIRS" in second) == (False, True)
-    with pytest.raises(QgsProcessingException, match="holds links, which the results would erase"):
+    with pytest.raises(
+        QgsProcessingException, match="contains links, which the results would erase"
+    ):
         run(example, OUTPUT=example.source())
     assert table(example.source(), "links") == table(EXAMPLE, "links")
 

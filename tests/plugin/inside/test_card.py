@@ -94,7 +94,11 @@ def test_flags_are_in_plain_words_and_names_are_plain_text(live, select):
 @pytest.mark.parametrize(
     ("field", "value", "said"),
     [
-        ("threshold_dbm", None, "No fade margin, so no availability"),
+        (
+            "threshold_dbm",
+            None,
+            "Availability is not computed, because the link has no fade margin",
+        ),
         ("fade_margin_db", 200, "Available over 99.999 %: meets"),
         ("fade_margin_db", 0.1, "Available under 99 %: misses"),
         ("fade_margin_db", -30, "Available 0 %: misses"),

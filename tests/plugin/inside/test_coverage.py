@@ -104,7 +104,7 @@ def test_a_hub_with_no_usable_budget_says_why(covered, dock):
 
 
 def test_a_slow_coverage_holds_up_no_link_and_a_stale_one_is_never_shown(covered, dock):
-    coverage, process_id, seen = dock.coverage, driver.plugin().side_engine.process_id(), set()
+    coverage, process_id, seen = dock.coverage, driver.plugin().secondary_engine.process_id(), set()
 
     def note():
         seen.update(polygon["frequency_ghz"] for polygon in coverage.layer.get().getFeatures())
@@ -171,7 +171,7 @@ def test_it_goes_with_a_bad_engine_and_returns_with_a_good_one(covered, dock, tm
 
 
 def test_unloading_ends_its_engine_and_removes_its_layer(covered):
-    process_id = driver.plugin().side_engine.process_id()
+    process_id = driver.plugin().secondary_engine.process_id()
     assert qgis.utils.unloadPlugin(driver.PLUGIN)
     left = QgsProject.instance().mapLayersByName("Coverage in rain")
     assert qgis.utils.loadPlugin(driver.PLUGIN)

@@ -229,7 +229,7 @@ def test_a_network_opens_in_another_project(live, dock):
 def test_other_files_are_refused_and_left_alone(dock, tmp_path):
     theirs = shutil.copy(EXAMPLE, tmp_path / "<b>theirs.gpkg")
     dock.new_network(theirs)
-    assert "&lt;b&gt;theirs.gpkg exists already" in messages()
+    assert "&lt;b&gt;theirs.gpkg already exists" in messages()
     dock.open_network(theirs)
     assert "is not a network" in messages()
     assert (dock.live, stored(theirs)) == (None, stored(EXAMPLE))

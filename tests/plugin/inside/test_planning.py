@@ -142,7 +142,7 @@ def test_coverage_takes_the_selection_and_unsaved_edits(hubs, tmp_path):
     assert hubs.isModified()
 
     own = {"HUBS": f"{output}|layername=rejected", "OUTPUT": str(output)}
-    with pytest.raises(QgsProcessingException, match="holds the input"):
+    with pytest.raises(QgsProcessingException, match="contains the input"):
         processing.run("georain:coverage", own)
 
 
@@ -270,8 +270,8 @@ def test_a_report_is_the_command_lines_and_is_named_after_the_layer(tmp_path):
     [
         ("coverage", {"TARGET": "99,9"}, "Give availabilities from 99 to 99.999"),
         ("coverage", {"TARGET": "four nines"}, "Give availabilities"),
-        ("coverage", {"OUTPUT": "theirs.gpkg"}, "holds links, which the results would erase"),
-        ("coverage", {"OUTPUT": "nowhere/new.gpkg"}, "There is no folder"),
+        ("coverage", {"OUTPUT": "theirs.gpkg"}, "contains links, which the results would erase"),
+        ("coverage", {"OUTPUT": "nowhere/new.gpkg"}, "nowhere does not exist"),
         ("coverage", {"CONSTANTS_FILE": "gone.toml"}, "There is no file"),
         ("connect", {"CONSTANTS_FILE": "gone.toml", "CONSTANTS": "map"}, "not both"),
         ("connect", {}, "the same layer"),
@@ -280,8 +280,8 @@ def test_a_report_is_the_command_lines_and_is_named_after_the_layer(tmp_path):
         ("map", {"KIND": "attenuation", "FREQUENCY_GHZ": 23}, "needs “Length of the hop"),
         ("map", {"KIND": "range", **RADIO, "THRESHOLD_DBM": None}, "needs “Receiver threshold"),
         ("map", {"EXTENT": None}, "either an extent or a layer of polygons"),
-        ("map", {"EXTENT": "0,10,80,120 [EPSG:4326]"}, "beyond the Earth"),
-        ("map", {"OUTPUT": "theirs.tif"}, "is no map of georain's"),
+        ("map", {"EXTENT": "0,10,80,120 [EPSG:4326]"}, "outside the valid range"),
+        ("map", {"OUTPUT": "theirs.tif"}, "is not a georain map"),
         ("map", {"OUTPUT": "styled.tif"}, "would replace"),
         ("report", {}, "is not among the results"),
     ],

@@ -1,4 +1,4 @@
-"""Links follow their hub when it is moved or renamed, as edits that are the planner's to save."""
+"""Update the links when their hub is moved or renamed. The user saves these edits as usual."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from . import schema
 from .network import Network
 
 # About a millimetre, in degrees.
-_SAME_PLACE = 1e-8
-_RADIO = {column.name for column in schema.RADIO}
-_OWN_RADIO = (
-    "A hub's radio goes to its new links. Those already drawn keep their own values, and their "
-    "figures: edit them in the layer of links."
+_TOLERANCE_DEG = 1e-8
+_RADIO_FIELDS = {column.name for column in schema.RADIO_COLUMNS}
+_RADIO_NOT_COPIED = (
+    "A hub's radio parameters apply only to new links. Existing links keep their own values and "
+    "results. To change them, edit the Links layer."
 )
 
 
@@ -26,15 +26,15 @@ class _Hub(NamedTuple):
     point: QgsPointXY
 
 
-class Tether(QObject):
+class LinkUpdater(QObject):
     warned = pyqtSignal(str)
 
     def __init__(self, network: Network) -> None:
         super().__init__()
         self._hubs, self._links = network.hubs, network.links
-        #: Each hub as it was before the edit at hand, which QGIS does not tell.
+        #: Each hub as it was before the current edit. QGIS does not report the old values.
         self._before: dict[int, _Hub] = {}
-        self._slots = (
+        self._connections = (
             (self._hubs.geometryChanged, self._moved),
             (self._hubs.attributeValueChanged, self._edited),
             (self._hubs.featureAdded, self._remember),
@@ -42,12 +42,12 @@ class Tether(QObject):
             (self._hubs.afterCommitChanges, self._remember),
             (self._hubs.afterRollBack, self._remember),
         )
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.connect(slot)
         self._remember()
 
     def close(self) -> None:
-        for signal, slot in self._slots:
+        for signal, slot in self._connections:
             signal.disconnect(slot)
 
     def _remember(self, *_: Any) -> None:
@@ -58,40 +58,40 @@ class Tether(QObject):
         }
 
     def _moved(self, hub_id: int, _: QgsGeometry) -> None:
-        was = self._before.get(hub_id)
+        old = self._before.get(hub_id)
         self._remember()
-        now = self._before.get(hub_id)
-        if was is None or now is None or _coincide(was.point, now.point):
+        new = self._before.get(hub_id)
+        if old is None or new is None or _coincide(old.point, new.point):
             return
-        # Where another sector stays on the mast, only this one's own links go with it.
-        shared = any(_coincide(hub.point, was.point) for hub in self._before.values())
+        # If another sector stays on the mast, move only the links of this sector.
+        shared = any(_coincide(hub.point, old.point) for hub in self._before.values())
         ends = [
             (link, vertex)
             for link in self._links.getFeatures()
-            for vertex in _ends_at(link, was.point)
-            if not shared or link["hub_id"] == was.name
+            for vertex in _ends_at(link, old.point)
+            if not shared or link["hub_id"] == old.name
         ]
         if ends:
             with self._command("Follow the hub"):
                 for link, vertex in ends:
-                    self._links.moveVertex(now.point.x(), now.point.y(), link.id(), vertex)
+                    self._links.moveVertex(new.point.x(), new.point.y(), link.id(), vertex)
 
     def _edited(self, hub_id: int, index: int, value: Any) -> None:
-        was, field = self._before.get(hub_id), self._hubs.fields()[index].name()
+        old, field = self._before.get(hub_id), self._hubs.fields()[index].name()
         self._remember()
         own = [
             link
             for link in self._links.getFeatures()
-            if was is not None and link["hub_id"] == was.name and _ends_at(link, was.point)
+            if old is not None and link["hub_id"] == old.name and _ends_at(link, old.point)
         ]
         if own and field == "hub_id":
             with self._command("Rename the hub"):
                 name = self._links.fields().indexOf(field)
                 for link in own:
                     self._links.changeAttributeValue(link.id(), name, value)
-        elif field in _RADIO and any(link[field] != value for link in own):
-            # Handing it on would overwrite what the planner gave to single links.
-            self.warned.emit(_OWN_RADIO)
+        elif field in _RADIO_FIELDS and any(link[field] != value for link in own):
+            # Copying the value would overwrite values that the user set on individual links.
+            self.warned.emit(_RADIO_NOT_COPIED)
 
     @contextmanager
     def _command(self, title: str) -> Iterator[None]:
@@ -111,4 +111,4 @@ def _ends_at(link: QgsFeature, point: QgsPointXY) -> list[int]:
 
 
 def _coincide(a: QgsPointXY, b: QgsPointXY) -> bool:
-    return a.compare(b, _SAME_PLACE)
+    return a.compare(b, _TOLERANCE_DEG)
