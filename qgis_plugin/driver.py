@@ -23,7 +23,16 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerUtils,
 )
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import (
+    QCoreApplication,
+    QEvent,
+    QEventLoop,
+    QPoint,
+    QPointF,
+    Qt,
+    QThreadPool,
+    QTimer,
+)
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
@@ -38,7 +47,25 @@ unhandled: list[str] = []
 
 def start() -> None:
     faulthandler.enable(sys.__stderr__ or 2)
+    sys.addaudithook(_guard_environment)
     QTimer.singleShot(0, _run_job)
+
+
+def _guard_environment(event: str, arguments: tuple[Any, ...]) -> None:
+    """Wait for QGIS's worker threads before an environment variable is added or removed.
+
+    GDAL calls getenv() in the threads that draw the map, and they keep running for a moment after
+    the project is cleared. Adding a variable can free the array that getenv() is reading, which
+    crashes QGIS. Giving an existing variable a new value leaves the array in place.
+    """
+    is_new = event == "os.putenv" and os.fsdecode(arguments[0]) not in os.environ
+    if is_new or event == "os.unsetenv":
+        deadline = time.monotonic() + 60
+        # No events are processed here, so no new drawing can start.
+        while QThreadPool.globalInstance().activeThreadCount():
+            if time.monotonic() > deadline:
+                raise RuntimeError("Cannot change the environment while a QGIS task is running")
+            time.sleep(0.002)
 
 
 def _run_job() -> None:

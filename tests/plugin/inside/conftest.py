@@ -11,17 +11,17 @@ from qgis_plugin import driver
 
 @pytest.fixture(autouse=True)
 def tidy_up():
-    """Leave QGIS as it was, and fail a test in which any slot raised."""
+    """Leave QGIS as it was, and fail a test in which any slot raised an exception."""
     variables = dict(os.environ)
     yield
     iface.actionPan().trigger()
     QgsProject.instance().clear()
     iface.messageBar().clearWidgets()
     QgsSettings().remove("georain")
-    if os.environ != variables or driver.plugin().engine.problem:
-        os.environ.clear()
-        os.environ.update(variables)
-        driver.plugin().engine.restart()
+    for name in os.environ.keys() - variables.keys():
+        del os.environ[name]
+    os.environ.update(variables)
+    driver.plugin().engine.restart()
     QCoreApplication.processEvents()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     raised, driver.unhandled[:] = list(driver.unhandled), []
