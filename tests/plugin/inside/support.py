@@ -92,7 +92,10 @@ def assert_same_as_command_line(live, tmp_path, *flags):
         assert ours.keys() == direct.keys()
         for name, row in direct.items():
             del row["geom"], row["fid"], ours[name]["fid"]
-            assert ours[name] == pytest.approx(row, rel=1e-12)
+            assert ours[name] == {
+                column: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+                for column, value in row.items()
+            }
 
 
 def colours(layer, name):
