@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
@@ -11,3 +13,12 @@ def map_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GEORAIN_MAPS", str(tmp_path_factory.mktemp("maps")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def doctest_folder(request):
+    """The examples in docstrings read `examples/` and write files, so they get their own folder."""
+    if isinstance(request.node, pytest.DoctestItem):
+        folder = request.getfixturevalue("tmp_path")
+        (folder / "examples").symlink_to(Path(__file__).with_name("examples"))
+        request.getfixturevalue("monkeypatch").chdir(folder)

@@ -1,14 +1,28 @@
-"""The options of a run, checked once."""
+"""The options of a study. Each is declared once, here."""
 
 import math
-import operator
-import os
-from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
-from georain.core.checks import number, numbers, one_of
-from georain.core.errors import InputError
+from georain.core.checks import one_of
+from georain.core.declared_options import (
+    Assignments,
+    Choice,
+    Count,
+    Crs,
+    Encoding,
+    Group,
+    NameOrPath,
+    Number,
+    NumberOrPath,
+    Percentages,
+    Text,
+    check_options,
+    option,
+    options_of,
+)
 from georain.core.fields import (
     FIELDS,
     MOST_RAIN_HEIGHT_KM,
@@ -16,135 +30,228 @@ from georain.core.fields import (
     is_field,
     local_rain_percent,
 )
+from georain.core.keywords import describe_options
 from georain.models.correlation import DEFAULT_DECAY
 from georain.models.registry import DIFFERENTIAL, EARTH_SPACE, SPECIFIC, TERRESTRIAL
+
+__all__ = ["DIFFERENTIAL_MODELS", "MAP_KINDS", "PATH_MODELS", "Options"]
 
 PATH_MODELS = list({**TERRESTRIAL, **EARTH_SPACE})
 MAP_KINDS = ("rain", "rain-height", "attenuation", "range")
 DIFFERENTIAL_MODELS = [*DIFFERENTIAL, "none"]
 
 
+@describe_options
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The keywords of `run` and of the `predict` functions. Each is the flag of the same name.
+    """The checked options of a study. Each is also a keyword of `run`, and a flag of the command.
 
+    Examples
+    --------
     >>> Options(percent="0.01, 1").percent
     (1.0, 0.01)
     """
 
-    #: The percentages of an average year at which to give results.
-    percent: tuple[float, ...] = (0.1, 0.01, 0.001)
-    model: str = "souza2"
-    #: A set of the model's constants; by default, the one that suits the source of rain.
-    constants: str | None = None
-    differential: str = "souza"
-    specific: str = "p838-3"
-    #: "p837-7", "p837-6", "zone:N", or the path of a gauge's table or of a raster.
-    rain: str = "p837-7"
-    #: In km, or the path of a raster; by default, P.839-4.
-    rain_height: float | str | None = None
-    snap_m: float = 25.0
-    band_tolerance: float = 15.0
-    worst: int | None = None
-    discrimination_db: float | None = None
-    correlation_km: float | None = None
-    correlation_decay: float = DEFAULT_DECAY
-    #: `--column`: a column's name for each field, or "" for none.
-    columns: Mapping[str, str] = field(default_factory=dict)
-    #: `--set`: one value of a field for every row.
-    values: Mapping[str, str] = field(default_factory=dict)
-    crs: str | None = None
-    layer: str | None = None
-    #: A layer or sheet of the input, or another file, with the sites that the links name.
-    sites: str | None = None
-    encoding: str | None = None
+    percent: tuple[float, ...] = option(
+        (0.1, 0.01, 0.001),
+        Percentages(),
+        "Percentages of the year",
+        "The percentages of an average year at which to give results. For an availability of "
+        "99.99 %, give 0.01.",
+        Group.MAIN,
+        "run link",
+        metavar="P,P,...",
+    )
+    model: str = option(
+        "souza2",
+        Choice(PATH_MODELS),
+        "Attenuation model",
+        "The rain attenuation model. `georain models` lists them.",
+        Group.MAIN,
+        "run coverage connect map",
+    )
+    constants: str | None = option(
+        None,
+        NameOrPath(),
+        "Constants of the model",
+        "The model's constants: the published set map, gauge or map-plain, or a file that "
+        "`georain fit` wrote.",
+        Group.MODELS,
+        "run link coverage connect map score",
+        metavar="NAME|FILE",
+        when_absent="the set that suits the rain source",
+    )
+    differential: str = option(
+        "souza",
+        Choice(DIFFERENTIAL_MODELS),
+        "Model for convergent pairs",
+        "The model of differential attenuation for links that converge on a hub. Give none to "
+        "leave the pairs out.",
+        Group.PAIRS,
+        "run",
+    )
+    specific: str = option(
+        "p838-3",
+        Choice(list(SPECIFIC)),
+        "Specific attenuation",
+        "The source of the coefficients k and α of the specific attenuation.",
+        Group.MODELS,
+        "run link coverage connect map score fit",
+    )
+    rain: str = option(
+        "p837-7",
+        NameOrPath(),
+        "Rain: an ITU-R map, a zone or a file",
+        "The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or the "
+        "path of a rain gauge table or of a raster.",
+        Group.MAIN,
+        "run link coverage connect map score fit",
+        metavar="SOURCE",
+    )
+    rain_height: float | str | None = option(
+        None,
+        NumberOrPath("km", 0, MOST_RAIN_HEIGHT_KM),
+        "Rain height: km, or the path of a raster",
+        "The rain height above sea level: a value in km, or the path of a raster in km.",
+        Group.MODELS,
+        "run link map score fit",
+        metavar="KM|RASTER",
+        when_absent="ITU-R P.839-4",
+    )
+    snap_m: float = option(
+        25.0,
+        Number(0, 10_000),
+        "Ends this close are one site (m)",
+        "Link ends that are within this distance of each other, in metres, are one site.",
+        Group.PAIRS,
+        "run",
+        metavar="M",
+    )
+    band_tolerance: float = option(
+        15.0,
+        Number(0, math.inf),
+        "Pair links this close in frequency (%)",
+        "Two links are a pair if their frequencies differ by at most this percentage of the lower "
+        "one. Give inf to pair all the links at a hub.",
+        Group.PAIRS,
+        "run",
+        metavar="PERCENT",
+    )
+    worst: int | None = option(
+        None,
+        Count(),
+        "Worst interferers to keep for each link at a hub",
+        "Write only this number of the worst pairs of each link at each hub.",
+        Group.PAIRS,
+        "run",
+        metavar="N",
+        when_absent="all pairs",
+    )
+    discrimination_db: float | None = option(
+        None,
+        Number(0, 200),
+        "Antenna discrimination (dB)",
+        "One antenna discrimination for all pairs, in dB.",
+        Group.PAIRS,
+        "run",
+        metavar="DB",
+        when_absent="the pattern of ITU-R F.699",
+    )
+    correlation_km: float | None = option(
+        None,
+        Number(0.01, 100),
+        "Correlation distance of the lognormal model (km)",
+        "The correlation distance G of the lognormal model, in km.",
+        Group.PAIRS,
+        "run score",
+        metavar="KM",
+        when_absent="from the latitude",
+    )
+    correlation_decay: float = option(
+        DEFAULT_DECAY,
+        Number(0.001, 10),
+        "Correlation decay of the gamma model (per √km)",
+        "How fast the correlation of rain falls with distance in the gamma model, per √km.",
+        Group.PAIRS,
+        "run score",
+    )
+    columns: Mapping[str, str] = option(
+        {},
+        Assignments(FIELDS, is_field),
+        "Other columns",
+        "The column that holds a field. #3 means the third column, and an empty name means none.",
+        Group.MAIN,
+        "run coverage connect",
+        flag="--column",
+        metavar="FIELD=NAME",
+        when_absent="recognised by its header",
+    )
+    values: Mapping[str, str] = option(
+        {},
+        Assignments(VALUE_FIELDS, local_rain_percent),
+        "Values for every row",
+        "One value of a field for every row, in place of any column.",
+        Group.MAIN,
+        "run coverage connect",
+        flag="--set",
+        metavar="FIELD=VALUE",
+    )
+    crs: str | None = option(
+        None,
+        Crs(),
+        "CRS, if the layer's own is wrong",
+        "The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own CRS, "
+        "and does not move the coordinates.",
+        Group.INPUT,
+        "run coverage connect score fit",
+        metavar="CRS",
+    )
+    layer: str | None = option(
+        None,
+        Text(),
+        "Layer",
+        "The layer or sheet to read, if the file has several.",
+        Group.INPUT,
+        "run coverage connect map score fit convert",
+        metavar="NAME",
+    )
+    sites: str | None = option(
+        None,
+        NameOrPath(),
+        "File of the sites that the links name",
+        "The layer, sheet or file with the positions of the sites, for links that only name their "
+        "ends.",
+        Group.INPUT,
+        "run",
+        metavar="NAME|FILE",
+    )
+    encoding: str | None = option(
+        None,
+        Encoding(),
+        "Encoding",
+        "The character encoding of a text file, such as cp1252.",
+        Group.INPUT,
+        "run link coverage connect map score fit convert",
+        metavar="NAME",
+        when_absent="detected",
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Options":
-        """Options from keywords. One that is None keeps its default."""
+        """Make options from keywords. A keyword that is None keeps its default."""
         for name in options:
-            one_of("option", name, [option.name for option in fields(cls)])
-        return cls(**{name: value for name, value in options.items() if value is not None})
-
-    def __post_init__(self) -> None:
-        checked = {
-            "percent": _percentages(self.percent),
-            "model": one_of("--model", self.model, PATH_MODELS),
-            "constants": _text("--constants", self.constants),
-            "differential": one_of("--differential", self.differential, DIFFERENTIAL_MODELS),
-            "specific": one_of("--specific", self.specific, SPECIFIC),
-            "rain": _text("--rain", self.rain),
-            "rain_height": _rain_height(self.rain_height),
-            "snap_m": number("--snap-m", self.snap_m, 0, 10_000),
-            "band_tolerance": number("--band-tolerance", self.band_tolerance, 0, math.inf),
-            "worst": _count("--worst", self.worst),
-            "discrimination_db": _optional("--discrimination-db", self.discrimination_db, 0, 200),
-            "correlation_km": _optional("--correlation-km", self.correlation_km, 0.01, 100),
-            "correlation_decay": number("--correlation-decay", self.correlation_decay, 0.001, 10),
-            "columns": _by_field("--column", self.columns, FIELDS),
-            "values": _by_field("--set", self.values, VALUE_FIELDS),
-            "crs": None if self.crs is None else str(self.crs),
-            "layer": _text("--layer", self.layer),
-            "sites": _text("--sites", self.sites),
-            "encoding": _encoding(self.encoding),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+            one_of("option", name, options_of(cls))
+        return cls(**options)
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain values, as JSON holds them and as `of` takes them back."""
+        """The options as plain values, which JSON can hold and `of` takes back."""
         plain = asdict(self)
         return {name: "inf" if value == math.inf else value for name, value in plain.items()}
 
-
-def _percentages(value: Any) -> tuple[float, ...]:
-    try:
-        return numbers("--percent", value, 1e-6, 50)[::-1]
-    except InputError as error:
-        raise InputError(
-            f"{error} It is the share of the year, written with a point: for an availability of "
-            "99.99 %, give 0.01."
-        ) from None
-
-
-def _optional(what: str, value: Any, low: float, high: float) -> float | None:
-    return None if value is None else number(what, value, low, high)
-
-
-def _count(what: str, value: Any) -> int | None:
-    if value is None:
-        return None
-    if hasattr(value, "__index__") and operator.index(value) >= 1:
-        return operator.index(value)
-    raise InputError(f"{what} is {value!r}. Give a whole number, 1 or more.")
-
-
-def _text(what: str, value: Any) -> str | None:
-    if value is None or (isinstance(value, str | os.PathLike) and os.fspath(value)):
-        return None if value is None else str(value)
-    raise InputError(f"{what} is {value!r}. Give a name.")
-
-
-def _rain_height(value: Any) -> float | str | None:
-    try:
-        float(value)
-    except (TypeError, ValueError):
-        return _text("--rain-height", value)
-    return number("--rain-height, in km,", value, 0, MOST_RAIN_HEIGHT_KM)
-
-
-def _encoding(value: Any) -> str | None:
-    try:
-        b"    ".decode(value or "utf-8", errors="ignore")
-    except (LookupError, TypeError, UnicodeError):
-        raise InputError(f"Unknown --encoding {value!r}. Give one such as cp1252.") from None
-    return value
-
-
-def _by_field(what: str, given: Any, known: Collection[str]) -> dict[str, str]:
-    if not isinstance(given, Mapping):
-        raise InputError(f"{what} is {given!r}. Give a table of fields and their values.")
-    for name in map(str, given):
-        if not (local_rain_percent(name) or (known is FIELDS and is_field(name))):
-            one_of(f"field for {what},", name, known)
-    return {name: str(value) for name, value in given.items()}
+    def paths(self) -> dict[str, Path]:
+        """The value of each option that may name an input file. The file need not exist."""
+        values = {name: getattr(self, name) for name, o in options_of(self).items() if o.is_path}
+        return {name: Path(value) for name, value in values.items() if isinstance(value, str)}

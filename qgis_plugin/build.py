@@ -1,6 +1,7 @@
 """Build the plugin's zip: its source, georain's wheel, and a catalogue of what georain offers."""
 
 import json
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -13,9 +14,10 @@ from georain import Options, __version__
 from georain.cli.serve import PROTOCOL
 from georain.climate.rain_sources import ITU_SOURCES
 from georain.climate.zones import ZONE_MMH
-from georain.core import columns as labels
 from georain.core import names
-from georain.core.fields import DEFAULT_TARGET_PERCENT, QUANTITIES
+from georain.core.columns import COLUMNS, column_label
+from georain.core.declared_options import Option, options_of
+from georain.core.fields import DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
@@ -28,18 +30,18 @@ ROOT = Path(__file__).resolve().parents[1]
 SOURCE = ROOT / "qgis_plugin" / "georain_qgis"
 _SHIPPED = ("*.py", "*.svg", "LICENSE")
 _RANKED_STEMS = ("att_db", "itu_att_db", "rain_mmh", "diff_db", "si_rain_db")
-_LABELLED = ("link_id", "hub_id", "interferer_id", "length_km", "angle_deg", "delta_d_km")
-_OUTAGE = ("availability_percent", "outage_min_year")
 
 
 def catalogue() -> dict[str, Any]:
     """What the plugin must know before any engine is set up."""
     ranked = {stem: names.percent_column(stem, names.REFERENCE_PERCENT) for stem in _RANKED_STEMS}
-    columns = (*QUANTITIES, *_LABELLED, *_OUTAGE, *ranked.values())
+    labels = {name: field.label for name, field in FIELD.items()}
+    labels |= {name: column.label() for name, column in COLUMNS.items() if not column.per_percent}
     return {
         "version": __version__,
         "protocol": PROTOCOL,
         "defaults": Options().as_dict(),
+        "options": {name: _plain(option) for name, option in options_of(Options).items()},
         "default_target_percent": DEFAULT_TARGET_PERCENT,
         "coverage_targets_percent": DEFAULT_TARGETS,
         "target_span_percent": [100 - OUTAGE_PERCENT[1], 100 - OUTAGE_PERCENT[0]],
@@ -50,11 +52,31 @@ def catalogue() -> dict[str, Any]:
             for family, models in FAMILIES.items()
         },
         "rain_sources": [*ITU_SOURCES, *(f"zone:{zone}" for zone in ZONE_MMH)],
-        "quantities": {name: vars(quantity) for name, quantity in QUANTITIES.items()},
+        "quantities": {
+            name: {"unit": field.unit, "low": field.low, "high": field.high}
+            for name, field in QUANTITIES.items()
+        },
         "flags": FLAG_MEANINGS,
-        "labels": {column: label for column in columns if (label := labels.column_label(column))},
+        "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,
         "reference_columns": ranked,
+    }
+
+
+def _plain(option: Option) -> dict[str, Any]:
+    return {
+        "flag": option.flag.removeprefix("--"),
+        "title": option.title,
+        "help": option.help.replace("`", ""),
+        "when_absent": option.when_absent,
+        "group": option.group.name.lower(),
+        "commands": option.commands.split(),
+        "kind": type(option.kind).__name__,
+        "choices": getattr(option.kind, "choices", ()),
+        # JSON has no infinity.
+        "span": [getattr(option.kind, name, None) for name in ("low", "high")]
+        if math.isfinite(getattr(option.kind, "high", math.inf))
+        else None,
     }
 
 

@@ -35,7 +35,7 @@ class _Refusal(click.ClickException):
 
 
 class _Commands(click.Group):
-    """Loads a command only when it is wanted, and turns refusals into exit code 2."""
+    """Loads a command only when it is needed, and turns georain's errors into exit code 2."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -47,7 +47,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         if threading.current_thread() is threading.main_thread():
-            # Told to stop, unwind as for Ctrl-C, so that drafts are removed.
+            # Treat a request to stop like Ctrl-C, so that unfinished files are removed.
             before = signal.signal(signal.SIGTERM, signal.default_int_handler)
             ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
         try:

@@ -6,19 +6,22 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand
 from georain.cli.common.printing import say_json, warn
 from georain.cli.common.progress import reporting
 from georain.cli.common.summary import say_summary
 
 
-@click.command("check")
+@click.command("check", cls=GroupedCommand)
 @click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
-@options.network
+@options.declared("run")
+@options.config
 @options.strict
-@options.progress
+@options.verbose
 @options.as_json
+@options.progress
 def command(config: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
-    """Show what run would read, map and reject.
+    """Show what run would read, recognise and reject.
 
     Nothing is written. Several inputs are checked as one network.
     """

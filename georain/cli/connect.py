@@ -6,35 +6,44 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import counted, say_json, warn
 from georain.cli.common.progress import reporting
 from georain.cli.common.summary import say_plan
+from georain.core.declared_options import Group
 
 
-@click.command("connect")
+@click.command("connect", cls=GroupedCommand)
 @click.argument("hubs", type=options.FILE)
 @click.argument("subscribers", type=options.FILE)
-@options.output("A .gpkg, .parquet, .csv or .xlsx.  [default: SUBSCRIBERS_links.gpkg]")
+@options.output("The file to write: .gpkg, .parquet, .csv or .xlsx.", "SUBSCRIBERS_links.gpkg")
 @options.overwrite
-@click.option(
+@flag(
     "--target",
     type=float,
-    help="The availability that counts as served.  [default: each row's own, or 99.99]",
+    help="The availability that counts as served.",
+    default_text="that of each row, or 99.99",
 )
-@click.option("--max-km", type=float, help="Try only the hubs this near.  [default: 60]")
-@options.hubs
-@click.option("--subscriber-layer", metavar="NAME", help="As --layer, for the subscribers.")
-@click.option(
+@flag("--max-km", type=float, help="Try only the hubs within this distance.", default_text="60")
+@options.declared("connect")
+@flag(
+    "--subscriber-layer", metavar="NAME", help="As --layer, for the subscribers.", group=Group.INPUT
+)
+@flag(
     "--subscriber-column",
     "subscriber_columns",
     multiple=True,
     callback=options.assignments,
     metavar="FIELD=NAME",
     help="As --column, for the subscribers.",
+    group=Group.INPUT,
 )
-@click.option("--subscriber-crs", metavar="CRS", help="As --crs, for the subscribers.")
-@click.option(
-    "--strict", is_flag=True, help="Exit with 1 if a hub is rejected or a subscriber unserved."
+@flag("--subscriber-crs", metavar="CRS", help="As --crs, for the subscribers.", group=Group.INPUT)
+@flag(
+    "--strict",
+    is_flag=True,
+    help="Exit with code 1 if a hub is rejected or a subscriber is not served.",
+    group=Group.BATCH,
 )
 @options.reporting
 def command(
@@ -48,8 +57,8 @@ def command(
 ) -> None:
     """Give each subscriber its best hub.
 
-    The links are written ready for run, beside the subscribers that no hub serves. --layer,
-    --column, --set and --crs are about the hubs. Terrain and line of sight are not considered.
+    The output has the links, ready for run, and the subscribers that no hub serves. --layer,
+    --column, --set and --crs apply to the hubs. Terrain and line of sight are not considered.
     """
     with reporting(progress) as report:
         plan = georain.connect(hubs, subscribers, progress=report, **options.given(flags))

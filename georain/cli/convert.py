@@ -5,34 +5,49 @@ import click
 
 import georain
 from georain.cli.common import measurement_options, options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, say_records, say_written
 from georain.cli.common.summary import say_flags, say_mapping
+from georain.core.declared_options import Group
 
 _ROWS_SHOWN = 30
 
 
-@click.command("convert")
+@click.command("convert", cls=GroupedCommand)
 @click.argument("source", type=options.FILE, metavar="FILE")
 @options.output("Save the table, as .csv, .xlsx or .parquet.")
-@click.option(
-    "--from-elevation-deg", type=float, required=True, help="The elevation that was measured."
+@flag("--from-elevation-deg", type=float, required=True, help="The elevation of the measurement.")
+@flag(
+    "--to-elevation-deg",
+    type=float,
+    help="The elevation to convert to.",
+    default_text="the elevation_deg of each row",
 )
-@click.option(
-    "--to-elevation-deg", type=float, help="The one wanted.  [default: each row's elevation_deg]"
+@flag("--lat", "lat_deg", type=float, help="The latitude of the station, for its rain height.")
+@flag("--lon", "lon_deg", type=float, help="Its longitude.")
+@flag(
+    "--height-km",
+    type=float,
+    help="The rain height above the station.",
+    default_text="from the position, or else that of Rio de Janeiro",
+    group=Group.MODELS,
 )
-@click.option("--lat", "lat_deg", type=float, help="The station's latitude, for its rain height.")
-@click.option("--lon", "lon_deg", type=float, help="Its longitude.")
-@click.option("--height-km", type=float, help="Or the rain's height above it.  [default: Rio's]")
-@click.option(
-    "--cell-km", type=float, help="The rain cell's width L0.  [default: from the rain rate]"
+@flag(
+    "--cell-km",
+    type=float,
+    help="The width L0 of the rain cell.",
+    default_text="from the rain rate",
+    group=Group.MODELS,
 )
-@measurement_options.table
+@measurement_options.column
+@options.declared("convert")
 @measurement_options.finishing
 def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
     """Convert attenuation to another elevation.
 
-    FILE has att_db and rain_mmh, as a distribution (Type I) or as a series (Type II). With an
-    elevation for each sample, a geostationary record simulates a low orbit's pass.
+    FILE has att_db and rain_mmh, as a distribution (Type I) or as a series (Type II). If each
+    sample has its own elevation, a geostationary record can simulate the pass of a satellite in
+    low orbit.
     """
     measurement_options.check_plot(plot, flags["overwrite"], flags)
     result = georain.convert(**options.given(flags))

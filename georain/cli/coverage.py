@@ -6,19 +6,23 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import counted, say_json, warn
 from georain.cli.common.progress import reporting
 from georain.cli.common.summary import say_plan
 
 
-@click.command("coverage")
+@click.command("coverage", cls=GroupedCommand)
 @click.argument("hubs", type=options.FILE)
-@options.output("A .gpkg, .parquet, .csv or .xlsx.  [default: HUBS_coverage.gpkg]")
+@options.output("The file to write: .gpkg, .parquet, .csv or .xlsx.", "HUBS_coverage.gpkg")
 @options.overwrite
-@click.option(
-    "--target", metavar="P,P,...", help="Availabilities, in percent.  [default: 99.9,99.99,99.999]"
+@flag(
+    "--target",
+    metavar="P,P,...",
+    help="The availabilities, in percent.",
+    default_text="99.9,99.99,99.999",
 )
-@options.hubs
+@options.declared("coverage")
 @options.strict
 @options.reporting
 def command(
@@ -26,8 +30,8 @@ def command(
 ) -> None:
     """Draw how far each hub reaches in rain.
 
-    Each hub needs a frequency and a budget, a being the hub and b the subscriber. Terrain and
-    line of sight are not considered.
+    Each hub needs a frequency and a link budget, in which end a is the hub and end b is the
+    subscriber. Terrain and line of sight are not considered.
     """
     with reporting(progress) as report:
         plan = georain.coverage(hubs, progress=report, **options.given(flags))

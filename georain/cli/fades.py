@@ -5,21 +5,25 @@ import click
 
 import georain
 from georain.cli.common import measurement_options, options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say_json, say_records, say_written
 from georain.cli.common.progress import reporting
 
 
-@click.command("fades")
+@click.command("fades", cls=GroupedCommand)
 @options.output("Save the events, totals, counts and fits, as .csv, .xlsx or .parquet.")
-@click.option(
-    "--threshold", metavar="DB,DB,...", help="The depths that make a fade.  [default: 5,10,20]"
+@flag(
+    "--threshold",
+    metavar="DB,DB,...",
+    help="The attenuations above which there is a fade.",
+    default_text="5,10,20",
 )
-@measurement_options.series
+@measurement_options.series("fades")
 @measurement_options.finishing
 def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
     """Count the fades in a series, and fit their durations.
 
-    SERIES is read as by measure. A gap in the record ends a fade.
+    SERIES is a log, as for measure. A gap in the record ends a fade.
     """
     measurement_options.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:
@@ -38,14 +42,14 @@ def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> No
             "Fades, and their rate over the observed time",
             measurement_options.records(result.totals),
         )
-        say_records("Laws of their durations", measurement_options.records(result.fits))
+        say_records("Distributions of their durations", measurement_options.records(result.fits))
         deepest = (
             result.events.sort_values("threshold_db")
             .drop_duplicates(["link_id", "depth_db"])
             .nlargest(5, "depth_db")
         )
         say_records(
-            "The deepest",
+            "The deepest fades",
             measurement_options.records(deepest.drop(columns="start_seen").astype({"start": str})),
         )
         say_written(written)

@@ -5,25 +5,31 @@ import click
 
 import georain
 from georain.cli.common import measurement_options, options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, say_records, say_table, say_written
 from georain.cli.common.summary import say_mapping
+from georain.core.declared_options import Group
 
 _JSON_FIELDS = ("family", "model", "links", "determined", "published", "fitted", "before", "after")
 
 
-@click.command("fit")
-@options.output("Save the constants, as TOML, for --constants.")
-@click.option("--model", metavar="NAME", help="souza2 or souza1; for pairs, souza or perez-garcia.")
-@click.option(
-    "--constants", metavar="NAME", help="The set to start from.  [default: as suits the rain]"
+@click.command("fit", cls=GroupedCommand)
+@options.output("Save the constants as a TOML file, for --constants.")
+@flag("--model", metavar="NAME", help="souza2 or souza1. For pairs, souza or perez-garcia.")
+@flag(
+    "--constants",
+    metavar="NAME",
+    help="The published set to start from.",
+    default_text="the set that suits the rain",
+    group=Group.MODELS,
 )
-@measurement_options.curves
+@measurement_options.curves("fit")
 @measurement_options.finishing
 def command(plot: Path | None, as_json: bool, **flags: Any) -> None:
     """Refit Souza's constants to measured curves.
 
-    FILE is read as by score. Links refit the terrestrial constants, stations the vertical ones,
-    and pairs the differential ones.
+    FILE is a table of curves, as for score. Links refit the terrestrial constants, stations the
+    vertical constants, and pairs the differential constants.
     """
     measurement_options.check_plot(plot, flags["overwrite"], flags)
     result = georain.fit(**options.given(flags))

@@ -5,35 +5,29 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import figure, outage, say_json, say_table, verdict, warn
 from georain.core.columns import column_label
-from georain.core.fields import RAIN_001
+from georain.core.fields import SINGLE_PATH_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import percent_text, split_percent_column
 
 
-@click.command("link")
-@click.option(
-    "--lat", "lat_deg", type=float, required=True, help="Latitude of the midpoint or station."
+@click.command("link", cls=GroupedCommand)
+@flag(
+    "--lat",
+    "lat_deg",
+    type=float,
+    required=True,
+    help="The latitude of the link's midpoint, or of the station.",
 )
-@click.option("--lon", "lon_deg", type=float, required=True, help="Its longitude.")
-@click.option("--frequency-ghz", type=float, required=True, help="The frequency.")
-@options.polarization
-@click.option("--length-km", type=float, help="The length of a terrestrial link.")
-@click.option("--elevation-deg", type=float, help="The elevation of an Earth station's antenna.")
-@click.option("--satellite-lon-deg", type=float, help="Or its geostationary satellite's longitude.")
-@click.option("--altitude-m", type=float, help="The station's altitude.  [default: P.1511-2]")
-@click.option("--fade-margin-db", type=float, help="The fade margin; or give the budget below.")
-@options.budget
-@click.option("--target-percent", type=float, help="The availability to meet.  [default: 99.99]")
-@click.option("--rain-001-mmh", RAIN_001, type=float, help="The local rain rate at 0.01 %.")
-@options.rain
-@options.rain_height
-@options.percent
-@options.constants
-@options.specific
+@flag("--lon", "lon_deg", type=float, required=True, help="Its longitude.")
+@flag("--length-km", type=float, help="The length of a terrestrial link.")
+@options.field_flags(SINGLE_PATH_FIELDS)
+@options.declared("link")
 @options.plot
 @options.overwrite
+@options.verbose
 @options.as_json
 def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: Any) -> None:
     """Compare all the models on one link or station."""
@@ -57,7 +51,9 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
     curve = {name: p for name in models[0] if (p := split_percent_column(name)[1])}
     with_margin = "outage_percent" in models[0]
     header = ["model", *(f"{percent_text(percent)} %" for percent in curve.values())]
-    rows = [[*header, *["outage %", "min/year", "target"] * with_margin, "flags"]]
+    if with_margin:
+        header += ["outage %", "min/year", "target"]
+    rows = [[*header, "flags"]]
     for model in models:
         row = [model["model"] + (f" ({model['constants']})" if model["constants"] else "")]
         row += [figure(model[name], 2) for name in curve]
@@ -72,7 +68,7 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
     say_table(
         "Attenuation in dB, by percentage of the year",
         rows,
-        "<" + ">" * (len(curve) + 2 * with_margin),
+        "<" + ">" * len(curve) + (">>" if with_margin else ""),
     )
     raised = {flag for model in models for flag in model["flags"].split(",")}
     say_table(

@@ -5,46 +5,51 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, say_table, say_written
 from georain.cli.common.progress import reporting
+from georain.core.fields import HOP_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.options import MAP_KINDS
 
 
-@click.command("map")
+@click.command("map", cls=GroupedCommand)
 @click.argument("kind", type=click.Choice(MAP_KINDS))
-@options.output("The GeoTIFF to write. Its style goes beside it.", required=True)
+@options.output("The GeoTIFF to write. Its QGIS style is written beside it.", required=True)
 @options.overwrite
-@click.option("--bbox", metavar="W,S,E,N", help="The extent, in degrees or in the units of --crs.")
-@click.option(
-    "--area", type=options.FILE, metavar="FILE", help="Or polygons; outside them is nodata."
+@flag("--bbox", metavar="W,S,E,N", help="The extent, in degrees or in the units of --crs.")
+@flag(
+    "--area",
+    type=options.FILE,
+    metavar="FILE",
+    help="A file of polygons that gives the extent. Pixels outside them are nodata.",
 )
-@options.layer
-@click.option("--crs", metavar="CRS", help="The map's CRS.  [default: EPSG:4326]")
-@click.option(
-    "--resolution", type=float, help="The pixel, in the CRS's unit.  [default: up to 500 across]"
+@flag("--crs", metavar="CRS", help="The CRS of the map.", default_text="EPSG:4326")
+@flag(
+    "--resolution",
+    type=float,
+    help="The size of a pixel, in the unit of the CRS.",
+    default_text="at most 500 pixels across",
 )
-@click.option(
+@flag(
     "--percent",
     metavar="P,P,...",
-    help="A band for each.  [default: rain, 19 from 1 to 0.001; else as run]",
+    help="The percentages of the year, one for each band.",
+    default_text="for rain, 19 from 1 to 0.001; otherwise as for run",
 )
-@click.option("--frequency-ghz", type=float, help="The hop's frequency, for attenuation and range.")
-@options.polarization
-@click.option("--length-km", type=float, help="The hop's length, for attenuation.")
-@click.option("--target", metavar="P,P,...", help="Availabilities, for range.  [default: 99.99]")
-@options.budget
-@options.model
-@options.constants
-@options.specific
-@options.rain
-@options.rain_height
+@flag("--length-km", type=float, help="The length of the hop, for attenuation.")
+@flag("--target", metavar="P,P,...", help="The availabilities, for range.", default_text="99.99")
+@options.field_flags(HOP_FIELDS)
+@options.declared("map")
 @options.reporting
 def command(progress: str, as_json: bool, quiet: bool, **flags: Any) -> None:
     """Map the rain, or what it does to a hop.
 
-    rain is the rain rate, which --rain reads back. attenuation is that of a given hop centred on
-    each pixel. range is the longest hop that meets a target with a given budget.
+    \b
+    rain         The rain rate. --rain can read this map back.
+    rain-height  The rain height.
+    attenuation  The attenuation of a given hop, centred on each pixel.
+    range        The longest hop that meets a target with a given budget.
     """
     with reporting(progress) as report:
         made = georain.write_map(progress=report, **options.given(flags))

@@ -5,25 +5,33 @@ import click
 
 import georain
 from georain.cli.common import measurement_options, options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say_json, say_records, say_written
 from georain.cli.common.progress import reporting
 
 
-@click.command("measure")
+@click.command("measure", cls=GroupedCommand)
 @options.output("Save the curves, as .csv, .xlsx or .parquet.")
-@click.option(
-    "--save-series", type=options.FILE, metavar="FILE", help="Save the attenuation series too."
+@flag(
+    "--save-series",
+    type=options.FILE,
+    metavar="FILE",
+    help="Also save the attenuation at each time.",
 )
-@click.option(
-    "--percent", metavar="P,P,...", help="Percentages of the time.  [default: 10 to 0.001]"
+@flag(
+    "--percent",
+    metavar="P,P,...",
+    help="The percentages of time.",
+    default_text="17 from 10 to 0.001",
 )
-@measurement_options.series
+@measurement_options.series("measure")
 @measurement_options.finishing
 def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> None:
     """Turn a logged series into exceedance curves.
 
-    SERIES is a table, or a folder of daily ones, with a time and one or two columns of received
-    levels, radiometer temperatures or attenuations. Two links also give A12 and A21.
+    SERIES is a table, or a folder of daily tables, with a time and one or two columns of received
+    levels, radiometer temperatures or attenuations. For two links, their differential attenuations
+    A12 and A21 are given too.
     """
     measurement_options.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:

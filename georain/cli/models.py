@@ -1,6 +1,7 @@
 import click
 
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand
 from georain.cli.common.printing import say_json, say_table
 from georain.models.registry import FAMILIES
 
@@ -12,7 +13,7 @@ _TITLES = {
 }
 
 
-@click.command("models")
+@click.command("models", cls=GroupedCommand)
 @options.as_json
 def command(as_json: bool) -> None:
     """List the models, with their citations and ranges."""

@@ -4,15 +4,17 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json
 from georain.cli.common.progress import reporting
+from georain.core.timing import timed
 
 
-@click.command("report")
+@click.command("report", cls=GroupedCommand)
 @click.argument("result", type=options.FILE)
-@options.output("The page to write.  [default: RESULT.html]")
+@options.output("The page to write.", "RESULT.html")
 @options.overwrite
-@click.option("--title", help="The page's title.  [default: from the input's name]")
+@flag("--title", help="The title of the page.", default_text="from the name of the input")
 @options.reporting
 def command(
     result: Path,
@@ -23,11 +25,11 @@ def command(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    """Write a result GeoPackage up as one HTML page.
+    """Write a report on a result, as one HTML page.
 
-    The page needs no network, and prints well.
+    RESULT is a GeoPackage from run. The page works offline, and can be printed.
     """
-    with reporting(progress) as report:
+    with reporting(progress) as report, timed("writing the report"):
         page = georain.write_report(
             result, output, title=title, overwrite=bool(overwrite), progress=report
         )

@@ -6,29 +6,37 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, warn
 from georain.cli.common.progress import reporting
 from georain.cli.common.summary import say_summary
+from georain.core.declared_options import Group, options_of
 from georain.core.errors import InputError
 from georain.core.names import RESULT_LAYERS
+from georain.options import Options
 
 
-@click.command("run")
+@click.command("run", cls=GroupedCommand)
 @click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
-@options.output("A .gpkg, .parquet, .csv or .xlsx, or a folder.  [default: INPUT_rain.gpkg]")
-@click.option(
-    "--in-place", is_flag=True, default=None, help="Add the results to the input GeoPackage."
+@options.output(
+    "The file to write: .gpkg, .parquet, .csv or .xlsx. Or a folder.", "INPUT_rain.gpkg"
 )
 @options.overwrite
-@options.network
-@click.option(
+@flag("--in-place", is_flag=True, default=None, help="Add the results to the input GeoPackage.")
+@options.declared("run")
+@options.config
+@flag(
     "--save-config",
     type=options.FILE,
     metavar="FILE",
-    help="Save this run's settings, for --config.",
+    help="Save the settings of this run, for --config.",
+    group=Group.BATCH,
 )
-@click.option(
-    "--scheduler", metavar="local|ADDRESS", help="Run on Dask, from GeoParquet to a folder of it."
+@flag(
+    "--scheduler",
+    metavar="local|ADDRESS",
+    help="Run on Dask. The input must be GeoParquet, and the output is a folder.",
+    group=Group.BATCH,
 )
 @options.strict
 @options.reporting
@@ -42,13 +50,12 @@ def command(
 ) -> None:
     """Compute attenuation, outage and interference.
 
-    Lines are terrestrial links, and points are Earth stations. Several inputs are one network
-    where -o names a file; otherwise each is run on its own.
+    Lines are terrestrial links, and points are Earth stations. If -o names a file, several inputs
+    are computed as one network. Otherwise each input is computed separately.
     """
     from georain.io.formats.toml import write_config
     from georain.io.safe_write import check_output
     from georain.io.write import files_of
-    from georain.studies.files import files_named_by
     from georain.studies.run import output_path
 
     settings = options.with_config(config, flags)
@@ -57,23 +64,25 @@ def command(
         settings.pop(n, False) for n in ("strict", "in_place", "overwrite")
     )
     scheduler = settings.pop("scheduler", None)
-    checked = georain.Options.of(settings)
+    checked = Options.of(settings)
     networks = (
         [inputs] if scheduler or (output and not output.is_dir()) else [[path] for path in inputs]
     )
     if save_config is not None:
-        check_output(save_config, [*inputs, *files_named_by(checked)], overwrite)
+        check_output(save_config, [*inputs, *checked.paths().values()], overwrite)
     if not (in_place or scheduler):
         # Refuse now, rather than after some of the inputs have run.
         targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
         files = [file.resolve() for path in targets for file in files_of(path, RESULT_LAYERS)]
         if len({*files}) < len(files) or {*files} & {path.resolve() for path in inputs}:
             raise InputError(
-                "Two results, or a result and an input, would share a name. Run them apart, with "
-                "-o."
+                "Two results, or a result and an input, would have the same name. Run the inputs "
+                "separately, each with its own -o."
             )
         if save_config is not None and save_config.resolve() in files:
-            raise InputError(f"{save_config} is a result of this run. Give --save-config another.")
+            raise InputError(
+                f"{save_config} is a result of this run. Give --save-config another name."
+            )
 
     rejected = False
     for paths in networks:
@@ -87,11 +96,11 @@ def command(
                 progress=report,
                 **settings,
             )
-        # Before the summary, which a closed pipe cuts short.
+        # This comes before the summary, because a closed pipe ends the command there.
         if save_config is not None and paths is networks[-1]:
             where = {"inputs": inputs, "output": output, "in_place": in_place}
             how = {"strict": strict, "scheduler": scheduler}
-            write_config(save_config, where | how | checked.as_dict())
+            write_config(save_config, where | how | checked.as_dict(), options_of(Options))
         rejected |= bool(summary.rejected)
         warn(summary.warnings)
         if as_json:

@@ -5,15 +5,14 @@ import click
 
 import georain
 from georain.cli.common import measurement_options, options
+from georain.cli.common.help import GroupedCommand
 from georain.cli.common.printing import counted, figure, say, say_json, say_table, say_written
 from georain.cli.common.summary import say_mapping
 from georain.core.names import percent_text
 
 
-@click.command("score")
-@measurement_options.curves
-@options.constants
-@options.correlation
+@click.command("score", cls=GroupedCommand)
+@measurement_options.curves("score")
 @measurement_options.finishing
 def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: Any) -> None:
     """Rank the models against measured curves.
@@ -23,19 +22,21 @@ def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: A
     """
     measurement_options.check_plot(plot, overwrite, flags)
     result = georain.score(**options.given(flags))
-    seen, models = result.observations, result.models
-    written = measurement_options.finish(result, seen.notes, plot)
+    observed, models = result.observations, result.models
+    written = measurement_options.finish(result, observed.notes, plot)
     if as_json:
         say_json(models)
         return
-    curves = counted(len(set(seen.curve)), f"{seen.family} curve")
-    say(f"{counted(len(seen.percent), 'point')} on {curves}.", bold=True)
-    say_mapping(seen.notes.mapping, seen.notes.remarks)
+    curves = counted(len(set(observed.curve)), f"{observed.family} curve")
+    say(f"{counted(len(observed.percent), 'point')} on {curves}.", bold=True)
+    say_mapping(observed.notes.mapping, observed.notes.remarks)
     rows = [["model", *measurement_options.ERROR_TITLES, "points flagged"]]
     for model in models:
         flagged = ", ".join(f"{count:,} {flag}" for flag, count in model["flags"].items())
         rows.append([model["model"], *measurement_options.error_cells(model), flagged])
-    say_table("Overall, the best first, by the P.311 variable V", rows, "<>>>>>")
+    say_table(
+        "Overall errors, the best first. V is the test variable of ITU-R P.311", rows, "<>>>>>"
+    )
 
     rows = [["percent", "n", *(model["model"] for model in models)]]
     for rivals in zip(*(model["by_percent"] for model in models), strict=True):

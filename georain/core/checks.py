@@ -1,4 +1,4 @@
-"""Checks of an option's value, whose refusals name the option and what it takes."""
+"""Check the value of an option. An error names the option and the values that it accepts."""
 
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
@@ -25,7 +25,7 @@ def number(what: str, value: Any, low: float, high: float) -> float:
 
 
 def numbers(what: str, value: Any, low: float, high: float) -> tuple[float, ...]:
-    """Distinct numbers, rising, from one number, a sequence, or text with commas."""
+    """Distinct numbers in ascending order, from one number, a sequence, or text with commas."""
     if isinstance(value, str):
         value = value.split(",")
     items = list(value) if isinstance(value, Iterable) else [value]

@@ -1,12 +1,12 @@
-"""How georain refuses: a whole run with an exception, a single row with a reason."""
+"""Errors and warnings. An exception stops a whole run; a rejection leaves out one row."""
 
 import numpy as np
 
-from georain.core.arrays import Bools, Texts
+from georain.core.arrays import Bools, Ints, Texts
 
 
 class GeorainError(Exception):
-    """A refusal whose message names the cause and the remedy."""
+    """An error whose message names the cause and the remedy."""
 
 
 class InputError(GeorainError, ValueError):
@@ -14,11 +14,11 @@ class InputError(GeorainError, ValueError):
 
 
 class OutputError(GeorainError):
-    """A result could not be written. Whatever was at its path is as it was."""
+    """A result could not be written. Any file at its path is unchanged."""
 
 
 class GeorainWarning(UserWarning):
-    """Rows were rejected, or the input looks misread."""
+    """Rows were rejected, or the input may have been misread."""
 
 
 class Rejections:
@@ -44,3 +44,9 @@ class Rejections:
         rejected = (reasons != "") & where & self.accepted
         self.reasons[rejected] = reasons[rejected]
         self.accepted = self.accepted & ~rejected
+
+    def absorb_rows(self, rows: Ints, part: "Rejections") -> None:
+        """Take over the reasons of `part`, which is about only these rows."""
+        reasons = np.full(len(self.reasons), "", dtype=object)
+        reasons[rows] = part.reasons
+        self.absorb(reasons)

@@ -1,4 +1,4 @@
-"""Flags: caveats on a figure that was computed all the same. A row holds them as bits."""
+"""Flags mark a figure that was computed but needs care. A row holds them as bits."""
 
 from collections import Counter
 from enum import IntFlag, auto
@@ -6,6 +6,8 @@ from enum import IntFlag, auto
 import numpy as np
 
 from georain.core.arrays import Bools, Ints, Texts
+
+__all__ = ["FLAG_MEANINGS", "Flag", "flag_names", "tally"]
 
 
 class Flag(IntFlag):
@@ -43,25 +45,25 @@ class Flag(IntFlag):
 
 
 _MEANINGS = {
-    Flag.SHORT_PATH: "The path is shorter than those the model was made for.",
-    Flag.LONG_PATH: "The path is longer than those the model was made for.",
+    Flag.SHORT_PATH: "The path is shorter than the model's valid range.",
+    Flag.LONG_PATH: "The path is longer than the model's valid range.",
     Flag.PERCENT_RANGE: "A percentage of time, or the outage, is outside the model's range.",
     Flag.FREQUENCY_RANGE: "The frequency is outside the model's range.",
-    Flag.ELEVATION_RANGE: "The elevation is outside the model's range; its nearest end was used.",
+    Flag.ELEVATION_RANGE: "The elevation is outside the model's range. The nearest limit was used.",
     Flag.EQUATORIAL: "The station is nearer the equator than the model allows; 1.45° was used.",
     Flag.ITU_RANGE: "The ITU-R reference figure is outside the range of its Recommendation.",
     Flag.NON_MONOTONIC: "The model's attenuation does not keep rising as the percentage falls.",
     Flag.RAIN_EXTRAPOLATED: "A rain rate lies beyond the percentages that were given.",
-    Flag.RAIN_SCALED: "The one rain rate given is over three times, or under a third of, ITU-R's.",
-    Flag.POLARIZATION_ASSUMED: "No single polarization is given; horizontal, the worst, was used.",
-    Flag.BUDGET_INCOMPLETE: "A budget lacks a figure, so there is no outage, or no S/I.",
-    Flag.BENT: "The drawn line is over 1 % longer than the straight path, which was used.",
+    Flag.RAIN_SCALED: "The given rain rate differs from ITU-R's by more than a factor of 3.",
+    Flag.POLARIZATION_ASSUMED: "The polarization is missing or dual. H, the worst case, was used.",
+    Flag.BUDGET_INCOMPLETE: "The link budget lacks a value, so the outage or the S/I is unknown.",
+    Flag.BENT: "The drawn line is over 1 % longer than the straight path. The latter was used.",
     Flag.DISJOINT: "The line's parts do not join; its first and last vertex were used.",
-    Flag.LENGTH_MISMATCH: "The file's own length disagrees with the geometry, which was used.",
-    Flag.ZERO_COORDINATES: "A position is exactly 0, 0, which often stands for a missing one.",
-    Flag.CLIPPED: "The formula left the range from 0 dB to the wanted link's attenuation.",
+    Flag.LENGTH_MISMATCH: "The stated length disagrees with the geometry. The geometry was used.",
+    Flag.ZERO_COORDINATES: "A position is exactly 0, 0, which often means that it is missing.",
+    Flag.CLIPPED: "The result was limited to between 0 dB and the wanted link's attenuation.",
     Flag.UNFITTED: "Too little rain to fit the model; the wanted link's attenuation is given.",
-    Flag.RANGE_CAPPED: "The margin outlasts the rain for 500 km, where the search stops.",
+    Flag.RANGE_CAPPED: "The range exceeds the 500 km search limit.",
     Flag.CONVERSION_LIMIT: "The rain is too heavy for the conversion; the value is unchanged.",
     Flag.RADIOMETER_RANGE: "The attenuation is over 12 dB, where a radiometer is unreliable.",
     Flag.FEW_SAMPLES: "Fewer than ten samples lie above this percentage.",
@@ -72,7 +74,7 @@ FLAG_MEANINGS = {flag.label: _MEANINGS[flag] for flag in Flag}
 
 
 def flag_names(bits: Ints) -> Texts:
-    """Spell out each row's flags.
+    """The names of each row's flags.
 
     >>> flag_names(np.array([0, Flag.BENT | Flag.SHORT_PATH])).tolist()
     ['', 'short_path,bent']

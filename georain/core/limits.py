@@ -1,4 +1,4 @@
-"""Limits far above any real register, so that a slip is refused before it fills a disk."""
+"""Limits far above any real register, so that a mistake is refused before it fills a disk."""
 
 import os
 

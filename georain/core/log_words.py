@@ -1,4 +1,4 @@
-"""The words that options about time series may take."""
+"""The choices of the options for logs."""
 
 DAY_MS = 86_400_000
 DATE_ORDERS = ("dmy", "mdy", "ymd")

@@ -19,19 +19,12 @@ UNSERVED = "unserved"
 #: Every layer that georain writes, in the order in which a file lists them.
 LAYER_ORDER = (COVERAGE, CONNECTED, UNSERVED, *RESULT_LAYERS)
 
-_PATH_CURVES = "rain_mmh att_db itu_att_db worst_diff_db worst_si_rain_db".split()
-_PATH_FIGURES = (
-    "rx_level_dbm budget_margin_db outage_percent outage_bound outage_min_year "
-    "availability_percent worst_month_percent events_year meets_target "
-    "worst_interferer_id worst_interferer_row worst_interferer_file"
-).split()
-
 #: The percentage at which ITU-R quotes rain, and at which georain ranks links and pairs.
 REFERENCE_PERCENT = 0.01
 
 
 def main_percent(percent: Iterable[float]) -> float:
-    """Of some percentages, the one nearest to 0.01 %: where a single figure is quoted."""
+    """The percentage nearest to 0.01 %. It is used wherever only one figure is shown."""
     return min(percent, key=lambda p: abs(np.log(p / REFERENCE_PERCENT)))
 
 
@@ -58,9 +51,3 @@ def split_percent_column(name: str) -> tuple[str, float | None]:
     # "p001" is left alone: its writer meant 0.01 %, not 1 %.
     match = re.fullmatch(r"(.+)_p(0_\d+|[1-9]\d*(?:_\d+)?)", name)
     return (match[1], float(match[2].replace("_", "."))) if match else (name, None)
-
-
-def is_path_result(column: str) -> bool:
-    """Whether a name is kept for a run's own figures: styles and reports trust it."""
-    stem, percent = split_percent_column(column.casefold())
-    return stem in (_PATH_CURVES if percent else _PATH_FIGURES)

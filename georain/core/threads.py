@@ -8,7 +8,7 @@ from typing import TypeVar
 from georain.core.arrays import blocks
 
 _Result = TypeVar("_Result")
-# Beyond a few, threads only queue for the interpreter.
+# More threads than this only wait for the interpreter lock.
 _MOST_THREADS = 4
 
 

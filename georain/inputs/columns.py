@@ -12,22 +12,24 @@ from georain.core.arrays import Floats
 from georain.core.checks import one_of
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import (
+    FIELD,
     LOCAL_RAIN,
     MEASUREMENT_QUANTITIES,
+    MEASUREMENT_RULES,
     QUANTITIES,
     RAIN_001,
-    Quantity,
+    RULES,
+    Field,
+    Rule,
     local_rain_percent,
 )
 from georain.io.layer import Source
 from georain.io.parsing.angles import angles_under, parse_angles
-from georain.io.parsing.header_words import RULES, Rule
 from georain.io.parsing.headers import Header, best_fits, read_headers
-from georain.io.parsing.measurement_words import MEASUREMENT_RULES
 from georain.io.parsing.numbers import Numbers, decimal_mark, parse_numbers
 from georain.io.parsing.units import CONVERSIONS, frequency_unit, unit_named
 
-_SPELLED = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "dbw": "dBW", "dbd": "dBd"}
+_UNIT_SYMBOLS = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "dbw": "dBW", "dbd": "dBd"}
 
 
 class Columns:
@@ -43,7 +45,7 @@ class Columns:
         values: Mapping[str, str],
         *,
         rules: Mapping[str, Sequence[Rule]] = RULES,
-        quantities: Mapping[str, Quantity] = QUANTITIES,
+        quantities: Mapping[str, Field] = QUANTITIES,
     ) -> None:
         self.source, self.table, self.notes = source, source.layer.table, source.notes
         self.count = len(source.source_row)
@@ -86,7 +88,7 @@ class Columns:
         free = [header for header in self.headers if header not in self._chosen.values()]
         exact = [header for header in free if plain_name(header.name) == field]
         found = exact or best_fits(free, self._rules.get(field, ()), self._units(field))
-        # An empty column is no rival: KML, for one, always has an id and a name.
+        # An empty column does not count. KML, for example, always has an id and a name.
         filled = [h for h in free if self.is_filled(h)]
         if found and not set(found) & set(filled) and not exact:
             return best_fits(filled, self._rules[field], self._units(field)) or found[:1]
@@ -118,7 +120,7 @@ class Columns:
                 for h, n in zip(found, names, strict=True)
             ]
             raise InputError(
-                f"{field} could be {' or '.join(labels)}. Say which, as in "
+                f"{field} could be {' or '.join(labels)}. Choose one, as in "
                 f'--column "{field}={names[0]}".'
             )
         if found:
@@ -178,7 +180,7 @@ class Columns:
         return value
 
     def reject(self, field: str, wrong: np.ndarray, fault: str) -> None:
-        """Reject rows for a field's value; or, where `--set` gave that value, the run."""
+        """Reject rows because of a field's value. If `--set` gave that value, stop the run."""
         if field in self._values and wrong.any():
             raise InputError(f"--set {field}={self._values[field]} {fault}. Give another value.")
         self.rejections.add(wrong, f"{field} {fault}")
@@ -193,7 +195,7 @@ class Columns:
         return [header for header in self.headers if header.index not in self._used]
 
     def look_alikes(self, field: str) -> list[str]:
-        """Unused columns that hold a field's words, beside others that make them doubtful."""
+        """Unused columns that have the words of a field, but also words that make them doubtful."""
         needs = [rule.needs.split() for rule in self._rules.get(field, ()) if rule.needs]
         return [
             header.name for header in self.unused() if any(all(map(header.has, n)) for n in needs)
@@ -218,12 +220,11 @@ class Columns:
         )
         return Numbers(value, np.array(["deg"], object), unreadable, np.zeros_like(unreadable))
 
-    def _quantity(self, field: str) -> Quantity:
+    def _quantity(self, field: str) -> Field:
         return self._quantities[LOCAL_RAIN if local_rain_percent(field) else field]
 
     def _units(self, field: str) -> Mapping[str, object]:
-        unit = "km" if field == "length_km" else getattr(self._quantities.get(field), "unit", "")
-        return CONVERSIONS.get(unit, {})
+        return CONVERSIONS.get(FIELD[field].unit if field in FIELD else "", {})
 
     def _column_unit(self, field: str, bare: Floats) -> str:
         """The unit of the cells that have none: the header's, or else the field's own."""
@@ -236,7 +237,7 @@ class Columns:
         if unit is None and field == "frequency_ghz":
             unit, how = frequency_unit(bare), ", judging by the size of its numbers"
         if unit and (how or unit != own):
-            self.notes.mapping[field] = f"{header.name}, in {_SPELLED.get(unit, unit)}{how}"
+            self.notes.mapping[field] = f"{header.name}, in {_UNIT_SYMBOLS.get(unit, unit)}{how}"
         return unit or own
 
     def _is_unique(self, header: Header) -> bool:
@@ -257,7 +258,7 @@ class Columns:
                 raise InputError(f"Several columns are named {name!r}. Give --column {places}.")
         close = get_close_matches(name, self.table.column_names, n=1)
         hint = f"Did you mean {close[0]!r}?" if close else f"The columns are: {self.listing()}."
-        raise InputError(f"There is no such column as {name!r}. {hint}")
+        raise InputError(f"There is no column named {name!r}. {hint}")
 
 
 def plain_name(name: str) -> str:

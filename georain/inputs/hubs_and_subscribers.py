@@ -4,21 +4,21 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.errors import InputError
-from georain.core.fields import BUDGET_FIELDS
+from georain.core.fields import BUDGET_FIELDS, Applies, value_fields
 from georain.inputs.columns import Columns
 from georain.inputs.location.locate import Locations, locate
-from georain.inputs.register import Register, build_register, read_budget, read_fields, read_radio
+from georain.inputs.register import (
+    Register,
+    build_register,
+    plain_fields,
+    read_budget,
+    read_fields,
+    read_radio,
+)
 from georain.io.layer import Layer, Source
 from georain.options import Options
 
 _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
-_SUBSCRIBER_FIELDS = (
-    "gain_b_dbi",
-    "threshold_dbm",
-    "losses_b_db",
-    "target_percent",
-    "required_si_db",
-)
 
 
 def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Register:
@@ -26,7 +26,7 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
     columns, layer, locations = _located(source, options)
     values, flags = read_radio(columns, options)
     values |= read_budget(columns)
-    values |= read_fields(columns, (*_SECTOR_FIELDS, "target_percent", "required_si_db"))
+    values |= read_fields(columns, plain_fields(Applies.HUB))
     check_budget(columns, values, subscriber_gain)
     azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)
     columns.rejections.add(
@@ -39,11 +39,11 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
 def read_subscribers(source: Source, options: Options) -> Register:
     """A subscriber is end b: it may have its own antenna, receiver, losses, rain and targets."""
     columns, layer, locations = _located(source, options)
-    values = read_fields(columns, (*_SUBSCRIBER_FIELDS, *columns.local_rain_fields()))
+    values = read_fields(columns, (*value_fields(Applies.SUBSCRIBER), *columns.local_rain_fields()))
     for plain, own in (("gain_dbi", "gain_b_dbi"), ("losses_db", "losses_b_db")):
         if columns.has(plain):
             values[own] = fill_nan(columns.numbers(own), columns.numbers(plain))
-    # Empty fields in the links keep a later run from taking these columns for the hub's.
+    # The links get these fields empty, so that a later run does not read them as the hub's.
     for field in filter(columns.has, (*BUDGET_FIELDS, "fade_margin_db")):
         if field not in values:
             values[field] = np.full(columns.count, np.nan)
@@ -57,7 +57,7 @@ def read_subscribers(source: Source, options: Options) -> Register:
 
 
 def sector_deg(hubs: Register, rows: Ints) -> tuple[Floats, Floats]:
-    """The azimuth at which each hub's sector starts, and its width. No sector is all round."""
+    """The azimuth at which each hub's sector starts, and its width. The default is 360°."""
     azimuth_deg, width_deg = (hubs.field(field, rows) for field in _SECTOR_FIELDS)
     return fill_nan(azimuth_deg - width_deg / 2, 0), fill_nan(width_deg, 360)
 
@@ -83,7 +83,7 @@ def _located(source: Source, options: Options) -> tuple[Columns, Layer, Location
     layer, locations = locate(columns, options, points=True)
     if columns.rejections.accepted.any() and not locations.is_point.any():
         raise InputError(
-            "Hubs and subscribers are points, and this layer has none. Choose another."
+            "Hubs and subscribers are points, and this layer has no points. Choose another layer."
         )
     columns.rejections.add(~locations.is_point, "the geometry is a line, not a point")
     return columns, layer, locations

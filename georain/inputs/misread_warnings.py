@@ -1,24 +1,15 @@
-"""Warnings for a register that could be read, but may not mean what it was taken to."""
+"""Warnings for a register that could be read, but may have been misunderstood."""
 
 import numpy as np
 
 from georain.core.arrays import Floats
-from georain.core.fields import BUDGET_FIELDS, RAIN_001
+from georain.core.fields import BUDGET_FIELDS, FIELD, RAIN_001, Rule
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
-from georain.inputs.reruns import is_result, users_own
-from georain.io.parsing.header_words import Rule
+from georain.inputs.reruns import is_result, unused_input_columns
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
 _LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
-# For a field, those that are used in its place.
-_OUTRANKED_BY = {
-    "gain_dbi": ("gain_a_dbi", "gain_b_dbi"),
-    "eirp_dbm": ("tx_power_dbm",),
-    "losses_a_db": ("losses_db",),
-    "losses_b_db": ("losses_db",),
-    "satellite_lon_deg": ("elevation_deg",),
-}
 _LOW_ELEVATION_DEG = 5
 _MARGIN_SLACK_DB = 3
 
@@ -29,7 +20,7 @@ def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
     has_budget = "frequency_ghz" in values and bool(values.keys() & set(BUDGET_FIELDS))
     if has_budget:
         fields += ["threshold_dbm", *([] if "eirp_dbm" in values else ["tx_power_dbm"])]
-    unused = users_own(columns)
+    unused = unused_input_columns(columns)
     own = {header.name for header in unused}
     doubtful = {
         field: [name for name in columns.look_alikes(field) if name in own]
@@ -53,7 +44,7 @@ def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
     total = columns.find("losses_db") if "losses_db" in values else None
     connected = "runner_up_hub_id" in columns.table.column_names
     if connected or is_result(columns) or columns.is_set("losses_db"):
-        return  # The losses were settled before.
+        return  # An earlier command has already added up the losses.
     losses = [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]
     if has_budget and losses and not (total and total.has("total")):
         columns.notes.warnings.append(
@@ -62,18 +53,22 @@ def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
         )
 
 
-def warn_of_outranked(columns: Columns, values: dict[str, Floats]) -> None:
-    """A field that the user set is meant to count, but a more direct one comes before it."""
+def warn_of_overridden(columns: Columns, values: dict[str, Floats]) -> None:
+    """Warn where a value from `--set` has no effect, because another field overrides it."""
     for field in filter(columns.is_set, values):
-        rivals = [_OUTRANKED_BY.get(field, ()), ("fade_margin_db",) * (field in BUDGET_FIELDS)]
+        rivals = [
+            FIELD[field].overridden_by if field in FIELD else (),
+        ]
+        if field in BUDGET_FIELDS:
+            rivals.append(("fade_margin_db",))
         for names in (names for names in rivals if names and {*names} <= values.keys()):
             if all(map(columns.is_set, names)):
                 continue
             if count := np.count_nonzero(~np.isnan([values[name] for name in names]).any(axis=0)):
                 remedy = " ".join(f'--column "{name}="' for name in names)
                 columns.notes.warnings.append(
-                    f"Rows where --set {field} gives way to {' and '.join(names)}: {count:,}. "
-                    f"For it to count there, add {remedy}."
+                    f"In {count:,} rows, --set {field} is overridden by {' and '.join(names)}. "
+                    f"To use it in those rows too, add {remedy}."
                 )
 
 
@@ -84,7 +79,7 @@ def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> N
     low = given is not None and (
         np.count_nonzero(elevation_deg >= _LOW_ELEVATION_DEG) < (len(given) - given.null_count) / 2
     )
-    others = [header.name for header in users_own(columns) if header.has("lat")]
+    others = [header.name for header in unused_input_columns(columns) if header.has("lat")]
     # A layer may repeat its points' own coordinates in columns.
     spare = others[columns.source.layer.wkb is not None :]
     if low or (spare and "satellite_lon_deg" not in values):
@@ -98,7 +93,7 @@ def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> N
 def warn_of_two_margins(notes: Notes, given_db: Floats, budget_db: Floats) -> None:
     if (apart := np.abs(given_db - budget_db) > _MARGIN_SLACK_DB).any():
         notes.warnings.append(
-            f"Links whose given fade margin is over {_MARGIN_SLACK_DB} dB from the budget's: "
-            f"{apart.sum():,}. The given one was used; for the budget's, add "
-            '--column "fade_margin_db=".'
+            "Links whose given fade margin differs from that of the budget by more than "
+            f"{_MARGIN_SLACK_DB} dB: {apart.sum():,}. The given margin was used. To use the "
+            'budget, add --column "fade_margin_db=".'
         )

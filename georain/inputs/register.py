@@ -1,4 +1,4 @@
-"""A register, understood: each row's place and fields, or the reason why it cannot be used."""
+"""A register that has been read: the location and fields of each row, or why it was rejected."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,14 +9,15 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, Ints, fill_nan
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import BUDGET_FIELDS, STATION_FIELDS
+from georain.core.fields import BUDGET_FIELDS, POINTING_FIELDS, Applies, value_fields
 from georain.core.flags import Flag
 from georain.core.notes import Notes
+from georain.core.timing import log
 from georain.inputs.columns import Columns
 from georain.inputs.location.length_check import mismatched_lengths
 from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.misread_warnings import (
-    warn_of_outranked,
+    warn_of_overridden,
     warn_of_terrestrial_points,
     warn_of_unused,
 )
@@ -27,13 +28,24 @@ from georain.io.parsing.numbers import as_text, floats, is_numeric, typed
 from georain.models.registry import SPECIFIC
 from georain.options import Options
 
-OUTAGE_FIELDS = ("fade_margin_db", "target_percent")
+# `read_radio` and `read_budget` read these, with checks of their own.
+_READ_APART = ("frequency_ghz", "polarization", *BUDGET_FIELDS)
+
+
+def plain_fields(applies: Applies) -> list[str]:
+    """The numeric fields of these kinds of row that need no special reading."""
+    return [name for name in value_fields(applies) if name not in _READ_APART]
+
+
+_PATH_FIELDS = [f for f in plain_fields(Applies.LINK) if f in value_fields(Applies.STATION)]
+_LINK_FIELDS = [f for f in plain_fields(Applies.LINK | Applies.PAIR) if f not in _PATH_FIELDS]
+_STATION_FIELDS = [f for f in plain_fields(Applies.STATION) if f not in _PATH_FIELDS]
 
 
 @dataclass(frozen=True)
 class Register:
     layer: Layer
-    #: What tells rows apart: an id such as `link_id`, `source_row`, and any `source_file`.
+    #: What identifies a row: an id such as `link_id`, `source_row`, and any `source_file`.
     identity: pa.Table
     locations: Locations
     #: The fields that were given, in their own units, with NaN for an empty cell.
@@ -60,11 +72,11 @@ def read_register(source: Source, options: Options, sites: Source | None = None)
     values, flags = read_radio(columns, options)
 
     is_link = ~locations.is_point
-    values |= read_budget(columns, is_link) | read_fields(columns, ["required_si_db"], is_link)
-    values |= read_fields(columns, OUTAGE_FIELDS)
+    values |= read_budget(columns, is_link) | read_fields(columns, _LINK_FIELDS, is_link)
+    values |= read_fields(columns, _PATH_FIELDS)
     if locations.is_point.any():
-        _check_aimed(columns, locations)
-        values |= read_fields(columns, STATION_FIELDS, locations.is_point)
+        _check_pointing(columns, locations)
+        values |= read_fields(columns, _STATION_FIELDS, locations.is_point)
         warn_of_terrestrial_points(columns, values)
     values = without_derived(columns, values)
     assert layer.crs is not None
@@ -99,7 +111,7 @@ def read_fields(
 
 
 def read_budget(columns: Columns, where: Bools | bool = True) -> dict[str, Floats]:
-    """A column such as "Other losses" is no total: it adds to the losses of the two ends."""
+    """A column such as "Other losses" is not a total. It is added to the losses of the two ends."""
     values = read_fields(columns, BUDGET_FIELDS, where)
     if "losses_db" not in values or not values.keys() & {"losses_a_db", "losses_b_db"}:
         return values
@@ -136,7 +148,9 @@ def build_register(
         ]
         layer = replace(layer, table=pa.table(cells, names=layer.table.column_names))
     warn_of_unused(columns, values)
-    warn_of_outranked(columns, values)
+    if unused := [repr(header.name) for header in columns.unused()]:
+        log.info("Columns that were not used: %s", ", ".join(unused))
+    warn_of_overridden(columns, values)
     return Register(
         layer,
         identity,
@@ -148,9 +162,9 @@ def build_register(
     )
 
 
-def _check_aimed(columns: Columns, locations: Locations) -> None:
+def _check_pointing(columns: Columns, locations: Locations) -> None:
     if (
-        not any(map(columns.has, STATION_FIELDS[:2]))
+        not any(map(columns.has, POINTING_FIELDS))
         and locations.is_point[columns.rejections.accepted].all()
     ):
         raise InputError(

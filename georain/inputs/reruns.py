@@ -1,4 +1,4 @@
-"""A result can be run again: it holds its inputs, and its figures never pass for the user's."""
+"""Run a result again. It holds its inputs, and its computed values are never taken as given."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from georain.core.arrays import Floats, Ints
-from georain.core.columns import column_label
+from georain.core.columns import COLUMNS, column_label, is_path_column
 from georain.core.fields import QUANTITIES
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns, plain_name
@@ -14,26 +14,17 @@ from georain.inputs.polarization import format_polarization
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import parse_numbers
 
-# Fields that a run fills in: the result column that shows when it did, and the field it needs.
-_DERIVED = {
-    "fade_margin_db": ("budget_margin_db", "threshold_dbm"),
-    "elevation_deg": ("satellite_elevation_deg", "satellite_lon_deg"),
-    "altitude_m": ("itu_altitude_m", "altitude_m"),
-}
-# The fields that are among the results anyway.
-_IN_RESULTS = ("frequency_ghz", "tilt_deg", "target_percent", *_DERIVED)
-
 
 def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> dict[str, Any]:
-    """Fields that were set, converted or named otherwise, so that a result can be run as it is."""
-    read: dict[str, Any] = {f: column for f, column in values.items() if f not in _IN_RESULTS}
+    """The fields that were set, converted or renamed. With them a result can be run as it is."""
+    read: dict[str, Any] = {f: column for f, column in values.items() if not is_path_column(f)}
     mapping = columns.notes.mapping
     if mapping.get("polarization", "polarization") != "polarization":
         read["polarization"] = format_polarization(values["tilt_deg"], flags)
     return {f: column for f, column in read.items() if plain_name(mapping.get(f, "")) != f}
 
 
-def users_own(columns: Columns) -> list[Header]:
+def unused_input_columns(columns: Columns) -> list[Header]:
     """The unused columns that hold anything, without those that an earlier run added."""
     unused = list(filter(columns.is_filled, columns.unused()))
     if not is_result(columns):
@@ -42,20 +33,21 @@ def users_own(columns: Columns) -> list[Header]:
 
 
 def without_derived(columns: Columns, values: dict[str, Floats]) -> dict[str, Floats]:
-    """The fields, with NaN wherever an earlier run worked one out, so that it is done afresh."""
+    """The fields, with NaN wherever an earlier run computed the value. It is computed again."""
     if not is_result(columns):
         return values
     given = dict(values)
-    for field, (proof, needed) in _DERIVED.items():
-        if {field, needed} <= values.keys() and proof in columns.table.column_names:
-            derived = parse_numbers(columns.table[proof], columns.decimal).value
+    for name, column in COLUMNS.items():
+        if column.fills and {*column.fills} <= values.keys() and name in columns.table.column_names:
+            field = column.fills[0]
+            derived = parse_numbers(columns.table[name], columns.decimal).value
             given[field] = np.where(values[field] == derived, np.nan, values[field])
     _warn_of_edited_originals(columns, given)
     return given
 
 
 def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> None:
-    own = {header.name for header in users_own(columns)}
+    own = {header.name for header in unused_input_columns(columns)}
     table = columns.table.select([i for i, n in enumerate(columns.table.column_names) if n in own])
     layer = replace(columns.source.layer, table=table)
     originals = Columns(replace(columns.source, layer=layer, notes=Notes()), {}, {})
@@ -65,8 +57,8 @@ def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> No
             original = originals.numbers(field)
             if (~np.isnan(original) & ~np.isclose(original, values[field])).any():
                 columns.notes.warnings.append(
-                    f"{field} is the earlier result's, and differs from {found[0].name!r}. To use "
-                    f'that, give --column "{field}={found[0].name}".'
+                    f"{field} comes from the earlier result, and differs from {found[0].name!r}. "
+                    f'To use that column instead, give --column "{field}={found[0].name}".'
                 )
 
 

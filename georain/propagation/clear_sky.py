@@ -29,7 +29,7 @@ class Budget:
 
     @classmethod
     def of(cls, field: Callable[[str], Floats]) -> "Budget":
-        """A power comes before an EIRP, and a total of losses before those of the two ends."""
+        """A power overrides an EIRP, and a total of losses overrides those of the two ends."""
         gain_a, gain_b = (fill_nan(field(f"gain_{end}_dbi"), field("gain_dbi")) for end in "ab")
         loss_a, loss_b = (fill_nan(field(f"losses_{end}_db"), 0) for end in "ab")
         other_db = fill_nan(field("losses_db") - loss_a - loss_b, 0)

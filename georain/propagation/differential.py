@@ -1,4 +1,4 @@
-"""The chain from two convergent links to their differential attenuation and their S/I."""
+"""The differential attenuation of pairs of convergent links, and its outage."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -24,8 +24,7 @@ class DifferentialAttenuation:
     settings: Mapping[str, Any]
     #: Its inputs that have one row for each pair.
     inputs: Mapping[str, Floats]
-    attenuation: RainAttenuation
-    #: The pairs' links, as rows of `fading`.
+    #: The index of each pair's two links.
     wanted: Ints
     interferer: Ints
 
@@ -40,7 +39,7 @@ class DifferentialAttenuation:
     ) -> Differential:
         """A12 from each pair's A1 and A2, which have a column for each percentage."""
         percent = np.broadcast_to(percent, wanted_db.shape)
-        # The physical models hold dozens of nodes for every value; the empirical ones, none.
+        # The physical models integrate over dozens of nodes for each value, so need more memory.
         size = _PAIRS_AT_ONCE if self.model.takes("wanted_curve_db") else 16 * _PAIRS_AT_ONCE
         diff_db, flags = np.empty(wanted_db.shape), np.empty(wanted_db.shape, dtype=np.int64)
         for rows in blocks(len(self.wanted), size * 3 // max(percent.shape[1], 3)):
@@ -55,24 +54,26 @@ class DifferentialAttenuation:
             flags[rows] = guards | self.model.flags(**inputs)
         return Differential(diff_db, flags)
 
-    def outage(self, margin_db: Floats) -> Outage:
-        """The share of the year for which A12 exceeds each margin."""
-        percent = self.attenuation.scan_percent()
+    def outage(self, attenuation: RainAttenuation, margin_db: Floats) -> Outage:
+        """The percentage of the year for which A12 exceeds each margin.
+
+        `attenuation` is that of all the links.
+        """
+        percent = attenuation.scan_percent()
         links, index = np.unique([self.wanted, self.interferer], return_inverse=True)
-        involved = self.attenuation.take(links)
+        involved = attenuation.take(links)
         wanted_db, interferer_db = involved.att_db(percent)[index]
         # A12 never exceeds A1, so a margin that A1 does not reach needs no model.
-        open_ = (margin_db > 0) & (wanted_db.max(axis=1) >= margin_db)
+        reached = (margin_db > 0) & (wanted_db.max(axis=1) >= margin_db)
         scan_db = np.zeros_like(wanted_db)
-        scan_db[open_] = self.take(open_).differential(
-            percent, wanted_db[open_], interferer_db[open_]
+        scan_db[reached] = self.take(reached).differential(
+            percent, wanted_db[reached], interferer_db[reached]
         )[0]
 
         def diff_db_at(at: Floats, rows: Ints) -> Floats:
             pairs = self.take(rows)
             both = (
-                self.attenuation.take(i).att_db(at[:, None])
-                for i in (pairs.wanted, pairs.interferer)
+                attenuation.take(i).att_db(at[:, None]) for i in (pairs.wanted, pairs.interferer)
             )
             return pairs.differential(at[:, None], *both).diff_db[:, 0]
 

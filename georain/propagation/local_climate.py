@@ -1,5 +1,6 @@
-"""The climate that the options ask for, sampled at the rows of a survey."""
+"""The climate that the options ask for, sampled at the rows of a register."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,9 +45,9 @@ def rain_source(options: Options) -> RainSource:
 
 
 def sample_rain(
-    source: RainSource, position: Floats, values: dict[str, Floats], rejections: Rejections
+    source: RainSource, position: Floats, values: Mapping[str, Floats], rejections: Rejections
 ) -> LocalClimate:
-    """The rain at each position. A row's own rates, among `values`, come before `source`."""
+    """The rain at each position. A row's own rates, among `values`, override `source`."""
     lon_deg, lat_deg = position.T
     own = {percent: v for field, v in values.items() if (percent := local_rain_percent(field))}
     if not own:

@@ -46,7 +46,9 @@ def path_constants(family: str, model: Model, options: Options) -> Mapping[str, 
     offered = offered_constants(family, model, options)
     if not offered and options.constants in _SET_NAMES:
         remedy = f"Give one of: {', '.join(model.constants)}" if model.constants else "Leave it out"
-        raise InputError(f"--constants {options.constants} is no set for {model.name}. {remedy}.")
+        raise InputError(
+            f"--constants {options.constants} does not apply to {model.name}. {remedy}."
+        )
     return offered or default_constants(model)
 
 
@@ -143,7 +145,7 @@ def _file_key(options: Options) -> tuple[Path, bytes] | None:
 
 @lru_cache(maxsize=4)
 def _load(path: Path, _content: bytes) -> tuple[dict[str, Any], dict[tuple[str, str], Any]]:
-    """A file's tables, and its constants by family and model. Cached while its bytes stay."""
+    """A file's tables, and its constants by family and model. Cached until its bytes change."""
     content, fitted = read_toml(path), {}
     for family in content.keys() - {"fit"}:
         for name, table in (

@@ -1,4 +1,4 @@
-"""The chain from paths and their rain, through one model, to attenuation and outage."""
+"""The rain attenuation and the outage of paths, by one model."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from georain.options import Options
 from georain.propagation.local_climate import LocalClimate
 from georain.propagation.model_constants import default_constants, offered_constants, path_constants
 
-# A place with no rain for even this share of the year has none at all.
+# A place with no rain at even this percentage of the year is taken to have no rain at all.
 _NEVER_PERCENT = 1e-9
 
 
@@ -83,21 +83,21 @@ class RainAttenuation:
         return np.where(measured[:, None], by_gauge, by_map)
 
     def reached_db(self, percent: Floats) -> Floats:
-        """The margin whose outage is `percent`: A(p), or the top of a turn that comes before p."""
+        """The margin whose outage is `percent`: A(p), or a higher peak at a larger percentage."""
         scan = self.scan_percent(fine=True)
         before_db = np.where(scan >= percent, self.att_db(scan), 0).max(axis=1, keepdims=True)
         return np.maximum(self.att_db(percent), before_db)
 
     def range_flags(self, percent: Floats) -> Ints:
-        """The model's limits that each path passes, at any of the percentages."""
+        """Flags for the model's limits that a path exceeds, at any of the percentages."""
         return self._gather(self.model.flags(**self._inputs(percent)))
 
     def rain_flags(self, percent: Floats) -> Ints:
-        """The caveats on the rain rates at these percentages."""
+        """The flags of the rain rates at these percentages."""
         return self._gather(self.climate.rain.flags(np.atleast_2d(percent)))
 
     def flags(self, percent: Floats) -> Ints:
-        """Every caveat on `att_db(percent)`."""
+        """All the flags of `att_db(percent)`."""
         return self.range_flags(percent) | self.rain_flags(
             self._rain_percent(self._inputs(percent))
         )
@@ -149,7 +149,7 @@ class RainAttenuation:
 
 @dataclass(frozen=True)
 class RainResult:
-    """What one model says of some paths, at the percentages asked for and at their margins."""
+    """The results of one model, at the percentages asked for and at the paths' margins."""
 
     rain_mmh: Floats
     att_db: Floats
@@ -158,7 +158,7 @@ class RainResult:
 
 
 def evaluate(attenuation: RainAttenuation, percent: Floats, margin_db: Floats) -> RainResult:
-    """Attenuation, outage and flags. The whole curve is scanned, so a turn is always flagged."""
+    """Attenuation, outage and flags. The whole curve is scanned, so a fall in it is flagged."""
     scan = attenuation.scan_percent()
     both = np.union1d(scan, percent)
     asked = np.searchsorted(both, percent)
@@ -176,9 +176,9 @@ def evaluate(attenuation: RainAttenuation, percent: Floats, margin_db: Floats) -
 def path_model(family: str, name: str) -> Model:
     models = FAMILIES[family]
     if name not in models:
-        paths = "Links (lines)" if family == "terrestrial" else "Earth stations (points)"
+        paths = "links (lines)" if family == "terrestrial" else "Earth stations (points)"
         raise InputError(
-            f"{paths} are asked for, and {name} is no {family} model. "
+            f"The input has {paths}, and {name} is not one of the {family} models. "
             f"Give --model one of: {', '.join(models)}."
         )
     return models[name]
@@ -192,7 +192,9 @@ def every_model(
         name: offered_constants(family, model, options) for name, model in FAMILIES[family].items()
     }
     if options.constants and not any(sets.values()):
-        raise InputError(f"--constants {options.constants} fits no {family} model. Leave it out.")
+        raise InputError(
+            f"--constants {options.constants} does not apply to any {family} model. Leave it out."
+        )
     return [
         replace(attenuation, model=model, constants=sets[name] or default_constants(model))
         for name, model in FAMILIES[family].items()

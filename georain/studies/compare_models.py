@@ -1,4 +1,4 @@
-"""One link, under every model."""
+"""One link or Earth station, under every model."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from georain.core import names
 from georain.core.checks import number
 from georain.core.errors import InputError
-from georain.core.flags import Flag, flag_names
-from georain.core.names import percent_column
+from georain.core.fields import POINTING_FIELDS, SINGLE_PATH_FIELDS
+from georain.core.keywords import option_keywords
 from georain.geometry.geodesics import destination
 from georain.inputs.location.locate import SHORTEST_KM, WGS84
 from georain.inputs.register import read_register
@@ -18,92 +19,114 @@ from georain.io.layer import Layer, Source, table_of
 from georain.models.budget import free_space_loss_db
 from georain.options import Options
 from georain.propagation.clear_sky import clear_air_db_km
-from georain.propagation.rain import evaluate, every_model
+from georain.propagation.local_climate import rain_source
+from georain.propagation.rain import every_model
 from georain.studies.files import fields_as_flags
-from georain.studies.network.rain_columns import PathResults, outage_columns
-from georain.studies.network.study import NetworkStudy
+from georain.studies.network.rain_columns import availability, by_percent, rain_attenuation
+from georain.studies.network.steps import Context, Paths, run_steps
+from georain.studies.network.study import STEPS
 
-_INTERMEDIATES = (
+_PATH_COLUMNS = (
     "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "
     "slant_km rain_height_km k alpha rx_level_dbm fade_margin_db target_percent"
 ).split()
+_OUTAGE_COLUMNS = (
+    "fade_margin_db target_percent outage_percent outage_bound outage_min_year "
+    "availability_percent worst_month_percent events_year meets_target"
+).split()
 
 
+@option_keywords("link", fields=SINGLE_PATH_FIELDS)
 def compare_models(
-    *, lon_deg: float, lat_deg: float, length_km: float | None = None, **keywords: Any
+    *, lon_deg: float, lat_deg: float, length_km: float | None = None, options: Options
 ) -> dict[str, Any]:
-    """One path's intermediates, and what each model says of it, as plain values.
+    """Compute one terrestrial link or Earth station with every rain model.
 
-    With `length_km` it is a terrestrial link centred on the position, and otherwise an Earth
-    station. The other keywords are input fields, such as `frequency_ghz`, and `Options`.
+    Parameters
+    ----------
+    lon_deg : float
+        The longitude of the link's midpoint, or of the station, in degrees.
+    lat_deg : float
+        Its latitude, in degrees.
+    length_km : float, optional
+        The length of a terrestrial link. For an Earth station, give `elevation_deg` or
+        `satellite_lon_deg` instead.
+
+    Returns
+    -------
+    dict
+        The intermediate figures of the path, and under "models" a dict for each model. It is what
+        `georain link --json` prints.
+
+    Examples
+    --------
+    >>> import georain
+    >>> link = georain.compare_models(lon_deg=-46.6, lat_deg=-23.5, length_km=5, frequency_ghz=23)
+    >>> {model["model"]: round(model["att_db_p0_01"]) for model in link["models"]}["p530-17"]
+    32
     """
-    asked = Options(constants=keywords.pop("constants", None))
-    study, paths = _one_path(lon_deg, lat_deg, length_km, keywords)
-    percent, row = np.array(study.options.percent), table_of(paths.columns).to_pylist()[0]
-    result = {name: row[name] for name in _INTERMEDIATES if row.get(name) is not None}
-    if length_km is not None:
-        frequency_ghz = paths.attenuation.inputs["frequency_ghz"]
-        result["free_space_db"] = float(
-            free_space_loss_db(frequency_ghz=row["frequency_ghz"], length_km=row["length_km"])
-        )
-        result["gas_db"] = float(clear_air_db_km(frequency_ghz)[0] * row["length_km"])
-    rain_mmh = paths.attenuation.rain_mmh(percent)[0]
-    specific_db_km = row["k"] * rain_mmh ** row["alpha"]
-    for stem, values in (("rain_mmh", rain_mmh), ("specific_db_km", specific_db_km)):
-        result |= {
-            percent_column(stem, p): v for p, v in zip(percent, values.tolist(), strict=True)
-        }
+    # The constants are given later, to each model that they fit.
+    context = Context(replace(options, constants=None), rain_source(options))
+    with fields_as_flags():
+        path = _prepared_path(_source(lon_deg, lat_deg, length_km, options), context)
+    result = _path_figures(path, np.array(options.percent))
 
-    margin_db = paths.columns.get("fade_margin_db", np.array([np.nan]))
-    # The budget's margin is news only where a given one took its place.
-    if row.get("budget_margin_db") not in (None, row.get("fade_margin_db")):
-        result["budget_margin_db"] = row["budget_margin_db"]
-    own_flags = study.register.flags | paths.flags & Flag.BUDGET_INCOMPLETE
     result["models"] = []
-    for attenuation in every_model(
-        "terrestrial" if study.links else "earth-space", paths.attenuation, asked
-    ):
-        figures = evaluate(attenuation, percent, margin_db)
-        columns = {
-            "model": np.array([attenuation.model.name]),
-            "constants": attenuation.constants_names(),
-        }
-        columns |= {
-            percent_column("att_db", p): v for p, v in zip(percent, figures.att_db.T, strict=True)
-        }
+    for attenuation in every_model(path.family, path["attenuation"], options):
+        with_model = path.with_columns({"attenuation": attenuation})
+        row = _row(run_steps((rain_attenuation, availability), with_model, context))
+        figures = {name: value for name, value in row.items() if name.startswith("att_db")}
         if "fade_margin_db" in result:
-            columns |= outage_columns(margin_db, paths.columns["target_percent"], figures.outage)
-        columns["flags"] = flag_names(figures.flags | own_flags)
-        result["models"] += table_of(columns).to_pylist()
+            figures |= {name: row[name] for name in _OUTAGE_COLUMNS}
+        about = {"model": attenuation.model.name, "constants": row["constants"]}
+        result["models"].append(about | figures | {"flags": row["flags"]})
     return result
 
 
-def _one_path(
-    lon_deg: float, lat_deg: float, length_km: float | None, keywords: dict[str, Any]
-) -> tuple[NetworkStudy, PathResults]:
-    """Run one path through the same study as a whole file, so that the figures are the same."""
-    is_option = Options.__dataclass_fields__.__contains__
-    values = {name: v for name, v in keywords.items() if not is_option(name) and v is not None}
-    options = Options.of({name: value for name, value in keywords.items() if is_option(name)})
-    options = replace(options, values={**options.values, **values}, differential="none")
+def _source(lon_deg: float, lat_deg: float, length_km: float | None, options: Options) -> Source:
+    """A register of one row, which takes its fields from `options.values`."""
     if "frequency_ghz" not in options.values:
         raise InputError("The frequency is missing. Give --frequency-ghz.")
-    if (length_km is None) != bool(options.values.keys() & {"elevation_deg", "satellite_lon_deg"}):
+    if (length_km is None) != bool(options.values.keys() & {*POINTING_FIELDS}):
         raise InputError(
             "Give either --length-km, for a terrestrial link, or one of --elevation-deg and "
             "--satellite-lon-deg, for an Earth station."
         )
-
     centre = np.array([[number("--lon", lon_deg, -180, 360), number("--lat", lat_deg, -90, 90)]])
     geometry = wkb.points(centre)
     if length_km is not None:
         half_km = np.array([number("--length-km", length_km, 2 * SHORTEST_KM, 1000) / 2])
         geometry = wkb.lines(*(destination(centre, np.array([way]), half_km) for way in (180, 0)))
-    source = Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
-    with fields_as_flags():
-        study = NetworkStudy(read_register(source, options), options)
-    if reason := study.register.rejections.reasons[0]:
+    return Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
+
+
+def _prepared_path(source: Source, context: Context) -> Paths:
+    """The path after those steps of a run that come before the model is evaluated."""
+    register = read_register(source, context.options)
+    layer = names.STATIONS if register.locations.is_point[0] else names.LINKS
+    steps = STEPS[layer][: STEPS[layer].index(rain_attenuation)]
+    path = Paths.of(register, layer, np.flatnonzero(register.rejections.accepted))
+    path = run_steps(steps, path, context, register.rejections)
+    if reason := register.rejections.reasons[0]:
         raise InputError(f"This path cannot be computed: {reason}.")
-    paths = study.links or study.stations
-    assert paths is not None
-    return study, paths
+    return path
+
+
+def _path_figures(path: Paths, percent: np.ndarray) -> dict[str, Any]:
+    row = _row(path)
+    figures = {name: row[name] for name in _PATH_COLUMNS if row.get(name) is not None}
+    if path.layer == names.LINKS:
+        hop = {name: row[name] for name in ("frequency_ghz", "length_km")}
+        figures["free_space_db"] = float(free_space_loss_db(**hop))
+        figures["gas_db"] = float(clear_air_db_km(path["frequency_ghz"])[0] * row["length_km"])
+    rain_mmh = path["attenuation"].rain_mmh(percent)[0]
+    figures |= by_percent("rain_mmh", percent, rain_mmh.tolist())
+    figures |= by_percent("specific_db_km", percent, (row["k"] * rain_mmh ** row["alpha"]).tolist())
+    # The margin of the budget is shown only where a given margin has overridden it.
+    if row.get("budget_margin_db") not in (None, row.get("fade_margin_db")):
+        figures["budget_margin_db"] = row["budget_margin_db"]
+    return figures
+
+
+def _row(path: Paths) -> dict[str, Any]:
+    return table_of(path.results()).to_pylist()[0]

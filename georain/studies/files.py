@@ -1,6 +1,5 @@
-"""What the studies that go from files to files share."""
+"""Input and output paths, for the studies that read files and write files."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,15 +7,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from georain.core.declared_options import PathLike as PathLike
 from georain.core.errors import InputError
-from georain.core.fields import RAIN_001
+from georain.core.fields import FIELD
 from georain.io import write
 from georain.io.layer import Layer, Source, from_frame
 from georain.io.read import layer_names, read_source
 from georain.io.safe_write import check_output
 from georain.options import Options
-
-PathLike = str | os.PathLike[str]
 
 
 def new_output(
@@ -27,25 +25,20 @@ def new_output(
     ending: str,
     layers: Sequence[str],
 ) -> Path:
-    """`output`, or else `INPUT_ending.gpkg`, once it is sure that nothing there would be lost."""
+    """The checked output path: `output`, or by default `INPUT_ending.gpkg`."""
     target = Path(output or inputs[0].parent)
     if output is None or target.is_dir():
         target = target / f"{inputs[0].stem}_{ending}.gpkg"
     if target.suffix.lower() not in write.SUFFIXES:
         raise InputError(
-            f"{target} is no folder, and its extension names no format. Make the folder, or use "
+            f"{target} is not a folder, and has no known extension. Create the folder, or use "
             f"one of: {', '.join(write.SUFFIXES)}."
         )
-    # A missing input is the better thing to report.
+    # If the input is missing, that error is more useful, and comes later.
     if inputs[0].exists():
         for file in write.files_of(target, layers):
-            check_output(file, [*inputs, *files_named_by(options)], overwrite)
+            check_output(file, [*inputs, *options.paths().values()], overwrite)
     return target
-
-
-def files_named_by(options: Options) -> list[Path]:
-    names = (options.rain, options.rain_height, options.sites, options.constants)
-    return [Path(name) for name in names if isinstance(name, str)]
 
 
 def read_sites(path: Path, options: Options) -> Source | None:
@@ -69,7 +62,7 @@ def read_sites(path: Path, options: Options) -> Source | None:
 
 @contextmanager
 def named_errors(path: Path, flags: Mapping[str, str] | None = None) -> Iterator[None]:
-    """Say which file a refusal is about. `flags` renames those that it has under other names."""
+    """Add the file's name to an error. `flags` maps each usual flag to the one for this file."""
     try:
         yield
     except InputError as error:
@@ -81,11 +74,10 @@ def named_errors(path: Path, flags: Mapping[str, str] | None = None) -> Iterator
 
 @contextmanager
 def fields_as_flags() -> Iterator[None]:
-    """For commands that have a flag for each field, and no `--set`."""
+    """Reword errors for commands that have a flag for each field in place of `--set`."""
 
     def flag(match: re.Match[str]) -> str:
-        field = "rain_001_mmh" if match[1] == RAIN_001 else match[1]
-        return f"--{field.replace('_', '-')} "
+        return f"{FIELD[match[1]].flag} " if match[1] in FIELD else f"{match[1]}="
 
     try:
         yield
@@ -107,7 +99,9 @@ class TableOutput:
         if self._path is None:
             return
         if self._path.suffix.lower() not in (".csv", ".xlsx", ".parquet"):
-            raise InputError(f"{path} names no format for a table. Use .csv, .xlsx or .parquet.")
+            raise InputError(
+                f"{path} is not a table file. Use the extension .csv, .xlsx or .parquet."
+            )
         for file in write.files_of(self._path, tables):
             check_output(file, inputs, overwrite)
 

@@ -1,6 +1,6 @@
-"""The questions that a map asks while a network is drawn, in plain values that JSON can hold.
+"""The requests that the plugin makes while a network is drawn, in values that JSON can hold.
 
-Each question carries its whole network, so no answer depends on an earlier one. A table is
+Each request carries its whole network, so no answer depends on an earlier one. A table is
 `{"columns": [{"name", "type", "values"}], "wkb": [hex or None]}`. A network is a table with a
 `crs`, and with `ids`, which come back as `source_row`, `wanted_row` and `interferer_row`.
 """
@@ -74,10 +74,10 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
         return {"link": found[names.REJECTED][0], "curves": None, "interferers": []}
 
     assert study.links is not None
-    index = np.flatnonzero(np.asarray(study.links.columns["source_row"]) == row)
+    index = np.flatnonzero(np.asarray(study.links["source_row"]) == row)
     return {
         "link": found[names.LINKS][0],
-        "curves": _curves(study.links.attenuation.take(index)),
+        "curves": _curves(study.links["attenuation"].take(index)),
         "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
     }
 
@@ -104,7 +104,7 @@ def recognise(columns: Sequence[str]) -> dict[str, str]:
     """The column that each field would be read from. A field with two candidates is left out.
 
     >>> recognise(["Frequência (MHz)", "Pol", "remarks"])
-    {'polarization': 'Pol', 'frequency_ghz': 'Frequência (MHz)'}
+    {'frequency_ghz': 'Frequência (MHz)', 'polarization': 'Pol'}
     """
     table = pa.table([pa.array([0])] * len(columns), names=list(columns))
     reader = Columns(Source(Layer(table), np.arange(1)), {}, {})
@@ -131,7 +131,7 @@ def _study(network: Mapping[str, Any], options: Options) -> NetworkStudy:
 
 
 def _curves(attenuation: RainAttenuation) -> Plain:
-    # The scan holds the corners, which an even spacing would cut.
+    # The scan includes the corners of the curve, which evenly spaced points would miss.
     percent = np.union1d(np.geomspace(*OUTAGE_PERCENT, _CURVE_POINTS), attenuation.scan_percent())
     reference = attenuation.with_model(REFERENCE["terrestrial"])
     return {
@@ -155,8 +155,8 @@ def _counts(study: NetworkStudy) -> dict[str, int]:
     return {
         "meeting": verdicts.true_count,
         "failing": verdicts.false_count,
-        "unjudged": len(links.rows) - verdicts.true_count - verdicts.false_count,
-        "rejected": len(study.register) - len(links.rows),
+        "unjudged": len(links) - verdicts.true_count - verdicts.false_count,
+        "rejected": len(study.register) - len(links),
     }
 
 
@@ -178,7 +178,7 @@ def _plain(name: str, parts: Sequence[Layer], held: Collection[str]) -> Plain:
 
 
 def _digests(table: pa.Table, wkb: pa.Array) -> list[str]:
-    """Of each row's geometry and values, and of the names and types of the columns."""
+    """A hash of each row's geometry and values, and of the names and types of the columns."""
     schema = blake2b(repr([(field.name, str(field.type)) for field in table.schema]).encode())
     columns = (column.to_pylist() for column in (wkb, *table.columns))
     # Unlike later ones, version 2 of the format depends on the values alone.

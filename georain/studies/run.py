@@ -3,11 +3,13 @@
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from georain.core import names
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
+from georain.core.keywords import option_keywords
 from georain.core.progress import Progress, silent
+from georain.core.timing import timed
 from georain.inputs.merge import merge
 from georain.inputs.register import Register, read_register
 from georain.io import write
@@ -17,7 +19,7 @@ from georain.io.layer import Layer
 from georain.io.read import read_source
 from georain.options import Options
 from georain.studies.cluster.driver import run_on_cluster
-from georain.studies.files import PathLike, named_errors, new_output, read_sites
+from georain.studies.files import named_errors, new_output, read_sites
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, summarise
 from georain.studies.run_record import run_record
@@ -25,6 +27,7 @@ from georain.studies.run_record import run_record
 _WRITTEN_BEFORE = {names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
 
 
+@option_keywords("run")
 def run(
     source: PathLike | Sequence[PathLike],
     output: PathLike | None = None,
@@ -33,25 +36,48 @@ def run(
     overwrite: bool = False,
     scheduler: str | None = None,
     progress: Progress = silent,
-    **options: Any,
+    options: Options,
 ) -> Summary:
-    """Compute a file's links or stations, and write the result layers.
+    """Compute the links or Earth stations of a file, and write the result layers.
 
-    The extension of `output` chooses its format; by default it is `INPUT_rain.gpkg`. Several
-    sources are computed as one network. `options` are those of `Options`.
+    Parameters
+    ----------
+    source : path, or a sequence of paths
+        The input. Lines are terrestrial links, and points are Earth stations. Several inputs are
+        computed as one network.
+    output : path, optional
+        A .gpkg, .parquet, .csv or .xlsx file, or a folder. Default: INPUT_rain.gpkg.
+    in_place : bool
+        Whether to add the results to the input GeoPackage, in place of writing a new file.
+    overwrite : bool
+        Whether to replace an existing output.
+    scheduler : str, optional
+        "local", or the address of a Dask scheduler. The source must then be GeoParquet, and the
+        output is a folder.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
 
-    With `scheduler`, "local" or the address of a Dask scheduler, the source is GeoParquet and the
-    output a folder of it.
+    Returns
+    -------
+    Summary
+        The counts, the worst links, the warnings, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> summary = georain.run("examples/sao_paulo.gpkg", "result.gpkg", worst=3)
+    >>> summary.links, summary.failing
+    (63, 2)
     """
-    settings, inputs = Options.of(options), _paths(source)
+    inputs = _paths(source)
     if scheduler is not None:
         if in_place or len(inputs) > 1:
             raise InputError(
                 "--scheduler takes one GeoParquet file or folder, and writes a new folder."
             )
-        return run_on_cluster(inputs[0], output, overwrite, scheduler, settings, progress)
-    target = output_path(inputs, output, in_place, overwrite, settings)
-    study = NetworkStudy(_register(inputs, settings, progress), settings, progress)
+        return run_on_cluster(inputs[0], output, overwrite, scheduler, options, progress)
+    target = output_path(inputs, output, in_place, overwrite, options)
+    study = NetworkStudy(_register(inputs, options, progress), options, progress)
 
     def parts() -> Iterator[tuple[str, Layer]]:
         for name, layer in study.layers():
@@ -59,25 +85,46 @@ def run(
                 progress("Writing", _WRITTEN_BEFORE.get(name, 0.9))
             yield name, layer
         files, notes = [str(path) for path in inputs], study.register.notes
-        yield names.RUN, run_record("run", files, settings, study.rain, notes, study.families)
+        yield (
+            names.RUN,
+            run_record("run", files, options, study.context.rain, notes, study.families),
+        )
 
-    if in_place:
-        write_in_place(target, parts())
-        written = [target]
-    else:
-        written = write.write_results(target, parts(), study.layer_names)
+    with timed("writing"):
+        if in_place:
+            write_in_place(target, parts())
+            written = [target]
+        else:
+            written = write.write_results(target, parts(), study.layer_names)
     progress("Writing", 1)
     return summarise(study, written)
 
 
+@option_keywords("run")
 def check(
-    source: PathLike | Sequence[PathLike], *, progress: Progress = silent, **options: Any
+    source: PathLike | Sequence[PathLike], *, progress: Progress = silent, options: Options
 ) -> Summary:
-    """What `run` would read, map and reject. Nothing is written, and pairs are only counted."""
-    settings = Options.of(options)
-    return summarise(
-        NetworkStudy(_register(_paths(source), settings, progress), settings, progress)
-    )
+    """Find out what `run` would read, recognise and reject, without writing anything.
+
+    Parameters
+    ----------
+    source : path, or a sequence of paths
+        The input, as for `run`.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+
+    Returns
+    -------
+    Summary
+        As from `run`, but the pairs are only counted.
+
+    Examples
+    --------
+    >>> import georain
+    >>> georain.check("examples/sao_paulo.gpkg").mapping["frequency_ghz"]
+    'frequency_ghz'
+    """
+    return summarise(NetworkStudy(_register(_paths(source), options, progress), options, progress))
 
 
 def output_path(
@@ -87,16 +134,16 @@ def output_path(
     overwrite: bool,
     options: Options,
 ) -> Path:
-    """Where the results will go, once it is sure that nothing there would be lost."""
+    """The path of the results, after checking that nothing there would be lost."""
     if len(inputs) > 1 and (in_place or output is None):
         raise InputError("Several inputs make one network, so give -o one file for its results.")
     if in_place:
         if output is not None:
             raise InputError("-o and --in-place both say where to write. Give only one.")
         if inputs[0].suffix.lower() != ".gpkg":
-            raise InputError(f"--in-place needs a GeoPackage, and {inputs[0]} is none. Use -o.")
+            raise InputError(f"--in-place needs a GeoPackage, and {inputs[0]} is not one. Use -o.")
         if options.layer and options.layer.lower() in written_layers(inputs[0]):
-            raise InputError(f"--in-place would replace {options.layer}, its own input. Use -o.")
+            raise InputError(f"--in-place would replace its own input, {options.layer}. Use -o.")
         return inputs[0]
 
     return new_output(inputs, output, overwrite, options, "rain", names.RESULT_LAYERS)
@@ -115,8 +162,9 @@ def _register(inputs: Sequence[Path], options: Options, progress: Progress) -> R
     registers = {}
     for index, path in enumerate(inputs):
         progress("Reading", index / len(inputs))
-        source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
-        with named_errors(path):
+        with timed(f"reading {path.name}"):
+            source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
+        with named_errors(path), timed("checking and locating the rows"):
             registers[str(path)] = read_register(source, options, read_sites(path, options))
     progress("Reading", 1)
     return merge(registers)

@@ -1,4 +1,4 @@
-"""What the engine offers. The build writes it down from the engine's own registry."""
+"""What the engine offers. The build copies it from the engine's own declarations."""
 
 import json
 from pathlib import Path
@@ -12,6 +12,8 @@ _CATALOGUE = json.loads((FOLDER / "catalogue.json").read_text(encoding="utf-8"))
 VERSION: str = _CATALOGUE["version"]
 PROTOCOL: int = _CATALOGUE["protocol"]
 DEFAULTS: dict[str, Any] = _CATALOGUE["defaults"]
+#: The declaration of each option: its `flag`, `title`, `help`, `kind`, `group` and `commands`.
+OPTIONS: dict[str, dict[str, Any]] = _CATALOGUE["options"]
 DEFAULT_TARGET_PERCENT: float = _CATALOGUE["default_target_percent"]
 COVERAGE_TARGETS_PERCENT: list[float] = _CATALOGUE["coverage_targets_percent"]
 #: The least and the greatest availability for which a range can be found.
@@ -42,25 +44,10 @@ UNSERVED = "unserved"
 
 NO_TERRAIN = "Terrain and line of sight are not considered."
 
-# The engine labels its results. These fields are only ever inputs.
-_INPUT_WORDS = {
-    "polarization": "Polarization",
-    "tx_power_dbm": "Transmit power",
-    "gain_a_dbi": "Antenna gain at the hub, end A",
-    "gain_b_dbi": "Antenna gain at the far end, B",
-    "threshold_dbm": "Receiver threshold",
-    "losses_db": "Feeder and other losses",
-    "sector_width_deg": "Sector width",
-    "satellite_lon_deg": "Satellite longitude",
-}
 
-
-def label(field: str) -> str:
-    """What to call a field in front of a person, with its unit."""
-    if field in LABELS:
-        return LABELS[field]
-    unit = f" ({QUANTITIES[field]['unit']})" if field in QUANTITIES else ""
-    return _INPUT_WORDS[field] + unit
+def label(name: str) -> str:
+    """The label of an input field or of a result column, with its unit."""
+    return LABELS[name]
 
 
 def icon(name: str = "georain") -> QIcon:

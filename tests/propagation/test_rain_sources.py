@@ -49,7 +49,7 @@ def test_a_gauge_table_in_its_usual_forms(tmp_path, content):
     ("content", "message"),
     [
         ("percent,rain_mmh\n0.1,60\n0.01,20\n", "the rate falls"),
-        ("percent,rain_mmh\n99.9,20\n99.99,60\n", "share of the year"),
+        ("percent,rain_mmh\n99.9,20\n99.99,60\n", "percentage of the year"),
         ("percent,rain_mmh\n0.1,20\n0.1,20\n", "each percentage once"),
         ("percent,rain_mmh\n0.1,20\n0.01,heavy\n", "row 3: rain_mmh is not a number"),
         ("percent,rain_mmh\n0.1,20\n0.01,\n", "row 3: a value is missing"),
@@ -170,7 +170,7 @@ def test_a_lone_band_names_its_percentage(description, tmp_path):
 
 @pytest.mark.parametrize(
     ("description", "unit", "message"),
-    [("att_db_p0_01", "dB", "says that it is in db"), ("chuva 0,1", None, "Describe them as")],
+    [("att_db_p0_01", "dB", "declares the unit db"), ("chuva 0,1", None, "Describe them as")],
 )
 def test_a_raster_that_may_hold_something_else_is_refused(description, unit, message, tmp_path):
     with pytest.raises(InputError, match=message):

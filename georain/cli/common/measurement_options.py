@@ -1,6 +1,7 @@
-"""What the commands on measurements share: their flags, and how they finish."""
+"""What the commands on measurements share: their flags, and their plots and summaries."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,70 +9,42 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.help import Function, flag, together
 from georain.cli.common.printing import figure, say, say_records, warn
 from georain.cli.common.summary import say_mapping
-from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
+from georain.core.declared_options import options_of
 from georain.core.notes import Notes
+from georain.inputs.logs.options import LogOptions
+from georain.options import Options
 
 if TYPE_CHECKING:
     from georain.studies.measurements.series import AttenuationSeries
 
-_INPUT_FLAGS = ("source", "rain", "rain_height", "constants")
+_INPUT_FLAGS = ("source", *(name for name, option in options_of(Options).items() if option.is_path))
 
-table = options.together(options.layer, options.column, options.encoding)
-finishing = options.together(options.plot, options.overwrite, options.as_json)
-series = options.together(
-    click.argument("source", type=options.FILE, metavar="SERIES"),
-    click.option(
-        "--series",
-        multiple=True,
-        metavar="NAME",
-        help="A column of samples. Repeatable.  [default: by header]",
-    ),
-    click.option(
-        "--kind",
-        type=click.Choice(SERIES_KINDS),
-        help="What the samples are.  [default: by header]",
-    ),
-    click.option(
-        "--link",
-        multiple=True,
-        metavar="NAME",
-        help="A link to take, where a column names each row's. Repeatable.  [default: all]",
-    ),
-    click.option(
-        "--transmit",
-        multiple=True,
-        metavar="NAME",
-        help="The column of each series' transmit level, or none.  [default: by header]",
-    ),
-    click.option(
-        "--sign", type=click.Choice(SIGNS), help="flip, for samples logged with the opposite sign."
-    ),
-    click.option("--valid", metavar="LOW,HIGH", help="Samples outside this range are missing."),
-    click.option(
-        "--date-order", type=click.Choice(DATE_ORDERS), help="For dates such as 03/04/2024."
-    ),
-    click.option(
-        "--max-gap-s", type=float, help="A longer interval is a gap.  [default: 1.5 steps]"
-    ),
-    click.option(
-        "--medium-k", type=float, help="A radiometer's medium temperature.  [default: 285]"
-    ),
-    click.option("--clear-k", type=float, help="Its clear-sky temperature.  [default: 30]"),
-    table,
-    options.progress,
-)
-curves = options.together(
-    click.argument("source", type=options.FILE, metavar="FILE"),
-    click.option("--min-percent", type=float, help="Leave out the rows under this percentage."),
-    click.option("--max-percent", type=float, help="Leave out the rows over this percentage."),
-    options.rain,
-    options.rain_height,
-    options.specific,
-    options.set_value,
-    table,
-)
+column = options.option_flag(options_of(Options)["columns"])
+finishing = together(options.plot, options.overwrite, options.verbose, options.as_json)
+
+
+def series(command: str) -> Callable[[Function], Function]:
+    """The argument and the flags of a command that reads a log."""
+    return together(
+        click.argument("source", type=options.FILE, metavar="SERIES"),
+        options.declared(command, LogOptions),
+        options.progress,
+    )
+
+
+def curves(command: str) -> Callable[[Function], Function]:
+    """The argument and the flags of a command that reads measured curves."""
+    return together(
+        click.argument("source", type=options.FILE, metavar="FILE"),
+        flag("--min-percent", type=float, help="Leave out the rows below this percentage."),
+        flag("--max-percent", type=float, help="Leave out the rows above this percentage."),
+        column,
+        options.option_flag(options_of(Options)["values"]),
+        options.declared(command),
+    )
 
 
 def check_plot(plot: Path | None, overwrite: bool | None, flags: dict[str, Any]) -> None:

@@ -1,25 +1,20 @@
-"""The flags that several commands share. An absent flag is None, and leaves the default."""
+"""The flags that several commands share. An absent flag is None, so the study's default applies."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-from georain.models.registry import SPECIFIC
-from georain.options import DIFFERENTIAL_MODELS, PATH_MODELS, Options
+from georain.cli.common.help import Function, flag, together
+from georain.core import declared_options as kinds
+from georain.core.declared_options import Group, Option, options_of
+from georain.core.fields import FIELD, RAIN_001, Applies
+from georain.core.timing import log
+from georain.options import Options
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
-
-
-def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
 
 
 def assignments(
@@ -31,148 +26,118 @@ def assignments(
     return {name.strip(): value for name, _, value in (i.partition("=") for i in items)} or None
 
 
-def _default(name: str) -> str:
-    value = getattr(Options, name)
-    return f"  [default: {','.join(map(str, value)) if isinstance(value, tuple) else value}]"
+def declared(command: str, dataclass: type = Options) -> Callable[[Function], Function]:
+    """A flag for each declared option that the command uses."""
+    return together(*map(option_flag, options_of(dataclass, command).values()))
 
 
-percent = click.option(
-    "--percent", metavar="P,P,...", help="Percentages of the year to give." + _default("percent")
+def option_flag(option: Option) -> Callable[[Function], Function]:
+    text, parsing = option.help, dict[str, Any](metavar=option.metavar)
+    match option.kind:
+        case kinds.Choice(choices):
+            text += f" One of: {', '.join(choices)}."
+            parsing = {"type": click.Choice(choices), "metavar": "NAME"}
+        case kinds.Number():
+            parsing["type"] = float
+        case kinds.Count():
+            parsing["type"] = int
+        case kinds.Names():
+            parsing["multiple"] = True
+        case kinds.Assignments():
+            parsing |= {"multiple": True, "callback": assignments}
+    if parsing.get("multiple"):
+        text += " It may be repeated."
+    return flag(
+        option.flag,
+        option.name,
+        help=text,
+        group=option.group,
+        default_text=option.default_text,
+        **parsing,
+    )
+
+
+def field_flags(names: Iterable[str]) -> Callable[[Function], Function]:
+    """A flag for each of these input fields, for commands that read no file."""
+
+    def field_flag(name: str) -> Callable[[Function], Function]:
+        field, group = FIELD[name], Group.MAIN
+        if field.in_budget:
+            group = Group.BUDGET
+        elif field.applies == Applies.STATION:
+            group = Group.STATION
+        elif name == RAIN_001:
+            group = Group.MODELS
+        is_number = bool(field.unit) or name == RAIN_001
+        return flag(
+            field.flag,
+            name,
+            type=float if is_number else str,
+            metavar="NUMBER" if is_number else None,
+            help=field.meaning.replace("`", ""),
+            group=group,
+        )
+
+    return together(*map(field_flag, names))
+
+
+def output(
+    meaning: str, default_text: str = "", *, required: bool = False
+) -> Callable[[Function], Function]:
+    return flag(
+        "-o", "--output", type=FILE, required=required, help=meaning, default_text=default_text
+    )
+
+
+def _log_steps(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        handler, level = logging.StreamHandler(), log.level
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        context.call_on_close(lambda: log.removeHandler(handler))
+        context.call_on_close(lambda: log.setLevel(level))
+
+
+overwrite = flag("--overwrite", is_flag=True, default=None, help="Replace the output if it exists.")
+plot = flag("--plot", type=FILE, metavar="FILE", help="Save a plot, as .png, .svg or .pdf.")
+config = flag(
+    "--config",
+    type=FILE,
+    metavar="FILE",
+    help="Read the settings from a TOML file. Flags override them.",
+    group=Group.BATCH,
 )
-model = click.option(
-    "--model",
-    type=click.Choice(PATH_MODELS),
-    metavar="NAME",
-    help="The attenuation model; `georain models` lists them." + _default("model"),
+strict = flag(
+    "--strict",
+    is_flag=True,
+    default=None,
+    help="Exit with code 1 if any row is rejected.",
+    group=Group.BATCH,
 )
-constants = click.option(
-    "--constants",
-    metavar="NAME|FILE",
-    help="map, gauge, map-plain, or a file from `georain fit`.  [default: as suits the rain]",
+as_json = flag(
+    "--json", "as_json", is_flag=True, help="Print the result as JSON.", group=Group.MESSAGES
 )
-specific = click.option(
-    "--specific",
-    type=click.Choice(list(SPECIFIC)),
-    help="The source of k and α." + _default("specific"),
+quiet = flag(
+    "-q", "--quiet", is_flag=True, help="Print only warnings and errors.", group=Group.MESSAGES
 )
-rain = click.option(
-    "--rain",
-    metavar="SOURCE",
-    help="p837-7, p837-6, zone:A to zone:Q, a gauge's table, or a raster." + _default("rain"),
+verbose = flag(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=_log_steps,
+    help="Also show every column that was recognised, and how long each step took.",
+    group=Group.MESSAGES,
 )
-rain_height = click.option(
-    "--rain-height", metavar="KM|RASTER", help="The rain height.  [default: P.839-4]"
-)
-correlation = together(
-    click.option(
-        "--correlation-km", type=float, help="G of the lognormal model.  [default: by latitude]"
-    ),
-    click.option(
-        "--correlation-decay",
-        type=float,
-        help="The gamma model's decay per √km." + _default("correlation_decay"),
-    ),
-)
-pairs = together(
-    click.option(
-        "--differential",
-        type=click.Choice(DIFFERENTIAL_MODELS),
-        metavar="NAME",
-        help="The model for convergent pairs, or none." + _default("differential"),
-    ),
-    click.option("--snap-m", type=float, help="Ends this close are one site." + _default("snap_m")),
-    click.option(
-        "--band-tolerance",
-        type=float,
-        metavar="PERCENT",
-        help="Pair links this close in frequency; inf for all." + _default("band_tolerance"),
-    ),
-    click.option(
-        "--worst", type=int, metavar="N", help="Keep each link's N worst interferers at a hub."
-    ),
-    click.option(
-        "--discrimination-db",
-        type=float,
-        help="One antenna discrimination for all pairs, in place of the F.699 pattern.",
-    ),
-    correlation,
-)
-layer = click.option("--layer", metavar="NAME", help="The layer or sheet to read.")
-column = click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    callback=assignments,
-    metavar="FIELD=NAME",
-    help="The column that holds a field; FIELD= for none. Repeatable.",
-)
-set_value = click.option(
-    "--set",
-    "values",
-    multiple=True,
-    callback=assignments,
-    metavar="FIELD=VALUE",
-    help="One value of a field for every row. Repeatable.",
-)
-crs = click.option(
-    "--crs", metavar="CRS", help="The CRS of the input's coordinates, such as EPSG:31983."
-)
-encoding = click.option(
-    "--encoding", metavar="NAME", help="The encoding of a text file.  [default: detected]"
-)
-sites = click.option(
-    "--sites",
-    metavar="NAME|FILE",
-    help="The layer, sheet or file with the sites that the links name.",
-)
-config = click.option(
-    "--config", type=FILE, metavar="FILE", help="Settings in TOML. Flags override them."
-)
-overwrite = click.option(
-    "--overwrite", is_flag=True, default=None, help="Replace the output if it exists."
-)
-strict = click.option(
-    "--strict", is_flag=True, default=None, help="Exit with 1 if any row is rejected."
-)
-as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
-progress = click.option(
+progress = flag(
     "--progress",
     type=click.Choice(["auto", "json", "none"]),
     default="auto",
-    help="On stderr: bars on a terminal, JSON lines, or nothing.  [default: auto]",
+    help="How to show progress on stderr: as bars on a terminal, as JSON lines, or not at all.",
+    default_text="auto",
+    group=Group.MESSAGES,
 )
-
-polarization = click.option(
-    "--polarization", metavar="H|V|C|TILT", help="[default: H, the worst case]"
-)
-budget = together(
-    click.option("--tx-power-dbm", type=float, help="The transmitter's power."),
-    click.option("--gain-a-dbi", type=float, help="Its antenna's gain."),
-    click.option("--gain-b-dbi", type=float, help="The receiving antenna's gain."),
-    click.option("--threshold-dbm", type=float, help="The receiver's threshold."),
-    click.option("--losses-db", type=float, help="Feeder and other losses.  [default: 0]"),
-)
-plot = click.option("--plot", type=FILE, metavar="FILE", help="Save a plot, as .png, .svg or .pdf.")
-
-hubs = together(layer, model, constants, specific, rain, column, set_value, crs, encoding)
-reporting = together(progress, as_json, quiet)
-network = together(
-    layer,
-    percent,
-    model,
-    constants,
-    specific,
-    rain,
-    rain_height,
-    pairs,
-    column,
-    set_value,
-    crs,
-    sites,
-    encoding,
-    config,
-)
+reporting = together(verbose, quiet, as_json, progress)
 
 
 def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
@@ -182,8 +147,8 @@ def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, An
         return chosen
     from georain.io.formats.toml import read_config
 
-    saved = read_config(config_file)
-    # A flag for a field replaces what either table says of it.
+    saved = read_config(config_file, options_of(Options))
+    # A flag for a field replaces that field's entry in both tables.
     flagged = {*chosen.get("columns", {}), *chosen.get("values", {})}
     for name in ("columns", "values"):
         if isinstance(saved.get(name), dict):
@@ -201,10 +166,6 @@ def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, An
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value not in (None, ())}
-
-
-def output(meaning: str, *, required: bool = False) -> Callable[[Command], Command]:
-    return click.option("-o", "--output", type=FILE, required=required, help=meaning)
 
 
 def required_inputs(settings: dict[str, Any]) -> list[Path]:

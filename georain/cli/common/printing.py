@@ -1,4 +1,4 @@
-"""Plain text for the terminal. Users' text is never taken for markup or for control codes."""
+"""Plain text for the terminal. Users' text is never read as markup or as control codes."""
 
 import json
 import re
@@ -49,7 +49,7 @@ def say_written(paths: Iterable[object]) -> None:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def figure(value: float | None, decimals: int = 1) -> str:

@@ -1,5 +1,6 @@
 """The closing summary of a run."""
 
+import logging
 from typing import TYPE_CHECKING, Any
 
 from georain.cli.common.printing import (
@@ -14,6 +15,7 @@ from georain.cli.common.printing import (
 )
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import percent_text, split_percent_column
+from georain.core.timing import log
 
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
@@ -66,14 +68,16 @@ def say_flags(title: str, counts: dict[str, int]) -> None:
 
 
 def say_mapping(mapping: dict[str, str], remarks: list[str], *, whole: bool = False) -> None:
-    """The columns that were taken for each field; unless `whole`, only those named otherwise."""
+    """The column of each field. One with the field's own name is shown only if `whole`, or -v."""
+    whole = whole or log.isEnabledFor(logging.INFO)
     rows = [(f, column) for f, column in mapping.items() if whole or f.rpartition(" ")[2] != column]
     say_table("Read as", rows)
     say_table("Notes", [(remark,) for remark in remarks])
 
 
 def _rows(first: list[int], count: int) -> str:
-    return f"row{'s' * (count > 1)} {', '.join(map(str, first))}{', ...' * (count > len(first))}"
+    shown = ", ".join(map(str, first)) + (", ..." if count > len(first) else "")
+    return f"rows {shown}" if count > 1 else f"row {shown}"
 
 
 def _say_worst(worst: list[dict[str, Any]]) -> None:
@@ -89,11 +93,14 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
         f"dB at {percent} %",
         "ITU-R dB",
     ]
-    rows = [header + ["margin dB", "outage %", "target"] * bool(with_margin)]
+    if with_margin:
+        header += ["margin dB", "outage %", "target"]
+    rows = [header]
     for link in worst:
         link_id, *figures = list(link.values())[:5]
         row = [str(link_id), *map(figure, figures)]
-        row[2] += "°" * ("elevation_deg" in link)
+        if "elevation_deg" in link:
+            row[2] += "°"
         if with_margin:
             lost = outage(link["outage_percent"], link["outage_bound"])
             row += [figure(link["fade_margin_db"]), lost, verdict(link["meets_target"])]

@@ -1,20 +1,116 @@
-"""The options of reading a log."""
+"""The options for reading a log. Each is declared once, here."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+from georain.core.declared_options import (
+    Assignments,
+    Choice,
+    Group,
+    Interval,
+    Kind,
+    Names,
+    Number,
+    check_options,
+    option,
+    options_of,
+)
+from georain.core.fields import FIELD
+from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
+from georain.options import Options
 
 
-@dataclass(frozen=True)
+def _option(default: Any, kind: Kind, help: str, group: Group, **keywords: Any) -> Any:
+    return option(default, kind, "", help, group, "measure fades", **keywords)
+
+
+def _as_for_registers(name: str) -> Any:
+    same = options_of(Options)[name]
+    return _option(
+        None, same.kind, same.help, same.group, metavar=same.metavar, when_absent=same.when_absent
+    )
+
+
+_BY_HEADER = "recognised by its header"
+
+
+@dataclass(frozen=True, kw_only=True)
 class LogOptions:
-    """What the user said of a log. Each is the flag of the same name."""
+    series: Sequence[str] = _option(
+        (), Names(), "A column of samples.", Group.MAIN, metavar="NAME", when_absent=_BY_HEADER
+    )
+    kind: str | None = _option(
+        None, Choice(SERIES_KINDS), "What the samples are.", Group.MAIN, when_absent=_BY_HEADER
+    )
+    link: Sequence[str] = _option(
+        (),
+        Names(),
+        "A link to read, in a log that names the link of each row.",
+        Group.MAIN,
+        metavar="NAME",
+        when_absent="all links",
+    )
+    transmit: Sequence[str] = _option(
+        (),
+        Names(),
+        "For each series, the column of its transmit level, or none.",
+        Group.INPUT,
+        metavar="NAME",
+        when_absent=_BY_HEADER,
+    )
+    sign: str | None = _option(
+        None,
+        Choice(SIGNS),
+        "Give flip if the samples were logged with the opposite sign, and keep if they were not.",
+        Group.INPUT,
+    )
+    valid: tuple[float, float] | None = _option(
+        None,
+        Interval(),
+        "The lowest and the highest valid sample. Other samples count as missing.",
+        Group.INPUT,
+        metavar="LOW,HIGH",
+    )
+    date_order: str | None = _option(
+        None,
+        Choice(DATE_ORDERS),
+        "The order of day, month and year in dates such as 03/04/2024.",
+        Group.INPUT,
+    )
+    max_gap_s: float | None = _option(
+        None,
+        Number(0, 1e6),
+        "An interval between samples that is longer than this, in seconds, is a gap.",
+        Group.INPUT,
+        metavar="S",
+        when_absent="1.5 times the usual interval",
+    )
+    medium_k: float = _option(
+        285.0,
+        Number(1, 330),
+        "For a radiometer, the temperature of the medium, in kelvin.",
+        Group.MODELS,
+        metavar="K",
+    )
+    clear_k: float = _option(
+        30.0,
+        Number(0, 200),
+        "For a radiometer, the sky temperature in clear sky, in kelvin.",
+        Group.MODELS,
+        metavar="K",
+    )
+    columns: Mapping[str, str] = _option(
+        {},
+        Assignments(sorted(FIELD)),
+        options_of(Options)["columns"].help,
+        Group.INPUT,
+        flag="--column",
+        metavar="FIELD=NAME",
+        when_absent=_BY_HEADER,
+    )
+    layer: str | None = _as_for_registers("layer")
+    encoding: str | None = _as_for_registers("encoding")
 
-    kind: str | None = None
-    series: Sequence[str] = ()
-    transmit: Sequence[str] = ()
-    link: Sequence[str] = ()
-    sign: str | None = None
-    valid: tuple[float, float] | None = None
-    columns: Mapping[str, str] | None = None
-    date_order: str | None = None
-    layer: str | None = None
-    encoding: str | None = None
+    def __post_init__(self) -> None:
+        check_options(self)

@@ -8,6 +8,7 @@ from typing import Any
 
 import tomli_w
 
+from georain.core.declared_options import Option
 from georain.core.errors import InputError
 from georain.core.version import FORMAT_VERSION
 from georain.io.formats.encoding import decode
@@ -18,10 +19,6 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-# These hold either a path or a plain name, such as "p837-7".
-_MAYBE_PATHS = ("rain", "rain_height", "sites", "constants")
-_FLAG_NAMES = {"column": "columns", "set": "values", "input": "inputs"}
-
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
@@ -29,7 +26,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Mend that line.") from error
+        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from error
     version = content.pop("format_version", FORMAT_VERSION)
     if not isinstance(version, int):
         raise InputError(f"In {path}, format_version is {version!r}. Make it a whole number.")
@@ -45,9 +42,13 @@ def write_toml(path: Path, content: Mapping[str, Any]) -> None:
         publish(scratch / "draft", path)
 
 
-def read_config(path: Path) -> dict[str, Any]:
-    """Settings by their Python names. Paths in the file are relative to its own folder."""
-    config = {_FLAG_NAMES.get(k, k).replace("-", "_"): v for k, v in read_toml(path).items()}
+def read_config(path: Path, options: Mapping[str, Option]) -> dict[str, Any]:
+    """The settings, by their Python names. A key is the name of an option, or its flag.
+
+    Paths in the file are relative to its own folder.
+    """
+    name_of = {o.flag.removeprefix("--"): name for name, o in options.items()} | {"input": "inputs"}
+    config = {name_of.get(k, k).replace("-", "_"): v for k, v in read_toml(path).items()}
     inputs = config.get("inputs", [])
     inputs = inputs if isinstance(inputs, list) else [inputs]
     if not all(isinstance(name, str) for name in [*inputs, config.get("output", "")]):
@@ -55,14 +56,14 @@ def read_config(path: Path) -> dict[str, Any]:
     config["inputs"] = [path.parent / name for name in inputs]
     if "output" in config:
         config["output"] = path.parent / config["output"]
-    for key in _MAYBE_PATHS:
+    for key in (key for key, option in options.items() if option.is_path):
         name = config.get(key)
         if isinstance(name, str) and ((path.parent / name).is_file() or Path(name).is_file()):
             config[key] = str(path.parent / name)
     return config
 
 
-def write_config(path: Path, settings: Mapping[str, Any]) -> None:
+def write_config(path: Path, settings: Mapping[str, Any], options: Mapping[str, Option]) -> None:
     """Write every setting, defaults included, so that a later default changes nothing."""
 
     def relative(name: str | Path) -> str:
@@ -74,8 +75,7 @@ def write_config(path: Path, settings: Mapping[str, Any]) -> None:
     config = {key: value for key, value in settings.items() if value is not None}
     config["inputs"] = [relative(name) for name in config["inputs"]]
     for key, name in config.items():
-        if key == "output" or (
-            key in _MAYBE_PATHS and isinstance(name, str) and Path(name).is_file()
-        ):
+        may_be_path = key in options and options[key].is_path and isinstance(name, str)
+        if key == "output" or (may_be_path and Path(name).is_file()):
             config[key] = relative(name)
     write_toml(path, config)

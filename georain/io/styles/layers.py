@@ -1,15 +1,16 @@
 """The look of each result layer in QGIS.
 
 Class limits are fixed, so that two runs can be compared. The colours differ in lightness, and
-the symbols in size, so that they read with any colour vision and in grey.
+the symbols in size, so that they can be read with any colour vision and in greyscale.
 """
 
 from collections.abc import Sequence
+from html import escape
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from georain.core import names
-from georain.core.columns import column_label
+from georain.core.columns import COLUMNS, column_label, find_column
 from georain.core.names import percent_text, split_percent_column
 from georain.io.styles import qml
 from georain.io.styles.qml import Symbol
@@ -20,7 +21,7 @@ RAMP = ("#f2c230", "#fb9b06", "#ed6925", "#c73e4c", "#932667", "#5c126e", "#1f0c
 PAIR_RAMP = ("#c8e020", "#7ad151", "#35b779", "#21918c", "#2f6c8e", "#433e85", "#440154")
 ATTENUATION_BREAKS_DB = (5, 10, 20, 30, 40, 60)
 DIFFERENTIAL_BREAKS_DB = (2, 5, 10, 15, 20, 30)
-#: The most outage of each class, in percent, with its label and colour.
+#: The largest outage of each class, in percent, with its label and colour.
 NINES = (
     (0.001, "99.999 % or more (five nines)", "#08306b"),
     (0.01, "99.99 to 99.999 % (four nines)", "#3f93c9"),
@@ -30,12 +31,6 @@ NINES = (
 )
 COVERAGE_RAMP = ("#c7e9b4", "#7fcdbb", "#1d91c0", "#253494")
 PASS, FAIL, UNKNOWN, HALO = "#0072b2", "#d55e00", "#999999", "#e7298a"
-
-_TIP_COLUMNS = (
-    "link_id hub_id wanted_id interferer_id link_count frequency_ghz length_km elevation_deg "
-    "angle_deg delta_d_km att_db diff_db si_rain_db worst_att_db fade_margin_db outage_bound "
-    "availability_percent failing_links target_percent range_km reason flags"
-).split()
 
 
 def styles_for(layer: str, columns: Sequence[str], geometry_type: str = "") -> dict[str, str]:
@@ -73,8 +68,8 @@ def _symbol(kind: str, colour: str, weight: float, level: int) -> Symbol:
     if kind == "line":
         return Symbol("line", colour, weight, level=level)
     if kind == "pair":
-        # Pairs lie over their links and over each other. Drawing only the wanted leg, to one
-        # side and the worst on top, shows each link's worst pair beside it.
+        # Pairs overlap their links and each other. So only the wanted leg is drawn, to one side,
+        # with the worst pair on top. Each link then has its worst pair beside it.
         leg = "make_line(start_point($geometry), point_n($geometry, 2))"
         return Symbol("line", colour, 0.6, offset_mm=0.9, level=level, geometry=leg)
     shape = "triangle" if kind == "hub" else "circle"
@@ -152,16 +147,16 @@ def _verdict(kind: str) -> Element:
 
 
 def _map_tip(aliases: dict[str, str]) -> str:
-    """A small table. Values are escaped, since a map tip is HTML and ids are users' text."""
+    """A small table. Values are escaped, because a map tip is HTML and ids are users' text."""
     rows = []
-    for wanted in _TIP_COLUMNS:
-        for column in (c for c in aliases if split_percent_column(c)[0] == wanted):
-            if wanted.endswith(("_db", "_km", "_deg", "_ghz", "_percent")):
-                value = f'round("{column}", {4 if wanted.endswith("_percent") else 2})'
+    for column in (column for column in COLUMNS.values() if column.in_tip):
+        for name in (name for name in aliases if find_column(name) is column):
+            if column.decimals is None:
+                value = f"""replace(replace(to_string("{name}"), '&', '&amp;'), '<', '&lt;')"""
             else:
-                value = f"""replace(replace(to_string("{column}"), '&', '&amp;'), '<', '&lt;')"""
+                value = f'round("{name}", {column.decimals})'
             # "%]" would end the expression early, and labels hold a percent sign.
-            label = aliases[column].replace("%", "&#37;")
+            label = escape(aliases[name]).replace("%", "&#37;")
             row = f"'<tr><td>{label}&nbsp;</td><td><b>' || nullif({value}, '') || '</b></td></tr>'"
             rows.append(f"[% coalesce({row}, '') %]")
     return f"<table>{''.join(rows)}</table>" if rows else ""

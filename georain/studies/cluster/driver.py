@@ -14,17 +14,18 @@ import numpy as np
 import pyarrow as pa
 
 from georain.core import names
+from georain.core.declared_options import PathLike
 from georain.core.errors import GeorainError, InputError
 from georain.core.limits import limit
 from georain.core.notes import Notes
 from georain.core.progress import Progress
+from georain.core.timing import timed_items
 from georain.core.version import __version__
 from georain.io.formats import parquet
 from georain.io.safe_write import scratch_beside
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster import tasks
-from georain.studies.files import PathLike, files_named_by
 from georain.studies.network.summary import Summary, combine
 from georain.studies.run_record import run_record
 
@@ -43,11 +44,11 @@ def run_on_cluster(
     """The workers must see the input, the output's folder and any rasters under the same paths."""
     if not source.exists() or not parquet.is_parquet(source):
         raise InputError(
-            f"--scheduler reads a GeoParquet file or folder, and {source} is none. Convert it, for "
-            "example with geopandas' to_parquet."
+            f"--scheduler reads a GeoParquet file or folder, and {source} is neither. Convert it, "
+            "for example with geopandas' to_parquet."
         )
     target = Path(output or source.absolute().with_name(f"{source.absolute().stem}_rain"))
-    _check_folder(target, [source, *files_named_by(options)], overwrite)
+    _check_folder(target, [source, *options.paths().values()], overwrite)
     rain, size = rain_source(options), max(limit("GEORAIN_PARTITION_ROWS"), 1)
     partitions = parquet.partitions(source, size)
 
@@ -80,8 +81,9 @@ def _compute(
         futures = [client.submit(task, job, *each, pure=False) for each in arguments]
         results = {}
         try:
-            # Results are fetched as they come, so a worker that dies later takes none with it.
-            for future, result in as_completed(futures, with_results=True, loop=client.loop):
+            # Results are fetched as they come, so that none is lost if a worker dies later.
+            done = as_completed(futures, with_results=True, loop=client.loop)
+            for future, result in timed_items(name.lower(), done):
                 results[future.key] = result
                 future.release()
                 progress(name, len(results) / len(futures))
@@ -183,17 +185,19 @@ def _check_folder(target: Path, inputs: list[Path], overwrite: bool) -> None:
         or not place.parent.is_dir()
     ):
         raise InputError(
-            f"--scheduler writes a folder, and {target} cannot be one. Give -o another."
+            f"--scheduler writes a folder, and {target} cannot be a folder. Give -o another path."
         )
     held = {path.name for path in target.iterdir()} if target.exists() else set()
     if held and (names.RUN not in held or held - set(names.RESULT_LAYERS)):
-        raise InputError(f"The folder {target} holds other things than results. Give -o a new one.")
+        raise InputError(
+            f"The folder {target} holds files that are not results. Give -o a new folder."
+        )
     if held and not overwrite:
         raise InputError(f"{target} exists. Replace it with --overwrite, or give -o another name.")
 
 
 def _check_read_alike(parts: list[tasks.Part]) -> None:
-    """What is decided from the values, such as a frequency's unit, must hold for all parts."""
+    """A choice made from the values, such as the unit of frequency, must agree in all parts."""
     readings: dict[str, str] = {}
     for part in parts:
         for field, reading in part.summary.mapping.items():
@@ -208,9 +212,7 @@ def _check_read_alike(parts: list[tasks.Part]) -> None:
 
 
 def _with_absolute_paths(options: Options) -> Options:
-    files = {str(path): str(path.absolute()) for path in files_named_by(options) if path.exists()}
-    named = {name: getattr(options, name) for name in ("rain", "rain_height", "sites", "constants")}
-    moved: dict[str, Any] = {
-        n: files.get(str(Path(v)), v) for n, v in named.items() if isinstance(v, str)
+    paths: dict[str, Any] = {
+        name: path.absolute() for name, path in options.paths().items() if path.exists()
     }
-    return replace(options, **moved)
+    return replace(options, **paths)

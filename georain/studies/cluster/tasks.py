@@ -1,11 +1,11 @@
-"""The tasks of a run on a cluster. They call the same studies as a run in one process.
+"""The tasks of a run on a cluster. They run the same steps as a run in one process.
 
 Links are computed in the input's own partitions. Sites and pairs are found in regions, each of
-which holds whole sites; so a hub, and each of its pairs, belongs to exactly one.
+which holds whole sites. So each hub, with all its pairs, belongs to exactly one region.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,25 +15,30 @@ from pyproj import CRS
 
 from georain.core import names
 from georain.core.arrays import Floats, Ints
+from georain.core.columns import is_reserved
 from georain.core.progress import silent
 from georain.geometry.sites import find_sites, position_key
 from georain.inputs.register import read_register
-from georain.io import wkb
 from georain.io.formats.parquet import Partition, write_parquet
-from georain.io.layer import Layer, Source, table_of
+from georain.io.layer import Layer, table_of
 from georain.options import Options
+from georain.propagation.local_climate import rain_source
 from georain.studies.cluster.exchange import Exchange, atomically
+from georain.studies.cluster.packing import pack, unpack
 from georain.studies.cluster.regions import near_border, region_of
 from georain.studies.files import named_errors, read_sites
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.pairs import PairStudy, needs_rain_curves
+from georain.studies.network.rain_columns import rain_climate, rain_model
+from georain.studies.network.steps import Context, Paths, run_steps
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, count_flags, summarise
 
 
 @dataclass(frozen=True)
 class Part:
-    """What the first task learns of a partition."""
+    """What the first task reports about a partition."""
 
     summary: Summary
     families: list[str]
@@ -74,28 +79,20 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part:
     study, repeated = NetworkStudy(register, job.options, whole=False), {}
     for name, (layer, results) in study.row_results().items():
         job.exchange(f"shapes {name} {index}").keep(pa.table({"wkb": layer.wkb}))
-        job.exchange(f"theirs {name} {index}").keep(layer.table)
+        job.exchange(f"input_columns {name} {index}").keep(layer.table)
         job.exchange(f"results {name} {index}").keep(table_of(results))
         repeated[name] = layer.repeated_by(results)
 
-    locations, rows = register.locations, study.links.rows if study.links else np.zeros(0, np.int64)
-    row, position = partition.first_row + rows, both_ends(locations.a, locations.b, rows)
-    ends: dict[str, Any] = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(rows))}
-    ends |= _split("position", position) | _split(
-        "xy", both_ends(locations.a_xy, locations.b_xy, rows)
-    )
+    links = study.links
+    if links is None:
+        links = Paths.of(register, names.LINKS, np.zeros(0, np.int64))
+    row, position = partition.first_row + links.rows, both_ends(links, "a", "b")
+    ends: dict[str, Any] = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(links))}
+    ends |= _split("position", position) | _split("xy", both_ends(links, "a_xy", "b_xy"))
     job.exchange("ends").send(
         index, pa.table(ends), region_of(position, job.options.snap_m, job.count), job.count
     )
-
-    # Each link as a tidy register would hold it.
-    fields: dict[str, Any] = {
-        name.replace("tilt_deg", "polarization"): v[rows] for name, v in register.values.items()
-    }
-    fields |= {"link_id": register.identity["link_id"].take(rows), "row": row}
-    job.exchange(f"fields {index}").keep(
-        table_of(fields | {"wkb": wkb.lines(locations.a_xy[rows], locations.b_xy[rows])})
-    )
+    job.exchange(f"computed {index}").keep(pack(links).append_column("row", pa.array(row)))
     assert register.layer.crs is not None
     return Part(summarise(study), study.families, register.layer.crs, repeated)
 
@@ -103,7 +100,7 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part:
 def find_region_sites(job: Job, region: int) -> Ints:
     """Tell each end its site, and return the keys of the region's hubs.
 
-    A chain of ends that comes near a border is left, whole, to the last region.
+    A chain of ends that comes near a border is passed on, as a whole, to the last region.
     """
     last = region == job.count
     ends = job.exchange("border").receive(0) if last else job.exchange("ends").receive(region)
@@ -124,7 +121,7 @@ def find_region_sites(job: Job, region: int) -> Ints:
 
 def send_links_to_hubs(job: Job, index: int) -> None:
     """Send each link, with the sites of both its ends, to the region of each hub that it has."""
-    table = job.exchange(f"fields {index}").receive(0)
+    table = job.exchange(f"computed {index}").receive(0)
     sites = (
         job.exchange("sites").receive(index).sort_by([("side", "ascending"), ("row", "ascending")])
     )
@@ -142,17 +139,7 @@ def send_links_to_hubs(job: Job, index: int) -> None:
 def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, int]]:
     """Write a region's hubs and pairs. Count the pairs, those below their S/I, and their flags."""
     table = job.exchange("links").receive(region).sort_by("row")
-    row = table["row"].to_numpy()
-    fields = table.select(
-        [n for n in table.column_names if n not in ("row", "wkb") and not n.startswith("end ")]
-    )
-    options = replace(job.options, columns={}, values={}, crs=None)
-    register = read_register(
-        Source(Layer(fields, table["wkb"].combine_chunks(), crs), row), options
-    )
-    study = NetworkStudy(register, options, whole=False)
-    links = study.links
-    assert links is not None
+    links, options = unpack(table), job.options
 
     def at_ends(name: str) -> Ints:
         return np.concatenate([table[f"end {side} {name}"].to_numpy() for side in (0, 1)])
@@ -164,28 +151,29 @@ def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, 
     )
     own = (at_ends("region")[first] == region) & (link_count > 1)
     hub_id = 1 + np.searchsorted(job.exchange("hub keys").receive(0)["key"].to_numpy(), key)
-    ends = Ends.at(register, links, site, site_xy.astype(float), link_count, hub_id * own)
-    study.converge(ends)
+    ends = Ends.at(links, site, site_xy.astype(float), link_count, hub_id * own)
 
-    pairs = study.pairs
-    if pairs is not None:
-        job.write(names.PAIRS, region, pairs.layers(silent))
-        worst = worst_at_ends(links, ends, pairs)
-        job.to_partitions("worst", region, worst.append_column("row", worst["wanted_row"]))
-    job.write(names.HUBS, region, iter([hub_layer(register, links, ends, pairs)]))
-    return (
-        (0, 0, {})
-        if pairs is None
-        else (pairs.count, pairs.below_si, count_flags(pairs.flag_counts))
-    )
+    if options.differential == "none":
+        job.write(names.HUBS, region, iter([hub_layer(links, ends, None, crs)]))
+        return 0, 0, {}
+    if needs_rain_curves(links, options):
+        # The curves cannot be sent between tasks, so they are sampled again here.
+        context = Context(options, rain_source(options))
+        links = run_steps((rain_climate, rain_model), links, context)
+    pairs = PairStudy(links, ends, options, crs)
+    job.write(names.PAIRS, region, pairs.layers(silent))
+    worst = worst_at_ends(links, ends, pairs)
+    job.to_partitions("worst", region, worst.append_column("row", worst["wanted_row"]))
+    job.write(names.HUBS, region, iter([hub_layer(links, ends, pairs, crs)]))
+    return pairs.count, pairs.below_si, count_flags(pairs.flag_counts)
 
 
 def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) -> None:
-    """Write a partition's links, with what they learnt from the pairs, and its other rows."""
+    """Write a partition's links, with their worst pairs, and its other rows."""
     for name in part.repeated:
-        shapes, theirs, table = (
+        shapes, input_columns, table = (
             job.exchange(f"{kind} {name} {index}").receive(0)
-            for kind in ("shapes", "theirs", "results")
+            for kind in ("shapes", "input_columns", "results")
         )
         results = dict(zip(table.column_names, table.columns, strict=True))
         if name == names.LINKS and "differential" in part.families:
@@ -196,8 +184,8 @@ def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) 
             )
             link = np.searchsorted(table["source_row"].to_numpy(), worst["row"].to_numpy())
             results |= worst_interferers(worst, link, table.num_rows)
-        layer = Layer(theirs, shapes["wkb"].combine_chunks(), part.crs)
-        layer = layer.with_results(results, repeated[name], reserved=names.is_path_result)
+        layer = Layer(input_columns, shapes["wkb"].combine_chunks(), part.crs)
+        layer = layer.with_results(results, repeated[name], reserved=is_reserved)
         job.write(name, index, iter([layer]))
 
 

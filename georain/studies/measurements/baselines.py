@@ -8,10 +8,10 @@ from georain.core.notes import Notes
 from georain.inputs.logs.samples import Samples
 
 _STEP_DB = 0.1
-_ODD_DB = 3
+_UNUSUAL_DB = 3
 # A level this far under the day's high ones is in a fade, however long it lasts.
 _FADED_DB = 6
-_SUNK_DB = 10
+_FLOOR_DEPTH_DB = 10
 
 
 def day_starts(time_ms: Ints) -> tuple[Ints, Ints]:
@@ -21,10 +21,11 @@ def day_starts(time_ms: Ints) -> tuple[Ints, Ints]:
 
 
 def subtract_from_baseline(time_ms: Ints, samples: Samples, name: str, notes: Notes) -> None:
-    """A = the day's most frequent level, less the level.
+    """Replace each level by its attenuation: the day's most frequent level minus the level.
 
-    A receiver at its floor repeats one level, which is then the most frequent. So levels far
-    under the day's high ones do not count, and a whole day down there takes its neighbour's.
+    A receiver at its noise floor repeats one level, which may then be the most frequent. So levels
+    far below the day's highest do not count, and a whole day at the floor takes the clear-sky level
+    of the nearest normal day.
     """
     days, starts = day_starts(time_ms)
     rows, figures = [], []
@@ -40,33 +41,35 @@ def subtract_from_baseline(time_ms: Ints, samples: Samples, name: str, notes: No
     dates = days[rows].astype("datetime64[D]")
 
     # A day that only starts or ends its long fade has no clear sky either.
-    at_floor = (mode_db <= low_db.min() + _ODD_DB) & (mode_db < baseline_db.max() - _SUNK_DB)
-    sunk = at_floor & (baseline_db < baseline_db.max() - _SUNK_DB)
+    at_floor = (mode_db <= low_db.min() + _UNUSUAL_DB) & (
+        mode_db < baseline_db.max() - _FLOOR_DEPTH_DB
+    )
+    no_clear_sky = at_floor & (baseline_db < baseline_db.max() - _FLOOR_DEPTH_DB)
     if not at_floor.all():
-        sunk |= at_floor & (baseline_db < np.median(baseline_db[~at_floor]) - _ODD_DB)
-        sunk[baseline_db.argmax()] = False
-    sound = np.flatnonzero(~sunk)
-    nearest = sound[np.abs(dates[sunk, None] - dates[sound]).argmin(axis=1)]
-    baseline_db[sunk] = baseline_db[nearest]
+        no_clear_sky |= at_floor & (baseline_db < np.median(baseline_db[~at_floor]) - _UNUSUAL_DB)
+        no_clear_sky[baseline_db.argmax()] = False
+    normal = np.flatnonzero(~no_clear_sky)
+    nearest = normal[np.abs(dates[no_clear_sky, None] - dates[normal]).argmin(axis=1)]
+    baseline_db[no_clear_sky] = baseline_db[nearest]
 
     if (stuck := baseline_db != mode_db).any():
         notes.warnings.append(
             f"{name}: on {stuck.sum():,} of {len(dates):,} days, from {dates[stuck][0]}, the level "
-            f"stays long at about {mode_db[stuck][0]:g}, under a clear sky of "
+            f"stays for a long time at about {mode_db[stuck][0]:g}, while the clear-sky level is "
             f"{baseline_db[stuck][0]:g}. That counts as a fade, which may have been deeper. If "
-            "either level is a fault, leave it "
-            "out with --valid LOW,HIGH; if it was changed, measure each period apart."
+            "either level is a fault, leave it out with --valid LOW,HIGH. If the equipment was "
+            "changed, measure each period separately."
         )
-    elif pinned := _pinned(samples, np.median(baseline_db)):
+    elif floor_count := _count_at_floor(samples, np.median(baseline_db)):
         notes.warnings.append(
-            f"{name}: {pinned:,} samples are at its lowest level, as at a receiver's floor. Those "
-            "fades may have been deeper."
+            f"{name}: {floor_count:,} samples are at its lowest level, as at a receiver's floor. "
+            "Those fades may have been deeper."
         )
-    if (odd := np.abs(baseline_db - np.median(baseline_db)) > _ODD_DB).any():
+    if (odd := np.abs(baseline_db - np.median(baseline_db)) > _UNUSUAL_DB).any():
         notes.warnings.append(
             f"{name}: on {odd.sum():,} of {len(dates):,} days, from {dates[odd][0]}, the most "
-            f"frequent level is over {_ODD_DB} dB from the usual. If it rained for most of such a "
-            "day, its attenuation is understated."
+            f"frequent level is over {_UNUSUAL_DB} dB from the usual. If it rained for most of "
+            "such a day, its attenuation is understated."
         )
     for index, level_db in zip(rows, baseline_db, strict=True):
         day = samples[starts[index] : starts[index + 1]]
@@ -74,15 +77,15 @@ def subtract_from_baseline(time_ms: Ints, samples: Samples, name: str, notes: No
 
 
 def _mode(level_db: Floats) -> float:
-    """To 0.1 dB. Of equals, the highest."""
+    """The most frequent level, to 0.1 dB. Of equally frequent levels, the highest."""
     bins = np.round(level_db / _STEP_DB)
     levels, counts = np.unique(-bins, return_counts=True)
     return float(np.median(level_db[bins == -levels[counts.argmax()]]))
 
 
-def _pinned(samples: Samples, clear_db: float) -> int:
-    """The samples at the lowest level, where they pile up. Rain has the fewest there."""
+def _count_at_floor(samples: Samples, clear_db: float) -> int:
+    """The number of samples at the lowest level, if there are many. Rain alone gives few there."""
     lowest = np.fmin.reduce(samples)
     count = int(np.count_nonzero(samples <= lowest + 0.5))
     above = int(np.count_nonzero(samples <= lowest + 3.5)) - count
-    return count if lowest < clear_db - _SUNK_DB and count >= max(10, 2 * above) else 0
+    return count if lowest < clear_db - _FLOOR_DEPTH_DB and count >= max(10, 2 * above) else 0

@@ -12,8 +12,10 @@ import pyarrow as pa
 from georain.climate.heights import ground_height_m, itu_rain_height_km
 from georain.core.arrays import Floats
 from georain.core.checks import number
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
+from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
 from georain.inputs.curve_columns import CurveColumns
 from georain.io.layer import Layer
@@ -22,7 +24,7 @@ from georain.io.parsing.numbers import typed
 from georain.io.read import read_source
 from georain.models import measurements
 from georain.options import Options
-from georain.studies.files import PathLike, TableOutput, named_errors
+from georain.studies.files import TableOutput, named_errors
 from georain.studies.measurements.output_checks import check_outputs
 
 
@@ -42,6 +44,7 @@ class Conversion:
     outputs: tuple[Path, ...]
 
 
+@option_keywords("convert")
 def convert(
     source: PathLike,
     output: PathLike | None = None,
@@ -53,21 +56,55 @@ def convert(
     height_km: float | None = None,
     cell_km: float | None = None,
     columns: Mapping[str, str] | None = None,
-    layer: str | None = None,
-    encoding: str | None = None,
     overwrite: bool = False,
+    options: Options,
 ) -> Conversion:
-    """CETUC's conversion of each row's `att_db`, with its `rain_mmh`.
+    """Convert attenuation that was measured at one elevation to another, by CETUC's method.
 
-    On a distribution it is Type I, and on a series Type II. Without `to_elevation_deg`, each row
-    gives its own `elevation_deg`. The rain's height above the station is `height_km`, or that at
-    the position, or else that of Rio de Janeiro.
+    The conversion of a distribution is called Type I, and that of a series Type II.
+
+    Parameters
+    ----------
+    source : path
+        A table with `att_db` and `rain_mmh` in each row.
+    output : path, optional
+        A .csv, .xlsx or .parquet file for the converted table.
+    from_elevation_deg : float
+        The elevation of the measurement.
+    to_elevation_deg : float, optional
+        The elevation to convert to. Default: the `elevation_deg` of each row.
+    lon_deg : float, optional
+        The longitude of the station, from which the rain height is found.
+    lat_deg : float, optional
+        Its latitude.
+    height_km : float, optional
+        The rain height above the station. Default: from the position, or else that of Rio de
+        Janeiro.
+    cell_km : float, optional
+        The width L0 of the rain cell. Default: from the rain rate.
+    columns : Mapping[str, str], optional
+        The column that holds a field. Default: recognised by its header.
+    overwrite : bool
+        Whether to replace an existing output.
+
+    Returns
+    -------
+    Conversion
+        The table with `converted_db`, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain, pandas
+    >>> pandas.DataFrame({"att_db": [10.0], "rain_mmh": [40.0]}).to_csv("beacon.csv", index=False)
+    >>> result = georain.convert("beacon.csv", from_elevation_deg=60, to_elevation_deg=30)
+    >>> result.table["converted_db"].round(1).tolist()
+    [14.0]
     """
     path = Path(source)
     check_outputs({"-o": output}, [path], overwrite)
     file = TableOutput(output, [path], overwrite)
     from_deg = number("--from-elevation-deg", from_elevation_deg, 1, 90)
-    read = read_source(path, layer, encoding=Options(encoding=encoding).encoding, prefer=("table",))
+    read = read_source(path, options.layer, encoding=options.encoding, prefer=("table",))
     height_km = _height_km(height_km, lon_deg, lat_deg, read.notes)
     with named_errors(path):
         fields = CurveColumns.of_measurements(read, columns)
@@ -110,7 +147,7 @@ def convert(
 
 
 def _percent(fields: CurveColumns) -> Floats | None:
-    """None for a series. A column "Time (%)" is no clock."""
+    """The percentage of each row, or None for a series. "Time (%)" is a percentage, not a time."""
     clocks = [h for h in fields.candidates("time") if h.has("clock") and not h.has("percent")]
     shares = [h for h in clocks if has_marker(h.words, "fraction", "probability")]
     if len(clocks) > len(shares) or not fields.has_percent():
@@ -148,5 +185,7 @@ def _height_km(
     place = np.array([[number("--lon", lon_deg, -180, 360)], [number("--lat", lat_deg, -90, 90)]])
     height_km = (itu_rain_height_km(*place) - ground_height_m(*place) / 1000).item()
     if height_km <= 0:
-        raise InputError("There the ground is above the mean rain height. Give --height-km.")
+        raise InputError(
+            "At that position the ground is above the mean rain height. Give --height-km."
+        )
     return height_km

@@ -9,11 +9,15 @@ import pandas as pd
 
 from georain.core.arrays import Bools, Floats
 from georain.core.checks import numbers
+from georain.core.declared_options import NumberList, PathLike
+from georain.core.keywords import option_keywords
 from georain.core.log_words import DAY_MS
+from georain.core.progress import Progress, silent
 from georain.inputs.logs.files import series_files
+from georain.inputs.logs.options import LogOptions
 from georain.models.durations import LEAST_DURATIONS, LEAST_EVENTS, fit_durations
 from georain.models.measurements import RADIOMETER_MOST_DB
-from georain.studies.files import PathLike, TableOutput
+from georain.studies.files import TableOutput
 from georain.studies.measurements.baselines import day_starts
 from georain.studies.measurements.output_checks import check_outputs
 from georain.studies.measurements.series import AttenuationSeries, load_series
@@ -42,26 +46,55 @@ class Fades:
     totals: pd.DataFrame
     #: The events that start in each calendar `period`, and the `observed_days` in it.
     counts: pd.DataFrame
-    #: Laws of the durations. The smaller `ks_distance` and `aic`, the better the fit.
+    #: Distributions fitted to the durations. A better fit has a smaller `ks_distance` and `aic`.
     fits: pd.DataFrame
     series: AttenuationSeries
     outputs: tuple[Path, ...]
 
 
+@option_keywords("fades")
 def fades(
     source: PathLike,
     output: PathLike | None = None,
     *,
-    threshold: Any = (5, 10, 20),
+    threshold: NumberList = (5, 10, 20),
     overwrite: bool = False,
-    **keywords: Any,
+    progress: Progress = silent,
+    options: LogOptions,
 ) -> Fades:
-    """Find the fades deeper than each threshold, in dB. `keywords` are those of `load_series`."""
+    """Find the fades in a logged series, count them, and fit distributions to their durations.
+
+    Parameters
+    ----------
+    source : path
+        A table, or a folder of daily tables, with a time and with received levels in dBm,
+        radiometer temperatures in kelvin, or attenuations in dB.
+    output : path, optional
+        A .csv, .xlsx or .parquet file for the events, totals, counts and fits.
+    threshold : float or a sequence of floats
+        The attenuations above which there is a fade, in dB.
+    overwrite : bool
+        Whether to replace an existing output.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+
+    Returns
+    -------
+    Fades
+        The four tables, the series, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> events = georain.fades("examples/levels.csv", threshold=10).events
+    >>> bool((events["depth_db"] > 10).all())
+    True
+    """
     inputs = series_files(Path(source))
     check_outputs({"-o": output}, [Path(source), *inputs], overwrite)
     file = TableOutput(output, inputs, overwrite, _TABLES)
     thresholds = numbers("--threshold", threshold, 0.01, 300)
-    series = load_series(source, **keywords)
+    series = load_series(source, progress=progress, **vars(options))
     if series.kind == "temperature" and thresholds[-1] > RADIOMETER_MOST_DB:
         series.notes.warnings.append(
             "A radiometer is unreliable above 12 dB, and so are fades that deep."
@@ -81,10 +114,11 @@ def fades(
             fits += [key | asdict(law) | {"ks_distance": ks, "aic": aic} for law, ks, aic in laws]
             cut = int(found["cut"].sum())
             if not laws:
-                whole = f", of which {cut} cut by a gap or an end of the record" * bool(cut)
+                whole = f", of which {cut} are cut by a gap or an end of the record" if cut else ""
                 series.notes.remarks.append(
                     f"{name} at {threshold_db:g} dB: too few events to fit ({len(found)}){whole}. "
-                    f"It takes {LEAST_EVENTS} whole ones, of {LEAST_DURATIONS} different durations."
+                    f"A fit needs {LEAST_EVENTS} complete events, with {LEAST_DURATIONS} different "
+                    "durations."
                 )
             if cut > max(len(found) / 5, 2):
                 series.notes.warnings.append(

@@ -11,12 +11,16 @@ import pyarrow as pa
 
 from georain.core.arrays import Floats, Ints
 from georain.core.checks import numbers
+from georain.core.declared_options import NumberList, PathLike
 from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
+from georain.core.keywords import option_keywords
+from georain.core.progress import Progress, silent
 from georain.inputs.logs.files import series_files
+from georain.inputs.logs.options import LogOptions
 from georain.io.layer import Layer
 from georain.models.measurements import RADIOMETER_MOST_DB
-from georain.studies.files import PathLike, TableOutput
+from georain.studies.files import TableOutput
 from georain.studies.measurements.output_checks import check_outputs
 from georain.studies.measurements.series import AttenuationSeries, load_series
 
@@ -41,29 +45,57 @@ class Measurement:
         return pa.concat_tables(part.table for part in _series_parts(self.series)).to_pandas()
 
 
+@option_keywords("measure")
 def measure(
     source: PathLike,
     output: PathLike | None = None,
     *,
     save_series: PathLike | None = None,
-    percent: Any = _PERCENT,
+    percent: NumberList = _PERCENT,
     overwrite: bool = False,
-    **keywords: Any,
+    progress: Progress = silent,
+    options: LogOptions,
 ) -> Measurement:
-    """The attenuation exceeded for each percentage of the observed time.
+    """Find the attenuation that a logged series exceeds for each percentage of the observed time.
 
-    Two links are compared over the time in which both were observed. A percentage that is less
-    than one sample is left out. `keywords` are those of `load_series`.
+    Two links are compared over the time in which both were observed.
+
+    Parameters
+    ----------
+    source : path
+        A table, or a folder of daily tables, with a time and with received levels in dBm,
+        radiometer temperatures in kelvin, or attenuations in dB.
+    output : path, optional
+        A .csv, .xlsx or .parquet file for the curves.
+    save_series : path, optional
+        A file for the attenuation at each time.
+    percent : float or a sequence of floats
+        The percentages of time. One that is less than one sample is left out.
+    overwrite : bool
+        Whether to replace an existing output.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+
+    Returns
+    -------
+    Measurement
+        The curves, the series, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> list(georain.measure("examples/levels.csv", percent=1).curves)
+    ['pair_id', 'percent', 'wanted_att_db', 'interferer_att_db', 'diff_db', 'flags']
     """
     inputs = series_files(Path(source))
     check_outputs({"-o": output, "--save-series": save_series}, [Path(source), *inputs], overwrite)
     curve_file, series_file = (TableOutput(p, inputs, overwrite) for p in (output, save_series))
-    percent = np.array(numbers("--percent", percent, 1e-7, 99)[::-1])
-    series = load_series(source, **keywords)
+    percentages = np.array(numbers("--percent", percent, 1e-7, 99)[::-1])
+    series = load_series(source, progress=progress, **vars(options))
     if len(series.att_db) == 2 and _observed_together(series):
-        curves = _pair_curves(series, percent)
+        curves = _pair_curves(series, percentages)
     else:
-        curves = pd.concat(_link_curve(series, name, percent) for name in series.att_db)
+        curves = pd.concat(_link_curve(series, name, percentages) for name in series.att_db)
     curves = curves.reset_index(drop=True)
     written = curve_file.write_frames(curves=curves) + series_file.write(
         ("series", part) for part in _series_parts(series)

@@ -55,7 +55,7 @@ def read_observations(
     min_percent: float,
     max_percent: float,
 ) -> Observations:
-    """The columns tell the family: `diff_db` is for pairs, and an elevation for stations."""
+    """The columns decide the family: `diff_db` is for pairs, and an elevation for stations."""
     low, high = (
         number("--min-percent", min_percent, 0, 100),
         number("--max-percent", max_percent, 0, 100),
@@ -123,7 +123,7 @@ def _curve_of(fields: CurveColumns, id_field: str, percent: Floats, *geometry: F
     cell = groups_of(curve, percent)[fields.rejections.accepted]
     if len(np.unique(cell)) < len(cell):
         raise InputError(
-            "A curve has the same percentage twice. Give each curve, or each year of one, its own "
+            "A curve has the same percentage twice. Give each curve, and each year, its own "
             f"{id_field}."
         )
     return curve
@@ -175,7 +175,7 @@ def _path_family(fields: CurveColumns) -> str:
 
 
 def _slant(fields: CurveColumns, position: Floats, options: Options) -> dict[str, Floats]:
-    """A given elevation comes before a satellite's."""
+    """A given elevation overrides that of the satellite."""
     altitude_m = fill_nan(fields.numbers("altitude_m"), ground_height_m(*position.T))
     height_km = sample_rain_height_km(options, position, fields.rejections) - altitude_m / 1000
     seen_deg, _ = look_at_geostationary(position, altitude_m, fields.numbers("satellite_lon_deg"))

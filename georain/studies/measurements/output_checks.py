@@ -1,17 +1,17 @@
-"""The files that one command on measurements writes, kept off its inputs and off each other."""
+"""Check that the outputs of a measurement command replace neither an input nor each other."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.inputs.logs.files import TABLE_SUFFIXES
-from georain.studies.files import PathLike
 
 
 def check_outputs(
     outputs: Mapping[str, PathLike | None], inputs: Sequence[Path], overwrite: bool
 ) -> None:
-    """`outputs` are by their flags. An input may be a folder of daily files."""
+    """`outputs` maps each flag to its path. An input may be a folder of daily files."""
     given = [(flag, Path(path)) for flag, path in outputs.items() if path is not None]
     for index, (flag, path) in enumerate(given):
         for source in inputs:
@@ -19,12 +19,14 @@ def check_outputs(
                 raise InputError(f"The output {path} is an input. Give {flag} another name.")
             if source.resolve() in path.resolve().parents and path.suffix.lower() in TABLE_SUFFIXES:
                 raise InputError(
-                    f"{path} is in the folder {source}, whose every table is an input. Give "
+                    f"{path} is in the folder {source}, in which every table is an input. Give "
                     f"{flag} a path outside it."
                 )
         for other_flag, other in given[:index]:
             if _same(path, other):
-                raise InputError(f"{other_flag} and {flag} are both {path}. Give each its own.")
+                raise InputError(
+                    f"{other_flag} and {flag} are both {path}. Give them different names."
+                )
         if path.is_dir():
             raise InputError(f"The output {path} is a folder. Give {flag} a file's name.")
         if path.exists() and not overwrite:

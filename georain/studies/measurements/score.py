@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from georain.core.arrays import Floats, Ints, blocks
+from georain.core.declared_options import PathLike
 from georain.core.flags import tally
+from georain.core.keywords import option_keywords
+from georain.core.timing import timed
 from georain.models.registry import DIFFERENTIAL
 from georain.models.scores import errors
 from georain.options import Options
 from georain.propagation.model_constants import differential_settings
 from georain.propagation.rain import every_model
-from georain.studies.files import PathLike
 from georain.studies.measurements.measured_curves import Observations, read_observations
 from georain.studies.network.summary import count_flags
 
@@ -31,6 +33,7 @@ class Scores:
     predicted_db: dict[str, Floats]
 
 
+@option_keywords("score")
 def score(
     source: PathLike,
     *,
@@ -38,24 +41,49 @@ def score(
     max_percent: float = 100,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, Any] | None = None,
-    **options: Any,
+    options: Options,
 ) -> Scores:
-    """Rank the models by the RMS of the test variable of Recommendation ITU-R P.311.
+    """Rank the models against measured curves, by the RMS of the test variable of ITU-R P.311.
 
-    To score predictions that the table holds, name their column as `predicted_db` in `columns`.
+    To score your own predictions, name their column as `predicted_db` in `columns`.
+
+    Parameters
+    ----------
+    source : path
+        A table with a row for each link, station or pair, and each percentage of time.
+    min_percent : float
+        Rows below this percentage of time are left out.
+    max_percent : float
+        Rows above this percentage of time are left out.
+    columns : Mapping[str, str], optional
+        The column that holds a field. Default: recognised by its header.
+    values : Mapping[str, Any], optional
+        One value of a field for every row.
+
+    Returns
+    -------
+    Scores
+        The errors of each model, the best first, and its prediction for each row.
+
+    Examples
+    --------
+    >>> import georain
+    >>> best = georain.score("examples/curves.csv").models[0]
+    >>> best["rank"], best["n"]
+    (1, 96)
     """
-    settings = Options.of(options)
-    seen = read_observations(Path(source), settings, columns, values, min_percent, max_percent)
-    predictions = _predictions(seen, settings)
+    observed = read_observations(Path(source), options, columns, values, min_percent, max_percent)
+    with timed("predicting with each model"):
+        predictions = _predictions(observed, options)
     models = [
         {
             "model": name,
-            **errors(predicted_db, seen.measured_db),
+            **errors(predicted_db, observed.measured_db),
             "flags": count_flags(tally(flags)),
             "by_percent": [
-                {"percent": percent, **errors(predicted_db[rows], seen.measured_db[rows])}
-                for percent in np.unique(seen.percent)[::-1].tolist()
-                for rows in [seen.percent == percent]
+                {"percent": percent, **errors(predicted_db[rows], observed.measured_db[rows])}
+                for percent in np.unique(observed.percent)[::-1].tolist()
+                for rows in [observed.percent == percent]
             ],
         }
         for name, (predicted_db, flags) in predictions.items()
@@ -68,25 +96,27 @@ def score(
         for rank, figures in enumerate(rivals, 1):
             figures["rank"] = rank
     return Scores(
-        models, seen, {name: predicted_db for name, (predicted_db, _) in predictions.items()}
+        models, observed, {name: predicted_db for name, (predicted_db, _) in predictions.items()}
     )
 
 
-def _predictions(seen: Observations, options: Options) -> dict[str, tuple[Floats, Ints]]:
-    if seen.family == "given":
-        name = seen.notes.mapping["predicted_db"]
-        return {name: (seen.inputs["predicted_db"], np.zeros(len(seen.percent), dtype=np.int64))}
-    if seen.attenuation is not None:
-        percent = seen.percent[:, None]
-        attenuations = every_model(seen.family, seen.attenuation, options)
+def _predictions(observed: Observations, options: Options) -> dict[str, tuple[Floats, Ints]]:
+    if observed.family == "given":
+        name = observed.notes.mapping["predicted_db"]
+        return {
+            name: (observed.inputs["predicted_db"], np.zeros(len(observed.percent), dtype=np.int64))
+        }
+    if observed.attenuation is not None:
+        percent = observed.percent[:, None]
+        attenuations = every_model(observed.family, observed.attenuation, options)
         return {f.model.name: (f.att_db(percent)[:, 0], f.flags(percent)) for f in attenuations}
 
     predictions = {}
     for name, model in DIFFERENTIAL.items():
         parts = []
-        for rows in blocks(len(seen.percent), 4096):
+        for rows in blocks(len(observed.percent), 4096):
             inputs = {
-                k: v[rows] if isinstance(v, np.ndarray) else v for k, v in seen.inputs.items()
+                k: v[rows] if isinstance(v, np.ndarray) else v for k, v in observed.inputs.items()
             }
             diff_db, guards = model(**inputs, **differential_settings(name, options))
             parts.append((diff_db[:, 0], (guards | model.flags(**inputs))[:, 0]))

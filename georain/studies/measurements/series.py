@@ -1,25 +1,24 @@
 """A logged series as attenuation, with the time that each of its samples stands for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georain.core.arrays import Bools, Ints, blocks
-from georain.core.checks import number, numbers, one_of
+from georain.core.checks import number
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
-from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
+from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
+from georain.core.timing import timed
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.read import read_series
 from georain.inputs.logs.samples import Samples
 from georain.models.measurements import radiometer_att_db
-from georain.options import Options
-from georain.studies.files import PathLike
 from georain.studies.measurements.baselines import subtract_from_baseline
 
 SAMPLES_AT_ONCE = 1_000_000
@@ -52,62 +51,30 @@ class AttenuationSeries:
         return float(self.time_ms[-1] - self.time_ms[0] + self.step_ms) / 1000
 
 
-def _names(given: Sequence[str]) -> list[str]:
-    return [given] if isinstance(given, str) else list(map(str, given))
-
-
+@option_keywords("measure")
 def load_series(
-    source: PathLike,
-    *,
-    kind: str | None = None,
-    series: Sequence[str] = (),
-    transmit: Sequence[str] = (),
-    link: Sequence[str] = (),
-    sign: str | None = None,
-    valid: Any = None,
-    columns: Mapping[str, str] | None = None,
-    date_order: str | None = None,
-    max_gap_s: float | None = None,
-    medium_k: float = 285.0,
-    clear_k: float = 30.0,
-    layer: str | None = None,
-    encoding: str | None = None,
-    progress: Progress = silent,
+    source: PathLike, *, progress: Progress = silent, options: LogOptions
 ) -> AttenuationSeries:
-    """Read a file or a folder of files. Each keyword is the flag of the same name.
+    """Read a log, or a folder of logs, as attenuation.
 
-    A sample stands for the time until the next. Where that is over `max_gap_s`, by default one
-    and a half steps, it stands for one step, and the rest is missing time.
+    A sample stands for the time until the next one. If that time is longer than `max_gap_s`, the
+    sample stands for one usual interval, and the rest counts as missing.
     """
-    bounds = None if valid is None else numbers("--valid", valid, -1e6, 1e6)
-    if bounds is not None and len(bounds) != 2:
-        raise InputError("--valid takes the lowest and the highest sample, as in --valid=-89,0.")
-    request = LogOptions(
-        kind=kind and one_of("--kind", kind, SERIES_KINDS),
-        series=_names(series),
-        transmit=_names(transmit),
-        link=_names(link),
-        sign=sign and one_of("--sign", sign, SIGNS),
-        valid=None if bounds is None else (min(bounds), max(bounds)),
-        columns=columns,
-        date_order=date_order and one_of("--date-order", date_order, DATE_ORDERS),
-        layer=layer,
-        encoding=Options(encoding=encoding).encoding,
-    )
-    logged = read_series(Path(source), request, progress)
-    clear_k = number("--clear-k", clear_k, 0, 200)
-    medium_k = number("--medium-k", medium_k, clear_k + 1, 330)
+    clear_k = options.clear_k
+    medium_k = number("--medium-k", options.medium_k, clear_k + 1, 330)
+    with timed("reading the log"):
+        logged = read_series(Path(source), options, progress)
     for name in [name for name, samples in logged.values.items() if np.isnan(samples).all()]:
         del logged.values[name]
-        if name in request.series or not logged.values:
+        if name in options.series or not logged.values:
             raise InputError(
-                f"{source}: {name!r} holds no {logged.kind}: its cells are empty, no plain "
-                "numbers, or out of range. Write them as -45.2, in dB or kelvin; or choose another "
+                f"{source}: {name!r} holds no {logged.kind}: its cells are empty, not plain "
+                "numbers, or out of range. Write them as -45.2, in dB or kelvin, or choose another "
                 "column with --series."
             )
         logged.notes.warnings.append(f"{name} has no samples, and is left out.")
     if len(logged.time_ms) < 2:
-        raise InputError(f"{source} has one sample of that link. A series takes two or more.")
+        raise InputError(f"{source} has one sample of that link. A series needs at least two.")
     for name, samples in logged.values.items():
         if logged.kind == "level":
             subtract_from_baseline(logged.time_ms, samples, name, logged.notes)
@@ -119,8 +86,8 @@ def load_series(
             samples[part] = value.round(3)
         if saturated := np.count_nonzero(np.isinf(samples)):
             logged.notes.warnings.append(
-                f"{name}: {saturated:,} samples are as warm as the rain itself. They count as "
-                "deeper than any figure, and a saved series leaves them empty."
+                f"{name}: {saturated:,} samples reach the temperature of the medium. They "
+                "count as deeper than any threshold, and are empty in a saved series."
             )
 
     span_ms = np.empty(len(logged.time_ms), np.int32)
@@ -129,12 +96,12 @@ def load_series(
     step_ms = int(np.quantile(span_ms[:-1], 0.5, method="lower"))
     most_ms = (
         1.5 * step_ms
-        if max_gap_s is None
-        else 1000 * number("--max-gap-s", max_gap_s, step_ms / 1000, 1e6)
+        if options.max_gap_s is None
+        else 1000 * number("--max-gap-s", options.max_gap_s, step_ms / 1000, 1e6)
     )
     if logged.kind == "level" and step_ms > _HOUR_MS:
         logged.notes.warnings.append(
-            f"Samples {step_ms / _HOUR_MS:g} h apart are too few to tell a day's clear-sky level."
+            f"Samples {step_ms / _HOUR_MS:g} h apart are too few for a daily clear-sky level."
         )
     before_gap = span_ms > most_ms
     before_gap[-1] = True

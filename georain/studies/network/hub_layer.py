@@ -1,36 +1,36 @@
-"""What the pairs teach each link and each hub."""
+"""The layer of hubs, and the worst pair of each link and each hub."""
 
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from pyproj import CRS
 
 from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.names import REFERENCE_PERCENT, percent_column, split_percent_column
-from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.io.parsing.numbers import floats
 from georain.studies.network.link_ends import Ends
-from georain.studies.network.pairs import PairStudy
-from georain.studies.network.rain_columns import PathResults
+from georain.studies.network.pairs import IDENTITY, PairStudy
+from georain.studies.network.steps import Paths
 from georain.studies.network.worst_pairs import worst_of
 
 
-def worst_at_ends(links: PathResults, ends: Ends, pairs: PairStudy) -> pa.Table:
-    """A row for each end that has pairs, with its worst.
+def worst_at_ends(links: Paths, ends: Ends, pairs: PairStudy) -> pa.Table:
+    """A row for each end that has pairs, with its worst pair.
 
-    The rows go link by link, so that a tie does not depend on which way a link is drawn.
+    The rows are ordered by link, so that a tie does not depend on the direction of a line.
     """
-    worst, count = pairs.worst, len(links.rows)
+    worst, count = pairs.worst, len(links)
     link, side = np.nonzero(worst.interferer.reshape(2, count).T >= 0)
     end = link + side * count
     columns = {"link": link, "side": side, "site": ends.site[end], "severity": worst.severity[end]}
     for role, rows in (("wanted", link), ("interferer", worst.interferer[end])):
-        for name in filter(links.columns.__contains__, ("link_id", "source_row", "source_file")):
-            columns[f"{role}_{name.partition('_')[2]}"] = links.columns[name].take(rows)
+        for name in (name for name in IDENTITY if name in links):
+            columns[f"{role}_{IDENTITY[name]}"] = links[name].take(rows)
     columns["diff_db"] = worst.largest_diff_db[end]
-    if "rx_level_dbm" in links.columns:
+    if "rx_level_dbm" in links:
         columns["si_rain_db"] = worst.si_rain_db[end]
     return table_of(columns)
 
@@ -41,7 +41,7 @@ def worst_interferers(at_ends: pa.Table, link: Ints, count: int) -> dict[str, An
     return {name: column for name, column in columns.items() if "wanted" not in name}
 
 
-def hub_layer(register: Register, links: PathResults, ends: Ends, pairs: PairStudy | None) -> Layer:
+def hub_layer(links: Paths, ends: Ends, pairs: PairStudy | None, crs: CRS | None) -> Layer:
     """A point for each hub, and its worst figures."""
     hubs = np.flatnonzero(ends.hub_id)
     end = np.flatnonzero(ends.hub_id[ends.site])
@@ -51,13 +51,14 @@ def hub_layer(register: Register, links: PathResults, ends: Ends, pairs: PairStu
     for name, values in links.columns.items():
         if split_percent_column(name)[0] == "att_db":
             columns[f"worst_{name}"] = _reduce(np.fmax, hub, values[link], count)
-    if "meets_target" in links.columns:
-        outage, bound = (links.columns[f"outage_{name}"][link] for name in ("percent", "bound"))
-        # Of two links at the same end of the range, the bound tells the worse.
+    if "meets_target" in links:
+        outage, bound = (links[f"outage_{name}"][link] for name in ("percent", "bound"))
+        # If two outages are equal, the one marked > is worse, and the one marked < is better.
         beyond = np.select([bound == ">", bound == "<"], [1e-9, -1e-9], 0)
         worst = worst_of(hub, fill_nan(outage + beyond, -1), count)
-        again = (end != link) & (ends.site[end] == ends.site[link])
-        failing = (floats(links.columns["meets_target"])[link] == 0) & ~again
+        # A link with both ends at one site counts once.
+        counted_twice = (end != link) & (ends.site[end] == ends.site[link])
+        failing = (floats(links["meets_target"])[link] == 0) & ~counted_twice
         columns["worst_availability_percent"] = 100 - outage[worst]
         columns["worst_outage_bound"] = bound[worst]
         columns["failing_links"] = np.bincount(hub[failing], minlength=count)
@@ -65,7 +66,7 @@ def hub_layer(register: Register, links: PathResults, ends: Ends, pairs: PairStu
         columns["pair_count"] = np.bincount(hub, pairs.interferers[end], count).astype(np.int64)
         at_ends = worst_at_ends(links, ends, pairs)
         columns |= _worst_pair(at_ends, place[at_ends["site"].to_numpy()], count)
-    return Layer(table_of(columns), wkb.points(ends.site_xy[hubs]), register.layer.crs)
+    return Layer(table_of(columns), wkb.points(ends.site_xy[hubs]), crs)
 
 
 def _worst_pair(at_ends: pa.Table, group: Ints, count: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
 
 from georain.core.arrays import Floats, Ints, blocks, fill_nan, rank_in_group
 from georain.core.errors import InputError
@@ -15,7 +16,6 @@ from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress
 from georain.geometry.convergence import PairFinder
 from georain.geometry.geodesics import angle_between_deg, the_short_way
-from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.models.budget import f699_gain_dbi
@@ -26,35 +26,48 @@ from georain.options import Options
 from georain.propagation.differential import DifferentialAttenuation
 from georain.propagation.model_constants import differential_settings
 from georain.studies.network.link_ends import Ends
-from georain.studies.network.rain_columns import PathResults, verdicts
+from georain.studies.network.rain_columns import by_percent, verdicts
+from georain.studies.network.steps import Paths
 from georain.studies.network.worst_pairs import WorstPairs, severity
 
 _PAIRS_AT_ONCE = 100_000
+# Stands for "no limit" in integer arithmetic.
+_ALL = 2**62
+#: The columns that identify a link, and the ending of each in the columns of a pair.
+IDENTITY = {"link_id": "id", "source_row": "row", "source_file": "file"}
+
+
+def needs_rain_curves(links: Paths, options: Options) -> bool:
+    """Whether the pairs need the links' attenuation at percentages that no column holds."""
+    return (
+        DIFFERENTIAL[options.differential].takes("wanted_curve_db")
+        or REFERENCE_PERCENT not in options.percent
+        or "required_si_db" in links.fields
+    )
 
 
 class PairStudy:
     """Counts the pairs at once, and computes them block by block as `layers` is consumed."""
 
-    def __init__(
-        self, register: Register, links: PathResults, ends: Ends, options: Options
-    ) -> None:
-        self._register, self._links, self._ends, self._options = register, links, ends, options
+    def __init__(self, links: Paths, ends: Ends, options: Options, crs: CRS | None) -> None:
+        self._links, self._ends, self._options, self._crs = links, ends, options, crs
+        self._most_kept = min(options.worst or _ALL, _ALL)
         self._model = DIFFERENTIAL[options.differential]
         self._settings = differential_settings(options.differential, options)
         self._finder = PairFinder(
             ends.site,
-            links.attenuation.inputs["frequency_ghz"],
+            links["frequency_ghz"],
             options.band_tolerance,
             ends.hub_id[ends.site] > 0,
         )
         #: For each end, how many links interfere there.
         self.interferers = self._finder.interferers
         #: How many pairs will be written.
-        self.count = int(np.minimum(self.interferers, min(options.worst or 2**62, 2**62)).sum())
+        self.count = int(np.minimum(self.interferers, self._most_kept).sum())
         if self.count > (most := limit("GEORAIN_MAX_PAIRS")):
             raise InputError(
-                f"The network has {self.count:,} pairs, over the limit of {most:,}. Keep each "
-                "link's worst interferers with --worst 5, or none with --differential none."
+                f"The network has {self.count:,} pairs, over the limit of {most:,}. Keep only "
+                "each link's worst pairs with --worst 5, or no pairs with --differential none."
             )
         #: These three are complete once `layers` is exhausted.
         self.worst = WorstPairs(len(ends.site))
@@ -75,55 +88,53 @@ class PairStudy:
             progress("Pairs", done / total)
 
     def _layer(self, wanted: Ints, interferer: Ints) -> Layer:
-        pairing = self._pairing(wanted, interferer)
-        si_clear_db = self._si_clear_db(wanted, interferer, pairing.inputs["angle_deg"][:, 0])
+        pairs = self._pairs_of(wanted, interferer)
+        si_clear_db = self._si_clear_db(wanted, interferer, pairs.inputs["angle_deg"][:, 0])
         percent = np.array(self._options.percent)
         if self._options.worst is None and REFERENCE_PERCENT in self._options.percent:
-            diff_db, flags = self._differential(pairing, percent, self._att_db)
+            diff_db, flags = self._differential(pairs, percent, self._att_db)
             ranking_db = diff_db[:, self._options.percent.index(REFERENCE_PERCENT)]
-            self.worst.add(wanted, pairing.interferer, ranking_db, si_clear_db - ranking_db)
+            self.worst.add(wanted, pairs.interferer, ranking_db, si_clear_db - ranking_db)
         else:
             at = np.array([REFERENCE_PERCENT])
-            ranking_db = self._differential(pairing, at, self._ranking_db)[0][:, 0]
-            self.worst.add(wanted, pairing.interferer, ranking_db, si_clear_db - ranking_db)
+            ranking_db = self._differential(pairs, at, self._ranking_db)[0][:, 0]
+            self.worst.add(wanted, pairs.interferer, ranking_db, si_clear_db - ranking_db)
             if self._options.worst is not None:
                 order = np.lexsort((-severity(ranking_db, si_clear_db - ranking_db), wanted))
-                kept = np.sort(
-                    order[rank_in_group(wanted[order]) < min(self._options.worst, 2**62)]
-                )
+                kept = np.sort(order[rank_in_group(wanted[order]) < self._most_kept])
                 wanted, interferer, si_clear_db = wanted[kept], interferer[kept], si_clear_db[kept]
-                pairing = pairing.take(kept)
-            diff_db, flags = self._differential(pairing, percent, self._att_db)
+                pairs = pairs.take(kept)
+            diff_db, flags = self._differential(pairs, percent, self._att_db)
 
         si_columns: dict[str, Any] = {}
         if self._level_dbm is not None:
-            si_columns, si_flags = self._si_columns(pairing, si_clear_db, diff_db)
+            si_columns, si_flags = self._si_columns(pairs, si_clear_db, diff_db)
             flags |= si_flags
             self.below_si += si_columns["si_meets_target"].false_count
         self.flag_counts += tally(flags)
         columns = {
             "hub_id": self._ends.hub_id[self._ends.site[wanted]],
-            **self._identify(pairing),
+            **self._identify(pairs),
             **{
-                name: pairing.inputs[name][:, 0]
+                name: pairs.inputs[name][:, 0]
                 for name in ("angle_deg", "delta_d_km", "frequency_ghz")
             },
             **self._by_percent("diff_db", diff_db),
             "flags": flag_names(flags),
             **si_columns,
         }
-        return Layer(table_of(columns), self._lines(wanted, interferer), self._register.layer.crs)
+        return Layer(table_of(columns), self._lines(wanted, interferer), self._crs)
 
     def _link_curves_db(self, percent: tuple[float, ...]) -> Floats:
         columns = [self._links.columns.get(percent_column("att_db", p)) for p in percent]
         if all(column is not None for column in columns):
             return np.column_stack(columns)  # type: ignore[arg-type]
-        attenuation = self._links.attenuation
+        attenuation = self._links["attenuation"]
         parts = blocks(len(attenuation), 4096)
         return np.concatenate([attenuation.take(rows).att_db(np.array(percent)) for rows in parts])
 
-    def _pairing(self, wanted: Ints, interferer: Ints) -> DifferentialAttenuation:
-        ends, paths = self._ends, self._links.attenuation.inputs
+    def _pairs_of(self, wanted: Ints, interferer: Ints) -> DifferentialAttenuation:
+        ends, paths = self._ends, self._links
         first, second = ends.link(wanted), ends.link(interferer)
         length_1_km, length_2_km = paths["length_km"][first], paths["length_km"][second]
         inputs = {
@@ -143,20 +154,16 @@ class PairStudy:
                 "interferer_curve_db": self._curves_db[second],
             }
         columns = {name: values[:, None] for name, values in inputs.items()}
-        return DifferentialAttenuation(
-            self._model, self._settings, columns | curves, self._links.attenuation, first, second
-        )
+        return DifferentialAttenuation(self._model, self._settings, columns | curves, first, second)
 
     def _differential(
-        self, pairing: DifferentialAttenuation, percent: Floats, att_db: Floats
+        self, pairs: DifferentialAttenuation, percent: Floats, att_db: Floats
     ) -> tuple[Floats, Ints]:
-        diff_db, flags = pairing.differential(
-            percent, att_db[pairing.wanted], att_db[pairing.interferer]
-        )
+        diff_db, flags = pairs.differential(percent, att_db[pairs.wanted], att_db[pairs.interferer])
         return diff_db, np.bitwise_or.reduce(flags, axis=1)
 
     def _si_clear_db(self, wanted: Ints, interferer: Ints, angle_deg: Floats) -> Floats:
-        """Both far ends as the wanted link's hub antenna receives them, co-channel and co-polar."""
+        """The S/I at the wanted link's hub antenna, if both links are co-channel and co-polar."""
         if self._level_dbm is None:
             return np.full(len(wanted), np.nan)
         ends, discrimination_db = self._ends, self._options.discrimination_db
@@ -171,22 +178,23 @@ class PairStudy:
         return signal_dbm - interference_dbm + peak_dbi - off_axis_dbi
 
     def _si_columns(
-        self, pairing: DifferentialAttenuation, si_clear_db: Floats, diff_db: Floats
+        self, pairs: DifferentialAttenuation, si_clear_db: Floats, diff_db: Floats
     ) -> tuple[dict[str, Any], Ints]:
         required_db, target_percent = (
-            self._register.field(name, self._links.rows[pairing.wanted])
-            for name in ("required_si_db", "target_percent")
+            self._links.field(name)[pairs.wanted] for name in ("required_si_db", "target_percent")
         )
         margin_db = si_clear_db - required_db
         outage = Outage(np.full(len(margin_db), np.nan), np.full(len(margin_db), "", dtype=object))
         flags = Flag.BUDGET_INCOMPLETE.where(np.isnan(si_clear_db))
         known = np.flatnonzero(~np.isnan(margin_db))
         for rows in (known[part] for part in blocks(len(known), 8192) if known.size):
-            pairs = pairing.take(rows)
-            outage.percent[rows], outage.bound[rows] = pairs.outage(margin_db[rows])
+            block = pairs.take(rows)
+            outage.percent[rows], outage.bound[rows] = block.outage(
+                self._links["attenuation"], margin_db[rows]
+            )
             solved = outage.percent[rows, None]
             at = np.where((solved > 0) & (solved < 100), solved, REFERENCE_PERCENT)
-            flags[rows] = self._model.flags(**pairs.inputs, percent=at)[:, 0]
+            flags[rows] = self._model.flags(**block.inputs, percent=at)[:, 0]
         columns = {
             "si_clear_db": si_clear_db,
             **self._by_percent("si_rain_db", si_clear_db[:, None] - diff_db),
@@ -198,20 +206,20 @@ class PairStudy:
         return columns, flags
 
     def _by_percent(self, stem: str, table: Floats) -> dict[str, Floats]:
-        names = (percent_column(stem, percent) for percent in self._options.percent)
-        return dict(zip(names, table.T, strict=True))
+        return by_percent(stem, np.array(self._options.percent), table.T)
 
-    def _identify(self, pairing: DifferentialAttenuation) -> dict[str, Any]:
+    def _identify(self, pairs: DifferentialAttenuation) -> dict[str, Any]:
         """`wanted_id`, `interferer_id`, `wanted_row` and so on."""
-        rows = {"wanted": pairing.wanted, "interferer": pairing.interferer}
+        rows = {"wanted": pairs.wanted, "interferer": pairs.interferer}
         return {
-            f"{role}_{name.rpartition('_')[2]}": self._links.columns[name].take(link)
-            for name in self._register.identity.column_names
+            f"{role}_{ending}": self._links[name].take(link)
+            for name, ending in IDENTITY.items()
+            if name in self._links
             for role, link in rows.items()
         }
 
     def _lines(self, wanted: Ints, interferer: Ints) -> Any:
-        ends, crs = self._ends, self._register.layer.crs
+        ends, crs = self._ends, self._crs
         hub_xy = ends.site_xy[ends.site[wanted]]
         first_xy, last_xy = (
             the_short_way(ends.xy[ends.opposite(end)], hub_xy, crs) for end in (wanted, interferer)

@@ -1,114 +1,140 @@
-"""The results that links and Earth stations share: rain, attenuation, outage and flags."""
-
-from dataclasses import dataclass
-from typing import Any
+"""The steps that links and Earth stations share: climate, rain attenuation and outage."""
 
 import numpy as np
 import pyarrow as pa
 
-from georain.core.arrays import Floats, Ints, fill_nan
+from georain.core import names
+from georain.core.arrays import Floats, fill_nan
+from georain.core.errors import Rejections
 from georain.core.fields import DEFAULT_TARGET_PERCENT
-from georain.core.flags import Flag, flag_names
+from georain.core.flags import Flag
 from georain.core.names import percent_column
-from georain.core.progress import Progress
 from georain.core.threads import in_blocks
-from georain.inputs.register import Register
-from georain.models import outage as time
-from georain.models.outage import Outage
+from georain.models.outage import (
+    MINUTES_A_YEAR,
+    Outage,
+    events_year,
+    meets_target,
+    worst_month_percent,
+)
 from georain.models.registry import REFERENCE
-from georain.options import Options
+from georain.propagation.local_climate import sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation, evaluate
+from georain.studies.network.steps import FLAG_BITS, REJECTIONS, Columns, Context, Paths
 
 _PATHS_AT_ONCE = 16_384
+#: The columns that the rain models take, in addition to the frequency, the tilt and the latitude.
+_MODEL_GEOMETRY = {names.LINKS: ("length_km",), names.STATIONS: ("elevation_deg", "height_km")}
 
 
-@dataclass(frozen=True)
-class PathResults:
-    """The links, or the stations, of a survey that could be computed."""
-
-    #: Their rows in the survey.
-    rows: Ints
-    attenuation: RainAttenuation
-    #: Their result columns, in order.
-    columns: dict[str, Any]
-    flags: Ints
+def rain_climate(paths: Paths, context: Context) -> Columns:
+    """The distribution of the rain rate at each midpoint or station."""
+    rejections = Rejections(len(paths))
+    climate = sample_rain(context.rain, paths["middle"], paths.fields, rejections)
+    return {"climate": climate, REJECTIONS: rejections}
 
 
-def rain_columns(
-    register: Register,
-    rows: Ints,
-    family: str,
-    attenuation: RainAttenuation,
-    geometry: dict[str, Floats],
-    budget_margin_db: Floats,
-    options: Options,
-    progress: Progress,
-) -> PathResults:
-    """`geometry` holds the columns that describe the paths. A given margin beats the budget's."""
-    percent = np.array(options.percent)
-    margin_db = fill_nan(register.field("fade_margin_db", rows), budget_margin_db)
-    curves = {
-        stem: np.empty((len(percent), len(rows))) for stem in ("rain_mmh", "att_db", "itu_att_db")
-    }
-    outage = Outage(np.empty(len(rows)), np.empty(len(rows), dtype=object))
-    judged = bool(register.values.keys() & {"fade_margin_db", "threshold_dbm"})
-    begun = [
-        ~np.isnan(register.field(f, rows)) for f in ("threshold_dbm", "tx_power_dbm", "eirp_dbm")
-    ]
-    flags = register.flags[rows] | Flag.BUDGET_INCOMPLETE.where(
-        np.isnan(margin_db) & np.any(begun, axis=0) & judged
+def rain_height(paths: Paths, context: Context) -> Columns:
+    rejections = Rejections(len(paths))
+    height_km = sample_rain_height_km(context.options, paths["middle"], rejections)
+    return {"rain_height_km": height_km, REJECTIONS: rejections}
+
+
+def fade_margin(paths: Paths, context: Context) -> Columns:
+    """The margin and the target, if the register has them. A given margin overrides the budget."""
+    if not paths.fields.keys() & {"fade_margin_db", "threshold_dbm"}:
+        return {}
+    margin_db = fill_nan(
+        paths.field("fade_margin_db"), paths.columns.get("budget_margin_db", np.nan)
     )
-
-    def compute(part: slice) -> int:
-        chosen = attenuation.take(part)
-        reference = chosen.with_model(REFERENCE[family])
-        figures = evaluate(chosen, percent, margin_db[part])
-        curves["rain_mmh"][:, part] = figures.rain_mmh.T
-        curves["att_db"][:, part] = figures.att_db.T
-        curves["itu_att_db"][:, part] = reference.att_db(percent).T
-        outage.percent[part], outage.bound[part] = figures.outage
-        flags[part] |= figures.flags | chosen.rain_flags(percent)
-        if reference.model is not chosen.model:
-            flags[part] |= Flag.ITU_RANGE.where(reference.range_flags(percent) != 0)
-        return part.stop
-
-    for done in in_blocks(compute, len(rows), _PATHS_AT_ONCE):
-        progress("Links" if family == "terrestrial" else "Stations", done / max(len(rows), 1))
-
-    columns: dict[str, Any] = {
-        **register.identify(rows),
-        **{name: attenuation.inputs[name] for name in ("frequency_ghz", "tilt_deg")},
-        **geometry,
-        **{name: attenuation.inputs[name] for name in ("k", "alpha")},
-        **{
-            percent_column(stem, p): column
-            for stem, table in curves.items()
-            for p, column in zip(options.percent, table, strict=True)
-        },
-        "constants": attenuation.constants_names(),
-        "flags": flag_names(flags),
-    }
-    if judged:
-        target_percent = fill_nan(register.field("target_percent", rows), DEFAULT_TARGET_PERCENT)
-        columns |= outage_columns(margin_db, target_percent, outage)
-    return PathResults(rows, attenuation, columns, flags)
-
-
-def outage_columns(margin_db: Floats, target_percent: Floats, outage: Outage) -> dict[str, Any]:
+    terms = [paths.field(name) for name in ("threshold_dbm", "tx_power_dbm", "eirp_dbm")]
+    has_some_terms = ~np.isnan(terms).all(axis=0)
     return {
         "fade_margin_db": margin_db,
-        "target_percent": target_percent,
-        "outage_percent": outage.percent,
-        "outage_bound": outage.bound,
-        "outage_min_year": outage.percent / 100 * time.MINUTES_A_YEAR,
-        "availability_percent": 100 - outage.percent,
-        "worst_month_percent": time.worst_month_percent(outage.percent),
-        "events_year": time.events_year(outage.percent),
-        "meets_target": verdicts(outage, target_percent),
+        "target_percent": fill_nan(paths.field("target_percent"), DEFAULT_TARGET_PERCENT),
+        FLAG_BITS: Flag.BUDGET_INCOMPLETE.where(np.isnan(margin_db) & has_some_terms),
     }
+
+
+def rain_model(paths: Paths, context: Context) -> Columns:
+    """Give the chosen model its inputs, so that later steps can evaluate it at any percentage."""
+    inputs = ("frequency_ghz", "tilt_deg", "latitude_deg", *_MODEL_GEOMETRY[paths.layer])
+    attenuation = RainAttenuation.of(
+        paths.family, context.options, paths["climate"], **{name: paths[name] for name in inputs}
+    )
+    return {"attenuation": attenuation, **{n: attenuation.inputs[n] for n in ("k", "alpha")}}
+
+
+def rain_attenuation(paths: Paths, context: Context) -> Columns:
+    """The attenuation at each percentage, and the outage. Both come from one scan of the curve."""
+    attenuation: RainAttenuation = paths["attenuation"]
+    percent, count = np.array(context.options.percent), len(paths)
+    margin_db = paths.columns.get("fade_margin_db", np.full(count, np.nan))
+    rain_mmh, att_db = np.empty((2, len(percent), count))
+    outage = Outage(np.empty(count), np.empty(count, dtype=object))
+    flags = np.empty(count, dtype=np.int64)
+
+    def compute(part: slice) -> int:
+        result = evaluate(attenuation.take(part), percent, margin_db[part])
+        rain_mmh[:, part], att_db[:, part] = result.rain_mmh.T, result.att_db.T
+        outage.percent[part], outage.bound[part] = result.outage
+        flags[part] = result.flags
+        return part.stop
+
+    stage = "Links" if paths.layer == names.LINKS else "Stations"
+    for done in in_blocks(compute, count, _PATHS_AT_ONCE):
+        context.progress(stage, done / max(count, 1))
+
+    columns = {
+        **by_percent("rain_mmh", percent, rain_mmh),
+        **by_percent("att_db", percent, att_db),
+        "constants": attenuation.constants_names(),
+        FLAG_BITS: flags,
+    }
+    if "fade_margin_db" in paths:
+        columns |= {"outage_percent": outage.percent, "outage_bound": outage.bound}
+    return columns
+
+
+def itu_reference(paths: Paths, context: Context) -> Columns:
+    """The attenuation by ITU-R's model, which is written beside that of the chosen model."""
+    attenuation: RainAttenuation = paths["attenuation"]
+    reference = attenuation.with_model(REFERENCE[paths.family])
+    percent = np.array(context.options.percent)
+
+    def compute(part: slice) -> tuple[Floats, np.ndarray]:
+        block = reference.take(part)
+        flags = block.rain_flags(percent)
+        if reference.model is not attenuation.model:
+            flags = flags | Flag.ITU_RANGE.where(block.range_flags(percent) != 0)
+        return block.att_db(percent).T, flags
+
+    att_db, flags = map(
+        np.hstack, zip(*in_blocks(compute, len(paths), _PATHS_AT_ONCE), strict=True)
+    )
+    return {**by_percent("itu_att_db", percent, att_db), FLAG_BITS: flags}
+
+
+def availability(paths: Paths, context: Context) -> Columns:
+    """The outage in its other forms, and whether it meets the target."""
+    if "outage_percent" not in paths:
+        return {}
+    outage = Outage(paths["outage_percent"], paths["outage_bound"])
+    return {
+        "outage_min_year": outage.percent / 100 * MINUTES_A_YEAR,
+        "availability_percent": 100 - outage.percent,
+        "worst_month_percent": worst_month_percent(outage.percent),
+        "events_year": events_year(outage.percent),
+        "meets_target": verdicts(outage, paths["target_percent"]),
+    }
+
+
+def by_percent(stem: str, percent: Floats, table: Floats) -> Columns:
+    """A column for each row of `table`, which has one row for each percentage."""
+    return {percent_column(stem, p): row for p, row in zip(percent, table, strict=True)}
 
 
 def verdicts(outage: Outage, target_percent: Floats) -> pa.Array:
-    """Whether each meets its target; null where that cannot be told."""
-    met = time.meets_target(outage, target_percent)
+    """Whether each outage meets its target; null where that is not known."""
+    met = meets_target(outage, target_percent)
     return pa.array(met == 1, mask=np.isnan(met))

@@ -1,28 +1,38 @@
-"""A whole network: from its survey to every result layer."""
+"""A whole network: from its register to every result layer."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from georain.core import names
+from georain.core.arrays import Ints
+from georain.core.columns import is_reserved
+from georain.core.fields import POINTING_FIELDS
 from georain.core.progress import Progress, silent
+from georain.core.timing import timed, timed_items
 from georain.inputs.register import Register
 from georain.io.layer import Layer
 from georain.options import Options
-from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
+from georain.propagation.local_climate import rain_source
 from georain.propagation.model_constants import check_fitted
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends
-from georain.studies.network.links import study_links
+from georain.studies.network.links import LINK_STEPS
 from georain.studies.network.pairs import PairStudy
-from georain.studies.network.rain_columns import PathResults
-from georain.studies.network.stations import study_stations
+from georain.studies.network.stations import STATION_STEPS
+from georain.studies.network.steps import Columns, Context, Paths, Step, run_steps
+
+#: The steps for the rows of each layer.
+STEPS: Mapping[str, Sequence[Step]] = {names.STATIONS: STATION_STEPS, names.LINKS: LINK_STEPS}
 
 
 class NetworkStudy:
-    """Links and stations are computed at once. Pairs, which may not fit in memory, are computed
-    as `layers` is consumed."""
+    """The study of a register.
+
+    Links and stations are computed at once. The pairs may not fit in memory, so they are computed
+    while `layers` is consumed. If the register is not the `whole` network, the study has no sites,
+    hubs or pairs.
+    """
 
     def __init__(
         self,
@@ -32,76 +42,75 @@ class NetworkStudy:
         *,
         whole: bool = True,
     ) -> None:
-        """A survey that is not the `whole` network has no sites until `converge` is given them."""
-        self.register, self.options, self._progress = register, options, progress
-        self.rain = rain_source(options)
-        self.links: PathResults | None = None
-        self.stations: PathResults | None = None
+        self.register, self.options = register, options
+        self.context = Context(options, rain_source(options), register.notes, progress)
+        progress("Climate", 0)
+        #: The links and the stations that could be computed, by the name of their layer.
+        self.paths = {
+            layer: run_steps(
+                STEPS[layer], Paths.of(register, layer, rows), self.context, register.rejections
+            )
+            for layer, rows in rows_by_layer(register).items()
+        }
+        self.links, self.stations = self.paths.get(names.LINKS), self.paths.get(names.STATIONS)
+
+        self.families = [paths.family for paths in self.paths.values()]
+        if self.links is not None and options.differential != "none":
+            self.families.append("differential")
+        measured = np.concatenate([paths["climate"].measured for paths in self.paths.values()])
+        register.notes.warnings += check_fitted(options, self.families, measured)
+
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None
-
-        progress("Climate", 0)
-        locations, rejections = register.locations, register.rejections
-        has_links = (
-            rejections.accepted & ~locations.is_point
-        ).any() or not locations.is_point.any()
-        aimed = register.values.keys() & {"elevation_deg", "satellite_lon_deg"}
-        if not aimed:
-            rejections.add(locations.is_point, "the geometry is a point, not a line")
-        position = np.where(rejections.accepted[:, None], locations.path.middle, np.nan)
-        climate = sample_rain(self.rain, position, register.values, rejections)
-        rain_height_km = sample_rain_height_km(options, position, rejections)
-        progress("Climate", 1)
-
-        if aimed:
-            self.stations = study_stations(register, climate, rain_height_km, options, progress)
-        if has_links or not aimed:
-            self.links = study_links(register, climate, rain_height_km, options, progress)
-        studies = {"terrestrial": self.links, "earth-space": self.stations}
-        self.families = [family for family, study in studies.items() if study is not None]
-        self.families += ["differential"] * (
-            self.links is not None and options.differential != "none"
-        )
-        register.notes.warnings += check_fitted(
-            options, self.families, climate.measured[rejections.accepted]
-        )
         if self.links is not None and whole:
-            self.converge(Ends.of(register, self.links, options.snap_m))
-
-    def converge(self, ends: Ends) -> None:
-        assert self.links is not None
-        self.ends = ends
-        if "differential" in self.families:
-            self.pairs = PairStudy(self.register, self.links, ends, self.options)
+            with timed("finding the sites"):
+                self.ends = Ends.of(self.links, options.snap_m)
+            if "differential" in self.families:
+                self.pairs = PairStudy(self.links, self.ends, options, register.layer.crs)
 
     @property
     def layer_names(self) -> tuple[str, ...]:
         """The layers that a run can write, the main one first."""
-        main = names.LINKS if self.links else names.STATIONS
+        main = names.LINKS if self.links is not None else names.STATIONS
         return (main, *(name for name in names.RESULT_LAYERS[1:] if name != main))
 
-    def row_results(self) -> dict[str, tuple[Layer, dict[str, Any]]]:
+    def row_results(self) -> dict[str, tuple[Layer, Columns]]:
         """For each layer that holds the input's own rows: those rows, and their results."""
-        studies = {names.LINKS: self.links, names.STATIONS: self.stations}
         results = {
-            n: (self.register.layer.take(s.rows), s.columns) for n, s in studies.items() if s
+            layer: (self.register.layer.take(paths.rows), paths.results())
+            for layer, paths in sorted(self.paths.items())
         }
         return results | {names.REJECTED: _rejected(self.register)}
 
     def layers(self) -> Iterator[tuple[str, Layer]]:
-        """The result layers by name. Pairs come first, in parts: links and hubs learn from them."""
-        learnt = {}
+        """The result layers, by name. Pairs come first, in parts, as links and hubs need them."""
+        from_pairs = {}
         if self.links is not None and self.ends is not None:
             if self.pairs is not None:
-                yield from ((names.PAIRS, part) for part in self.pairs.layers(self._progress))
+                parts = timed_items(names.PAIRS, self.pairs.layers(self.context.progress))
+                yield from ((names.PAIRS, part) for part in parts)
                 at_ends = worst_at_ends(self.links, self.ends, self.pairs)
-                learnt = worst_interferers(
-                    at_ends, at_ends["link"].to_numpy(), len(self.links.rows)
-                )
-            yield names.HUBS, hub_layer(self.register, self.links, self.ends, self.pairs)
+                from_pairs = worst_interferers(at_ends, at_ends["link"].to_numpy(), len(self.links))
+            with timed(names.HUBS):
+                hubs = hub_layer(self.links, self.ends, self.pairs, self.register.layer.crs)
+            yield names.HUBS, hubs
         for name, (rows, results) in self.row_results().items():
-            every = results | (learnt if name == names.LINKS else {})
-            yield name, rows.with_results(every, reserved=names.is_path_result)
+            columns = results | from_pairs if name == names.LINKS else results
+            yield name, rows.with_results(columns, reserved=is_reserved)
+
+
+def rows_by_layer(register: Register) -> dict[str, Ints]:
+    """The usable rows that are stations, and those that are links. There is at least one layer."""
+    is_point, rejections = register.locations.is_point, register.rejections
+    has_stations = bool(register.values.keys() & {*POINTING_FIELDS})
+    if not has_stations:
+        rejections.add(is_point, "the geometry is a point, not a line")
+    links = np.flatnonzero(rejections.accepted & ~is_point)
+
+    rows = {names.STATIONS: np.flatnonzero(rejections.accepted & is_point)} if has_stations else {}
+    if links.size or not has_stations or not is_point.any():
+        rows[names.LINKS] = links
+    return rows
 
 
 def rejected_layer(register: Register) -> Layer:
@@ -109,9 +118,7 @@ def rejected_layer(register: Register) -> Layer:
     return rows.with_results(results)
 
 
-def _rejected(register: Register) -> tuple[Layer, dict[str, Any]]:
+def _rejected(register: Register) -> tuple[Layer, Columns]:
     rows = np.flatnonzero(~register.rejections.accepted)
-    return register.layer.take(rows), {
-        **register.identify(rows),
-        "reason": register.rejections.reasons[rows],
-    }
+    results = {**register.identify(rows), "reason": register.rejections.reasons[rows]}
+    return register.layer.take(rows), results

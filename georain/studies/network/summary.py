@@ -1,4 +1,4 @@
-"""What a run found, in a few figures."""
+"""The summary of a run."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from georain.core.flags import Flag, tally
 from georain.core.names import main_percent, percent_column
 from georain.inputs.register import Register
 from georain.io.layer import table_of
-from georain.studies.network.rain_columns import PathResults
+from georain.studies.network.steps import FLAG_BITS, Paths
 from georain.studies.network.study import NetworkStudy
 
 _WORST_SHOWN = 5
@@ -57,13 +57,13 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         study.pairs,
     )
     computed = [paths for paths in (links, stations) if paths is not None]
-    verdicts = [p.columns["meets_target"] for p in computed if "meets_target" in p.columns]
+    verdicts = [paths["meets_target"] for paths in computed if "meets_target" in paths]
     judged = any(v.null_count < len(v) for v in verdicts)
     rejected, rejected_rows = count_reasons(register)
     return Summary(
         outputs=tuple(outputs),
-        links=0 if links is None else len(links.rows),
-        stations=0 if stations is None else len(stations.rows),
+        links=0 if links is None else len(links),
+        stations=0 if stations is None else len(stations),
         hubs=0 if study.ends is None else int(np.count_nonzero(study.ends.hub_id)),
         pairs=0 if pairs is None else pairs.count,
         failing=sum(v.false_count for v in verdicts) if judged else None,
@@ -71,7 +71,7 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         below_si=0 if pairs is None else pairs.below_si,
         rejected=rejected,
         rejected_rows=rejected_rows,
-        flags=count_flags(tally(np.concatenate([paths.flags for paths in computed]))),
+        flags=count_flags(tally(np.concatenate([paths[FLAG_BITS] for paths in computed]))),
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
         worst=_worst_of([row for p in computed for row in _worst(p, study.options.percent)]),
         **vars(register.notes),
@@ -95,23 +95,23 @@ def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
     return {label: count for label, count in Counter(counts).most_common() if count}
 
 
-def _worst(paths: PathResults, percent: Sequence[float]) -> list[dict[str, Any]]:
+def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     shown = main_percent(percent)
     names = [
         "link_id",
         "frequency_ghz",
-        "elevation_deg" if "slant_km" in paths.columns else "length_km",
+        "elevation_deg" if "slant_km" in paths else "length_km",
     ]
     names += [percent_column("att_db", shown), percent_column("itu_att_db", shown)]
-    keys = [-paths.columns[names[3]]]
-    if "meets_target" in paths.columns:
+    keys = [-paths[names[3]]]
+    if "meets_target" in paths:
         names += ["fade_margin_db", "outage_percent", "outage_bound", "meets_target"]
-        keys.append(-paths.columns["outage_percent"])
+        keys.append(-paths["outage_percent"])
     # Only the rows that could be among the worst are sorted.
     first = np.nan_to_num(keys[-1], nan=np.inf)
     rows = np.flatnonzero(first <= np.sort(first)[:_WORST_SHOWN].max(initial=-np.inf))
     rows = rows[np.lexsort([key[rows] for key in keys])[:_WORST_SHOWN]]
-    return table_of({name: paths.columns[name].take(rows) for name in names}).to_pylist()
+    return table_of({name: paths[name].take(rows) for name in names}).to_pylist()
 
 
 def _worst_of(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

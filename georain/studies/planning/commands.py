@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from georain.core import names
+from georain.core.declared_options import NumberList, PathLike
+from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
+from georain.core.timing import timed
 from georain.inputs.hubs_and_subscribers import read_hubs, read_subscribers
 from georain.inputs.register import Register
 from georain.io import write
@@ -16,7 +19,7 @@ from georain.io.layer import Layer, Source
 from georain.io.read import read_source
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
-from georain.studies.files import PathLike, named_errors, new_output
+from georain.studies.files import named_errors, new_output
 from georain.studies.network.summary import count_reasons
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
@@ -30,7 +33,7 @@ _ROWS_SHOWN = 12
 
 @dataclass(frozen=True)
 class Plan:
-    """What `coverage` and `connect` return. The fields shared with `Summary` mean the same."""
+    """What `coverage` and `connect` return. Attributes that `Summary` also has mean the same."""
 
     outputs: tuple[Path, ...]
     #: The number of rows in each layer.
@@ -47,30 +50,57 @@ class Plan:
     warnings: list[str]
 
 
+@option_keywords("coverage")
 def coverage(
     hubs: PathLike,
     output: PathLike | None = None,
     *,
-    target: Any = DEFAULT_TARGETS,
+    target: NumberList = DEFAULT_TARGETS,
     overwrite: bool = False,
     progress: Progress = silent,
-    **options: Any,
+    options: Options,
 ) -> Plan:
-    """Write a polygon for each hub and each availability in `target`.
+    """Write a polygon for each hub and each availability.
 
-    The default output is `HUBS_coverage.gpkg`. Terrain and line of sight are not considered.
+    Terrain and line of sight are not considered.
+
+    Parameters
+    ----------
+    hubs : path
+        A file with a point for each hub or sector, with its frequency and its link budget. In the
+        budget, end a is the hub and end b is the subscriber.
+    output : path, optional
+        A .gpkg, .parquet, .csv or .xlsx file. Default: HUBS_coverage.gpkg.
+    target : float or a sequence of floats
+        The availabilities, in percent, from 99 to 99.999.
+    overwrite : bool
+        Whether to replace an existing output.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+
+    Returns
+    -------
+    Plan
+        The counts, the ranges of the first polygons, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> georain.coverage("examples/hubs.csv", "coverage.gpkg", target=99.99).counts
+    {'coverage': 12, 'rejected': 0}
     """
-    settings, path = Options.of({**options, "differential": "none"}), Path(hubs)
-    written = new_output([path], output, overwrite, settings, "coverage", _COVERAGE_LAYERS)
-    source = _points(path, settings, "--layer")
+    options, path = replace(options, differential="none"), Path(hubs)
+    written = new_output([path], output, overwrite, options, "coverage", _COVERAGE_LAYERS)
+    source = _points(path, options, "--layer")
     with named_errors(path):
-        register = read_hubs(source, settings)
-    layers = study_coverage(register, target, settings, progress)
+        register = read_hubs(source, options)
+    with timed("coverage"):
+        layers = study_coverage(register, target, options, progress)
     layers[names.RUN] = run_record(
         "coverage",
         [str(path)],
-        settings,
-        rain_source(settings),
+        options,
+        rain_source(options),
         register.notes,
         target=target_percentages(target).tolist(),
     )
@@ -79,6 +109,7 @@ def coverage(
     return _written(written, layers, figures, register, register.notes, {})
 
 
+@option_keywords("connect")
 def connect(
     hubs: PathLike,
     subscribers: PathLike,
@@ -91,16 +122,50 @@ def connect(
     subscriber_crs: str | None = None,
     overwrite: bool = False,
     progress: Progress = silent,
-    **options: Any,
+    options: Options,
 ) -> Plan:
     """Give each subscriber the hub with the best availability, and write links ready for `run`.
 
-    The default output is `SUBSCRIBERS_links.gpkg`. `layer`, `columns`, `values` and `crs` are
-    about the hubs.
+    The keywords `layer`, `columns`, `values` and `crs` apply to the hubs.
+
+    Parameters
+    ----------
+    hubs : path
+        A file with a point for each hub or sector, with its frequency and its link budget.
+    subscribers : path
+        A file with a point for each subscriber.
+    output : path, optional
+        A .gpkg, .parquet, .csv or .xlsx file. Default: SUBSCRIBERS_links.gpkg.
+    target : float, optional
+        The availability that counts as served, in percent. Default: that of each row, or 99.99.
+    max_km : float
+        Only hubs within this distance are tried.
+    subscriber_layer : str, optional
+        As `layer`, for the subscribers.
+    subscriber_columns : Mapping[str, str], optional
+        As `columns`, for the subscribers.
+    subscriber_crs : str, optional
+        As `crs`, for the subscribers.
+    overwrite : bool
+        Whether to replace an existing output.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+
+    Returns
+    -------
+    Plan
+        The counts, the busiest hubs, the reasons for unserved subscribers, and the files written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> plan = georain.connect("examples/hubs.csv", "examples/prospects.csv", "links.gpkg")
+    >>> plan.counts["links"] + plan.counts["unserved"]
+    40
     """
-    settings = Options.of({**options, "differential": "none"})
-    theirs = replace(
-        settings,
+    options = replace(options, differential="none")
+    subscriber_options = replace(
+        options,
         layer=subscriber_layer,
         columns=subscriber_columns or {},
         values={},
@@ -108,43 +173,45 @@ def connect(
     )
     hub_path, home_path = Path(hubs), Path(subscribers)
     written = new_output(
-        [home_path, hub_path], output, overwrite, settings, "links", _CONNECT_LAYERS
+        [home_path, hub_path], output, overwrite, options, "links", _CONNECT_LAYERS
     )
-    hub_source = _points(hub_path, settings, "--layer")
+    hub_source = _points(hub_path, options, "--layer")
     one_file = home_path.exists() and home_path.samefile(hub_path)
     home_source = _points(
-        home_path, theirs, "--subscriber-layer", hub_source.name if one_file else None
+        home_path, subscriber_options, "--subscriber-layer", hub_source.name if one_file else None
     )
     with named_errors(hub_path):
-        towers = read_hubs(hub_source, settings, subscriber_gain=False)
+        hub_register = read_hubs(hub_source, options, subscriber_gain=False)
     with named_errors(home_path, {"--column": "--subscriber-column", "--crs": "--subscriber-crs"}):
-        homes = read_subscribers(home_source, theirs)
+        homes = read_subscribers(home_source, subscriber_options)
 
-    layers = study_connections(towers, homes, target, max_km, settings, progress)
-    notes = Notes.of({"hubs": towers.notes, "subscribers": homes.notes})
+    with timed("choosing the hubs"):
+        layers = study_connections(hub_register, homes, target, max_km, options, progress)
+    notes = Notes.of({"hubs": hub_register.notes, "subscribers": homes.notes})
     layers[names.RUN] = run_record(
         "connect",
         [str(hub_path), str(home_path)],
-        settings,
-        rain_source(settings),
+        options,
+        rain_source(options),
         notes,
         target=target,
         max_km=max_km,
     )
     load = Counter(layers[names.CONNECTED].table["hub_id"].to_pylist()).most_common(_ROWS_SHOWN)
     figures = [{"hub_id": hub_id, "link_count": count} for hub_id, count in load]
-    return _written(written, layers, figures, towers, notes, count_reasons(homes)[0])
+    return _written(written, layers, figures, hub_register, notes, count_reasons(homes)[0])
 
 
 def _points(path: Path, options: Options, option: str, skip: str | None = None) -> Source:
-    return read_source(
-        path,
-        options.layer,
-        encoding=options.encoding,
-        skip=skip,
-        option=option,
-        prefer=("points", "table"),
-    )
+    with timed(f"reading {path.name}"):
+        return read_source(
+            path,
+            options.layer,
+            encoding=options.encoding,
+            skip=skip,
+            option=option,
+            prefer=("points", "table"),
+        )
 
 
 def _written(
@@ -155,7 +222,8 @@ def _written(
     notes: Notes,
     unserved: dict[str, int],
 ) -> Plan:
-    outputs = write.write_results(path, layers.items(), list(layers))
+    with timed("writing"):
+        outputs = write.write_results(path, layers.items(), list(layers))
     flags: Counter[str] = Counter()
     for labels in next(iter(layers.values())).table["flags"].value_counts().to_pylist():
         flags += Counter(dict.fromkeys(filter(None, labels["values"].split(",")), labels["counts"]))

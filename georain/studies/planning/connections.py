@@ -1,6 +1,7 @@
 """Which hub gives each subscriber the best availability."""
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,14 @@ from georain.climate.rain_sources import RainSource
 from georain.core import names
 from georain.core.arrays import Floats, Ints, blocks, fill_nan, rank_in_group
 from georain.core.checks import number
-from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, local_rain_percent
+from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, Applies, local_rain_percent
 from georain.core.flags import flag_names
 from georain.core.progress import Progress, silent
 from georain.geometry.geodesics import between, geocentric_m, the_short_way
 from georain.inputs.hubs_and_subscribers import sector_deg
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.inputs.polarization import format_polarization
-from georain.inputs.register import Register
+from georain.inputs.register import Register, plain_fields
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
@@ -31,7 +32,20 @@ from georain.studies.planning.max_range import LONGEST_KM, Radios, target_percen
 
 DEFAULT_MAX_KM = 60.0
 _CANDIDATES_AT_ONCE = 50_000
-# Why a subscriber has no hub, by how far its best candidate got.
+
+
+class _Stage(IntEnum):
+    """How far the evaluation of a candidate hub got."""
+
+    TOO_FAR = 0
+    OUTSIDE_SECTOR = 1
+    NO_GAIN = 2
+    NO_MARGIN = 3
+    NO_RAIN_DATA = 4
+    COMPUTED = 5
+
+
+# Why a subscriber is not served, for each stage that its best candidate may have reached.
 _REASONS = (
     "no hub within {:g} km",
     "outside the sector of every hub within {:g} km",
@@ -51,7 +65,7 @@ class _Choices:
     length_km: Floats
     outage: Outage
     flags: Ints
-    #: An index into `_REASONS`.
+    #: The furthest `_Stage` of any candidate.
     stage: Ints
 
 
@@ -129,19 +143,19 @@ def _choose(
         np.full(count, np.nan),
         Outage(np.full((count, 2), np.nan), np.full((count, 2), "", dtype=object)),
         subscribers.flags.copy(),
-        np.zeros(count, dtype=np.int64),
+        np.full(count, _Stage.TOO_FAR),
     )
     usable, homes = (
         np.flatnonzero(register.rejections.accepted) for register in (hubs, subscribers)
     )
-    towers, home_m = (
+    hub_tree, home_m = (
         KDTree(geocentric_m(hubs.locations.a[usable])),
         geocentric_m(subscribers.locations.a[homes]),
     )
-    busiest = towers.query_ball_point(home_m, max_km * 1000, return_length=True).max(initial=1)
+    busiest = hub_tree.query_ball_point(home_m, max_km * 1000, return_length=True).max(initial=1)
     for part in blocks(len(homes), max(_CANDIDATES_AT_ONCE // busiest, 1)):
         near = KDTree(home_m[part]).sparse_distance_matrix(
-            towers, max_km * 1000, output_type="ndarray"
+            hub_tree, max_km * 1000, output_type="ndarray"
         )
         _rank(choices, hubs, usable[near["j"]], subscribers, homes[part][near["i"]], rain, options)
         progress("Connecting", part.stop / max(len(homes), 1))
@@ -165,22 +179,26 @@ def _rank(
     facing = ((path.azimuth_deg - start_deg + 1e-6) % 360 <= width_deg + 2e-6) & (
         path.length_km >= SHORTEST_KM
     )
-    stage = 1 + facing * (1 + ~np.isnan(margin_db) + (margin_db > 0))
+    stage = np.select(
+        [~facing, np.isnan(margin_db), margin_db <= 0],
+        [_Stage.OUTSIDE_SECTOR, _Stage.NO_GAIN, _Stage.NO_MARGIN],
+        _Stage.NO_RAIN_DATA,
+    )
 
-    hops = np.flatnonzero(stage == 4)
+    hops = np.flatnonzero(stage == _Stage.NO_RAIN_DATA)
     radios, middle = radios.take(hops), path.middle[hops]
     climate, reasons = radios.climate(rain, middle)
     attenuation = radios.attenuation(options, climate, middle[:, 1], path.length_km[hops]).take(
         reasons == ""
     )
     hops = hops[reasons == ""]
-    stage[hops] = 5
+    stage[hops] = _Stage.COMPUTED
     np.maximum.at(choices.stage, home, stage)
 
-    contenders = _contenders(attenuation, home[hops], margin_db[hops])
-    hops, attenuation = hops[contenders], attenuation.take(contenders)
+    possible = _may_be_best(attenuation, home[hops], margin_db[hops])
+    hops, attenuation = hops[possible], attenuation.take(possible)
     figures = evaluate(attenuation, np.array([0.01]), margin_db[hops])
-    # Among outages beyond the same end of the range, the margin to spare there decides.
+    # If two outages are beyond the same end of the solved range, the spare margin there decides.
     at_end_db = attenuation.att_db(np.clip(figures.outage.percent, *OUTAGE_PERCENT)[:, None])[:, 0]
     spare_db = np.round(margin_db[hops] - at_end_db, 6)
     order = np.lexsort((hub[hops], -spare_db, figures.outage.percent, home[hops]))
@@ -196,21 +214,22 @@ def _rank(
     choices.flags[home[hops][winners]] |= figures.flags[winners] | hubs.flags[hub[hops][winners]]
 
 
-def _contenders(attenuation: RainAttenuation, home: Ints, margin_db: Floats) -> np.ndarray:
-    """Rule out, with one evaluation each, the hops that cannot be a subscriber's first or second.
+def _may_be_best(attenuation: RainAttenuation, home: Ints, margin_db: Floats) -> np.ndarray:
+    """Quickly exclude the hops that cannot be a subscriber's best or second best.
 
-    The two with the most margin set a bar. A hop that is out of margin at that outage is worse.
+    The outage is solved for the two hops with the most margin. Any hop whose attenuation exceeds
+    its margin at the larger of those two outages is worse than both.
     """
     order = np.lexsort((-margin_db, home))
     likely = order[rank_in_group(home[order]) < 2]
-    bar_percent = np.full(home.max(initial=0) + 1, OUTAGE_PERCENT[0])
+    limit_percent = np.full(home.max(initial=0) + 1, OUTAGE_PERCENT[0])
     np.maximum.at(
-        bar_percent, home[likely], attenuation.take(likely).outage(margin_db[likely]).percent
+        limit_percent, home[likely], attenuation.take(likely).outage(margin_db[likely]).percent
     )
-    bar_percent = bar_percent[home]
-    contends = attenuation.att_db(bar_percent[:, None])[:, 0] <= margin_db + 1e-6
-    contends[likely] = True
-    return contends | (bar_percent == OUTAGE_PERCENT[1])
+    limit_percent = limit_percent[home]
+    possible = attenuation.att_db(limit_percent[:, None])[:, 0] <= margin_db + 1e-6
+    possible[likely] = True
+    return possible | (limit_percent == OUTAGE_PERCENT[1])
 
 
 def _equipment(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> dict[str, Floats]:
@@ -219,7 +238,7 @@ def _equipment(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> 
     own = {name: subscribers.field(name, home) for name in subscribers.values}
     if "losses_b_db" in own and "losses_db" in values:
         values["losses_db"] += fill_nan(own["losses_b_db"] - fill_nan(values["losses_b_db"], 0), 0)
-    # Rain rates make one curve, so the two sets are never mixed.
+    # The rain rates of a row form one curve, so those of hub and subscriber are never mixed.
     rain = list(filter(local_rain_percent, own))
     has_rain = np.any([~np.isnan(own[name]) for name in rain], axis=0)
     for name in filter(local_rain_percent, values):
@@ -230,7 +249,9 @@ def _equipment(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> 
 def _link_fields(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> dict[str, Any]:
     """The fields that `run` needs to find the same availability."""
     values = _equipment(hubs, hub, subscribers, home)
-    kept = [*BUDGET_FIELDS, "fade_margin_db", "required_si_db", *filter(local_rain_percent, values)]
+    # The target is written with the verdict.
+    others = [f for f in plain_fields(Applies.LINK | Applies.PAIR) if f != "target_percent"]
+    kept = [*BUDGET_FIELDS, *others, *filter(local_rain_percent, values)]
     return {
         "frequency_ghz": values["frequency_ghz"],
         "polarization": format_polarization(values["tilt_deg"], hubs.flags[hub]),

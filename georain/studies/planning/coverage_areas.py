@@ -23,7 +23,8 @@ from georain.studies.network.study import rejected_layer
 from georain.studies.planning.max_range import Radios, longest_hop_km, target_percentages
 
 DEFAULT_TARGETS = (99.9, 99.99, 99.999)
-# At most 1° apart. Outage can be a hundred times as sensitive as range, and a chord cuts 0.004 %.
+# At most 1° apart, so that a chord shortens the range by only 0.004 %. That matters, because the
+# outage can change a hundred times as much as the range.
 _SPOKES = np.linspace(0, 1, 361)
 _POLYGONS_AT_ONCE = 45
 

@@ -14,11 +14,14 @@ from rasterio.windows import Window
 from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Floats, Ints, blocks
 from georain.core.checks import number, one_of
+from georain.core.declared_options import NumberList, PathLike
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, VALUE_FIELDS
+from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, HOP_FIELDS
 from georain.core.flags import Flag, flag_names
+from georain.core.keywords import option_keywords
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress, silent
+from georain.core.timing import timed
 from georain.core.version import __version__
 from georain.geometry.geodesics import to_lon_lat
 from georain.inputs.columns import Columns
@@ -31,7 +34,7 @@ from georain.io.safe_write import check_output
 from georain.options import MAP_KINDS, Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation, evaluate
-from georain.studies.files import PathLike, fields_as_flags, files_named_by
+from georain.studies.files import fields_as_flags
 from georain.studies.planning.map_grid import map_grid
 from georain.studies.planning.max_range import (
     LONGEST_KM,
@@ -59,47 +62,85 @@ class MapSummary:
 
 
 @dataclass(frozen=True)
-class _Theme:
+class _MapKind:
     bands: list[str]
     unit: str
     #: From positions to their values, a column for each band, and their flags.
     values: Callable[[Floats], tuple[Floats, Ints]]
 
 
+@option_keywords("map", fields=HOP_FIELDS)
 def write_map(
     kind: str,
     output: PathLike,
     *,
-    bbox: Any = None,
+    bbox: NumberList | None = None,
     area: PathLike | None = None,
+    crs: Any = None,
     resolution: float | None = None,
+    percent: NumberList | None = None,
     length_km: float | None = None,
-    target: Any = None,
+    target: NumberList | None = None,
     overwrite: bool = False,
     progress: Progress = silent,
-    **keywords: Any,
+    options: Options,
 ) -> MapSummary:
-    """Write a cloud-optimised GeoTIFF of "rain", "rain-height", "attenuation" or "range".
+    """Write a map as a cloud-optimised GeoTIFF, with its QGIS style beside it.
 
-    `crs` is the map's own, and `resolution` is in its units. The other keywords are the hop's
-    fields, such as `frequency_ghz` and its budget, and `Options`.
+    Parameters
+    ----------
+    kind : str
+        "rain" for the rain rate in mm/h, "rain-height" in km, "attenuation" in dB of a hop centred
+        on each pixel, or "range" in km of the longest hop that meets a target.
+    output : path
+        The .tif file to write.
+    bbox : four floats, optional
+        The extent as west, south, east and north, in degrees or in the units of `crs`.
+    area : path, optional
+        A file of polygons that gives the extent, in place of `bbox`.
+    crs : str, optional
+        The CRS of the map. Default: EPSG:4326.
+    resolution : float, optional
+        The size of a pixel, in the unit of `crs`. Default: at most 500 pixels across.
+    percent : float or a sequence of floats, optional
+        The percentages of the year, one for each band. Default: 19 from 1 to 0.001 for rain, and
+        0.1, 0.01 and 0.001 for attenuation.
+    length_km : float, optional
+        The length of the hop, for attenuation.
+    target : float or a sequence of floats, optional
+        The availabilities in percent, for range. Default: 99.99.
+    overwrite : bool
+        Whether to replace an existing output.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+
+    Returns
+    -------
+    MapSummary
+        The size of the map, the range of each band, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> made = georain.write_map("rain", "rain.tif", bbox=(-47, -24, -46, -23), resolution=0.1)
+    >>> made.width, made.height, made.unit
+    (10, 10, 'mm/h')
     """
     one_of("kind of map", kind, MAP_KINDS)
-    values = {f: keywords.pop(f) for f in VALUE_FIELDS if keywords.get(f) is not None}
-    keywords = {name: value for name, value in keywords.items() if value is not None}
-    keywords["values"] = {**keywords.get("values", {}), **values}
-    options = Options.of({"percent": _RAIN_PERCENT if kind == "rain" else None, **keywords})
+    if percent is None and kind == "rain":
+        percent = _RAIN_PERCENT
+    options = Options.of(vars(options) | {"percent": percent, "crs": crs})
     if length_km is not None:
         length_km = number("--length-km", length_km, SHORTEST_KM, LONGEST_KM)
     path, polygon_path = Path(output), Path(area) if area else None
     if path.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(f"A map is a GeoTIFF. Give -o a name that ends in .tif, not {path.name}.")
     for file in (path, style_path(path)):
-        check_output(file, files_named_by(options), overwrite)
+        check_output(file, list(options.paths().values()), overwrite)
     grid, polygon = map_grid(bbox, polygon_path, resolution, options)
     rain = rain_source(options)
     with fields_as_flags():
-        theme = _theme(kind, options, rain, length_km, target)
+        content = _map_kind(kind, options, rain, length_km, target)
     raised = np.zeros(1, dtype=np.int64)
 
     def values_in(window: Window) -> Floats:
@@ -110,9 +151,9 @@ def write_map(
             wanted &= ~geometry_mask(
                 [polygon], shape, grid.transform(window), all_touched=True
             ).ravel()
-        table, pixels = np.full((len(position), len(theme.bands)), np.nan), np.flatnonzero(wanted)
+        table, pixels = np.full((len(position), len(content.bands)), np.nan), np.flatnonzero(wanted)
         for part in blocks(len(pixels), _PIXELS_AT_ONCE) if pixels.size else ():
-            table[pixels[part]], flags = theme.values(position[pixels[part]])
+            table[pixels[part]], flags = content.values(position[pixels[part]])
             raised[0] |= np.bitwise_or.reduce(flags[~np.isnan(table[pixels[part], 0])])
         done = window.row_off * grid.width + (window.col_off + window.width) * window.height
         progress("Mapping", done / (grid.width * grid.height))
@@ -127,18 +168,19 @@ def write_map(
         }
 
     usual = [percent_column("", REFERENCE_PERCENT), percent_column("", DEFAULT_TARGET_PERCENT)]
-    shown = next((i for i, band in enumerate(theme.bands) if band.endswith(tuple(usual))), 0)
-    spans = write_cog(path, grid, theme.bands, theme.unit, values_in, tags, shown)
+    shown = next((i for i, band in enumerate(content.bands) if band.endswith(tuple(usual))), 0)
+    with timed("computing and writing the map"):
+        spans = write_cog(path, grid, content.bands, content.unit, values_in, tags, shown)
     bands = {
-        b: None if np.isnan(span[0]) else span for b, span in zip(theme.bands, spans, strict=True)
+        b: None if np.isnan(span[0]) else span for b, span in zip(content.bands, spans, strict=True)
     }
     flags = [flag.label for flag in Flag if int(raised[0]) & flag]
-    return MapSummary((path, style_path(path)), grid.width, grid.height, theme.unit, bands, flags)
+    return MapSummary((path, style_path(path)), grid.width, grid.height, content.unit, bands, flags)
 
 
-def _theme(
+def _map_kind(
     kind: str, options: Options, rain: RainSource, length_km: float | None, target: Any
-) -> _Theme:
+) -> _MapKind:
     percent = np.array(options.percent)
 
     def rain_mmh(position: Floats) -> tuple[Floats, Ints]:
@@ -154,9 +196,9 @@ def _theme(
         return height_km[:, None], np.zeros(len(position), dtype=np.int64)
 
     if kind == "rain":
-        return _Theme([percent_column("rain_mmh", p) for p in percent], "mm/h", rain_mmh)
+        return _MapKind([percent_column("rain_mmh", p) for p in percent], "mm/h", rain_mmh)
     if kind == "rain-height":
-        return _Theme(["rain_height_km"], "km", rain_height_km)
+        return _MapKind(["rain_height_km"], "km", rain_height_km)
     radio, radio_flags = _radio(options, budget=kind == "range")
 
     def hops_at(position: Floats) -> Callable[[Floats, Ints], RainAttenuation]:
@@ -181,7 +223,7 @@ def _theme(
             known = ~np.isnan(attenuation.inputs["length_km"])[:, None]
             return np.where(known, figures.att_db, np.nan), figures.flags | radio_flags
 
-        return _Theme([percent_column("att_db", p) for p in percent], "dB", att_db)
+        return _MapKind([percent_column("att_db", p) for p in percent], "dB", att_db)
 
     targets = target_percentages(DEFAULT_TARGET_PERCENT if target is None else target)
 
@@ -191,7 +233,7 @@ def _theme(
         lengths_km, flags = zip(*found, strict=True)
         return np.column_stack(lengths_km), np.bitwise_or.reduce(flags) | radio_flags
 
-    return _Theme([percent_column("range_km", t) for t in targets], "km", range_km)
+    return _MapKind([percent_column("range_km", t) for t in targets], "km", range_km)
 
 
 def _radio(options: Options, budget: bool) -> tuple[Radios, int]:
@@ -204,5 +246,5 @@ def _radio(options: Options, budget: bool) -> tuple[Radios, int]:
         values |= read_fields(columns, BUDGET_FIELDS)
         check_budget(columns, values)
     if reason := columns.rejections.reasons[0]:
-        raise InputError(f"This map has {reason}. Give it with the flag of that name.")
+        raise InputError(f"This map has {reason}. Give it with the flag of the same name.")
     return Radios.of(values), int(flags[0])

@@ -1,4 +1,4 @@
-"""Hops that are not drawn yet: their fading at any length, and the longest that meets a target."""
+"""Hops that are not drawn yet: their attenuation at any length, and the longest usable one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from georain.propagation.model_constants import check_fitted
 from georain.propagation.rain import RainAttenuation
 
 LONGEST_KM = 500.0
-# A hop is left twice this to spare, so that it is never a hair too long.
+# The solved hop keeps twice this as spare margin, so that rounding never makes it too long.
 _TOLERANCE_DB = 1e-7
 # Close together past 45 km, where Souza's attenuation can fall with distance.
 _STEPS_KM = np.concatenate(
@@ -67,7 +67,7 @@ class Radios:
         )
 
     def climate(self, rain: RainSource, middle: Floats) -> tuple[LocalClimate, Texts]:
-        """The rain at each hop's midpoint, and the reason where there is none to be had."""
+        """The rain at each hop's midpoint, and a reason wherever there is no rain data."""
         rejections = Rejections(len(middle))
         return sample_rain(rain, middle, self.values, rejections), rejections.reasons
 
@@ -99,9 +99,9 @@ def longest_hop_km(
 ) -> tuple[Floats, Ints]:
     """The length at which each hop's clear-sky margin first equals its rain attenuation; and flags.
 
-    `fading_at(length_km, rows)` gives those hops at those lengths. The length is 0 where no hop
-    closes, and NaN where the climate runs out first. The search does not step over a patch of
-    rain as wide as `grain_km`.
+    `attenuation_at(length_km, rows)` gives those hops at those lengths. The length is 0 where no
+    hop has a margin, and NaN where the rain data ends first. The search does not step over a
+    patch of rain as wide as `grain_km`.
     """
     percent = np.round(100 - target_percent, 10)[:, None]
 
@@ -124,7 +124,7 @@ def longest_hop_km(
 
 
 def _steps_km(grain_km: float) -> Floats:
-    """Steps of a grain, which move the midpoint by half of one; but of no less than 2 %."""
+    """Steps of one pixel, which move the midpoint by half a pixel, but of at least 2 %."""
     if grain_km >= LONGEST_KM:
         return _STEPS_KM
     grain_km = max(grain_km, 0.05)
@@ -136,30 +136,30 @@ def _steps_km(grain_km: float) -> Floats:
 def _first_zero_km(
     spare_db: Callable[[Floats, Ints], Floats], rows: Ints, steps_km: Floats
 ) -> Floats:
-    """Step outwards until the spare margin is gone, or unknown; then close in."""
+    """Step outwards until the spare margin is used up or unknown, then solve in that interval."""
     step = np.full(len(rows), len(steps_km))
     before_db, after_db = np.full((2, len(rows)), np.nan)
-    open_ = np.arange(len(rows))
+    unsolved = np.arange(len(rows))
     for index, length_km in enumerate(steps_km):
-        before_db[open_] = after_db[open_]
-        after_db[open_] = spare_db(np.full(len(open_), length_km), rows[open_])
-        ended = ~(after_db[open_] > 0)
-        step[open_[ended]] = index
-        if not (open_ := open_[~ended]).size:
+        before_db[unsolved] = after_db[unsolved]
+        after_db[unsolved] = spare_db(np.full(len(unsolved), length_km), rows[unsolved])
+        ended = ~(after_db[unsolved] > 0)
+        step[unsolved[ended]] = index
+        if not (unsolved := unsolved[~ended]).size:
             break
     found_km = np.select([step > 0, np.isnan(after_db)], [LONGEST_KM, np.nan], 0.0)
     inner = np.flatnonzero((step > 0) & (step < len(steps_km)))
     left_db = np.empty(len(inner))
 
-    def known_db(ln_km: Floats, open_: Ints) -> Floats:
-        left_db[open_] = spare_db(np.exp(ln_km), rows[inner[open_]])
+    def known_db(ln_km: Floats, unsolved: Ints) -> Floats:
+        left_db[unsolved] = spare_db(np.exp(ln_km), rows[inner[unsolved]])
         # Where the climate is unknown the search turns back, since the root may lie before it.
-        return np.nan_to_num(left_db[open_], nan=-10.0)
+        return np.nan_to_num(left_db[unsolved], nan=-10.0)
 
     bracket = np.log(steps_km[step[inner] - 1]), np.log(steps_km[step[inner]])
     ends_db = before_db[inner], np.nan_to_num(after_db[inner], nan=-10.0)
     ln_km = find_roots(known_db, bracket, ends_db, tolerance=_TOLERANCE_DB)
-    # A search that stops short of 0 has met the edge of the climate, or a model's own step.
+    # A search that ends away from 0 dB has met the edge of the rain data, or a step in the model.
     at_edge = np.flatnonzero(~(np.abs(left_db) <= _TOLERANCE_DB))
     beyond_db = spare_db(np.exp(ln_km[at_edge] + 1e-9), rows[inner[at_edge]])
     ln_km[at_edge[np.isnan(beyond_db)]] = np.nan

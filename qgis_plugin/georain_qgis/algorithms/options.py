@@ -78,13 +78,21 @@ class Option:
 
 
 class Choice(Option):
-    """Held by name, so that a saved model means the same after the list has grown."""
+    """The choice is stored by name, so that a saved model means the same after the list has grown."""
 
     def __init__(
-        self, flag: str, title: str, choices: dict[str, str], *, advanced: bool = False
+        self,
+        flag: str,
+        title: str,
+        choices: dict[str, str],
+        *,
+        advanced: bool = False,
+        help: str = "",
     ) -> None:
-        meanings = "<br>".join(f"<b>{name}</b>: {text}" for name, text in choices.items())
-        super().__init__(flag, title, meanings, advanced=advanced)
+        meanings = [f"<b>{name}</b>: {text}" for name, text in choices.items() if text]
+        super().__init__(
+            flag, title, "<br>".join(filter(None, [help, *meanings])), advanced=advanced
+        )
         self.choices = choices
 
     def _parameter(self) -> QgsProcessingParameterDefinition:
@@ -132,7 +140,7 @@ class Count(Number):
 
 
 class Targets(Option):
-    """Availabilities, with commas between."""
+    """Availabilities, separated by commas."""
 
     def _values(self, text: str) -> list[str]:
         low, high = catalogue.TARGET_SPAN_PERCENT
@@ -143,7 +151,7 @@ class Targets(Option):
         if not usable:
             raise Refusal(
                 f"“{self.title}” is {text.strip()}. Give availabilities from {low:g} to {high:g}, "
-                "with points for decimals and commas between, such as 99.9, 99.99."
+                "with decimal points and separated by commas, such as 99.9, 99.99."
             )
         return super()._values(text)
 
@@ -192,7 +200,7 @@ class FieldPicker(Option):
     """`--column` for one field: `frequency_ghz` is the parameter `FREQUENCY_GHZ_FIELD`."""
 
     def __init__(self, field: str, *, advanced: bool = False, parent: str = "INPUT") -> None:
-        help = f"The column that holds {field}. Left empty, it is recognised by its name."
+        help = f"The column that holds {field}. By default, it is recognised by its name."
         whose = "Column" if parent == "INPUT" else f"{parent.capitalize()}' column"
         is_name = field == f"{parent.lower().removesuffix('s')}_id"
         title = f"{whose}: {'Name' if is_name else catalogue.label(field)}"
@@ -222,7 +230,7 @@ def advanced_pickers(fields: Iterable[str], parent: str = "INPUT") -> list[Optio
 
 
 def quantity(field: str, help: str) -> Number:
-    """The flag that gives a numeric field, held to that field's bounds."""
+    """The flag that gives a numeric field, limited to that field's bounds."""
     bounds = catalogue.QUANTITIES[field]
     span = bounds["low"], bounds["high"]
     return Number(field.replace("_", "-"), catalogue.label(field), help, span=span)
@@ -231,88 +239,61 @@ def quantity(field: str, help: str) -> Number:
 BUDGET = ("tx_power_dbm", "gain_a_dbi", "gain_b_dbi", "threshold_dbm", "losses_db")
 
 
-PERCENT = Option(
-    "percent",
-    "Percentages of the year",
-    "With points for decimals, and commas between. An availability of 99.99 % is 0.01.",
-)
-MODEL = Choice("model", "Attenuation model", {**MODELS["earth-space"], **MODELS["terrestrial"]})
+def declared(name: str) -> Option:
+    """The parameter for one of the engine's options, made from its declaration."""
+    option = catalogue.OPTIONS[name]
+    flag, title, kind, help = (option[key] for key in ("flag", "title", "kind", "help"))
+    advanced = option["group"] != "main"
+    if option["when_absent"]:
+        help += f" Default: {option['when_absent']}."
+    if kind == "Choice":
+        meanings = MODELS.get(name, {})
+        choices = {choice: meanings.get(choice, "") for choice in option["choices"]}
+        return Choice(flag, title, choices, advanced=advanced, help=help)
+    if kind == "Count":
+        return Count(flag, title, help, advanced=advanced)
+    # A number without an upper limit stays text, because a spin box cannot hold "inf".
+    if kind == "Number" and option["span"]:
+        return Number(flag, title, help, span=option["span"], advanced=advanced)
+    return Option(flag, title, help, advanced=advanced)
+
+
+def _declared_in(group: str, but: Sequence[str] = ()) -> list[Option]:
+    options = catalogue.OPTIONS.items()
+    return [declared(name) for name, o in options if o["group"] == group and name not in but]
+
+
+PERCENT = declared("percent")
+MODEL = Choice("model", declared("model").title, {**MODELS["earth-space"], **MODELS["terrestrial"]})
 TERRESTRIAL_MODEL = Choice("model", MODEL.title, MODELS["terrestrial"])
 DIFFERENTIAL = Choice(
     "differential",
-    "Model for convergent pairs",
+    declared("differential").title,
     {**MODELS["differential"], "none": "Leave the pairs out"},
 )
-RAIN = Option(
-    "rain",
-    "Rain: an ITU-R map, a zone or a file",
-    f"One of {', '.join(catalogue.RAIN_SOURCES)}; or the path of a gauge's table or of a raster.",
-)
-SNAP_M = Number("snap-m", "Ends this close are one site (m)", "For finding hubs.", advanced=True)
-# Text, since a spin box cannot hold "inf".
-BAND_TOLERANCE = Option(
-    "band-tolerance",
-    "Pair links this close in frequency (%)",
-    "Of the lower frequency. Write inf to pair every link at a hub.",
-    advanced=True,
-)
-RAIN_HEIGHT = Option(
-    "rain-height",
-    "Rain height: km, or a raster's path",
-    "By default, from ITU-R's map.",
-    advanced=True,
-)
-CONSTANTS = Option(
-    "constants",
-    "Constants of the model",
-    "The name of a published set. By default, the one that suits the source of rain.",
-    advanced=True,
-)
+RAIN = declared("rain")
+SNAP_M = declared("snap_m")
+BAND_TOLERANCE = declared("band_tolerance")
+RAIN_HEIGHT = declared("rain_height")
+CONSTANTS = declared("constants")
 PHYSICS = (
     CONSTANTS,
     ConstantsFile(
         "constants-file",
         "File of fitted constants (TOML)",
-        "Written by georain fit, from your own measurements. It replaces the published set.",
+        "A file that georain fit wrote from your own measurements. It replaces the published set.",
         advanced=True,
     ),
-    Choice("specific", "Specific attenuation", MODELS["specific"], advanced=True),
+    *_declared_in("models", but=("constants", "rain_height")),
 )
-PAIRING = (
-    SNAP_M,
-    BAND_TOLERANCE,
-    Count(
-        "worst",
-        "Worst interferers to keep for each link at a hub",
-        "By default, every pair is kept.",
-        advanced=True,
-    ),
-    Number(
-        "discrimination-db",
-        "Antenna discrimination (dB)",
-        "One figure for all pairs, in place of the F.699 pattern.",
-        advanced=True,
-    ),
-    Number(
-        "correlation-km",
-        "Correlation distance of the lognormal model (km)",
-        "By default, it follows the latitude.",
-        advanced=True,
-    ),
-    Number(
-        "correlation-decay",
-        "Correlation decay of the gamma model (per √km)",
-        "How fast the rain on two paths ceases to be alike.",
-        advanced=True,
-    ),
-)
+PAIRING = tuple(_declared_in("pairs", but=("differential",)))
 SET = Assignments(
     "set", "Values for every row", "Such as: frequency_ghz=23; polarization=V; fade_margin_db=35"
 )
 COLUMN = Assignments(
     "column",
     "Other columns",
-    "For fields without a picker, such as: eirp_dbm=EIRP. Write losses_db= to read none.",
+    "For fields without a picker, such as: eirp_dbm=EIRP. With losses_db= no column is read.",
     advanced=True,
 )
 #: How a layer of hubs is read.
@@ -328,6 +309,16 @@ HUB_READING = (
 READING = (
     COLUMN,
     Crs("crs", "CRS, if the layer's own is wrong", "Coordinates are not moved.", advanced=True),
-    File("sites", "File of the sites that the links name", "Where links lack ends.", advanced=True),
-    File("config", "Settings file (TOML)", "It sets what is left at its default.", advanced=True),
+    File(
+        "sites",
+        "File of the sites that the links name",
+        "For links that have no coordinates.",
+        advanced=True,
+    ),
+    File(
+        "config",
+        "Settings file (TOML)",
+        "It gives the parameters that you leave at their defaults.",
+        advanced=True,
+    ),
 )

@@ -1,0 +1,1 @@
+"""Tools for working on georain. They are not installed with it."""
