@@ -5,9 +5,10 @@ import shlex
 
 import pytest
 
-from georain.core.flags import FLAG_MEANINGS
+import georain
 from georain.models.registry import FAMILIES
 from tests.support import ROOT, cli
+from tools.generate import generated
 
 PAGES = {
     path: path.read_text(encoding="utf-8")
@@ -52,11 +53,17 @@ def test_the_links_lead_somewhere(page):
             ]
 
 
-def test_every_flag_and_model_is_described():
-    assert all(
-        f"| `{flag}` | {meaning} |" in PAGES[ROOT / "docs/results.md"]
-        for flag, meaning in FLAG_MEANINGS.items()
-    )
+def test_every_model_is_described():
     for family, models in FAMILIES.items():
         page = PAGES[ROOT / "docs" / "models" / f"{family.replace('specific', 'rain')}.md"]
         assert all(f"`{name}`" in page for name in models)
+
+
+def test_the_derived_files_are_up_to_date():
+    stale = [path.name for path, text in generated().items() if path.read_text("utf-8") != text]
+    assert not stale, "Run make generate."
+
+
+def test_the_python_page_covers_every_public_name():
+    page = PAGES[ROOT / "docs/python.md"]
+    assert [n for n in georain.__all__[1:] if not re.search(rf"`{n}[`(]", page)] == []
