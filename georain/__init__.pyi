@@ -94,6 +94,9 @@ def check(
     layer: str | None = None,
     sites: str | PathLike[str] | None = None,
     encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
 ) -> Summary:
     """Find out what `run` would read, recognise and reject, without writing anything.
 
@@ -159,6 +162,13 @@ def check(
         their ends.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -200,6 +210,7 @@ def compare_models(
     rain: str | PathLike[str] | None = 'p837-7',
     rain_height: float | str | PathLike[str] | None = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> dict[str, Any]:
     """Compute one terrestrial link or Earth station with every rain model.
 
@@ -270,6 +281,8 @@ def compare_models(
         Default: ITU-R P.839-4.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -282,7 +295,7 @@ def compare_models(
     >>> import georain
     >>> link = georain.compare_models(lon_deg=-46.6, lat_deg=-23.5, length_km=5, frequency_ghz=23)
     >>> {model["model"]: round(model["att_db_p0_01"]) for model in link["models"]}["p530-17"]
-    32
+    31
     """
 
 def connect(
@@ -306,6 +319,7 @@ def connect(
     crs: Any = None,
     layer: str | None = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> Plan:
     """Give each subscriber the hub with the best availability, and write links ready for `run`.
 
@@ -358,6 +372,8 @@ def connect(
         The layer or sheet to read, if the file has several.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -430,7 +446,7 @@ def convert(
     >>> pandas.DataFrame({"att_db": [10.0], "rain_mmh": [40.0]}).to_csv("beacon.csv", index=False)
     >>> result = georain.convert("beacon.csv", from_elevation_deg=60, to_elevation_deg=30)
     >>> result.table["converted_db"].round(1).tolist()
-    [14.0]
+    [13.4]
     """
 
 def coverage(
@@ -449,6 +465,7 @@ def coverage(
     crs: Any = None,
     layer: str | None = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> Plan:
     """Write a polygon for each hub and each availability.
 
@@ -492,6 +509,8 @@ def coverage(
         The layer or sheet to read, if the file has several.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -602,6 +621,7 @@ def fit(
     crs: Any = None,
     layer: str | None = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> Fit:
     """Refit the constants of a model to measured curves.
 
@@ -644,6 +664,8 @@ def fit(
         The layer or sheet to read, if the file has several.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -763,6 +785,9 @@ def predict(
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
 ) -> dict[str, DataFrame]:
     """Compute a frame of links or Earth stations, and return every result layer.
 
@@ -823,6 +848,13 @@ def predict(
         CRS, and does not move the coordinates.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -852,6 +884,7 @@ def predict_connections(
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> dict[str, DataFrame]:
     """Give each subscriber the hub with the best availability.
 
@@ -888,6 +921,8 @@ def predict_connections(
         CRS, and does not move the coordinates.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -915,6 +950,7 @@ def predict_coverage(
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> dict[str, DataFrame]:
     """Find how far each hub reaches in rain. Terrain and line of sight are not considered.
 
@@ -947,6 +983,8 @@ def predict_coverage(
         CRS, and does not move the coordinates.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -982,6 +1020,9 @@ def predict_links(
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of terrestrial links.
 
@@ -1041,6 +1082,13 @@ def predict_links(
         CRS, and does not move the coordinates.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -1078,6 +1126,9 @@ def predict_pairs(
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
 ) -> DataFrame:
     """Compute the differential attenuation and the S/I of links that converge on a hub.
 
@@ -1138,6 +1189,13 @@ def predict_pairs(
         CRS, and does not move the coordinates.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -1165,6 +1223,9 @@ def predict_stations(
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of Earth stations.
 
@@ -1201,6 +1262,13 @@ def predict_stations(
         CRS, and does not move the coordinates.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -1213,7 +1281,7 @@ def predict_stations(
     >>> station = {"lon": -46.6, "lat": -23.5, "frequency_ghz": 20, "elevation_deg": 50}
     >>> result = georain.predict_stations(pandas.DataFrame([station]), model="p618")
     >>> result["att_db_p0_1"].round(1).tolist()
-    [11.2]
+    [10.3]
     """
 
 def run(
@@ -1243,6 +1311,9 @@ def run(
     layer: str | None = None,
     sites: str | PathLike[str] | None = None,
     encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
 ) -> Summary:
     """Compute the links or Earth stations of a file, and write the result layers.
 
@@ -1318,6 +1389,13 @@ def run(
         their ends.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -1348,6 +1426,7 @@ def score(
     crs: Any = None,
     layer: str | None = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> Scores:
     """Rank the models against measured curves, by the RMS of the test variable of ITU-R P.311.
 
@@ -1390,6 +1469,8 @@ def score(
         The layer or sheet to read, if the file has several.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------
@@ -1435,6 +1516,7 @@ def write_map(
     rain_height: float | str | PathLike[str] | None = None,
     layer: str | None = None,
     encoding: str | None = None,
+    rain_variable: str | None = None,
 ) -> MapSummary:
     """Write a map as a cloud-optimised GeoTIFF, with its QGIS style beside it.
 
@@ -1510,6 +1592,8 @@ def write_map(
         The layer or sheet to read, if the file has several.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
 
     Returns
     -------

@@ -15,6 +15,7 @@ from georain.core.declared_options import (
     Encoding,
     Group,
     NameOrPath,
+    Names,
     Number,
     NumberOrPath,
     Percentages,
@@ -234,6 +235,36 @@ class Options:
         "run link coverage connect map score fit convert",
         metavar="NAME",
         when_absent="detected",
+    )
+
+    where: tuple[str, ...] = option(
+        (),
+        Names(),
+        "Use only the rows where",
+        "Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.",
+        Group.INPUT,
+        "run",
+        metavar="CONDITION",
+    )
+    pair_by: str | None = option(
+        None,
+        Text(),
+        "Column that pairs the two ends",
+        "In a register with one row for each end, the column that has the same value in the two "
+        "rows of a link.",
+        Group.INPUT,
+        "run",
+        metavar="NAME",
+        when_absent="recognised by its header",
+    )
+    rain_variable: str | None = option(
+        None,
+        Text(),
+        "Variable of a NetCDF rain file",
+        "The variable to read, if the rain source is a NetCDF file that has several.",
+        Group.MODELS,
+        "run link coverage connect map score fit",
+        metavar="NAME",
     )
 
     def __post_init__(self) -> None:

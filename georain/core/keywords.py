@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from georain.core.checks import one_of
 from georain.core.declared_options import Choice, Option, options_of
-from georain.core.fields import FIELD, LOCAL_RAIN, RAIN_001, local_rain_percent
+from georain.core.fields import FIELD, LOCAL_RAIN, RAIN_001, VALUE_FIELDS, local_rain_percent
 
 _Result = TypeVar("_Result")
 _Class = TypeVar("_Class", bound=type)
@@ -49,7 +49,7 @@ def option_keywords(
             values: dict[str, Any] = {}
             for name in [name for name in keywords if name not in own]:
                 value = keywords.pop(name)
-                if is_field(name) or (fields and name in FIELD):
+                if is_field(name) or (fields and name in VALUE_FIELDS):
                     values |= {} if value is None else {name: value}
                 else:
                     one_of("option", name, [*options_of(declared), *own, *fields])
@@ -83,8 +83,8 @@ def describe_options(declared: _Class) -> _Class:
 def type_text(annotation: Any) -> str:
     """A type as one would write it, without the names of modules.
 
-    >>> type_text(Mapping[str, Any] | None)
-    'Mapping[str, Any] | None'
+    >>> type_text(Iterable[Option] | None)
+    'Iterable[Option] | None'
     """
     return re.sub(r"(\w+\.)+(?=\w)", "", inspect.formatannotation(annotation))
 

@@ -67,7 +67,7 @@ def warn_of_overridden(columns: Columns, values: dict[str, Floats]) -> None:
             if count := np.count_nonzero(~np.isnan([values[name] for name in names]).any(axis=0)):
                 remedy = " ".join(f'--column "{name}="' for name in names)
                 columns.notes.warnings.append(
-                    f"In {count:,} rows, --set {field} is overridden by {' and '.join(names)}. "
+                    f"Rows where --set {field} is overridden by {' and '.join(names)}: {count:,}. "
                     f"To use it in those rows too, add {remedy}."
                 )
 

@@ -8,13 +8,12 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from georain.core.errors import InputError
-from georain.core.fields import STATION_FIELDS
+from georain.core.fields import RULES, STATION_FIELDS
 from georain.core.limits import limit
 from georain.io.formats import gdal_layers, kml, parquet, xlsx
 from georain.io.formats.geopackage_sql import recover, written_layers
 from georain.io.formats.text import read_text, read_text_in_parts
 from georain.io.layer import Source
-from georain.io.parsing.header_words import RULES
 from georain.io.parsing.headers import best_fits, read_headers
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".prn", ".log", "")

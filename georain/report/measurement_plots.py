@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from georain.core.arrays import Floats
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.models.durations import DurationLaw, share_lasting
 from georain.report.plot_style import COLOURS, new_figure, percent_axis, save
-from georain.studies.files import PathLike
 from georain.studies.measurements.convert import Conversion
 from georain.studies.measurements.fades import Fades, timed_durations
 from georain.studies.measurements.fit import Fit

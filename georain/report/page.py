@@ -6,6 +6,7 @@ from typing import Any
 import jinja2
 
 from georain.core import names
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
@@ -15,7 +16,6 @@ from georain.report.contents import LARGE_HUB_LINKS, ReportContents, Row, read_c
 from georain.report.curve_plots import plot_stored
 from georain.report.network_plots import plot_hub, plot_map
 from georain.report.plot_style import data_uri
-from georain.studies.files import PathLike
 
 _MAX_TEXT_LENGTH = 200
 

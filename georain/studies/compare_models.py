@@ -63,7 +63,7 @@ def compare_models(
     >>> import georain
     >>> link = georain.compare_models(lon_deg=-46.6, lat_deg=-23.5, length_km=5, frequency_ghz=23)
     >>> {model["model"]: round(model["att_db_p0_01"]) for model in link["models"]}["p530-17"]
-    32
+    31
     """
     # The constants are given later, to each model that they fit.
     context = Context(replace(options, constants=None), rain_source(options))

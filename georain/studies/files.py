@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from georain.core.declared_options import PathLike as PathLike
+from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.fields import FIELD
 from georain.io import write

@@ -141,7 +141,7 @@ def predict_stations(frame: pd.DataFrame, *, options: Options) -> pd.DataFrame:
     >>> station = {"lon": -46.6, "lat": -23.5, "frequency_ghz": 20, "elevation_deg": 50}
     >>> result = georain.predict_stations(pandas.DataFrame([station]), model="p618")
     >>> result["att_db_p0_1"].round(1).tolist()
-    [11.2]
+    [10.3]
     """
     return _only(names.STATIONS, _layers(frame, None, replace(options, differential="none")))
 

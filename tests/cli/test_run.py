@@ -93,7 +93,7 @@ def test_several_inputs_each_get_a_result(links):
     assert cli("run", links, other).stdout.count("Wrote") == 2
     assert [len(read(links.with_name(f"{n}_rain.gpkg"))) for n in ("links", "sao_paulo")] == [2, 63]
     twin = shutil.copy(links, links.with_suffix(".sqlite"))
-    assert "share a name" in cli("run", links, twin, "--overwrite").stderr
+    assert "the same name" in cli("run", links, twin, "--overwrite").stderr
 
 
 def test_a_saved_config_repeats_the_run_from_anywhere(links, tmp_path_factory, monkeypatch):

@@ -29,7 +29,7 @@ def written(tmp_path_factory):
     georain.run(inputs, folder / "run.gpkg")
     layers = [(n, read(folder / "run.gpkg", n)) for n in names.RESULT_LAYERS if n != names.RUN]
     hubs, homes = (pd.read_csv(ROOT / "examples" / f"{n}.csv") for n in ("hubs", "prospects"))
-    layers += georain.predict_coverage(hubs.head(1), target=99.9).items()
+    layers += georain.predict_coverage(hubs.head(1), target=99.99).items()
     layers += georain.predict_connections(hubs, homes).items()
     return [(layer, name) for layer, frame in layers for name in frame if name != "geometry"]
 

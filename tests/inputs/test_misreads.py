@@ -114,7 +114,7 @@ def level_dbm(run, header, cells):
         ("Losses,Duplexer loss", "2,1", 2, "leaves out 'Duplexer loss'"),
         ("Link loss (dB)", "136", 0, ""),
         ("Dispersive fade margin", "55", 0, "'Dispersive fade margin' was not used"),
-        ("Fade margin", "10", 0, "over 3 dB from the budget's"),
+        ("Fade margin", "10", 0, "budget by more than 3 dB"),
     ],
 )
 def test_losses_and_margins(header, cells, lost_db, warning, run):

@@ -58,7 +58,7 @@ def test_an_original_column_that_is_edited_is_named():
     ],
 )
 def test_a_set_value_that_has_no_effect_is_named(field, columns, remedy):
-    with pytest.warns(GeorainWarning, match=f"--set {field} gives way.*{remedy}"):
+    with pytest.warns(GeorainWarning, match=f"--set {field} is overridden.*{remedy}"):
         predict_links(star(0, 5, **BUDGET, **columns), values={field: 25})
 
 

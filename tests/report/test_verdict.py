@@ -36,7 +36,7 @@ def test_si_is_judged_at_each_link_s_own_target(verdicts, tmp_path):
 
 def test_links_that_cannot_be_judged_are_counted(verdicts):
     said, page = verdicts(star([0, 90, 180], 1, **{**BUDGET, "threshold_dbm": [-75, None, None]}))
-    assert "Not judged against a target: 2." in said
+    assert "Not checked against a target: 2." in said
     assert re.search(r"2 +budget_incomplete", said)
     assert "1 of 3 links meets its availability target" in page
 

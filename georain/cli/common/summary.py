@@ -35,7 +35,7 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     if summary.failing is not None:
         say(f"Missing their availability target: {summary.failing:,}.", bold=True)
     if summary.unjudged:
-        say(f"Not judged against a target: {summary.unjudged:,}.", bold=True)
+        say(f"Not checked against a target: {summary.unjudged:,}.", bold=True)
     if summary.below_si:
         say(f"Pairs below their required S/I for too long: {summary.below_si:,}.", bold=True)
 

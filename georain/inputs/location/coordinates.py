@@ -10,12 +10,11 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
-from georain.core.fields import COORDINATE_PARTS
+from georain.core.fields import COORDINATE_PARTS, Rule
 from georain.inputs.columns import Columns
 from georain.inputs.location.split_coordinates import find_parts, join_parts
 from georain.io import wkb
 from georain.io.parsing.angles import angles_under
-from georain.io.parsing.header_words import Rule
 from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.numbers import as_text, clean_text, floats, matches, parse_numbers, present
 

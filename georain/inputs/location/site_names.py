@@ -6,8 +6,8 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
+from georain.core.fields import Rule
 from georain.inputs.columns import Columns
-from georain.io.parsing.header_words import Rule
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import as_text, present
 

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.errors import InputError
+from georain.core.fields import Rule
 from georain.inputs.columns import Columns
 from georain.io.parsing.angles import names_a_side
-from georain.io.parsing.header_words import Rule
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import clean_text, parse_numbers
 

@@ -5,9 +5,7 @@ and one word may belong to several concepts. A concept that only one field uses 
 that field.
 """
 
-from georain.core.fields import FIELD, RULES, Rule
-
-__all__ = ["CONCEPTS", "END_WORDS", "NEUTRAL", "RULES", "WEAK_END_WORDS", "Rule"]
+from georain.core.fields import FIELD
 
 _HEMISPHERE = "hem hemi hemisphere hemisferio ns ew"
 

@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from georain.io.parsing.header_words import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS, Rule
+from georain.core.fields import Rule
+from georain.io.parsing.header_words import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS
 from georain.io.parsing.measurement_words import MEASUREMENT_CONCEPTS
 from georain.io.parsing.units import CONVERSIONS, SPELLINGS, unit_named
 
@@ -42,6 +43,8 @@ class Header:
     words: tuple[str, ...]
     #: The link end: "a" or "b", "" if the words name neither, or "?" if they name both.
     end: str = ""
+    #: The ends that it names, in order, without words such as "tx" and "rx" that may name a role.
+    sides: str = ""
 
     @property
     def is_unnamed(self) -> bool:
@@ -110,8 +113,15 @@ def read_headers(names: Sequence[str]) -> list[Header]:
         if "longitud" in words and not {*words} & {"satelite", *WEAK_END_WORDS} - {"de"}:
             meaning = "lon" if end in latitudes and "km" not in words else "length"
             words = tuple(meaning if word == "longitud" else word for word in words)
-        resolved.append(replace(header, words=words, end=end))
+        sides = "".join(end_of[w] for w in words if w in end_of and not _is_role(w))
+        resolved.append(replace(header, words=words, end=end, sides=sides))
     return resolved
+
+
+def _is_role(word: str) -> bool:
+    return word in ("transmissor", "transmisor") or not _MEANINGS.get(word, set()).isdisjoint(
+        ("transmit", "receive")
+    )
 
 
 def best_fits(

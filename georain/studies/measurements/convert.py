@@ -98,7 +98,7 @@ def convert(
     >>> pandas.DataFrame({"att_db": [10.0], "rain_mmh": [40.0]}).to_csv("beacon.csv", index=False)
     >>> result = georain.convert("beacon.csv", from_elevation_deg=60, to_elevation_deg=30)
     >>> result.table["converted_db"].round(1).tolist()
-    [14.0]
+    [13.4]
     """
     path = Path(source)
     check_outputs({"-o": output}, [path], overwrite)

@@ -78,7 +78,7 @@ class Option:
 
 
 class Choice(Option):
-    """The choice is stored by name, so that a saved model means the same after the list has grown."""
+    """It is stored by name, so that a saved model means the same after the list has grown."""
 
     def __init__(
         self,

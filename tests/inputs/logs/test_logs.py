@@ -165,7 +165,7 @@ def test_the_receiver_s_floor_is_never_the_baseline(log, days, start_h, hours):
     series = load_series(path)
     # The mode of an hour of noise is within two of its deviations.
     assert_allclose(series.att_db["rsl"], -45 - level_dbm, atol=0.8)
-    assert "stays long at about -90" in series.notes.warnings[0]
+    assert "stays for a long time at about -90" in series.notes.warnings[0]
     assert load_series(path, valid="-89,0").observed_s("rsl") == 3600 * (24 * days - hours)
 
 

@@ -132,7 +132,7 @@ def test_the_command_starts_its_own_cluster_and_replaces_only_its_own_folder(tmp
 
     (tmp_path / "links_rain" / "notes.txt").touch()
     for source, output, message in [
-        (tmp_path / "links.parquet", None, "other things"),
+        (tmp_path / "links.parquet", None, "not results"),
         (tmp_path / "links.parquet", tmp_path, "overlap"),
         (EXAMPLE, tmp_path / "new", "to_parquet"),
     ]:

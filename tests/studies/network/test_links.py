@@ -241,7 +241,7 @@ def test_p838_1_rejects_what_its_table_lacks():
     ("options", "message"),
     [
         ({"model": "souza"}, "Did you mean souza"),
-        ({"model": "p618"}, "no terrestrial model"),
+        ({"model": "p618"}, "not one of the terrestrial models"),
         ({"model": "crane", "constants": "map"}, "Leave it out"),
         ({"model": "souza1", "constants": "map-plain"}, "map, gauge"),
         ({"percent": 99.99}, "give 0.01"),
@@ -255,7 +255,7 @@ def test_p838_1_rejects_what_its_table_lacks():
         ({"crs": "EPSG:0"}, "not a CRS"),
         ({"encoding": "klingon"}, "--encoding"),
         ({"columns": {"frequency": "f"}}, "Did you mean frequency_ghz"),
-        ({"columns": {"frequency_ghz": "f"}}, "no such column"),
+        ({"columns": {"frequency_ghz": "f"}}, "no column named"),
         ({"values": {"frequency_ghz": 23000}}, "--set frequency_ghz=23000 is outside"),
         ({"values": {"polarization": "X"}}, "--set polarization=X"),
         ({"modle": "crane"}, "Did you mean model"),

@@ -54,7 +54,7 @@ def test_a_budget_gives_the_margin(budget):
 
 
 def test_a_given_margin_comes_before_the_budget_s():
-    with pytest.warns(GeorainWarning, match="over 3 dB from the budget's"):
+    with pytest.warns(GeorainWarning, match="budget by more than 3 dB"):
         links = predict_links(star([0, 0], 5, fade_margin_db=[12, None], **BUDGET))
     assert_allclose(
         links.fade_margin_db, [12, predict_links(star(0, 5, **BUDGET)).fade_margin_db.item()]
