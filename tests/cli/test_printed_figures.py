@@ -1,0 +1,26 @@
+"""What the terminal shows of a verdict, an outage limit and the observed time."""
+
+import re
+
+import pandas as pd
+
+from tests.support import cli, save, star
+
+
+def line_of(name, text):
+    (line,) = (line for line in text.splitlines() if line.split()[:1] == [name])
+    return line
+
+
+def test_each_link_has_its_own_verdict_and_outage_limit(tmp_path):
+    links = star([0, 90], 5, link_id=["weak", "strong"], fade_margin_db=[0.5, 200])
+    printed = cli("run", save(links, tmp_path / "links.gpkg")).stdout
+    assert re.search(r"(?i)> 1 +missed", line_of("weak", printed))
+    assert re.search(r"(?i)< 0\.001 +met", line_of("strong", printed))
+
+
+def test_the_observed_days_and_the_missing_share(tmp_path):
+    log = pd.DataFrame({"time": pd.date_range("2024-01-01", periods=96, freq="1h"), "att_db": 0})
+    log.drop(index=range(24, 48)).to_csv(tmp_path / "log.csv", index=False)
+    printed = cli("fades", tmp_path / "log.csv").stdout
+    assert ["att_db", "3", "25"] in [line.split() for line in printed.splitlines()]
