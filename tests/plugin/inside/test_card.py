@@ -85,8 +85,8 @@ def test_flags_are_in_plain_words_and_names_are_plain_text(live, select):
     name = '<h1>O\'Neil & "filhos"'
     driver.add_feature(live.network.links, HUB, (-46.632, -23.552), link_id=name, polarization=None)
     card = select(name)
-    assert "The path is shorter than those the model was made for." in card.flags.text()
-    assert "horizontal, the worst, was used" in card.flags.text()
+    assert "The path is shorter than the model's valid range." in card.flags.text()
+    assert "H, the worst case, was used" in card.flags.text()
     assert card.title.text().startswith(name)
     assert card.title.textFormat() == Qt.TextFormat.PlainText
 

@@ -116,7 +116,10 @@ def test_settings_change_the_figures_the_columns_and_the_styles(live, dock, tmp_
 
 def test_a_refused_setting_takes_the_figures_off_the_map(live, dock):
     percent = dock.settings.editors["percent"]
-    for text, count, said in (("99.99", 0, "share of the year"), ("0.01", 3, "1 below target")):
+    for text, count, said in (
+        ("99.99", 0, "percentage of the year"),
+        ("0.01", 3, "1 below target"),
+    ):
         percent.setText(text)
         percent.editingFinished.emit()
         driver.settle(live)
