@@ -1,4 +1,4 @@
-"""The words of column headers, in English, Portuguese and Spanish.
+"""The words of column headers, in English, Portuguese and Spanish, and a few in Polish.
 
 A concept, such as "gain", stands for all its words. Words are in lower case and without accents,
 and one word may belong to several concepts. A concept that only one field uses is declared with
@@ -29,8 +29,8 @@ CONCEPTS = {
     "transmit": "tx transmit transmitted transmitter transmission transmissao transmision "
     "transmitida output saida salida",
     "receive": "rx receive received receiver recepcao recepcion recebida recibida receptor",
-    "gain": "gain ganho ganancia",
-    "loss": "loss losses perda perdas perdida perdidas",
+    "gain": "gain ganho ganancia zysk",
+    "loss": "loss losses perda perdas perdida perdidas tlum tlumienie",
     "total": "total totais totales overall system sistema",
     "equipment": "feeder cable cabo line waveguide guia branching connector radome misc "
     "miscellaneous other outras otras extra additional adicionais adicionales",
@@ -72,3 +72,9 @@ END_WORDS = {
 }
 #: These name an end only where no other word does: "lat_end", but "A end latitude".
 WEAK_END_WORDS = {"end": "b", "de": "a"}
+#: These name the ends only in a table that has both: "Left latitude" and "Right latitude".
+PAIRED_END_WORDS = (
+    ("source src fonte fuente", "target tgt alvo objetivo"),
+    ("left esquerda esquerdo izquierda izquierdo", "right direita direito derecha derecho"),
+    ("master mestre maestro", "slave escravo esclavo"),
+)

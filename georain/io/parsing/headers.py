@@ -6,11 +6,20 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 from georain.core.fields import Rule
-from georain.io.parsing.header_words import CONCEPTS, END_WORDS, NEUTRAL, WEAK_END_WORDS
+from georain.io.parsing.header_words import (
+    CONCEPTS,
+    END_WORDS,
+    NEUTRAL,
+    PAIRED_END_WORDS,
+    WEAK_END_WORDS,
+)
 from georain.io.parsing.measurement_words import MEASUREMENT_CONCEPTS
 from georain.io.parsing.units import CONVERSIONS, SPELLINGS, unit_named
+
+Words = tuple[str, ...]
 
 _END_OF = {word: end for end, words in END_WORDS.items() for word in words.split()}
 _UNITS = {unit for units in CONVERSIONS.values() for unit in units}
@@ -19,7 +28,18 @@ for _table in (CONCEPTS, MEASUREMENT_CONCEPTS, SPELLINGS, {unit: unit for unit i
     for _concept, _words in _table.items():
         for _word in _words.split():
             _MEANINGS[_word].add(_concept)
-_KNOWN = {*_MEANINGS, *_END_OF}
+_PAIRED = {word for pair in PAIRED_END_WORDS for word in " ".join(pair).split()}
+_KNOWN = {*_MEANINGS, *_END_OF, *_PAIRED}
+_ANY_END = {*_END_OF, *_PAIRED.difference(_MEANINGS)}
+_FRAGMENTS = {*_UNITS, "whole", "min", "sec", "hem"}
+_OPPOSITES = (("n|north|norte", "s|south|sul|sur"), ("e|l|east|este|leste", "w|o|west|oeste"))
+_BOTH_HEMISPHERES = re.compile(
+    "|".join(
+        rf"\b({one}) (or |ou |o )?({other})\b"
+        for pair in _OPPOSITES
+        for one, other in (pair, pair[::-1])
+    )
+)
 _SHAPEFILE_NAME_LENGTH = 10
 
 # These spellings must not be split at punctuation or at capital letters.
@@ -30,6 +50,11 @@ _WHOLE_WORDS = (
     (r"(?i)mm\s*[/_]\s*h(r|our|ora)?(?![a-z])", " mmh "),
     (r"(?i)(?<![a-z])in\s*/\s*hr?(?![a-z])", " inh "),
     (r"(?i)(?<![a-z])[dg]{1,3}[\W_º]*mm[\W_ms]*(?![a-z])", " dd "),
+    # Polish. Without "geo", these are a length and a width, and DL is a downlink.
+    (r"(?i)(?<![a-z])d[lł](ug(o[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lon "),
+    (r"(?i)(?<![a-z])sz(er(oko[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lat "),
+    ("ł", "l"),
+    ("Ł", "L"),
     (r"%", " percent "),
     (r"[°º]", " deg "),
 )
@@ -82,40 +107,121 @@ class Header:
 
 def read_headers(names: Sequence[str]) -> list[Header]:
     """Split each name into words, and resolve the words that depend on the other columns."""
-    headers = [Header(index, name, words_of(name)) for index, name in enumerate(names)]
-    angles = [h for h in headers if h.has("lat") or h.has("lon")]
-    located = angles + [h for h in headers if any(map(h.has, ("x", "y", "east", "north")))]
-    # Ends are numbered 0 and 1, or 1 and 2. If all three digits occur, they are not ends.
-    numbered = located or [h for h in headers if h.has("site") or h.has("gain")]
-    digits = {word for header in numbered for word in header.words} & {"0", "1", "2"}
-    # pandas adds a number to a repeated column name: lat and lat.1.
-    repeated = any(h.name.endswith(".1") and h.name[:-2] in names for h in located)
-    pair = "01" if "0" in digits or repeated else "12"
-    end_of = {**_END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
-    duplicates = [h for h in located if names.count(h.name) == 2 and not _end(h.words, end_of)]
-    # If both coordinate names occur twice, the first of each is end a and the second is end b.
-    by_order = {}
-    if len(duplicates) >= 4:
-        by_order = {h: "b" if h.index > names.index(h.name) else "a" for h in duplicates}
+    words = _with_paired_ends([words_of(name) for name in names])
+    headers = [Header(index, name, words[index]) for index, name in enumerate(names)]
+    headers, end_of = _with_numbered_ends(headers)
+    ends = _ends(headers, end_of)
+    headers = _with_hemispheres(headers, ends)
+    angles = [h for h in headers if _is_angle(h)]
     # In "lat_s", s means seconds if there is a column of minutes, and south otherwise.
     renamed = {} if any(header.has("min") for header in angles) else {"s": "south"}
     # Spanish "longitud" is a length, unless a latitude goes with it.
-    ends = {h: by_order.get(h) or _end(h.words, end_of) for h in headers}
-    latitudes = {ends[h] for h in angles if h.has("lat")}
+    latitudes = {ends[h.index] for h in angles if h.has("lat")}
 
     resolved = []
-    for header in headers:
-        words, end = header.words, ends[header]
-        if header in angles:
-            words = tuple(renamed.get(word, word) for word in words)
-        elif len(header.name) == _SHAPEFILE_NAME_LENGTH and words[-1:] == ("d",):
-            words = words[:-1]  # A Shapefile truncated "dB" or "dBm" to "d".
-        if "longitud" in words and not {*words} & {"satelite", *WEAK_END_WORDS} - {"de"}:
-            meaning = "lon" if end in latitudes and "km" not in words else "length"
-            words = tuple(meaning if word == "longitud" else word for word in words)
-        sides = "".join(end_of[w] for w in words if w in end_of and not _is_role(w))
-        resolved.append(replace(header, words=words, end=end, sides=sides))
+    for header, end in zip(headers, ends, strict=True):
+        own = header.words
+        if _is_angle(header):
+            own = tuple(renamed.get(word, word) for word in own)
+        elif len(header.name) == _SHAPEFILE_NAME_LENGTH and own[-1:] == ("d",):
+            own = own[:-1]  # A Shapefile truncated "dB" or "dBm" to "d".
+        if "longitud" in own and not {*own} & {"satelite", *WEAK_END_WORDS} - {"de"}:
+            is_lon = (end in latitudes or header.has("lat")) and "km" not in own
+            own = tuple(("lon" if is_lon else "length") if w == "longitud" else w for w in own)
+        resolved.append(replace(header, words=own, end=end, sides=_sides(own, end_of)))
     return resolved
+
+
+def _is_angle(header: Header) -> bool:
+    return header.has("lat") or header.has("lon")
+
+
+def _is_located(header: Header) -> bool:
+    return any(map(header.has, ("lat", "lon", "x", "y", "east", "north")))
+
+
+def _with_paired_ends(headers: list[Words]) -> list[Words]:
+    """Write a and b for words such as "left" and "right", if two headers differ only in them."""
+    for pair in PAIRED_END_WORDS:
+        end_of = {w: end for end, words in zip("ab", pair, strict=True) for w in words.split()}
+        rests = [tuple(word for word in words if word not in end_of) for words in headers]
+        found = {(rest, _end(words, end_of)) for rest, words in zip(rests, headers, strict=True)}
+        twins = {rest for rest, end in found if end == "a" and (rest, "b") in found}
+        if twins:
+            # "Target availability" is no end, even beside "source" and "target".
+            certain = {word: end for word, end in end_of.items() if word not in _MEANINGS}
+            headers = [
+                tuple((end_of if rest in twins else certain).get(word, word) for word in words)
+                for rest, words in zip(rests, headers, strict=True)
+            ]
+    return headers
+
+
+def _with_numbered_ends(headers: list[Header]) -> tuple[list[Header], dict[str, str]]:
+    """The headers with a and b for S1 and S2, and the end that each word or digit names."""
+    located = list(filter(_is_located, headers))
+    numbered = located or [h for h in headers if h.has("site") or h.has("gain")]
+    digits = {word for header in numbered for word in header.words} & {"0", "1", "2"}
+    # In "lat_m1, lat_s1" the s is seconds, and in "lat_s1, lon_w1" it is south.
+    with_digits = [h for h in numbered if digits & {*h.words}]
+    if digits == {"1", "2"} and all(_site_numbers(h.words) != h.words for h in with_digits):
+        return [replace(h, words=_site_numbers(h.words)) for h in headers], _END_OF
+    # pandas adds a number to a repeated column name: lat and lat.1.
+    names = {header.name for header in located}
+    repeated = any(name.endswith(".1") and name[:-2] in names for name in names)
+    # Ends are numbered 0 and 1, or 1 and 2. If all three digits occur, they are not ends.
+    pair = "01" if "0" in digits or repeated else "12"
+    return headers, {**_END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
+
+
+def _site_numbers(words: Words) -> Words:
+    return tuple(f" {'  '.join(words)} ".replace(" s  1 ", " a ").replace(" s  2 ", " b ").split())
+
+
+def _ends(headers: list[Header], end_of: dict[str, str]) -> list[str]:
+    ends = [_end(header.words, end_of) for header in headers]
+    # "Tx gain B" is at end b, unless "Rx gain B" is there to take that place.
+    rests = [frozenset(h.words).difference(end_of) for h in headers]
+    taken = set(zip(rests, ends, strict=True))
+    for header, rest in zip(headers, rests, strict=True):
+        side = "".join(set(_sides(header.words, end_of)))
+        if ends[header.index] == "?" and len(side) == 1 and (rest, side) not in taken:
+            ends[header.index] = side
+
+    # If both coordinate names occur twice, the first of each is end a and the second is end b.
+    places = defaultdict(list)
+    for header in headers:
+        if not ends[header.index] and _is_located(header):
+            places[header.name].append(header.index)
+    if len(twice := [indexes for indexes in places.values() if len(indexes) == 2]) >= 2:
+        for first, second in twice:
+            ends[first], ends[second] = "a", "b"
+    return ends
+
+
+def _sides(words: Words, end_of: dict[str, str]) -> str:
+    return "".join(end_of[word] for word in words if word in end_of and not _is_role(word))
+
+
+def _with_hemispheres(headers: list[Header], ends: list[str]) -> list[Header]:
+    """Write "hem" for N_S and E_W. "Latitude (+N -S)" is the angle itself, if no other is."""
+    joined = [tuple(_BOTH_HEMISPHERES.sub("hem", " ".join(h.words)).split()) for h in headers]
+    whole = {
+        (h.has("lat"), ends[h.index])
+        for h in headers
+        if _is_angle(h) and joined[h.index] == h.words and not h.has("hem")
+    }
+
+    def is_hemisphere(header: Header) -> bool:
+        if _is_angle(header):
+            return (header.has("lat"), ends[header.index]) in whole
+        # "S/N" alone is a serial number, or a signal-to-noise ratio.
+        return ("s", "n") not in pairwise(header.words)
+
+    return [
+        replace(h, words=words) if words != h.words and is_hemisphere(h) else h
+        for h, words in zip(headers, joined, strict=True)
+    ]
 
 
 def _is_role(word: str) -> bool:
@@ -146,8 +252,8 @@ def is_known(text: str) -> bool:
 
 def is_fragment(text: str) -> bool:
     """Whether the text is only an end, a unit or a part of an angle, and so names no field."""
-    fragments = {*_UNITS, "whole", "min", "sec", "hem"}
-    return all(word in _END_OF or _MEANINGS.get(word, set()) & fragments for word in words_of(text))
+    words = _site_numbers(words_of(text))
+    return all(word in _ANY_END or _MEANINGS.get(word, set()) & _FRAGMENTS for word in words)
 
 
 def words_of(name: str) -> tuple[str, ...]:
