@@ -26,11 +26,14 @@ from georain.io.safe_write import scratch_beside
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster import tasks
-from georain.studies.network.summary import Summary, combine
+from georain.studies.cluster.joining import joined, read_differently, row_count
+from georain.studies.cluster.summaries import add_notes, combine, with_total_links
+from georain.studies.network.summary import Summary
 from georain.studies.run_record import run_record
 
 _CONNECT_WAIT_S = 15
 _WORKER_BYTES = 2_000_000_000
+_REPEATED_IDS = "Rows that repeat another's id: {:,}. Their source rows tell them apart."
 
 
 def run_on_cluster(
@@ -50,12 +53,14 @@ def run_on_cluster(
     target = Path(output or source.absolute().with_name(f"{source.absolute().stem}_rain"))
     _check_folder(target, [source, *options.paths().values()], overwrite)
     rain, size = rain_source(options), max(limit("GEORAIN_PARTITION_ROWS"), 1)
-    partitions = parquet.partitions(source, size)
+    partitions = dict(enumerate(parquet.partitions(source, size)))
+    if (last := len(partitions) - 1) and row_count(partitions[last]) < size / 4:
+        partitions = joined(partitions, [last])
 
     # The client closes first, so that no task is still writing when the scratch folder is removed.
     with scratch_beside(target) as scratch, _client(scheduler) as client:
         job = tasks.Job(
-            scratch, scratch / "output", _with_absolute_paths(options), len(partitions), size
+            scratch, scratch / "output", _with_absolute_paths(options), len(partitions), {}
         )
         job.output.mkdir()
         summary, families = _compute(client, job, partitions, progress)
@@ -70,7 +75,7 @@ def run_on_cluster(
 
 
 def _compute(
-    client: Any, job: tasks.Job, partitions: list[parquet.Partition], progress: Progress
+    client: Any, job: tasks.Job, partitions: dict[int, parquet.Partition], progress: Progress
 ) -> tuple[Summary, set[str]]:
     from distributed import as_completed
 
@@ -91,17 +96,40 @@ def _compute(
             client.cancel(futures)
         return [results[future.key] for future in futures]
 
-    parts: list[tasks.Part] = stage("Links", tasks.compute_links, list(enumerate(partitions)))
-    summary, families = (
-        combine([part.summary for part in parts]),
-        {f for p in parts for f in p.families},
-    )
-    _check_read_alike(parts)
+    def compute_links(chosen: dict[int, parquet.Partition]) -> dict[int, Any]:
+        return dict(
+            zip(chosen, stage("Links", tasks.compute_links, [*chosen.items()]), strict=True)
+        )
+
+    by_index = compute_links(partitions)
+    if 0 < len(odd := _refusals(by_index)) < len(partitions):
+        for index in odd:
+            job.withdraw(index)
+        before, partitions = partitions, joined(partitions, odd)
+        grown = {index: part for index, part in partitions.items() if part is not before[index]}
+        by_index = {index: by_index[index] for index in partitions} | compute_links(grown)
+    if odd := _refusals(by_index):
+        raise next(iter(odd.values()))
+    job = replace(job, first_rows={index: part.first_row for index, part in partitions.items()})
+
+    parts: list[tasks.Part] = list(by_index.values())
+    summary = combine([part.summary for part in parts], parts[0].shared_notes)
+    families = {family for part in parts for family in part.families}
+    stated_lengths = sum(part.stated_lengths for part in parts)
+    summary.warnings[:] = [
+        with_total_links(warning, stated_lengths) if "length of the" in warning else warning
+        for warning in summary.warnings
+    ]
+    regions = [(region,) for region in range(job.count)]
+    if "link_id" in summary.mapping and (
+        repeats := sum(stage("Ids", tasks.count_repeated_ids, regions))
+    ):
+        summary.remarks[:] = add_notes([*summary.remarks, _REPEATED_IDS.format(repeats)])
     if "terrestrial" in families:
-        keys = stage("Sites", tasks.find_region_sites, [(region,) for region in range(job.count)])
+        keys = stage("Sites", tasks.find_region_sites, regions)
         keys += stage("Borders", tasks.find_region_sites, [(job.count,)])
         job.exchange("hub keys").keep(pa.table({"key": np.sort(np.concatenate(keys))}))
-        stage("Hubs", tasks.send_links_to_hubs, [(index,) for index in range(job.count)])
+        stage("Hubs", tasks.send_links_to_hubs, [(index,) for index in partitions])
         found = stage(
             "Pairs", tasks.compute_pairs, [(r, parts[0].crs) for r in range(job.count + 1)]
         )
@@ -119,7 +147,7 @@ def _compute(
         n: set.intersection(*(p.repeated[n] for p in parts if n in p.repeated)) for n in layers
     }
     stage(
-        "Writing", tasks.write_rows, [(index, part, repeated) for index, part in enumerate(parts)]
+        "Writing", tasks.write_rows, [(index, part, repeated) for index, part in by_index.items()]
     )
     return summary, families
 
@@ -196,19 +224,11 @@ def _check_folder(target: Path, inputs: list[Path], overwrite: bool) -> None:
         raise InputError(f"{target} exists. Replace it with --overwrite, or give -o another name.")
 
 
-def _check_read_alike(parts: list[tasks.Part]) -> None:
-    """A choice made from the values, such as the unit of frequency, must agree in all parts."""
-    readings: dict[str, str] = {}
-    for part in parts:
-        for field, reading in part.summary.mapping.items():
-            # A partition with no value in a column decides nothing about its unit.
-            known = readings.setdefault(field, reading)
-            if not (known.startswith(reading) or reading.startswith(known)):
-                raise InputError(
-                    f"Parts of the input disagree on {field}: {known}; or {reading}. Give it one "
-                    "column, with its unit in the name."
-                )
-            readings[field] = max(known, reading, key=len)
+def _refusals(parts: dict[int, tasks.Part | InputError]) -> dict[int, InputError]:
+    """The partitions that were refused, or were not read like the others, with the reasons."""
+    refused = {index: part for index, part in parts.items() if isinstance(part, InputError)}
+    read = {i: part.summary.mapping for i, part in parts.items() if isinstance(part, tasks.Part)}
+    return refused | read_differently(read)
 
 
 def _with_absolute_paths(options: Options) -> Options:

@@ -40,6 +40,9 @@ class Exchange:
             for start, count in zip(starts, np.diff(starts), strict=False):
                 file.write_batch(batch.slice(start, count))
 
+    def withdraw(self, sender: int) -> None:
+        (self.folder / f"{sender:06}").unlink(missing_ok=True)
+
     def receive(self, receiver: int) -> pa.Table:
         """The receiver's rows from every sender, in the senders' order."""
         tables = []

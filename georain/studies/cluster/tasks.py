@@ -16,11 +16,13 @@ from pyproj import CRS
 from georain.core import names
 from georain.core.arrays import Floats, Ints
 from georain.core.columns import is_reserved
+from georain.core.errors import InputError
 from georain.core.progress import silent
 from georain.geometry.sites import find_sites, position_key
-from georain.inputs.register import read_register
+from georain.inputs.register import Register, read_register
 from georain.io.formats.parquet import Partition, write_parquet
 from georain.io.layer import Layer, table_of
+from georain.io.parsing.numbers import parse_numbers
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster.exchange import Exchange, atomically
@@ -45,6 +47,10 @@ class Part:
     crs: CRS
     #: For each of its layers, the user's columns that the results repeat.
     repeated: dict[str, set[str]]
+    #: The notes on the table of sites, which every partition reads whole.
+    shared_notes: list[str]
+    #: How many of its links state their length.
+    stated_lengths: int
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,8 @@ class Job:
     options: Options
     #: There are as many regions as partitions, and one more for the sites on their borders.
     count: int
-    partition_rows: int
+    #: The first source row of each partition, by its index. One joined to another is left out.
+    first_rows: dict[int, int]
 
     def exchange(self, name: str) -> Exchange:
         return Exchange(self.scratch / name)
@@ -65,18 +72,28 @@ class Job:
             write_parquet(draft, parts)
 
     def to_partitions(self, name: str, region: int, table: pa.Table) -> None:
-        self.exchange(name).send(
-            region, table, table["row"].to_numpy() // self.partition_rows, self.count
-        )
+        place = np.searchsorted([*self.first_rows.values()], table["row"].to_numpy(), "right") - 1
+        self.exchange(name).send(region, table, np.array([*self.first_rows])[place], self.count)
+
+    def withdraw(self, index: int) -> None:
+        """Take back what a partition has sent to the regions."""
+        for name in ("ends", "ids"):
+            self.exchange(name).withdraw(index)
 
 
-def compute_links(job: Job, index: int, partition: Partition) -> Part:
-    """Compute a partition's rows, and send the ends of its links to their regions."""
-    with named_errors(partition.path):
-        register = read_register(
-            partition.read(), job.options, read_sites(partition.path, job.options)
-        )
-    study, repeated = NetworkStudy(register, job.options, whole=False), {}
+def compute_links(job: Job, index: int, partition: Partition) -> Part | InputError:
+    """Compute a partition's rows, and send the ends of its links to their regions.
+
+    A refusal is returned and not raised, as it may not hold for the whole register.
+    """
+    try:
+        with named_errors(partition.path):
+            sites = read_sites(partition.path, job.options)
+            register = read_register(partition.read(), job.options, sites)
+        stated_lengths = _count_stated_lengths(register)
+        study, repeated = NetworkStudy(register, job.options, whole=False), {}
+    except InputError as error:
+        return error
     for name, (layer, results) in study.row_results().items():
         job.exchange(f"shapes {name} {index}").keep(pa.table({"wkb": layer.wkb}))
         job.exchange(f"input_columns {name} {index}").keep(layer.table)
@@ -86,15 +103,26 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part:
     links = study.links
     if links is None:
         links = Paths.of(register, names.LINKS, np.zeros(0, np.int64))
-    row, position = partition.first_row + links.rows, both_ends(links, "a", "b")
+    row = register.identity["source_row"].to_numpy()[links.rows]
+    position = both_ends(links, "a", "b")
     ends: dict[str, Any] = {"row": np.tile(row, 2), "side": np.repeat([0, 1], len(links))}
     ends |= _split("position", position) | _split("xy", both_ends(links, "a_xy", "b_xy"))
     job.exchange("ends").send(
         index, pa.table(ends), region_of(position, job.options.snap_m, job.count), job.count
     )
     job.exchange(f"computed {index}").keep(pack(links).append_column("row", pa.array(row)))
+    _send_ids(job, index, register)
     assert register.layer.crs is not None
-    return Part(summarise(study), study.families, register.layer.crs, repeated)
+    shared = [*sites.notes.remarks, *sites.notes.warnings] if sites else []
+    return Part(
+        summarise(study), study.families, register.layer.crs, repeated, shared, stated_lengths
+    )
+
+
+def count_repeated_ids(job: Job, region: int) -> int:
+    """How often one of the region's ids occurs again in another partition."""
+    hashes = job.exchange("ids").receive(region)["hash"]
+    return len(hashes) - len(hashes.unique())
 
 
 def find_region_sites(job: Job, region: int) -> Ints:
@@ -187,6 +215,22 @@ def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) 
         layer = Layer(input_columns, shapes["wkb"].combine_chunks(), part.crs)
         layer = layer.with_results(results, repeated[name], reserved=is_reserved)
         job.write(name, index, iter([layer]))
+
+
+def _send_ids(job: Job, index: int, register: Register) -> None:
+    from pandas.util import hash_array  # Slow to import, and only the workers need it.
+
+    ids = register.identity["link_id"].unique().to_numpy(zero_copy_only=False)
+    hashes = hash_array(ids, categorize=False).view(np.int64)
+    job.exchange("ids").send(index, pa.table({"hash": hashes}), hashes % job.count, job.count)
+
+
+def _count_stated_lengths(register: Register) -> int:
+    table, name = register.layer.table, register.notes.mapping.get("length_km")
+    if table.column_names.count(name) != 1:
+        return 0
+    is_link = register.rejections.accepted & ~register.locations.is_point
+    return int(np.count_nonzero(is_link & (parse_numbers(table[name]).value > 0)))
 
 
 def _split(name: str, pairs: Floats) -> dict[str, Any]:

@@ -109,8 +109,8 @@ def test_a_killed_worker_loses_nothing(address, source, stage):
 
 
 def test_a_refusal_on_a_worker_is_a_clear_one_and_leaves_nothing(address, tmp_path):
-    star(np.arange(260), 5).rename(columns={"frequency_ghz": "freq"}).assign(
-        freq=np.repeat([23, 23_000], 130)
+    star(np.arange(780), 5).rename(columns={"frequency_ghz": "freq"}).assign(
+        freq=np.repeat([23, 23_000], 390)
     ).to_parquet(tmp_path / "links.parquet")
     with pytest.raises(InputError, match="disagree on frequency_ghz"):
         georain.run(tmp_path / "links.parquet", scheduler=address)
