@@ -29,7 +29,10 @@ def run_pytest(qgis_desktop, plugin_zip, tmp_path_factory):
         report = home / "report.xml"
         arguments = [f"--junitxml={report}", f"--basetemp={home / 'área de trabalho'}"]
         arguments = [str(packages), *arguments, *map(str, tests)]
-        done = run_in_qgis(INSIDE / "run.py", arguments, plugin_zip=plugin_zip, home=home)
+        # On a busy machine with two cores, all the tests together take over 15 minutes.
+        done = run_in_qgis(
+            INSIDE / "run.py", arguments, plugin_zip=plugin_zip, home=home, timeout_s=3600
+        )
         # The report is no proof that all went well: QGIS can crash after it is written.
         if done.returncode != 0 or not report.exists():
             ending = f"QGIS ended with exit code {done.returncode}:\n{done.stdout[-6000:]}"

@@ -8,7 +8,8 @@ from pathlib import Path
 from tests.plugin import qgis_python
 
 
-def test_a_bare_python_gets_pytest_but_not_numpy(tmp_path):
+def test_a_bare_python_gets_pytest_but_not_numpy(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
     venv.create(tmp_path / "bare", symlinks=sys.platform != "win32")
     python = tmp_path / "bare" / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     folder = qgis_python.provide_pytest(python, tmp_path / "packages")

@@ -107,7 +107,7 @@ def test_no_flag_of_run_is_forgotten():
     offered = {p.name().lower().replace("_", "-") for p in algorithm.parameterDefinitions()}
     # QGIS reads the layer, and keeps a run's settings in its history. Dask takes only GeoParquet.
     of_files = {"layer", "encoding", "in-place", "overwrite", "save-config", "scheduler"}
-    assert flags - offered == of_files | {"progress", "json", "quiet", "help"}
+    assert flags - offered == of_files | {"progress", "json", "quiet", "verbose", "help"}
 
 
 def test_points_are_earth_stations(run, tmp_path):

@@ -311,7 +311,14 @@ def test_parameters_are_checked_before_the_run(tmp_path, name, parameters, said)
 def test_no_flag_is_forgotten_and_each_has_help(name, by_qgis):
     named = set(re.findall(r"^  (?:-\w, )?--([a-z-]+)", command_line(name, "--help"), re.M))
     offered = {p.name().lower().replace("_", "-") for p in algorithm(name).parameterDefinitions()}
-    assert named - offered == by_qgis | {"overwrite", "progress", "json", "quiet", "help"}
+    assert named - offered == by_qgis | {
+        "overwrite",
+        "progress",
+        "json",
+        "quiet",
+        "verbose",
+        "help",
+    }
     caveat = "Terrain and line of sight are not considered"
     assert ("prints on A4" if name == "report" else caveat) in algorithm(name).shortHelpString()
 
