@@ -1,8 +1,8 @@
 """The propagation models, as stateless functions on NumPy arrays.
 
 All models use the same keyword names, and each name includes its unit. The arguments broadcast
-against each other. With no rain the attenuation is exactly 0 dB, and a NaN input gives a NaN
-result. `registry` lists the models by name.
+against each other, and a list or a tuple may stand for any array. With no rain the attenuation is
+exactly 0 dB, and a NaN input gives a NaN result. `registry` lists the models by name.
 """
 
 __all__ = [

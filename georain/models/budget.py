@@ -3,10 +3,12 @@
 import numpy as np
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 
 __all__ = ["f699_gain_dbi", "free_space_loss_db"]
 
 
+@takes_lists
 def free_space_loss_db(*, frequency_ghz: Values, length_km: Values) -> Floats:
     """Compute the free-space loss of a path.
 
@@ -36,6 +38,7 @@ def free_space_loss_db(*, frequency_ghz: Values, length_km: Values) -> Floats:
     return 92.45 + 20 * np.log10(frequency_ghz * length_km)
 
 
+@takes_lists
 def f699_gain_dbi(*, peak_gain_dbi: Values, angle_deg: Values) -> Floats:
     """Compute the gain of a dish antenna off its axis, from the ITU-R F.699 pattern.
 

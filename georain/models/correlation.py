@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 from georain.models.quadrature import integrate
 
 __all__ = [
@@ -27,6 +28,7 @@ DEFAULT_DECAY = 0.25
 _ORDER = 12
 
 
+@takes_lists
 def customary_distance_km(latitude_deg: Values) -> Floats:
     """Return the customary correlation distance G of `lognormal_correlation`, in km.
 
@@ -36,6 +38,7 @@ def customary_distance_km(latitude_deg: Values) -> Floats:
     return np.select([latitude <= 23, latitude <= 50], [1.0, 1.5], 1.75)
 
 
+@takes_lists
 def lognormal_correlation(
     *, length_1_km: Values, length_2_km: Values, angle_deg: Values, distance_km: Values
 ) -> Floats:
@@ -76,6 +79,7 @@ def lognormal_correlation(
     return _path_correlation(lambda x: 1 / (np.sqrt(1 + x**2) + 1), *lengths, angle_deg)
 
 
+@takes_lists
 def gamma_correlation(
     *, length_1_km: Values, length_2_km: Values, angle_deg: Values, decay: Values = DEFAULT_DECAY
 ) -> Floats:

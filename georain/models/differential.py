@@ -10,6 +10,7 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints, Values
 from georain.core.flags import Flag
+from georain.models._lists import takes_lists
 
 __all__ = [
     "EMPIRICAL_CONSTANTS",
@@ -46,6 +47,7 @@ EMPIRICAL_CONSTANTS = {
 }
 
 
+@takes_lists
 def empirical(
     *,
     wanted_att_db: Values,

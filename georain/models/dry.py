@@ -3,10 +3,12 @@
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Values
+from georain.models._lists import takes_lists
 
 __all__ = ["split_dry"]
 
 
+@takes_lists
 def split_dry(amount: Values) -> tuple[Bools, Floats]:
     """Return a mask of where `amount` is 0 or less, and `amount` with 1 in those places.
 

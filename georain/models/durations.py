@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, ndtr
 
 from georain.core.arrays import Bools, Floats
+from georain.models._lists import takes_lists
 
 __all__ = ["LEAST_DURATIONS", "LEAST_EVENTS", "DurationLaw", "fit_durations", "share_lasting"]
 
@@ -34,6 +35,7 @@ class DurationLaw:
     scale_s: float
     location_s: float = 0.0
 
+    @takes_lists
     def survival(self, duration_s: Floats) -> Floats:
         """Return the fraction of fades that last longer than `duration_s` seconds."""
         with np.errstate(divide="ignore", over="ignore"):
@@ -43,6 +45,7 @@ class DurationLaw:
             return np.exp(-np.exp(self.shape * ln_ratio))
 
 
+@takes_lists
 def share_lasting(duration_s: Floats, ended: Bools) -> tuple[Floats, Floats]:
     """Estimate the fraction of fades that last longer than each duration (Kaplan–Meier).
 
@@ -78,6 +81,7 @@ def share_lasting(duration_s: Floats, ended: Bools) -> tuple[Floats, Floats]:
     return distinct_s, np.cumprod(1 - counts / at_risk)
 
 
+@takes_lists
 def fit_durations(
     duration_s: Floats, step_s: float, ended: Bools | None = None
 ) -> list[tuple[DurationLaw, float, float]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 from georain.models.dry import split_dry
 from georain.models.terrestrial import SOUZA2_CONSTANTS, Souza2Constants, horizontal_factor
 
@@ -66,6 +67,7 @@ SOUZA2_SLANT_CONSTANTS = {
 }
 
 
+@takes_lists
 def slant_km(*, height_km: Values, elevation_deg: Values) -> Floats:
     """Compute the length of the slant path below the rain height.
 
@@ -99,6 +101,7 @@ def slant_km(*, height_km: Values, elevation_deg: Values) -> Floats:
     return np.where(dry, 0.0, 2 * height / (np.sqrt(sine**2 + bulge) + sine))
 
 
+@takes_lists
 def souza2_ground_km(*, height_km: Values, elevation_deg: Values) -> Floats:
     """Return the horizontal projection of the path, in km, as `souza2` uses it.
 
@@ -108,6 +111,7 @@ def souza2_ground_km(*, height_km: Values, elevation_deg: Values) -> Floats:
     return np.where(np.greater(height_km, 0), height_km / np.tan(np.radians(limited_deg)), np.nan)
 
 
+@takes_lists
 def souza2(
     *,
     k: Values,
@@ -187,6 +191,7 @@ def souza2(
     return np.where(dry | above, 0.0, k * (vertical * horizontal * rain) ** alpha * path_km)
 
 
+@takes_lists
 def p618(
     *,
     k: Values,

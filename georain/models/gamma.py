@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammainccinv, gammaln, kve
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 from georain.models.correlation import DEFAULT_DECAY, gamma_correlation
 from georain.models.differential import Differential
 from georain.models.physical import FIT_PERCENT, LogCurves, rescale, solve_exceeded
@@ -19,6 +20,7 @@ _ORDER = 10
 _LEAST_QUANTILE = 1e-100
 
 
+@takes_lists
 def gamma(
     *,
     wanted_att_db: Floats,
@@ -100,6 +102,7 @@ def gamma(
     return rescale(diff_db * beta_1 / _quantile(nu, percent), wanted_att_db, rising_1 & rising_2)
 
 
+@takes_lists
 def fit_gamma(
     curve_1_db: Floats, curve_2_db: Floats, fit_percent: Sequence[float]
 ) -> tuple[Floats, Floats, Floats]:
@@ -152,6 +155,7 @@ def fit_gamma(
     return nu, beta_1, beta_2
 
 
+@takes_lists
 def gamma_difference(
     *, nu: Values, beta_1: Values, beta_2: Values, rho: Values, percent: Values
 ) -> Floats:

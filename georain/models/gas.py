@@ -3,6 +3,7 @@
 import numpy as np
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 
 __all__ = ["gas_db_km"]
 
@@ -13,6 +14,7 @@ _THETA = 300 / _TEMPERATURE_K
 _VAPOUR_HPA = _VAPOUR_G_M3 * _TEMPERATURE_K / 216.7
 
 
+@takes_lists
 def gas_db_km(*, frequency_ghz: Values, oxygen_lines: Floats, vapour_lines: Floats) -> Floats:
     """Compute the specific attenuation of oxygen and water vapour at sea level.
 

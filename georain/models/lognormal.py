@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import logit, ndtr, ndtri
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 from georain.models.correlation import (
     MAX_CORRELATION,
     customary_distance_km,
@@ -23,6 +24,7 @@ _ORDER = 24
 _LEAST_SIGMA = 0.01
 
 
+@takes_lists
 def lognormal(
     *,
     wanted_att_db: Floats,
@@ -115,6 +117,7 @@ def lognormal(
     return rescale(diff_db / _exceeded_db(median_1_db, sigma_1, percent), wanted_att_db, fitted)
 
 
+@takes_lists
 def fit_lognormal(curve_db: Floats, fit_percent: Sequence[float]) -> tuple[Floats, Floats]:
     """Fit a lognormal distribution to each attenuation curve, by least squares in ln A.
 
@@ -153,6 +156,7 @@ def fit_lognormal(curve_db: Floats, fit_percent: Sequence[float]) -> tuple[Float
     return np.exp(curves.mean(curves.ln_att - sigma * deviate)), sigma
 
 
+@takes_lists
 def lognormal_difference(
     *,
     median_1_db: Values,

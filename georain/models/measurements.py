@@ -3,6 +3,7 @@
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Values
+from georain.models._lists import takes_lists
 
 __all__ = [
     "RADIOMETER_MOST_DB",
@@ -17,6 +18,7 @@ RADIOMETER_MOST_DB = 12.0
 RIO_HEIGHT_KM = 48.8 / 10.55
 
 
+@takes_lists
 def radiometer_att_db(*, sky_k: Values, medium_k: Values = 285.0, clear_k: Values = 30.0) -> Floats:
     """Convert the sky temperature measured by a radiometer to attenuation.
 
@@ -45,6 +47,7 @@ def radiometer_att_db(*, sky_k: Values, medium_k: Values = 285.0, clear_k: Value
         return 10 * np.log10((medium_k - clear_k) / np.maximum(medium_k - sky_k, 0.0))
 
 
+@takes_lists
 def cell_km(rain_mmh: Values) -> Floats:
     """Compute the width of the rain cell, for `convert_elevation`.
 
@@ -75,6 +78,7 @@ def cell_km(rain_mmh: Values) -> Floats:
     return 48.8 * np.exp(-0.0282 * rain_mmh)
 
 
+@takes_lists
 def convert_elevation(
     *, att_db: Values, from_deg: Values, to_deg: Values, cell_km: Values, height_km: Values
 ) -> tuple[Floats, Bools]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Ints, Texts, Values, any_in_row
+from georain.models._lists import takes_lists
 from georain.models.roots import find_roots
 
 __all__ = [
@@ -55,6 +56,7 @@ def scan_percent(corners: Iterable[float] = (), *, fine: bool = False) -> Floats
     )[::-1]
 
 
+@takes_lists
 def turns_over(att_db: Floats) -> Bools:
     """Tell which rows of `att_db`, given at decreasing percentages, are not monotonic.
 
@@ -63,6 +65,7 @@ def turns_over(att_db: Floats) -> Bools:
     return any_in_row((np.diff(att_db, axis=-1) <= 0) & (att_db[..., :-1] > 0))
 
 
+@takes_lists
 def solve_outage(
     att_db_at: Callable[[Floats, Ints], Floats],
     *,
@@ -138,6 +141,7 @@ def solve_outage(
     return Outage(np.select(special_cases, [np.nan, 100.0, 0.0], outage_percent), _BOUNDS[bound])
 
 
+@takes_lists
 def meets_target(outage: Outage, target_percent: Values) -> Floats:
     """Return 1 where the availability meets `target_percent`, and 0 where it does not.
 
@@ -151,6 +155,7 @@ def meets_target(outage: Outage, target_percent: Values) -> Floats:
     return np.where(unknown, np.nan, within & ~above_range)
 
 
+@takes_lists
 def worst_month_percent(outage_percent: Values) -> Floats:
     """Convert an annual outage to the outage in the worst month, with the global constants.
 
@@ -178,6 +183,7 @@ def worst_month_percent(outage_percent: Values) -> Floats:
     return np.minimum(np.minimum(2.85 * outage_percent**0.87, 12 * outage_percent), 100)
 
 
+@takes_lists
 def events_year(outage_percent: Values) -> Floats:
     """Estimate the number of outage events in a year that last 10 s or more.
 

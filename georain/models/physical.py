@@ -14,6 +14,7 @@ import numpy as np
 
 from georain.core.arrays import Bools, Floats, Ints
 from georain.core.flags import Flag
+from georain.models._lists import takes_lists
 from georain.models.differential import Differential
 from georain.models.roots import find_roots
 
@@ -26,19 +27,23 @@ _SHARES_BELOW = (0.25, 0.1, 0.02, 1e-3, 1e-7)
 class LogCurves:
     """ln A of each link, for least-squares fits. Only the `wet` points, where A > 0, count."""
 
+    @takes_lists
     def __init__(self, att_db: Floats) -> None:
         self.wet = att_db > 0
         self.ln_att = np.log(np.where(self.wet, att_db, 1.0))
 
+    @takes_lists
     def mean(self, values: Floats) -> Floats:
         """Return the mean of `values` over the wet points of each row, as a column."""
         count = np.maximum(self.wet.sum(axis=-1, keepdims=True), 1)
         return np.where(self.wet, values, 0.0).sum(axis=-1, keepdims=True) / count
 
+    @takes_lists
     def centred(self, values: Floats) -> Floats:
         """Return `values` minus the mean of their row, and 0 at the points that are not wet."""
         return np.where(self.wet, values - self.mean(values), 0.0)
 
+    @takes_lists
     def slope(self, x: Floats) -> Floats:
         """Return the slope of ln A against `x`, or 0 for a row with fewer than two wet points."""
         centred = self.centred(x)
@@ -46,6 +51,7 @@ class LogCurves:
         return self.mean(centred * self.ln_att) / np.where(spread > 0, spread, np.inf)
 
 
+@takes_lists
 def solve_exceeded(
     survival: Callable[..., Floats], probability: Floats, ceiling: Floats, *parameters: Floats
 ) -> Floats:
@@ -85,6 +91,7 @@ def solve_exceeded(
     return (share * top).reshape(arrays[0].shape)
 
 
+@takes_lists
 def rescale(share: Floats, wanted_att_db: Floats, fitted: Bools) -> Differential:
     """Return A12 = `share` · A1. Where a curve could not be fitted, return A1, the upper bound."""
     diff_db = np.where(fitted, share, 1.0) * wanted_att_db

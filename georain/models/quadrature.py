@@ -6,10 +6,12 @@ from functools import cache
 import numpy as np
 
 from georain.core.arrays import Floats
+from georain.models._lists import takes_lists
 
 __all__ = ["integrate"]
 
 
+@takes_lists
 def integrate(
     integrand: Callable[..., Floats], low: Floats, high: Floats, order: int, *parameters: Floats
 ) -> Floats:

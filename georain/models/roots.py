@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georain.core.arrays import Floats, Ints
+from georain.models._lists import takes_lists
 
 __all__ = ["find_roots"]
 
@@ -16,6 +17,7 @@ _SECANT_STEPS = 8
 _MAX_STEPS = 120
 
 
+@takes_lists
 def find_roots(
     function: Callable[[Floats, Ints], Floats],
     bracket: tuple[Floats, Floats],

@@ -3,6 +3,7 @@
 import numpy as np
 
 from georain.core.arrays import Floats
+from georain.models._lists import takes_lists
 
 __all__ = ["LEAST_PREDICTION_DB", "errors", "p311_variable"]
 
@@ -11,6 +12,7 @@ __all__ = ["LEAST_PREDICTION_DB", "errors", "p311_variable"]
 LEAST_PREDICTION_DB = 0.01
 
 
+@takes_lists
 def p311_variable(predicted_db: Floats, measured_db: Floats) -> Floats:
     """Compute the test variable of ITU-R P.311, which compares a prediction with a measurement.
 
@@ -42,6 +44,7 @@ def p311_variable(predicted_db: Floats, measured_db: Floats) -> Floats:
     return np.log(ratio) * np.minimum(measured_db / 10, 1) ** 0.2
 
 
+@takes_lists
 def errors(predicted_db: Floats, measured_db: Floats) -> dict[str, float | None]:
     """Compute the error statistics of a set of predictions.
 

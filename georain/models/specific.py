@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 
 __all__ = ["PowerLaw", "p838_1", "p838_3"]
 
@@ -79,6 +80,7 @@ _P838_1_TABLE = np.array(
 )
 
 
+@takes_lists
 def p838_3(*, frequency_ghz: Values, tilt_deg: Values, elevation_deg: Values = 0.0) -> PowerLaw:
     """Compute k and α of the specific attenuation γ = k R^α, with ITU-R P.838-3.
 
@@ -124,6 +126,7 @@ def p838_3(*, frequency_ghz: Values, tilt_deg: Values, elevation_deg: Values = 0
     )
 
 
+@takes_lists
 def p838_1(*, frequency_ghz: Values, tilt_deg: Values, elevation_deg: Values = 0.0) -> PowerLaw:
     """Compute k and α of the specific attenuation γ = k R^α, with ITU-R P.838-1.
 

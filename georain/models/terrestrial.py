@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import exprel
 
 from georain.core.arrays import Floats, Values
+from georain.models._lists import takes_lists
 from georain.models.dry import split_dry
 
 __all__ = [
@@ -78,6 +79,7 @@ SOUZA1_CONSTANTS = {
 }
 
 
+@takes_lists
 def horizontal_factor(
     *,
     rain_mmh: Values,
@@ -130,6 +132,7 @@ def horizontal_factor(
     return a1 * rain_term * x ** (a5 + a6 / x + a7 * x) * (1 + a8 * np.abs(latitude_deg))
 
 
+@takes_lists
 def souza2(
     *,
     k: Values,
@@ -191,6 +194,7 @@ def souza2(
     return np.where(dry, 0.0, k * (factor * rain) ** alpha * length_km)
 
 
+@takes_lists
 def souza1(
     *,
     k: Values,
@@ -243,6 +247,7 @@ def souza1(
     return np.where(dry, 0.0, k * effective_mmh**alpha * effective_km)
 
 
+@takes_lists
 def p530_17(
     *,
     k: Values,
@@ -295,6 +300,7 @@ def p530_17(
     return k * rain_001_mmh**alpha * length_km / divisor * _p530_scale(frequency_ghz, percent)
 
 
+@takes_lists
 def p530_19(
     *,
     k: Values,
@@ -350,6 +356,7 @@ def p530_19(
     return k * rain_001_mmh**alpha * length_km / divisor * _p530_scale(frequency_ghz, percent)
 
 
+@takes_lists
 def p530_10(
     *,
     k: Values,
@@ -401,6 +408,7 @@ def p530_10(
     return k * rain_001_mmh**alpha * length_km / (1 + length_km / cell_km) * scale
 
 
+@takes_lists
 def australian(
     *, k: Values, alpha: Values, rain_001_mmh: Values, length_km: Values, percent: Values
 ) -> Floats:
@@ -444,6 +452,7 @@ def australian(
     return k * rain_001_mmh**alpha * length_km / (1 + length_km / cell_km) * scale
 
 
+@takes_lists
 def cetuc98(*, k: Values, alpha: Values, rain_mmh: Values, length_km: Values) -> Floats:
     """Compute the rain attenuation of a terrestrial path with CETUC's model of 1998.
 
@@ -481,6 +490,7 @@ def cetuc98(*, k: Values, alpha: Values, rain_mmh: Values, length_km: Values) ->
     return np.where(dry, 0.0, k * rain**alpha * length_km * reduction)
 
 
+@takes_lists
 def silva_mello(*, k: Values, alpha: Values, rain_mmh: Values, length_km: Values) -> Floats:
     """Compute the rain attenuation of a terrestrial path with the model of Silva Mello et al.
 
@@ -517,6 +527,7 @@ def silva_mello(*, k: Values, alpha: Values, rain_mmh: Values, length_km: Values
     return k * effective_mmh**alpha * length_km / (1 + length_km * rain_mmh**0.244 / 119)
 
 
+@takes_lists
 def crane(*, k: Values, alpha: Values, rain_mmh: Values, length_km: Values) -> Floats:
     """Compute the rain attenuation of a terrestrial path with Crane's global model.
 
@@ -566,6 +577,7 @@ def crane(*, k: Values, alpha: Values, rain_mmh: Values, length_km: Values) -> F
     return np.where(dry, 0.0, k * rain**alpha * (near + far))
 
 
+@takes_lists
 def crane_percent(*, percent: Values, length_km: Values) -> Floats:
     """Return the percentage at which `crane` needs the rain rate.
 
