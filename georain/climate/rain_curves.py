@@ -96,6 +96,9 @@ class ScaledCurves(RainCurves):
     def flags(self, percent: Floats) -> Ints:
         return self.shape.flags(percent) | Flag.RAIN_SCALED.where(self.doubtful[:, None])
 
+    def corners(self) -> tuple[float, ...]:
+        return self.shape.corners()
+
 
 @dataclass(frozen=True)
 class EitherCurves(RainCurves):

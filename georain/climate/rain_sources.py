@@ -11,7 +11,7 @@ from georain.climate import itu_maps
 from georain.climate.p837 import Era40Curves, MonthlyCurves
 from georain.climate.rain_curves import EitherCurves, RainCurves, ScaledCurves, TabulatedCurves
 from georain.climate.zones import ZONE_MMH, ZONE_PERCENT
-from georain.core.arrays import Floats, any_in_row
+from georain.core.arrays import Bools, Floats, any_in_row
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import MOST_RAIN_MMH
 from georain.core.names import REFERENCE_PERCENT
@@ -74,26 +74,29 @@ def raster_source(path: Path) -> RainSource:
 
 
 def curves_through(
-    percent: Floats, table_mmh: Floats, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
+    percent: Floats,
+    table_mmh: Floats,
+    lon_deg: Floats,
+    lat_deg: Floats,
+    rejections: Rejections,
+    shape: RainCurves | None = None,
 ) -> RainCurves:
     """Curves through the given rain rates of each site. NaN marks a rate that is not given.
 
-    If a site has only one rate, the local P.837-7 curve is scaled to pass through it.
+    If a site has only one rate, its curve in `shape` is scaled to pass through it. The default
+    shape is the local P.837-7 curve.
     """
     order = np.argsort(percent)
     percent, table_mmh = percent[order], table_mmh[:, order]
     rising = table_mmh > np.fmin.accumulate(table_mmh, axis=1) * (1 + 1e-9)
     rejections.add(any_in_row(rising), "the rain rate rises with the percentage; it must fall")
 
-    given = ~np.isnan(table_mmh)
-    given_mmh = np.fmax.reduce(table_mmh, axis=1)
-    # If all rates are 0, only the first one carries information.
-    single = (given.sum(axis=1) == 1) | (given_mmh == 0)
+    single, at_percent, given_mmh = single_rates(percent, table_mmh)
     if len(percent) > 1 and not single.any():
         return TabulatedCurves.of(percent, table_mmh)
 
-    shape = MonthlyCurves.at(np.where(single, lon_deg, np.nan), lat_deg)
-    at_percent = percent[given.argmax(axis=1)]
+    if shape is None:
+        shape = MonthlyCurves.at(np.where(single, lon_deg, np.nan), lat_deg)
     mapped_mmh = shape.rate_mmh(at_percent[:, None])[:, 0]
     wet = mapped_mmh > 0
     rejections.add(
@@ -110,6 +113,15 @@ def curves_through(
     return EitherCurves(single, scaled, TabulatedCurves.of(percent, table_mmh))
 
 
+def single_rates(percent: Floats, table_mmh: Floats) -> tuple[Bools, Floats, Floats]:
+    """The sites that have only one rain rate; and the percentage and the value of that rate."""
+    given = ~np.isnan(table_mmh)
+    given_mmh = np.fmax.reduce(table_mmh, axis=1)
+    # If all rates are 0, only the one at the smallest percentage carries information.
+    single = (given.sum(axis=1) == 1) | (given_mmh == 0)
+    return single, np.where(given, percent, percent.max()).min(axis=1), given_mmh
+
+
 def _uniform_source(
     name: str, percent: Floats, rain_mmh: Floats, checksum: Callable[[], str]
 ) -> RainSource:
@@ -117,4 +129,5 @@ def _uniform_source(
         table_mmh = np.broadcast_to(rain_mmh, (len(lon_deg), len(rain_mmh)))
         return curves_through(percent, table_mmh, lon_deg, lat_deg, rejections)
 
-    return RainSource(name, "gauge", curves, checksum)
+    # One rate alone only scales the map's curve.
+    return RainSource(name, "gauge" if len(percent) > 1 else "map", curves, checksum)

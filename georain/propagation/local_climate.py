@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from georain.climate import heights, rain_sources
+from georain.climate.p837 import MonthlyCurves
 from georain.climate.rain_curves import EitherCurves, RainCurves
 from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Bools, Floats, Rows, any_in_row
@@ -20,7 +22,7 @@ from georain.options import Options
 @dataclass(frozen=True)
 class LocalClimate:
     rain: RainCurves
-    #: Where the rain was measured, not mapped.
+    #: Where the rain curve was measured. A map's curve that is scaled to one rate is not.
     measured: Bools
 
     def take(self, rows: Rows) -> "LocalClimate":
@@ -47,24 +49,37 @@ def rain_source(options: Options) -> RainSource:
 def sample_rain(
     source: RainSource, position: Floats, values: Mapping[str, Floats], rejections: Rejections
 ) -> LocalClimate:
-    """The rain at each position. A row's own rates, among `values`, override `source`."""
+    """The rain at each position. A row's own rates, among `values`, override `source`.
+
+    One rate alone only scales the curve of `source`, and the rain keeps the kind of that source.
+    A change of kind would change Souza's constants, and more rain could then give less
+    attenuation. Where `source` has no curve to scale, that of P.837-7 is used.
+    """
     lon_deg, lat_deg = position.T
     own = {percent: v for field, v in values.items() if (percent := local_rain_percent(field))}
     if not own:
         curves = source.curves(lon_deg, lat_deg, rejections)
         return LocalClimate(curves, np.full(len(position), source.kind == "gauge"))
 
-    table_mmh = np.column_stack(list(own.values()))
+    percent, table_mmh = np.array(list(own)), np.column_stack(list(own.values()))
     has_own = any_in_row(~np.isnan(table_mmh))
-    local = rain_sources.curves_through(
-        np.array(list(own)), table_mmh, lon_deg, lat_deg, rejections
-    )
-    if has_own.all():
-        return LocalClimate(local, has_own)
-    elsewhere = Rejections(len(position))
-    curves = EitherCurves(has_own, local, source.curves(lon_deg, lat_deg, elsewhere))
-    rejections.absorb(elsewhere.reasons, ~has_own)
-    return LocalClimate(curves, has_own | (source.kind == "gauge"))
+    single, at_percent, given_mmh = rain_sources.single_rates(percent, table_mmh)
+    has_curve = has_own & ~single
+    through_own = partial(rain_sources.curves_through, percent, table_mmh, lon_deg, lat_deg)
+    if has_curve.all():
+        return LocalClimate(through_own(rejections), has_curve)
+
+    gaps = Rejections(len(position))
+    shape = general = source.curves(lon_deg, lat_deg, gaps)
+    dry = ~(general.rate_mmh(at_percent[:, None])[:, 0] > 0)
+    shapeless = single & (~gaps.accepted | (dry & (given_mmh > 0)))
+    if shapeless.any():
+        itu = MonthlyCurves.at(np.where(shapeless, lon_deg, np.nan), lat_deg)
+        shape = EitherCurves(shapeless, itu, general)
+    local = through_own(rejections, shape)
+    rejections.absorb(gaps.reasons, ~has_own)
+    measured = has_curve | (~shapeless & (source.kind == "gauge"))
+    return LocalClimate(local if has_own.all() else EitherCurves(has_own, local, general), measured)
 
 
 def sample_rain_height_km(options: Options, position: Floats, rejections: Rejections) -> Floats:

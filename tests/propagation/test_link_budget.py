@@ -41,7 +41,9 @@ def test_the_losses_of_one_path():
 
 
 def test_links_with_and_without_their_own_rain_keep_their_own_constants():
-    together = predict_links(star([0, 0], 5, local_rain_mmh_p0_01=[60, None]))
+    together = predict_links(
+        star([0, 0], 5, local_rain_mmh_p0_1=[20, None], local_rain_mmh_p0_01=[60, None])
+    )
     gauge = predict_links(star(0, 5, local_rain_mmh_p0_01=60), constants="gauge")
     mapped = predict_links(star(0, 5), constants="map")
     assert_allclose(together.att_db_p0_01, [gauge.att_db_p0_01[0], mapped.att_db_p0_01[0]])

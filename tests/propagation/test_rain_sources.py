@@ -68,7 +68,7 @@ def test_each_link_takes_its_own_rates_or_else_the_map():
     links = predict_links(star(np.zeros(4), 5, **own))
     shape = rain(mapped)[0]
     assert_allclose(rain(links), [[20, 60, 180], shape * 90 / shape[1], shape, [0, 30, 60]])
-    assert links.constants.tolist() == ["gauge", "gauge", "map", "gauge"]
+    assert links.constants.tolist() == ["gauge", "map", "map", "gauge"]
     assert links["flags"].tolist() == ["rain_extrapolated", "", "", "rain_extrapolated"]
     assert_allclose(links.att_db_p0_01[2], mapped.att_db_p0_01[2])
 
@@ -99,7 +99,7 @@ def test_a_raster_rejects_links_on_nodata_or_off_it_unless_they_have_their_own_r
     links = star([0, 180, 90, 90], [2, 2, 30, 30], local_rain_mmh_p0_01=[None, None, None, 70])
     results = predict(links, rain=path)
     assert_allclose(rain(results["link_attenuation"])[0], [20, 60, 120])
-    assert results["link_attenuation"].constants.to_dict() == {0: "map", 3: "gauge"}
+    assert results["link_attenuation"].constants.to_dict() == {0: "map", 3: "map"}
     assert results["rejected"].reason.str[:19].tolist() == [
         "nodata in the rain ",
         "off the rain raster",

@@ -219,6 +219,9 @@ def _paths(
             percent_column(LOCAL_RAIN, p): r for p, r in zip(levels, table_mmh.T, strict=True)
         }
     climate = sample_rain(rain_source(options), position, radio, fields.rejections)
+    # A curve of one point, with the rain measured at that point, does not depend on a map.
+    has_all_rain = ~np.isin(curve, curve[np.isnan(rain_mmh)])
+    climate = replace(climate, measured=climate.measured | has_all_rain)
     plain = replace(options, model="souza2", constants=None)
     attenuation = RainAttenuation.of(family, plain, climate, latitude_deg=position[:, 1], **inputs)
     fields.rejections.add(
