@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import sys
 
 
 def start() -> None:
@@ -9,7 +10,10 @@ def start() -> None:
     # imported and again on exit, would take a fifth of a small run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    from georain.cli import main
+    try:
+        from georain.cli import main
+    except KeyboardInterrupt:
+        sys.exit(130)
 
     main(prog_name="georain")
 

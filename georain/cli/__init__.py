@@ -1,15 +1,16 @@
 """The `georain` command. Each subcommand parses its flags, calls one study, and prints."""
 
-import signal
 import sys
-import threading
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
+from georain.cli.common.stopping import stopping_cleanly
 from georain.core.errors import GeorainError
 from georain.core.version import __version__
+from georain.io.changes import all_or_nothing
 
 _COMMANDS = (
     "run",
@@ -46,18 +47,17 @@ class _Commands(click.Group):
         return import_module(f"georain.cli.{cmd_name}").command
 
     def invoke(self, ctx: click.Context) -> Any:
-        if threading.current_thread() is threading.main_thread():
-            # Treat a request to stop like Ctrl-C, so that unfinished files are removed.
-            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
         try:
-            return super().invoke(ctx)
+            # A command that fails on its last file, such as a plot, takes back the others.
+            with stopping_cleanly(), all_or_nothing():
+                return super().invoke(ctx)
         except GeorainError as error:
             raise _Refusal(str(error)) from error
         except MemoryError as error:
             raise _Refusal("Out of memory. Split the input, or run on a larger machine.") from error
         except KeyboardInterrupt:
-            click.echo("Interrupted. No file was left half written.", err=True)
+            with suppress(OSError):  # After SIGHUP there may be no terminal.
+                click.echo("Interrupted. No file was left half written.", err=True)
             ctx.exit(130)
 
 

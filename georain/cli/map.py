@@ -6,7 +6,7 @@ import click
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import say, say_json, say_table, say_written
+from georain.cli.common.printing import say, say_json, say_table, say_written, warn
 from georain.cli.common.progress import reporting
 from georain.core.fields import HOP_FIELDS
 from georain.core.flags import FLAG_MEANINGS
@@ -53,6 +53,7 @@ def command(progress: str, as_json: bool, quiet: bool, **flags: Any) -> None:
     """
     with reporting(progress) as report:
         made = georain.write_map(progress=report, **options.given(flags))
+    warn(made.warnings)
     if as_json:
         say_json(asdict(made))
     elif not quiet:

@@ -5,9 +5,10 @@ import click
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import say, say_json
+from georain.cli.common.printing import say, say_changes, say_json
 from georain.cli.common.progress import reporting
 from georain.core.timing import timed
+from georain.io.changes import changed
 
 
 @click.command("report", cls=GroupedCommand)
@@ -34,6 +35,7 @@ def command(
             result, output, title=title, overwrite=bool(overwrite), progress=report
         )
     if as_json:
-        say_json({"outputs": [page]})
+        say_json({"outputs": [page], "replaced": changed("replaced")})
     elif not quiet:
+        say_changes()
         say(f"Wrote {page}")

@@ -9,10 +9,13 @@ from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, warn
 from georain.cli.common.progress import reporting
+from georain.cli.common.rejections import warn_of_rejected
 from georain.cli.common.summary import say_summary
 from georain.core.declared_options import Group, options_of
 from georain.core.errors import InputError
 from georain.core.names import RESULT_LAYERS
+from georain.io.changes import keep_changes
+from georain.io.paths import is_folder
 from georain.options import Options
 
 
@@ -54,8 +57,10 @@ def command(
     are computed as one network. Otherwise each input is computed separately.
     """
     from georain.io.formats.toml import write_config
+    from georain.io.input_files import is_sidecar
     from georain.io.safe_write import check_output
     from georain.io.write import files_of
+    from georain.studies.cluster.folder import output_folder
     from georain.studies.run import output_path
 
     settings = options.with_config(config, flags)
@@ -66,10 +71,16 @@ def command(
     scheduler = settings.pop("scheduler", None)
     checked = Options.of(settings)
     networks = (
-        [inputs] if scheduler or (output and not output.is_dir()) else [[path] for path in inputs]
+        [inputs] if scheduler or (output and not is_folder(output)) else [[path] for path in inputs]
     )
     if save_config is not None:
         check_output(save_config, [*inputs, *checked.paths().values()], overwrite)
+        if scheduler and save_config.resolve().is_relative_to(
+            (folder := output_folder(inputs[0], output)).resolve()
+        ):
+            raise InputError(
+                f"The folder {folder} holds only results. Give --save-config a path outside it."
+            )
     if not (in_place or scheduler):
         # Refuse now, rather than after some of the inputs have run.
         targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
@@ -79,13 +90,20 @@ def command(
                 "Two results, or a result and an input, would have the same name. Run the inputs "
                 "separately, each with its own -o."
             )
-        if save_config is not None and save_config.resolve() in files:
+        if save_config is not None and (
+            save_config.resolve() in files or any(is_sidecar(save_config, path) for path in targets)
+        ):
             raise InputError(
                 f"{save_config} is a result of this run. Give --save-config another name."
             )
 
     rejected = False
     for paths in networks:
+        # The config comes first, because it can be taken back if the results cannot be written.
+        if save_config is not None and paths is networks[-1]:
+            where = {"inputs": inputs, "output": output, "in_place": in_place}
+            how = {"strict": strict, "scheduler": scheduler}
+            write_config(save_config, where | how | checked.as_dict(), options_of(Options))
         with reporting(progress) as report:
             summary = georain.run(
                 paths,
@@ -96,18 +114,16 @@ def command(
                 progress=report,
                 **settings,
             )
-        # This comes before the summary, because a closed pipe ends the command there.
-        if save_config is not None and paths is networks[-1]:
-            where = {"inputs": inputs, "output": output, "in_place": in_place}
-            how = {"strict": strict, "scheduler": scheduler}
-            write_config(save_config, where | how | checked.as_dict(), options_of(Options))
         rejected |= bool(summary.rejected)
         warn(summary.warnings)
+        if quiet:
+            warn_of_rejected(summary.rejected, summary.rejected_rows)
         if as_json:
             say_json(asdict(summary))
         elif not quiet:
             say_summary(summary)
             if paths is not networks[-1]:
                 say()
+        keep_changes()
     if strict and rejected:
         raise click.exceptions.Exit(1)

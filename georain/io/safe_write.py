@@ -5,62 +5,95 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from georain.core.errors import InputError, OutputError
+from georain.io.changes import all_or_nothing, remove_file, replace_file
+from georain.io.input_files import check_not_input
+from georain.io.scratch import remove_scratch, scratch_name
 
 _NEARLY_FULL_BYTES = 1 << 20
+# SQLite opens no path of over 512 bytes. This leaves room for the names of the drafts.
+_LONGEST_FOLDER_BYTES = 450
+_WRITE_ERRORS = (OSError, DataSourceError, DataLayerError, sqlite3.Error)
 
 
 def check_output(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
     """Before any work starts, refuse an output that would destroy data or cannot be created."""
-    inputs = list(inputs)
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(
-            f"The output {path} is an input. Choose another name. To add the results of `georain "
-            "run` to the input GeoPackage, use --in-place."
-        )
-    for folder in filter(Path.is_dir, inputs):
-        if path.suffix.lower().endswith("parquet") and folder.resolve() in path.resolve().parents:
-            raise InputError(
-                f"{path} would become part of the input {folder}. Write it outside that folder."
-            )
+    check_name(path)
+    check_not_input(path, inputs)
     if path.is_dir():
         raise InputError(f"The output {path} is a folder. Give a file name.")
+    if path.exists() and not path.is_file():
+        raise InputError(f"The output {path} is a device or a pipe. Give the name of a file.")
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists. Replace it with --overwrite, or choose another name.")
     if not path.absolute().parent.is_dir():
         raise InputError(f"There is no folder {path.parent}. Create it, or choose another path.")
 
 
-@contextmanager
-def scratch_beside(path: Path) -> Iterator[Path]:
-    """Yield a temporary folder on the same disk as `path`. Write errors become `OutputError`."""
-    parent = path.resolve().parent
+def check_name(path: Path) -> None:
+    """Refuse a path that the system does not allow, or cannot follow."""
     try:
-        with tempfile.TemporaryDirectory(dir=parent, prefix=".georain-") as scratch:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot write {path}: {_cause_and_remedy(error)}") from error
+
+
+@contextmanager
+def scratch_beside(path: Path, *, shared: bool = False) -> Iterator[Path]:
+    """Yield a temporary folder for the drafts of `path`. Write errors become `OutputError`.
+
+    It is beside `path`, unless the libraries could not write there. A `shared` one always is, so
+    that other machines can reach it.
+    """
+    parent = path.resolve().parent
+    is_usable = str(parent).isprintable() and len(bytes(parent)) <= _LONGEST_FOLDER_BYTES
+    scratch = scratch_name(parent if shared or is_usable else Path(tempfile.gettempdir()))
+    try:
+        with _as_output_errors(path):
+            scratch.mkdir(mode=0o700)
             try:
-                yield Path(scratch)
+                yield scratch
             except (DataSourceError, DataLayerError, sqlite3.Error) as error:
                 # GDAL seldom reports a full disk, so check before the draft is removed.
                 if shutil.disk_usage(scratch).free < _NEARLY_FULL_BYTES:
                     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
                 raise
-    except (OSError, DataSourceError, DataLayerError, sqlite3.Error) as error:
-        raise OutputError(
-            f"Cannot write {path}, so nothing was changed: {_cause_and_remedy(error)}"
-        ) from error
+    finally:
+        remove_scratch(scratch)
 
 
 def publish(draft: Path, path: Path) -> None:
-    """Flush a finished draft to the disk, and then rename it to `path`."""
-    with draft.open("rb+") as file:
-        os.fsync(file.fileno())
-    draft.replace(path.resolve())
+    """Give a finished draft the name `path`."""
+    publish_all({path: draft})
+
+
+def publish_all(drafts: Mapping[Path, Path], stale: Iterable[Path] = ()) -> None:
+    """Remove the `stale` files, and give each path its draft: all of this, or none of it."""
+    with all_or_nothing():
+        for path in filter(os.path.isfile, stale):
+            with _as_output_errors(path, "remove"):
+                remove_file(path)
+        for path, draft in drafts.items():
+            with _as_output_errors(path):
+                replace_file(draft, path)
+
+
+@contextmanager
+def _as_output_errors(path: Path, action: str = "write") -> Iterator[None]:
+    try:
+        yield
+    except _WRITE_ERRORS as error:
+        raise OutputError(
+            f"Cannot {action} {path}, so nothing was changed: {_cause_and_remedy(error)}"
+        ) from error
 
 
 def _cause_and_remedy(error: Exception) -> str:
@@ -74,5 +107,9 @@ def _cause_and_remedy(error: Exception) -> str:
             "the file or its folder is read-only, or the file is open in another program. "
             "Give -o another path."
         )
+    if code == errno.ENAMETOOLONG:
+        return "the name is longer than the system allows. Choose a shorter one."
     cause = getattr(error, "strerror", None) or str(error)[:300]
+    if isinstance(error, ValueError) or code in (errno.ELOOP, errno.EINVAL, errno.EBUSY):
+        return f"{cause}. Choose another path."
     return f"{cause}. Check the disk's free space, or give -o another path."

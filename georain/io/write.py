@@ -1,5 +1,6 @@
 """Write results in any output format. Text from the input is never written as a formula."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
@@ -7,28 +8,52 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import shapely
 
 from georain.core.errors import InputError
+from georain.core.names import HUBS, PAIRS, RUN, STATIONS
 from georain.io import wkb
+from georain.io.formats.formula_text import escape_formulas
 from georain.io.formats.geopackage import LayerParts, write_new
 from georain.io.formats.parquet import write_parquet
 from georain.io.layer import Layer, free_name
+from georain.io.own_files import BYTE_ORDER_MARK, is_own_table
 from georain.io.parsing.numbers import as_text, is_numeric
-from georain.io.safe_write import publish, scratch_beside
+from georain.io.paths import exists
+from georain.io.safe_write import check_name, check_output, publish_all, scratch_beside
 
 SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
 _MAX_SHEET_ROWS = 1_048_575
 _MAX_CELL_CHARACTERS = 32_767
-_FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
+# Whether a run has these layers is known only once its input is read.
+_OPTIONAL_LAYERS = (PAIRS, HUBS, STATIONS)
 
 
 def files_of(path: Path, layers: Sequence[str]) -> list[Path]:
     """Every file that writing `layers` to `path` may replace."""
-    if path.suffix.lower() in (".gpkg", ".xlsx"):
-        return [path]
-    return [path, *(_layer_path(path, name) for name in layers[1:])]
+    return [path, *_siblings(path, layers[1:]).values()]
+
+
+def check_results(
+    path: Path, layers: Sequence[str], inputs: Sequence[Path], overwrite: bool
+) -> None:
+    """Before any work starts, check every file that `write_results` would change."""
+    check_output(path, inputs, overwrite)
+    check_siblings(path, [name for name in layers[1:] if name not in _OPTIONAL_LAYERS])
+    for name, file in _siblings(path, layers[1:]).items():
+        if name not in _OPTIONAL_LAYERS or _is_earlier(file, name):
+            check_output(file, inputs, overwrite)
+
+
+def check_siblings(path: Path, layers: Sequence[str]) -> None:
+    """The user named only `path`, so --overwrite gives no right to their files beside it."""
+    for name, file in _siblings(path, layers).items():
+        check_name(file)
+        if os.path.lexists(file) and not _is_earlier(file, name):
+            raise InputError(
+                f"The layer {name} would replace {file}, which georain did not write as part of "
+                f"{path.name}. Rename or move that file, or give -o another name."
+            )
 
 
 def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[Path]:
@@ -43,27 +68,34 @@ def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[
         write_new(path, parts)
         return [path]
     groups = ((name, map(itemgetter(1), group)) for name, group in groupby(parts, itemgetter(0)))
+    siblings, drafts = _siblings(path, layers[1:]), {}
     with scratch_beside(path) as scratch:
         if suffix == ".xlsx":
-            _write_workbook(scratch / path.name, groups, layers)
+            drafts[path] = scratch / "draft.xlsx"
+            _write_workbook(drafts[path], groups, layers)
         else:
             write: Callable[[Path, Iterator[Layer]], None]
             write = _write_csv if suffix == ".csv" else write_parquet
             for name, group in groups:
-                write(
-                    scratch / (path if name == layers[0] else _layer_path(path, name)).name, group
-                )
-        written = [file for file in files_of(path, layers) if (scratch / file.name).exists()]
-        for file in files_of(path, layers):
-            if file in written:
-                publish(scratch / file.name, file)
-            else:
-                file.unlink(missing_ok=True)
-    return written
+                draft = drafts[path if name == layers[0] else siblings[name]] = scratch / name
+                write(draft, group)
+        check_siblings(path, [name for name, file in siblings.items() if file in drafts])
+        stale = [f for name, f in siblings.items() if f not in drafts and _is_earlier(f, name)]
+        written = {file: drafts[file] for file in files_of(path, layers) if file in drafts}
+        publish_all(written, stale)
+    return list(written)
 
 
-def _layer_path(path: Path, layer: str) -> Path:
-    return path.with_name(f"{path.stem}.{layer}{path.suffix}")
+def _siblings(path: Path, layers: Sequence[str]) -> dict[str, Path]:
+    """The file of each layer, in a format that has one table in a file."""
+    if path.suffix.lower() in (".gpkg", ".xlsx"):
+        return {}
+    return {name: path.with_name(f"{path.stem}.{name}{path.suffix}") for name in layers}
+
+
+def _is_earlier(file: Path, layer: str) -> bool:
+    """Whether an earlier export put this layer there. With a record, it is an export itself."""
+    return is_own_table(file, layer) and not exists(_siblings(file, [RUN])[RUN])
 
 
 def _plain_table(layer: Layer) -> pa.Table:
@@ -83,13 +115,8 @@ def _plain_table(layer: Layer) -> pa.Table:
 def _write_csv(path: Path, layers: Iterator[Layer]) -> None:
     import pyarrow.csv
 
-    def escape_formulas(text: Any) -> Any:
-        """A spreadsheet shows text that starts with an apostrophe, and does not run it."""
-        return pc.replace_substring_regex(text, _FORMULA_START, r"'\1")
-
     with path.open("wb") as file:
-        # Without the byte order mark, Excel reads UTF-8 as a legacy code page.
-        file.write("\ufeff".encode())
+        file.write(BYTE_ORDER_MARK.encode())
         for index, table in enumerate(map(_plain_table, layers)):
             columns = [
                 escape_formulas(c) if pa.types.is_string(c.type) else c for c in table.columns

@@ -12,8 +12,8 @@ from georain.core.errors import InputError
 from georain.core.fields import FIELD
 from georain.io import write
 from georain.io.layer import Layer, Source, from_frame
+from georain.io.paths import exists, is_folder
 from georain.io.read import layer_names, read_source
-from georain.io.safe_write import check_output
 from georain.options import Options
 
 
@@ -27,7 +27,7 @@ def new_output(
 ) -> Path:
     """The checked output path: `output`, or by default `INPUT_ending.gpkg`."""
     target = Path(output or inputs[0].parent)
-    if output is None or target.is_dir():
+    if output is None or is_folder(target):
         target = target / f"{inputs[0].stem}_{ending}.gpkg"
     if target.suffix.lower() not in write.SUFFIXES:
         raise InputError(
@@ -35,9 +35,8 @@ def new_output(
             f"one of: {', '.join(write.SUFFIXES)}."
         )
     # If the input is missing, that error is more useful, and comes later.
-    if inputs[0].exists():
-        for file in write.files_of(target, layers):
-            check_output(file, [*inputs, *options.paths().values()], overwrite)
+    if exists(inputs[0]):
+        write.check_results(target, layers, [*inputs, *options.paths().values()], overwrite)
     return target
 
 
@@ -102,8 +101,7 @@ class TableOutput:
             raise InputError(
                 f"{path} is not a table file. Use the extension .csv, .xlsx or .parquet."
             )
-        for file in write.files_of(self._path, tables):
-            check_output(file, inputs, overwrite)
+        write.check_results(self._path, tables, inputs, overwrite)
 
     def write(self, parts: Iterable[tuple[str, Layer]]) -> tuple[Path, ...]:
         if self._path is None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from georain.core import names
@@ -13,7 +14,9 @@ from georain.core.timing import timed
 from georain.inputs.merge import merge
 from georain.inputs.register import Register, read_register
 from georain.io import write
+from georain.io.changes import all_or_nothing, changed
 from georain.io.formats.geopackage import write_in_place
+from georain.io.formats.geopackage_in_place import check_in_place
 from georain.io.formats.geopackage_sql import written_layers
 from georain.io.layer import Layer
 from georain.io.read import read_source
@@ -70,14 +73,26 @@ def run(
     (63, 2)
     """
     inputs = _paths(source)
-    if scheduler is not None:
-        if in_place or len(inputs) > 1:
-            raise InputError(
-                "--scheduler takes one GeoParquet file or folder, and writes a new folder."
-            )
-        return run_on_cluster(inputs[0], output, overwrite, scheduler, options, progress)
-    target = output_path(inputs, output, in_place, overwrite, options)
+    if scheduler is not None and (in_place or len(inputs) > 1):
+        raise InputError(
+            "--scheduler takes one GeoParquet file or folder, and writes a new folder."
+        )
+    with all_or_nothing():
+        if scheduler is not None:
+            summary = run_on_cluster(inputs[0], output, overwrite, scheduler, options, progress)
+        else:
+            target = output_path(inputs, output, in_place, overwrite, options)
+            summary = _run_in_process(inputs, target, in_place, options, progress)
+        return replace(summary, replaced=changed("replaced"), removed=changed("removed"))
+
+
+def _run_in_process(
+    inputs: Sequence[Path], target: Path, in_place: bool, options: Options, progress: Progress
+) -> Summary:
     study = NetworkStudy(_register(inputs, options, progress), options, progress)
+    # Now the layers are known. Refuse before the pairs, which take longest.
+    found = {names.PAIRS: study.pairs, names.HUBS: study.ends, names.STATIONS: study.stations}
+    write.check_siblings(target, [n for n in study.layer_names[1:] if found.get(n) is not None])
 
     def parts() -> Iterator[tuple[str, Layer]]:
         for name, layer in study.layers():
@@ -92,7 +107,9 @@ def run(
 
     with timed("writing"):
         if in_place:
+            earlier = written_layers(target)
             write_in_place(target, parts())
+            study.register.notes.remarks += _changed_layers(earlier, written_layers(target))
             written = [target]
         else:
             written = write.write_results(target, parts(), study.layer_names)
@@ -144,9 +161,22 @@ def output_path(
             raise InputError(f"--in-place needs a GeoPackage, and {inputs[0]} is not one. Use -o.")
         if options.layer and options.layer.lower() in written_layers(inputs[0]):
             raise InputError(f"--in-place would replace its own input, {options.layer}. Use -o.")
+        check_in_place(inputs[0])
         return inputs[0]
 
     return new_output(inputs, output, overwrite, options, "rain", names.RESULT_LAYERS)
+
+
+def _changed_layers(before: list[str], after: list[str]) -> list[str]:
+    changes = {
+        "replaced": [name for name in before if name in after],
+        "removed": [name for name in before if name not in after],
+    }
+    return [
+        f"Layers of the earlier run that were {how}: {', '.join(layers)}."
+        for how, layers in changes.items()
+        if layers
+    ]
 
 
 def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:

@@ -36,7 +36,7 @@ def test_the_summary(links):
 
 def test_strict_writes_the_results_and_exits_with_1(links):
     done = cli("run", links, "--strict", "-q")
-    assert (done.exit_code, done.output) == (1, "")
+    assert (done.exit_code, done.stdout) == (1, "")
     assert read(links.with_name("links_rain.gpkg"), "rejected")[
         ["link_id", "source_row"]
     ].values.tolist() == [["c", 3]]

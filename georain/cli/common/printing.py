@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from georain.io.changes import changed
+
 
 def say(text: str = "", *, bold: bool = False) -> None:
     click.secho(_printable(text), bold=bold or None)
@@ -45,7 +47,15 @@ def say_records(title: str, records: Sequence[Mapping[str, Any]]) -> None:
 def say_written(paths: Iterable[object]) -> None:
     if names := ", ".join(map(str, paths)):
         say()
+        say_changes()
         say(f"Wrote {names}")
+
+
+def say_changes() -> None:
+    """Name the earlier files that this command has replaced or removed."""
+    for title, paths in (("Replaced", changed("replaced")), ("Removed", changed("removed"))):
+        if paths:
+            say(f"{title} {', '.join(map(str, paths))}")
 
 
 def counted(count: int, noun: str) -> str:

@@ -18,11 +18,13 @@ import pyogrio
 
 from georain.core.names import COVERAGE, HUBS, LAYER_ORDER, RESULT_LAYERS, STATIONS, UNSERVED
 from georain.io import wkb
+from georain.io.changes import note_change
 from georain.io.formats import geopackage_sql
+from georain.io.formats.gdal_paths import gdal_path
 from georain.io.formats.geopackage_in_place import check_names, move_layers
 from georain.io.layer import Layer
 from georain.io.parsing.numbers import as_text
-from georain.io.safe_write import publish, scratch_beside
+from georain.io.safe_write import publish_all, scratch_beside
 from georain.io.styles.storage import store_styles
 
 #: Layers by name. A long one comes in several parts, one after the other.
@@ -43,11 +45,12 @@ def write_new(path: Path, parts: LayerParts) -> None:
             connection.execute("BEGIN")
             store_styles(connection, written)
             connection.execute("COMMIT")
-        if not _copy_into(draft, path):
-            # Otherwise SQLite would apply the old file's journal to the new file.
-            for sidecar in geopackage_sql.sidecars(path.resolve()):
-                sidecar.unlink(missing_ok=True)
-            publish(draft, path)
+        if _copy_into(draft, path):
+            note_change("replaced", path)
+        else:
+            # SQLite would apply the old file's journal to the new file.
+            place = path.resolve() if path.is_symlink() else path
+            publish_all({path: draft}, stale=geopackage_sql.sidecars(place))
 
 
 def write_in_place(path: Path, parts: LayerParts) -> None:
@@ -73,7 +76,7 @@ def _copy_into(draft: Path, path: Path) -> bool:
         if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, which `backup` retries for ever.
             raise sqlite3.OperationalError("database is locked")
 
-    if not path.exists():
+    if not path.exists() or not geopackage_sql.can_update(path):
         return False
     with geopackage_sql.connect(draft) as source, geopackage_sql.connect(path) as target:
         try:
@@ -120,14 +123,17 @@ def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) 
     first = next(layers)
     failures: list[BaseException] = []
 
-    def batches() -> Iterator[pa.RecordBatch]:
+    def batches() -> Iterator[pa.RecordBatch | None]:
         try:
+            yield None
             for layer in chain([first], layers):
                 yield from _storable(layer).to_batches(50_000)
         except BaseException as failure:
             # Raise it later. GDAL would replace any exception, even Ctrl-C, with its own error.
             failures.append(failure)
 
+    # Started now, it is already inside its `try` when GDAL first calls it.
+    next(stream := batches())
     geometry = {}
     if first.wkb is not None:
         geometry = {
@@ -135,12 +141,12 @@ def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) 
             "geometry_type": wkb.layer_type(first.wkb, _TYPE_IF_EMPTY.get(name, "LineString")),
             "crs": first.crs.to_wkt() if first.crs else None,
         }
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), gdal_path(draft) as address:
         # A layer that mixes 2D and 3D is declared as such, which GDAL does with a warning.
         warnings.filterwarnings("ignore", message=".*Setting the Z=2 hint")
         pyogrio.write_arrow(
-            pa.RecordBatchReader.from_batches(_storable(first).schema, batches()),
-            draft,
+            pa.RecordBatchReader.from_batches(_storable(first).schema, stream),
+            address,
             layer=name,
             driver="GPKG",
             dataset_options={"VERSION": version},

@@ -1,11 +1,13 @@
 """Move layers from an attached draft into a user's GeoPackage, inside the caller's transaction."""
 
 import sqlite3
+from contextlib import suppress
 from pathlib import Path
 
 from georain.core.errors import InputError
 from georain.core.names import REJECTED, RUN
-from georain.io.formats.geopackage_sql import has_table, owned_layers, quoted
+from georain.core.version import FORMAT_VERSION
+from georain.io.formats.geopackage_sql import can_update, connect, has_table, owned_layers, quoted
 
 # The tables that may describe a layer. A table comes before those that it refers to.
 _CATALOGUES = (
@@ -18,8 +20,31 @@ _CATALOGUES = (
 )
 
 
+def check_in_place(path: Path) -> None:
+    """Refuse, before any work starts, a file that cannot take the results."""
+    if not can_update(path):
+        raise InputError(
+            f"The path {path} is too long for SQLite to change the file safely. Give the file a "
+            "shorter path, or write the results to another file with -o."
+        )
+    # A file that cannot be read gets a better error from its reader.
+    with suppress(sqlite3.Error), connect(path) as database:
+        _check_format(database, path)
+
+
+def _check_format(database: sqlite3.Connection, path: Path) -> None:
+    if "format_version" in _columns(database, RUN, "main"):
+        query = f"SELECT max(CAST(format_version AS INTEGER)) FROM main.{RUN}"
+        if (version := database.execute(query).fetchone()[0] or 0) > FORMAT_VERSION:
+            raise InputError(
+                f"{path} holds results in format {version}, from a later georain, which --in-place "
+                "would replace. Upgrade georain, or write the results to another file with -o."
+            )
+
+
 def check_names(database: sqlite3.Connection, path: Path) -> None:
     """Refuse to replace a layer of the user's, or to erase the rejected rows of a plan."""
+    _check_format(database, path)
     ours = owned_layers(database)
     query = "SELECT identifier FROM main.gpkg_contents WHERE identifier <> table_name"
     titles = {title for (title,) in database.execute(query)}

@@ -1,15 +1,19 @@
 """Access a GeoPackage directly as an SQLite database."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from georain.core.names import RESULT_LAYERS
+from georain.io.input_files import SQLITE_ENDINGS
+from georain.io.paths import exists
 
 #: The description of every layer that `run` writes. Only such layers are ever replaced.
 WRITTEN_BY = "Written by georain, and replaced by its next run"
 LOCK_WAIT_S = 5.0
+_LONGEST_PATH_BYTES = 1040 if os.name == "nt" else 512
 
 
 @contextmanager
@@ -43,12 +47,23 @@ def written_layers(path: Path) -> list[str]:
 
 
 def sidecars(path: Path) -> list[Path]:
-    return [path.with_name(path.name + suffix) for suffix in ("-journal", "-wal", "-shm")]
+    return [path.with_name(path.name + suffix) for suffix in SQLITE_ENDINGS]
+
+
+def can_update(path: Path) -> bool:
+    """SQLite changes a file only if the longer name of its journal is allowed too."""
+    journal = sidecars(path.resolve())[0]
+    try:
+        journal.lstat()
+    except OSError as error:
+        if not isinstance(error, FileNotFoundError):
+            return False
+    return len(bytes(journal)) <= _LONGEST_PATH_BYTES
 
 
 def recover(path: Path) -> None:
     """Roll back an interrupted write. A read-only connection cannot do this itself."""
-    if sidecars(path)[0].exists():
+    if exists(sidecars(path)[0]):
         with suppress(sqlite3.Error), connect(path) as database:
             has_table(database, "gpkg_contents")
 

@@ -1,5 +1,6 @@
 """Cloud-optimised GeoTIFFs, written block by block, with a QGIS style beside them."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,8 @@ from pyproj import CRS
 from rasterio.windows import Window
 
 from georain.core.arrays import Floats
-from georain.io.safe_write import publish, scratch_beside
+from georain.io.input_files import RASTER_ENDINGS
+from georain.io.safe_write import publish_all, scratch_beside
 from georain.io.styles import qml
 
 NODATA = -9999.0
@@ -55,6 +57,19 @@ def style_path(path: Path) -> Path:
     return path.with_suffix(".qml")
 
 
+def has_user_style(path: Path) -> bool:
+    """Whether the map's style file exists, and is not exactly as georain writes it."""
+    style = style_path(path)
+    if not os.path.lexists(style):
+        return False
+    return not (style.is_file() and qml.is_raster_document(style, _RAMP))
+
+
+def raster_sidecars(path: Path) -> list[Path]:
+    """The statistics, pyramids and mask that GDAL takes as part of the raster at `path`."""
+    return list(filter(os.path.isfile, (Path(f"{path}{ending}") for ending in RASTER_ENDINGS)))
+
+
 def write_cog(
     path: Path,
     grid: Grid,
@@ -64,7 +79,7 @@ def write_cog(
     tags: Callable[[], Mapping[str, str]],
     shown: int,
 ) -> list[tuple[float, float]]:
-    """Write a Cloud-optimised GeoTIFF and its style.
+    """Write a Cloud-optimised GeoTIFF, and its style unless the user has one of that name.
 
     `values_in` gives a row for each pixel and a column for each band, with NaN for nodata.
 
@@ -107,11 +122,11 @@ def write_cog(
         labels = (f"{stop:.{decimals}f} {unit}" for stop in stops)
         style = qml.raster_document(shown + 1, zip(stops.tolist(), labels, _RAMP, strict=True))
         (scratch / "map.qml").write_text(style, encoding="utf-8")
-        # Otherwise GDAL would keep using the statistics, pyramids and mask of an earlier file.
-        for suffix in (".aux.xml", ".ovr", ".msk"):
-            Path(f"{path}{suffix}").unlink(missing_ok=True)
-        publish(scratch / "map.tif", path)
-        publish(scratch / "map.qml", style_path(path))
+        drafts = {path: scratch / "map.tif"}
+        if not has_user_style(path):
+            drafts[style_path(path)] = scratch / "map.qml"
+        # With the pyramids of an earlier map, a GIS would show that map's values.
+        publish_all(drafts, stale=raster_sidecars(path))
     return list(zip(low.tolist(), high.tolist(), strict=True))
 
 

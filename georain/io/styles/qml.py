@@ -1,6 +1,8 @@
 """QGIS style files, built as XML so that special characters in names are always escaped."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 from uuid import NAMESPACE_OID, uuid5
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -80,6 +82,19 @@ def raster_document(band: int, stops: Iterable[tuple[float, str, str]]) -> str:
         SubElement(shader, "item", value=str(value), label=label, color=colour, alpha="255")
     SubElement(shader, "rampLegendSettings", useContinuousLegend="0")
     return tostring(root, encoding="unicode")
+
+
+def is_raster_document(path: Path, colours: Sequence[str]) -> bool:
+    """Whether `raster_document` gives exactly this file, from its own stops and these colours."""
+    try:
+        with path.open(encoding="utf-8") as file:
+            text = file.read(1 << 16)
+        (band,) = re.findall(r' band="(\d+)"', text)
+        items = re.findall(r'<item value="([^"]*)" label="([^"]*)"', text)
+        stops = [(float(v), label, c) for (v, label), c in zip(items, colours, strict=True)]
+    except (OSError, ValueError):
+        return False
+    return text == raster_document(int(band), stops)
 
 
 def _key(label: str) -> str:

@@ -26,6 +26,7 @@ from georain.io.safe_write import scratch_beside
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster import tasks
+from georain.studies.cluster.folder import check_folder, output_folder, publish_folder
 from georain.studies.cluster.joining import joined, read_differently, row_count
 from georain.studies.cluster.summaries import add_notes, combine, with_total_links
 from georain.studies.network.summary import Summary
@@ -50,15 +51,15 @@ def run_on_cluster(
             f"--scheduler reads a GeoParquet file or folder, and {source} is neither. Convert it, "
             "for example with geopandas' to_parquet."
         )
-    target = Path(output or source.absolute().with_name(f"{source.absolute().stem}_rain"))
-    _check_folder(target, [source, *options.paths().values()], overwrite)
+    target, inputs = output_folder(source, output), [source, *options.paths().values()]
+    check_folder(target, inputs, overwrite)
     rain, size = rain_source(options), max(limit("GEORAIN_PARTITION_ROWS"), 1)
     partitions = dict(enumerate(parquet.partitions(source, size)))
     if (last := len(partitions) - 1) and row_count(partitions[last]) < size / 4:
         partitions = joined(partitions, [last])
 
     # The client closes first, so that no task is still writing when the scratch folder is removed.
-    with scratch_beside(target) as scratch, _client(scheduler) as client:
+    with scratch_beside(target, shared=True) as scratch, _client(scheduler) as client:
         job = tasks.Job(
             scratch, scratch / "output", _with_absolute_paths(options), len(partitions), {}
         )
@@ -68,9 +69,9 @@ def run_on_cluster(
         job.write(
             names.RUN, 0, iter([run_record("run", [str(source)], options, rain, notes, families)])
         )
-        if target.exists():
-            target.resolve().replace(scratch / "earlier")
-        job.output.replace(target.resolve())
+        # The user may have put a file there during a long run.
+        check_folder(target, inputs, overwrite)
+        publish_folder(job.output, target)
     return replace(summary, outputs=(target,))
 
 
@@ -198,30 +199,6 @@ def _client(scheduler: str) -> Iterator[Any]:
                 "Workers keep dying on the same task, probably for lack of memory. Set "
                 "GEORAIN_PARTITION_ROWS lower, or keep fewer pairs with --worst."
             ) from error
-
-
-def _check_folder(target: Path, inputs: list[Path], overwrite: bool) -> None:
-    """Only a folder that is empty, or holds nothing but an earlier result, is ever replaced."""
-    place = target.resolve()
-    if any(
-        path.resolve().is_relative_to(place) for path in inputs if path.exists()
-    ) or place.is_relative_to(inputs[0].resolve()):
-        raise InputError(f"The output {target} and an input overlap. Give -o another folder.")
-    if (
-        target.suffix.lower() in (".gpkg", ".csv", ".xlsx")
-        or target.is_file()
-        or not place.parent.is_dir()
-    ):
-        raise InputError(
-            f"--scheduler writes a folder, and {target} cannot be a folder. Give -o another path."
-        )
-    held = {path.name for path in target.iterdir()} if target.exists() else set()
-    if held and (names.RUN not in held or held - set(names.RESULT_LAYERS)):
-        raise InputError(
-            f"The folder {target} holds files that are not results. Give -o a new folder."
-        )
-    if held and not overwrite:
-        raise InputError(f"{target} exists. Replace it with --overwrite, or give -o another name.")
 
 
 def _refusals(parts: dict[int, tasks.Part | InputError]) -> dict[int, InputError]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 from georain.studies.network.summary import Summary, _worst_of
 
@@ -32,12 +33,11 @@ def combine(parts: Sequence[Summary], shared: Collection[str] = ()) -> Summary:
     for field, reading in (item for part in parts for item in part.mapping.items()):
         mapping[field] = max(mapping.get(field, ""), reading, key=len)
     warnings = [w for part in parts for w in part.warnings if not _used_elsewhere(w, part, mapping)]
+    counted = ("links", "stations", "hubs", "pairs", "unjudged", "below_si")
+    sums: dict[str, Any] = {name: sum(getattr(part, name) for part in parts) for name in counted}
     return replace(
         parts[0],
-        **{
-            name: sum(getattr(part, name) for part in parts)
-            for name in ("links", "stations", "hubs", "pairs", "unjudged", "below_si")
-        },
+        **sums,
         failing=sum(judged) if judged else None,
         rejected=rejected,
         rejected_rows={

@@ -6,6 +6,8 @@ from pathlib import Path
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.inputs.logs.files import TABLE_SUFFIXES
+from georain.io.input_files import check_not_input
+from georain.io.safe_write import check_name
 
 
 def check_outputs(
@@ -14,6 +16,7 @@ def check_outputs(
     """`outputs` maps each flag to its path. An input may be a folder of daily files."""
     given = [(flag, Path(path)) for flag, path in outputs.items() if path is not None]
     for index, (flag, path) in enumerate(given):
+        check_name(path)
         for source in inputs:
             if _same(path, source):
                 raise InputError(f"The output {path} is an input. Give {flag} another name.")
@@ -22,6 +25,7 @@ def check_outputs(
                     f"{path} is in the folder {source}, in which every table is an input. Give "
                     f"{flag} a path outside it."
                 )
+        check_not_input(path, inputs)
         for other_flag, other in given[:index]:
             if _same(path, other):
                 raise InputError(

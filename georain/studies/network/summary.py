@@ -47,6 +47,9 @@ class Summary:
     mapping: dict[str, str]
     remarks: list[str]
     warnings: list[str]
+    #: The earlier files that were replaced, and those that were removed.
+    replaced: tuple[Path, ...] = ()
+    removed: tuple[Path, ...] = ()
 
 
 def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
@@ -139,6 +142,8 @@ def combine(parts: Sequence[Summary]) -> Summary:
     )
     return Summary(
         outputs=(),
+        replaced=(),
+        removed=(),
         **{
             name: sum(getattr(part, name) for part in parts)
             for name in ("links", "stations", "hubs", "pairs", "unjudged", "below_si")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,8 @@ from georain.inputs.columns import Columns
 from georain.inputs.hubs_and_subscribers import check_budget
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.inputs.register import read_fields, read_radio
-from georain.io.formats.geotiff import style_path, write_cog
+from georain.io.changes import all_or_nothing, changed
+from georain.io.formats.geotiff import has_user_style, raster_sidecars, style_path, write_cog
 from georain.io.layer import Layer, Source
 from georain.io.safe_write import check_output
 from georain.options import MAP_KINDS, Options
@@ -59,6 +60,10 @@ class MapSummary:
     bands: dict[str, tuple[float, float] | None]
     #: The flags that any pixel carries.
     flags: list[str]
+    #: The earlier files that were replaced, and those that were removed.
+    replaced: tuple[Path, ...] = ()
+    removed: tuple[Path, ...] = ()
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -135,8 +140,15 @@ def write_map(
     path, polygon_path = Path(output), Path(area) if area else None
     if path.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(f"A map is a GeoTIFF. Give -o a name that ends in .tif, not {path.name}.")
-    for file in (path, style_path(path)):
-        check_output(file, list(options.paths().values()), overwrite)
+    outputs = (path,) if has_user_style(path) else (path, style_path(path))
+    for file in (*outputs, *raster_sidecars(path)):
+        check_output(file, [*options.paths().values(), *filter(None, [polygon_path])], overwrite)
+    warnings = []
+    if len(outputs) == 1:
+        warnings.append(
+            f"{style_path(path)} is not georain's style, so it was kept, and QGIS will draw the "
+            "map with it. For georain's style, rename that file and run again with --overwrite."
+        )
     grid, polygon = map_grid(bbox, polygon_path, resolution, options)
     rain = rain_source(options)
     with fields_as_flags():
@@ -169,13 +181,16 @@ def write_map(
 
     usual = [percent_column("", REFERENCE_PERCENT), percent_column("", DEFAULT_TARGET_PERCENT)]
     shown = next((i for i, band in enumerate(content.bands) if band.endswith(tuple(usual))), 0)
-    with timed("computing and writing the map"):
+    with timed("computing and writing the map"), all_or_nothing():
         spans = write_cog(path, grid, content.bands, content.unit, values_in, tags, shown)
+        replaced, removed = changed("replaced"), changed("removed")
     bands = {
         b: None if np.isnan(span[0]) else span for b, span in zip(content.bands, spans, strict=True)
     }
     flags = [flag.label for flag in Flag if int(raised[0]) & flag]
-    return MapSummary((path, style_path(path)), grid.width, grid.height, content.unit, bands, flags)
+    return MapSummary(
+        outputs, grid.width, grid.height, content.unit, bands, flags, replaced, removed, warnings
+    )
 
 
 def _map_kind(
