@@ -1,14 +1,11 @@
 """Rain height and ground height above mean sea level."""
 
-from pathlib import Path
-
 import numpy as np
 
 from georain.climate import itu_maps
 from georain.core.arrays import Floats
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import MOST_RAIN_HEIGHT_KM
-from georain.rasters.user_files import band_count, sample_user_raster
+from georain.rasters.user_files import UserRaster
 
 
 def itu_rain_height_km(lon_deg: Floats, lat_deg: Floats) -> Floats:
@@ -22,23 +19,15 @@ def ground_height_m(lon_deg: Floats, lat_deg: Floats) -> Floats:
 
 
 def rain_height_km(
-    source: float | Path | None, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
+    source: float | UserRaster | None, lon_deg: Floats, lat_deg: Floats, rejections: Rejections
 ) -> Floats:
     """The rain height from a fixed value, from a user's raster, or by default from P.839-4."""
     if source is None:
         return itu_rain_height_km(lon_deg, lat_deg)
-    if not isinstance(source, Path):
+    if not isinstance(source, UserRaster):
         return np.full(len(lon_deg), source)
-    if (bands := band_count(source)) != 1:
+    if (bands := len(source.band_names)) != 1:
         raise InputError(
-            f"{source} has {bands} bands. Give --rain-height a raster with one band, in km."
+            f"{source.path} has {bands} bands. Give --rain-height a raster with one band, in km."
         )
-    return sample_user_raster(
-        source,
-        lon_deg,
-        lat_deg,
-        rejections,
-        what="rain-height",
-        most=MOST_RAIN_HEIGHT_KM,
-        unit="km",
-    )[:, 0]
+    return source.sample(lon_deg, lat_deg, rejections)[:, 0]

@@ -142,7 +142,9 @@ GROUND_HEIGHT_M = ItuMap(
 
 def cache_folder() -> Path:
     override = os.environ.get("GEORAIN_MAPS")
-    return Path(override).expanduser() if override else user_cache_path("georain") / "maps"
+    folder = Path(override).expanduser() if override else user_cache_path("georain") / "maps"
+    # rasterio would take a relative path with a colon for a URL.
+    return folder.absolute()
 
 
 def itur_data() -> Path:

@@ -13,9 +13,8 @@ from georain.climate.rain_curves import EitherCurves, RainCurves, ScaledCurves, 
 from georain.climate.zones import ZONE_MMH, ZONE_PERCENT
 from georain.core.arrays import Bools, Floats, any_in_row
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import MOST_RAIN_MMH
 from georain.core.names import REFERENCE_PERCENT
-from georain.rasters.user_files import band_percent, pixel_km, sample_user_raster
+from georain.rasters.user_files import UserRaster
 
 
 @dataclass(frozen=True)
@@ -61,16 +60,15 @@ def gauge_source(path: Path, percent: Floats, rain_mmh: Floats) -> RainSource:
     return _uniform_source(str(path), percent, rain_mmh, lambda: itu_maps.sha256(path))
 
 
-def raster_source(path: Path) -> RainSource:
-    percent = band_percent(path)
+def raster_source(raster: UserRaster) -> RainSource:
+    percent = raster.percent()
 
     def curves(lon_deg: Floats, lat_deg: Floats, rejections: Rejections) -> RainCurves:
-        table_mmh = sample_user_raster(
-            path, lon_deg, lat_deg, rejections, what="rain", most=MOST_RAIN_MMH, unit="mm/h"
-        )
+        table_mmh = raster.sample(lon_deg, lat_deg, rejections)
         return curves_through(percent, table_mmh, lon_deg, lat_deg, rejections)
 
-    return RainSource(str(path), "map", curves, lambda: itu_maps.sha256(path), pixel_km(path))
+    name = f"{raster.path}, variable {raster.variable}" if raster.variable else str(raster.path)
+    return RainSource(name, "map", curves, lambda: itu_maps.sha256(raster.path), raster.pixel_km)
 
 
 def curves_through(

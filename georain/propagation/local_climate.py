@@ -15,8 +15,11 @@ from georain.core.arrays import Bools, Floats, Rows, any_in_row
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import local_rain_percent
 from georain.inputs.rain_gauge import read_gauge
+from georain.io.formats.gdal_paths import gdal_path
 from georain.io.read import SHEET_SUFFIXES, TEXT_SUFFIXES
 from georain.options import Options
+from georain.rasters.units import RAIN, RAIN_HEIGHT
+from georain.rasters.user_files import UserRaster
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,19 @@ class LocalClimate:
 
 
 def rain_source(options: Options) -> RainSource:
+    if (source := _map_zone_or_gauge(options)) is None:
+        raster = UserRaster.of(Path(options.rain), gdal_path, RAIN, options.rain_variable)
+        return rain_sources.raster_source(raster)
+    if options.rain_variable is not None:
+        raise InputError(
+            f"--rain-variable is {options.rain_variable!r}, but the rain source is {options.rain}, "
+            "which is not a NetCDF file. Give that file with --rain, or leave out --rain-variable."
+        )
+    return source
+
+
+def _map_zone_or_gauge(options: Options) -> RainSource | None:
+    """The source that `--rain` names, or None if it is a user's raster."""
     name, path = options.rain, Path(options.rain)
     if name.lower() in rain_sources.ITU_SOURCES:
         return rain_sources.ITU_SOURCES[name.lower()]
@@ -43,7 +59,7 @@ def rain_source(options: Options) -> RainSource:
         )
     if path.suffix.lower() in (*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".parquet"):
         return rain_sources.gauge_source(path, *read_gauge(path, options.encoding))
-    return rain_sources.raster_source(path)
+    return None
 
 
 def sample_rain(
@@ -83,12 +99,13 @@ def sample_rain(
 
 
 def sample_rain_height_km(options: Options, position: Floats, rejections: Rejections) -> Floats:
-    source = (
-        Path(options.rain_height) if isinstance(options.rain_height, str) else options.rain_height
-    )
-    if isinstance(source, Path) and not source.is_file():
-        raise InputError(
-            f"--rain-height is {options.rain_height!r}, and there is no such file. Give a height "
-            "in km, such as 4.5, or the path of a raster."
-        )
+    """The rain height. Where a raster has no value, it is NaN, and `rejections` gets the reason."""
+    source: float | str | UserRaster | None = options.rain_height
+    if isinstance(source, str):
+        if not Path(source).is_file():
+            raise InputError(
+                f"--rain-height is {source!r}, and there is no such file. Give a height in km, "
+                "such as 4.5, or the path of a raster."
+            )
+        source = UserRaster.of(Path(source), gdal_path, RAIN_HEIGHT)
     return heights.rain_height_km(source, position[:, 0], position[:, 1], rejections)

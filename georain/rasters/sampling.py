@@ -5,13 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pyproj import CRS, Transformer
-from rasterio import DatasetReader
+from rasterio import Affine, DatasetReader
 from rasterio.windows import Window
 from scipy.sparse import csr_array
 
-from georain.core.arrays import Bools, Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints, Values
 
 _TILE = 128
+
+
+class Placement(NamedTuple):
+    """Where a raster's pixels lie."""
+
+    crs: CRS
+    transform: Affine
 
 
 class Samples(NamedTuple):
@@ -26,14 +33,17 @@ def sample(
     lat_deg: Floats,
     *,
     cubic: bool = False,
-    valid: tuple[float, float] = (-np.inf, np.inf),
+    valid: tuple[Values, Values] = (-np.inf, np.inf),
+    placement: Placement | None = None,
 ) -> Samples:
     """Interpolate between pixel centres: bilinear, or with `cubic` as in ITU-R P.1144.
 
     A point on nodata, or on a value outside `valid`, has no value. Next to such a pixel, only the
     valid neighbours are used. A raster that covers 360° of longitude wraps around.
+    `placement` replaces the raster's own CRS and transform.
     """
-    grid = _Grid.of(raster)
+    crs, transform = placement or Placement(CRS.from_user_input(raster.crs), raster.transform)
+    grid = _Grid.of(raster, crs, transform)
     row, column = grid.pixel(lon_deg, lat_deg)
     inside = (row >= 0) & (row <= raster.height) & (column >= 0) & (column <= raster.width)
     values = np.full((len(row), raster.count), np.nan)
@@ -53,15 +63,15 @@ def sample(
 class _Grid:
     raster: DatasetReader
     crs: CRS
+    transform: Affine
     #: The number of columns in 360°, or None if the raster covers less.
     period: int | None
 
     @classmethod
-    def of(cls, raster: DatasetReader) -> "_Grid":
-        crs, step = CRS.from_user_input(raster.crs), raster.transform
+    def of(cls, raster: DatasetReader, crs: CRS, step: Affine) -> "_Grid":
         period = 360 / abs(step.a) if crs.is_geographic and step.b == 0 else np.inf
         wraps = period < raster.width + 0.01 and abs(period - round(period)) < 0.01
-        return cls(raster, crs, round(period) if wraps else None)
+        return cls(raster, crs, step, round(period) if wraps else None)
 
     def pixel(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
         """Fractional row and column, from the raster's first corner."""
@@ -70,13 +80,14 @@ class _Grid:
             x, y = Transformer.from_crs("EPSG:4326", self.crs, always_xy=True).transform(x, y)
             x, y = (np.where(np.isfinite(v), v, np.nan) for v in (x, y))
         if self.crs.is_geographic:
-            west = min(self.raster.bounds.left, self.raster.bounds.right)
+            step, (height, width) = self.transform, self.raster.shape
+            west = step.c + min(step.a * width, 0) + min(step.b * height, 0)
             x = x - 360 * np.floor((x - west) / 360)
-        inverse = ~self.raster.transform
+        inverse = ~self.transform
         row, column = inverse.d * x + inverse.e * y, inverse.a * x + inverse.b * y
         return row + inverse.f, column + inverse.c
 
-    def read(self, rows: Ints, columns: Ints, valid: tuple[float, float]) -> Floats:
+    def read(self, rows: Ints, columns: Ints, valid: tuple[Values, Values]) -> Floats:
         """Pixels as (row, column, band). Beyond an edge, repeat the edge or wrap around."""
         raster = self.raster
         rows = np.clip(rows, 0, raster.height - 1)
@@ -94,7 +105,7 @@ class _Grid:
 
 
 def _sample_tile(
-    grid: _Grid, row: Floats, column: Floats, cubic: bool, valid: tuple[float, float]
+    grid: _Grid, row: Floats, column: Floats, cubic: bool, valid: tuple[Values, Values]
 ) -> Floats:
     top, left = int(row.min()) - 2, int(column.min()) - 2
     rows, columns = np.arange(top, int(row.max()) + 3), np.arange(left, int(column.max()) + 3)

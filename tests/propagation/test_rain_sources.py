@@ -170,7 +170,7 @@ def test_a_lone_band_names_its_percentage(description, tmp_path):
 
 @pytest.mark.parametrize(
     ("description", "unit", "message"),
-    [("att_db_p0_01", "dB", "declares the unit db"), ("chuva 0,1", None, "Describe them as")],
+    [("att_db_p0_01", "dB", "declares the unit 'dB'"), ("chuva 0,1", None, "Describe them as")],
 )
 def test_a_raster_that_may_hold_something_else_is_refused(description, unit, message, tmp_path):
     with pytest.raises(InputError, match=message):

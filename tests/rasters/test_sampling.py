@@ -6,11 +6,17 @@ from pyproj import Transformer
 from rasterio import Affine
 
 from georain import InputError
+from georain.io.formats.gdal_paths import gdal_path
 from georain.rasters.sampling import sample
-from georain.rasters.user_files import band_percent
+from georain.rasters.units import RAIN
+from georain.rasters.user_files import UserRaster
 from tests.support import write_raster
 
 DEGREES = Affine(1, 0, 10, 0, -1, 50)
+
+
+def band_percent(path):
+    return UserRaster.of(path, gdal_path, RAIN).percent()
 
 
 def sampled(path, lon, lat, **options):

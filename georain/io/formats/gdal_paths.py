@@ -15,7 +15,7 @@ __all__ = ["ALIAS_STEM", "gdal_path"]
 
 #: The name under which GDAL sees a file whose own name it would misread.
 ALIAS_STEM = "georain-alias"
-_MISREAD = re.compile(r"[!;?{}]" if os.name == "nt" else r"[!;?{}\\]|^/vsi|^//")
+_MISREAD = re.compile(r"[!;?{}]" if os.name == "nt" else r'[!;?{}"\\]|^/vsi|^//')
 
 
 @contextmanager
