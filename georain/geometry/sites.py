@@ -6,9 +6,16 @@ import numpy as np
 import shapely
 
 from georain.core.arrays import Floats, Ints, connected_components
+from georain.core.errors import InputError
 from georain.geometry.geodesics import geocentric_m, local_axes
 
 _ORIGIN = np.array([180.0, 90.0])
+#: The most pairs of different positions that may lie within twice the snap distance. Time and
+#: memory grow with their number.
+MOST_CLOSE_PAIRS = 10_000_000
+#: A large network may have this many for each position, if that is more.
+MOST_CLOSE_PAIRS_EACH = 50
+_FEW_PAIRS = 1_000_000
 
 
 class Sites(NamedTuple):
@@ -79,12 +86,37 @@ def _neighbours(position: Floats, within_m: float) -> tuple[Ints, Ints, Floats]:
     east, north, _ = local_axes(position[[len(position) // 2]])
     plan_m = np.einsum("nk,jk->nj", xyz_m, np.vstack([east, north]))
     crowded = _may_have_neighbour(plan_m, within_m)
-    points = shapely.points(plan_m[crowded])
-    left, right = crowded[shapely.STRtree(points).query(points, "dwithin", distance=within_m)]
-    left, right = left[left != right], right[left != right]
-    apart_m = np.linalg.norm(xyz_m[left] - xyz_m[right], axis=1)
-    keep = apart_m <= within_m
-    return left[keep], right[keep], apart_m[keep]
+    if _most_neighbours(plan_m[crowded], within_m) > _FEW_PAIRS:
+        most = max(MOST_CLOSE_PAIRS, MOST_CLOSE_PAIRS_EACH * len(position))
+        left, right = crowded[_many_pairs(xyz_m[crowded], within_m, most)]
+    else:
+        points = shapely.points(plan_m[crowded])
+        left, right = crowded[shapely.STRtree(points).query(points, "dwithin", distance=within_m)]
+        left, right = left[left < right], right[left < right]
+    apart_m = np.sqrt(sum((axis_m[left] - axis_m[right]) ** 2 for axis_m in xyz_m.T))
+    left, right, apart_m = (each[apart_m <= within_m] for each in (left, right, apart_m))
+    return np.append(left, right), np.append(right, left), np.tile(apart_m, 2)
+
+
+def _most_neighbours(plan_m: Floats, within_m: float) -> int:
+    """An upper bound on the ordered pairs: neighbours share a block of 3 by 3 cells of a grid."""
+    column, row = np.floor(plan_m / max(within_m, 1.0)).astype(np.int64).T
+    return 9 * int((np.unique((column << 32) + row, return_counts=True)[1] ** 2).sum())
+
+
+def _many_pairs(xyz_m: Floats, within_m: float, most: int) -> Ints:
+    """Each pair within the distance once, as two rows. They are counted before they are listed."""
+    # This is slow to import, and most networks do not need it.
+    from scipy.spatial import KDTree
+
+    tree = KDTree(xyz_m)
+    if (count := (tree.count_neighbors(tree, within_m) - len(xyz_m)) // 2) > most:
+        raise InputError(
+            f"--snap-m is too large for this network: {count:,} pairs of link ends are within "
+            f"twice that distance of each other, and the limit is {most:,}. Give a smaller "
+            "--snap-m. It only needs to cover the error in the position of a site."
+        )
+    return tree.query_pairs(within_m, output_type="ndarray").T
 
 
 def _may_have_neighbour(plan_m: Floats, within_m: float) -> Ints:
