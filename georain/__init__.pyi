@@ -876,6 +876,8 @@ def predict_connections(
     *,
     target: float | None = None,
     max_km: float = 60.0,
+    subscriber_columns: Mapping[str, str] | None = None,
+    subscriber_crs: str | None = None,
     model: str | None = 'souza2',
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
@@ -888,6 +890,8 @@ def predict_connections(
 ) -> dict[str, DataFrame]:
     """Give each subscriber the hub with the best availability.
 
+    The keywords `columns`, `values` and `crs` apply to the hubs.
+
     Parameters
     ----------
     hubs : GeoDataFrame or DataFrame
@@ -898,6 +902,11 @@ def predict_connections(
         The availability that counts as served, in percent. Default: that of each row, or 99.99.
     max_km : float
         Only hubs within this distance are tried.
+    subscriber_columns : Mapping[str, str], optional
+        As `columns`, for the subscribers.
+    subscriber_crs : str, optional
+        As `crs`, for the subscribers. Default: their own CRS. If they have none, WGS 84 for
+        longitudes and latitudes, and `crs` for projected coordinates.
     model : str, optional
         The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
         p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:
@@ -1012,7 +1021,6 @@ def predict_links(
     rain_height: float | str | PathLike[str] | None = None,
     snap_m: float | None = 25.0,
     band_tolerance: float | None = 15.0,
-    worst: int | None = None,
     discrimination_db: float | None = None,
     correlation_km: float | None = None,
     correlation_decay: float | None = 0.25,
@@ -1060,9 +1068,6 @@ def predict_links(
     band_tolerance : float, optional
         Two links are a pair if their frequencies differ by at most this percentage of the
         lower one. Give inf to pair all the links at a hub. Default: 15.
-    worst : int, optional
-        Write only this number of the worst pairs of each link at each hub. Default: all
-        pairs.
     discrimination_db : float, optional
         One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
         F.699.
@@ -1115,7 +1120,6 @@ def predict_pairs(
     differential: str | None = 'souza',
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
-    rain_height: float | str | PathLike[str] | None = None,
     snap_m: float | None = 25.0,
     band_tolerance: float | None = 15.0,
     worst: int | None = None,
@@ -1158,9 +1162,6 @@ def predict_pairs(
     rain : str | PathLike[str], optional
         The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or
         the path of a rain gauge table or of a raster. Default: p837-7.
-    rain_height : float | str | PathLike[str], optional
-        The rain height above sea level: a value in km, or the path of a raster in km.
-        Default: ITU-R P.839-4.
     snap_m : float, optional
         Link ends that are within this distance of each other, in metres, are one site.
         Default: 25.
@@ -1224,7 +1225,6 @@ def predict_stations(
     crs: Any = None,
     encoding: str | None = None,
     where: Sequence[str] | None = (),
-    pair_by: str | None = None,
     rain_variable: str | None = None,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of Earth stations.
@@ -1264,9 +1264,6 @@ def predict_stations(
         The character encoding of a text file, such as cp1252. Default: detected.
     where : Sequence[str], optional
         Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
-    pair_by : str, optional
-        In a register with one row for each end, the column that has the same value in the
-        two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
 

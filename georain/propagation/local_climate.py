@@ -72,7 +72,7 @@ def sample_rain(
     attenuation. Where `source` has no curve to scale, that of P.837-7 is used.
     """
     lon_deg, lat_deg = position.T
-    own = {percent: v for field, v in values.items() if (percent := local_rain_percent(field))}
+    own = {p: rates for field, rates in values.items() if (p := local_rain_percent(field))}
     if not own:
         curves = source.curves(lon_deg, lat_deg, rejections)
         return LocalClimate(curves, np.full(len(position), source.kind == "gauge"))

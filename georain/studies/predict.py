@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +14,14 @@ from georain.core.declared_options import Group, NumberList, options_of
 from georain.core.errors import GeorainWarning, InputError
 from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
-from georain.inputs.hubs_and_subscribers import read_hubs, read_subscribers
+from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.register import read_register
 from georain.io.layer import Layer, from_frame
 from georain.options import Options
 from georain.studies.network.study import NetworkStudy
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
+from georain.studies.planning.subscribers import subscriber_options, subscribers_of_frame
 
 _FILE_OPTIONS = ("layer", "sites")
 _PAIR_OPTIONS = [name for name, o in options_of(Options).items() if o.group is Group.PAIRS]
@@ -55,7 +56,7 @@ def predict(
     return _layers(frame, sites, options)
 
 
-@option_keywords("run", without=_FILE_OPTIONS)
+@option_keywords("run", without=(*_FILE_OPTIONS, "worst"))
 def predict_links(
     frame: pd.DataFrame,
     *,
@@ -93,7 +94,7 @@ def predict_links(
     return _only(names.LINKS, _layers(frame, sites, options))
 
 
-@option_keywords("run", without=_FILE_OPTIONS)
+@option_keywords("run", without=(*_FILE_OPTIONS, "rain_height"))
 def predict_pairs(
     frame: pd.DataFrame, *, sites: pd.DataFrame | None = None, options: Options
 ) -> pd.DataFrame:
@@ -121,7 +122,7 @@ def predict_pairs(
     return _only(names.PAIRS, _layers(frame, sites, options))
 
 
-@option_keywords("run", without=(*_FILE_OPTIONS, *_PAIR_OPTIONS))
+@option_keywords("run", without=(*_FILE_OPTIONS, *_PAIR_OPTIONS, "pair_by"))
 def predict_stations(frame: pd.DataFrame, *, options: Options) -> pd.DataFrame:
     """Compute the rain attenuation and the outage of Earth stations.
 
@@ -182,9 +183,13 @@ def predict_connections(
     *,
     target: float | None = None,
     max_km: float = DEFAULT_MAX_KM,
+    subscriber_columns: Mapping[str, str] | None = None,
+    subscriber_crs: str | None = None,
     options: Options,
 ) -> dict[str, pd.DataFrame]:
     """Give each subscriber the hub with the best availability.
+
+    The keywords `columns`, `values` and `crs` apply to the hubs.
 
     Parameters
     ----------
@@ -196,6 +201,11 @@ def predict_connections(
         The availability that counts as served, in percent. Default: that of each row, or 99.99.
     max_km : float
         Only hubs within this distance are tried.
+    subscriber_columns : Mapping[str, str], optional
+        As `columns`, for the subscribers.
+    subscriber_crs : str, optional
+        As `crs`, for the subscribers. Default: their own CRS. If they have none, WGS 84 for
+        longitudes and latitudes, and `crs` for projected coordinates.
 
     Returns
     -------
@@ -211,9 +221,10 @@ def predict_connections(
     40
     """
     hub_register = read_hubs(from_frame(hubs), options, subscriber_gain=False)
-    homes = read_subscribers(from_frame(subscribers), Options(crs=options.crs))
-    notes = Notes(warnings=hub_register.notes.warnings + homes.notes.warnings)
-    layers = study_connections(hub_register, homes, target, max_km, options)
+    home_options = subscriber_options(options, subscriber_columns, subscriber_crs)
+    homes = subscribers_of_frame(subscribers, home_options, options.crs)
+    notes = Notes.of({"hubs": hub_register.notes, "subscribers": homes.notes})
+    layers = study_connections(hub_register, homes, target, max_km, options, notes)
     return _frames(layers.items(), notes, None)
 
 

@@ -12,7 +12,7 @@ from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed
-from georain.inputs.hubs_and_subscribers import read_hubs, read_subscribers
+from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.register import Register
 from georain.io import write
 from georain.io.layer import Layer, Source
@@ -24,6 +24,7 @@ from georain.studies.network.summary import count_reasons
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 from georain.studies.planning.max_range import target_percentages
+from georain.studies.planning.subscribers import subscriber_options, subscriber_register
 from georain.studies.run_record import run_record
 
 _COVERAGE_LAYERS = (names.COVERAGE, names.REJECTED, names.RUN)
@@ -164,13 +165,7 @@ def connect(
     40
     """
     options = replace(options, differential="none")
-    subscriber_options = replace(
-        options,
-        layer=subscriber_layer,
-        columns=subscriber_columns or {},
-        values={},
-        crs=subscriber_crs,
-    )
+    home_options = subscriber_options(options, subscriber_columns, subscriber_crs, subscriber_layer)
     hub_path, home_path = Path(hubs), Path(subscribers)
     written = new_output(
         [home_path, hub_path], output, overwrite, options, "links", _CONNECT_LAYERS
@@ -178,16 +173,15 @@ def connect(
     hub_source = _points(hub_path, options, "--layer")
     one_file = home_path.exists() and home_path.samefile(hub_path)
     home_source = _points(
-        home_path, subscriber_options, "--subscriber-layer", hub_source.name if one_file else None
+        home_path, home_options, "--subscriber-layer", hub_source.name if one_file else None
     )
     with named_errors(hub_path):
         hub_register = read_hubs(hub_source, options, subscriber_gain=False)
-    with named_errors(home_path, {"--column": "--subscriber-column", "--crs": "--subscriber-crs"}):
-        homes = read_subscribers(home_source, subscriber_options)
+    homes = subscriber_register(home_source, home_options, home_path)
 
-    with timed("choosing the hubs"):
-        layers = study_connections(hub_register, homes, target, max_km, options, progress)
     notes = Notes.of({"hubs": hub_register.notes, "subscribers": homes.notes})
+    with timed("choosing the hubs"):
+        layers = study_connections(hub_register, homes, target, max_km, options, notes, progress)
     layers[names.RUN] = run_record(
         "connect",
         [str(hub_path), str(home_path)],

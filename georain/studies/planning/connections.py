@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyproj import Transformer
 from scipy.spatial import KDTree
 
 from georain.climate.rain_sources import RainSource
 from georain.core import names
-from georain.core.arrays import Floats, Ints, blocks, fill_nan, rank_in_group
+from georain.core.arrays import Bools, Floats, Ints, blocks, fill_nan, rank_in_group
 from georain.core.checks import number
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, Applies, local_rain_percent
 from georain.core.flags import flag_names
+from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.geometry.geodesics import between, geocentric_m, the_short_way
 from georain.inputs.hubs_and_subscribers import sector_deg
@@ -26,6 +28,7 @@ from georain.io.layer import Layer
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
+from georain.propagation.model_constants import check_fitted
 from georain.propagation.rain import RainAttenuation, evaluate
 from georain.studies.network.study import rejected_layer
 from georain.studies.planning.max_range import LONGEST_KM, Radios, target_percentages
@@ -65,6 +68,8 @@ class _Choices:
     length_km: Floats
     outage: Outage
     flags: Ints
+    #: Whether the rain on the path to the best hub was measured, not mapped.
+    measured: Bools
     #: The furthest `_Stage` of any candidate.
     stage: Ints
 
@@ -75,11 +80,13 @@ def study_connections(
     target: float | None,
     max_km: float,
     options: Options,
+    notes: Notes,
     progress: Progress = silent,
 ) -> dict[str, Layer]:
     """The links that meet their target, the subscribers left without, and the unusable hubs.
 
-    The target is `target`, or else the subscriber's own, its hub's, or 99.99 %.
+    The target is `target`, or else the subscriber's own, its hub's, or 99.99 %. `notes` receives
+    the study's warnings.
     """
     max_km = number("--max-km", max_km, SHORTEST_KM, LONGEST_KM)
     every = np.arange(len(subscribers))
@@ -90,6 +97,7 @@ def study_connections(
 
     hub = choices.hub[:, 0]
     found = hub >= 0
+    notes.warnings += check_fitted(options, ["terrestrial"], choices.measured[found])
     target_percent[found] = fill_nan(
         target_percent[found], hubs.field("target_percent", hub[found])
     )
@@ -143,6 +151,7 @@ def _choose(
         np.full(count, np.nan),
         Outage(np.full((count, 2), np.nan), np.full((count, 2), "", dtype=object)),
         subscribers.flags.copy(),
+        np.zeros(count, dtype=bool),
         np.full(count, _Stage.TOO_FAR),
     )
     usable, homes = (
@@ -201,7 +210,9 @@ def _rank(
     # If two outages are beyond the same end of the solved range, the spare margin there decides.
     at_end_db = attenuation.att_db(np.clip(figures.outage.percent, *OUTAGE_PERCENT)[:, None])[:, 0]
     spare_db = np.round(margin_db[hops] - at_end_db, 6)
-    order = np.lexsort((hub[hops], -spare_db, figures.outage.percent, home[hops]))
+    tie_breaks = _tie_breaks(hubs, hub[hops], path.azimuth_deg[hops])
+    outage_percent = np.round(figures.outage.percent, 10)
+    order = np.lexsort((*tie_breaks[::-1], -spare_db, outage_percent, home[hops]))
     place = rank_in_group(home[hops][order])
     order, place = order[place < 2], place[place < 2]
 
@@ -211,7 +222,20 @@ def _rank(
     choices.outage.bound[cell] = figures.outage.bound[order]
     winners = order[place == 0]
     choices.length_km[home[hops][winners]] = path.length_km[hops][winners]
+    choices.measured[home[hops][winners]] = attenuation.climate.measured[winners]
     choices.flags[home[hops][winners]] |= figures.flags[winners] | hubs.flags[hub[hops][winners]]
+
+
+def _tie_breaks(hubs: Register, hub: Ints, azimuth_deg: Floats) -> list[np.ndarray]:
+    """Sort keys for hubs that are equally good. The nearest boresight wins.
+
+    The other keys only keep the choice independent of the order of the file.
+    """
+    start_deg, width_deg = sector_deg(hubs, hub)
+    boresight_deg = (start_deg + width_deg / 2) % 360
+    off_deg = np.where(width_deg < 360, np.abs((azimuth_deg - boresight_deg + 180) % 360 - 180), 0)
+    id_rank = pc.rank(hubs.identity["hub_id"].take(hub), tiebreaker="dense").to_numpy()
+    return [np.round(off_deg, 4), width_deg, boresight_deg, *hubs.locations.a[hub].T, id_rank]
 
 
 def _may_be_best(attenuation: RainAttenuation, home: Ints, margin_db: Floats) -> np.ndarray:

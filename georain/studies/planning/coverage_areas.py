@@ -18,6 +18,7 @@ from georain.io import wkb
 from georain.io.layer import Layer
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
+from georain.propagation.model_constants import check_fitted
 from georain.propagation.rain import RainAttenuation
 from georain.studies.network.study import rejected_layer
 from georain.studies.planning.max_range import Radios, longest_hop_km, target_percentages
@@ -59,11 +60,12 @@ def study_coverage(
     reasons = np.full(len(hubs), "", dtype=object)
     reasons[rows[any_in_row(reach_km == 0)]] = "no usable budget: no margin at any distance"
     reasons[rows[any_in_row(np.isnan(reach_km))]] = "the rain data ends before the coverage does"
-    at_hub = radios.climate(rain, centre)[1]
+    climate, at_hub = radios.climate(rain, centre)
     reasons[rows[at_hub != ""]] = at_hub[at_hub != ""]
     hubs.rejections.absorb(reasons)
 
     kept = hubs.rejections.accepted[rows]
+    hubs.notes.warnings += check_fitted(options, ["terrestrial"], climate.measured[kept])
     fan = centre[kept], azimuth_deg[kept], reach_km[kept]
     assert hubs.layer.crs is not None
     polygons = fan_polygons(*fan, hubs.layer.crs)
