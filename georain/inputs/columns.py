@@ -23,6 +23,7 @@ from georain.core.fields import (
     Rule,
     local_rain_percent,
 )
+from georain.io.formats.list_cells import lists_different_numbers
 from georain.io.layer import Source
 from georain.io.parsing.angles import angles_under, parse_angles
 from georain.io.parsing.headers import Header, best_fits, read_headers
@@ -56,6 +57,7 @@ class Columns:
         self.rejections = Rejections(self.count)
         if source.faults is not None:
             self.rejections.absorb(source.faults)
+        source.check_named(chosen)
 
     @classmethod
     def of_measurements(
@@ -160,6 +162,7 @@ class Columns:
         low, high, unit_text = quantity.low, quantity.high, quantity.unit
         outside = (value < low) | (value > high)
         for wrong, fault in (
+            (lists_different_numbers(cells), "is a list of different numbers"),
             (numbers.ambiguous, "has a comma or point that may be decimal or group thousands"),
             (
                 numbers.unreadable | (np.isnan(numbers.value) & (field in self._values)),

@@ -105,11 +105,33 @@ class Source:
     #: The reason for which each row could not be read, or "".
     faults: Texts | None = None
     notes: Notes = field(default_factory=Notes)
+    #: False if the file does not name its columns, so that the user must.
+    has_header: bool = True
 
     @property
     def feature_id(self) -> Ints:
         """Rows of text count from 1, so that a title above the header changes no id."""
         return np.arange(1, len(self.source_row) + 1) if self.untyped else self.source_row
+
+    def check_named(self, chosen: Collection[str]) -> None:
+        """Refuse a table with no header, unless the user has `chosen` some of its columns."""
+        if self.has_header or chosen:
+            return
+        first = (str(column[0].as_py() or "")[:30] for column in self.layer.table.columns[:40])
+        cells = ", ".join(f"#{number} {cell!r}" for number, cell in enumerate(first, 1))
+        raise InputError(
+            f"The table {self.name!r} has no header row. Add a row that names the columns, or "
+            f'give each field its column by number, as in --column "FIELD=#2". The first row is: '
+            f"{cells}."
+        )
+
+
+#: For each layer of a file: the kinds of rows that it may hold, and a function that reads it.
+Contents = dict[str, tuple[str, Callable[[], Source]]]
+
+
+def no_rows(where: str, remedy: str = "Check that it is the right file.") -> InputError:
+    return InputError(f"{where} has no rows. {remedy}")
 
 
 def from_frame(frame: "pd.DataFrame") -> Source:

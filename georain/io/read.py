@@ -1,28 +1,30 @@
 """Open an input file of any supported format, and choose the layer or sheet in it."""
 
+import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from georain.core.errors import InputError
 from georain.core.fields import RULES, STATION_FIELDS
-from georain.core.limits import limit
-from georain.io.formats import gdal_layers, kml, parquet, xlsx
+from georain.core.limits import check_width, limit
+from georain.io.formats import gdal_layers, json_tables, kml, parquet, xlsx
+from georain.io.formats.gdal_layers import Dataset
 from georain.io.formats.geopackage_sql import recover, written_layers
 from georain.io.formats.text import read_text, read_text_in_parts
-from georain.io.layer import Source
+from georain.io.layer import Contents, Source, no_rows
 from georain.io.parsing.headers import best_fits, read_headers
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".prn", ".log", "")
 SHEET_SUFFIXES = (".xlsx", ".xlsm")
 _ZIPPED_LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".tab", ".gml", ".gdb")
 _SQLITE_SUFFIXES = (".gpkg", ".sqlite")
-
-#: For each layer of a file: the kinds of rows that it may hold, and a function that reads it.
-Contents = dict[str, tuple[str, Callable[[], Source]]]
+_NOTES_FILE = re.compile(r"(?i)(read|leia|lee)[ _-]?me|licen[cs][ei]?a?|licença")
+_NAMES_SHOWN = 40
 
 
 def read_source(
@@ -35,22 +37,14 @@ def read_source(
     prefer: tuple[str, ...] = ("links", "points", "table"),
 ) -> Source:
     """Read `layer`, or else the only layer of the first kind in `prefer` that the file has."""
-    with _as_input_errors(path):
-        contents = _contents(path, encoding)
-        if layer is None:
-            others = {n: c for n, c in contents.items() if n.casefold() != (skip or "").casefold()}
-            layer = _choose(path, others, prefer, option)
-        elif layer not in contents:
-            matching = [name for name in contents if name.casefold() == layer.casefold()]
-            if len(matching) != 1:
-                raise InputError(
-                    f"{path} has no layer {layer!r}. Give {option} one of: {', '.join(contents)}."
-                )
-            layer = matching[0]
-        source = contents[layer][1]()
-        if len(contents) > 1:
-            source.notes.mapping["layer"] = layer
+    source, names = _read(path, layer, encoding, skip, option, prefer)
+    if len(source.layer):
         return source
+    if others := [name for name in names if name != source.name]:
+        raise no_rows(
+            f"The layer {source.name!r} of {path}", f"Give {option} one of: {_listing(others)}."
+        )
+    raise no_rows(str(path))
 
 
 def read_in_parts(path: Path, layer: str | None, encoding: str | None) -> Iterator[Source]:
@@ -59,11 +53,46 @@ def read_in_parts(path: Path, layer: str | None, encoding: str | None) -> Iterat
         with _as_input_errors(path):
             yield from read_text_in_parts(path, encoding)
     else:
-        yield read_source(path, layer, encoding=encoding, prefer=("table",))
+        yield _read(path, layer, encoding, None, "--layer", ("table",))[0]
 
 
 def layer_names(path: Path) -> list[str]:
     return list(_contents(path, None))
+
+
+def _read(
+    path: Path,
+    layer: str | None,
+    encoding: str | None,
+    skip: str | None,
+    option: str,
+    prefer: tuple[str, ...],
+) -> tuple[Source, list[str]]:
+    """The source, which may have no rows, and the names of all layers of the file."""
+    with _as_input_errors(path):
+        contents, passed_over = _contents(path, encoding, lines="links" in prefer), []
+        if layer is None:
+            others = {n: c for n, c in contents.items() if n.casefold() != (skip or "").casefold()}
+            layer = _choose(path, others, prefer, option)
+            passed_over = [n for n, (kind, _) in others.items() if kind == "notes" and n != layer]
+        elif layer not in contents:
+            matching = [name for name in contents if name.casefold() == layer.casefold()]
+            if len(matching) != 1:
+                raise InputError(
+                    f"{path} has no layer {layer!r}. Give {option} one of: {_listing(contents)}."
+                )
+            layer = matching[0]
+        source = contents[layer][1]()
+    check_width(source.layer.table.num_columns, path)
+    if len(contents) > 1:
+        source.notes.mapping["layer"] = layer
+    if passed_over:
+        source.notes.remarks.append(f"Not read, as they hold no table: {_listing(passed_over)}.")
+    return source, list(contents)
+
+
+def _listing(names: Collection[str]) -> str:
+    return ", ".join(islice(names, _NAMES_SHOWN)) + (", …" if len(names) > _NAMES_SHOWN else "")
 
 
 @contextmanager
@@ -83,7 +112,8 @@ def _as_input_errors(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _contents(path: Path, encoding: str | None) -> Contents:
+def _contents(path: Path, encoding: str | None, *, lines: bool = True) -> Contents:
+    """`lines` says whether lines or points are wanted, from a KML folder that holds both."""
     suffix = path.suffix.lower()
     if path.stat().st_size == 0 and path.is_file():
         raise InputError(f"{path} is empty. Save it again.")
@@ -96,28 +126,48 @@ def _contents(path: Path, encoding: str | None) -> Contents:
     if suffix in (*SHEET_SUFFIXES, ".zip", ".kmz", ".shz"):
         _check_unpacked_size(path)
     if suffix in SHEET_SUFFIXES:
-        return {n: ("table", partial(xlsx.read_sheet, path, n)) for n in xlsx.sheet_names(path)}
+        return {
+            n: (k, partial(xlsx.read_sheet, path, n)) for n, k in xlsx.sheet_kinds(path).items()
+        }
     if suffix == ".zip":
-        return _zip_contents(path, encoding)
+        return _zip_contents(path, encoding, lines)
     if suffix in _SQLITE_SUFFIXES:
         recover(path)
-    contents = _vector_contents(str(path.absolute()), encoding)
+    contents = _vector_contents(Dataset(path), encoding, lines)
     if suffix in _SQLITE_SUFFIXES:
         for name in contents.keys() & {*written_layers(path), "layer_styles", "qgis_projects"}:
             contents[name] = ("result", contents[name][1])
     return contents
 
 
-def _vector_contents(address: str, encoding: str | None) -> Contents:
-    if address.lower().endswith(kml.SUFFIXES):
-        return kml.folders(address)
+def _vector_contents(dataset: Dataset, encoding: str | None, lines: bool) -> Contents:
+    path = Path(str(dataset))
+    if path.suffix.lower() in kml.SUFFIXES:
+        return kml.folders(_bytes(dataset), path, encoding, lines=lines)
+    try:
+        return _gdal_contents(dataset, encoding)
+    except InputError:
+        # GDAL reads the kinds of JSON that are made for maps.
+        is_json = path.suffix.lower() in json_tables.SUFFIXES
+        if is_json and (found := json_tables.tables(_bytes(dataset), path, encoding)):
+            return found
+        raise
 
+
+def _bytes(dataset: Dataset) -> bytes:
+    if not dataset.member:
+        return dataset.path.read_bytes()
+    with zipfile.ZipFile(dataset.path) as archive:
+        return archive.read(dataset.member)
+
+
+def _gdal_contents(dataset: Dataset, encoding: str | None) -> Contents:
     def kind(name: str, geometry_type: str | None) -> str:
         if geometry_type is None:
             return "table"
         geometry_type = geometry_type.lower()
         if "point" in geometry_type:
-            headers = read_headers(gdal_layers.field_names(address, name))
+            headers = read_headers(gdal_layers.field_names(dataset, name))
             is_station = any(
                 best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2]
             )
@@ -131,15 +181,17 @@ def _vector_contents(address: str, encoding: str | None) -> Contents:
         )
 
     return {
-        name: (kind(name, geometry_type), partial(gdal_layers.read_layer, address, name, encoding))
-        for name, geometry_type in gdal_layers.layer_types(address).items()
+        dataset.own_name(name): (
+            kind(name, geometry_type),
+            partial(gdal_layers.read_layer, dataset, name, encoding),
+        )
+        for name, geometry_type in gdal_layers.layer_types(dataset).items()
     }
 
 
-def _zip_contents(path: Path, encoding: str | None) -> Contents:
+def _zip_contents(path: Path, encoding: str | None, lines: bool) -> Contents:
     def read_member(member: str) -> Source:
-        with zipfile.ZipFile(path) as archive:
-            return read_text(archive.read(member), path / member, encoding)
+        return read_text(_bytes(Dataset(path, member)), path / member, encoding)
 
     with zipfile.ZipFile(path) as archive:
         members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
@@ -148,9 +200,10 @@ def _zip_contents(path: Path, encoding: str | None) -> Contents:
     for member in sorted({*members, *folders}):
         found: Contents = {}
         if member.suffix.lower() in _ZIPPED_LAYERS:
-            found = _vector_contents(f"/vsizip/{{{path.absolute()}}}/{member}", encoding)
+            found = _vector_contents(Dataset(path, str(member)), encoding, lines)
         elif member.suffix.lower() in TEXT_SUFFIXES[:3]:
-            found = {member.stem: ("table", partial(read_member, str(member)))}
+            kind = "notes" if _NOTES_FILE.fullmatch(member.stem) else "table"
+            found = {member.stem: (kind, partial(read_member, str(member)))}
         contents |= {f"{member}/{n}" if n in contents else n: entry for n, entry in found.items()}
     return contents
 
@@ -169,13 +222,14 @@ def _check_unpacked_size(path: Path) -> None:
 
 
 def _choose(path: Path, contents: Contents, prefer: tuple[str, ...], option: str) -> str:
-    for wanted in prefer:
+    # What looks like notes may still be a table whose header georain does not know.
+    for wanted in (*prefer, "notes") if "table" in prefer else prefer:
         names = [name for name, (kinds, _) in contents.items() if wanted in kinds.split()]
         if len(names) == 1:
             return names[0]
         if names:
             raise InputError(
-                f"{path} has several layers that could be the input: {', '.join(names)}. "
+                f"{path} has several layers that could be the input: {_listing(names)}. "
                 f'Choose one, as in {option} "{names[0]}".'
             )
     if not contents:
@@ -185,5 +239,5 @@ def _choose(path: Path, contents: Contents, prefer: tuple[str, ...], option: str
         )
     raise InputError(
         f"{path} has no input layer of {' or '.join(prefer[:2])}. To use one of its layers "
-        f"anyway, give {option} one of: {', '.join(contents)}."
+        f"anyway, give {option} one of: {_listing(contents)}."
     )

@@ -15,6 +15,7 @@ from georain.core import names
 from georain.core.errors import InputError
 from georain.core.version import FORMAT_VERSION
 from georain.io.formats import geopackage_sql
+from georain.io.formats.gdal_paths import gdal_path
 from georain.io.layer import Layer
 
 
@@ -55,7 +56,8 @@ class Results:
         )
 
     def layer(self, layer: str, columns: list[str]) -> Layer:
-        meta, table = pyogrio.read_arrow(self.path, layer=layer, columns=columns)
+        with gdal_path(self.path) as address:
+            meta, table = pyogrio.read_arrow(address, layer=layer, columns=columns)
         geometry = table["geom"].combine_chunks()
         geometry = getattr(geometry, "storage", geometry).cast(pa.binary())
         return Layer(table.drop_columns("geom"), geometry, CRS.from_user_input(meta["crs"]))
@@ -73,7 +75,7 @@ def open_results(path: Path) -> Iterator[Results]:
     try:
         with geopackage_sql.connect(path) as connection:
             yield Results(path, connection)
-    except (sqlite3.Error, KeyError, json.JSONDecodeError) as error:
+    except (sqlite3.Error, KeyError, RecursionError, json.JSONDecodeError) as error:
         raise InputError(
             f"Cannot read {path} as a result file ({error}). Give an unchanged GeoPackage from "
             "`georain run`."

@@ -46,7 +46,7 @@ def read_sites(path: Path, options: Options) -> Source | None:
         return None
     own = layer_names(path)
     if options.sites.casefold() in map(str.casefold, own):
-        return read_source(path, options.sites, encoding=options.encoding)
+        return read_source(path, options.sites, encoding=options.encoding, prefer=("points",))
     if not Path(options.sites).exists():
         raise InputError(
             f"--sites is {options.sites!r}, which is neither a file nor one of: {', '.join(own)}."

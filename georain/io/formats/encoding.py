@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from georain.core.errors import InputError
+from georain.io.layer import Source
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,6 +41,15 @@ def decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, str |
         ), "UTF-8 and cp1252"
     guess = guess_code_page(sample)
     return content.decode(guess, errors="replace"), guess
+
+
+def note_guess(source: Source, guessed: str | None) -> Source:
+    """Tell the user of an encoding that had to be guessed."""
+    if guessed:
+        source.notes.remarks.append(
+            f"The text was read as {guessed}. If names look wrong, give --encoding."
+        )
+    return source
 
 
 def guess_code_page(sample: bytes) -> str:

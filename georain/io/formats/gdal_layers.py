@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
@@ -14,6 +16,8 @@ from pyproj import CRS
 
 from georain.core.errors import InputError
 from georain.io import wkb
+from georain.io.formats.encoding import note_guess
+from georain.io.formats.gdal_paths import ALIAS_STEM, gdal_path
 from georain.io.layer import Layer, Source
 
 # Arrow cannot yet select rows from a column of a view type.
@@ -21,9 +25,24 @@ _PLAIN_TYPES = ((pa.string_view(), pa.string()), (pa.binary_view(), pa.binary())
 _KEPT_METADATA = (b"GDAL:OGR:type", b"GDAL:OGR:alternative_name")
 
 
-def layer_types(address: str) -> dict[str, str | None]:
+@dataclass(frozen=True)
+class Dataset:
+    """A local file or folder, or a member of a zip archive."""
+
+    path: Path
+    member: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.path}/{self.member}" if self.member else str(self.path)
+
+    def own_name(self, layer: str) -> str:
+        """GDAL names some layers after their file, which it may know only by an alias."""
+        return layer.replace(ALIAS_STEM, self.path.stem)
+
+
+def layer_types(dataset: Dataset) -> dict[str, str | None]:
     """Each layer's geometry type as GDAL names it, or None for a plain table."""
-    with _reading(address):
+    with _reading(dataset) as address:
         if not address.lower().endswith(".gpkg"):
             return dict(pyogrio.list_layers(address).tolist())
         # pyogrio cannot list a file in which any layer is of mixed 3D geometry.
@@ -36,13 +55,13 @@ def layer_types(address: str) -> dict[str, str | None]:
         return dict(zip(*listing.to_pydict().values(), strict=True))
 
 
-def field_names(address: str, layer: str) -> list[str]:
-    with _reading(address):
+def field_names(dataset: Dataset, layer: str) -> list[str]:
+    with _reading(dataset) as address:
         return list(pyogrio.read_info(address, layer=layer)["fields"])
 
 
-def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
-    with _reading(address):
+def read_layer(dataset: Dataset, layer: str, encoding: str | None = None) -> Source:
+    with _reading(dataset) as address:
         options = {"encoding": encoding} if encoding and address.lower().endswith(".shp") else {}
         meta, table = _read_arrow(address, layer, **options)
         try:
@@ -50,14 +69,10 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
         except pa.ArrowInvalid as error:
             if options or not address.lower().endswith(".shp"):
                 raise InputError(
-                    f"The text in {address} is not in the encoding that it declares. "
+                    f"The text in {dataset} is not in the encoding that it declares. "
                     "Open it in QGIS, and export it as a GeoPackage."
                 ) from error
-            source = read_layer(address, layer, "cp1252")
-            source.notes.remarks.append(
-                "The text was read as cp1252. If names look wrong, give --encoding."
-            )
-            return source
+            return note_guess(read_layer(dataset, layer, "cp1252"), "cp1252")
 
         geometry = None
         if meta["geometry_type"] is not None:
@@ -72,9 +87,8 @@ def read_layer(address: str, layer: str, encoding: str | None = None) -> Source:
     # A key that the user named, such as link_id, is kept as a column.
     if key.lower() in ("", "fid", "ogc_fid", "objectid") or table.column_names.count(key) > 1:
         table = table.remove_column(0)
-    return Source(
-        Layer(drop_constraints(table), geometry, stated_crs(meta["crs"])), feature_id, layer
-    )
+    found = Layer(drop_constraints(table), geometry, stated_crs(meta["crs"]))
+    return Source(found, feature_id, dataset.own_name(layer))
 
 
 def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
@@ -91,21 +105,23 @@ def _read_arrow(address: str, layer: str, **options: str) -> tuple[dict[str, Any
 
 
 @contextmanager
-def _reading(address: str) -> Iterator[None]:
+def _reading(dataset: Dataset) -> Iterator[str]:
+    """Yield the address at which GDAL finds the dataset, and explain GDAL's errors."""
+    address = str(dataset.path)
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, gdal_path(dataset.path) as address:
             warnings.simplefilter("always")
-            yield
+            yield f"/vsizip/{{{address}}}/{dataset.member}" if dataset.member else address
     except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
         message = " ".join([str(error), *(str(warning.message) for warning in caught)])
         if "database is locked" in message:
             raise InputError(
-                f"{address} is locked by another program. Save or discard the edits there, and "
+                f"{dataset} is locked by another program. Save or discard the edits there, and "
                 "run again."
             ) from error
-        cause = str(error).split(";")[0].rstrip(".")
+        cause = str(error).split(";")[0].rstrip(".").replace(address, str(dataset.path))
         raise InputError(
-            f"Cannot read {address}: {cause}. Check that the file is complete and opens in QGIS."
+            f"Cannot read {dataset}: {cause}. Check that the file is complete and opens in QGIS."
         ) from error
 
 

@@ -1,6 +1,7 @@
 """Turn a grid of cells into a table: find the header below any title, and drop empty parts."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from statistics import median_high
@@ -10,6 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Ints
+from georain.core.limits import check_width
+from georain.io.formats.list_cells import collapse_lists
 from georain.io.layer import Layer, Source
 from georain.io.parsing.headers import is_fragment, is_known
 from georain.io.parsing.numbers import clean_text, present
@@ -23,9 +26,9 @@ _DATA_CELL = re.compile(
     r"^\s*([-+−]?[.,]?\d|(?i:(multi)?(point|linestring))\s*[zZ]?\s*\()|\d\.\d.*\d\.\d"
 )
 _UNIT_CELL = re.compile(
-    r"\s*(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?|percent|pct)|[%°-]|)\s*"
+    r"(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?|percent|pct)|[%°-]|)"
 )
-_RULE_CELL = re.compile(r"\s*[-=_]*\s*")
+_RULE_CELL = re.compile(r"[-=_]*")
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
@@ -38,7 +41,30 @@ def find_header(rows: Sequence[Row]) -> int | None:
             if _names_numbers(row, below):
                 is_wide_enough = _filled_count(row) >= min(0.6 * _filled_count(below), 3)
                 return index if is_wide_enough else header
-    return header
+    return None if header is None or _is_data_without_numbers(rows, is_data, header) else header
+
+
+def first_data_row(rows: Sequence[Row]) -> int | None:
+    """Where a table with no header starts, below any title. None if the rows hold no data."""
+    widths = [len(row) for row in rows if any(map(_DATA_CELL.search, row))]
+    if not widths or (width := median_high(widths)) < 2:
+        return None
+    return next(index for index, row in enumerate(rows) if len(row) > width / 2 and any(row))
+
+
+def holds_table(rows: Sequence[Row]) -> bool:
+    """Whether the rows are a table, and not notes: they have numbers, or a header of our words."""
+    if any(sum(bool(_DATA_CELL.search(cell)) for cell in row) > 2 for row in rows):
+        return True
+    header = find_header(rows)
+    if header is None:
+        return False
+    names, start = header_names(rows, header)
+    known = sum(map(is_known, names))
+    has_numbers = any(
+        sum(bool(_DATA_CELL.search(cell)) for cell in row) > 1 for row in rows[start:]
+    )
+    return any(map(any, rows[start:])) and (known > 1 or has_numbers)
 
 
 def header_names(rows: Sequence[Row], header: int) -> tuple[list[str], int]:
@@ -52,7 +78,7 @@ def header_names(rows: Sequence[Row], header: int) -> tuple[list[str], int]:
     while start < len(rows) and (
         _is_units_or_rule(rows[start]) or _continues_header(rows[start : start + 2])
     ):
-        lower = ["" if _RULE_CELL.fullmatch(cell) else cell for cell in rows[start]]
+        lower = ["" if _RULE_CELL.fullmatch(cell.strip()) else cell for cell in rows[start]]
         names = _join_header_rows(names, lower, keep_upper=True)
         start += 1
     return names, start
@@ -65,18 +91,28 @@ def to_source(
     name: str,
     *,
     cell_count: Ints | None = None,
+    positions: Sequence[int] = (),
 ) -> Source:
-    """A source from columns of text. `cell_count` is given where cells could have shifted."""
+    """A source from columns of text. If all `names` are empty, the table has no header.
+
+    `cell_count` is given where cells could have shifted, and `positions`, the place of each
+    column in the file, where empty columns have been left out.
+    """
+    has_header = any(names)
     columns = [pc.if_else(pc.equal(pc.utf8_trim_whitespace(c), ""), None, c) for c in columns]
     columns += [pa.nulls(len(source_row), pa.string())] * (len(names) - len(columns))
-    filled = np.array([present(column) for column in columns]).reshape(len(columns), -1)
+    filled = np.array([present(column) for column in columns]).reshape(
+        len(columns), len(source_row)
+    )
     rows = np.flatnonzero(filled.any(axis=0))
 
     kept = [
-        (title or f"column_{index + 1}", column)
+        (title or f"column_{(positions[index] if positions else index) + 1}", column)
         for index, (title, column) in enumerate(zip_longest(names, columns))
-        if title or filled[index].any()
+        # With no header, an empty column stays, since the user counts it.
+        if title or filled[index].any() or (not has_header and index < len(names))
     ]
+    check_width(len(kept), f"The table {name!r}")
     table = pa.table([column for _, column in kept], names=[title for title, _ in kept])
     faults = None
     if cell_count is not None:
@@ -84,16 +120,33 @@ def to_source(
         faults[cell_count < len(names)] = "the row has fewer cells than the header"
         faults[filled[len(names) :].any(axis=0)] = "the row has more cells than the header"
         faults = faults[rows]
-    return Source(Layer(table).take(rows), source_row[rows], name, untyped=True, faults=faults)
+    layer = Layer(table).take(rows)
+    return collapse_lists(
+        Source(layer, source_row[rows], name, untyped=True, faults=faults, has_header=has_header)
+    )
 
 
 def transpose(rows: Sequence[Row]) -> list[pa.Array]:
     return [pa.array(column, pa.string()) for column in zip_longest(*rows)]
 
 
+def _is_data_without_numbers(rows: Sequence[Row], is_data: Sequence[bool], index: int) -> bool:
+    """Whether a row of text is one of the data: a cell of it recurs below it, as a status does."""
+    row = rows[index]
+    data = [other for other, numeric in zip(rows, is_data, strict=True) if numeric]
+    recurs = [
+        bool(cell.strip()) and any(cell in other[place : place + 1] for other in data)
+        for place, cell in enumerate(row)
+    ]
+    return any(recurs) and not any(
+        is_known(cell) for cell, again in zip(row, recurs, strict=True) if not again
+    )
+
+
 def _is_units_or_rule(row: Row) -> bool:
     """A row of units, of dashes or of nothing."""
-    return all(map(_UNIT_CELL.fullmatch, row)) or all(map(_RULE_CELL.fullmatch, row))
+    cells = [cell.strip() for cell in row]
+    return all(map(_UNIT_CELL.fullmatch, cells)) or all(map(_RULE_CELL.fullmatch, cells))
 
 
 def _widest_text_row(rows: Sequence[Row], is_data: Sequence[bool]) -> int | None:
@@ -127,9 +180,10 @@ def _join_header_rows(upper: Row, lower: Row, *, keep_upper: bool) -> list[str]:
     """
     names, group = [], ""
     lower = [" ".join(cell.split()) for cell in lower]
+    counts = Counter(lower)
     for own, name in zip_longest(map(str.strip, upper), lower, fillvalue=""):
         group = own or (group if name else "")
-        needs_group = not name or lower.count(name) > 1 or is_fragment(name)
+        needs_group = not name or counts[name] > 1 or is_fragment(name)
         if needs_group:
             prefix = group
         elif keep_upper:

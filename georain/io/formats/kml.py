@@ -1,77 +1,154 @@
-"""KML and KMZ, whose folders GDAL reads as layers without a geometry type."""
+"""KML and KMZ. Each folder is a layer, which includes the folders inside it."""
 
-from collections.abc import Callable
+from collections import Counter
 from functools import partial
+from itertools import chain
+from pathlib import Path
+from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 import pyarrow as pa
 import shapely
+from pyproj import CRS
 
+from georain.core.fields import FIELD, RULES
 from georain.io import wkb
-from georain.io.formats import gdal_layers
-from georain.io.layer import Layer, Source, free_name
-from georain.io.stacking import stack_tables
+from georain.io.formats.kml_placemarks import (
+    described_values,
+    extended_data,
+    gdal_name,
+    geometry_text,
+)
+from georain.io.formats.kml_tree import Folder, Tree
+from georain.io.formats.records import columns_of
+from georain.io.layer import Contents, Layer, Source, free_name
+from georain.io.parsing.headers import best_fits, is_known, read_headers
+from georain.io.parsing.units import CONVERSIONS
 
 SUFFIXES = (".kml", ".kmz")
 #: The name of the layer that combines all folders with lines.
 ALL_FOLDERS = "all folders"
 
-# The columns that GDAL adds to every layer.
-_GDAL_COLUMNS = (
-    "timestamp begin end altitudeMode tessellate extrude visibility drawOrder icon".split()
-)
+# KML's own properties, with their elements. Each is a column only if the placemarks differ in it.
+_PROPERTIES = {
+    "timestamp": "when",
+    **{t: t for t in "begin end altitudeMode tessellate extrude visibility snippet".split()},
+}
 
 
-def folders(address: str) -> dict[str, tuple[str, Callable[[], Source]]]:
-    """Each folder's kind and reader. Several folders of links are also joined into one network."""
-    sources = {
-        name: _clean_folder(gdal_layers.read_layer(address, name))
-        for name in gdal_layers.layer_types(address)
+def folders(content: bytes, path: Path, encoding: str | None, *, lines: bool) -> Contents:
+    """Each folder's kind and reader. Several folders of links are also joined into one network.
+
+    `lines` says whether the folders of lines or the others are read, where a folder has both.
+    """
+    tree = Tree(content, path, encoding)
+    kinds = list(map(_kind, tree.folders))
+
+    def read(name: str, start: int, stop: int, lines: bool) -> Source:
+        filled = [index for index in range(start, stop) if kinds[index]]
+        taken = [index for index in filled if (kinds[index] == "links") == lines] or filled
+        source = _read_folders([tree.folders[index] for index in taken], name, tree, path)
+        if left_out := sorted({*filled} - {*taken}):
+            source.notes.remarks.append(
+                f"Folders {'without' if lines else 'of'} lines were left out: {len(left_out):,}, "
+                f"such as {tree.folders[left_out[0]].name!r}."
+            )
+        if tree.outside:
+            source.notes.warnings.append(
+                f"The file refers to other files, such as {tree.outside[0]!r}, which were not "
+                "read. If they hold rows too, give them as inputs."
+            )
+        return source
+
+    is_joined = kinds.count("links") > 1
+    contents: Contents = {
+        folder.name: (
+            "" if is_joined and kind == "links" else kind,
+            partial(read, folder.name, index, folder.stop, lines),
+        )
+        for index, (folder, kind) in enumerate(zip(tree.folders, kinds, strict=True))
     }
-    lines = [name for name, source in sources.items() if _has_lines(source)]
-    kinds = {n: "points" if n not in lines and len(s.layer) else "" for n, s in sources.items()}
-    if len(lines) > 1:
-        lines, parts = [free_name(ALL_FOLDERS, sources)], [sources[name] for name in lines]
-        sources[lines[0]] = _join_folders(parts, lines[0])
-    kinds |= dict.fromkeys(lines, "links")
-    return {name: (kind, partial(sources.__getitem__, name)) for name, kind in kinds.items()}
+    if is_joined or not any(kinds):
+        name = free_name(ALL_FOLDERS, {name.casefold() for name in contents})
+        contents[name] = ("links", partial(read, name, 0, len(kinds), True))
+    return contents
 
 
-def _clean_folder(source: Source) -> Source:
-    table, geometry = source.layer.table, source.layer.wkb
-    unset = [
-        n for n in _GDAL_COLUMNS if table.column_names.count(n) == 1 and len(table[n].unique()) <= 1
-    ]
-    table = table.drop_columns(unset)
-    if table.column_names[:2] == ["id", "Name"] and table["Name"].null_count < len(table):
+def _kind(folder: Folder) -> str:
+    """The kind of the folder's own placemarks."""
+    tags = {element.tag for placemark in folder.placemarks for element in placemark.iter()}
+    if tags & {"LineString", "Track"}:
+        return "links"
+    if "Polygon" in tags:
+        return "points polygons" if "Point" in tags else "polygons"
+    return "points" if tags else ""
+
+
+def _read_folders(parts: list[Folder], name: str, tree: Tree, path: Path) -> Source:
+    placemarks = [placemark for folder in parts for placemark in folder.placemarks]
+    columns = _own_columns(placemarks, path)
+    data = columns_of([extended_data(placemark, tree.types) for placemark in placemarks], path)
+    for key, column in data.items():
+        # GDAL, and so QGIS, puts such data into the placemark's own column of that name.
+        own = next((n for n in ("id", "Name", "description") if n.lower() == key.lower()), key)
+        columns[own] = column if column.null_count < len(column) else columns.get(own, column)
+    if placemarks and columns["Name"].null_count < len(placemarks):
         # The XML id of a placemark is not the name of the link.
-        table = table.rename_columns(["kml_id", *table.column_names[1:]])
-    if geometry is not None and any(code % 1000 == 7 for code in wkb.type_codes(geometry)):
-        geometry = _drop_label_points(geometry)
-    return Source(Layer(table, geometry, source.layer.crs), source.source_row, source.name)
+        columns = {"kml_id": columns.pop("id"), **columns}
+    columns |= _described_columns(placemarks, list(data), list(columns), path)
+    if len(parts) > 1:
+        counts = [len(folder.placemarks) for folder in parts]
+        names = pa.array([folder.name for folder in parts], pa.string())
+        title = free_name("folder", {column.casefold() for column in columns})
+        columns[title] = names.take(np.repeat(np.arange(len(parts)), counts))
+    texts = np.array(list(map(geometry_text, placemarks)), dtype=object)
+    with np.errstate(invalid="ignore", over="ignore"):
+        geometry = wkb.from_shapely(shapely.from_wkt(texts, on_invalid="ignore"))
+    layer = Layer(pa.table(columns), geometry, CRS("EPSG:4326"))
+    return Source(layer, np.arange(len(placemarks)) + 1, name)
 
 
-def _drop_label_points(geometry: pa.Array) -> pa.Array:
-    """Google Earth labels only points, so a link is often a line and a point together."""
-    shapes = wkb.to_shapely(geometry)
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    is_line = shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING
-    single = np.bincount(owner[is_line], minlength=len(shapes))[owner] == 1
-    shapes[owner[is_line & single]] = parts[is_line & single]
-    return wkb.from_shapely(shapes)
+def _own_columns(placemarks: list[Element], path: Path) -> dict[str, pa.Array]:
+    records = []
+    for placemark in placemarks:
+        texts = {element.tag: (element.text or "").strip() or None for element in placemark.iter()}
+        records.append(
+            {
+                "id": placemark.get("id"),
+                "Name": placemark.findtext("name", "").strip() or None,
+                "description": _description(placemark) or None,
+                **{name: texts.get(tag) for name, tag in _PROPERTIES.items()},
+            }
+        )
+    columns = columns_of(records, path)
+    return {n: c for n, c in columns.items() if n not in _PROPERTIES or len(c.unique()) > 1}
 
 
-def _has_lines(source: Source) -> bool:
-    geometry = source.layer.wkb
-    return geometry is not None and any(code % 1000 in (2, 5) for code in wkb.type_codes(geometry))
+def _description(placemark: Element) -> str:
+    """The description as HTML, which some files hold as elements and not as text."""
+    element = placemark.find("description")
+    if element is None:
+        return ""
+    return "".join([element.text or "", *(tostring(child, "unicode") for child in element)]).strip()
 
 
-def _join_folders(parts: list[Source], name: str) -> Source:
-    counts = [len(part.layer) for part in parts]
-    table = stack_tables([part.layer.with_results({}).table for part in parts], counts)
-    table = table.append_column(
-        free_name("folder", {column.casefold() for column in table.column_names}),
-        pa.array(np.repeat([part.name for part in parts], counts), pa.string()),
-    )
-    geometry = pa.concat_arrays([part.layer.wkb for part in parts])
-    return Source(Layer(table, geometry, parts[0].layer.crs), np.arange(1, sum(counts) + 1), name)
+def _described_columns(
+    placemarks: list[Element], data_names: list[str], taken: list[str], path: Path
+) -> dict[str, pa.Array]:
+    """The values in the descriptions, except those that ExtendedData also gives."""
+    records = [described_values(text) if text else {} for text in map(_description, placemarks)]
+    counts = Counter(chain.from_iterable(records))
+    spellings = {gdal_name(name).casefold() for name in taken}
+    # A label that is both rare and unknown is a word in somebody's notes.
+    names = [
+        name
+        for name, count in counts.items()
+        if (count > len(records) / 10 or is_known(name))
+        and gdal_name(name).casefold() not in spellings
+    ]
+    kept, described, given = set(names), read_headers(names), read_headers(data_names)
+    for field, rules in RULES.items() if names else ():
+        units = CONVERSIONS.get(FIELD[field].unit if field in FIELD else "", {})
+        if best_fits(given, rules, units):
+            kept -= {header.name for header in best_fits(described, rules, units)}
+    return columns_of([{n: v for n, v in r.items() if n in kept} for r in records], path)

@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from pyproj.exceptions import CRSError
 
 from georain.core.errors import InputError
+from georain.core.limits import check_width
 from georain.io.formats.gdal_layers import drop_constraints, stated_crs
-from georain.io.layer import Layer, Source, from_frame
+from georain.io.layer import Layer, Source, from_frame, no_rows
 
 _SUFFIXES = (".parquet", ".geoparquet")
 
@@ -46,18 +48,10 @@ def read_parquet(path: Path) -> Source:
 
 def partitions(path: Path, size: int) -> list[Partition]:
     """The rows in order, `size` at a time. Folders such as state=SP become a column."""
-    import pyarrow.dataset as ds  # Slow to import.
-
     with _reading(path):
-        files = [str(file.absolute()) for file in (_files(path) if path.is_dir() else [path])]
-        options = (
-            {"partitioning": "hive", "partition_base_dir": str(path.absolute())}
-            if path.is_dir()
-            else {}
-        )
-        dataset = ds.dataset(files, format="parquet", **options)
+        dataset = _dataset(path)
         fragments = list(dataset.get_fragments())
-        schemas = [fragment.physical_schema for fragment in fragments]
+        schemas = list(map(_schema_with_geometry, fragments))
         if any(
             _geometry_metadata(schema)[1].get("crs", "")
             != _geometry_metadata(schemas[0])[1].get("crs", "")
@@ -67,6 +61,8 @@ def partitions(path: Path, size: int) -> list[Partition]:
                 f"The files in {path} have different CRSs. Convert them all to one CRS."
             )
         schema = pa.unify_schemas([dataset.schema, *schemas], promote_options="permissive")
+        schema = schema.with_metadata(schemas[0].metadata or {})
+        check_width(len(schema), path)
 
         found, row = [Partition(path, schema, [], 0)], 0
         for group in chain.from_iterable(fragment.split_by_row_group() for fragment in fragments):
@@ -77,6 +73,8 @@ def partitions(path: Path, size: int) -> list[Partition]:
                 stop = min(count, start + found[-1].first_row + size - row)
                 found[-1].pieces.append((group, start, stop))
                 start, row = stop, row + stop - start
+    if not row:
+        raise no_rows(str(path))
     return found
 
 
@@ -100,11 +98,53 @@ def _geoparquet(layer: Layer) -> pa.Table:
     return table.replace_schema_metadata({"geo": json.dumps(geo)})
 
 
+def _dataset(path: Path) -> Any:
+    import pyarrow.dataset as ds  # Slow to import.
+
+    files = [str(file.absolute()) for file in (_files(path) if path.is_dir() else [path])]
+    if any(re.search("[\udc80-\udcff]", file) for file in files):
+        # Arrow opens only the paths that are valid UTF-8.
+        if path.is_dir():
+            raise InputError(f"A name in {path} is not valid UTF-8. Rename that file or folder.")
+        fragment = ds.ParquetFileFormat().make_fragment(pa.py_buffer(path.read_bytes()))
+        return ds.FileSystemDataset([fragment], fragment.physical_schema, fragment.format)
+    if path.is_dir():
+        base = str(path.absolute())
+        return ds.dataset(files, format="parquet", partitioning="hive", partition_base_dir=base)
+    return ds.dataset(files, format="parquet")
+
+
 def _files(folder: Path) -> list[Path]:
     """The Parquet files in natural order, where part.2 comes before part.10."""
     files = (f for f in folder.rglob("*") if f.suffix.lower() in _SUFFIXES and f.is_file())
     visible = (f for f in files if not any(p[0] in "._" for p in f.relative_to(folder).parts))
     return sorted(visible, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), str(file)))
+
+
+def _schema_with_geometry(fragment: Any) -> pa.Schema:
+    """A file's schema. A column of Parquet's own geometry types gets GeoParquet's metadata."""
+    schema = fragment.physical_schema
+    metadata = schema.metadata or {}
+    native = {
+        column.path: json.loads(column.logical_type.to_json()).get("crs")
+        for column in fragment.metadata.schema
+        if column.logical_type.type in ("GEOMETRY", "GEOGRAPHY") and column.path in schema.names
+    }
+    if b"geo" in metadata or not native:
+        return schema
+    names = [name for name in native if name.lower() in ("geometry", "geom")] or list(native)
+    if len(names) > 1:
+        raise InputError(
+            f"{fragment.path} has several geometry columns: {', '.join(names)}. Rename the one to "
+            "use as geometry."
+        )
+    crs = native[names[0]] or "EPSG:4326"
+    if crs.startswith("projjson:"):
+        crs = fragment.metadata.metadata[crs.removeprefix("projjson:").encode()].decode()
+    # SRID 0 means that the CRS is unknown.
+    crs = None if crs == "srid:0" else re.sub("^srid:", "EPSG:", crs)
+    geo = {"primary_column": names[0], "columns": {names[0]: {"encoding": "WKB", "crs": crs}}}
+    return schema.with_metadata({**metadata, b"geo": json.dumps(geo)})
 
 
 def _geometry_metadata(schema: pa.Schema) -> tuple[str, dict[str, Any]]:
@@ -142,5 +182,5 @@ def _reading(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+    except (pa.ArrowException, OSError, ValueError, KeyError, CRSError, RecursionError) as error:
         raise InputError(f"Cannot read {path} as Parquet ({error}). Export it again.") from error

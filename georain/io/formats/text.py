@@ -4,9 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from statistics import median_high
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,11 +18,14 @@ import pyarrow.csv
 
 from georain.core.arrays import Ints
 from georain.core.errors import InputError
-from georain.io.formats.encoding import decode, marked_encoding
+from georain.core.limits import check_width, limit
+from georain.io.formats.encoding import decode, marked_encoding, note_guess
+from georain.io.formats.formula_text import restore_formulas
 from georain.io.formats.header_rows import (
     HEAD_ROWS,
     Row,
     find_header,
+    first_data_row,
     header_names,
     to_source,
     transpose,
@@ -29,6 +35,8 @@ from georain.io.layer import Source
 # Two spaces are tried before one, so that a name may contain a space.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
 _ROWS_AT_ONCE = 50_000
+_SAMPLE_CHARACTERS = 1_000_000
+_MAX_EXTRA_CELLS = 20
 _CHARACTERS_AT_ONCE = 4_000_000
 
 
@@ -40,19 +48,21 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
         raise InputError(
             f"{path} is not a text file: line {line} has a NUL byte. Save it again as CSV or XLSX."
         )
-    separator, head, header = _detect_layout(text, path)
-    names, start = header_names(head, header)
-    try:
-        columns, lines, cell_count = _read_plain(text, separator, start) or _read_body(
-            text, separator, start
-        )
-    except csv.Error as error:
-        raise InputError(f"{path}, {error}. Close the quote that opens there.") from error
+    with _any_cell_length():
+        separator, names, start = _detect_layout(text, path)
+        check_width(sum(map(bool, names)) or len(names), path)
+        try:
+            columns, lines, cell_count = _read_plain(text, separator, start) or _read_body(
+                text, separator, start, len(names)
+            )
+        except csv.Error as error:
+            raise InputError(f"{path}, {error}. Close the quote that opens there.") from error
+    _check_cell_lengths(columns, lines, path)
 
-    if re.search(r"'[-+=@]", text):
-        # Remove the apostrophe that stops a spreadsheet from treating a cell as a formula.
-        columns = [pc.replace_substring_regex(c, r"^'([-+=@])", r"\1") for c in columns]
-    if not names[-1]:
+    if "'" in text:
+        names = restore_formulas(pa.array(names, pa.string())).to_pylist()
+        columns = list(map(restore_formulas, columns))
+    if any(names) and not names[-1]:
         # The header ends with a separator. Rows need not have that last, empty cell.
         cell_count = np.where(cell_count > 0, cell_count + 1, 0)
     has_cells = cell_count > 0
@@ -60,12 +70,7 @@ def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
     if separator.strip(" ") and is_short.sum() > has_cells.sum() / 2:
         # Some programs leave out the empty cells at the end of every row.
         cell_count = np.maximum(cell_count, len(names))
-    source = to_source(names, columns, lines, path.stem, cell_count=cell_count)
-    if guessed:
-        source.notes.remarks.append(
-            f"The text was read as {guessed}. If names look wrong, give --encoding."
-        )
-    return source
+    return note_guess(to_source(names, columns, lines, path.stem, cell_count=cell_count), guessed)
 
 
 def read_text_in_parts(path: Path, encoding: str | None) -> Iterator[Source]:
@@ -86,30 +91,75 @@ def read_text_in_parts(path: Path, encoding: str | None) -> Iterator[Source]:
             lines_before += part.count("\n")
 
 
-def _detect_layout(text: str, path: Path) -> tuple[str, list[Row], int]:
-    """Return the separator, the first rows, and the index of the header among them.
+@contextmanager
+def _any_cell_length() -> Iterator[None]:
+    """Lift the csv module's own limit on a cell, which is too low for a long line in WKT."""
+    before = csv.field_size_limit(2**31 - 1)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
 
-    The best separator is the one that makes most rows as wide as the header.
+
+def _check_cell_lengths(columns: list[pa.Array], lines: Ints, path: Path) -> None:
+    most = limit("GEORAIN_MAX_CELL_CHARACTERS")
+    for column in (column for column in columns if column.nbytes > most):
+        lengths = pc.utf8_length(column).fill_null(0).to_numpy()
+        if lengths.max() > most:
+            raise InputError(
+                f"{path}, line {lines[lengths.argmax()]}: a cell has {lengths.max():,} characters, "
+                f"over the limit of {most:,}. Shorten it, or raise GEORAIN_MAX_CELL_CHARACTERS."
+            )
+
+
+class _Layout(NamedTuple):
+    separator: str
+    head: list[Row]
+    #: The index of the header, or of the first row of data where there is no header.
+    top: int
+    #: The share of the rows that are about as wide as that row.
+    share: float
+
+
+def _detect_layout(text: str, path: Path) -> tuple[str, list[str], int]:
+    """Return the separator, the column names, and the index of the first row of data.
+
+    With no header, every name is empty.
     """
-    sample, best, best_share = text[:1_000_000], None, 0.0
+    sample = text[:_SAMPLE_CHARACTERS]
+    heads: dict[str, list[Row]] = {}
     for separator in _SEPARATORS:
-        try:
-            head = [row for _, row in islice(_rows(sample, separator, strict=False), HEAD_ROWS)]
-        except csv.Error:
-            continue
-        header = find_header(head)
-        if header is None or len(head[header]) < 2:
-            continue
-        widths = [len(row) for row in head[header:] if any(row)]
-        share = sum(abs(w - len(head[header])) <= 1 and w > 1 for w in widths) / len(widths)
-        # A later separator replaces an earlier one only if it is clearly better.
-        if share > best_share + 0.25 or best is None:
-            best, best_share = (separator, head, header), share
-    if best is None:
+        with suppress(csv.Error):
+            rows = islice(_rows(sample, separator, strict=False), HEAD_ROWS)
+            heads[separator] = [row for _, row in rows]
+    headers = {separator: find_header(head) for separator, head in heads.items()}
+    named = _best_layout(heads, headers)
+    starts = {s: first_data_row(head) for s, head in heads.items() if headers[s] is None}
+    bare = _best_layout(heads, starts)
+    # With a wrong separator, a title above the data may pass for a header.
+    if bare and (named is None or (named.share <= 0.5 and bare.share > named.share + 0.25)):
+        widths = [len(row) for row in bare.head[bare.top :] if any(row)]
+        return bare.separator, [""] * median_high(widths), bare.top
+    if named is None:
         raise InputError(
             f"{path} has no header row. Above the data, add a row that names two or more columns, "
             "such as lat_a, frequency_ghz or time."
         )
+    return named.separator, *header_names(named.head, named.top)
+
+
+def _best_layout(heads: dict[str, list[Row]], tops: dict[str, int | None]) -> _Layout | None:
+    """The best separator is the one that makes most rows as wide as the top row."""
+    best = None
+    for separator, top in tops.items():
+        head = heads[separator]
+        if top is None or len(head[top]) < 2:
+            continue
+        widths = [len(row) for row in head[top:] if any(row)]
+        share = sum(abs(w - len(head[top])) <= 1 and w > 1 for w in widths) / len(widths)
+        # A later separator replaces an earlier one only if it is clearly better.
+        if best is None or share > best.share + 0.25:
+            best = _Layout(separator, head, top, share)
     return best
 
 
@@ -146,6 +196,8 @@ def _read_plain(text: str, separator: str, start: int) -> tuple[list[pa.Array], 
     if not separator.strip(" ") or '"' in text or len(lines) <= start + 1:
         return None
     names = [str(index) for index in range(lines[start].count(separator) + 1)]
+    if len(names) > limit("GEORAIN_MAX_COLUMNS"):
+        return None
     body = "\n".join(lines[start:]).encode()
     try:
         table = pyarrow.csv.read_csv(
@@ -162,7 +214,9 @@ def _read_plain(text: str, separator: str, start: int) -> tuple[list[pa.Array], 
     return columns, np.arange(table.num_rows) + start + 1, np.full(table.num_rows, len(names))
 
 
-def _read_body(text: str, separator: str, start: int) -> tuple[list[pa.Array], Ints, Ints]:
+def _read_body(
+    text: str, separator: str, start: int, width: int
+) -> tuple[list[pa.Array], Ints, Ints]:
     """The columns, each row's line number and each row's number of cells."""
     rows = islice(_rows(text, separator, strict=True), start, None)
     tables = []
@@ -170,7 +224,9 @@ def _read_body(text: str, separator: str, start: int) -> tuple[list[pa.Array], I
     counts: list[int] = []
     while block := list(islice(rows, _ROWS_AT_ONCE)):
         block_lines, cells = zip(*block, strict=True)
-        columns = transpose(cells) or [pa.nulls(len(cells), pa.string())]
+        columns = transpose([_fold_tail(row, width + _MAX_EXTRA_CELLS) for row in cells]) or [
+            pa.nulls(len(cells), pa.string())
+        ]
         tables.append(pa.table(columns, names=[str(index) for index in range(len(columns))]))
         lines += block_lines
         counts += map(len, cells)
@@ -180,3 +236,8 @@ def _read_body(text: str, separator: str, start: int) -> tuple[list[pa.Array], I
         np.array(lines, np.int64),
         np.array(counts, np.int64),
     )
+
+
+def _fold_tail(row: Row, width: int) -> Row:
+    """Join the cells past `width`, so that one very long row does not widen the whole table."""
+    return row if len(row) <= width else [*row[:width], " ".join(filter(None, row[width:]))]

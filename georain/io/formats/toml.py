@@ -12,6 +12,7 @@ from georain.core.declared_options import Option
 from georain.core.errors import InputError
 from georain.core.version import FORMAT_VERSION
 from georain.io.formats.encoding import decode
+from georain.io.formats.nesting import check_toml_nesting
 from georain.io.safe_write import publish, scratch_beside
 
 if sys.version_info >= (3, 11):
@@ -22,7 +23,9 @@ else:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        content = tomllib.loads(decode(path.read_bytes(), path, None)[0])
+        text = decode(path.read_bytes(), path, None)[0]
+        check_toml_nesting(text, path)
+        content = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except tomllib.TOMLDecodeError as error:
