@@ -1,7 +1,9 @@
 """Which files belong to an input, beside the one that names it."""
 
 import os
+import re
 from collections.abc import Iterable
+from html import unescape
 from pathlib import Path
 
 from georain.core.errors import InputError
@@ -38,7 +40,7 @@ def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
             raise InputError(
                 f"{path} would become part of the input {source}. Write it outside that folder."
             )
-        if is_sidecar(path, source):
+        if is_sidecar(path, source) or any(_same(path, file) for file in _vrt_sources(source)):
             raise InputError(
                 f"The output {path} is part of the input {source}. Choose another name."
             )
@@ -55,6 +57,15 @@ def is_sidecar(path: Path, main: Path) -> bool:
         if any(_same(path, named.parent / name) for name in names):
             return True
     return False
+
+
+def _vrt_sources(path: Path) -> list[Path]:
+    """The files that a virtual raster or layer is made of."""
+    if path.suffix.lower() != ".vrt" or not path.is_file() or not os.access(path, os.R_OK):
+        return []
+    text = path.read_text(encoding="utf-8", errors="replace")
+    names = re.findall(r"<(?:SourceFilename|SrcDataSource)[^<>]*>([^<]+)<", text)
+    return [folder / unescape(name) for name in names for folder in (path.parent, Path())]
 
 
 def _is_data(path: Path, folder: Path) -> bool:

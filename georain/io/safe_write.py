@@ -19,7 +19,7 @@ from georain.io.scratch import remove_scratch, scratch_name
 _NEARLY_FULL_BYTES = 1 << 20
 # SQLite opens no path of over 512 bytes. This leaves room for the names of the drafts.
 _LONGEST_FOLDER_BYTES = 450
-_WRITE_ERRORS = (OSError, DataSourceError, DataLayerError, sqlite3.Error)
+_WRITE_ERRORS = (OSError, UnicodeEncodeError, DataSourceError, DataLayerError, sqlite3.Error)
 
 
 def check_output(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
@@ -98,6 +98,8 @@ def _as_output_errors(path: Path, action: str = "write") -> Iterator[None]:
 
 def _cause_and_remedy(error: Exception) -> str:
     message, code = str(error).lower(), getattr(error, "errno", None)
+    if isinstance(error, UnicodeEncodeError):
+        return "the name of a file or folder is not valid Unicode. Rename it."
     if "locked" in message:
         return "another program is writing to it. Save or discard the edits there, and run again."
     if code in (errno.ENOSPC, errno.EDQUOT) or "disk is full" in message:

@@ -43,8 +43,8 @@ def run_record(
         "options": json.dumps(options.as_dict() | own_options, ensure_ascii=False),
         "notes": json.dumps(vars(notes), ensure_ascii=False),
     }
-    # A file name need not be valid Unicode. In JSON, its escaped form reads back as it was.
+    # A file name need not be valid Unicode.
     for column, value in row.items():
         if isinstance(value, str):
-            row[column] = value.encode(errors="backslashreplace").decode()
+            row[column] = value.encode(errors="replace").decode()
     return Layer(pa.Table.from_pylist([row]))

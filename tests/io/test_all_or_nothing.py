@@ -7,6 +7,7 @@ import signal
 import stat
 from pathlib import Path
 
+import pyarrow as pa
 import pyogrio
 import pytest
 from click.testing import CliRunner
@@ -14,7 +15,9 @@ from click.testing import CliRunner
 import georain
 from georain import InputError, OutputError
 from georain.cli import main
+from georain.io.layer import Layer
 from georain.io.safe_write import publish
+from georain.io.write import write_results
 from tests.support import DATA, save, sql, star
 
 MAP = ["map", "rain-height", "--bbox=-47,-24,-46,-23", "--resolution=0.5"]
@@ -235,3 +238,13 @@ def test_in_place_needs_room_for_the_name_of_the_journal():
     path = save(star([0], 5), Path("l.gpkg")).rename(".gpkg".rjust(255, "n"))
     with pytest.raises(InputError, match="too long for SQLite"):
         georain.run(path, in_place=True)
+
+
+def test_a_layer_too_wide_for_a_geopackage_is_refused_as_such():
+    def wide(count):
+        return [("hubs", Layer(pa.table({f"c{n}": [n] for n in range(count)})))]
+
+    write_results(Path("full.gpkg"), wide(1998), ["hubs"])
+    with pytest.raises(InputError, match="1,999 columns, and a GeoPackage layer can hold 1,998"):
+        write_results(Path("wide.gpkg"), wide(1999), ["hubs"])
+    assert write_results(Path("wide.csv"), wide(1999), ["hubs"]) == [Path("wide.csv")]

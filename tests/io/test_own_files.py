@@ -167,3 +167,17 @@ def test_rejected_rows_are_a_warning_without_the_summary():
     done = cli("run", "links.csv", "-q")
     warning = "Warning: 2 rows were rejected: frequency_ghz is missing (rows 2, 3).\n"
     assert (done.exit_code, done.stdout, warning in done.stderr) == (0, "", True)
+
+
+def test_a_map_never_replaces_a_file_that_its_rain_raster_is_made_of():
+    Path("tile.tif").write_text("rain")
+    Path("rain.vrt").write_text('<SourceFilename relativeToVRT="1">tile.tif</SourceFilename>')
+    done = cli("map", "rain", *MAP[2:], "--rain=rain.vrt", "-otile.tif", "--overwrite")
+    assert (done.exit_code, "part of the input rain.vrt" in done.stderr) == (2, True)
+
+
+def test_a_plan_lists_what_it_replaced():
+    hubs = ROOT / "examples/hubs.csv"
+    assert georain.coverage(hubs, "out.gpkg", target=99.9).replaced == ()
+    plan = georain.coverage(hubs, "out.gpkg", target=99.9, overwrite=True)
+    assert plan.replaced == (Path("out.gpkg"),)

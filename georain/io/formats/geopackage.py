@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyogrio
 
+from georain.core.errors import InputError
 from georain.core.names import COVERAGE, HUBS, LAYER_ORDER, RESULT_LAYERS, STATIONS, UNSERVED
 from georain.io import wkb
 from georain.io.changes import note_change
@@ -33,6 +34,8 @@ LayerParts = Iterable[tuple[str, Layer]]
 # Older versions of QGIS warn about any later GeoPackage version.
 _VERSION = "1.2"
 _DIGITS_IN_A_DOUBLE = 15
+# SQLite allows 2,000, of which the feature id and the geometry take two.
+_MAX_COLUMNS = 1998
 _TYPE_IF_EMPTY = {HUBS: "Point", STATIONS: "Point", UNSERVED: "Point", COVERAGE: "Polygon"}
 
 
@@ -121,6 +124,11 @@ def _without_journal() -> Iterator[None]:
 
 def _write_layer(draft: Path, name: str, layers: Iterator[Layer], version: str) -> None:
     first = next(layers)
+    if (count := first.table.num_columns) > _MAX_COLUMNS:
+        raise InputError(
+            f"{name} would have {count:,} columns, and a GeoPackage layer can hold "
+            f"{_MAX_COLUMNS:,}. Write a .parquet or a .csv instead."
+        )
     failures: list[BaseException] = []
 
     def batches() -> Iterator[pa.RecordBatch | None]:

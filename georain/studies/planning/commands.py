@@ -15,6 +15,7 @@ from georain.core.timing import timed
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.register import Register
 from georain.io import write
+from georain.io.changes import all_or_nothing, changed
 from georain.io.layer import Layer, Source
 from georain.io.read import read_source
 from georain.options import Options
@@ -49,6 +50,8 @@ class Plan:
     mapping: dict[str, str]
     remarks: list[str]
     warnings: list[str]
+    replaced: tuple[Path, ...] = ()
+    removed: tuple[Path, ...] = ()
 
 
 @option_keywords("coverage")
@@ -216,12 +219,19 @@ def _written(
     notes: Notes,
     unserved: dict[str, int],
 ) -> Plan:
-    with timed("writing"):
+    with timed("writing"), all_or_nothing():
         outputs = write.write_results(path, layers.items(), list(layers))
+        changes = {"replaced": changed("replaced"), "removed": changed("removed")}
     flags: Counter[str] = Counter()
     for labels in next(iter(layers.values())).table["flags"].value_counts().to_pylist():
         flags += Counter(dict.fromkeys(filter(None, labels["values"].split(",")), labels["counts"]))
     counts = {name: len(layer) for name, layer in layers.items() if name != names.RUN}
     return Plan(
-        tuple(outputs), counts, figures, unserved, *count_reasons(hubs), dict(flags), **vars(notes)
+        tuple(outputs),
+        counts,
+        figures,
+        unserved,
+        *count_reasons(hubs),
+        dict(flags),
+        **vars(notes) | changes,
     )
