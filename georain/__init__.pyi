@@ -151,7 +151,8 @@ def check(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -202,7 +203,14 @@ def compare_models(
     target_percent: float | str | None = None,
     elevation_deg: float | str | None = None,
     satellite_lon_deg: float | str | None = None,
+    satellite_lat_deg: float | str | None = None,
+    satellite_altitude_km: float | str | None = None,
     altitude_m: float | str | None = None,
+    frequency_b_ghz: float | str | None = None,
+    tx_power_b_dbm: float | str | None = None,
+    eirp_b_dbm: float | str | None = None,
+    threshold_a_dbm: float | str | None = None,
+    fade_margin_a_db: float | str | None = None,
     local_rain_mmh_p0_01: float | str | None = None,
     percent: float | Iterable[float] | str | None = (0.1, 0.01, 0.001),
     constants: str | PathLike[str] | None = None,
@@ -224,7 +232,8 @@ def compare_models(
         The length of a terrestrial link. For an Earth station, give `elevation_deg` or
         `satellite_lon_deg` instead.
     frequency_ghz : float | str, optional
-        The carrier frequency. Every link, station and hub needs one. Unit: GHz.
+        The carrier frequency from end a to end b. Every link, station and hub needs one.
+        Unit: GHz.
     polarization : float | str, optional
         H, V, C or a tilt in degrees. If it is missing or dual, georain uses H, the worst
         case, and flags the row.
@@ -240,8 +249,8 @@ def compare_models(
     gain_dbi : float | str, optional
         The antenna gain at each end that has no gain of its own. Unit: dBi.
     threshold_dbm : float | str, optional
-        The threshold of the receiver. Without it, a budget gives S/I but no outage. Unit:
-        dBm.
+        The threshold of the receiver at end b. Without it, a budget gives S/I but no
+        outage. Unit: dBm.
     losses_db : float | str, optional
         The total of feeder and other losses; 0 by default. It overrides the losses of the
         two ends, but a column named like `Other losses` is added to them. Unit: dB.
@@ -257,10 +266,28 @@ def compare_models(
     elevation_deg : float | str, optional
         The elevation angle of the station's antenna. Unit: °.
     satellite_lon_deg : float | str, optional
-        The longitude of a geostationary satellite. It gives the elevation where that is
-        missing. Unit: °.
+        The longitude of the satellite. It gives the elevation where that is missing. Unit:
+        °.
+    satellite_lat_deg : float | str, optional
+        The latitude of the point below a satellite that is not geostationary; 0 by default.
+        Unit: °.
+    satellite_altitude_km : float | str, optional
+        The height of that satellite above the Earth; that of the geostationary orbit by
+        default. Unit: km.
     altitude_m : float | str, optional
         The station's height above sea level; from ITU-R P.1511-2 by default. Unit: m.
+    frequency_b_ghz : float | str, optional
+        The frequency from end b to end a; by default the same as from a to b. Unit: GHz.
+    tx_power_b_dbm : float | str, optional
+        The power of the transmitter at end b; by default the same as at end a. Unit: dBm.
+    eirp_b_dbm : float | str, optional
+        The EIRP of end b. It is used where the power or the gain of end b is missing. Unit:
+        dBm.
+    threshold_a_dbm : float | str, optional
+        The threshold of the receiver at end a; by default the same as at end b. Unit: dBm.
+    fade_margin_a_db : float | str, optional
+        The fade margin of the receiver at end a; by default the same as `fade_margin_db`.
+        Unit: dB.
     local_rain_mmh_p0_01 : float | str, optional
         The local rain rate that is exceeded for 0.01 % of the year, in mm/h. Other
         percentages work too, as in local_rain_mmh_p0_1.
@@ -364,7 +391,8 @@ def connect(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -501,7 +529,8 @@ def coverage(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -842,7 +871,8 @@ def predict(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -924,7 +954,8 @@ def predict_connections(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -986,7 +1017,8 @@ def predict_coverage(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -1081,7 +1113,8 @@ def predict_links(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -1184,7 +1217,8 @@ def predict_pairs(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -1256,7 +1290,8 @@ def predict_stations(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -1375,7 +1410,8 @@ def run(
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
     values : Mapping[str, Any], optional
-        One value of a field for every row, in place of any column.
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
     crs : Any, optional
         The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
         CRS, and does not move the coordinates.
@@ -1506,6 +1542,9 @@ def write_map(
     losses_db: float | str | None = None,
     losses_a_db: float | str | None = None,
     losses_b_db: float | str | None = None,
+    tx_power_b_dbm: float | str | None = None,
+    eirp_b_dbm: float | str | None = None,
+    threshold_a_dbm: float | str | None = None,
     model: str | None = 'souza2',
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
@@ -1544,7 +1583,8 @@ def write_map(
     progress : callable, optional
         Called with the name of a stage, and the fraction of that stage that is done.
     frequency_ghz : float | str, optional
-        The carrier frequency. Every link, station and hub needs one. Unit: GHz.
+        The carrier frequency from end a to end b. Every link, station and hub needs one.
+        Unit: GHz.
     polarization : float | str, optional
         H, V, C or a tilt in degrees. If it is missing or dual, georain uses H, the worst
         case, and flags the row.
@@ -1560,8 +1600,8 @@ def write_map(
     gain_dbi : float | str, optional
         The antenna gain at each end that has no gain of its own. Unit: dBi.
     threshold_dbm : float | str, optional
-        The threshold of the receiver. Without it, a budget gives S/I but no outage. Unit:
-        dBm.
+        The threshold of the receiver at end b. Without it, a budget gives S/I but no
+        outage. Unit: dBm.
     losses_db : float | str, optional
         The total of feeder and other losses; 0 by default. It overrides the losses of the
         two ends, but a column named like `Other losses` is added to them. Unit: dB.
@@ -1569,6 +1609,13 @@ def write_map(
         The feeder and other losses at end a. Unit: dB.
     losses_b_db : float | str, optional
         The feeder and other losses at end b. Unit: dB.
+    tx_power_b_dbm : float | str, optional
+        The power of the transmitter at end b; by default the same as at end a. Unit: dBm.
+    eirp_b_dbm : float | str, optional
+        The EIRP of end b. It is used where the power or the gain of end b is missing. Unit:
+        dBm.
+    threshold_a_dbm : float | str, optional
+        The threshold of the receiver at end a; by default the same as at end b. Unit: dBm.
     model : str, optional
         The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
         p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:

@@ -29,7 +29,7 @@ from georain.core.fields import (
     MOST_RAIN_HEIGHT_KM,
     VALUE_FIELDS,
     is_field,
-    local_rain_percent,
+    is_value_field,
 )
 from georain.core.keywords import describe_options
 from georain.models.correlation import DEFAULT_DECAY
@@ -189,9 +189,10 @@ class Options:
     )
     values: Mapping[str, str] = option(
         {},
-        Assignments(VALUE_FIELDS, local_rain_percent),
+        Assignments(VALUE_FIELDS, is_value_field),
         "Values for every row",
-        "One value of a field for every row, in place of any column.",
+        "One value of a field for every row, in place of any column. A name such as eirp_dbm_unit "
+        "gives the unit of that field's column.",
         Group.MAIN,
         "run coverage connect",
         flag="--set",

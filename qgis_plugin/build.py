@@ -17,7 +17,7 @@ from georain.climate.zones import ZONE_MMH
 from georain.core import names
 from georain.core.columns import COLUMNS, column_label
 from georain.core.declared_options import Option, options_of
-from georain.core.fields import DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
+from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
@@ -56,6 +56,9 @@ def catalogue() -> dict[str, Any]:
             name: {"unit": field.unit, "low": field.low, "high": field.high}
             for name, field in QUANTITIES.items()
         },
+        "budget_fields": BUDGET_FIELDS,
+        "read_for": {name: field.read_for for name, field in FIELD.items()},
+        "overridden_fields": [name for name in BUDGET_FIELDS if FIELD[name].overridden_by],
         "flags": FLAG_MEANINGS,
         "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,

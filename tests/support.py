@@ -1,6 +1,8 @@
 """What the tests share: data, small networks, and ways to run and inspect georain."""
 
 import os
+import re
+import shlex
 import shutil
 import sqlite3
 import subprocess
@@ -24,6 +26,7 @@ from georain.cli import main
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+FAULTS = DATA / "faults"
 EXAMPLE = ROOT / "examples" / "sao_paulo.gpkg"
 GEOD = Geod(ellps="WGS84")
 SAO_PAULO = (-46.64, -23.55)
@@ -143,3 +146,9 @@ def _python_with_gdal():
         if probe.returncode == 0:
             return python
     return None
+
+
+def advice(message):
+    """The `--column` and `--set` flags that a message gives, as a shell would pass them on."""
+    flags = re.findall(r'--column "[^"]*"|--set \w+=\w+', message)
+    return [word for flag in flags for word in shlex.split(flag)]

@@ -9,24 +9,14 @@ from collections.abc import Callable, Iterable, Sequence
 
 from georain.core.columns import COLUMNS
 from georain.core.declared_options import Choice, options_of
-from georain.core.fields import FIELD, LOCAL_RAIN, Applies, Field
+from georain.core.fields import FIELD, LOCAL_RAIN, Field
 from georain.core.fields.radio import RADIO_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.inputs.logs.options import LogOptions
-from georain.io.parsing.units import CONVERSIONS
+from georain.io.parsing.units import CONVERSIONS, unit_symbol
 from georain.options import Options
 
 _TABLE = re.compile(r"(<!-- table: (.+?) -->\n).*?(<!-- end of table -->)", re.DOTALL)
-_ROWS = {
-    "links": Applies.LINK | Applies.PAIR,
-    "stations": Applies.STATION,
-    "hubs": Applies.HUB,
-    "subscribers": Applies.SUBSCRIBER,
-}
-_UNIT_SYMBOLS = {
-    symbol.lower().replace("/", ""): symbol
-    for symbol in "MHz kHz Hz dBW mW W kW dB dBd in/h".split()
-}
 
 
 def with_tables(page: str) -> str:
@@ -53,7 +43,7 @@ def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def _values(field: Field) -> str:
     if not field.unit:
         return ""
-    others = [_UNIT_SYMBOLS.get(unit, unit) for unit in list(CONVERSIONS[field.unit])[1:]]
+    others = [unit_symbol(unit) for unit in list(CONVERSIONS[field.unit])[1:]]
     span = f"{field.low:g} to {field.high:g} {field.unit}".replace(" °", "°")
     return f"{span}; also in {', '.join(others)}" if others else span
 
@@ -61,8 +51,7 @@ def _values(field: Field) -> str:
 def _fields() -> str:
     def row(field: Field) -> tuple[str, ...]:
         name = f"{field.name}_p*" if field.name == LOCAL_RAIN else field.name
-        rows = ", ".join(kind for kind, applies in _ROWS.items() if field.applies & applies)
-        return f"`{name}`", field.meaning, _values(field), rows
+        return f"`{name}`", field.meaning, _values(field), ", ".join(field.read_for)
 
     fields = (FIELD["link_id"], *RADIO_FIELDS, FIELD["length_km"])
     return _markdown(("field", "meaning", "values", "read for"), map(row, fields))

@@ -91,7 +91,8 @@ _DECLARED = (
            (*_PATHS, REJECTED), derived=False),
     *_link_reference("wanted", "Wanted link", "the wanted link", (PAIRS,), in_tip=True),
     *_link_reference("interferer", "Interferer", "the interfering link", (PAIRS,), in_tip=True),
-    Column("link_count", "Links", "The number of links at the hub.", (HUBS,), in_tip=True),
+    Column("link_count", "Links", "The number of links at the hub. A hop that is "
+           "listed in both directions counts once.", (HUBS,), in_tip=True),
     Column("pair_count", "Pairs", "The number of pairs at the hub.", (HUBS,)),
 
     # The radio and the path.
@@ -132,6 +133,8 @@ _DECLARED = (
            per_percent=True),
     _db("att_db", "Attenuation", "The rain attenuation by the chosen model.", _PATHS,
         per_percent=True, in_tip=True),
+    _db("att_ba_db", "Attenuation from B to A", "The same at `frequency_b_ghz`, if that is given.",
+        (LINKS,), per_percent=True),
     _db("itu_att_db", "ITU-R attenuation",
         "The same by ITU-R: P.530-17 for links, and P.618 for stations.", _PATHS, per_percent=True),
     _db("diff_db", "Differential attenuation",
@@ -164,10 +167,18 @@ _DECLARED = (
            decimals=1),
     Column("meets_target", "Meets its target", "Whether the availability meets the target. It is "
            "empty if the outage is only a limit that does not decide this.", _PATHS),
-    _db("rx_level_dbm", "Clear-sky level", "The received level in clear sky, from the link budget.",
+    _db("rx_level_dbm", "Clear-sky level", "The received level at end b, from the link budget.",
         (LINKS,), unit="dBm"),
     _db("budget_margin_db", "Fade margin from the budget", "That level minus the threshold.",
         (LINKS,), fills=("fade_margin_db", "threshold_dbm")),
+    _db("rx_level_ba_dbm", "Clear-sky level at end A", "The received level in direction ba. This "
+        "and the next three are written if the input has a field of that direction.", (LINKS,),
+        unit="dBm"),
+    _db("margin_ab_db", "Fade margin from A to B", "The fade margin of direction ab.", (LINKS,)),
+    _db("margin_ba_db", "Fade margin from B to A", "The fade margin of direction ba.", (LINKS,)),
+    Column("worse_direction", "Worse direction", "`ab` or `ba`: the direction with more outage. "
+           "`fade_margin_db` and every outage are those of this direction.", (LINKS,), in_tip=True),
+    _input("one_way", "Whether the row stands for only one direction of its hop.", (LINKS,)),
     _percent("worst_availability_percent", "Lowest availability",
              "The lowest availability of the hub's links.", (HUBS,)),
     Column("worst_outage_bound", "Outage limit of the worst link (< or >)",

@@ -17,6 +17,8 @@ from georain.core.errors import InputError
 PathLike = str | os.PathLike[str]
 #: One number, several, or text such as "0.1, 0.01".
 NumberList = float | Iterable[float] | str
+#: Each percentage adds up to four columns, and a GeoPackage holds at most 2,000.
+MOST_PERCENTAGES = 400
 
 
 class Group(Enum):
@@ -130,12 +132,18 @@ class Percentages(Kind):
 
     def check(self, flag: str, value: Any) -> tuple[float, ...]:
         try:
-            return numbers(flag, value, 1e-6, 50)[::-1]
+            percent = numbers(flag, value, 1e-6, 50)[::-1]
         except InputError as error:
             raise InputError(
                 f"{error} It is a percentage of the year, with a decimal point: for an "
                 "availability of 99.99 %, give 0.01."
             ) from None
+        if len(percent) > MOST_PERCENTAGES:
+            raise InputError(
+                f"{flag} has {len(percent):,} percentages, over the limit of {MOST_PERCENTAGES}. "
+                "Give fewer."
+            )
+        return percent
 
 
 class Interval(Kind):

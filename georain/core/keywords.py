@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from georain.core.checks import one_of
 from georain.core.declared_options import Choice, Option, options_of
+from georain.core.errors import InputError
 from georain.core.fields import FIELD, LOCAL_RAIN, RAIN_001, VALUE_FIELDS, local_rain_percent
 
 _Result = TypeVar("_Result")
@@ -49,11 +50,12 @@ def option_keywords(
             values: dict[str, Any] = {}
             for name in [name for name in keywords if name not in own]:
                 value = keywords.pop(name)
-                if is_field(name) or (fields and name in VALUE_FIELDS):
+                if is_field(name):
                     values |= {} if value is None else {name: value}
-                else:
-                    one_of("option", name, [*options_of(declared), *own, *fields])
+                elif name in used or (fields and name == "values"):
                     chosen[name] = value
+                elif not _has_no_effect(declared, name, value):
+                    _refuse(function.__name__, name, declared, [*own, *used, *fields])
             if values:
                 chosen["values"] = {**(chosen.get("values") or {}), **values}
             return function(*arguments, **keywords, options=declared(**chosen))
@@ -69,6 +71,22 @@ def option_keywords(
         return public
 
     return decorate
+
+
+def _has_no_effect(declared: Any, name: str, value: Any) -> bool:
+    """Whether a keyword only repeats a default, as those from `Options().as_dict()` do."""
+    if name in options_of(declared):
+        return bool(declared(**{name: value}) == declared())
+    return value is None and name in VALUE_FIELDS
+
+
+def _refuse(function: str, name: str, declared: Any, known: Collection[str]) -> None:
+    if name not in options_of(declared) and name not in VALUE_FIELDS:
+        one_of("option", name, known)
+    remedy = "Leave it out"
+    if name in VALUE_FIELDS and "values" in known:
+        remedy = f"To give it to every row, write values={{{name!r}: ...}}"
+    raise InputError(f"{function} does not use the keyword {name}. {remedy}.")
 
 
 def describe_options(declared: _Class) -> _Class:

@@ -1,7 +1,7 @@
 """The names of the layers, and of columns that hold a percentage. They are public."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -51,3 +51,18 @@ def split_percent_column(name: str) -> tuple[str, float | None]:
     # "p001" is left alone: its writer meant 0.01 %, not 1 %.
     match = re.fullmatch(r"(.+)_p(0_\d+|[1-9]\d*(?:_\d+)?)", name)
     return (match[1], float(match[2].replace("_", "."))) if match else (name, None)
+
+
+def extent_text(extent: Sequence[float]) -> str:
+    """West, south, east and north in words.
+
+    >>> extent_text((-46.71, -23.6, -46.5, -23.6))
+    'latitude 23.60°S, longitude 46.71°W to 46.50°W'
+    """
+
+    def span(low: float, high: float, sides: str) -> str:
+        texts = (f"{abs(edge):.2f}°{sides[0] if edge < 0 else sides[1]}" for edge in (low, high))
+        return " to ".join(dict.fromkeys(texts))
+
+    west, south, east, north = extent
+    return f"latitude {span(south, north, 'SN')}, longitude {span(west, east, 'WE')}"

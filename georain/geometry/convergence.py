@@ -17,7 +17,7 @@ class PairFinder:
     frequencies differ by at most `band_tolerance_percent` of the lower frequency.
 
     Pairs are counted without building them, and are built in blocks to limit memory. Only the
-    ends marked in `searched` are paired.
+    ends marked in `searched` are paired. There is a frequency for each link, or for each end.
     """
 
     def __init__(
@@ -27,12 +27,13 @@ class PairFinder:
         band_tolerance_percent: float,
         searched: Bools | bool = True,
     ) -> None:
-        far_site = np.roll(site, len(frequency_ghz))
+        link_count = len(site) // 2
+        far_site = np.roll(site, link_count)
         # A link with both ends at one site has no direction from that site.
-        links = np.flatnonzero((site != far_site)[: len(frequency_ghz)])
-        ends = np.column_stack([links, links + len(frequency_ghz)]).ravel()
+        links = np.flatnonzero((site != far_site)[:link_count])
+        ends = np.column_stack([links, links + link_count]).ravel()
         ends = ends[np.broadcast_to(searched, site.shape)[ends]]
-        bands, band = np.unique(np.tile(frequency_ghz, 2)[ends], return_inverse=True)
+        bands, band = np.unique(np.resize(frequency_ghz, len(site))[ends], return_inverse=True)
         ratio = (1 + band_tolerance_percent / 100) * (1 + 1e-12)
         highest = np.searchsorted(bands, bands * ratio, side="right")
         lowest = np.searchsorted(highest, np.arange(len(bands)), side="right")

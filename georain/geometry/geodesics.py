@@ -11,7 +11,7 @@ from georain.core.errors import InputError
 from georain.core.threads import in_blocks
 
 WGS84 = Geod(ellps="WGS84")
-_GEOSTATIONARY_RADIUS_M = 42_164_170
+GEOSTATIONARY_ALTITUDE_KM = (42_164_170 - WGS84.a) / 1000
 
 
 class Geodesics(NamedTuple):
@@ -97,7 +97,15 @@ def look_at_geostationary(
 ) -> tuple[Floats, Floats]:
     """The elevation and azimuth, in degrees, of a geostationary satellite, without refraction."""
     below = np.column_stack([satellite_lon_deg, np.zeros_like(satellite_lon_deg)])
-    sight_m = _GEOSTATIONARY_RADIUS_M * local_axes(below)[2] - geocentric_m(position, altitude_m)
+    return look_at_satellite(position, altitude_m, below, GEOSTATIONARY_ALTITUDE_KM)
+
+
+def look_at_satellite(
+    position: Floats, altitude_m: Floats, below: Floats, satellite_altitude_km: Floats | float
+) -> tuple[Floats, Floats]:
+    """The elevation and azimuth, in degrees, of a satellite that is over the positions `below`."""
+    satellite_m = geocentric_m(below, 1000 * satellite_altitude_km)
+    sight_m = satellite_m - geocentric_m(position, altitude_m)
     east, north, up = ((sight_m * axis).sum(axis=1) for axis in local_axes(position))
     elevation = np.arctan2(up, np.hypot(east, north))
     return np.degrees(elevation), np.degrees(np.arctan2(east, north)) % 360

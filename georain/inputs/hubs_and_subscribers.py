@@ -4,8 +4,11 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.errors import InputError
-from georain.core.fields import BUDGET_FIELDS, Applies, value_fields
+from georain.core.fields import BUDGET_FIELDS, OTHER_DIRECTION, Applies, value_fields
+from georain.inputs.column_finder import refuse_unused
 from georain.inputs.columns import Columns
+from georain.inputs.doubts import all_doubts
+from georain.inputs.location.coordinates import POINT_FIELDS
 from georain.inputs.location.locate import Locations, locate
 from georain.inputs.register import (
     Register,
@@ -23,37 +26,59 @@ _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
 
 def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Register:
     """Without `subscriber_gain`, a hub may leave that gain to its subscribers."""
-    columns, layer, locations = _located(source, options)
-    values, flags = read_radio(columns, options)
-    values |= read_budget(columns)
-    values |= read_fields(columns, plain_fields(Applies.HUB))
+    columns = Columns(source, options.columns, options.values)
+    fields = (*POINT_FIELDS, "hub_id", *value_fields(Applies.HUB))
+    with all_doubts(columns, fields, ["frequency_ghz"]):
+        layer, locations = _located(columns, options)
+        values, flags = read_radio(columns, options)
+        values |= read_budget(columns) | read_fields(columns, plain_fields(Applies.HUB))
     check_budget(columns, values, subscriber_gain)
     azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)
     columns.rejections.add(
         (np.isnan(azimuth) != np.isnan(width)) & (width != 360),
         "a sector needs both azimuth_deg and sector_width_deg",
     )
-    return build_register(columns, layer, locations, values, flags, "hub_id")
+    hubs = build_register(columns, layer, locations, values, flags, Applies.HUB, "hub_id")
+    if "fade_margin_db" in hubs.unused_flags:
+        raise InputError(
+            f"{hubs.unused_flags['fade_margin_db']} has no effect. Coverage needs a link budget, "
+            "and computes the margin from it. Give the power, the gains and the threshold instead."
+        )
+    refuse_unused(hubs.unused_flags)
+    return hubs
 
 
 def read_subscribers(source: Source, options: Options) -> Register:
-    """A subscriber is end b: it may have its own antenna, receiver, losses, rain and targets."""
-    columns, layer, locations = _located(source, options)
-    values = read_fields(columns, (*value_fields(Applies.SUBSCRIBER), *columns.local_rain_fields()))
+    """A subscriber is end b: it may have its own antenna, radio, losses, rain and targets."""
+    columns = Columns(source, options.columns, options.values)
+    fields = (*value_fields(Applies.SUBSCRIBER), *columns.local_rain_fields())
+    with all_doubts(columns, (*POINT_FIELDS, "subscriber_id", *fields)):
+        layer, locations = _located(columns, options)
+        values = read_fields(columns, fields)
     for plain, own in (("gain_dbi", "gain_b_dbi"), ("losses_db", "losses_b_db")):
         if columns.has(plain):
             values[own] = fill_nan(columns.numbers(own), columns.numbers(plain))
     # The links get these fields empty, so that a later run does not read them as the hub's.
-    for field in filter(columns.has, (*BUDGET_FIELDS, "fade_margin_db")):
+    for field in filter(columns.has, (*BUDGET_FIELDS, "fade_margin_db", "fade_margin_a_db")):
         if field not in values:
             values[field] = np.full(columns.count, np.nan)
             if field not in ("gain_dbi", "losses_db"):
-                name = columns.candidates(field)[0].name
-                columns.notes.warnings.append(
-                    f"The column {name!r} was not used: {field} comes from the hub's budget."
-                )
+                columns.notes.warnings.append(_belongs_to_hub(columns, field))
     flags = np.zeros(columns.count, dtype=np.int64)
-    return build_register(columns, layer, locations, values, flags, "subscriber_id")
+    subscribers = build_register(
+        columns, layer, locations, values, flags, Applies.SUBSCRIBER, "subscriber_id"
+    )
+    refuse_unused(subscribers.unused_flags)
+    return subscribers
+
+
+def _belongs_to_hub(columns: Columns, field: str) -> str:
+    header = columns.candidates(field)[0]
+    text = f"The column {header.name!r} was not used: {field} comes from the hub's budget."
+    if field not in ("tx_power_dbm", "eirp_dbm"):
+        return text
+    flag = columns.flag(OTHER_DIRECTION[field], header).replace("--", "--subscriber-", 1)
+    return f"{text} If it is that of the subscriber's own transmitter, give {flag}."
 
 
 def sector_deg(hubs: Register, rows: Ints) -> tuple[Floats, Floats]:
@@ -78,12 +103,11 @@ def check_budget(columns: Columns, values: dict[str, Floats], subscriber_gain: b
         columns.rejections.add(lacking, f"no usable budget: {field} is missing")
 
 
-def _located(source: Source, options: Options) -> tuple[Columns, Layer, Locations]:
-    columns = Columns(source, options.columns, options.values)
+def _located(columns: Columns, options: Options) -> tuple[Layer, Locations]:
     layer, locations = locate(columns, options, points=True)
     if columns.rejections.accepted.any() and not locations.is_point.any():
         raise InputError(
             "Hubs and subscribers are points, and this layer has no points. Choose another layer."
         )
     columns.rejections.add(~locations.is_point, "the geometry is a line, not a point")
-    return columns, layer, locations
+    return layer, locations

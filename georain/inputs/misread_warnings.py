@@ -2,63 +2,26 @@
 
 import numpy as np
 
-from georain.core.arrays import Floats
-from georain.core.fields import BUDGET_FIELDS, FIELD, RAIN_001, Rule
+from georain.core.arrays import Floats, fill_nan
+from georain.core.errors import InputError
+from georain.core.fields import BUDGET_FIELDS, FIELD, unit_field
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
-from georain.inputs.reruns import is_result, unused_input_columns
+from georain.inputs.reruns import unused_input_columns
+from georain.io.parsing.numbers import parse_numbers
 
-_RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
-_LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
 _LOW_ELEVATION_DEG = 5
 _MARGIN_SLACK_DB = 3
-
-
-def warn_of_unused(columns: Columns, values: dict[str, Floats]) -> None:
-    """Name the columns that may have been meant as a field, but were too doubtful to take."""
-    fields = ["fade_margin_db"]
-    has_budget = "frequency_ghz" in values and bool(values.keys() & set(BUDGET_FIELDS))
-    if has_budget:
-        fields += ["threshold_dbm", *([] if "eirp_dbm" in values else ["tx_power_dbm"])]
-    unused = unused_input_columns(columns)
-    own = {header.name for header in unused}
-    doubtful = {
-        field: [name for name in columns.look_alikes(field) if name in own]
-        for field in fields
-        if field not in values
-    }
-    doubtful[RAIN_001] = [
-        header.name
-        for header in unused
-        if header.fit(_RAIN_RATE) is not None
-        and len(header.name) > 2
-        and (header.words[0] != "r" or any(map(str.isdigit, header.words)))
-    ]
-    for field, names in doubtful.items():
-        if names:
-            columns.notes.warnings.append(
-                f"The column {names[0]!r} was not used. If it is {field}, give "
-                f'--column "{field}={names[0]}".'
-            )
-
-    total = columns.find("losses_db") if "losses_db" in values else None
-    connected = "runner_up_hub_id" in columns.table.column_names
-    if connected or is_result(columns) or columns.is_set("losses_db"):
-        return  # An earlier command has already added up the losses.
-    losses = [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]
-    if has_budget and losses and not (total and total.has("total")):
-        columns.notes.warnings.append(
-            f"The budget leaves out {', '.join(losses)}. To count them, put the sum of all the "
-            'losses in a column, and name it with --column "losses_db=NAME".'
-        )
+# Receivers are overloaded from about -20 dBm, so no link is designed for this level.
+_MOST_LEVEL_DBM = -10
+_ELEVATION_SLACK_DEG = 3
+_NONE = np.full(1, np.nan)
 
 
 def warn_of_overridden(columns: Columns, values: dict[str, Floats]) -> None:
     """Warn where a value from `--set` has no effect, because another field overrides it."""
     for field in filter(columns.is_set, values):
-        rivals = [
-            FIELD[field].overridden_by if field in FIELD else (),
-        ]
+        rivals = [FIELD[field].overridden_by] if field in FIELD else []
         if field in BUDGET_FIELDS:
             rivals.append(("fade_margin_db",))
         for names in (names for names in rivals if names and {*names} <= values.keys()):
@@ -70,6 +33,52 @@ def warn_of_overridden(columns: Columns, values: dict[str, Floats]) -> None:
                     f"Rows where --set {field} is overridden by {' and '.join(names)}: {count:,}. "
                     f"To use it in those rows too, add {remedy}."
                 )
+
+
+def overridden_flags(columns: Columns, values: dict[str, Floats]) -> dict[str, str]:
+    """Each `--column` and `--set` for a budget field that others override in every row."""
+    found = {}
+    for field, flag in columns.given_flags.items():
+        if field in BUDGET_FIELDS and (rivals := FIELD[field].overridden_by):
+            # An EIRP is needed unless the power and the gain are both known.
+            end = "b" if FIELD[field].reverse_of else "a"
+            gain_dbi = fill_nan(values.get(f"gain_{end}_dbi", _NONE), values.get("gain_dbi", _NONE))
+            needed = [values.get(name, _NONE) for name in rivals]
+            needed += [gain_dbi] if field.startswith("eirp") else []
+            is_loss = field.startswith("losses")  # The loss of an end also affects the S/I.
+            if columns.count and not is_loss and not any(np.isnan(v).any() for v in needed):
+                found[field] = flag
+    return found
+
+
+def settle_elevation_or_height(columns: Columns) -> None:
+    """An "elevation" without a unit may be an angle, but also a height in metres."""
+    found = columns.candidates("elevation_deg")
+    if len(found) != 1 or columns.is_decided("elevation_deg") or columns.is_result:
+        return
+    (header,) = found
+    numbers = parse_numbers(columns.table.column(header.index), columns.decimal)
+    is_angle = any(map(header.has, ("deg", "rad", "angle", "satellite", "theta")))
+    if is_angle or numbers.unit is not None or columns.has(unit_field("elevation_deg")):
+        return
+    as_angle = f"If it is an angle, give {columns.flag('elevation_deg', header)}."
+    if (numbers.value > 90).any():
+        reason = f"The column {header.name!r} has values over 90, so it is a height in metres."
+        if not columns.has("satellite_lon_deg"):
+            raise InputError(
+                f"{reason} Points are Earth stations, and need elevation_deg or satellite_lon_deg. "
+                f"For terrestrial links, give lines or both ends. {as_angle}"
+            )
+        columns.notes.remarks.append(f"{reason} {as_angle}")
+        columns.choose("elevation_deg", None)
+        if columns.is_open("altitude_m") and not {"antenna", "antena", "ant"} & {*header.words}:
+            columns.choose("altitude_m", header)
+    elif not any(other.has("satellite") for other in columns.headers):
+        columns.notes.warnings.append(
+            f"The column {header.name!r} has no unit. It was read as the elevation angle of Earth "
+            f"stations, but it may be a height in metres. {as_angle} For terrestrial links, give "
+            "lines or both ends."
+        )
 
 
 def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> None:
@@ -91,9 +100,30 @@ def warn_of_terrestrial_points(columns: Columns, values: dict[str, Floats]) -> N
 
 
 def warn_of_two_margins(notes: Notes, given_db: Floats, budget_db: Floats) -> None:
-    if (apart := np.abs(given_db - budget_db) > _MARGIN_SLACK_DB).any():
+    """The margins have a row for each direction."""
+    if (apart := (np.abs(given_db - budget_db) > _MARGIN_SLACK_DB).any(axis=0)).any():
+        fields = ("fade_margin_db", "fade_margin_a_db")[: len(given_db)]
+        remedy = " ".join(f'--column "{field}="' for field in fields)
         notes.warnings.append(
             "Links whose given fade margin differs from that of the budget by more than "
             f"{_MARGIN_SLACK_DB} dB: {apart.sum():,}. The given margin was used. To use the "
-            'budget, add --column "fade_margin_db=".'
+            f"budget, add {remedy}."
+        )
+
+
+def warn_of_high_levels(notes: Notes, level_dbm: Floats) -> None:
+    if count := np.count_nonzero(level_dbm > _MOST_LEVEL_DBM):
+        notes.warnings.append(
+            f"Links whose level in clear sky is above {_MOST_LEVEL_DBM} dBm: {count:,}. That would "
+            "overload a receiver. Check the unit of the power, and whether it is an EIRP, which "
+            "already includes the antenna gain."
+        )
+
+
+def warn_of_two_elevations(notes: Notes, given_deg: Floats, satellite_deg: Floats) -> None:
+    if count := np.count_nonzero(np.abs(given_deg - satellite_deg) > _ELEVATION_SLACK_DEG):
+        notes.warnings.append(
+            "Stations whose given elevation differs from that of their satellite by more than "
+            f"{_ELEVATION_SLACK_DEG}°: {count:,}. The given elevation was used. To use the "
+            'satellite, add --column "elevation_deg=".'
         )

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from georain.core.arrays import Bools, Floats, Ints
 from georain.core.flags import Flag
 from georain.inputs.columns import Columns
+from georain.io.layer import is_text
 from georain.io.parsing.numbers import clean_text, matches, parse_numbers, present
 
 _TILT_DEG = {
@@ -15,6 +16,7 @@ _TILT_DEG = {
     "c|circ|circular|[lr]hcp?": 45.0,
 }
 _DUAL = r"h ?[/+&,]? ?v|v ?[/+&,]? ?h|dual|xpic|both|dupla|doble|ambas"
+_ROWS_SAMPLED = 10_000
 
 
 def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
@@ -41,6 +43,18 @@ def read_tilt_deg(columns: Columns) -> tuple[Floats, Bools]:
     index = encoded.indices.to_numpy()
     columns.reject("polarization", np.isnan(tilt_deg)[index], "is not H, V, C or a tilt in degrees")
     return tilt_deg[index], assumed[index]
+
+
+def holds_polarizations(cells: pa.ChunkedArray) -> bool:
+    """Whether every cell of a column that has any is H or V, in some spelling."""
+    if not is_text(cells):
+        return False
+    text = pc.utf8_lower(clean_text(pc.unique(cells.drop_null()[:_ROWS_SAMPLED])))
+    linear = "|".join(words for words, tilt_deg in _TILT_DEG.items() if tilt_deg != 45)
+    is_linear = matches(text, rf"^({linear})\.?$")
+    return bool(
+        is_linear.any() and (is_linear | matches(text, f"^({_DUAL})$") | ~present(text)).all()
+    )
 
 
 def format_polarization(tilt_deg: Floats, flags: Ints) -> pa.Array:

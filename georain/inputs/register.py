@@ -1,6 +1,7 @@
 """A register that has been read: the location and fields of each row, or why it was rejected."""
 
-from collections.abc import Iterable
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,27 +10,40 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, Ints, fill_nan
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import BUDGET_FIELDS, POINTING_FIELDS, Applies, value_fields
+from georain.core.fields import (
+    BUDGET_FIELDS,
+    COORDINATE_FIELDS,
+    POINTING_FIELDS,
+    Applies,
+    value_fields,
+)
 from georain.core.flags import Flag
 from georain.core.notes import Notes
 from georain.core.timing import log
 from georain.inputs.columns import Columns
+from georain.inputs.directions import read_one_way
+from georain.inputs.doubts import all_doubts
+from georain.inputs.layouts import arrange
+from georain.inputs.layouts.arranged import Arranged
 from georain.inputs.location.length_check import mismatched_lengths
 from georain.inputs.location.locate import Locations, is_about_sites, locate
+from georain.inputs.look_alikes import warn_of_unused
 from georain.inputs.misread_warnings import (
+    overridden_flags,
+    settle_elevation_or_height,
     warn_of_overridden,
     warn_of_terrestrial_points,
-    warn_of_unused,
 )
 from georain.inputs.polarization import read_tilt_deg
 from georain.inputs.reruns import fields_as_read, without_derived
 from georain.io.layer import Layer, Source, is_text
-from georain.io.parsing.numbers import as_text, floats, is_numeric, typed
+from georain.io.parsing.numbers import as_text, floats, is_numeric, parse_numbers, typed
 from georain.models.registry import SPECIFIC
 from georain.options import Options
 
-# `read_radio` and `read_budget` read these, with checks of their own.
-_READ_APART = ("frequency_ghz", "polarization", *BUDGET_FIELDS)
+_BANDS = {"band", "banda", "faixa"}
+# These have readers of their own.
+_READ_APART = ("frequency_ghz", "polarization", "one_way", *BUDGET_FIELDS)
 
 
 def plain_fields(applies: Applies) -> list[str]:
@@ -53,6 +67,8 @@ class Register:
     flags: Ints
     rejections: Rejections
     notes: Notes
+    #: By field, each `--column` and `--set` that had no effect.
+    unused_flags: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.flags)
@@ -64,41 +80,100 @@ class Register:
         return {name: self.identity[name].take(rows) for name in self.identity.column_names}
 
 
-def read_register(source: Source, options: Options, sites: Source | None = None) -> Register:
-    """Lines are terrestrial links, and points are Earth stations."""
+def read_register(
+    source: Source, options: Options, sites: Source | None = None, *, whole: bool = True
+) -> Register:
+    """Lines are terrestrial links, and points are Earth stations.
+
+    `whole` is false for a partition of a larger table.
+    """
+    source = arrange(source, options, whole=whole)
+    if isinstance(source, Arranged) and source.chosen is not None:
+        options = replace(options, columns=source.chosen)
     own = {f: name for f, name in options.columns.items() if not (sites and is_about_sites(f))}
     columns = Columns(source, own, options.values)
-    layer, locations = locate(columns, options, sites)
-    values, flags = read_radio(columns, options)
-
-    is_link = ~locations.is_point
-    values |= read_budget(columns, is_link) | read_fields(columns, _LINK_FIELDS, is_link)
-    values |= read_fields(columns, _PATH_FIELDS)
-    if locations.is_point.any():
-        _check_pointing(columns, locations)
-        values |= read_fields(columns, _STATION_FIELDS, locations.is_point)
-        warn_of_terrestrial_points(columns, values)
-    values = without_derived(columns, values)
-    assert layer.crs is not None
-    flags |= Flag.LENGTH_MISMATCH.where(
-        mismatched_lengths(columns, locations, layer.crs.is_geographic)
-    )
-    register = build_register(columns, layer, locations, values, flags)
+    with all_doubts(columns, _likely_fields(columns, sites), ["frequency_ghz"]):
+        layer, locations = locate(columns, options, sites)
+        values, flags = read_radio(columns, options)
+        values |= _read_path_fields(columns, locations, values, options)
+        values = without_derived(columns, values)
+        assert layer.crs is not None
+        flags |= Flag.LENGTH_MISMATCH.where(
+            mismatched_lengths(columns, locations, layer.crs.is_geographic)
+        )
+        register = build_register(columns, layer, locations, values, flags, _kinds(locations))
     read = fields_as_read(columns, values, flags)
     return replace(register, layer=register.layer.with_results(read)) if read else register
 
 
+def _likely_fields(columns: Columns, sites: Source | None) -> Iterator[str]:
+    """The fields that reading the table would ask for, found without reading it."""
+    has_ends = all(map(columns.has, COORDINATE_FIELDS[:4]))
+    if sites is not None:
+        yield from ("site_a", "site_b")
+    elif columns.source.layer.wkb is None:
+        yield from COORDINATE_FIELDS[:4] if has_ends else COORDINATE_FIELDS
+    yield from ("link_id", *value_fields(Applies.LINK | Applies.PAIR))
+    if sites is None and not has_ends:
+        yield from _STATION_FIELDS
+
+
+def _kinds(locations: Locations) -> Applies:
+    if not locations.is_point.any():
+        return Applies.LINK | Applies.PAIR
+    return Applies.STATION if locations.is_point.all() else Applies.PATH | Applies.PAIR
+
+
+def _read_path_fields(
+    columns: Columns, locations: Locations, radio: dict[str, Floats], options: Options
+) -> dict[str, Floats]:
+    is_link = ~locations.is_point
+    values = read_budget(columns, is_link) | read_fields(columns, _LINK_FIELDS, is_link)
+    values |= read_fields(columns, _PATH_FIELDS)
+    if "frequency_b_ghz" in values:
+        _reject_high_frequencies(columns, "frequency_b_ghz", values["frequency_b_ghz"], options)
+    if is_link.any() or not columns.count:
+        values["one_way"] = read_one_way(columns, radio | values, is_link)
+    if locations.is_point.any():
+        settle_elevation_or_height(columns)
+        _check_pointing(columns, locations)
+        values |= read_fields(columns, _STATION_FIELDS, locations.is_point)
+        warn_of_terrestrial_points(columns, values)
+    return values
+
+
+def _reject_high_frequencies(
+    columns: Columns, field: str, frequency_ghz: Floats, options: Options
+) -> None:
+    span = SPECIFIC[options.specific].limit("frequency_ghz")
+    columns.reject(field, frequency_ghz > span.high, f"is outside {options.specific}'s {span}")
+
+
 def read_radio(columns: Columns, options: Options) -> tuple[dict[str, Floats], Ints]:
     """The frequency, the polarization, and any rain rates of the rows' own."""
+    _take_band_as_frequency(columns)
     frequency_ghz = columns.required("frequency_ghz")
-    span = SPECIFIC[options.specific].limit("frequency_ghz")
-    columns.reject(
-        "frequency_ghz", frequency_ghz > span.high, f"is outside {options.specific}'s {span}"
-    )
+    _reject_high_frequencies(columns, "frequency_ghz", frequency_ghz, options)
     tilt_deg, assumed = read_tilt_deg(columns)
     values = {"frequency_ghz": frequency_ghz, "tilt_deg": tilt_deg}
     values |= read_fields(columns, columns.local_rain_fields())
     return values, Flag.POLARIZATION_ASSUMED.where(assumed)
+
+
+def _take_band_as_frequency(columns: Columns) -> None:
+    """Planning tools list a band, such as "23 GHz". Without a unit, a band is only a code."""
+    if not columns.is_open("frequency_ghz"):
+        return
+    bands = [header for header in columns.headers if _BANDS & {*header.words}]
+    if len(bands) != 1:
+        return
+    units = parse_numbers(columns.table.column(bands[0].index), columns.decimal).unit
+    if units is not None and not {"ghz", "mhz"}.isdisjoint(units):
+        columns.choose("frequency_ghz", bands[0])
+        columns.notes.warnings.append(
+            f"There is no frequency column, so the nominal frequency in {bands[0].name!r} was "
+            "used. The real channel may be several percent higher, and fade more."
+        )
 
 
 def read_fields(
@@ -134,6 +209,7 @@ def build_register(
     locations: Locations,
     values: dict[str, Floats],
     flags: Ints,
+    applies: Applies,
     id_field: str = "link_id",
 ) -> Register:
     source = columns.source
@@ -147,10 +223,11 @@ def build_register(
             for index, column in enumerate(layer.table.columns)
         ]
         layer = replace(layer, table=pa.table(cells, names=layer.table.column_names))
-    warn_of_unused(columns, values)
+    warn_of_unused(columns, values, applies)
     if unused := [repr(header.name) for header in columns.unused()]:
         log.info("Columns that were not used: %s", ", ".join(unused))
     warn_of_overridden(columns, values)
+    unused_flags = columns.unused_flags() | overridden_flags(columns, values)
     return Register(
         layer,
         identity,
@@ -159,6 +236,7 @@ def build_register(
         flags | locations.flags,
         columns.rejections,
         source.notes,
+        unused_flags if columns.count else {},
     )
 
 

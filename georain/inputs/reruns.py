@@ -9,7 +9,8 @@ from georain.core.arrays import Floats, Ints
 from georain.core.columns import COLUMNS, column_label, is_path_column
 from georain.core.fields import QUANTITIES
 from georain.core.notes import Notes
-from georain.inputs.columns import Columns, plain_name
+from georain.inputs.column_finder import plain_name
+from georain.inputs.columns import Columns
 from georain.inputs.polarization import format_polarization
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import parse_numbers
@@ -21,29 +22,57 @@ def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> 
     mapping = columns.notes.mapping
     if mapping.get("polarization", "polarization") != "polarization":
         read["polarization"] = format_polarization(values["tilt_deg"], flags)
-    return {f: column for f, column in read.items() if plain_name(mapping.get(f, "")) != f}
+    read = {f: column for f, column in read.items() if plain_name(mapping.get(f, "")) != f}
+    return read | {field: np.full(columns.count, np.nan) for field in _passed_over(columns, values)}
+
+
+def _passed_over(columns: Columns, values: dict[str, Floats]) -> list[str]:
+    """The fields for which a later run would take a column that the user gave another meaning.
+
+    An empty column with the field's own name prevents that.
+    """
+    fields = [f for f in QUANTITIES if f not in values and f not in COLUMNS]
+    if not any(map(columns.is_decided, QUANTITIES)):
+        return []
+    return [
+        field
+        for field in fields
+        if (found := columns.recognise(field, columns.headers))
+        and found != columns.candidates(field)
+        and plain_name(found[0].name) != field
+    ]
 
 
 def unused_input_columns(columns: Columns) -> list[Header]:
     """The unused columns that hold anything, without those that an earlier run added."""
     unused = list(filter(columns.is_filled, columns.unused()))
-    if not is_result(columns):
+    if not columns.is_result:
         return unused
     return [h for h in unused if not (column_label(h.name) or h.name.startswith("input_"))]
 
 
 def without_derived(columns: Columns, values: dict[str, Floats]) -> dict[str, Floats]:
     """The fields, with NaN wherever an earlier run computed the value. It is computed again."""
-    if not is_result(columns):
+    if not columns.is_result:
         return values
-    given = dict(values)
+    given = values | _forward_margin(columns, values)
     for name, column in COLUMNS.items():
         if column.fills and {*column.fills} <= values.keys() and name in columns.table.column_names:
             field = column.fills[0]
             derived = parse_numbers(columns.table[name], columns.decimal).value
-            given[field] = np.where(values[field] == derived, np.nan, values[field])
+            given[field] = np.where(given[field] == derived, np.nan, given[field])
     _warn_of_edited_originals(columns, given)
     return given
+
+
+def _forward_margin(columns: Columns, values: dict[str, Floats]) -> dict[str, Floats]:
+    """In a result, `fade_margin_db` is that of the worse direction. The field is that of ab."""
+    names = ("margin_ab_db", "margin_ba_db")
+    if "fade_margin_db" not in values or not {*names} <= {*columns.table.column_names}:
+        return {}
+    ab_db, ba_db = (parse_numbers(columns.table[name], columns.decimal).value for name in names)
+    margin_db = values["fade_margin_db"]
+    return {"fade_margin_db": np.where(margin_db == ba_db, ab_db, margin_db)}
 
 
 def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> None:
@@ -60,7 +89,3 @@ def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> No
                     f"{field} comes from the earlier result, and differs from {found[0].name!r}. "
                     f'To use that column instead, give --column "{field}={found[0].name}".'
                 )
-
-
-def is_result(columns: Columns) -> bool:
-    return any(name.startswith("itu_att_db_p") for name in columns.table.column_names)

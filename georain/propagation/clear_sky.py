@@ -21,6 +21,9 @@ class Budget:
     #: From the transmitter to the receiver, without the path: power, both gains and the losses.
     launch_dbm: Floats
     threshold_dbm: Floats
+    #: The same for the direction from end b to end a.
+    launch_ba_dbm: Floats
+    threshold_a_dbm: Floats
     gain_a_dbi: Floats
     gain_b_dbi: Floats
     #: 0 where only a total is given.
@@ -29,20 +32,46 @@ class Budget:
 
     @classmethod
     def of(cls, field: Callable[[str], Floats]) -> "Budget":
-        """A power overrides an EIRP, and a total of losses overrides those of the two ends."""
+        """A power overrides an EIRP, and a total of losses overrides those of the two ends.
+
+        An end without a power or a threshold of its own has the same as the other end. That is the
+        same transmitter power, and not the same EIRP.
+        """
         gain_a, gain_b = (fill_nan(field(f"gain_{end}_dbi"), field("gain_dbi")) for end in "ab")
         loss_a, loss_b = (fill_nan(field(f"losses_{end}_db"), 0) for end in "ab")
         other_db = fill_nan(field("losses_db") - loss_a - loss_b, 0)
-        eirp_dbm = fill_nan(field("tx_power_dbm") + gain_a - loss_a, field("eirp_dbm"))
-        launch_dbm = eirp_dbm + gain_b - loss_b - other_db
-        return cls(launch_dbm, field("threshold_dbm"), gain_a, gain_b, loss_a, loss_b)
 
-    def rx_level_dbm(self, frequency_ghz: Floats, length_km: Floats) -> Floats:
-        known = ~np.isnan(self.launch_dbm)
-        gas = np.zeros_like(frequency_ghz)
-        gas[known] = clear_air_db_km(frequency_ghz[known])
-        free_space_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
-        return self.launch_dbm - free_space_db - gas * length_km
+        power_a, eirp_a = field("tx_power_dbm"), field("eirp_dbm")
+        power_b, eirp_b = field("tx_power_b_dbm"), field("eirp_b_dbm")
+        ab_dbm = fill_nan(power_a + gain_a - loss_a, eirp_a) + gain_b - loss_b - other_db
+        ba_dbm = fill_nan(power_b + gain_b - loss_b, eirp_b) + gain_a - loss_a - other_db
+        threshold_b, threshold_a = field("threshold_dbm"), field("threshold_a_dbm")
+        return cls(
+            np.where(np.isnan(power_a) & np.isnan(eirp_a), ba_dbm, ab_dbm),
+            fill_nan(threshold_b, threshold_a),
+            np.where(np.isnan(power_b) & np.isnan(eirp_b), ab_dbm, ba_dbm),
+            fill_nan(threshold_a, threshold_b),
+            gain_a,
+            gain_b,
+            loss_a,
+            loss_b,
+        )
+
+    @property
+    def spare_db(self) -> Floats:
+        """The margin that the worse direction would have with no path at all."""
+        return np.minimum(
+            self.launch_dbm - self.threshold_dbm, self.launch_ba_dbm - self.threshold_a_dbm
+        )
+
+
+def rx_level_dbm(launch_dbm: Floats, frequency_ghz: Floats, length_km: Floats) -> Floats:
+    """The level in clear sky, after free space and gas."""
+    known = ~np.isnan(launch_dbm)
+    gas = np.zeros_like(frequency_ghz)
+    gas[known] = clear_air_db_km(frequency_ghz[known])
+    free_space_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
+    return launch_dbm - free_space_db - gas * length_km
 
 
 def clear_sky_range_km(*, spare_db: Floats, frequency_ghz: Floats, gas_db_km: Floats) -> Floats:

@@ -86,6 +86,7 @@ def read_contents(path: Path) -> ReportContents:
                 for n in paths
                 for r in results.rows(n, rest=f"WHERE {where} ORDER BY {order} LIMIT {limit}")
             ]
+            rows = list(map(_in_worse_direction, rows))
             return sorted(rows, key=lambda row: [-(row[key] or 0) for key in keys])[:limit]
 
         def count(where: str) -> int:
@@ -124,6 +125,18 @@ def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
         if (s := split_percent_column(name))[0] == stem and (p := s[1])
     )
     return [percent for percent, _ in points], [value for _, value in points]
+
+
+def _in_worse_direction(row: Row) -> Row:
+    """The row with the frequency and the attenuation that belong to its margin and outage."""
+    if row.get("worse_direction") != "ba" or row.get("frequency_b_ghz") in (
+        None,
+        row["frequency_ghz"],
+    ):
+        return row
+    percent, att_db = stored_curve(row, "att_ba_db")
+    curve = {percent_column("att_db", p): db for p, db in zip(percent, att_db, strict=True)}
+    return row | curve | {"frequency_ghz": row["frequency_b_ghz"], "other_frequency": True}
 
 
 def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from georain.core import names
 from georain.core.declared_options import PathLike
@@ -105,15 +106,22 @@ def _render(contents: ReportContents, title: str) -> str:
     }
     record = contents.record
     references = record["reference_model"].split(",")
+
+    def reference_of(row: Row) -> str:
+        # A result has ITU-R's curve only at the frequency of direction ab.
+        if row.get("other_frequency"):
+            return record["model"]
+        return references[-1 if "slant_km" in row else 0]
+
     return environment.get_template("page.html").render(
         **vars(contents),
         title=title,
+        extent=_extent(contents),
         at=lambda stem: names.percent_column(stem, contents.percent),
         availability=_availability,
         map_image=data_uri(plot_map(contents)) if len(contents.drawing.a) else None,
         curve_images=[
-            data_uri(plot_stored(row, record["model"], references[-1 if "slant_km" in row else 0]))
-            for row in contents.worst
+            data_uri(plot_stored(row, record["model"], reference_of(row))) for row in contents.worst
         ],
         hub_images=[data_uri(plot_hub(contents, hub)) for hub in contents.hubs],
         large_hub_links=LARGE_HUB_LINKS,
@@ -122,6 +130,11 @@ def _render(contents: ReportContents, title: str) -> str:
         inputs=[Path(name).name for name in record["inputs"]],
         rain_name=Path(record["rain_source"]).name,
     )
+
+
+def _extent(contents: ReportContents) -> str:
+    ends = np.concatenate([contents.drawing.a, contents.drawing.b])
+    return names.extent_text([*ends.min(axis=0), *ends.max(axis=0)]) if len(ends) else ""
 
 
 def _models(contents: ReportContents) -> list[tuple[str, Any]]:

@@ -12,6 +12,7 @@ from georain.core.errors import InputError
 from georain.core.fields import POINTING_FIELDS, SINGLE_PATH_FIELDS
 from georain.core.keywords import option_keywords
 from georain.geometry.geodesics import destination
+from georain.inputs.column_finder import refuse_unused
 from georain.inputs.location.locate import SHORTEST_KM, WGS84
 from georain.inputs.register import read_register
 from georain.io import wkb
@@ -22,17 +23,18 @@ from georain.propagation.clear_sky import clear_air_db_km
 from georain.propagation.local_climate import rain_source
 from georain.propagation.rain import every_model
 from georain.studies.files import fields_as_flags
-from georain.studies.network.rain_columns import availability, by_percent, rain_attenuation
-from georain.studies.network.steps import Context, Paths, run_steps
+from georain.studies.network.rain_columns import by_percent, itu_reference, rain_attenuation
+from georain.studies.network.steps import Context, Paths, Step, run_steps
 from georain.studies.network.study import STEPS
 
 _PATH_COLUMNS = (
     "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "
-    "slant_km rain_height_km k alpha rx_level_dbm fade_margin_db target_percent"
+    "slant_km rain_height_km k alpha rx_level_dbm rx_level_ba_dbm margin_ab_db margin_ba_db "
+    "fade_margin_db target_percent"
 ).split()
 _OUTAGE_COLUMNS = (
     "fade_margin_db target_percent outage_percent outage_bound outage_min_year "
-    "availability_percent worst_month_percent events_year meets_target"
+    "availability_percent worst_month_percent events_year meets_target worse_direction"
 ).split()
 
 
@@ -74,10 +76,12 @@ def compare_models(
     result["models"] = []
     for attenuation in every_model(path.family, path["attenuation"], options):
         with_model = path.with_columns({"attenuation": attenuation})
-        row = _row(run_steps((rain_attenuation, availability), with_model, context))
-        figures = {name: value for name, value in row.items() if name.startswith("att_db")}
+        row = _row(run_steps(_model_steps(path.layer), with_model, context))
+        figures = {
+            name: value for name, value in row.items() if name.startswith(("att_db", "att_ba_db"))
+        }
         if "fade_margin_db" in result:
-            figures |= {name: row[name] for name in _OUTAGE_COLUMNS}
+            figures |= {name: row[name] for name in _OUTAGE_COLUMNS if name in row}
         about = {"model": attenuation.model.name, "constants": row["constants"]}
         result["models"].append(about | figures | {"flags": row["flags"]})
     return result
@@ -103,6 +107,7 @@ def _source(lon_deg: float, lat_deg: float, length_km: float | None, options: Op
 def _prepared_path(source: Source, context: Context) -> Paths:
     """The path after those steps of a run that come before the model is evaluated."""
     register = read_register(source, context.options)
+    refuse_unused(register.unused_flags)
     layer = names.STATIONS if register.locations.is_point[0] else names.LINKS
     steps = STEPS[layer][: STEPS[layer].index(rain_attenuation)]
     path = Paths.of(register, layer, np.flatnonzero(register.rejections.accepted))
@@ -110,6 +115,12 @@ def _prepared_path(source: Source, context: Context) -> Paths:
     if reason := register.rejections.reasons[0]:
         raise InputError(f"This path cannot be computed: {reason}.")
     return path
+
+
+def _model_steps(layer: str) -> list[Step]:
+    """The remaining steps. ITU-R's model is one of those compared, so it needs no step."""
+    steps = STEPS[layer][STEPS[layer].index(rain_attenuation) :]
+    return [step for step in steps if step is not itu_reference]
 
 
 def _path_figures(path: Paths, percent: np.ndarray) -> dict[str, Any]:
@@ -122,6 +133,8 @@ def _path_figures(path: Paths, percent: np.ndarray) -> dict[str, Any]:
     rain_mmh = path["attenuation"].rain_mmh(percent)[0]
     figures |= by_percent("rain_mmh", percent, rain_mmh.tolist())
     figures |= by_percent("specific_db_km", percent, (row["k"] * rain_mmh ** row["alpha"]).tolist())
+    if "margin_ba_db" in figures and "margin_ab_db" in figures:
+        figures["fade_margin_db"] = min(figures["margin_ab_db"], figures["margin_ba_db"])
     # The margin of the budget is shown only where a given margin has overridden it.
     if row.get("budget_margin_db") not in (None, row.get("fade_margin_db")):
         figures["budget_margin_db"] = row["budget_margin_db"]

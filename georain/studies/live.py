@@ -18,17 +18,20 @@ import pyarrow.compute as pc
 
 from georain.core import names
 from georain.core.errors import InputError
-from georain.core.fields import FIELDS
+from georain.core.fields import FIELD, FIELDS, POWER_FIELDS, REVERSE_FIELDS, Field
 from georain.inputs.columns import Columns
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.location.coordinates import parse_crs
 from georain.inputs.register import read_register
 from georain.io.layer import Layer, Source
+from georain.io.parsing.headers import Header, best_fits
+from georain.io.parsing.units import CONVERSIONS
 from georain.io.styles.layers import styles_for
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import REFERENCE
 from georain.options import Options
 from georain.propagation.rain import RainAttenuation
+from georain.studies.network.directions import at_frequency, reverse_frequency_ghz
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.worst_pairs import severity
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
@@ -57,7 +60,7 @@ def analyse(network: Plain, options: Plain, held: Collection[str] = ()) -> Plain
 
 
 def inspect(network: Plain, options: Plain, row: int) -> Plain:
-    """One link's figures, its curves, and all its interferers, worst first; or its `reason`."""
+    """A link's figures, the curves of its worse direction, and its interferers; or its `reason`."""
     if row not in network["ids"]:
         raise InputError(f"The network has no row {row}. Give one of its ids.")
     settings = replace(Options.of(options), worst=None)
@@ -75,9 +78,13 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
 
     assert study.links is not None
     index = np.flatnonzero(np.asarray(study.links["source_row"]) == row)
+    link, selected = found[names.LINKS][0], study.links.take(index)
+    attenuation = selected["attenuation"]
+    if link.get("worse_direction") == "ba":
+        attenuation = at_frequency(attenuation, reverse_frequency_ghz(selected), settings)
     return {
-        "link": found[names.LINKS][0],
-        "curves": _curves(study.links["attenuation"].take(index)),
+        "link": link,
+        "curves": _curves(attenuation),
         "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
     }
 
@@ -101,19 +108,39 @@ def coverage(hubs: Plain, options: Plain) -> Plain:
 
 
 def recognise(columns: Sequence[str]) -> dict[str, str]:
-    """The column that each field would be read from. A field with two candidates is left out.
+    """The column that each field would be read from. A doubtful one is left out.
 
     >>> recognise(["Frequência (MHz)", "Pol", "remarks"])
     {'frequency_ghz': 'Frequência (MHz)', 'polarization': 'Pol'}
     """
-    table = pa.table([pa.array([0])] * len(columns), names=list(columns))
+    table = pa.table([pa.array([index]) for index in range(len(columns))], names=list(columns))
     reader = Columns(Source(Layer(table), np.arange(1)), {}, {})
     candidates = {field: reader.candidates(field) for field in FIELDS}
-    return {field: found[0].name for field, found in candidates.items() if len(found) == 1}
+    return {
+        field: found[0].name
+        for field, found in candidates.items()
+        if len(found) == 1 and not _is_doubtful(FIELD[field], found[0], reader.headers)
+    }
+
+
+def _is_doubtful(field: Field, header: Header, headers: Sequence[Header]) -> bool:
+    """Whether a run would warn about this choice. Naming the column would silence the warning."""
+    if field.name in (*POWER_FIELDS, "elevation_deg") and not header.unit(CONVERSIONS[field.unit]):
+        return True
+    if field.resembles is None or header.name == field.name:
+        return False
+    rivals = [h for h in headers if h != header and (h.end, h.sides) == (header.end, header.sides)]
+    return bool(best_fits(rivals, [field.resembles], CONVERSIONS[field.unit]))
 
 
 def _source(network: Mapping[str, Any]) -> Source:
-    columns = network["columns"]
+    # The forms always have the fields of direction ba. While they are empty, they would only
+    # double the work.
+    columns = [
+        column
+        for column in network["columns"]
+        if column["name"] not in REVERSE_FIELDS or any(v is not None for v in column["values"])
+    ]
     table = pa.table(
         [pa.array(column["values"], _TYPES[column["type"]]) for column in columns],
         names=[column["name"] for column in columns],

@@ -25,6 +25,10 @@ MODELS: dict[str, dict[str, str]] = _CATALOGUE["models"]
 RAIN_SOURCES: list[str] = _CATALOGUE["rain_sources"]
 #: Each numeric input field's `unit`, and its `low` and `high` bounds.
 QUANTITIES: dict[str, dict[str, Any]] = _CATALOGUE["quantities"]
+BUDGET_FIELDS: list[str] = _CATALOGUE["budget_fields"]
+#: For each field, the kinds of row that use it: links, stations, hubs or subscribers.
+READ_FOR: dict[str, list[str]] = _CATALOGUE["read_for"]
+OVERRIDDEN_FIELDS: list[str] = _CATALOGUE["overridden_fields"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
 LABELS: dict[str, str] = _CATALOGUE["labels"]
 REFERENCE_PERCENT: float = _CATALOGUE["reference_percent"]

@@ -138,7 +138,7 @@ def test_a_power_that_is_cut_short_is_read_and_a_doubtful_one_is_named(run):
     assert '--column "tx_power_dbm=Max Tx Power"' in summary.warnings[0]
 
 
-@pytest.mark.parametrize("name", ["local_rain", "rain_mmh_p0_01", "Rain rate (mm/h)", "R0.01"])
+@pytest.mark.parametrize("name", ["local_rain", "rain_mmh_p0_01", "Rain rate (mm/h)", "R01"])
 def test_rain_that_is_not_used_is_named(name, run):
     summary, _ = run(*side_by_side(PLACE, (f"f,{name}", "23,120")))
     assert f'--column "local_rain_mmh_p0_01={name}"' in summary.warnings[0]

@@ -51,15 +51,15 @@ def test_an_original_column_that_is_edited_is_named():
 @pytest.mark.parametrize(
     ("field", "columns", "remedy"),
     [
-        ("gain_dbi", {}, '"gain_a_dbi=" --column "gain_b_dbi="'),
-        ("eirp_dbm", {}, '"tx_power_dbm="'),
+        ("gain_dbi", {"gain_a_dbi": [36, None]}, '"gain_a_dbi=" --column "gain_b_dbi="'),
+        ("eirp_dbm", {"tx_power_dbm": [18, None]}, '"tx_power_dbm="'),
         ("losses_b_db", {"losses_db": 30}, '"losses_db="'),
         ("tx_power_dbm", {"fade_margin_db": 44}, '"fade_margin_db="'),
     ],
 )
-def test_a_set_value_that_has_no_effect_is_named(field, columns, remedy):
+def test_a_set_value_that_is_overridden_is_named(field, columns, remedy):
     with pytest.warns(GeorainWarning, match=f"--set {field} is overridden.*{remedy}"):
-        predict_links(star(0, 5, **BUDGET, **columns), values={field: 25})
+        predict_links(star([0, 90], 5, **BUDGET | columns), values={field: 25})
 
 
 def test_no_figure_of_the_earlier_run_keeps_its_name():
@@ -73,12 +73,14 @@ def test_no_figure_of_the_earlier_run_keeps_its_name():
 
 
 def test_a_result_holds_the_fields_that_it_was_computed_with():
-    links = star([0, 30], 5, **BUDGET, losses_db=1).rename(columns={"tx_power_dbm": "Potência"})
+    links = star([0, 30], 5, **BUDGET, losses_db=1).rename(
+        columns={"tx_power_dbm": "Potência (dBm)"}
+    )
     values = {"losses_db": 10, "polarization": "H", "threshold_dbm": -70}
     result = predict_links(links, values=values)
     assert result[[*values, "tx_power_dbm"]].iloc[0].tolist() == [10, "H", -70, 18]
     assert_allclose(predict_links(result).outage_percent, result.outage_percent)
-    weaker = predict_links(result.assign(tx_power_dbm=8).drop(columns="Potência"))
+    weaker = predict_links(result.assign(tx_power_dbm=8).drop(columns="Potência (dBm)"))
     assert_allclose(weaker.fade_margin_db, result.fade_margin_db - 10)
 
 

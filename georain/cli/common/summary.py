@@ -14,7 +14,7 @@ from georain.cli.common.printing import (
     verdict,
 )
 from georain.core.flags import FLAG_MEANINGS
-from georain.core.names import percent_text, split_percent_column
+from georain.core.names import extent_text, percent_text, split_percent_column
 from georain.core.timing import log
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     if summary.below_si:
         say(f"Pairs below their required S/I for too long: {summary.below_si:,}.", bold=True)
 
+    say_extent(summary.extent)
     say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
     say_rejected("Rejected", summary.rejected, summary.rejected_rows)
     say_flags("Flags", summary.flags)
@@ -55,6 +56,11 @@ def say_plan(plan: "Plan", headline: str, title: str) -> None:
     say_rejected("Rejected hubs", plan.rejected, plan.rejected_rows)
     say_flags("Flags", plan.flags)
     say_written(plan.outputs)
+
+
+def say_extent(extent: tuple[float, float, float, float] | None) -> None:
+    if extent is not None:
+        say(f"The network lies at {extent_text(extent)}.")
 
 
 def say_rejected(title: str, counts: dict[str, int], rows: dict[str, list[int]]) -> None:
@@ -95,6 +101,8 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
     ]
     if with_margin:
         header += ["margin dB", "outage %", "target"]
+    if with_direction := any("worse_direction" in link for link in worst):
+        header.append("worse direction")
     rows = [header]
     for link in worst:
         link_id, *figures = list(link.values())[:5]
@@ -104,5 +112,7 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
         if with_margin:
             lost = outage(link["outage_percent"], link["outage_bound"])
             row += [figure(link["fade_margin_db"]), lost, verdict(link["meets_target"])]
+        if with_direction:
+            row.append(link.get("worse_direction") or "")
         rows.append(row)
     say_table("Worst links", rows, "<>>>>>><")

@@ -31,18 +31,24 @@ __all__ = [
     "MEASUREMENT_RULES",
     "MOST_RAIN_HEIGHT_KM",
     "MOST_RAIN_MMH",
+    "OTHER_DIRECTION",
     "POINTING_FIELDS",
+    "POWER_FIELDS",
     "QUANTITIES",
     "RAIN_001",
+    "REVERSE_FIELDS",
     "RULES",
     "SINGLE_PATH_FIELDS",
     "STATION_FIELDS",
+    "THRESHOLD_FIELDS",
     "VALUE_FIELDS",
     "Applies",
     "Field",
     "Rule",
     "is_field",
+    "is_value_field",
     "local_rain_percent",
+    "unit_field",
     "value_fields",
 ]
 
@@ -59,6 +65,12 @@ VALUE_FIELDS = tuple(field.name for field in RADIO_FIELDS if field.name != LOCAL
 FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *(field.name for field in LOCATION_FIELDS))
 BUDGET_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].in_budget)
 STATION_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].applies == Applies.STATION)
+#: The fields of direction ba; and for those and their fields of direction ab, the other one.
+REVERSE_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].reverse_of)
+OTHER_DIRECTION = {name: FIELD[name].reverse_of for name in REVERSE_FIELDS}
+OTHER_DIRECTION |= {forward: reverse for reverse, forward in OTHER_DIRECTION.items()}
+POWER_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].measured_at == "transmitter")
+THRESHOLD_FIELDS = tuple(name for name in BUDGET_FIELDS if FIELD[name].measured_at == "receiver")
 #: A point is an Earth station if it has one of these.
 POINTING_FIELDS = ("elevation_deg", "satellite_lon_deg")
 
@@ -74,7 +86,7 @@ def value_fields(applies: Applies) -> tuple[str, ...]:
     """The fields of `VALUE_FIELDS` that apply to any of these kinds of row.
 
     >>> value_fields(Applies.PAIR)
-    ('required_si_db',)
+    ('required_si_db', 'one_way')
     """
     return tuple(name for name in VALUE_FIELDS if FIELD[name].applies & applies)
 
@@ -90,6 +102,18 @@ def local_rain_percent(field: str) -> float | None:
     return percent if stem == LOCAL_RAIN and percent and percent < 100 else None
 
 
+def unit_field(field: str) -> str:
+    """The name under which `--column` and `--set` give the unit of a numeric field."""
+    return f"{field}_unit"
+
+
+def is_value_field(name: str) -> bool:
+    """Whether `--set` can give this: a field of the radios, a local rain rate, or a unit."""
+    stem = name.removesuffix(unit_field(""))
+    is_numeric = (stem in QUANTITIES and stem != LOCAL_RAIN) or bool(local_rain_percent(stem))
+    return name in VALUE_FIELDS or is_numeric
+
+
 def is_field(name: str) -> bool:
     """Whether a register can have a field of this name."""
-    return name in FIELDS or name in RULES or local_rain_percent(name) is not None
+    return name in FIELDS or name in RULES or is_value_field(name)

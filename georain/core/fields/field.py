@@ -12,7 +12,7 @@ class Applies(Flag):
 
     LINK = auto()
     STATION = auto()
-    #: Read for each link, but used only for its pairs.
+    #: Read for each link, but used only for its pairs and hubs.
     PAIR = auto()
     HUB = auto()
     SUBSCRIBER = auto()
@@ -66,12 +66,28 @@ class Field:
     in_budget: bool = False
     #: The fields that are used in its place when all of them are given.
     overridden_by: tuple[str, ...] = ()
+    #: For a field of direction ba: its field for direction ab, whose header rules it shares.
+    reverse_of: str = ""
+    #: For a field that each direction has: "transmitter" or "receiver", if it belongs to that end.
+    measured_at: str = ""
+    #: An unused column with these words is named in a warning, because it may have been meant.
+    resembles: Rule | None = None
     #: Its flag in `georain link` and `georain map`, where that is not its name with dashes.
     short_flag: str = ""
 
     @property
     def flag(self) -> str:
         return self.short_flag or "--" + self.name.replace("_", "-")
+
+    @property
+    def read_for(self) -> list[str]:
+        kinds = {
+            "links": Applies.LINK | Applies.PAIR,
+            "stations": Applies.STATION,
+            "hubs": Applies.HUB,
+            "subscribers": Applies.SUBSCRIBER,
+        }
+        return [kind for kind, applies in kinds.items() if self.applies & applies]
 
     @property
     def label(self) -> str:

@@ -4,6 +4,8 @@ A numeric field that is declared here is read, converted and checked for every k
 it applies.
 """
 
+from dataclasses import replace
+
 from georain.core.fields.field import Applies, Field, Rule
 
 MOST_RAIN_MMH = 1000.0
@@ -14,11 +16,16 @@ LOCAL_RAIN = "local_rain_mmh"
 _LINK_OR_HUB = Applies.LINK | Applies.HUB
 _FAR_END = _LINK_OR_HUB | Applies.SUBSCRIBER
 
-RADIO_FIELDS = (
+
+def _like(needs: str, allows: str = "", forbids: str = "") -> Rule:
+    return Rule(needs, allows, "any", open=True, forbids=forbids)
+
+
+_FIELDS = (
     Field(
         "frequency_ghz",
         "Frequency",
-        "The carrier frequency. Every link, station and hub needs one.",
+        "The carrier frequency from end a to end b. Every link, station and hub needs one.",
         Applies.PATH | Applies.HUB,
         unit="GHz",
         low=1,
@@ -28,6 +35,7 @@ RADIO_FIELDS = (
             *(Rule(word, end="any", forbids="channel canal") for word in ("f", "ghz", "mhz")),
         ),
         words={"frequency": "freq frequency frequencia frecuencia frec frq", "f": "f"},
+        resembles=_like("frequency"),
     ),
     Field(
         "polarization",
@@ -35,10 +43,10 @@ RADIO_FIELDS = (
         "H, V, C or a tilt in degrees. If it is missing or dual, georain uses H, the worst case, "
         "and flags the row.",
         Applies.PATH | Applies.HUB,
-        headers=(Rule("polarization", "tilt angle deg hem", "any", open=True),),
+        headers=(Rule("polarization", "tilt angle deg hem id", "any", open=True),),
         words={
             "polarization": "pol polar polarity polarization polarisation polarizacao polarizacion "
-            "polaridade polaridad",
+            "polaridade polaridad polaryzacja plzn tau",
             "tilt": "tilt",
         },
     ),
@@ -55,6 +63,8 @@ RADIO_FIELDS = (
             Rule("power", end="any", forbids="receive"),
         ),
         in_budget=True,
+        measured_at="transmitter",
+        resembles=_like("power", forbids="receive erp eirp"),
     ),
     Field(
         "eirp_dbm",
@@ -65,9 +75,11 @@ RADIO_FIELDS = (
         low=-100,
         high=150,
         headers=(Rule("eirp", end="any", open=True),),
-        words={"eirp": "eirp pire"},
+        words={"eirp": "eirp pire", "erp": "erp radiated radiada irradiada"},
         in_budget=True,
         overridden_by=("tx_power_dbm",),
+        measured_at="transmitter",
+        resembles=_like("eirp"),
     ),
     Field(
         "gain_a_dbi",
@@ -79,6 +91,7 @@ RADIO_FIELDS = (
         high=90,
         headers=(Rule("gain", end="a", open=True),),
         in_budget=True,
+        resembles=_like("gain"),
     ),
     Field(
         "gain_b_dbi",
@@ -90,6 +103,7 @@ RADIO_FIELDS = (
         high=90,
         headers=(Rule("gain", end="b", open=True),),
         in_budget=True,
+        resembles=_like("gain"),
     ),
     Field(
         "gain_dbi",
@@ -102,11 +116,12 @@ RADIO_FIELDS = (
         headers=(Rule("gain"),),
         in_budget=True,
         overridden_by=("gain_a_dbi", "gain_b_dbi"),
+        resembles=_like("gain"),
     ),
     Field(
         "threshold_dbm",
         "Receiver threshold",
-        "The threshold of the receiver. Without it, a budget gives S/I but no outage.",
+        "The threshold of the receiver at end b. Without it, a budget gives S/I but no outage.",
         _FAR_END,
         unit="dBm",
         low=-200,
@@ -116,6 +131,8 @@ RADIO_FIELDS = (
             "threshold": "threshold thresh limiar umbral sensitivity sensibilidade sensibilidad"
         },
         in_budget=True,
+        measured_at="receiver",
+        resembles=_like("threshold"),
     ),
     Field(
         "losses_db",
@@ -161,6 +178,8 @@ RADIO_FIELDS = (
             "fade": "fade fading desvanecimento desvanecimiento",
             "margin": "margin margem margen",
         },
+        measured_at="receiver",
+        resembles=_like("margin", "fade rain"),
     ),
     Field(
         "target_percent",
@@ -171,6 +190,9 @@ RADIO_FIELDS = (
         low=50,
         high=100,
         headers=(Rule("target availability", open=True), Rule("target percent")),
+        resembles=_like(
+            "availability", "target", forbids="rain predicted calculated annual achieved"
+        ),
     ),
     Field(
         "required_si_db",
@@ -182,6 +204,7 @@ RADIO_FIELDS = (
         high=200,
         headers=(Rule("target si", open=True),),
         words={"si": "si ci sir"},
+        resembles=_like("si", "target"),
     ),
     Field(
         "elevation_deg",
@@ -191,18 +214,45 @@ RADIO_FIELDS = (
         unit="°",
         low=0,
         high=90,
-        headers=(Rule("elevation", "angle satellite"),),
+        headers=(Rule("elevation", "angle satellite"), Rule("theta")),
+        words={"theta": "theta"},
     ),
     Field(
         "satellite_lon_deg",
         "Satellite longitude",
-        "The longitude of a geostationary satellite. It gives the elevation where that is missing.",
+        "The longitude of the satellite. It gives the elevation where that is missing.",
         Applies.STATION,
         unit="°",
         low=-180,
         high=360,
-        headers=(Rule("satellite lon", "east west hemisphere", open=True),),
+        headers=(Rule("satellite lon", "east west hemisphere orbit", open=True),),
         overridden_by=("elevation_deg",),
+        resembles=_like("satellite", forbids="lat altitude height id name frequency"),
+    ),
+    Field(
+        "satellite_lat_deg",
+        "Satellite latitude",
+        "The latitude of the point below a satellite that is not geostationary; 0 by default.",
+        Applies.STATION,
+        unit="°",
+        low=-90,
+        high=90,
+        headers=(Rule("satellite lat", "north south hemisphere", open=True),),
+    ),
+    Field(
+        "satellite_altitude_km",
+        "Satellite altitude",
+        "The height of that satellite above the Earth; that of the geostationary orbit by default.",
+        Applies.STATION,
+        unit="km",
+        low=100,
+        high=400_000,
+        headers=tuple(
+            Rule(f"{subject} {word}", "satellite orbit", open=True)
+            for subject in ("satellite", "orbit")
+            for word in ("altitude", "height", "altura")
+        ),
+        words={"orbit": "orbit orbita"},
     ),
     Field(
         "altitude_m",
@@ -213,7 +263,8 @@ RADIO_FIELDS = (
         low=-500,
         high=20_000,
         headers=(Rule("altitude"), Rule("elevation m"), Rule("elevation ft")),
-        words={"altitude": "alt altitude altitud cota"},
+        words={"altitude": "alt altitude altitud cota hs"},
+        resembles=_like("altitude", forbids="satellite"),
     ),
     Field(
         "azimuth_deg",
@@ -225,6 +276,7 @@ RADIO_FIELDS = (
         high=360,
         headers=(Rule("azimuth", "sector"),),
         words={"azimuth": "az azim azimuth azimute azimut acimut bearing"},
+        resembles=_like("azimuth", "sector"),
     ),
     Field(
         "sector_width_deg",
@@ -236,6 +288,16 @@ RADIO_FIELDS = (
         high=360,
         headers=(Rule("width", "sector"),),
         words={"width": "width beamwidth largura abertura ancho apertura"},
+        resembles=_like("width", "sector", forbids="channel canal mhz band"),
+    ),
+    Field(
+        "one_way",
+        "One way",
+        "Whether only end a transmits: yes or no. By default it is yes if the ends are named tx "
+        "and rx, or if the register also lists the opposite direction.",
+        Applies.PAIR,
+        headers=(Rule("one way", open=True), Rule("simplex")),
+        words={"simplex": "oneway simplex unidirectional unidirecional unidireccional"},
     ),
     Field(
         LOCAL_RAIN,
@@ -245,5 +307,62 @@ RADIO_FIELDS = (
         unit="mm/h",
         low=0,
         high=MOST_RAIN_MMH,
+    ),
+)
+
+
+def _reverse(name: str, of: str, title: str, meaning: str, applies: Applies) -> Field:
+    """A field of direction ba. Its unit, bounds and header words are those of direction ab."""
+    (forward,) = (field for field in _FIELDS if field.name == of)
+    return replace(
+        forward,
+        name=name,
+        title=title,
+        meaning=meaning,
+        applies=applies,
+        reverse_of=of,
+        overridden_by=(),
+    )
+
+
+RADIO_FIELDS = (
+    *_FIELDS,
+    _reverse(
+        "frequency_b_ghz",
+        "frequency_ghz",
+        "Frequency from B to A",
+        "The frequency from end b to end a; by default the same as from a to b.",
+        Applies.LINK,
+    ),
+    _reverse(
+        "tx_power_b_dbm",
+        "tx_power_dbm",
+        "Transmit power at end B",
+        "The power of the transmitter at end b; by default the same as at end a.",
+        _FAR_END,
+    ),
+    replace(
+        _reverse(
+            "eirp_b_dbm",
+            "eirp_dbm",
+            "EIRP of end B",
+            "The EIRP of end b. It is used where the power or the gain of end b is missing.",
+            _FAR_END,
+        ),
+        overridden_by=("tx_power_b_dbm",),
+    ),
+    _reverse(
+        "threshold_a_dbm",
+        "threshold_dbm",
+        "Receiver threshold at end A",
+        "The threshold of the receiver at end a; by default the same as at end b.",
+        _LINK_OR_HUB,
+    ),
+    _reverse(
+        "fade_margin_a_db",
+        "fade_margin_db",
+        "Fade margin at end A",
+        "The fade margin of the receiver at end a; by default the same as `fade_margin_db`.",
+        Applies.LINK,
     ),
 )

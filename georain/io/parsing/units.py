@@ -56,22 +56,53 @@ SPELLINGS = {
     "ft": "feet",
     "mi": "mile miles",
     "w": "watt watts",
+    "mw": "milliwatt milliwatts",
+    "kw": "kilowatt kilowatts",
+    "km": "kilometre kilometres kilometer kilometers",
+    "ghz": "gigahertz",
+    "mhz": "megahertz",
+    "khz": "kilohertz",
+    "hz": "hertz",
     "mmh": "mm/h mm/hr mmhr",
     "inh": "in/h in/hr",
 }
 _UNIT_OF = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
+_SYMBOLS = {
+    symbol.lower().replace("/", ""): symbol
+    for symbol in "GHz MHz kHz Hz dB dBm dBW dBi dBd mW W kW mm/h in/h K".split()
+}
 
 
 def unit_named(word: str) -> str:
     return _UNIT_OF.get(word, word)
 
 
+def unit_symbol(unit: str) -> str:
+    """A unit of `CONVERSIONS` as it is usually written."""
+    return _SYMBOLS.get(unit, unit)
+
+
 def frequency_unit(value: Floats) -> str:
-    """The unit that puts a column's typical frequency between 0.3 and 300 GHz.
+    """The unit that suits a whole column of frequencies.
+
+    It is the one that puts the typical frequency between 0.3 and 300 GHz. But if some rows are then
+    impossible, and the next smaller unit explains the column better, most rows are VHF or UHF.
 
     >>> frequency_unit(np.array([6815.0, 953.0, 23000.0]))
     'mhz'
+    >>> frequency_unit(np.array([162.5, 163.1, 170.2, 18765.0]))
+    'mhz'
     """
-    positive = value[value > 0]
+    units, positive = list(CONVERSIONS["GHz"]), value[value > 0]
     typical = np.quantile(positive, 0.5, method="lower") if positive.size else 1
-    return ("ghz", "mhz", "khz", "hz")[np.searchsorted([3e2, 3e5, 3e8], typical)]
+    place = int(np.searchsorted([3e2, 3e5, 3e8], typical))
+    ghz = CONVERSIONS["GHz"][units[place]](positive)
+    if place < len(units) - 1 and (ghz > 1000).any():
+        place += _plausibility(ghz / 1000) > _plausibility(ghz)
+    return units[place]
+
+
+def _plausibility(frequency_ghz: Floats) -> float:
+    """The number of microwave frequencies. Those in the VHF and UHF bands count half."""
+    below_1_ghz, microwave = np.histogram(frequency_ghz, [0.03, 1, 100])[0]
+    return float(microwave + below_1_ghz / 2)

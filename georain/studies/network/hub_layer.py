@@ -50,18 +50,19 @@ def hub_layer(links: Paths, ends: Ends, pairs: PairStudy | None, crs: CRS | None
     columns: dict[str, Any] = {"hub_id": ends.hub_id[hubs], "link_count": ends.link_count[hubs]}
     for name, values in links.columns.items():
         if split_percent_column(name)[0] == "att_db":
-            columns[f"worst_{name}"] = _reduce(np.fmax, hub, values[link], count)
+            att_db = np.fmax(values, links.columns.get(name.replace("att", "att_ba"), np.nan))
+            columns[f"worst_{name}"] = _reduce(np.fmax, hub, att_db[link], count)
     if "meets_target" in links:
         outage, bound = (links[f"outage_{name}"][link] for name in ("percent", "bound"))
         # If two outages are equal, the one marked > is worse, and the one marked < is better.
         beyond = np.select([bound == ">", bound == "<"], [1e-9, -1e-9], 0)
         worst = worst_of(hub, fill_nan(outage + beyond, -1), count)
-        # A link with both ends at one site counts once.
-        counted_twice = (end != link) & (ends.site[end] == ends.site[link])
-        failing = (floats(links["meets_target"])[link] == 0) & ~counted_twice
+        # A hop counts once, even if it has two rows, or both its ends at one site.
+        failing = floats(links["meets_target"])[link] == 0
+        failing_hops = np.unique([hub[failing], ends.hops.first_link[link[failing]]], axis=1)
         columns["worst_availability_percent"] = 100 - outage[worst]
         columns["worst_outage_bound"] = bound[worst]
-        columns["failing_links"] = np.bincount(hub[failing], minlength=count)
+        columns["failing_links"] = np.bincount(failing_hops[0], minlength=count)
     if pairs is not None:
         columns["pair_count"] = np.bincount(hub, pairs.interferers[end], count).astype(np.int64)
         at_ends = worst_at_ends(links, ends, pairs)

@@ -1,7 +1,12 @@
 """The steps for terrestrial links."""
 
-from georain.inputs.misread_warnings import warn_of_two_margins
-from georain.propagation.clear_sky import Budget
+import numpy as np
+
+from georain.core.arrays import fill_nan
+from georain.core.fields import POWER_FIELDS, THRESHOLD_FIELDS
+from georain.inputs.misread_warnings import warn_of_high_levels, warn_of_two_margins
+from georain.propagation.clear_sky import Budget, rx_level_dbm
+from georain.studies.network import directions
 from georain.studies.network import rain_columns as rain
 from georain.studies.network.steps import Columns, Context, Paths, Step
 
@@ -11,27 +16,45 @@ def midpoint(links: Paths, context: Context) -> Columns:
     return {"longitude_deg": links["middle"][:, 0], "latitude_deg": links["middle"][:, 1]}
 
 
+def one_way(links: Paths, context: Context) -> Columns:
+    """From the row alone. A row whose reverse is listed is marked once the sites are known."""
+    return {"one_way": ~directions.is_two_way(links)}
+
+
 def link_budget(links: Paths, context: Context) -> Columns:
-    """The received level in clear sky, and the margin that it leaves."""
-    if not links.fields.keys() & {"tx_power_dbm", "eirp_dbm"}:
+    """The received level in clear sky, and the margin that it leaves, in each direction."""
+    if links.fields.keys().isdisjoint(POWER_FIELDS):
         return {}
-    budget = Budget.of(links.field)
-    level_dbm = budget.rx_level_dbm(links["frequency_ghz"], links["length_km"])
-    if "threshold_dbm" not in links.fields:
-        return {"rx_level_dbm": level_dbm}
-    margin_db = level_dbm - budget.threshold_dbm
-    warn_of_two_margins(context.notes, links.field("fade_margin_db"), margin_db)
-    return {"rx_level_dbm": level_dbm, "budget_margin_db": margin_db}
+    budget, length_km = Budget.of(links.field), links["length_km"]
+    level_dbm = rx_level_dbm(budget.launch_dbm, links["frequency_ghz"], length_km)
+    levels = {"rx_level_dbm": level_dbm}
+    margins = {"budget_margin_db": level_dbm - budget.threshold_dbm}
+    given_db = [links.field("fade_margin_db")]
+    if directions.has_reverse_fields(links):
+        frequency_ghz = directions.reverse_frequency_ghz(links)
+        level_dbm = rx_level_dbm(budget.launch_ba_dbm, frequency_ghz, length_km)
+        levels["rx_level_ba_dbm"] = np.where(directions.is_two_way(links), level_dbm, np.nan)
+        margins["budget_margin_ba_db"] = levels["rx_level_ba_dbm"] - budget.threshold_a_dbm
+        given_db.append(fill_nan(links.field("fade_margin_a_db"), given_db[0]))
+
+    warn_of_high_levels(context.notes, np.fmax.reduce(list(levels.values())))
+    if links.fields.keys().isdisjoint(THRESHOLD_FIELDS):
+        return levels
+    warn_of_two_margins(context.notes, np.array(given_db), np.array(list(margins.values())))
+    return levels | margins
 
 
 LINK_STEPS: tuple[Step, ...] = (
     midpoint,
+    one_way,
     rain.rain_climate,
     rain.rain_height,
     link_budget,
     rain.fade_margin,
+    directions.margin_each_way,
     rain.rain_model,
     rain.rain_attenuation,
+    directions.worse_direction,
     rain.itu_reference,
     rain.availability,
 )

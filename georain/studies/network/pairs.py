@@ -25,6 +25,7 @@ from georain.models.registry import DIFFERENTIAL
 from georain.options import Options
 from georain.propagation.differential import DifferentialAttenuation
 from georain.propagation.model_constants import differential_settings
+from georain.studies.network.directions import received_paths
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent, verdicts
 from georain.studies.network.steps import Paths
@@ -50,7 +51,8 @@ class PairStudy:
     """Counts the pairs at once, and computes them block by block as `layers` is consumed."""
 
     def __init__(self, links: Paths, ends: Ends, options: Options, crs: CRS | None) -> None:
-        self._links, self._ends, self._options, self._crs = links, ends, options, crs
+        self._ends, self._options, self._crs = ends, options, crs
+        self._links = links = received_paths(links, options)
         self._most_kept = min(options.worst or _ALL, _ALL)
         self._model = DIFFERENTIAL[options.differential]
         self._settings = differential_settings(options.differential, options)
@@ -58,7 +60,7 @@ class PairStudy:
             ends.site,
             links["frequency_ghz"],
             options.band_tolerance,
-            ends.hub_id[ends.site] > 0,
+            (ends.hub_id[ends.site] > 0) & ends.receives,
         )
         #: For each end, how many links interfere there.
         self.interferers = self._finder.interferers
@@ -94,11 +96,15 @@ class PairStudy:
         if self._options.worst is None and REFERENCE_PERCENT in self._options.percent:
             diff_db, flags = self._differential(pairs, percent, self._att_db)
             ranking_db = diff_db[:, self._options.percent.index(REFERENCE_PERCENT)]
-            self.worst.add(wanted, pairs.interferer, ranking_db, si_clear_db - ranking_db)
+            self.worst.add(
+                wanted, self._ends.link(interferer), ranking_db, si_clear_db - ranking_db
+            )
         else:
             at = np.array([REFERENCE_PERCENT])
             ranking_db = self._differential(pairs, at, self._ranking_db)[0][:, 0]
-            self.worst.add(wanted, pairs.interferer, ranking_db, si_clear_db - ranking_db)
+            self.worst.add(
+                wanted, self._ends.link(interferer), ranking_db, si_clear_db - ranking_db
+            )
             if self._options.worst is not None:
                 order = np.lexsort((-severity(ranking_db, si_clear_db - ranking_db), wanted))
                 kept = np.sort(order[rank_in_group(wanted[order]) < self._most_kept])
@@ -125,6 +131,10 @@ class PairStudy:
         }
         return Layer(table_of(columns), self._lines(wanted, interferer), self._crs)
 
+    def _received_at(self, ends: Ints) -> Ints:
+        """The row of `_links` that arrives at each of these ends."""
+        return ends % max(len(self._links), 1)
+
     def _link_curves_db(self, percent: tuple[float, ...]) -> Floats:
         columns = [self._links.columns.get(percent_column("att_db", p)) for p in percent]
         if all(column is not None for column in columns):
@@ -135,7 +145,7 @@ class PairStudy:
 
     def _pairs_of(self, wanted: Ints, interferer: Ints) -> DifferentialAttenuation:
         ends, paths = self._ends, self._links
-        first, second = ends.link(wanted), ends.link(interferer)
+        first, second = self._received_at(wanted), self._received_at(interferer)
         length_1_km, length_2_km = paths["length_km"][first], paths["length_km"][second]
         inputs = {
             "angle_deg": angle_between_deg(ends.heading[wanted], ends.heading[interferer]),
@@ -168,7 +178,7 @@ class PairStudy:
             return np.full(len(wanted), np.nan)
         ends, discrimination_db = self._ends, self._options.discrimination_db
         signal_dbm, interference_dbm = (
-            self._level_dbm[ends.link(end)] - ends.gain_dbi[end] + ends.loss_db[end]
+            self._level_dbm[self._received_at(end)] - ends.gain_dbi[end] + ends.loss_db[end]
             for end in (wanted, interferer)
         )
         if discrimination_db is not None:

@@ -6,7 +6,7 @@ import pyarrow as pa
 from georain.core import names
 from georain.core.arrays import Floats, fill_nan
 from georain.core.errors import Rejections
-from georain.core.fields import DEFAULT_TARGET_PERCENT
+from georain.core.fields import DEFAULT_TARGET_PERCENT, POWER_FIELDS, THRESHOLD_FIELDS
 from georain.core.flags import Flag
 from georain.core.names import percent_column
 from georain.core.threads import in_blocks
@@ -35,24 +35,32 @@ def rain_climate(paths: Paths, context: Context) -> Columns:
 
 
 def rain_height(paths: Paths, context: Context) -> Columns:
+    """The models for links do not use it, so a link without one is not rejected."""
     rejections = Rejections(len(paths))
     height_km = sample_rain_height_km(context.options, paths["middle"], rejections)
+    if paths.layer == names.LINKS:
+        return {"rain_height_km": np.where(rejections.accepted, height_km, np.nan)}
     return {"rain_height_km": height_km, REJECTIONS: rejections}
 
 
 def fade_margin(paths: Paths, context: Context) -> Columns:
     """The margin and the target, if the register has them. A given margin overrides the budget."""
-    if not paths.fields.keys() & {"fade_margin_db", "threshold_dbm"}:
+    if paths.fields.keys().isdisjoint(("fade_margin_db", "fade_margin_a_db", *THRESHOLD_FIELDS)):
         return {}
-    margin_db = fill_nan(
-        paths.field("fade_margin_db"), paths.columns.get("budget_margin_db", np.nan)
-    )
-    terms = [paths.field(name) for name in ("threshold_dbm", "tx_power_dbm", "eirp_dbm")]
+    budget_db = paths.columns.get("budget_margin_db", np.nan)
+    margin_db = fill_nan(paths.field("fade_margin_db"), budget_db)
+    is_given = ~np.isnan(paths.field("fade_margin_db")) | ~np.isnan(paths.field("fade_margin_a_db"))
+    is_incomplete = np.isnan(budget_db)
+    if "budget_margin_ba_db" in paths:
+        is_incomplete = is_incomplete | np.isnan(paths["budget_margin_ba_db"]) & (
+            paths.field("one_way") != 1
+        )
+    terms = [paths.fields[f] for f in (*THRESHOLD_FIELDS, *POWER_FIELDS) if f in paths.fields]
     has_some_terms = ~np.isnan(terms).all(axis=0)
     return {
         "fade_margin_db": margin_db,
         "target_percent": fill_nan(paths.field("target_percent"), DEFAULT_TARGET_PERCENT),
-        FLAG_BITS: Flag.BUDGET_INCOMPLETE.where(np.isnan(margin_db) & has_some_terms),
+        FLAG_BITS: Flag.BUDGET_INCOMPLETE.where(is_incomplete & has_some_terms & ~is_given),
     }
 
 

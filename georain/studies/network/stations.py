@@ -5,7 +5,8 @@ import numpy as np
 from georain.climate.heights import ground_height_m
 from georain.core.arrays import fill_nan
 from georain.core.errors import Rejections
-from georain.geometry.geodesics import look_at_geostationary
+from georain.geometry.geodesics import GEOSTATIONARY_ALTITUDE_KM, look_at_satellite
+from georain.inputs.misread_warnings import warn_of_two_elevations
 from georain.models.earth_space import slant_km
 from georain.studies.network import rain_columns as rain
 from georain.studies.network.steps import REJECTIONS, Columns, Context, Paths, Step
@@ -26,9 +27,14 @@ def position(stations: Paths, context: Context) -> Columns:
 
 def look_angles(stations: Paths, context: Context) -> Columns:
     """A given elevation overrides that of the satellite."""
-    satellite_deg, azimuth_deg = look_at_geostationary(
-        stations["a"], stations["altitude_m"], stations.field("satellite_lon_deg")
+    below = np.column_stack(
+        [stations.field("satellite_lon_deg"), fill_nan(stations.field("satellite_lat_deg"), 0)]
     )
+    orbit_km = fill_nan(stations.field("satellite_altitude_km"), GEOSTATIONARY_ALTITUDE_KM)
+    satellite_deg, azimuth_deg = look_at_satellite(
+        stations["a"], stations["altitude_m"], below, orbit_km
+    )
+    warn_of_two_elevations(context.notes, stations.field("elevation_deg"), satellite_deg)
     elevation_deg = fill_nan(stations.field("elevation_deg"), satellite_deg)
     rejections = Rejections(len(stations))
     rejections.add(

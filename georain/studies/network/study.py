@@ -10,6 +10,7 @@ from georain.core.columns import is_reserved
 from georain.core.fields import POINTING_FIELDS
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed, timed_items
+from georain.inputs.column_finder import refuse_unused
 from georain.inputs.register import Register
 from georain.io.layer import Layer
 from georain.options import Options
@@ -43,6 +44,8 @@ class NetworkStudy:
         whole: bool = True,
     ) -> None:
         self.register, self.options = register, options
+        if whole:
+            refuse_unused(register.unused_flags)
         self.context = Context(options, rain_source(options), register.notes, progress)
         progress("Climate", 0)
         #: The links and the stations that could be computed, by the name of their layer.
@@ -59,12 +62,15 @@ class NetworkStudy:
             self.families.append("differential")
         measured = np.concatenate([paths["climate"].measured for paths in self.paths.values()])
         register.notes.warnings += check_fitted(options, self.families, measured)
+        register.notes.warnings += _unused_pair_options(options)
 
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None
         if self.links is not None and whole:
             with timed("finding the sites"):
                 self.ends = Ends.of(self.links, options.snap_m)
+            one_way = self.links["one_way"] | self.ends.hops.has_reverse
+            self.links = self.paths[names.LINKS] = self.links.with_columns({"one_way": one_way})
             if "differential" in self.families:
                 self.pairs = PairStudy(self.links, self.ends, options, register.layer.crs)
 
@@ -111,6 +117,16 @@ def rows_by_layer(register: Register) -> dict[str, Ints]:
     if links.size or not has_stations or not is_point.any():
         rows[names.LINKS] = links
     return rows
+
+
+def _unused_pair_options(options: Options) -> list[str]:
+    defaults = Options()
+    needed_model = {"correlation_km": "lognormal", "correlation_decay": "gamma"}
+    return [
+        f"--{name.replace('_', '-')} was not used. It applies only to --differential {model}."
+        for name, model in needed_model.items()
+        if options.differential != model and getattr(options, name) != getattr(defaults, name)
+    ]
 
 
 def rejected_layer(register: Register) -> Layer:

@@ -50,6 +50,8 @@ class Summary:
     #: The earlier files that were replaced, and those that were removed.
     replaced: tuple[Path, ...] = ()
     removed: tuple[Path, ...] = ()
+    #: Where the computed rows lie: west, south, east and north, in degrees.
+    extent: tuple[float, float, float, float] | None = None
 
 
 def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
@@ -78,7 +80,18 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
         worst=_worst_of([row for p in computed for row in _worst(p, study.options.percent)]),
         **vars(register.notes),
+        extent=extent_of(register),
     )
+
+
+def extent_of(register: Register) -> tuple[float, float, float, float] | None:
+    """The bounds of the accepted rows. They show at once if the axes were swapped."""
+    accepted, locations = register.rejections.accepted, register.locations
+    if not accepted.any():
+        return None
+    ends = np.concatenate([locations.a[accepted], locations.b[accepted]])
+    (west, south), (east, north) = ends.min(axis=0).tolist(), ends.max(axis=0).tolist()
+    return west, south, east, north
 
 
 def count_reasons(register: Register) -> tuple[dict[str, int], dict[str, list[int]]]:
@@ -109,6 +122,7 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     keys = [-paths[names[3]]]
     if "meets_target" in paths:
         names += ["fade_margin_db", "outage_percent", "outage_bound", "meets_target"]
+        names += ["worse_direction"] if "worse_direction" in paths else []
         keys.append(-paths["outage_percent"])
     # Only the rows that could be among the worst are sorted.
     first = np.nan_to_num(keys[-1], nan=np.inf)
@@ -123,41 +137,3 @@ def _worst_of(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return [-1 if (lost := row.get("outage_percent")) is None else lost, *att_db]
 
     return sorted(rows, key=badness, reverse=True)[:_WORST_SHOWN]
-
-
-def combine(parts: Sequence[Summary]) -> Summary:
-    """The summary of a network, from those of its partitions."""
-
-    def added(name: str) -> dict[str, int]:
-        return dict(
-            sum((Counter(getattr(part, name)) for part in parts), Counter[str]()).most_common()
-        )
-
-    def distinct(name: str) -> list[str]:
-        return list(dict.fromkeys(text for part in parts for text in getattr(part, name)))
-
-    judged, rejected = (
-        [part.failing for part in parts if part.failing is not None],
-        added("rejected"),
-    )
-    return Summary(
-        outputs=(),
-        replaced=(),
-        removed=(),
-        **{
-            name: sum(getattr(part, name) for part in parts)
-            for name in ("links", "stations", "hubs", "pairs", "unjudged", "below_si")
-        },
-        failing=sum(judged) if judged else None,
-        rejected=rejected,
-        rejected_rows={
-            r: [n for part in parts for n in part.rejected_rows.get(r, [])][:_ROWS_SHOWN]
-            for r in rejected
-        },
-        flags=added("flags"),
-        pair_flags=added("pair_flags"),
-        worst=_worst_of([row for part in parts for row in part.worst]),
-        mapping={field: column for part in parts for field, column in part.mapping.items()},
-        remarks=distinct("remarks"),
-        warnings=distinct("warnings"),
-    )

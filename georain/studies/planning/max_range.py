@@ -47,7 +47,7 @@ class Radios:
     def of(cls, values: dict[str, Floats]) -> "Radios":
         frequency_ghz = values["frequency_ghz"]
         budget = Budget.of(lambda name: values.get(name, np.full(len(frequency_ghz), np.nan)))
-        return cls(values, budget.launch_dbm - budget.threshold_dbm, clear_air_db_km(frequency_ghz))
+        return cls(values, budget.spare_db, clear_air_db_km(frequency_ghz))
 
     def take(self, rows: Ints) -> "Radios":
         needed = ("frequency_ghz", "tilt_deg", *filter(local_rain_percent, self.values))

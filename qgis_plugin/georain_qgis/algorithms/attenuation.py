@@ -13,8 +13,14 @@ from .geopackage import GeoPackageAlgorithm
 from .options import FieldPicker
 from .results import ResultLayer
 
-_TARGETS = ("target_percent", "required_si_db")
-_STATION = ("elevation_deg", "satellite_lon_deg", "altitude_m")
+_OTHERS = ("frequency_b_ghz", "fade_margin_a_db", "one_way", "target_percent", "required_si_db")
+_STATION = (
+    "elevation_deg",
+    "satellite_lon_deg",
+    "satellite_lat_deg",
+    "satellite_altitude_km",
+    "altitude_m",
+)
 _HELP = """\
 Computes rain attenuation for each feature: <b>lines</b> are terrestrial links, and \
 <b>points</b> are Earth stations.
@@ -37,7 +43,7 @@ class Attenuation(GeoPackageAlgorithm):
         options.MODEL,
         options.DIFFERENTIAL,
         options.RAIN,
-        *options.advanced_pickers((*options.BUDGET, *_TARGETS, *_STATION)),
+        *options.advanced_pickers((*options.BUDGET, *_OTHERS, *_STATION)),
         options.RAIN_HEIGHT,
         *options.PHYSICS,
         *options.PAIRING,
@@ -97,10 +103,13 @@ class Attenuation(GeoPackageAlgorithm):
                 **summary
             )
         )
+        if summary["extent"]:
+            west, south, east, north = summary["extent"]
+            info(f"Latitude {south:.2f}° to {north:.2f}°, longitude {west:.2f}° to {east:.2f}°.")
         if summary["failing"] is not None:
             info(f"Below their availability target: {summary['failing']:,}.")
         if summary["unjudged"]:
-            info(f"Not judged against a target: {summary['unjudged']:,}.")
+            info(f"Not checked against a target: {summary['unjudged']:,}.")
         if summary["below_si"]:
             info(f"Pairs below their required S/I for too long: {summary['below_si']:,}.")
         for flag, count in summary["pair_flags"].items():

@@ -11,11 +11,13 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingParameters,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QWidget
 
+from .. import catalogue
 from ..engine.client import Engine, Question
 from ..layers import is_null
 from .options import FieldPicker
@@ -44,6 +46,7 @@ class _Guesser(QObject):
     def __init__(self, panel: QWidget, pickers: Sequence[FieldPicker], engine: Engine) -> None:
         super().__init__(panel)
         self._engine, self._context = engine, panel.processing_context
+        self._parent = pickers[0].parent
         self._source = panel.wrappers[pickers[0].parent]
         self._pickers = {picker.field: panel.wrappers[picker.name] for picker in pickers}
         self._guesses: dict[str, str] = {}
@@ -62,20 +65,35 @@ class _Guesser(QObject):
         )
         if layer is not None:
             arguments = {"columns": layer.fields().names()}
-            fill = partial(self._fill, _filled_columns(layer))
+            fill = partial(
+                self._fill, _filled_columns(layer), _fields_not_read(layer, self._parent)
+            )
             # A missing engine is reported by the run.
             self._engine.ask(
                 id(self), Question("recognise", lambda: arguments, fill, lambda _: None)
             )
 
-    def _fill(self, filled: set[str], mapping: dict[str, str]) -> None:
+    def _fill(self, filled: set[str], not_read: set[str], mapping: dict[str, str]) -> None:
         if sip.isdeleted(self):
             return
         for field, picker in self._pickers.items():
             # Do not choose an empty column. The run may find a better one.
-            if mapping.get(field) in filled and not picker.parameterValue():
+            if (
+                mapping.get(field) in filled
+                and field not in not_read
+                and not picker.parameterValue()
+            ):
                 picker.setParameterValue(mapping[field], self._context)
                 self._guesses[field] = mapping[field]
+
+
+def _fields_not_read(layer: QgsVectorLayer, parent: str) -> set[str]:
+    """The engine refuses a column for a field that the rows do not use."""
+    is_line = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
+    kind = parent.lower() if parent != "INPUT" else "links" if is_line else "stations"
+    not_read = {name for name, kinds in catalogue.READ_FOR.items() if kind not in kinds}
+    # Another column may override these in every row.
+    return not_read | set(catalogue.OVERRIDDEN_FIELDS)
 
 
 def _filled_columns(layer: QgsVectorLayer) -> set[str]:

@@ -236,7 +236,7 @@ def quantity(field: str, help: str) -> Number:
     return Number(field.replace("_", "-"), catalogue.label(field), help, span=span)
 
 
-BUDGET = ("tx_power_dbm", "gain_a_dbi", "gain_b_dbi", "threshold_dbm", "losses_db")
+BUDGET = tuple(catalogue.BUDGET_FIELDS)
 
 
 def declared(name: str) -> Option:
@@ -308,6 +308,13 @@ HUB_READING = (
 )
 READING = (
     COLUMN,
+    Assignments(
+        "where",
+        catalogue.OPTIONS["where"]["title"],
+        catalogue.OPTIONS["where"]["help"] + " Separate several conditions with semicolons.",
+        advanced=True,
+    ),
+    declared("pair_by"),
     Crs("crs", "CRS, if the layer's own is wrong", "Coordinates are not moved.", advanced=True),
     File(
         "sites",

@@ -129,7 +129,8 @@ class LinkTool(QgsMapTool):
         start_editing(links)
         link = QgsVectorLayerUtils.createFeature(links, QgsGeometry.fromPolylineXY([mast, far]))
         for name in ("hub_id", *(column.name for column in schema.RADIO_COLUMNS)):
-            link[name] = hub[name]
+            if name in hub.fields().names() and name in links.fields().names():
+                link[name] = hub[name]
         link["link_id"] = name = _unused_name(network, hub["hub_id"])
         links.beginEditCommand(f"Add the link {name}")
         links.addFeature(link)

@@ -89,7 +89,7 @@ class LinkUpdater(QObject):
                 name = self._links.fields().indexOf(field)
                 for link in own:
                     self._links.changeAttributeValue(link.id(), name, value)
-        elif field in _RADIO_FIELDS and any(link[field] != value for link in own):
+        elif field in _RADIO_FIELDS and any(_differs(link, field, value) for link in own):
             # Copying the value would overwrite values that the user set on individual links.
             self.warned.emit(_RADIO_NOT_COPIED)
 
@@ -112,3 +112,7 @@ def _ends_at(link: QgsFeature, point: QgsPointXY) -> list[int]:
 
 def _coincide(a: QgsPointXY, b: QgsPointXY) -> bool:
     return a.compare(b, _TOLERANCE_DEG)
+
+
+def _differs(link: QgsFeature, field: str, value: Any) -> bool:
+    return field not in link.fields().names() or link[field] != value

@@ -47,6 +47,8 @@ RADIO_COLUMNS = (
     Column("threshold_dbm", default=-79),
     Column("losses_db", default=1),
     Column("target_percent", default=catalogue.DEFAULT_TARGET_PERCENT),
+    Column("tx_power_b_dbm", note=", if different"),
+    Column("threshold_a_dbm", note=", if different"),
 )
 HUB_COLUMNS = (
     Column("hub_id", "text"),
@@ -58,6 +60,7 @@ LINK_COLUMNS = (
     Column("link_id", "text"),
     Column("hub_id", "text"),
     *RADIO_COLUMNS,
+    Column("frequency_b_ghz", note=", if different"),
     Column("fade_margin_db", note=", overrides the link budget"),
     Column("required_si_db", note=", optional"),
 )
@@ -104,6 +107,8 @@ def _set_form(layer: QgsVectorLayer, columns: tuple[Column, ...]) -> None:
         layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
     for name, _, default, note in columns:
         index = layer.fields().indexOf(name)
+        if index < 0:  # A network from an earlier release lacks the newer optional fields.
+            continue
         layer.setFieldAlias(index, catalogue.label(name) + note)
         if default is not None:
             layer.setDefaultValueDefinition(

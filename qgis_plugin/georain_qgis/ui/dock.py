@@ -23,7 +23,7 @@ from .widgets import Text, button, narrow_combo, reporting, row, scrolling
 from .wording import counted
 
 _GEOPACKAGE = "GeoPackage (*.gpkg)"
-_FAULTS = {"failing": "below target", "unjudged": "not judged", "rejected": "not computed"}
+_FAULTS = {"failing": "below target", "unjudged": "not checked", "rejected": "not computed"}
 _WELCOME = (
     "Start with “New network”. Then add a hub and draw its links. Each link is coloured by its "
     "availability in rain."

@@ -47,8 +47,10 @@ def verdict(link: Row) -> str:
     if link.get("availability_percent") is None:
         return "Availability is not computed, because the link has no fade margin"
     target = f"its target of {link['target_percent']:.10g} %"
-    judgement = {True: "meets", False: "misses", None: "cannot be judged against"}
-    return f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"
+    judgement = {True: "meets", False: "misses", None: "cannot be checked against"}
+    text = f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"
+    direction = {"ab": "A to B", "ba": "B to A"}.get(link.get("worse_direction") or "")
+    return f"{text}. The worse direction is from {direction}." if direction else text
 
 
 def flags(row: Row) -> list[str]:

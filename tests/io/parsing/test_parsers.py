@@ -21,7 +21,7 @@ NOISE = st.text("0123456789.,'\"°º′″ -+−:eEdmsNSWLOGHz\u00a0\n", max_siz
 
 
 def mapping(*names):
-    columns = Columns(from_frame(pd.DataFrame([[1] * len(names)], columns=names)), {}, {})
+    columns = Columns(from_frame(pd.DataFrame([range(len(names))], columns=names)), {}, {})
     return {field: header.name for field in FIELDS if (header := columns.find(field))}
 
 
@@ -217,6 +217,10 @@ def test_headers(name, field):
 
 
 def test_two_candidates_are_both_named_and_an_exact_name_is_no_tie():
-    with pytest.raises(InputError, match=r"'TX Freq' or 'RX Freq'.*--column"):
-        mapping("TX Freq", "RX Freq")
+    with pytest.raises(InputError, match=r"'Freq' or 'Frequency'.*--column"):
+        mapping("Freq", "Frequency")
+    assert mapping("TX Freq", "RX Freq") == {
+        "frequency_ghz": "TX Freq",
+        "frequency_b_ghz": "RX Freq",
+    }
     assert mapping("frequency_ghz", "frequency_mhz") == {"frequency_ghz": "frequency_ghz"}

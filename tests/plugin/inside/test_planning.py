@@ -304,7 +304,7 @@ def test_parameters_are_checked_before_the_run(tmp_path, name, parameters, said)
     [
         ("coverage", {"layer", "encoding"}),
         ("connect", {"layer", "subscriber-layer", "encoding"}),
-        ("map", {"layer", "bbox"}),
+        ("map", {"layer", "bbox", "encoding"}),
         ("report", set()),
     ],
 )

@@ -51,7 +51,8 @@ def test_the_columns_follow_the_user_s_own():
         == (
             "frequency_ghz polarization owner link_id source_row tilt_deg length_km azimuth_deg "
             "latitude_deg longitude_deg rain_height_km k alpha rain_mmh_p1 rain_mmh_p0_01 "
-            "att_db_p1 att_db_p0_01 itu_att_db_p1 itu_att_db_p0_01 constants flags geometry"
+            "att_db_p1 att_db_p0_01 itu_att_db_p1 itu_att_db_p0_01 constants flags one_way "
+            "geometry"
         ).split()
     )
     assert_allclose(result[["length_km", "azimuth_deg"]], [[5, 30]])

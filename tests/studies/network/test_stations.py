@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from georain import InputError, predict, predict_stations
+from georain import GeorainWarning, InputError, predict, predict_stations
 from tests.support import itu_table, reference, star, stations
 
 
@@ -51,7 +51,8 @@ def test_elevation_comes_from_the_satellite_and_the_horizon_rejects():
         elevation_deg=[None] * 4 + [40],
         altitude_m=0,
     )
-    results = predict(points)
+    with pytest.warns(GeorainWarning, match="differs from that of their satellite"):
+        results = predict(points)
     assert_allclose(results["station_attenuation"].elevation_deg, [90, 21.9336, 40], atol=1e-3)
     assert results["rejected"].reason[2] == "the satellite is below the horizon"
     assert "needs elevation_deg" in results["rejected"].reason[3]

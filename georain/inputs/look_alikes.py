@@ -1,0 +1,197 @@
+"""Name each column that may bear on the result but was not taken, with the flag that takes it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from georain.core.arrays import Floats
+from georain.core.fields import (
+    BUDGET_FIELDS,
+    FIELD,
+    OTHER_DIRECTION,
+    POWER_FIELDS,
+    RAIN_001,
+    Applies,
+    Field,
+    Rule,
+    unit_field,
+    value_fields,
+)
+from georain.core.notes import Notes
+from georain.inputs.columns import Columns
+from georain.inputs.header_meanings import direction_of, unit_subject
+from georain.inputs.polarization import holds_polarizations
+from georain.inputs.reruns import unused_input_columns
+from georain.io.parsing.headers import Header
+from georain.io.parsing.units import CONVERSIONS
+
+_RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
+_RAIN_HEIGHTS = (Rule("rain height", "km m", open=True), Rule("hr", "km m", open=True))
+_LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
+
+
+def warn_of_unused(columns: Columns, values: Mapping[str, Floats], applies: Applies) -> None:
+    """`applies` holds the kinds of row that the table has."""
+    unused = [h for h in unused_input_columns(columns) if unit_subject(h) is None]
+    columns.notes.warnings += [
+        *_possible_fields(columns, values, unused, applies),
+        *_possible_polarizations(columns, unused, applies),
+        *_radiated_powers(columns, values, unused, applies),
+        *_rain(columns, unused, applies),
+        *_losses(columns, values, unused),
+        *_fields_of_other_rows(columns, unused, applies),
+        *_powers_without_unit(columns, values),
+    ]
+
+
+def _not_used(columns: Columns, header: Header, field: str) -> str:
+    flag = columns.flag(field, header)
+    return f"The column {header.name!r} was not used. If it is {field}, give {flag}."
+
+
+def _possible_fields(
+    columns: Columns, values: Mapping[str, Floats], unused: Sequence[Header], applies: Applies
+) -> Iterator[str]:
+    fields = [FIELD[name] for name in value_fields(applies)]
+    for header in unused:
+        for field in fields:
+            if _may_be(columns, values, header, field):
+                yield _not_used(columns, header, field.name)
+                break
+
+
+def _may_be(columns: Columns, values: Mapping[str, Floats], header: Header, field: Field) -> bool:
+    rule = field.resembles
+    if rule is None or columns.is_decided(field.name) or not _is_at_its_end(header, field):
+        return False
+    if not all(map(header.has, rule.needs.split())) or any(map(header.has, rule.forbids.split())):
+        return False
+    # Once the quantity is known, a header such as "Frequency band" is not worth a warning. Nor are
+    # the columns of a result from which its fields were first read.
+    is_known = any(name in values for name in _alternatives(field))
+    is_other_quantity = header.fit(rule, CONVERSIONS[field.unit]) is None
+    if is_known and (is_other_quantity or _was_written_by_georain(columns)):
+        return False
+    read = _read_as(columns, header, field.name)
+    known = [values[name] for name in _alternatives(field) if name in values]
+    repeats_field = any(np.allclose(read, column, equal_nan=True) for column in known)
+    return not (np.isnan(read).all() or repeats_field)
+
+
+def _alternatives(field: Field) -> list[str]:
+    """The field, and the others that give the same quantity."""
+    overridden = [other.name for other in FIELD.values() if field.name in other.overridden_by]
+    reverse = [field.reverse_of] if field.reverse_of else []
+    return [field.name, *field.overridden_by, *overridden, *reverse]
+
+
+def _is_at_its_end(header: Header, field: Field) -> bool:
+    if field.name in OTHER_DIRECTION:
+        return direction_of(header, field) == ("ba" if field.reverse_of else "ab")
+    end = header.sides[-1:] if header.end == "?" else header.end
+    return field.headers[0].end in ("any", end)
+
+
+def _read_as(columns: Columns, header: Header, field: str) -> Floats:
+    """The values that a column would give for a field, without any effect on the register."""
+    layer = replace(columns.source.layer, table=columns.table.select([header.index]))
+    source = replace(columns.source, layer=layer, notes=Notes())
+    return Columns(source, {field: "#1"}, {}).numbers(field)
+
+
+def _possible_polarizations(
+    columns: Columns, unused: Sequence[Header], applies: Applies
+) -> Iterator[str]:
+    if FIELD["polarization"].applies & applies and columns.is_open("polarization"):
+        for header in unused:
+            if header.has("polarization") or holds_polarizations(
+                columns.table.column(header.index)
+            ):
+                yield _not_used(columns, header, "polarization")
+
+
+def _radiated_powers(
+    columns: Columns, values: Mapping[str, Floats], unused: Sequence[Header], applies: Applies
+) -> Iterator[str]:
+    if not FIELD["eirp_dbm"].applies & applies or not values.keys().isdisjoint(POWER_FIELDS):
+        return
+    for header in (header for header in unused if header.has("erp")):
+        field = "eirp_b_dbm" if direction_of(header, FIELD["eirp_dbm"]) == "ba" else "eirp_dbm"
+        if not columns.is_decided(field):
+            yield (
+                f"The column {header.name!r} was not used. It is a radiated power, which includes "
+                f"the antenna gain. To use it, give {columns.flag(field, header)}. A true ERP is "
+                "2.15 dB less than the EIRP, so the margins are then 2.15 dB too low."
+            )
+
+
+def _rain(columns: Columns, unused: Sequence[Header], applies: Applies) -> Iterator[str]:
+    for header in unused:
+        if any(header.fit(rule) is not None for rule in _RAIN_HEIGHTS):
+            if applies & Applies.STATION:
+                yield (
+                    f"The column {header.name!r} was not used. If it is the rain height, give one "
+                    "value or a raster with --rain-height."
+                )
+        elif header.fit(_RAIN_RATE) is not None and not columns.is_decided(RAIN_001):
+            # A lone R may stand for anything.
+            is_symbol = header.words[0] == "r" and not any(map(str.isdigit, header.words))
+            if len(header.name) > 2 and not is_symbol:
+                yield _not_used(columns, header, RAIN_001)
+
+
+def _losses(
+    columns: Columns, values: Mapping[str, Floats], unused: Sequence[Header]
+) -> Iterator[str]:
+    if "frequency_ghz" not in values or values.keys().isdisjoint(BUDGET_FIELDS):
+        return
+    if _was_written_by_georain(columns) or columns.is_decided("losses_db"):
+        return  # The losses have already been added up.
+    if any(header.has("total") for header in columns.candidates("losses_db")):
+        return
+    if losses := [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]:
+        yield (
+            f"The budget leaves out {', '.join(losses)}. To count them, put the sum of all the "
+            'losses in a column, and name it with --column "losses_db=NAME".'
+        )
+
+
+def _fields_of_other_rows(
+    columns: Columns, unused: Sequence[Header], applies: Applies
+) -> Iterator[str]:
+    """Columns that would be taken in a table of links, but that these rows cannot use."""
+    if applies == Applies.HUB:
+        why = "Coverage needs a link budget at one frequency, and computes the margin from it."
+    elif applies == Applies.STATION and not columns.has("fade_margin_db"):
+        why = "An Earth station has no link budget. For its outage, give fade_margin_db."
+    else:
+        return
+    for name in value_fields(Applies.LINK):
+        found = [header for header in columns.candidates(name) if header in unused]
+        if found and not FIELD[name].applies & applies:
+            yield f"The column {found[0].name!r} was not used. {why}"
+
+
+def _powers_without_unit(columns: Columns, values: Mapping[str, Floats]) -> Iterator[str]:
+    for field in (field for field in POWER_FIELDS if field in columns.unit_assumed):
+        (header,) = columns.candidates(field)
+        assumption = (
+            f"The column {header.name!r} has no unit, and was read as {field}, in dBm. For another "
+            f"unit, give for example --set {unit_field(field)}=W."
+        )
+        is_bare = not any(map(header.has, ("transmit", "eirp"))) and not columns.is_decided(field)
+        if is_bare and field.startswith("tx_power"):
+            eirp = field.replace("tx_power", "eirp")
+            yield (
+                f"{assumption} If it includes the antenna gain, it is the EIRP: for one in dBW, "
+                f"give {columns.flag(eirp, header)} --set {unit_field(eirp)}=dBW."
+            )
+        elif ((values[field] > 0) & (values[field] < 1)).any():
+            yield assumption
+        else:
+            columns.notes.remarks.append(assumption)
+
+
+def _was_written_by_georain(columns: Columns) -> bool:
+    return columns.is_result or "runner_up_hub_id" in columns.table.column_names
