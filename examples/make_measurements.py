@@ -1,4 +1,4 @@
-"""Make levels.csv and curves.csv: simulated measurements, to try the commands on. None is real."""
+"""Make levels.csv, curves.csv and gauge.csv: simulated measurements, to try the commands on."""
 
 from pathlib import Path
 
@@ -43,10 +43,23 @@ def curves(random, count=24):
     return table.assign(percent=PERCENT * count, att_db=att_db.ravel().round(1))
 
 
+def gauge(random, storms=60):
+    """A year of a gauge with a resolution of 0.01 mm, which lists only the minutes with rain."""
+    minute = np.arange(365 * 1440)
+    rain_mmh = np.zeros(len(minute))
+    for _ in range(storms):
+        middle, width = random.choice(minute), random.uniform(4, 16)
+        rain_mmh += random.lognormal(3.2, 0.75) * np.exp(-np.abs(minute - middle) / width)
+    time = pd.date_range("2023-01-01 00:01", periods=len(minute), freq="min")
+    table = pd.DataFrame({"time": time.strftime("%Y-%m-%d %H:%M"), "rain_mm": rain_mmh / 60})
+    return table[table.rain_mm >= 0.01].round(2)
+
+
 def main():
     random = np.random.default_rng(1992)
     levels(random).to_csv(HERE / "levels.csv", index=False)
     curves(random).to_csv(HERE / "curves.csv", index=False)
+    gauge(np.random.default_rng(2006)).to_csv(HERE / "gauge.csv", index=False)
 
 
 if __name__ == "__main__":

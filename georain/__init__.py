@@ -15,6 +15,7 @@ from georain.core.version import __version__
 _PUBLIC_NAMES = {
     "core.errors": "GeorainError GeorainWarning InputError OutputError",
     "core.notes": "Notes",
+    "inputs.logs.gauges.read": "Gauge RainSeries",
     "options": "Options",
     "report.measurement_plots": "plot",
     "report.page": "write_report",

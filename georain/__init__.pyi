@@ -18,6 +18,8 @@ from georain.core.errors import InputError as InputError
 from georain.core.errors import OutputError as OutputError
 from georain.core.notes import Notes as Notes
 from georain.core.version import __version__ as __version__
+from georain.inputs.logs.gauges.read import Gauge as Gauge
+from georain.inputs.logs.gauges.read import RainSeries as RainSeries
 from georain.options import Options as Options
 from georain.report.measurement_plots import plot as plot
 from georain.report.page import write_report as write_report
@@ -38,6 +40,7 @@ __all__ = [
     "Conversion",
     "Fades",
     "Fit",
+    "Gauge",
     "GeorainError",
     "GeorainWarning",
     "InputError",
@@ -48,6 +51,7 @@ __all__ = [
     "Options",
     "OutputError",
     "Plan",
+    "RainSeries",
     "Scores",
     "Summary",
     "check",
@@ -565,6 +569,7 @@ def fades(
     link: Sequence[str] | None = (),
     transmit: Sequence[str] | None = (),
     sign: str | None = None,
+    scale: float | None = None,
     valid: float | Iterable[float] | str | None = None,
     date_order: str | None = None,
     max_gap_s: float | None = None,
@@ -592,15 +597,18 @@ def fades(
     series : Sequence[str], optional
         A column of samples.
     kind : str, optional
-        What the samples are. One of: level, temperature, attenuation. Default: recognised
-        by its header.
+        What the samples are. Only measure reads rain. One of: level, temperature,
+        attenuation, rain-depth, rain-total, rain-rate, rain-tips. Default: recognised by
+        its header.
     link : Sequence[str], optional
-        A link to read, in a log that names the link of each row.
+        A link or a gauge to read, in a log that names one in each row.
     transmit : Sequence[str], optional
         For each series, the column of its transmit level, or none.
     sign : str, optional
         Give flip if the samples were logged with the opposite sign, and keep if they were
         not. One of: keep, flip.
+    scale : float, optional
+        Multiply the samples by this number. Give 0.01 for levels in hundredths of a dBm.
     valid : float | Iterable[float] | str, optional
         The lowest and the highest valid sample. Other samples count as missing.
     date_order : str, optional
@@ -722,28 +730,34 @@ def measure(
     link: Sequence[str] | None = (),
     transmit: Sequence[str] | None = (),
     sign: str | None = None,
+    scale: float | None = None,
     valid: float | Iterable[float] | str | None = None,
     date_order: str | None = None,
     max_gap_s: float | None = None,
+    gaps: str | None = None,
+    record_days: float | None = None,
+    tip_mm: float | None = None,
     medium_k: float | None = 285.0,
     clear_k: float | None = 30.0,
     columns: Mapping[str, Any] | None = None,
     layer: str | None = None,
     encoding: str | None = None,
 ) -> Measurement:
-    """Find the attenuation that a logged series exceeds for each percentage of the observed time.
+    """Find the attenuation or rain rate that a log exceeds for each percentage of its time.
 
-    Two links are compared over the time in which both were observed.
+    Two links are compared over the time in which both were observed. The curve of a rain gauge is
+    the table that the option `rain` of `run` reads.
 
     Parameters
     ----------
     source : path
         A table, or a folder of daily tables, with a time and with received levels in dBm,
-        radiometer temperatures in kelvin, or attenuations in dB.
+        radiometer temperatures in kelvin, attenuations in dB, or a gauge's rain. It may also be a
+        NetCDF file of such series.
     output : path, optional
         A .csv, .xlsx or .parquet file for the curves.
     save_series : path, optional
-        A file for the attenuation at each time.
+        A file for the attenuation, or the rain rate, at each time.
     percent : float or a sequence of floats
         The percentages of time. One that is less than one sample is left out.
     overwrite : bool
@@ -753,15 +767,18 @@ def measure(
     series : Sequence[str], optional
         A column of samples.
     kind : str, optional
-        What the samples are. One of: level, temperature, attenuation. Default: recognised
-        by its header.
+        What the samples are. Only measure reads rain. One of: level, temperature,
+        attenuation, rain-depth, rain-total, rain-rate, rain-tips. Default: recognised by
+        its header.
     link : Sequence[str], optional
-        A link to read, in a log that names the link of each row.
+        A link or a gauge to read, in a log that names one in each row.
     transmit : Sequence[str], optional
         For each series, the column of its transmit level, or none.
     sign : str, optional
         Give flip if the samples were logged with the opposite sign, and keep if they were
         not. One of: keep, flip.
+    scale : float, optional
+        Multiply the samples by this number. Give 0.01 for levels in hundredths of a dBm.
     valid : float | Iterable[float] | str, optional
         The lowest and the highest valid sample. Other samples count as missing.
     date_order : str, optional
@@ -769,6 +786,15 @@ def measure(
     max_gap_s : float, optional
         An interval between samples that is longer than this, in seconds, is a gap. Default:
         1.5 times the usual interval.
+    gaps : str, optional
+        For a rain gauge, what the time without a row means. Give dry if the record lists
+        only the intervals with rain. One of: missing, dry. Default: missing, unless the
+        record seems to leave out dry time.
+    record_days : float, optional
+        For a gauge's record that leaves out dry time, the days for which the gauge was
+        working. Default: from the first row to the last.
+    tip_mm : float, optional
+        For a record of a gauge's tips, the depth of one tip.
     medium_k : float, optional
         For a radiometer, the temperature of the medium, in kelvin. Default: 285.
     clear_k : float, optional
@@ -791,6 +817,8 @@ def measure(
     >>> import georain
     >>> list(georain.measure("examples/levels.csv", percent=1).curves)
     ['pair_id', 'percent', 'wanted_att_db', 'interferer_att_db', 'diff_db', 'flags']
+    >>> list(georain.measure("examples/gauge.csv", gaps="dry").curves)
+    ['gauge_id', 'percent', 'rain_mmh', 'flags']
     """
 
 def predict(
@@ -1463,7 +1491,8 @@ def score(
 ) -> Scores:
     """Rank the models against measured curves, by the RMS of the test variable of ITU-R P.311.
 
-    To score your own predictions, name their column as `predicted_db` in `columns`.
+    To score your own predictions, name their column as `predicted_db` in `columns`. A model whose
+    input is missing is not ranked, but listed in `not_scored`.
 
     Parameters
     ----------

@@ -16,7 +16,7 @@ from georain.cli.common.progress import reporting
     "--save-series",
     type=options.FILE,
     metavar="FILE",
-    help="Also save the attenuation at each time.",
+    help="Also save the attenuation, or the rain rate, at each time.",
 )
 @flag(
     "--percent",
@@ -32,6 +32,8 @@ def command(plot: Path | None, progress: str, as_json: bool, **flags: Any) -> No
     SERIES is a table, or a folder of daily tables, with a time and one or two columns of received
     levels, radiometer temperatures or attenuations. For two links, their differential attenuations
     A12 and A21 are given too.
+
+    SERIES may also be the record of a rain gauge. Its curve is the table that --rain reads.
     """
     measurement_options.check_plot(plot, flags["overwrite"], flags)
     with reporting(progress) as report:

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints
 from georain.core.errors import InputError
 from georain.core.fields import RAIN_001
 from georain.inputs.columns import Columns
@@ -158,6 +158,29 @@ class CurveColumns(Columns):
                 f"The rain rate ({self.notes.mapping['rain_mmh']}) is the same at every "
                 f"percentage. Give the rate exceeded at each percentage{remedy}."
             )
+
+    def flat_steps(self, curve: Ints, percent: Floats, value: Floats) -> Bools:
+        """The rows that only continue a flat step of a binned curve.
+
+        If no sample falls in a bin, the next value has the same percentage. The least value of a
+        step is the one that is exceeded for that percentage, and is not among these rows. Two
+        curves in one table differ from that: they cross, or they repeat most percentages.
+        """
+        rows = np.flatnonzero(self.rejections.accepted & ~np.isnan(value) & ~np.isnan(percent))
+        rows = rows[np.lexsort((value[rows], -percent[rows], curve[rows]))]
+        own, same_curve = curve[rows][1:], np.diff(curve[rows]) == 0
+        repeats = same_curve & (np.diff(percent[rows]) == 0)
+        step_starts = repeats & ~np.append(False, repeats)[:-1]
+
+        def count(where: Bools) -> Ints:
+            return np.bincount(own[where], minlength=curve.max(initial=0) + 1)
+
+        percentages = count(same_curve & ~repeats) + 1
+        crosses = count(same_curve & (np.diff(value[rows]) < 0)) > 0
+        is_binned = ~crosses & (count(step_starts) <= percentages / 2)
+        later = np.zeros(self.count, bool)
+        later[rows[1:]] = repeats & is_binned[own]
+        return later
 
     def _steps(self, curve: Ints, percent: Floats, value: Floats) -> Floats:
         """The change of `value` from each percentage of a curve to the next higher."""

@@ -21,10 +21,21 @@ def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]
         or len(columns.candidates("percent")) > 1
         or len(columns.candidates("rain_mmh")) != 1
     ):
+        hint = ""
+        if columns.has("time") and not columns.has_percent():
+            hint = " If it is a gauge's record, first make that table with `georain measure`."
         raise InputError(
             f"{path} needs one column of percentages and one of rain rates in mm/h, such as "
             f"percent and rain_mmh, and at least one row. Its columns are: {columns.listing()}."
+            f"{hint}"
         )
+    if "gauge_id" in columns.table.column_names:
+        names = columns.table.column("gauge_id").drop_null().unique()
+        if len(names) > 1:
+            raise InputError(
+                f"{path} has the curves of {len(names):,} gauges, but --rain reads one. Keep only "
+                "the rows of one gauge_id."
+            )
     try:
         percent, rain_mmh = columns.percent(flags=False), columns.rain_mmh("")
         columns.check_rain(np.zeros(columns.count, np.int64), percent, rain_mmh, "")
@@ -35,7 +46,8 @@ def read_gauge(path: Path, encoding: str | None = None) -> tuple[Floats, Floats]
         row, reason = source.source_row[wrong[0]], columns.rejections.reasons[wrong[0]]
         raise InputError(f"{path}, row {row}: {reason}. Correct or remove that row.")
 
-    order = np.argsort(percent)
+    kept = np.flatnonzero(~columns.flat_steps(np.zeros(columns.count, np.int64), percent, rain_mmh))
+    order = kept[np.argsort(percent[kept])]
     percent, rain_mmh = percent[order], rain_mmh[order]
     if (wrong := np.flatnonzero((np.diff(percent) == 0) | (np.diff(rain_mmh) > 0))).size:
         first, second = (

@@ -10,7 +10,7 @@ import click
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import Function, flag, together
-from georain.cli.common.printing import figure, say, say_records, warn
+from georain.cli.common.printing import counted, figure, say, say_records, warn
 from georain.cli.common.summary import say_mapping
 from georain.core.declared_options import options_of
 from georain.core.notes import Notes
@@ -18,6 +18,7 @@ from georain.inputs.logs.options import LogOptions
 from georain.options import Options
 
 if TYPE_CHECKING:
+    from georain.inputs.logs.gauges.read import RainSeries
     from georain.studies.measurements.series import AttenuationSeries
 
 _INPUT_FLAGS = ("source", *(name for name, option in options_of(Options).items() if option.is_path))
@@ -71,7 +72,18 @@ def records(frame: Any) -> list[dict[str, Any]]:
     return json.loads(frame.to_json(orient="records", date_format="iso", double_precision=12))
 
 
-def coverage_of(series: "AttenuationSeries") -> list[dict[str, Any]]:
+def coverage_of(series: "AttenuationSeries | RainSeries") -> list[dict[str, Any]]:
+    if isinstance(series, georain.RainSeries):
+        return [
+            {
+                "gauge_id": name,
+                "step_s": gauge.step_ms / 1000,
+                "observed_days": gauge.observed_s / 86_400,
+                "missing_percent": 100 - 100 * gauge.observed_s / gauge.elapsed_s,
+                "total_mm": round(gauge.total_mm, 3),
+            }
+            for name, gauge in series.gauges.items()
+        ]
     return [
         {
             "link_id": name,
@@ -82,16 +94,18 @@ def coverage_of(series: "AttenuationSeries") -> list[dict[str, Any]]:
     ]
 
 
-def say_series(series: "AttenuationSeries") -> None:
+def say_series(series: "AttenuationSeries | RainSeries") -> None:
+    if isinstance(series, georain.RainSeries):
+        subject = counted(len(series.gauges), "rain gauge")
+        ends_ms = [ms for gauge in series.gauges.values() for ms in gauge.time_ms[[0, -1]]]
+    else:
+        subject = f"{len(series.time_ms):,} samples, {series.step_ms / 1000:g} s apart"
+        ends_ms = list(series.time_ms[[0, -1]])
     first, last = (
-        str(time).replace("T", " ")
-        for time in series.time_ms[[0, -1]].astype("datetime64[ms]").astype("datetime64[s]")
+        str(end(ends_ms).astype("datetime64[ms]").astype("datetime64[s]")).replace("T", " ")
+        for end in (min, max)
     )
-    say(
-        f"{len(series.time_ms):,} samples, {series.step_ms / 1000:g} s apart, from {first} to "
-        f"{last}.",
-        bold=True,
-    )
+    say(f"{subject}, from {first} to {last}.", bold=True)
     say_mapping(series.notes.mapping, series.notes.remarks)
     say_records("Observed", coverage_of(series))
 

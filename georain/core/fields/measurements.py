@@ -24,6 +24,7 @@ NOT_RAIN_WORDS = (
 PROBABILITY_WORDS = "probability prob probabilidade probabilidad ccdf cdf"
 
 _NOT_MEASURED = f"{PREDICTED_WORDS} {NOT_RAIN_WORDS}"
+_NOT_RAIN_RATE = f"01 001 bps kbps mbps gbps kbit mbit gbit {PREDICTED_WORDS}"
 # The concepts for which the letters of a pattern such as "dd/mm/yyyy h:m:s" stand elsewhere.
 _DATE_PATTERN = "date y sec min hem other"
 _ROLES = {"wanted": "wanted link", "interferer": "interferer"}
@@ -64,9 +65,12 @@ MEASUREMENT_FIELDS = (
         unit="mm/h",
         low=0,
         high=MOST_RAIN_MMH,
-        headers=tuple(
-            Rule(word, allows, open=True, forbids=f"01 001 {PREDICTED_WORDS}")
-            for word, allows in (("rain", "rate time measured"), ("rate", ""), ("mmh", ""))
+        headers=(
+            Rule("rain", "rate time measured", open=True, forbids=_NOT_RAIN_RATE),
+            # Any other word makes it another rate, such as a data rate or an error rate.
+            Rule("rate", forbids=f"{_NOT_RAIN_RATE} link radio channel canal carrier"),
+            Rule("mmh", "rate", open=True, forbids=_NOT_RAIN_RATE),
+            Rule("inh", "rate", open=True, forbids=_NOT_RAIN_RATE),
         ),
     ),
     _field(
@@ -107,6 +111,7 @@ MEASUREMENT_FIELDS = (
             *(Rule(f"clock {word}", _DATE_PATTERN, "any", open=True) for word in ("h", "mm", "dd")),
             Rule("date", open=True),
             Rule("date dd", _DATE_PATTERN, "any", open=True),
+            *(Rule(word, "sec", open=True) for word in ("ts", "unix", "unixtime", "utc")),
         ),
     ),
     _field(

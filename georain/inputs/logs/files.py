@@ -5,9 +5,10 @@ from pathlib import Path
 
 from georain.core.errors import InputError
 from georain.core.notes import Notes
+from georain.inputs.logs.netcdf import NETCDF_SUFFIXES
 from georain.io.read import SHEET_SUFFIXES, TEXT_SUFFIXES
 
-TABLE_SUFFIXES = frozenset({*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".parquet"} - {""})
+TABLE_SUFFIXES = frozenset({*TEXT_SUFFIXES, *SHEET_SUFFIXES, *NETCDF_SUFFIXES, ".parquet"} - {""})
 _UNREAD_SUFFIXES = (".gz", ".bz2", ".xz", ".zip", ".7z", ".rar", ".xls", ".ods")
 _DOCUMENT_NAME = re.compile(
     r"(?i)(read.?me|leia.?me|l[eé]eme|licen[cs]e|notes?|notas|info|about|changelog|metadata)(\b|_)"

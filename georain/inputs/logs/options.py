@@ -17,12 +17,16 @@ from georain.core.declared_options import (
     options_of,
 )
 from georain.core.fields import FIELD
-from georain.core.log_words import DATE_ORDERS, SERIES_KINDS, SIGNS
+from georain.core.log_words import DATE_ORDERS, GAP_MEANINGS, RAIN_KINDS, SERIES_KINDS, SIGNS
 from georain.options import Options
 
 
 def _option(default: Any, kind: Kind, help: str, group: Group, **keywords: Any) -> Any:
     return option(default, kind, "", help, group, "measure fades", **keywords)
+
+
+def _gauge_option(kind: Kind, help: str, **keywords: Any) -> Any:
+    return option(None, kind, "", help, Group.INPUT, "measure", **keywords)
 
 
 def _as_for_registers(name: str) -> Any:
@@ -41,12 +45,16 @@ class LogOptions:
         (), Names(), "A column of samples.", Group.MAIN, metavar="NAME", when_absent=_BY_HEADER
     )
     kind: str | None = _option(
-        None, Choice(SERIES_KINDS), "What the samples are.", Group.MAIN, when_absent=_BY_HEADER
+        None,
+        Choice((*SERIES_KINDS, *RAIN_KINDS)),
+        "What the samples are. Only measure reads rain.",
+        Group.MAIN,
+        when_absent=_BY_HEADER,
     )
     link: Sequence[str] = _option(
         (),
         Names(),
-        "A link to read, in a log that names the link of each row.",
+        "A link or a gauge to read, in a log that names one in each row.",
         Group.MAIN,
         metavar="NAME",
         when_absent="all links",
@@ -64,6 +72,13 @@ class LogOptions:
         Choice(SIGNS),
         "Give flip if the samples were logged with the opposite sign, and keep if they were not.",
         Group.INPUT,
+    )
+    scale: float | None = _option(
+        None,
+        Number(1e-6, 1e6),
+        "Multiply the samples by this number. Give 0.01 for levels in hundredths of a dBm.",
+        Group.INPUT,
+        metavar="FACTOR",
     )
     valid: tuple[float, float] | None = _option(
         None,
@@ -85,6 +100,21 @@ class LogOptions:
         Group.INPUT,
         metavar="S",
         when_absent="1.5 times the usual interval",
+    )
+    gaps: str | None = _gauge_option(
+        Choice(GAP_MEANINGS),
+        "For a rain gauge, what the time without a row means. Give dry if the record lists only "
+        "the intervals with rain.",
+        when_absent="missing, unless the record seems to leave out dry time",
+    )
+    record_days: float | None = _gauge_option(
+        Number(0.001, 40_000),
+        "For a gauge's record that leaves out dry time, the days for which the gauge was working.",
+        metavar="DAYS",
+        when_absent="from the first row to the last",
+    )
+    tip_mm: float | None = _gauge_option(
+        Number(0.001, 10), "For a record of a gauge's tips, the depth of one tip.", metavar="MM"
     )
     medium_k: float = _option(
         285.0,

@@ -10,9 +10,9 @@ from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.inputs.logs.samples import Samples
 
-_MAX_CELLS = 200_000_000
+MAX_CELLS = 200_000_000
 _SEPARATE_LINKS = (
-    "Give each link a column of its own, or name the column that identifies the link with "
+    "Give each link or gauge a column of its own, or name the column that identifies it with "
     "--column link_id=NAME."
 )
 
@@ -54,7 +54,7 @@ def check_overlaps(
 
 
 def sort_by_time(
-    time_ms: Ints, samples: dict[Any, Samples], compared: Sequence[Any], notes: Notes
+    time_ms: Ints, samples: dict[Any, Any], compared: Sequence[Any], notes: Notes
 ) -> Ints:
     """Sort one link's `samples`, keep the first of those that share a time, and return the times.
 
@@ -105,7 +105,7 @@ def check_one_link(samples: Samples, name: str) -> None:
 def align_times(links: Sequence[tuple[Ints, dict[Any, Samples]]]) -> Ints:
     """Put all links on one time axis, with NaN where a link has no sample, and return that axis."""
     time_ms = np.unique(np.concatenate([own_ms for own_ms, _ in links]))
-    if len(time_ms) * len(links) > _MAX_CELLS:
+    if len(time_ms) * len(links) > MAX_CELLS:
         raise InputError(
             f"{len(links):,} links at {len(time_ms):,} times are too many at once. Choose some "
             "with --link."

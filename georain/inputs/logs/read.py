@@ -10,22 +10,28 @@ from georain.core.arrays import Ints
 from georain.core.errors import InputError
 from georain.core.notes import Notes
 from georain.core.progress import Progress
-from georain.inputs.logs.columns import is_level_difference, transmitter_of
+from georain.inputs.logs.columns import RAIN, is_level_difference, transmitter_of
+from georain.inputs.logs.gauges.read import RainSeries, read_gauges
+from georain.inputs.logs.links import series_names, split_by_link
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.order import align_times, check_one_link, check_overlaps, sort_by_time
 from georain.inputs.logs.rows import Rows, read_rows
 from georain.inputs.logs.samples import (
     Samples,
+    check_magnitude,
     drop_impossible,
     drop_no_data_codes,
+    drop_too_large,
     resolve_sign,
     warn_about_outliers,
     warn_about_scale,
 )
+from georain.inputs.logs.unused import refuse_options_of_other_kinds
 from georain.io.parsing.headers import Header
 
 # A transmit level that varies by less than this is constant, apart from measurement noise.
 _STEADY_DB = 0.5
+_MOST_TRANSMIT_DBM = 40
 
 
 @dataclass
@@ -40,10 +46,16 @@ class Series:
     notes: Notes
 
 
-def read_series(path: Path, request: LogOptions, progress: Progress) -> Series:
+def read_series(
+    path: Path, request: LogOptions, progress: Progress, *, wants_rain: bool
+) -> Series | RainSeries:
+    """Read a log. A caller that cannot use a rain gauge passes `wants_rain=False`."""
     notes = Notes()
-    rows = read_rows(path, request, notes, progress)
+    rows = read_rows(path, request, notes, progress, wants_rain=wants_rain)
     try:
+        refuse_options_of_other_kinds(request, rows.choice)
+        if rows.choice.kind == RAIN:
+            return read_gauges(rows, request, notes)
         return _arrange(rows, request, notes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
@@ -51,6 +63,14 @@ def read_series(path: Path, request: LogOptions, progress: Progress) -> Series:
 
 def _arrange(rows: Rows, request: LogOptions, notes: Notes) -> Series:
     choice = rows.choice
+    for header in choice.samples:
+        # A column that holds only a code is left out later, if there are other columns.
+        is_stuck = len(choice.samples) > 1 and _is_constant(rows.numbers[header])
+        if request.scale is None and not is_stuck:
+            check_magnitude(rows.numbers[header], rows.labels[header], choice.kind)
+        rows.unreadable += drop_too_large(rows.numbers[header])
+    for header in choice.transmit:
+        _check_transmit_level(rows.numbers[header], rows.labels[header], request)
     if len(rows.files) > 1:
         logged = [rows.numbers[header] for header in choice.samples]
         check_overlaps(rows.files, rows.time_ms, rows.link, logged, notes)
@@ -58,11 +78,9 @@ def _arrange(rows: Rows, request: LogOptions, notes: Notes) -> Series:
 
     links: list[tuple[Ints, dict[str, Samples]]] = []
     carried: dict[str, Samples] = {}
-    for link, time_ms, numbers in (by_link := _by_link(rows, request, notes)):
+    for link, time_ms, numbers in (by_link := split_by_link(rows, request, notes, "links")):
         time_ms = sort_by_time(time_ms, numbers, choice.samples, notes)
-        names = {header: rows.labels[header] for header in choice.samples}
-        if link:
-            names = {h: f"{link}: {own}" if len(names) > 1 else link for h, own in names.items()}
+        names = series_names(rows, link)
         for header, name in names.items():
             _clean(numbers[header], header, name, rows, request, notes)
         _subtract_transmitted(numbers, names, rows, bool(request.transmit), notes)
@@ -81,38 +99,20 @@ def _arrange(rows: Rows, request: LogOptions, notes: Notes) -> Series:
     return _drop_empty_rows(Series(choice.kind, time_ms, values, carried, notes))
 
 
-def _by_link(
-    rows: Rows, request: LogOptions, notes: Notes
-) -> list[tuple[str, Ints, dict[Any, Samples]]]:
-    """Each link's name, times and numbers. If the log has only one link, its name is ""."""
-    if rows.link is None and request.link:
-        raise InputError("No column names the links. Name that column with --column link_id=NAME.")
-    time_ms, rows.time_ms = rows.time_ms, rows.time_ms[:0].copy()
-    if rows.link is None:
-        return [("", time_ms, rows.numbers)]
-    # A link's name uses only the key columns that differ between links.
-    parts = np.array([name.split("\t") for name in rows.links])
-    varies = (parts != parts[0]).any(axis=0) | (len(parts) == 1)
-    names = [" ".join(filter(None, own)) or "unnamed" for own in parts[:, varies]]
-    counts = np.bincount(rows.link, minlength=len(names))
-    if unknown := [name for name in request.link if name not in names]:
+def _is_constant(samples: Samples) -> bool:
+    return bool(np.fmin.reduce(samples) == np.fmax.reduce(samples))
+
+
+def _check_transmit_level(sent: Samples, name: str, request: LogOptions) -> None:
+    """`--scale` applies to the transmit level too, so both levels must be in the same unit."""
+    scale = request.scale or 1
+    is_small = np.fmax.reduce(np.abs(sent)) <= _MOST_TRANSMIT_DBM * scale
+    if scale < 1 and is_small and not _is_constant(sent):
         raise InputError(
-            f"There is no link {unknown[0]!r}. Give --link one of: {', '.join(names[:40])}."
+            f"--scale also applies to the transmit level, but {name!r} seems to be in dBm "
+            "already. Write both levels in the same unit, or give --transmit none."
         )
-    if np.count_nonzero(counts) == 1:
-        return [("", time_ms, rows.numbers)]
-    keys = ", ".join(rows.labels[key] for key, v in zip(rows.choice.keys, varies, strict=True) if v)
-    notes.mapping["link_id"] = keys
-    notes.remarks.append(
-        f"The rows belong to {np.count_nonzero(counts):,} links, identified by {keys}. Choose "
-        "among them with --link, or give --column link_id= to read all rows as one link."
-    )
-    order = np.split(np.argsort(rows.link, kind="stable"), np.cumsum(counts)[:-1])
-    return [
-        (name, time_ms[own], {column: v[own] for column, v in rows.numbers.items()})
-        for name, own in zip(names, order, strict=True)
-        if own.size and name in (request.link or [name])
-    ]
+    drop_too_large(sent)
 
 
 def _clean(

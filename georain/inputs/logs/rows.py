@@ -4,7 +4,7 @@ A long log is read in parts and only the numbers are kept, to save memory.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,17 +15,31 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Ints
 from georain.core.errors import InputError
+from georain.core.log_words import RAIN_KINDS
 from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.inputs.columns import Columns
 from georain.inputs.curve_columns import CurveColumns
-from georain.inputs.logs.columns import Choice, choose_columns, find_same_column, label
+from georain.inputs.logs.columns import (
+    RAIN,
+    Choice,
+    choose_columns,
+    choose_gauges,
+    find_same_column,
+    label,
+)
 from georain.inputs.logs.dates import MONTHS
 from georain.inputs.logs.files import series_files
+from georain.inputs.logs.gauges.headers import best_rain_columns
+from georain.inputs.logs.gauges.tip_times import read_tip_times
+from georain.inputs.logs.gauges.values import read_rain
+from georain.inputs.logs.netcdf import NETCDF_SUFFIXES, read_netcdf
 from georain.inputs.logs.options import LogOptions
-from georain.inputs.logs.samples import Samples, read_samples
+from georain.inputs.logs.samples import read_samples
 from georain.inputs.logs.time_columns import time_cells
 from georain.inputs.logs.times import Calendar, Stamps
+from georain.inputs.logs.unused import refuse_format_options, refuse_unused
+from georain.io.layer import Source
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import clean_text
 from georain.io.read import read_in_parts
@@ -39,12 +53,14 @@ class Rows:
     labels: dict[Header, str]
     time_ms: Ints
     #: Keyed by the column's header in the first file, or by field name for rain rate and elevation.
-    numbers: dict[Header | str, Samples]
+    numbers: dict[Header | str, Any]
     #: The number of each row's link among `links`; None where no column names one.
     link: Ints | None
     links: list[str]
     files: dict[str, slice]
     unreadable: int
+    #: For a rain gauge, any unit that is written after the numbers of a column.
+    units: dict[Header, str]
 
 
 @dataclass
@@ -57,15 +73,19 @@ class _Part:
     unreadable: int = 0
 
 
-def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress) -> Rows:
+def read_rows(
+    path: Path, request: LogOptions, notes: Notes, progress: Progress, *, wants_rain: bool
+) -> Rows:
     files = series_files(path, notes)
-    reader = _Reader(request, Calendar(request.date_order, daily_files=len(files) > 1), notes)
+    refuse_format_options(request, files)
+    calendar = Calendar(request.date_order, daily_files=len(files) > 1)
+    reader = _Reader(request, calendar, notes, wants_rain)
     parts = []
     for index, file in enumerate(files):
         progress("Reading", index / len(files))
         name = file.relative_to(path).as_posix() if path.is_dir() else file.name
         try:
-            for source in read_in_parts(file, request.layer, request.encoding):
+            for source in _sources(file, request):
                 if len(source.source_row):
                     parts.append(
                         reader.read(CurveColumns.of_measurements(source, request.columns), name)
@@ -81,6 +101,8 @@ def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress)
     pa.default_memory_pool().release_unused()
 
     first, choice = reader.first
+    if request.date_order != "ymd" and not calendar.uses_order():
+        refuse_unused(request, "date_order", f"no date in {path} can be read in that order")
     try:
         time_ms, known, spans = _resolve_times(parts, reader.calendar, notes)
     except InputError as error:
@@ -96,14 +118,28 @@ def read_rows(path: Path, request: LogOptions, notes: Notes, progress: Progress)
         _compare_names(list(spans), notes)
     labels = {header: label(first, header) for header in first.headers}
     link, unreadable = numbers.pop("link", None), sum(part.unreadable for part in parts)
-    return Rows(choice, labels, time_ms, numbers, link, list(reader.links), spans, unreadable)
+    return Rows(
+        choice, labels, time_ms, numbers, link, list(reader.links), spans, unreadable, reader.units
+    )
+
+
+def _sources(file: Path, request: LogOptions) -> Iterable[Source]:
+    if file.suffix.lower() in NETCDF_SUFFIXES:
+        return read_netcdf(file, request.link)
+    if tips := read_tip_times(file, request.encoding):
+        return [tips]
+    return read_in_parts(file, request.layer, request.encoding)
 
 
 class _Reader:
     """Reads the parts of a log. The columns are chosen in the first part, and apply to all."""
 
-    def __init__(self, request: LogOptions, calendar: Calendar, notes: Notes) -> None:
+    def __init__(
+        self, request: LogOptions, calendar: Calendar, notes: Notes, wants_rain: bool
+    ) -> None:
         self._request, self.calendar, self._notes = request, calendar, notes
+        self._wants_rain = wants_rain
+        self.units: dict[Header, str] = {}
         self.first: tuple[Columns, Choice] | None = None
         self._carried: list[str] = []
         self.links: dict[str, int] = {}
@@ -112,19 +148,19 @@ class _Reader:
     def read(self, columns: CurveColumns, file: str) -> _Part:
         cells = time_cells(columns)
         if self.first is None:
-            carried = {f: found for f in _EXTRA_FIELDS if len(found := columns.candidates(f)) == 1}
-            taken = [*cells.headers, *(header for (header,) in carried.values())]
-            self._carried = list(carried)
-            self.first = columns, choose_columns(columns, taken, self._request)
+            self.first = columns, self._choose(columns, cells.headers)
         first, choice = self.first
         if file != self._file:
             self._file, self._last_link = file, ""
         example = cells.clock.drop_null()[:1].to_pylist() or [""]
         part = _Part(file, self.calendar.read(cells, file), example[0])
         for header in dict.fromkeys([*choice.samples, *choice.transmit]):
-            part.numbers[header], unreadable = read_samples(
-                columns, find_same_column(columns, first, header), choice.kind
-            )
+            own = find_same_column(columns, first, header)
+            if choice.kind == RAIN:
+                part.numbers[header] = read_rain(columns, own, self.units, header)
+                continue
+            scale = self._request.scale or 1
+            part.numbers[header], unreadable = read_samples(columns, own, choice.kind, scale)
             if header in choice.samples:
                 part.unreadable += unreadable
         if choice.keys:
@@ -141,6 +177,23 @@ class _Reader:
         part.numbers = {key: _copy_to_arrow_pool(value) for key, value in part.numbers.items()}
         return part
 
+    def _choose(self, columns: CurveColumns, times: list[Header]) -> Choice:
+        request = self._request
+        if self._wants_rain and (gauges := choose_gauges(columns, times, request)):
+            return gauges
+        if request.kind in RAIN_KINDS:
+            raise InputError("A rain gauge has no fades. Read its record with `georain measure`.")
+        carried = {f: found for f in _EXTRA_FIELDS if len(found := columns.candidates(f)) == 1}
+        if "rain_mmh" in carried and not _is_surely_rain(columns, carried["rain_mmh"][0]):
+            del carried["rain_mmh"]
+        self._carried = list(carried)
+        choice = choose_columns(columns, [*times, *(h for (h,) in carried.values())], request)
+        if self._wants_rain and not request.series and (rain := best_rain_columns(columns.headers)):
+            columns.notes.remarks.append(
+                f'For the curve of the rain instead, give --series "{rain[0].name}".'
+            )
+        return choice
+
     def _link_numbers(self, columns: Columns, keys: Sequence[Header]) -> Ints:
         # A spreadsheet may name a link only in its first row.
         above = self._last_link.split("\t") if self._last_link else [""] * len(keys)
@@ -153,6 +206,11 @@ class _Reader:
         self._last_link = names[-1].as_py()
         numbers = [self.links.setdefault(n, len(self.links)) for n in names.dictionary.to_pylist()]
         return np.array(numbers, np.int32)[names.indices.to_numpy()]
+
+
+def _is_surely_rain(columns: CurveColumns, header: Header) -> bool:
+    """In a radio's log, a plain "rate" is more likely to be a data rate."""
+    return columns.is_named("rain_mmh") or any(map(header.has, ("rain", "mmh", "inh")))
 
 
 def _copy_to_arrow_pool(array: np.ndarray) -> np.ndarray:

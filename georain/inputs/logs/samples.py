@@ -20,6 +20,7 @@ _PLAUSIBLE = {"level": (-250, 250), "temperature": (1, 400), "attenuation": (-50
 _MAX_MAGNITUDE = 400
 # No-data codes inside those limits. They are recognised by being far from the other samples.
 _NO_DATA_CODES = (-200, -199.9, -128, -127, -99.99, -99.9, -99, 0, 99, 99.9, 99.99, 127, 255)
+_LARGE_CODES = (999, 9999, 99_999, 999_999, 32_767, 32_768, 65_535)
 _MILLIWATTS = {"w": 1e3, "mw": 1, "uw": 1e-3, "nw": 1e-6, "pw": 1e-9}
 _UNIT = re.compile(r"(?<![a-z])(db[a-z]*(?:/km)?|[munp]?w|watts?|m?v|volts?|np|k|[cf])(?![a-z])")
 _MAX_RECEIVED_DBM = 20
@@ -38,10 +39,13 @@ def header_unit(header: Header) -> str:
     return next((u for u in units if u.startswith("db")), units[-1] if units else "")
 
 
-def read_samples(columns: Columns, header: Header, kind: str) -> tuple[Samples, int]:
+def read_samples(columns: Columns, header: Header, kind: str, scale: float) -> tuple[Samples, int]:
     """Return the samples in dB or kelvin, and the number of cells that could not be used."""
     numbers = parse_numbers(columns.table.column(header.index), columns.decimal)
     value, wrong = numbers.value, numbers.unreadable | ~columns.rejections.accepted
+    if scale != 1:
+        # Once it is scaled, a code such as -9999 could pass for a sample.
+        wrong, value = wrong | np.isin(np.abs(value), _LARGE_CODES), value * scale
     units = np.array([""], object) if numbers.unit is None else numbers.unit
     for written in set(units):
         rows = (units == written) & ~np.isnan(value)
@@ -50,8 +54,33 @@ def read_samples(columns: Columns, header: Header, kind: str) -> tuple[Samples, 
             wrong = wrong | rows
         elif rows.any():
             value[rows] = _convert_unit(value[rows], cell_unit or header_unit(header), header, kind)
-    wrong = wrong | (np.abs(value) > _MAX_MAGNITUDE)
+    wrong = wrong | (np.abs(value) > 1e30)
     return np.where(wrong, np.nan, value).astype(np.float32), int(wrong.sum())
+
+
+def check_magnitude(samples: Samples, name: str, kind: str) -> None:
+    """Refuse samples that are whole tenths, hundredths or thousandths of their unit."""
+    some = samples[:: len(samples) // _QUANTILE_SAMPLES + 1]
+    some = some[~np.isnan(some) & (some != 0) & ~np.isin(np.abs(some), _LARGE_CODES)]
+    if kind == "attenuation" or not some.size or (some % 1).any():
+        return
+    too_large, most = (150, 120) if kind == "level" else (_MAX_MAGNITUDE, 330)
+    if np.mean(np.abs(some) > too_large) < 0.9 or np.isin(some, _NO_DATA_CODES).all():
+        return
+    typical, unit = float(np.median(some)), "dBm" if kind == "level" else "kelvin"
+    for scale, fraction in ((0.1, "tenths"), (0.01, "hundredths"), (0.001, "thousandths")):
+        if abs(typical) * scale <= most:
+            raise InputError(
+                f"The {kind}s in {name!r} are about {typical:g}, and look like {fraction} of a "
+                f"{unit}. If they mean {typical * scale:g} {unit}, give --scale {scale:g}. If they "
+                "are right as they are, give --scale 1."
+            )
+
+
+def drop_too_large(samples: Samples) -> int:
+    wrong = np.abs(samples) > _MAX_MAGNITUDE
+    samples[wrong] = np.nan
+    return int(np.count_nonzero(wrong))
 
 
 def drop_no_data_codes(samples: Samples, name: str, kind: str, notes: Notes) -> None:

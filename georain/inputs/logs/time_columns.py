@@ -17,6 +17,7 @@ _PARTS = {
     "minute": "minute min mi mn minuto",
     "second": "second sec ss segundo seg",
 }
+_TIMESTAMP = r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[Tt ,_]+\d\d?[:h]\d\d"
 
 
 class TimeCells(NamedTuple):
@@ -35,6 +36,8 @@ def time_cells(columns: Columns) -> TimeCells:
         )
 
     parts = _parts(columns)
+    if columns.is_open("time") and len(stamps := _timestamp_columns(columns)) == 1:
+        columns.choose("time", stamps[0])
     ymd = [parts[name] for name in ("year", "month", "day") if name in parts]
     hms = [parts[name] for name in ("hour", "minute", "second") if name in parts]
     others = [h for h in columns.candidates("time") if h not in parts.values()]
@@ -76,6 +79,16 @@ def time_cells(columns: Columns) -> TimeCells:
         h.name for h in sorted(cells.headers, key=lambda h: h.index)
     )
     return cells
+
+
+def _timestamp_columns(columns: Columns) -> list[Header]:
+    """The columns whose first cells are all a date with a time of day, whatever their headers."""
+
+    def holds_timestamps(header: Header) -> bool:
+        cells = clean_text(columns.table.column(header.index).slice(0, 20)).drop_null()
+        return bool(len(cells) and matches(cells, _TIMESTAMP).all())
+
+    return list(filter(holds_timestamps, columns.headers))
 
 
 def _parts(columns: Columns) -> dict[str, Header]:

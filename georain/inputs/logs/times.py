@@ -1,5 +1,6 @@
 """Parse times into milliseconds since 1970. A time with a time zone is converted to UTC."""
 
+import re
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -135,6 +136,10 @@ class Calendar:
         if PACKED[-1] in self._layouts.values():
             remedy = " If the digits are Unix time, name their column unix_time."
         return days_ms(list(self._numbers), self._order, remedy)
+
+    def uses_order(self) -> bool:
+        """Whether the order of day, month and year applies to any date that was read."""
+        return any(not re.match(r"\d{4}\D|\?$", day) for day in self._numbers)
 
     def _layout(self, text: pa.Array) -> str | None:
         width = (round(float(np.nanmedian(floats(pc.utf8_length(text))))) + 1) // 2

@@ -16,6 +16,9 @@ MEASUREMENT_CONCEPTS = {
     "interferer": "interferer interfering interferente",
 }
 
+_GAUGE = "gauge gage raingauge pluviometro pluviografo pluvio posto"
+_RUNNING = "cumulative cum cumul running counter contador cumulativa cumulativo"
+
 #: Words that tell one measured column from another. Unlike concepts, they do not affect how
 #: a register's headers are split or matched.
 MARKERS = {
@@ -36,11 +39,21 @@ MARKERS = {
     "target reference ref baseline nominal limit configured setpoint record row",
     "raw": "voltage tensao voltaje agc adc counts raw linear bars",
     "sky": "sky brightness brilho ceu cielo radiometer radiometro tb tsky",
-    "key": "sublink channel canal direction sentido interface port porta device host hostname ne "
-    "object element equipment equipamento radio path circuit circuito trecho tramo terminal "
-    "receiver sensor parameter metric variable description desc label",
+    "key": "sublink sub subenlace channel canal direction sentido interface port porta device host "
+    "hostname ne object element equipment equipamento radio path circuit circuito trecho tramo "
+    f"terminal receiver sensor parameter metric variable description desc label {_GAUGE}",
     "depth": "mm cm inch inches accumulated accumulation accum acumulada acumulado cumulative "
     "amount depth total sum tips daily annual",
+    "gauge": _GAUGE,
+    "precipitation": "precip prcp pcp ppt prec rr pluie precipitaciones chuvas",
+    "tips": "tip tips pulse pulses pulso pulsos basculada basculadas vuelcos",
+    "running": _RUNNING,
+    # These words may also mean the sum over one interval.
+    "total": f"{_RUNNING} accumulated accumulation accum acc acum acumulada acumulado acumulacion "
+    "total totals daily today event storm monthly yearly annual diaria diario hoje hoy",
+    "not_gauge": "snow snowfall neve nieve hail evaporation evaporacao evaporacion et duration "
+    "duracao duracion flag quality qc status type tipo probability height altura battery "
+    "temperature temp",
 }
 
 

@@ -17,12 +17,14 @@ from georain.core.flags import Flag, flag_names
 from georain.core.keywords import option_keywords
 from georain.core.progress import Progress, silent
 from georain.inputs.logs.files import series_files
+from georain.inputs.logs.gauges.read import RainSeries
 from georain.inputs.logs.options import LogOptions
 from georain.io.layer import Layer
 from georain.models.measurements import RADIOMETER_MOST_DB
 from georain.studies.files import TableOutput
+from georain.studies.measurements.gauge_curves import gauge_curves, rate_parts
 from georain.studies.measurements.output_checks import check_outputs
-from georain.studies.measurements.series import AttenuationSeries, load_series
+from georain.studies.measurements.series import AttenuationSeries, load_log
 
 _PERCENT = "10,5,3,2,1,.5,.3,.2,.1,.05,.03,.02,.01,.005,.003,.002,.001"
 # Samples are counted in bins of a thousandth of a dB, so a year needs no sorting.
@@ -35,13 +37,14 @@ class Measurement:
     """What `measure` returns."""
 
     #: `percent` and `att_db` for each `link_id`. For two links, in the form that `score` reads:
-    #: `wanted_att_db`, `interferer_att_db` and `diff_db` for each `pair_id`.
+    #: `wanted_att_db`, `interferer_att_db` and `diff_db` for each `pair_id`. For rain gauges,
+    #: `percent` and `rain_mmh` for each `gauge_id`.
     curves: pd.DataFrame
-    series: AttenuationSeries
+    series: AttenuationSeries | RainSeries
     outputs: tuple[Path, ...]
 
     def series_frame(self) -> pd.DataFrame:
-        """The attenuation at each time."""
+        """The attenuation, or the rain rate, at each time."""
         return pa.concat_tables(part.table for part in _series_parts(self.series)).to_pandas()
 
 
@@ -56,19 +59,21 @@ def measure(
     progress: Progress = silent,
     options: LogOptions,
 ) -> Measurement:
-    """Find the attenuation that a logged series exceeds for each percentage of the observed time.
+    """Find the attenuation or rain rate that a log exceeds for each percentage of its time.
 
-    Two links are compared over the time in which both were observed.
+    Two links are compared over the time in which both were observed. The curve of a rain gauge is
+    the table that the option `rain` of `run` reads.
 
     Parameters
     ----------
     source : path
         A table, or a folder of daily tables, with a time and with received levels in dBm,
-        radiometer temperatures in kelvin, or attenuations in dB.
+        radiometer temperatures in kelvin, attenuations in dB, or a gauge's rain. It may also be a
+        NetCDF file of such series.
     output : path, optional
         A .csv, .xlsx or .parquet file for the curves.
     save_series : path, optional
-        A file for the attenuation at each time.
+        A file for the attenuation, or the rain rate, at each time.
     percent : float or a sequence of floats
         The percentages of time. One that is less than one sample is left out.
     overwrite : bool
@@ -86,21 +91,43 @@ def measure(
     >>> import georain
     >>> list(georain.measure("examples/levels.csv", percent=1).curves)
     ['pair_id', 'percent', 'wanted_att_db', 'interferer_att_db', 'diff_db', 'flags']
+    >>> list(georain.measure("examples/gauge.csv", gaps="dry").curves)
+    ['gauge_id', 'percent', 'rain_mmh', 'flags']
     """
     inputs = series_files(Path(source))
     check_outputs({"-o": output, "--save-series": save_series}, [Path(source), *inputs], overwrite)
     curve_file, series_file = (TableOutput(p, inputs, overwrite) for p in (output, save_series))
     percentages = np.array(numbers("--percent", percent, 1e-7, 99)[::-1])
-    series = load_series(source, progress=progress, **vars(options))
-    if len(series.att_db) == 2 and _observed_together(series):
+    series = load_log(source, options, progress, wants_rain=True)
+    if isinstance(series, RainSeries):
+        curves = gauge_curves(series, percentages, is_default=percent is _PERCENT)
+        if output is not None and len(series.gauges) > 1:
+            series.notes.warnings.append(
+                f"{output} has the curves of {len(series.gauges):,} gauges, but --rain reads one. "
+                "For that, measure one gauge, chosen with --series or --link."
+            )
+    elif len(series.att_db) == 2 and _observed_together(series):
         curves = _pair_curves(series, percentages)
     else:
         curves = pd.concat(_link_curve(series, name, percentages) for name in series.att_db)
+    if isinstance(series, AttenuationSeries):
+        _warn_about_left_out(series, percentages, curves, is_default=percent is _PERCENT)
     curves = curves.reset_index(drop=True)
     written = curve_file.write_frames(curves=curves) + series_file.write(
         ("series", part) for part in _series_parts(series)
     )
     return Measurement(curves, series, written)
+
+
+def _warn_about_left_out(
+    series: AttenuationSeries, percent: Floats, curves: pd.DataFrame, *, is_default: bool
+) -> None:
+    left_out = np.setdiff1d(percent, curves["percent"])
+    if left_out.size and (curves.empty or not is_default):
+        series.notes.warnings.append(
+            f"Percentages of {left_out.max():g} and under are less than one sample, and are left "
+            "out. Give a longer record, or larger values of --percent."
+        )
 
 
 def _observed_together(series: AttenuationSeries) -> bool:
@@ -182,8 +209,11 @@ def _exceeded(parts: Iterable[tuple[Any, Any]], percent: Floats) -> tuple[Floats
     return np.where(from_top == 0, np.nan, (half - from_top) / _BINS_PER_DB), count * percent / 100
 
 
-def _series_parts(series: AttenuationSeries) -> Iterator[Layer]:
+def _series_parts(series: AttenuationSeries | RainSeries) -> Iterator[Layer]:
     """Columns named so that `fades` and `convert` read them back as attenuation."""
+    if isinstance(series, RainSeries):
+        yield from rate_parts(series)
+        return
     names = (
         ["att_db"]
         if len(series.att_db) == 1

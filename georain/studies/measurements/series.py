@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,11 @@ from georain.core.checks import number
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.keywords import option_keywords
+from georain.core.log_words import HOUR_MS
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed
+from georain.inputs.logs.gauges.read import RainSeries
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.read import read_series
 from georain.inputs.logs.samples import Samples
@@ -22,7 +25,6 @@ from georain.models.measurements import radiometer_att_db
 from georain.studies.measurements.baselines import subtract_from_baseline
 
 SAMPLES_AT_ONCE = 1_000_000
-_HOUR_MS = 3_600_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,14 @@ class AttenuationSeries:
 def load_series(
     source: PathLike, *, progress: Progress = silent, options: LogOptions
 ) -> AttenuationSeries:
-    """Read a log, or a folder of logs, as attenuation.
+    """Read a log, or a folder of logs, as attenuation."""
+    return cast(AttenuationSeries, load_log(source, options, progress, wants_rain=False))
+
+
+def load_log(
+    source: PathLike, options: LogOptions, progress: Progress, *, wants_rain: bool
+) -> AttenuationSeries | RainSeries:
+    """Read a log as attenuation, or as rain if it is that of a gauge and the caller wants rain.
 
     A sample stands for the time until the next one. If that time is longer than `max_gap_s`, the
     sample stands for one usual interval, and the rest counts as missing.
@@ -63,7 +72,9 @@ def load_series(
     clear_k = options.clear_k
     medium_k = number("--medium-k", options.medium_k, clear_k + 1, 330)
     with timed("reading the log"):
-        logged = read_series(Path(source), options, progress)
+        logged = read_series(Path(source), options, progress, wants_rain=wants_rain)
+    if isinstance(logged, RainSeries):
+        return logged
     for name in [name for name, samples in logged.values.items() if np.isnan(samples).all()]:
         del logged.values[name]
         if name in options.series or not logged.values:
@@ -99,9 +110,9 @@ def load_series(
         if options.max_gap_s is None
         else 1000 * number("--max-gap-s", options.max_gap_s, step_ms / 1000, 1e6)
     )
-    if logged.kind == "level" and step_ms > _HOUR_MS:
+    if logged.kind == "level" and step_ms > HOUR_MS:
         logged.notes.warnings.append(
-            f"Samples {step_ms / _HOUR_MS:g} h apart are too few for a daily clear-sky level."
+            f"Samples {step_ms / HOUR_MS:g} h apart are too few for a daily clear-sky level."
         )
     before_gap = span_ms > most_ms
     before_gap[-1] = True
