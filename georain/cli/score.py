@@ -25,7 +25,7 @@ def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: A
     observed, models = result.observations, result.models
     written = measurement_options.finish(result, observed.notes, plot)
     if as_json:
-        say_json(models)
+        say_json([*models, *(_unscored(*item) for item in result.not_scored.items())])
         return
     curves = counted(len(set(observed.curve)), f"{observed.family} curve")
     say(f"{counted(len(observed.percent), 'point')} on {curves}.", bold=True)
@@ -37,6 +37,11 @@ def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: A
     say_table(
         "Overall errors, the best first. V is the test variable of ITU-R P.311", rows, "<>>>>>"
     )
+    for reason in dict.fromkeys(result.not_scored.values()):
+        say()
+        names = [name for name, own in result.not_scored.items() if own == reason]
+        say(f"Not scored: {', '.join(names)}", bold=True)
+        say(f"  {reason}")
 
     rows = [["percent", "n", *(model["model"] for model in models)]]
     for rivals in zip(*(model["by_percent"] for model in models), strict=True):
@@ -44,3 +49,9 @@ def command(plot: Path | None, overwrite: bool | None, as_json: bool, **flags: A
         rows.append([percent_text(rivals[0]["percent"]), str(rivals[0]["n"]), *cells])
     say_table("RMS of V, and rank, at each percentage", rows, ">" * len(rows[0]))
     say_written(written)
+
+
+def _unscored(model: str, reason: str) -> dict[str, Any]:
+    """An item with the same keys as that of a scored model, but with no figures."""
+    figures = dict.fromkeys(("v_mean", "v_std", "v_rms", "bias_db", "rms_db", "rank"))
+    return {"model": model, "n": 0, **figures, "flags": {}, "by_percent": [], "not_scored": reason}

@@ -7,10 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from georain.report.contents import Row, stored_curve
-from georain.report.plot_style import COLOURS, new_figure, percent_axis
+from georain.report.plot_style import COLOURS, model_line, new_figure, percent_axis
 from georain.studies.compare_models import compare_models
 
 _SMOOTH_PERCENT = np.geomspace(0.001, 1, 61).round(8)
+# No model is drawn in this colour or with this line style.
+_MARGIN_COLOUR = "#6a00f4"
 
 
 def plot_models(**path: Any) -> Figure:
@@ -24,9 +26,8 @@ def plot_models(**path: Any) -> Figure:
     with new_figure(7.5, 4.6) as figure:
         axes = figure.subplots()
         for model in result["models"]:
-            # P.530-17 and -19 often coincide, so they have different line styles.
-            dashes = {"p530-17": "--", "p530-19": ":", "p618": "--"}.get(model["model"], "-")
-            axes.plot(*stored_curve(model, "att_db"), dashes, label=model["model"])
+            name = model["model"]
+            axes.plot(*stored_curve(model, "att_db"), label=name, **model_line(name))
         _finish(axes, result.get("fade_margin_db"))
         axes.set_title(
             f"{geometry_text} at {result['frequency_ghz']:g} GHz, "
@@ -61,7 +62,9 @@ def plot_stored(row: Row, model: str, reference: str) -> Figure:
 
 def _finish(axes: Axes, margin_db: float | None) -> None:
     if margin_db is not None:
-        axes.axhline(margin_db, color=COLOURS[1], linestyle=":", linewidth=1.6, label="fade margin")
+        axes.axhline(
+            margin_db, color=_MARGIN_COLOUR, linestyle="-.", linewidth=1.6, label="fade margin"
+        )
     percent_axis(axes)
     axes.set_ylabel("Attenuation (dB)")
     axes.set_ylim(bottom=min(0, margin_db or 0))

@@ -9,11 +9,19 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from georain.core.arrays import Floats
+from georain.core.arrays import Floats, Ints
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
+from georain.inputs.logs.gauges.read import RainSeries
 from georain.models.durations import DurationLaw, share_lasting
-from georain.report.plot_style import COLOURS, new_figure, percent_axis, save
+from georain.report.plot_style import (
+    COLOURS,
+    model_line,
+    new_figure,
+    percent_axis,
+    save,
+    side_legend,
+)
 from georain.studies.measurements.convert import Conversion
 from georain.studies.measurements.fades import Fades, timed_durations
 from georain.studies.measurements.fit import Fit
@@ -76,16 +84,12 @@ def plot(result: object, path: PathLike | None = None, *, overwrite: bool = Fals
 def _measurement(figure: Figure, result: Measurement) -> None:
     over_time, by_percent = figure.subplots(1, 2, width_ratios=[3, 2])
     series, curves = result.series, result.curves
-    # Divide the time into equal intervals, and draw the peak of each. Empty intervals stay blank.
-    points = int(min(_MAX_POINTS, series.elapsed_s * 500 / series.step_ms)) + 2
-    edges_ms = np.linspace(series.time_ms[0], series.time_ms[-1], points).astype(np.int64)
-    starts = np.searchsorted(series.time_ms, edges_ms)
-    filled = np.diff(starts, append=len(series.time_ms)) > 0
+    if isinstance(series, RainSeries):
+        _gauges(figure, over_time, by_percent, series, curves)
+        return
     names = _limit_to_colours(figure, list(series.att_db), "links")
     for name in names:
-        att_db = series.att_db[name]
-        peaks_db = np.where(filled, np.fmax.reduceat(att_db, starts), np.nan)
-        over_time.plot(edges_ms.astype("datetime64[ms]"), peaks_db, linewidth=0.9)
+        _peaks(over_time, series.time_ms, series.att_db[name], series.step_ms)
     _date_axis(over_time)
     over_time.set_ylabel("Attenuation (dB)")
 
@@ -102,7 +106,37 @@ def _measurement(figure: Figure, result: Measurement) -> None:
             by_percent.plot(curve.percent, curve.att_db, ".-", color=colour, label=name)
     percent_axis(by_percent, "Percentage of observed time exceeded (%)")
     by_percent.set_ylabel("Attenuation (dB)")
-    _legend(figure)
+    side_legend(figure)
+
+
+def _gauges(
+    figure: Figure, over_time: Axes, by_percent: Axes, series: RainSeries, curves: Any
+) -> None:
+    for name in _limit_to_colours(figure, list(series.gauges), "gauges"):
+        gauge, curve = series.gauges[name], curves[curves.gauge_id == name]
+        _peaks(over_time, gauge.time_ms, gauge.rain_mmh, gauge.step_ms)
+        by_percent.plot(curve.percent, curve.rain_mmh, ".-", label=name)
+    if (few := curves["flags"] != "").any():
+        points = curves.percent[few], curves.rain_mmh[few]
+        by_percent.plot(*points, "ko", fillstyle="none", label="under ten intervals")
+    _date_axis(over_time)
+    percent_axis(by_percent, "Percentage of observed time exceeded (%)")
+    for axes in (over_time, by_percent):
+        axes.set(ylabel="Rain rate (mm/h)", ylim=(0, None))
+    side_legend(figure)
+
+
+def _peaks(axes: Axes, time_ms: Ints, value: np.ndarray, step_ms: int) -> None:
+    """Divide the time into equal intervals, and draw the peak of each. Empty ones stay blank."""
+    if len(time_ms) <= _MAX_POINTS and np.diff(time_ms).max(initial=0) <= 1.5 * step_ms:
+        axes.plot(time_ms.astype("datetime64[ms]"), value, linewidth=0.9)
+        return
+    points = int(min(_MAX_POINTS, (time_ms[-1] - time_ms[0] + step_ms) / step_ms / 2)) + 2
+    edges_ms = np.linspace(time_ms[0], time_ms[-1], points).astype(np.int64)
+    starts = np.searchsorted(time_ms, edges_ms)
+    filled = np.diff(starts, append=len(time_ms)) > 0
+    peaks = np.where(filled, np.fmax.reduceat(value, starts), np.nan)
+    axes.plot(edges_ms.astype("datetime64[ms]"), peaks, linewidth=0.9)
 
 
 def _fades(figure: Figure, result: Fades) -> None:
@@ -150,7 +184,7 @@ def _fades(figure: Figure, result: Fades) -> None:
         _plain_ticks(by_duration.xaxis)
         _plain_ticks(by_duration.yaxis)
     by_duration.set(xlabel="Duration (s)", ylabel="Fraction of fades with at least this duration")
-    _legend(figure)
+    side_legend(figure)
 
 
 def _conversion(figure: Figure, result: Conversion) -> None:
@@ -173,7 +207,7 @@ def _conversion(figure: Figure, result: Conversion) -> None:
     else:
         percent_axis(axes, "Percentage of time exceeded (%)")
     axes.set_ylabel("Attenuation (dB)")
-    _legend(figure)
+    side_legend(figure)
 
 
 def _scores(figure: Figure, result: Scores) -> None:
@@ -182,11 +216,14 @@ def _scores(figure: Figure, result: Scores) -> None:
         points = np.array(
             [(row["percent"], row["v_rms"]) for row in model["by_percent"]], dtype=float
         )
-        by_percent.plot(*points.T, ".-", label=f"{model['rank']}. {model['model']}")
+        label = f"{model['rank']}. {model['model']}"
+        by_percent.plot(*points.T, marker=".", label=label, **model_line(model["model"]))
+    for name in result.not_scored:
+        by_percent.plot([], [], linestyle="none", label=f"{name}: not scored")
     percent_axis(by_percent, "Percentage of time exceeded (%)")
     by_percent.set(ylabel="RMS of the P.311 variable (lower is better)", ylim=(0, None))
     _plain_ticks(by_percent.xaxis)
-    _legend(figure)
+    side_legend(figure)
     best = result.models[0]["model"]
     _scatter(
         scatter, result.observations.measured_db, result.predicted_db[best], f"Best model: {best}"
@@ -234,9 +271,3 @@ def _limit_to_colours(figure: Figure, items: list[Any], noun: str) -> list[Any]:
     if len(items) > len(COLOURS):
         figure.suptitle(f"The first {len(COLOURS)} of {len(items):,} {noun}")
     return items[: len(COLOURS)]
-
-
-def _legend(figure: Figure) -> None:
-    """Put the legend beside the axes, so that it covers no data."""
-    if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
-        figure.legend(loc="outside right upper")

@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,8 @@ from georain.io.safe_write import check_output, publish, scratch_beside
 #: Okabe and Ito's palette, which colour-blind readers can distinguish, and two more colours.
 COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #882255 #777777".split()
 _SUFFIXES = (".png", ".svg", ".pdf")
+# What Matplotlib calls a line or a group of bars that has no label.
+_NO_LABEL = re.compile(r"_(child|container)\d+|_nolegend_")
 _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -34,6 +37,7 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "georain",
     # A link name such as $1 or \alpha must not be read as a formula.
     "text.parse_math": False,
+    "text.usetex": False,
 }
 
 
@@ -48,6 +52,29 @@ def percent_axis(axes: Axes, label: str = "Percentage of the year exceeded (%)")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: percent_text(round(value, 12))))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel(label)
+
+
+def model_line(name: str) -> dict[str, Any]:
+    """The style of a model's line. P.530-17 and -19 often coincide, and both must stay visible."""
+    styles: dict[str, dict[str, Any]] = {
+        "p530-17": {"linestyle": "--", "linewidth": 3, "markersize": 10, "zorder": 1.9},
+        "p530-19": {"linewidth": 1},
+        "p618": {"linestyle": "--"},
+    }
+    return styles.get(name, {})
+
+
+def side_legend(figure: Figure) -> None:
+    """Put the legend beside the axes, so that it covers no data.
+
+    Matplotlib's own search for labels would leave out a name that starts with an underscore.
+    """
+    artists: list[Any] = [a for axes in figure.axes for a in (*axes.lines, *axes.containers)]
+    labelled = [a for a in artists if not _NO_LABEL.fullmatch(str(a.get_label()))]
+    if labelled:
+        legend = figure.legend(labelled, ["-"] * len(labelled), loc="outside right upper")
+        for text, artist in zip(legend.get_texts(), labelled, strict=True):
+            text.set_text(str(artist.get_label()))
 
 
 def check_plot(path: Path, overwrite: bool) -> None:

@@ -18,6 +18,7 @@ from georain.core.flags import Flag, flag_names
 from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
 from georain.inputs.curve_columns import CurveColumns
+from georain.inputs.logs.unused import refuse_format_options
 from georain.io.layer import Layer
 from georain.io.parsing.measurement_words import has_marker
 from georain.io.parsing.numbers import typed
@@ -104,6 +105,7 @@ def convert(
     check_outputs({"-o": output}, [path], overwrite)
     file = TableOutput(output, [path], overwrite)
     from_deg = number("--from-elevation-deg", from_elevation_deg, 1, 90)
+    refuse_format_options(options, [path])
     read = read_source(path, options.layer, encoding=options.encoding, prefer=("table",))
     height_km = _height_km(height_km, lon_deg, lat_deg, read.notes)
     with named_errors(path):
@@ -175,6 +177,11 @@ def _height_km(
     given: float | None, lon_deg: float | None, lat_deg: float | None, notes: Notes
 ) -> float:
     if given is not None:
+        if lon_deg is not None or lat_deg is not None:
+            raise InputError(
+                "--lat and --lon would have no effect, because --height-km is given. Leave out "
+                "either the position or the height."
+            )
         return number("--height-km", given, 0.01, 10)
     if lon_deg is None and lat_deg is None:
         notes.warnings.append(

@@ -12,13 +12,14 @@ from georain.climate.heights import ground_height_m
 from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.checks import number
 from georain.core.errors import InputError
-from georain.core.fields import LOCAL_RAIN, RAIN_001
+from georain.core.fields import LOCAL_RAIN, RAIN_001, local_rain_percent
 from georain.core.names import percent_column
 from georain.core.notes import Notes
 from georain.geometry.geodesics import look_at_geostationary
 from georain.inputs.curve_columns import CurveColumns
 from georain.inputs.location.coordinates import END_FIELDS, read_degrees
 from georain.inputs.location.locate import locate
+from georain.inputs.logs.unused import refuse_format_options, refuse_unused
 from georain.inputs.register import read_radio
 from georain.io.parsing.numbers import as_text
 from georain.io.read import read_source
@@ -26,6 +27,16 @@ from georain.options import Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation
 from georain.studies.files import named_errors
+
+_FLAT_STEP = "it continues a flat step"
+_OF_PATHS = "rain rain_variable rain_height specific crs"
+_OF_PAIRS = "correlation_km correlation_decay"
+_UNUSED_OPTIONS = {
+    "terrestrial": f"rain_height {_OF_PAIRS}",
+    "earth-space": _OF_PAIRS,
+    "differential": _OF_PATHS,
+    "given": f"constants {_OF_PATHS} {_OF_PAIRS}",
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,7 @@ def read_observations(
         number("--min-percent", min_percent, 0, 100),
         number("--max-percent", max_percent, 0, 100),
     )
+    refuse_format_options(options, [path])
     source = read_source(path, options.layer, encoding=options.encoding, prefer=("table", "links"))
     with named_errors(path):
         fields = CurveColumns.of_measurements(source, columns, values)
@@ -71,15 +83,17 @@ def read_observations(
             inputs["predicted_db"] = fields.required("predicted_db")
         elif fields.has("diff_db") or fields.has("wanted_att_db"):
             family, measured_db = "differential", fields.measured_db("diff_db")
-            curve, inputs = _pairs(fields, percent)
+            curve, inputs = _pairs(fields, percent, measured_db)
             fields.check_falling("wanted_att_db", curve, percent, inputs["wanted_att_db"][:, 0])
         else:
             family, measured_db = _path_family(fields), fields.measured_db("att_db")
-            curve, attenuation = _paths(fields, percent, family, options)
+            curve, attenuation = _paths(fields, percent, measured_db, family, options)
             fields.check_falling("att_db", curve, percent, measured_db)
 
+        refuse_unused(options, _UNUSED_OPTIONS[family], f"the table holds {family} curves")
+
         accepted, reasons = fields.rejections.accepted, fields.rejections.reasons
-        for reason in dict.fromkeys(reasons[~accepted]):
+        for reason in dict.fromkeys(reasons[~accepted & (reasons != _FLAT_STEP)]):
             lines = source.source_row[reasons == reason]
             source.notes.warnings.append(
                 f"Rows left out because {reason}: {len(lines):,}, from row {lines[0]}."
@@ -112,7 +126,9 @@ def groups_of(*keys: Floats | Ints) -> Ints:
     ].ravel()
 
 
-def _curve_of(fields: CurveColumns, id_field: str, percent: Floats, *geometry: Floats) -> Ints:
+def _curve_of(
+    fields: CurveColumns, id_field: str, percent: Floats, measured_db: Floats, *geometry: Floats
+) -> Ints:
     cells = fields.cells(id_field)
     ids = (
         np.zeros(fields.count)
@@ -120,6 +136,12 @@ def _curve_of(fields: CurveColumns, id_field: str, percent: Floats, *geometry: F
         else pc.dictionary_encode(as_text(cells).fill_null("")).indices.to_numpy()
     )
     curve = groups_of(ids, *geometry)
+    if (later := fields.flat_steps(curve, percent, measured_db)).any():
+        fields.rejections.add(later, _FLAT_STEP)
+        fields.notes.remarks.append(
+            "Where a curve has a flat step, the least attenuation of that percentage is used. "
+            f"Rows left out for this reason: {later.sum():,}."
+        )
     cell = groups_of(curve, percent)[fields.rejections.accepted]
     if len(np.unique(cell)) < len(cell):
         raise InputError(
@@ -140,7 +162,9 @@ def _whole_curves(
     return levels, table[curve]
 
 
-def _pairs(fields: CurveColumns, percent: Floats) -> tuple[Ints, dict[str, Any]]:
+def _pairs(
+    fields: CurveColumns, percent: Floats, measured_db: Floats
+) -> tuple[Ints, dict[str, Any]]:
     names = ("frequency_ghz", "angle_deg", "wanted_length_km", "interferer_length_km")
     inputs = {name: fields.required(name) for name in names}
     inputs["latitude_deg"] = read_degrees(fields, "lat")
@@ -148,7 +172,7 @@ def _pairs(fields: CurveColumns, percent: Floats) -> tuple[Ints, dict[str, Any]]
         role: np.maximum(fields.measured_db(f"{role}_att_db"), 0)
         for role in ("wanted", "interferer")
     }
-    curve = _curve_of(fields, "pair_id", percent, *inputs.values())
+    curve = _curve_of(fields, "pair_id", percent, measured_db, *inputs.values())
     inputs["delta_d_km"] = inputs["wanted_length_km"] - inputs["interferer_length_km"]
     columns: dict[str, Any] = {name: value[:, None] for name, value in inputs.items()}
     for role, att_db in both.items():
@@ -189,7 +213,7 @@ def _slant(fields: CurveColumns, position: Floats, options: Options) -> dict[str
 
 
 def _paths(
-    fields: CurveColumns, percent: Floats, family: str, options: Options
+    fields: CurveColumns, percent: Floats, measured_db: Floats, family: str, options: Options
 ) -> tuple[Ints, RainAttenuation]:
     if not fields.holds("rain_mmh") and (single := fields.find(RAIN_001)):
         fields.choose(RAIN_001, single)
@@ -201,6 +225,7 @@ def _paths(
         path = locate(fields, options)[1].path
         position, geometry = path.middle, {"length_km": path.length_km}
     else:
+        refuse_unused(options, "crs", "lat and lon are read as degrees")
         # With measured rain, a terrestrial link needs no longitude.
         needed = fields.has("lon") or family == "earth-space" or np.isnan(rain_mmh).any()
         lon_deg = read_degrees(fields, "lon") if needed else np.full(fields.count, np.nan)
@@ -210,14 +235,18 @@ def _paths(
         geometry = _slant(fields, position, options)
 
     inputs = {name: radio.pop(name) for name in ("frequency_ghz", "tilt_deg")} | geometry
-    curve = _curve_of(fields, "link_id", percent, *position.T, *inputs.values())
+    curve = _curve_of(fields, "link_id", percent, measured_db, *position.T, *inputs.values())
     if not np.isnan(rain_mmh).all():
         remedy = f"; or, if it is the rate at 0.01 %, name its column {RAIN_001}"
         fields.check_rain(curve, percent, rain_mmh, remedy)
         levels, table_mmh = _whole_curves(fields, curve, percent, rain_mmh)
-        radio |= {
-            percent_column(LOCAL_RAIN, p): r for p, r in zip(levels, table_mmh.T, strict=True)
-        }
+        for level, level_mmh in zip(levels, table_mmh.T, strict=True):
+            name = percent_column(LOCAL_RAIN, level)
+            radio[name] = fill_nan(level_mmh, radio.get(name, level_mmh))
+    own_mmh = [value for name, value in radio.items() if local_rain_percent(name)]
+    if own_mmh and not (np.isnan(own_mmh).all(axis=0) & fields.rejections.accepted).any():
+        reason = "every curve has its own rain, unless you give --column rain_mmh="
+        refuse_unused(options, "rain rain_variable", reason)
     climate = sample_rain(rain_source(options), position, radio, fields.rejections)
     # A curve of one point, with the rain measured at that point, does not depend on a map.
     has_all_rain = ~np.isin(curve, curve[np.isnan(rain_mmh)])

@@ -1,7 +1,7 @@
 """Every model against measured curves."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,13 @@ import numpy as np
 
 from georain.core.arrays import Floats, Ints, blocks
 from georain.core.declared_options import PathLike
-from georain.core.flags import tally
+from georain.core.fields import RAIN_001
+from georain.core.flags import Flag, tally
 from georain.core.keywords import option_keywords
+from georain.core.names import REFERENCE_PERCENT
 from georain.core.timing import timed
-from georain.models.registry import DIFFERENTIAL
+from georain.inputs.logs.unused import refuse_unused
+from georain.models.registry import DIFFERENTIAL, FAMILIES
 from georain.models.scores import errors
 from georain.options import Options
 from georain.propagation.model_constants import differential_settings
@@ -31,6 +34,8 @@ class Scores:
     observations: Observations
     #: Each model's prediction for each row of `observations`.
     predicted_db: dict[str, Floats]
+    #: The models that lack an input, each with the reason. They are not among `models`.
+    not_scored: dict[str, str] = field(default_factory=dict)
 
 
 @option_keywords("score")
@@ -45,7 +50,8 @@ def score(
 ) -> Scores:
     """Rank the models against measured curves, by the RMS of the test variable of ITU-R P.311.
 
-    To score your own predictions, name their column as `predicted_db` in `columns`.
+    To score your own predictions, name their column as `predicted_db` in `columns`. A model whose
+    input is missing is not ranked, but listed in `not_scored`.
 
     Parameters
     ----------
@@ -75,6 +81,8 @@ def score(
     observed = read_observations(Path(source), options, columns, values, min_percent, max_percent)
     with timed("predicting with each model"):
         predictions = _predictions(observed, options)
+    not_scored = _lacking_inputs(observed)
+    predictions = {name: found for name, found in predictions.items() if name not in not_scored}
     models = [
         {
             "model": name,
@@ -95,9 +103,28 @@ def score(
         rivals.sort(key=lambda figures: (figures["v_rms"] or 0, figures["rms_db"]))
         for rank, figures in enumerate(rivals, 1):
             figures["rank"] = rank
-    return Scores(
-        models, observed, {name: predicted_db for name, (predicted_db, _) in predictions.items()}
+    by_model = {name: predicted_db for name, (predicted_db, _) in predictions.items()}
+    return Scores(models, observed, by_model, not_scored)
+
+
+def _lacking_inputs(observed: Observations) -> dict[str, str]:
+    """The models that need the rain rate at 0.01 %, if a rain curve does not reach it.
+
+    Scoring them on only the other curves would rank the models on different data.
+    """
+    if observed.attenuation is None:
+        return {}
+    flags = observed.attenuation.rain_flags(np.array([REFERENCE_PERCENT]))
+    lacking = np.unique(observed.curve[(flags & Flag.RAIN_EXTRAPOLATED) > 0])
+    if not lacking.size:
+        return {}
+    reason = (
+        f"The rain rate at 0.01 % is needed, but the rain of {len(lacking):,} of "
+        f"{len(np.unique(observed.curve)):,} curves does not reach that percentage. Add a column "
+        f"{RAIN_001}, or take all rain from the map: give --column rain_mmh= and no --rain table."
     )
+    models = FAMILIES[observed.family]
+    return {name: reason for name, model in models.items() if model.takes("rain_001_mmh")}
 
 
 def _predictions(observed: Observations, options: Options) -> dict[str, tuple[Floats, Ints]]:
@@ -111,6 +138,10 @@ def _predictions(observed: Observations, options: Options) -> dict[str, tuple[Fl
         attenuations = every_model(observed.family, observed.attenuation, options)
         return {f.model.name: (f.att_db(percent)[:, 0], f.flags(percent)) for f in attenuations}
 
+    if options.constants and not any(
+        "constants" in differential_settings(name, options) for name in DIFFERENTIAL
+    ):
+        refuse_unused(options, "constants", "it holds no constants of a differential model")
     predictions = {}
     for name, model in DIFFERENTIAL.items():
         parts = []
