@@ -27,14 +27,13 @@ from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster import tasks
 from georain.studies.cluster.folder import check_folder, output_folder, publish_folder
-from georain.studies.cluster.joining import joined, read_differently, row_count
-from georain.studies.cluster.summaries import add_notes, combine, with_total_links
+from georain.studies.cluster.joining import joined, row_count
+from georain.studies.cluster.reading import read_partitions
 from georain.studies.network.summary import Summary
 from georain.studies.run_record import run_record
 
 _CONNECT_WAIT_S = 15
 _WORKER_BYTES = 2_000_000_000
-_REPEATED_IDS = "Rows that repeat another's id: {:,}. Their source rows tell them apart."
 
 
 def run_on_cluster(
@@ -97,40 +96,14 @@ def _compute(
             client.cancel(futures)
         return [results[future.key] for future in futures]
 
-    def compute_links(chosen: dict[int, parquet.Partition]) -> dict[int, Any]:
-        return dict(
-            zip(chosen, stage("Links", tasks.compute_links, [*chosen.items()]), strict=True)
-        )
-
-    by_index = compute_links(partitions)
-    if 0 < len(odd := _refusals(by_index)) < len(partitions):
-        for index in odd:
-            job.withdraw(index)
-        before, partitions = partitions, joined(partitions, odd)
-        grown = {index: part for index, part in partitions.items() if part is not before[index]}
-        by_index = {index: by_index[index] for index in partitions} | compute_links(grown)
-    if odd := _refusals(by_index):
-        raise next(iter(odd.values()))
-    job = replace(job, first_rows={index: part.first_row for index, part in partitions.items()})
-
-    parts: list[tasks.Part] = list(by_index.values())
-    summary = combine([part.summary for part in parts], parts[0].shared_notes)
+    by_index, first_rows, summary = read_partitions(stage, job, partitions)
+    job, parts = replace(job, first_rows=first_rows), list(by_index.values())
     families = {family for part in parts for family in part.families}
-    stated_lengths = sum(part.stated_lengths for part in parts)
-    summary.warnings[:] = [
-        with_total_links(warning, stated_lengths) if "length of the" in warning else warning
-        for warning in summary.warnings
-    ]
-    regions = [(region,) for region in range(job.count)]
-    if "link_id" in summary.mapping and (
-        repeats := sum(stage("Ids", tasks.count_repeated_ids, regions))
-    ):
-        summary.remarks[:] = add_notes([*summary.remarks, _REPEATED_IDS.format(repeats)])
     if "terrestrial" in families:
-        keys = stage("Sites", tasks.find_region_sites, regions)
+        keys = stage("Sites", tasks.find_region_sites, [(region,) for region in range(job.count)])
         keys += stage("Borders", tasks.find_region_sites, [(job.count,)])
         job.exchange("hub keys").keep(pa.table({"key": np.sort(np.concatenate(keys))}))
-        stage("Hubs", tasks.send_links_to_hubs, [(index,) for index in partitions])
+        stage("Hubs", tasks.send_links_to_hubs, [(index,) for index in by_index])
         found = stage(
             "Pairs", tasks.compute_pairs, [(r, parts[0].crs) for r in range(job.count + 1)]
         )
@@ -199,13 +172,6 @@ def _client(scheduler: str) -> Iterator[Any]:
                 "Workers keep dying on the same task, probably for lack of memory. Set "
                 "GEORAIN_PARTITION_ROWS lower, or keep fewer pairs with --worst."
             ) from error
-
-
-def _refusals(parts: dict[int, tasks.Part | InputError]) -> dict[int, InputError]:
-    """The partitions that were refused, or were not read like the others, with the reasons."""
-    refused = {index: part for index, part in parts.items() if isinstance(part, InputError)}
-    read = {i: part.summary.mapping for i, part in parts.items() if isinstance(part, tasks.Part)}
-    return refused | read_differently(read)
 
 
 def _with_absolute_paths(options: Options) -> Options:

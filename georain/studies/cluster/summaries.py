@@ -47,6 +47,7 @@ def combine(parts: Sequence[Summary], shared: Collection[str] = ()) -> Summary:
         flags=added("flags"),
         pair_flags=added("pair_flags"),
         worst=_worst_of([row for part in parts for row in part.worst]),
+        extent=_around([part.extent for part in parts if part.extent is not None]),
         mapping=mapping,
         remarks=add_notes([remark for part in parts for remark in part.remarks], shared),
         warnings=add_notes(warnings, shared),
@@ -71,6 +72,13 @@ def add_notes(notes: Sequence[str], shared: Collection[str] = ()) -> list[str]:
 def with_total_links(note: str, total: int) -> str:
     """Correct the 40 in "3 of 40 links", which lacks the partitions that gave no such note."""
     return _TOTAL.sub(f"{total:,}", note)
+
+
+def _around(extents: Sequence[tuple[float, ...]]) -> tuple[float, float, float, float] | None:
+    if not extents:
+        return None
+    west, south, east, north = zip(*extents, strict=True)
+    return min(west), min(south), max(east), max(north)
 
 
 def _added(notes: list[str]) -> str:

@@ -4,7 +4,7 @@ Links are computed in the input's own partitions. Sites and pairs are found in r
 which holds whole sites. So each hub, with all its pairs, belongs to exactly one region.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,6 +51,9 @@ class Part:
     shared_notes: list[str]
     #: How many of its links state their length.
     stated_lengths: int
+    #: Its rows, after `--where`, and the flags that had no effect on them.
+    row_count: int
+    unused_flags: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
     try:
         with named_errors(partition.path):
             sites = read_sites(partition.path, job.options)
-            register = read_register(partition.read(), job.options, sites)
+            register = read_register(partition.read(), job.options, sites, whole=job.count == 1)
         stated_lengths = _count_stated_lengths(register)
         study, repeated = NetworkStudy(register, job.options, whole=False), {}
     except InputError as error:
@@ -115,7 +118,14 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
     assert register.layer.crs is not None
     shared = [*sites.notes.remarks, *sites.notes.warnings] if sites else []
     return Part(
-        summarise(study), study.families, register.layer.crs, repeated, shared, stated_lengths
+        summarise(study),
+        study.families,
+        register.layer.crs,
+        repeated,
+        shared,
+        stated_lengths,
+        len(register),
+        register.unused_flags,
     )
 
 

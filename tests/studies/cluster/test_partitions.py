@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import georain
 from georain.studies.cluster.summaries import add_notes
-from tests.support import BUDGET, star
+from tests.support import BUDGET, star, stations
 
 
 @pytest.fixture(scope="module")
@@ -81,3 +81,42 @@ def test_a_count_about_the_sites_is_not_multiplied(compared, tmp_path):
 def test_only_counts_are_added():
     notes = ["'Top 5 links' is over 3 dB in 1 row. Give --crs EPSG:4326."] * 2
     assert add_notes(notes) == ["'Top 5 links' is over 3 dB in 2 rows. Give --crs EPSG:4326."]
+
+
+@pytest.fixture
+def mixed():
+    """The second partition is all fibre, and the others have a little."""
+    kinds = ["radio", "vpn", "radio", "radio", *["fibre"] * 5, "radio", "radio", "radio"]
+    return star(np.arange(12) * 30, np.arange(1, 13), kind=kinds)
+
+
+def test_rows_keep_their_worst_pairs_under_a_filter(compared, mixed):
+    summary = compared(mixed, where=["kind!=fibre,vpn,fiber"])
+    assert (summary.links, summary.pairs) == (6, 30)
+    assert any("names 'fiber', which no row has" in warning for warning in summary.warnings)
+
+
+def test_other_media_are_counted_in_the_whole_register(compared, mixed):
+    assert any("fibre or vpn: 6." in warning for warning in compared(mixed).warnings)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"where": ["kind=laser"]}, "leaves no row"),
+        ({"values": {"elevation_deg": 30}}, "no effect"),
+    ],
+)
+def test_a_flag_that_suits_no_partition_is_refused(
+    address, mixed, options, message, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("GEORAIN_PARTITION_ROWS", "4")
+    mixed.to_parquet(tmp_path / "links.parquet")
+    with pytest.raises(georain.InputError, match=message):
+        georain.run(tmp_path / "links.parquet", scheduler=address, **options)
+
+
+def test_a_flag_that_suits_only_some_partitions_is_used(compared):
+    paths = pd.concat([star(np.arange(4) * 40, np.arange(1, 5)), stations(np.arange(4), 9)])
+    paths = paths.assign(frequency_ghz=20)
+    assert compared(paths, values={"elevation_deg": 30}).stations == 4
