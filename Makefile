@@ -7,7 +7,7 @@ RUNTIME := $(VENV)/.runtime
 DEV := $(VENV)/.dev
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
 
-.PHONY: demo plugin screenshots test lint setup clean bench pictures
+.PHONY: demo plugin screenshots test lint generate setup clean bench pictures
 
 demo: $(RUNTIME)
 	@echo "==> Running the example"
@@ -29,6 +29,9 @@ lint: $(DEV)
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file qgis_plugin/mypy.ini
 	$(BIN)/lint-imports
+
+generate: $(DEV)
+	$(BIN)/python -m tools.generate
 
 setup: $(DEV)
 
