@@ -15,7 +15,7 @@ from georain.core.limits import check_width
 from georain.io.formats.list_cells import collapse_lists
 from georain.io.layer import Layer, Source
 from georain.io.parsing.headers import is_fragment, is_known
-from georain.io.parsing.numbers import clean_text, present
+from georain.io.parsing.numbers import clean_text, parse_numbers, present
 
 Row = Sequence[str]
 
@@ -28,6 +28,7 @@ _DATA_CELL = re.compile(
 _UNIT_CELL = re.compile(
     r"(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?|percent|pct)|[%°-]|)"
 )
+_TOTAL_CELL = re.compile(r"(?i)\s*(grand |sub)?(total|totals|totais|totales|sum|soma|suma)\b")
 _RULE_CELL = re.compile(r"[-=_]*")
 
 
@@ -121,6 +122,9 @@ def to_source(
         faults[filled[len(names) :].any(axis=0)] = "the row has more cells than the header"
         faults = faults[rows]
     layer = Layer(table).take(rows)
+    if _ends_with_total(layer.table):
+        faults = np.full(len(rows), "", dtype=object) if faults is None else faults
+        faults[-1] = "the row is the total of the rows above"
     return collapse_lists(
         Source(layer, source_row[rows], name, untyped=True, faults=faults, has_header=has_header)
     )
@@ -128,6 +132,14 @@ def to_source(
 
 def transpose(rows: Sequence[Row]) -> list[pa.Array]:
     return [pa.array(column, pa.string()) for column in zip_longest(*rows)]
+
+
+def _ends_with_total(table: pa.Table) -> bool:
+    """Whether the last row is called a total, and is one. Its sums might pass for coordinates."""
+    if table.num_rows < 3 or not any(_TOTAL_CELL.match(c[-1].as_py() or "") for c in table.columns):
+        return False
+    columns = (parse_numbers(column).value for column in table.columns)
+    return any(v[-1] != 0 and np.isclose(np.nansum(v[:-1]), v[-1], rtol=1e-3) for v in columns)
 
 
 def _is_data_without_numbers(rows: Sequence[Row], is_data: Sequence[bool], index: int) -> bool:

@@ -1,6 +1,7 @@
 """Tables in plain JSON: lists of records, and networks of nodes and links."""
 
 import json
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -77,7 +78,11 @@ def _parse(text: str, path: Path) -> Any:
         lines = (f"{line}," if line.strip() else "" for line in text.split("\n"))
         text = "[" + "\n".join(lines).rstrip().removesuffix(",") + "]"
     try:
-        return decoder.decode(text)
+        document = decoder.decode(text)
+        if re.search(r"\\u[dD][89a-fA-F]", text):
+            # Half of a surrogate pair is not text, and only encoding it shows that.
+            json.dumps(document, ensure_ascii=False).encode()
+        return document
     except ValueError as error:
         raise InputError(f"{path} is not valid JSON: {error}. Correct it there.") from error
 
@@ -108,10 +113,7 @@ def _is_network(value: Any) -> bool:
 
 
 def _columns(records: Records, path: Path) -> dict[Keys, pa.Array]:
-    try:
-        return columns_of([dict(_flatten(record, ())) for record in records], path)
-    except UnicodeError as error:
-        raise InputError(f"{path} has text that is not valid Unicode. Export it again.") from error
+    return columns_of([dict(_flatten(record, ())) for record in records], path)
 
 
 def _flatten(record: dict[str, Any], place: Keys) -> Iterator[tuple[Keys, Any]]:

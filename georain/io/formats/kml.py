@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 from pyproj import CRS
 
@@ -23,6 +24,7 @@ from georain.io.formats.kml_tree import Folder, Tree
 from georain.io.formats.records import columns_of
 from georain.io.layer import Contents, Layer, Source, free_name
 from georain.io.parsing.headers import best_fits, is_known, read_headers
+from georain.io.parsing.numbers import as_text
 from georain.io.parsing.units import CONVERSIONS
 
 SUFFIXES = (".kml", ".kmz")
@@ -90,8 +92,8 @@ def _read_folders(parts: list[Folder], name: str, tree: Tree, path: Path) -> Sou
     data = columns_of([extended_data(placemark, tree.types) for placemark in placemarks], path)
     for key, column in data.items():
         # GDAL, and so QGIS, puts such data into the placemark's own column of that name.
-        own = next((n for n in ("id", "Name", "description") if n.lower() == key.lower()), key)
-        columns[own] = column if column.null_count < len(column) else columns.get(own, column)
+        own = next((n for n in ("id", "Name", "description") if n.lower() == key.lower()), None)
+        columns[own or key] = pc.coalesce(as_text(column), columns[own]) if own else column
     if placemarks and columns["Name"].null_count < len(placemarks):
         # The XML id of a placemark is not the name of the link.
         columns = {"kml_id": columns.pop("id"), **columns}

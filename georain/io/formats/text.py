@@ -43,6 +43,9 @@ _CHARACTERS_AT_ONCE = 4_000_000
 def read_text(content: bytes, path: Path, encoding: str | None) -> Source:
     text, guessed = decode(content, path, encoding)
     text = text.rstrip("\x1a\0")
+    if text.startswith("```"):
+        # The table was copied from a web page, with the marks around a block of code.
+        text = text.rstrip().removesuffix("```")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(

@@ -2,6 +2,8 @@
 
 import json
 import os
+import random
+import re
 import zipfile
 
 import geopandas as gpd
@@ -16,7 +18,7 @@ from georain.core.errors import InputError
 from georain.io import wkb
 from georain.io.formats.toml import read_toml
 from georain.io.read import read_source
-from tests.io.formats.reading import write
+from tests.io.formats.reading import FAULTS, write
 from tests.support import star
 
 ODD_NAMES = ["!links", "Urgent!/links", "links;b", "{a?", "http:/links", os.fsdecode(b"S\xe3o")]
@@ -99,6 +101,27 @@ def test_brackets_in_text_are_not_nesting(tmp_path):
     toml = f'# {text}\na = \'{text}\'\nb = """\n{text}"""\nc = [{"0.1, " * 200}]'
     assert read_toml(write(tmp_path / "x.toml", toml)) == {"a": text, "b": text, "c": [0.1] * 200}
     assert len(read_source(write(tmp_path / "x.json", json.dumps([{"a": f'"{text}'}]))).layer) == 1
+
+
+@pytest.mark.parametrize(
+    "name",
+    "records.json nodes_and_links.json parent_folder.kml kml_description_table.kml "
+    "no_header_list_cell.txt formula_header.csv".split(),
+)
+def test_a_damaged_file_gives_rows_or_a_message(name, tmp_path):
+    chance, outcomes = random.Random(name), set()
+    pieces = re.findall(r'"[^"]*"|<[^<>]*>|[\w.-]+|\s+|.', (FAULTS / name).read_text())
+    strays = ["", "null", "[]", "{}", "true", "1e999", "9" * 30, '"', "\n", "nan", '"\\ud800"']
+    for _ in range(40):
+        damaged = list(pieces)
+        for _ in range(chance.randint(1, 2)):
+            damaged[chance.randrange(len(pieces))] = chance.choice(chance.choice([pieces, strays]))
+        try:
+            outcomes.add(len(read_source(write(tmp_path / name, "".join(damaged))).layer))
+        except InputError as error:
+            outcomes.add(str(error))
+    assert 0 not in outcomes
+    assert any(isinstance(outcome, int) for outcome in outcomes)
 
 
 class GeoArrow(pa.ExtensionType):

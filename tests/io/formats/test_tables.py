@@ -109,3 +109,16 @@ def test_a_long_cell_is_read_up_to_the_limit(quote, tmp_path, monkeypatch):
 def test_one_very_wide_row_is_rejected_alone(tmp_path):
     path = write(tmp_path / "x.csv", "f,pol\n23,V\n23,V\n18,H" + ",x" * 10_000 + "\n")
     assert read_source(path).faults.tolist() == ["", "", "the row has more cells than the header"]
+
+
+@pytest.mark.parametrize(
+    ("last", "is_total"), [("TOTAL,12.5,41", True), ("Total HQ,6.1,23", False)]
+)
+def test_a_row_of_totals_is_not_a_link(last, is_total, tmp_path):
+    path = write(tmp_path / "x.csv", f"id,lat,f\np,6.2,18\nq,6.3,23\n{last}\n")
+    assert ["total" in fault for fault in read_source(path).faults] == [False, False, is_total]
+
+
+def test_the_marks_of_a_block_of_code_are_not_rows(tmp_path):
+    path = write(tmp_path / "x.csv", "```csv\nlat,f\n6.2,18\n```\n")
+    assert read_source(path).layer.table.to_pylist() == [{"lat": "6.2", "f": "18"}]
