@@ -36,6 +36,16 @@ def _coordinate(name: str) -> Field:
     return Field(name, title, meaning, _POINT, unit="°", low=low, high=high, headers=headers)
 
 
+def _joined(order: str, end: str) -> Field:
+    both = "latitude and longitude" if order == "lat_lon" else "longitude and latitude"
+    return Field(
+        f"{order}_{end}" if end else order,
+        both.capitalize() + (f" of end {end.upper()}" if end else ""),
+        f"The {both} of {f'end {end}' if end else 'a point'} in one cell, in that order.",
+        Applies.LINK if end else _POINT,
+    )
+
+
 def _coordinate_parts(coordinate: Field) -> Iterator[Field]:
     axis, _, end = coordinate.name.partition("_")
     for part, word in zip(COORDINATE_PARTS, ("minutes", "seconds", "hemisphere"), strict=True):
@@ -78,6 +88,7 @@ COORDINATE_PART_FIELDS = tuple(part for whole in _COORDINATES for part in _coord
 
 LOCATION_FIELDS = (
     *_COORDINATES,
+    *(_joined(order, end) for end in ("a", "b", "") for order in ("lat_lon", "lon_lat")),
     *(
         Field(
             f"site_{end}",
@@ -87,6 +98,12 @@ LOCATION_FIELDS = (
             headers=(Rule("", "id name", end),),
         )
         for end in "ab"
+    ),
+    Field(
+        "site_pair",
+        "Sites at both ends",
+        "The names of both sites in one cell, as in `Mill -> Ridge`.",
+        Applies.LINK,
     ),
     Field(
         "site_id",

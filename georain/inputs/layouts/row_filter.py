@@ -65,23 +65,37 @@ def filter_rows(source: Source, conditions: Sequence[str], *, whole: bool = True
 def warn_of_other_media(source: Source) -> None:
     """A network's list of links often holds its fibre and its tunnels too."""
     table = source.layer.table
-    for header, column in zip(read_headers(table.column_names), table.columns, strict=True):
-        if header.end or any(map(header.has, _NOT_THE_MEDIUM)) or _PORT_WORDS & {*header.words}:
-            continue
-        if not (is_text(column) or pa.types.is_dictionary(column.type)):
-            continue
-        if matches(as_text(column.slice(0, 100)), r"^[-+\d.,\s]+$").all():
-            continue
-        values, counts = pc.value_counts(as_text(column)).flatten()
-        keys = as_keys(values)
-        wired = matches(keys, _OTHER_MEDIA)
-        if wired.any() and not wired.all():
-            names = sorted(set(keys.filter(wired).to_pylist()))
+    counted = {
+        header: pc.value_counts(as_text(column)).flatten()
+        for header, column in zip(read_headers(table.column_names), table.columns, strict=True)
+        if _may_name_a_medium(header, column)
+    }
+    if not counted:
+        return
+    # All the columns are searched at once, since compiling a pattern costs more than matching it.
+    keys = as_keys(pa.concat_arrays([values for values, _ in counted.values()]))
+    is_wired, start = matches(keys, _OTHER_MEDIA), 0
+    for header, (values, counts) in counted.items():
+        own = slice(start, start := start + len(values))
+        if is_wired[own].any() and not is_wired[own].all():
+            names = sorted(set(keys[own].filter(is_wired[own]).to_pylist()))
+            is_plain = re.fullmatch(r"[\w .()/-]+", header.name)
+            is_unique = table.column_names.count(header.name) == 1
+            column_name = header.name if is_plain and is_unique else f"#{header.index + 1}"
             source.notes.warnings.append(
                 f"Rows that may not be radio links, since {header.name!r} is "
-                f"{' or '.join(names)}: {counts.to_numpy()[wired].sum():,}. To leave them out, "
-                f'add --where "{header.name}!={",".join(names)}".'
+                f"{' or '.join(names)}: {counts.to_numpy()[is_wired[own]].sum():,}. To leave them "
+                f'out, add --where "{column_name}!={",".join(names)}".'
             )
+
+
+def _may_name_a_medium(header: Header, column: pa.ChunkedArray) -> bool:
+    if header.end or any(map(header.has, _NOT_THE_MEDIUM)) or _PORT_WORDS & {*header.words}:
+        return False
+    if not (is_text(column) or pa.types.is_dictionary(column.type)):
+        return False
+    first_cells = column.slice(0, 20).to_pylist()
+    return not all(re.fullmatch(r"[-+\d.,\s]+", str(cell)) for cell in first_cells)
 
 
 def _parse(columns: Columns, condition: str) -> tuple[Header, str, str]:

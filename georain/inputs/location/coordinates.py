@@ -10,11 +10,12 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
-from georain.core.fields import COORDINATE_PARTS, Rule
+from georain.core.fields import COORDINATE_PARTS, RULES, Rule
 from georain.inputs.columns import Columns
-from georain.inputs.location.split_coordinates import find_parts, join_parts
+from georain.inputs.location.joined_coordinates import find_joined, joined_fields, read_joined
+from georain.inputs.location.split_coordinates import find_parts, join_parts, warn_of_whole_degrees
 from georain.io import wkb
-from georain.io.parsing.angles import angles_under
+from georain.io.parsing.angles import angles_under, parse_angles
 from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.numbers import as_text, clean_text, floats, matches, parse_numbers, present
 
@@ -22,18 +23,77 @@ END_FIELDS = ("lon_a", "lat_a", "lon_b", "lat_b")
 POINT_FIELDS = ("lon", "lat")
 
 
+def axis_fields(end: str) -> list[str]:
+    """The longitude and the latitude of end "a" or "b", or of a point."""
+    return [f"{axis}_{end}" if end else axis for axis in POINT_FIELDS]
+
+
+def has_position(columns: Columns, end: str) -> bool:
+    return all(map(columns.has, axis_fields(end))) or find_joined(columns, end) is not None
+
+
 def read_xy(columns: Columns, end: str, crs: CRS | None) -> Floats:
     """The position of each row's end "a" or "b", or of its point. Rows without one are rejected."""
-    read = _read_metres if crs is not None and crs.is_projected else _read_angle
+    projected = crs is not None and crs.is_projected
     if crs is not None and crs.utm_zone:
         _reject_other_zones(columns, end, int(crs.utm_zone[:-1]))
-    fields = (f"{axis}_{end}" if end else axis for axis in POINT_FIELDS)
-    return np.column_stack([_read_coordinate(columns, field, read) for field in fields])
+    fields = axis_fields(end)
+    is_named = any(columns.is_decided(f) and columns.has(f) for f in joined_fields(end))
+    if (is_named or not all(map(columns.has, fields))) and (joined := find_joined(columns, end)):
+        xy = read_joined(columns, end, joined, projected=projected)
+    else:
+        read = _read_metres if projected else _read_angle
+        xy = np.column_stack([_read_coordinate(columns, field, read) for field in fields])
+        if not projected:
+            _note_bare_axes(columns, fields, xy)
+    return xy if projected else within_180(xy)
+
+
+def within_180(xy: Floats) -> Floats:
+    """Write longitudes of 180° to 360° as negative, so that a short link is drawn short."""
+    beyond = (xy[:, 0] > 180) & (xy[:, 0] <= 360) & (np.abs(xy[:, 1]) <= 90)
+    xy = xy.copy()
+    xy[beyond, 0] = (xy[beyond, 0] - 360).round(12)
+    return xy
+
+
+def missing_coordinate(columns: Columns, field: str, remedy: str = "") -> InputError:
+    """The error for a coordinate with no column. It suggests only a column that holds angles."""
+    axis, flag = field[:3], f'--column "{field}=NAME"'
+    other_axis = "lat" if axis == "lon" else "lon"
+    needs = [rule.needs for rule in RULES[field]]
+    for header in columns.unused():
+        cells = clean_text(columns.table.column(header.index).slice(0, 50))
+        if header.end not in ("", field[4:]) or not matches(cells, r"\d\D+\d|\d{5}").any():
+            continue
+        is_angle = ~np.isnan(parse_angles(cells, axis)[0])
+        has_letter = is_angle & parse_angles(cells, other_axis)[1]
+        if (is_angle if any(map(header.has, needs)) else has_letter).sum() > len(cells) / 2:
+            flag = columns.flag(field, header)
+            break
+    return InputError(
+        f"No column holds {field}. The columns are: {columns.listing()}. "
+        f"Name it with {flag}{remedy}."
+    )
+
+
+def _note_bare_axes(columns: Columns, fields: list[str], xy: Floats) -> None:
+    """Surveyors in many countries call the latitude x, and no file can settle which is meant."""
+    x, y = map(columns.find, fields)
+    if x is None or y is None or any(map(columns.is_decided, fields)) or "x" not in x.words:
+        return
+    if not x.has("lon") and not (np.abs(xy) > 90).any():
+        columns.notes.remarks.append(
+            f"{x.name!r} was read as the longitude, and {y.name!r} as the latitude. If they are "
+            f"the other way round, give {columns.flag(fields[0], y)} {columns.flag(fields[1], x)}."
+        )
 
 
 def read_degrees(columns: Columns, field: str) -> Floats:
     """Read "lon" or "lat" in a table of measurements, from a column or from `--set`."""
-    if not columns.candidates(field):
+    if not columns.has(field):
+        raise missing_coordinate(columns, field, f", or give all rows one with --set {field}=VALUE")
+    if columns.is_set(field):
         return columns.required(field)
     value = _read_coordinate(columns, field, _read_angle)
     outside = np.abs(value) > (90 if field == "lat" else 360)
@@ -41,7 +101,7 @@ def read_degrees(columns: Columns, field: str) -> Floats:
     return np.where(outside, np.nan, value)
 
 
-def read_wkt(columns: Columns) -> tuple[pa.Array, CRS | None]:
+def read_wkt(columns: Columns, given: CRS | None = None) -> tuple[pa.Array, CRS | None]:
     """The geometry of the WKT column, and the CRS if every cell gives the same SRID."""
     text = clean_text(columns.cells("wkt"))
     prefix = r"(?i)^srid=(?P<code>\d{1,6});\s*"
@@ -55,7 +115,11 @@ def read_wkt(columns: Columns) -> tuple[pa.Array, CRS | None]:
     with np.errstate(invalid="ignore", over="ignore"):
         geometry = shapely.from_wkt(straight.to_numpy(zero_copy_only=False), on_invalid="ignore")
     columns.reject("wkt", present(text) & shapely.is_missing(geometry), "is not a line or a point")
-    return wkb.from_shapely(geometry), parse_crs(f"EPSG:{codes[0]}") if codes else None
+    crs = parse_crs(f"EPSG:{codes[0]}") if codes else None
+    known = given or crs
+    if (known is None or known.is_geographic) and (shapely.bounds(geometry)[:, 2] > 180).any():
+        geometry = shapely.transform(geometry, within_180, include_z=None)
+    return wkb.from_shapely(geometry), crs
 
 
 def parse_crs(text: object) -> CRS:
@@ -86,7 +150,7 @@ def _read_coordinate(
     columns: Columns, field: str, read: Callable[..., tuple[Floats, Bools]]
 ) -> Floats:
     if (header := columns.find(field)) is None:
-        raise columns.missing(field)
+        raise missing_coordinate(columns, field)
     value, unreadable = read(columns, field, header)
     columns.reject(field, unreadable, "is not a coordinate")
     columns.reject(field, np.isnan(value), "is missing")
@@ -104,7 +168,15 @@ def _read_angle(columns: Columns, field: str, header: Header) -> tuple[Floats, B
     value, unreadable = angles_under(header, cells, axis)
     # If the degrees are whole numbers, minutes and seconds may be in other columns.
     mostly_whole = np.count_nonzero(value % 1 == 0) >= np.count_nonzero(value % 1 > 0)
-    if parts := find_parts(columns, field, header, COORDINATE_PARTS if mostly_whole else ["hem"]):
+    wanted = [
+        part
+        for part in COORDINATE_PARTS
+        if mostly_whole or part == "hem" or columns.is_decided(f"{field}_{part}")
+    ]
+    parts = find_parts(columns, field, header, wanted)
+    if "min" not in parts and not columns.is_decided(f"{field}_min") and not (value % 1 > 0).any():
+        warn_of_whole_degrees(columns, field, header)
+    if parts:
         for part, column in parts.items():
             columns.reject(f"{field}_{part}", ~present(column), "is missing")
         return angles_under(header, join_parts(clean_text(cells), parts.values()), axis)

@@ -3,9 +3,12 @@
 import numpy as np
 
 from georain.core.arrays import Bools, Floats
+from georain.core.columns import column_label
+from georain.core.fields import RULES
 from georain.geometry.geodesics import distance_km
 from georain.inputs.columns import Columns
 from georain.inputs.location.locate import Locations
+from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.numbers import parse_numbers
 from georain.io.parsing.units import CONVERSIONS, unit_named
 
@@ -15,8 +18,7 @@ _TO_KM = CONVERSIONS["km"]
 def mismatched_lengths(columns: Columns, locations: Locations, geographic: bool) -> Bools:
     """The links whose stated length differs from their geometry. A warning says what to check."""
     rows = columns.rejections.accepted & ~locations.is_point
-    # The length is only a check, so two candidates do not stop the run.
-    header = columns.find("length_km") if len(columns.candidates("length_km")) == 1 else None
+    header = _stated_length(columns)
     if header is None:
         return np.zeros(columns.count, dtype=bool)
     numbers = parse_numbers(columns.table.column(header.index), columns.decimal)
@@ -41,6 +43,18 @@ def mismatched_lengths(columns: Columns, locations: Locations, geographic: bool)
             f"{wrong.sum():,} of {checked:,} links. {advice}"
         )
     return wrong
+
+
+def _stated_length(columns: Columns) -> Header | None:
+    """The user's own column. The length that an earlier run wrote is old once a link has moved."""
+    found = columns.candidates("length_km")
+    if columns.is_result and not columns.is_decided("length_km"):
+        own = [h for h in columns.headers if not column_label(h.name) and columns.is_filled(h)]
+        found = best_fits(own, RULES["length_km"], _TO_KM)
+        if len(found) == 1:
+            columns.choose("length_km", found[0])
+    # The length is only a check, so two candidates do not stop the run.
+    return columns.find("length_km") if len(found) == 1 else None
 
 
 def _differs(stated: Floats, unit: str, length_km: Floats) -> Bools:

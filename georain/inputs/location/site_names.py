@@ -8,18 +8,20 @@ from georain.core.arrays import Floats
 from georain.core.errors import InputError
 from georain.core.fields import Rule
 from georain.inputs.columns import Columns
+from georain.inputs.location.site_pairs import split_site_pairs
 from georain.io.parsing.headers import Header
-from georain.io.parsing.numbers import as_text, present
+from georain.io.parsing.keys import as_keys
+from georain.io.parsing.numbers import present
 
 _KEY_RULES = tuple(Rule(word, "id name number", open=True) for word in ("id", "name", "site"))
 
 
 def locate_by_name(columns: Columns, sites: Columns, site_xy: Floats) -> tuple[Floats, Floats]:
     """The positions of the sites that each row names at its two ends."""
-    ends = {field: _keys(columns.cells(field)) for field in ("site_a", "site_b")}
+    ends = _site_names(columns, sites)
     wanted = pa.concat_arrays(list(ends.values())).drop_null()
     header = sites.find("site_id") or _key_column(sites, wanted)
-    key = _keys(sites.table.column(header.index))
+    key = as_keys(sites.table.column(header.index))
     columns.notes.mapping["sites"] = f"{header.name}, in {sites.source.name}"
 
     first = pc.index_in(key, key).to_numpy()
@@ -37,9 +39,24 @@ def locate_by_name(columns: Columns, sites: Columns, site_xy: Floats) -> tuple[F
     return positions[0], positions[1]
 
 
+def _site_names(columns: Columns, sites: Columns) -> dict[str, pa.Array]:
+    fields = ("site_a", "site_b")
+    missing = [field for field in fields if not columns.has(field)]
+    if missing or columns.has("site_pair"):
+        headers = sites.candidates("site_id") or sites.unused()
+        known = [as_keys(sites.table.column(header.index)) for header in headers]
+        if known and (names := split_site_pairs(columns, pa.concat_arrays(known).drop_null())):
+            return dict(zip(fields, names, strict=True))
+    if missing:
+        raise columns.missing(
+            missing[0], '. If one cell names both sites, give --column "site_pair=NAME"'
+        )
+    return {field: as_keys(columns.cells(field)) for field in fields}
+
+
 def _key_column(sites: Columns, wanted: pa.Array) -> Header:
     """The column with the site names that the links use. An id or name column is preferred."""
-    rows = {h: pc.index_in(wanted, _keys(sites.table.column(h.index))) for h in sites.unused()}
+    rows = {h: pc.index_in(wanted, as_keys(sites.table.column(h.index))) for h in sites.unused()}
     hits = {header: len(found) - found.null_count for header, found in rows.items()}
     most = max(hits.values(), default=0)
     if not most:
@@ -59,10 +76,3 @@ def _key_column(sites: Columns, wanted: pa.Array) -> Header:
                 f'{other.name!r}. Choose one, as in --column "site_id={best.name}".'
             )
     return best
-
-
-def _keys(column: pa.ChunkedArray) -> pa.Array:
-    """Normalise names for matching: lower case, no accents, and 1.0 written as 1."""
-    text = pc.utf8_trim_whitespace(pc.utf8_normalize(as_text(column), "NFKD"))
-    text = pc.replace_substring_regex(text, r"\p{Mn}|^(\d+)[.,]0+$", r"\1")
-    return pc.if_else(pc.equal(text, ""), None, pc.utf8_lower(text))

@@ -8,11 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.errors import InputError
-from georain.core.fields import Rule
+from georain.core.fields import FIELDS, RULES, Rule
 from georain.inputs.columns import Columns
 from georain.io.parsing.angles import names_a_side
-from georain.io.parsing.headers import Header
-from georain.io.parsing.numbers import clean_text, parse_numbers
+from georain.io.parsing.headers import Header, best_fits
+from georain.io.parsing.numbers import clean_text, matches, parse_numbers
+
+_PART_CONCEPTS = ("deg", "whole", "min", "sec", "hem", "south")
 
 
 def find_parts(
@@ -22,11 +24,67 @@ def find_parts(
     found, after = {}, header.index + 1
     for part in wanted:
         name = f"{field}_{part}"
-        if columns.is_open(name) and (bare := _bare_part(columns, field, header, part, after)):
-            columns.choose(name, bare)
+        if not columns.is_decided(name):
+            own = _named_part(columns, field, header, part)
+            if not (own := own or _bare_part(columns, field, header, part, after)):
+                continue
+            columns.choose(name, own)
         if own := columns.find(name):
             found[part], after = clean_text(columns.table.column(own.index)), own.index + 1
     return found
+
+
+def warn_of_whole_degrees(columns: Columns, field: str, header: Header) -> None:
+    """Whole degrees before a column that has no meaning may have lost their minutes."""
+    for other in columns.headers[header.index + 1 : header.index + 2]:
+        has_meaning = any(columns.is_decided(f) and other in columns.candidates(f) for f in FIELDS)
+        has_meaning |= any(other.fit(rule) == 0 for rules in RULES.values() for rule in rules)
+        if (
+            _stem(header)
+            and _stem(header)[0] in other.words
+            and not has_meaning
+            and _is_sexagesimal(columns, other)
+        ):
+            columns.notes.warnings.append(
+                f"{header.name!r} holds only whole degrees. If {other.name!r} holds their minutes, "
+                f"give {columns.flag(f'{field}_min', other)}, and likewise {field}_sec and "
+                f"{field}_hem."
+            )
+
+
+def _stem(header: Header) -> list[str]:
+    """The words that the columns of one coordinate have in common."""
+    return [
+        w for w in header.words if not any(map(replace(header, words=(w,)).has, _PART_CONCEPTS))
+    ]
+
+
+def _named_part(columns: Columns, field: str, header: Header, part: str) -> Header | None:
+    """The parts follow the column of the degrees, whichever end `--column` has made it."""
+    axis, name = field[:3], f"{field}_{part}"
+    others = [h for h in columns.unused() if h != header]
+    coordinates = (field, f"{axis}_a", f"{axis}_b", axis)
+    named = next((f for f in coordinates if best_fits([header], RULES[f])), field)
+    if named != field and (found := best_fits(others, RULES[f"{named}_{part}"])):
+        if len(found) > 1:
+            raise InputError(
+                f"{name} could be {' or '.join(repr(h.name) for h in found)}. Choose one, as in "
+                f"{columns.flag(name, found[0])}."
+            )
+        return found[0]
+    # Parts that are named for this end belong to another column, if one is named for it too.
+    is_own = not best_fits([h for h in columns.headers if h != header], RULES[field])
+    if (is_own or (named == field and best_fits([header], RULES[field]))) and columns.has(name):
+        return columns.find(name)
+
+    stem = {*_stem(header)}
+    alike = [h for h in others if stem and h.end == header.end and stem <= {*h.words}]
+    if part == "hem":
+        found = [h for h in alike if names_a_side(columns.table.column(h.index), axis)]
+    else:
+        found = [h for h in alike if h.has(part) and {*_stem(h)} == stem]
+        found = [h for h in found if _is_sexagesimal(columns, h)]
+    return found[0] if len(found) == 1 else None
 
 
 def _bare_part(
@@ -51,6 +109,8 @@ def _bare_part(
     for candidates in (adjacent, anywhere):
         if len(own := [h for h in candidates if field[:3] in axis_of[h]]) == 1:
             return own[0]
+    if not own and len(own := _unnamed_hemispheres(columns, field[:3], header, after)) == 1:
+        return own[0]
     uncertain = own or [h for h in anywhere if not axis_of[h] and columns.is_filled(h)]
     if uncertain:
         raise InputError(
@@ -59,6 +119,23 @@ def _bare_part(
             f'cells. If not, give --column "{field}_hem=".'
         )
     return None
+
+
+def _unnamed_hemispheres(columns: Columns, axis: str, header: Header, after: int) -> list[Header]:
+    """Columns of N and S, or of E and W, beside a coordinate without signs, of any name."""
+
+    def holds(other: Header, axis: str) -> bool:
+        return names_a_side(columns.table.column(other.index).slice(0, 1000), axis)
+
+    beside = [
+        h for h in columns.unused() if h.index in (header.index - 1, after) and holds(h, axis)
+    ]
+    if not beside or matches(clean_text(columns.table.column(header.index)), "^-|[NSEWO]").any():
+        return []
+    # S and N alone may be "sim" and "não", so the other axis must have its letters too.
+    other_axis = "lat" if axis == "lon" else "lon"
+    near = columns.headers[max(header.index - 12, 0) : after + 12]
+    return beside if any(holds(h, other_axis) for h in near) else []
 
 
 def _is_sexagesimal(columns: Columns, header: Header) -> bool:

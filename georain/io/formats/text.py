@@ -135,6 +135,8 @@ def _detect_layout(text: str, path: Path) -> tuple[str, list[str], int]:
         with suppress(csv.Error):
             rows = islice(_rows(sample, separator, strict=False), HEAD_ROWS)
             heads[separator] = [row for _, row in rows]
+    if _lists_site_pairs(lines := sample.splitlines()[:HEAD_ROWS]):
+        return ",", [lines[0].strip(' "')], 1
     headers = {separator: find_header(head) for separator, head in heads.items()}
     named = _best_layout(heads, headers)
     starts = {s: first_data_row(head) for s, head in heads.items() if headers[s] is None}
@@ -149,6 +151,18 @@ def _detect_layout(text: str, path: Path) -> tuple[str, list[str], int]:
             "such as lat_a, frequency_ghz or time."
         )
     return named.separator, *header_names(named.head, named.top)
+
+
+def _lists_site_pairs(lines: list[str]) -> bool:
+    """Whether the file is one column of cells such as "Mill -> Ridge", not a table with spaces."""
+    if len(lines) < 2 or not lines[0].strip() or re.search(r"[\t;|,]|\d\.\d", "\n".join(lines)):
+        return False
+    is_pair = [bool(re.search(r"\S ?[-–—<>/←-⇿➔-➿]+ ?\S", line)) for line in lines if line.strip()]
+    return (
+        len(lines[0].split()) <= 3
+        and sum(is_pair[1:]) > len(is_pair[1:]) / 2
+        and "  " not in lines[0]
+    )
 
 
 def _best_layout(heads: dict[str, list[Row]], tops: dict[str, int | None]) -> _Layout | None:

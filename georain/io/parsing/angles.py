@@ -48,11 +48,15 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
     ambiguous = matches(text, r"^[^A-Za-z]*[DG][^A-Za-z]*M[^A-Za-z]*\d ?S$")
     for pattern, plain in (
         (",", "."),
+        # 21E01'12.5" and 21E0112: the hemisphere stands in place of the degree sign.
+        (r"^(\d{1,3}) ?([NSEWLO]) ?(\d\d)(\d\d(?:\.\d+)?)$", r"\2 \1 \3 \4"),
+        (r"^(\d{1,3})°? ?([NSEWLO]) ?(\d\d(?:\.\d+)?|\d\d?(?:\.\d+)?[' :].*)$", r"\2 \1 \3"),
         (r"(\d) ?[mM] ?([\d.]+) ?s", r"\1'\2 "),
         (r"(\d) ?(?:deg|[dDgG])", r"\1°"),
         (r"(\d) ?[mM]", r"\1'"),
         # 233256.04S and 0463819W: degrees, minutes and seconds with nothing between them.
         (r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([A-Za-z])$", r"\1 \2 \3\4"),
+        (r"^([NSEWLO]) ?(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)$", r"\1 \2 \3 \4"),
     ):
         text = pc.replace_substring_regex(text, pattern, plain)
     before, sign, *parts, mark, after = pc.extract_regex(pc.utf8_lower(text), _ANGLE).flatten()
@@ -84,7 +88,7 @@ def angles_under(header: Header, column: pa.Array, axis: str) -> tuple[Floats, B
     value, unreadable = parse_angles(column, axis)
     if packing := _PACKING.search(header.name):
         text = pc.replace_substring(clean_text(column), ",", ".")
-        bare = matches(text, r"^[+-]?\d+(\.\d+)?$")
+        bare = matches(text, r"^[+-]?\d{1,15}(\.\d+)?$")
         number = floats(pc.if_else(bare, text, None))
         value = np.where(bare, _unpack_degrees(number, *map(bool, packing.groups())), value)
         unreadable = present(text) & np.isnan(value)

@@ -60,6 +60,15 @@ CONCEPTS = {
     "if intermediate dispersive dispersiva dispersivo selective seletiva seletivo selectivo "
     "interference interferencia composite multipath mm",
 }
+#: These are no concepts, so they never stop a header from naming a field: "GPS latitude".
+POSITION_WORDS = frozenset(
+    "coord coords coordinate coordinates coordenada coordenadas position pos posicao posicion "
+    "location localizacao ubicacion localizacion gps geo geolocation point ponto punto".split()
+)
+LICENCE_WORDS = frozenset(
+    "licence license lic licenca licencia callsign call authorisation authorization autorizacao "
+    "autorizacion assignment permit outorga concesion circuit circuito path".split()
+)
 #: Concepts that any header may hold.
 NEUTRAL = frozenset({"filler", "link", "site"})
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 
 from georain.core.fields import Rule
@@ -75,8 +75,12 @@ class Header:
     def is_unnamed(self) -> bool:
         return re.fullmatch(r"(column_|Unnamed: |Field)\d+|", self.name) is not None
 
+    @cached_property
+    def _concepts(self) -> frozenset[str]:
+        return frozenset(self.words).union(*(_MEANINGS.get(word, ()) for word in self.words))
+
     def has(self, concept: str) -> bool:
-        return any(concept == word or concept in _MEANINGS.get(word, ()) for word in self.words)
+        return concept in self._concepts
 
     def unit(self, units: Collection[str]) -> str | None:
         """The last of its words that is one of `units`: "frequency_ghz (MHz)" is in MHz."""
