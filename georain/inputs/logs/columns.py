@@ -23,6 +23,7 @@ RAIN = "rain"
 _END_WORDS = {*" ".join(END_WORDS.values()).split()}
 _ROLES = ("level", "transmit", "receive", "power", "filler", "db", "dbm", "dbw", "mw", "w")
 _KEY_CONCEPTS = ("link", "site", "id", "name", "polarization", "frequency", "sector", "satellite")
+_LENGTHS = (("m",), ("cm",), ("mm",), ("ft",))
 _STATES = r"(?i)^(up|down|ok|on|off|true|false|yes|no|fail\w*)$"
 _ROLE_WORDS = {*" ".join(MARKERS[m] for m in ("received", "sent", "mean")).split()}
 
@@ -100,8 +101,10 @@ def _names_rate(request: LogOptions) -> bool:
 
 def _is_radio_sample(header: Header, rain: list[Header]) -> bool:
     """A weather station logs the temperature of the air, and a radiometer that of the sky."""
-    if header in rain or kind_of(header) != "temperature":
-        return header not in rain and bool(kind_of(header))
+    if header in rain or (header.words[-1:] in _LENGTHS and not header_unit(header)):
+        return False  # A level in metres is that of a river.
+    if kind_of(header) != "temperature":
+        return bool(kind_of(header))
     if header_unit(header) in ("c", "f") or {"celsius", "fahrenheit"} & set(header.words):
         return False
     is_sky = header_unit(header) == "k" or has_marker(header.words, "sky")

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Ints
 from georain.core.errors import InputError
-from georain.core.log_words import RAIN_KINDS
+from georain.core.log_words import DAY_MS, RAIN_KINDS
 from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.inputs.columns import Columns
@@ -45,6 +45,8 @@ from georain.io.parsing.numbers import clean_text
 from georain.io.read import read_in_parts
 
 _EXTRA_FIELDS = ("rain_mmh", "elevation_deg")
+_YEAR_10_000_MS = 253_402_300_800_000
+_MOST_YEARS = 100
 
 
 @dataclass
@@ -231,9 +233,10 @@ def _resolve_times(
     for part in parts:
         (ms, date), part.stamps = part.stamps, Stamps(np.zeros(0))
         ms = ms if date is None else ms + days_ms[date]
-        if missing := np.count_nonzero(~np.isfinite(ms)):
+        is_time = np.abs(ms) < _YEAR_10_000_MS
+        if missing := np.count_nonzero(~is_time):
             unreadable_by_file[part.file] = unreadable_by_file.get(part.file, 0) + int(missing)
-        known.append(np.isfinite(ms) if missing else slice(None))
+        known.append(is_time if missing else slice(None))
         ms = ms[known[-1]]
         start = spans.get(part.file, slice(count, 0)).start
         time_ms[count : count + len(ms)], count = ms, count + len(ms)
@@ -248,6 +251,13 @@ def _resolve_times(
             f"There are {count:,} readable times in {total:,} rows; {worst} starts with "
             f"{example!r}. Write them as 2024-03-25 14:05:00, or name their column with --column "
             "time=NAME. A time of day also needs a date, in a column or in the file name."
+        )
+    ends_ms = np.array([time_ms[:count].min(), time_ms[:count].max()])
+    if ends_ms[1] - ends_ms[0] > _MOST_YEARS * 366 * DAY_MS:
+        first, last = ends_ms.astype("datetime64[ms]").astype("datetime64[D]")
+        raise InputError(
+            f"The record runs from {first} to {last}, over the limit of {_MOST_YEARS} years. "
+            "Correct or remove the row with the wrong date."
         )
     if unreadable_by_file:
         where = f", with the most in {worst}" if len(spans) > 1 else ""

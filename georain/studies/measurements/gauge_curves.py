@@ -117,5 +117,5 @@ def _doubts(gauge: Gauge) -> Iterator[str]:
     if days >= 30 and (yearly_mm := gauge.total_mm * _YEAR_DAYS / days) > _MOST_MM_A_YEAR:
         yield (
             f"the rain adds up to {yearly_mm:,.0f} mm a year, which is hardly possible. Check the "
-            "unit, --kind and --gaps."
+            "unit, --kind and --gaps, and that the column is not a moving sum."
         )

@@ -135,7 +135,7 @@ def test_codes_are_missing_time(log, code):
 
 def test_a_gap_is_missing_with_a_warning(log):
     path = log({"rain_mm": DEPTH_MM}, rows=~np.isin(np.arange(100), range(40, 60)))
-    assert "no row for 20 % of the time, which counts as missing" in warnings_of(path)
+    assert "no value for 20 % of the time, which counts as missing" in warnings_of(path)
     assert only(path).observed_s == 80 * 60
     assert curve(measure(path, gaps="dry")) == CURVE
 
@@ -146,9 +146,10 @@ def test_a_gap_is_missing_with_a_warning(log):
         ("rain_mm", DEPTH_MM, WET),
         ("rain_mmh", RATE_MMH, WET),
         ("rain_mm", np.where(WET, DEPTH_MM, np.nan), slice(None)),
+        ("rain_mm", np.where(WET | (np.arange(100) < 3), DEPTH_MM, np.nan), slice(None)),
         ("rain_mm", DEPTH_MM, WET | (np.arange(100) % 33 == 0)),
     ],
-    ids=["wet depths", "wet rates", "empty when dry", "slow when dry"],
+    ids=["wet depths", "wet rates", "empty when dry", "mostly empty", "slow when dry"],
 )
 def test_dry_time_that_is_left_out_is_never_taken_as_missing(log, header, values, rows):
     path = log({header: values}, rows=rows)
@@ -156,6 +157,22 @@ def test_dry_time_that_is_left_out_is_never_taken_as_missing(log, header, values
         measure(path)
     assert "--record-days" in warnings_of(path, gaps="dry")
     assert curve(measure(path, gaps="dry", record_days=100 / 1440)) == CURVE
+
+
+def test_wet_minutes_that_are_never_neighbours(log):
+    path = log({"rain_mm": 0.2}, rows=np.isin(np.arange(100), [3, 10, 31, 70]))
+    gauge = only(path, gaps="dry")
+    assert gauge.rain_mmh[gauge.rain_mmh > 0].tolist() == [12] * 4
+
+
+def test_a_list_of_mostly_single_tips_is_not_a_running_total(log):
+    depth_mm = np.tile([0.2] * 23 + [0.4, 0.2], 12)
+    times = pd.date_range("2024-03-01", periods=300, freq="min")
+    assert only(log({"rain_mm": depth_mm}, times)).total_mm == pytest.approx(62.4)
+
+
+def test_a_column_that_is_named_as_the_rate(log):
+    assert curve(measure(log({"valor": RATE_MMH}), columns={"rain_mmh": "valor"})) == CURVE
 
 
 def test_a_total_that_is_logged_only_when_it_changes(log):
@@ -214,7 +231,7 @@ def test_daily_totals_are_refused(log):
 
 
 def test_a_weather_station_gives_its_depths(log):
-    others = {"Temp (°C)": 21.5, "Snow (mm)": 3, "Rain rate (mm/h)": 2 * RATE_MMH}
+    others = {"Temp (°C)": 21.5, "Snow (mm)": 3, "Nível (cm)": 80, "Rain rate (mm/h)": 2 * RATE_MMH}
     result = measure(log({**others, "Rain (mm)": DEPTH_MM, "Daily rain (mm)": TOTAL_MM}))
     assert (list(result.series.gauges), curve(result)) == (["Rain (mm)"], CURVE)
 

@@ -67,6 +67,15 @@ def test_logs_with_damaged_times(tmp_path, seed):
     assert read
 
 
+@pytest.mark.parametrize(
+    ("hours", "cause"), [("1e40\n2e40", "0 readable times"), ("1\n2\n2e7", "limit of 100 years")]
+)
+def test_times_beyond_any_record(tmp_path, hours, cause):
+    (tmp_path / "log.csv").write_text("time_h,rsl\n" + f"{hours}\n".replace("\n", ",-45\n"))
+    with pytest.raises(InputError, match=cause):
+        measure(tmp_path / "log.csv")
+
+
 def test_damaged_dates():
     dice = random.Random(0)
     for _ in range(2000):

@@ -2,11 +2,40 @@
 
 import numpy as np
 
-from georain.core.arrays import Bools
+from georain.core.arrays import Bools, Floats, Ints
 from georain.core.errors import InputError
 from georain.core.log_words import DAY_MS, MINUTE_MS, RAIN_TIPS
 from georain.core.notes import Notes
-from georain.inputs.logs.gauges.intervals import Intervals, with_dry_gaps
+from georain.inputs.logs.gauges.intervals import Intervals, usual_step_ms, with_dry_gaps
+
+
+def settle_empty_cells(
+    time_ms: Ints,
+    value: Floats,
+    step_ms: int,
+    meaning: str | None,
+    name: str,
+    notes: Notes,
+    *,
+    is_total: bool,
+) -> tuple[Ints, Floats, int]:
+    """Remove the empty cells that may not be missing values, so that they count as gaps.
+
+    Returns the remaining times and values, and the time from the record's first row to its last.
+    """
+    empty, length_ms = np.isnan(value), int(time_ms[-1] - time_ms[0])
+    if not empty.any():
+        return time_ms, value, length_ms
+    if step_ms > 1.5 * usual_step_ms(time_ms, value > 0):
+        # The empty cells are in the rows of other sensors.
+        return time_ms[~empty], value[~empty], int(np.ptp(time_ms[~empty]))
+    if is_total or empty.sum() < (value == 0).sum():
+        notes.warnings.append(f"{name}: empty cells, taken as missing: {empty.sum():,}.")
+        return time_ms, value, length_ms
+    if meaning == "dry":
+        # This keeps the start and the end of the record.
+        value[[0, -1]] = np.where(empty[[0, -1]], 0, value[[0, -1]])
+    return time_ms[~np.isnan(value)], value[~np.isnan(value)], length_ms
 
 
 def settle_gaps(
@@ -36,8 +65,8 @@ def settle_gaps(
         )
     if meaning is None:
         notes.warnings.append(
-            f"{name} has no row for {share}, which counts as missing. If the record leaves out dry "
-            "time, give --gaps dry."
+            f"{name} has no value for {share}, which counts as missing. If the record leaves out "
+            "dry time, give --gaps dry."
         )
     return intervals
 

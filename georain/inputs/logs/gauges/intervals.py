@@ -37,7 +37,12 @@ def usual_step_ms(time_ms: Ints, wet: Bools) -> int:
     if not (interval_ms := interval_ms[interval_ms > 0]).size:
         return MINUTE_MS
     step_ms = shortest_common(interval_ms)
-    return min(step_ms, shortest_common(wet_ms)) if len(wet_ms) >= 20 else step_ms
+    if len(wet_ms) >= 20:
+        step_ms = min(step_ms, shortest_common(wet_ms))
+    # In a list of wet intervals, few may be neighbours, but all lie on the logger's grid.
+    grid_ms = int(np.gcd.reduce(interval_ms))
+    is_sparse = np.mean(interval_ms > 1.5 * step_ms) >= 0.5
+    return grid_ms if is_sparse and grid_ms >= MINUTE_MS else step_ms
 
 
 def with_dry_gaps(intervals: Intervals, step_ms: int) -> Intervals:

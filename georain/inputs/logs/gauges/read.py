@@ -19,7 +19,13 @@ from georain.core.log_words import (
     RAIN_TOTAL,
 )
 from georain.core.notes import Notes
-from georain.inputs.logs.gauges.gaps import describe_dry_time, drop_lone_depths, settle_gaps
+from georain.inputs.logs.gauges.gaps import (
+    describe_dry_time,
+    drop_lone_depths,
+    settle_empty_cells,
+    settle_gaps,
+)
+from georain.inputs.logs.gauges.headers import rain_unit
 from georain.inputs.logs.gauges.intervals import (
     JITTER,
     Intervals,
@@ -40,7 +46,6 @@ from georain.inputs.logs.order import check_overlaps, sort_by_time
 from georain.inputs.logs.rows import Rows
 from georain.io.parsing.headers import Header, words_of
 
-_MOST_YEARS = 100
 _DESCRIPTIONS = {
     RAIN_DEPTH: "the depth in each interval",
     RAIN_TOTAL: "a running total",
@@ -86,7 +91,6 @@ def read_gauges(rows: Rows, request: LogOptions, notes: Notes) -> RainSeries:
     for link, time_ms, numbers in split_by_link(rows, request, notes, "gauges"):
         order = np.argsort(time_ms, kind="stable")
         time_ms = time_ms[order]
-        _check_length(time_ms)
         if not samples:
             if request.tip_mm is None:
                 raise InputError("Give the depth of one tip, as in --tip-mm 0.2.")
@@ -113,9 +117,11 @@ def _gauge(
 ) -> Gauge:
     if request.kind != RAIN_TIPS:
         time_ms, value = _without_repeats(name, time_ms, value, notes)
-    filled = ~np.isnan(value)
-    step_ms = usual_step_ms(time_ms[filled], value[filled] > 0)
-    form = request.kind or form_of(value, header, step_ms, name, notes)
+    step_ms = _step_ms(time_ms, value)
+    is_named_rate = request.columns.get("rain_mmh") and rain_unit(header.name).mm is None
+    form = request.kind or (
+        RAIN_RATE if is_named_rate else form_of(value, header, step_ms, name, notes)
+    )
     is_total = form in (RAIN_TOTAL, RAIN_TIPS)
     value = mark_faults(value, name, request.valid, is_total=is_total, notes=notes)
     factor = unit_factor(value, header, form, request, notes)
@@ -125,15 +131,9 @@ def _gauge(
     converted = "in" if factor == 1 else f"multiplied by {factor:g} to give"
     notes.mapping[f"gauge {name}"] = f"{_DESCRIPTIONS[form]}, {converted} {unit}"
 
-    first_ms, last_ms = time_ms[[0, -1]]
-    # An empty cell is missing only in a column that has the table's step and lists dry time.
-    has_own_step = step_ms > 1.5 * usual_step_ms(time_ms, value > 0)
-    if has_own_step or not (form == RAIN_TOTAL or (value == 0).any()):
-        if request.gaps == "dry" and form != RAIN_TOTAL:
-            value[[0, -1]] = np.where(filled[[0, -1]], value[[0, -1]], 0)
-        time_ms, value = time_ms[~np.isnan(value)], value[~np.isnan(value)]
-        if has_own_step and (value == 0).any():
-            first_ms, last_ms = time_ms[[0, -1]]
+    time_ms, value, length_ms = settle_empty_cells(
+        time_ms, value, step_ms, request.gaps, name, notes, is_total=is_total
+    )
     value = np.where(value >= 0, value * factor, np.nan)
     if form == RAIN_TOTAL:
         value = increments(value, name, notes)
@@ -144,7 +144,7 @@ def _gauge(
             "rain rate. Give a record with a step of one minute, or use the rain map."
         )
 
-    elapsed_ms = int(last_ms - first_ms + step_ms)
+    elapsed_ms = length_ms + step_ms
     intervals = _rates(time_ms, value, form, step_ms, request)
     intervals = settle_gaps(intervals, step_ms, elapsed_ms, request.gaps, name, notes)
     if form == RAIN_DEPTH:
@@ -153,6 +153,14 @@ def _gauge(
         notes.remarks.append(f"{name}: the rain is averaged over each minute.")
         intervals, step_ms = minute_means(intervals), MINUTE_MS
     return _finish(name, intervals, step_ms, elapsed_ms, request, notes)
+
+
+def _step_ms(time_ms: Ints, value: Floats) -> int:
+    """The step of the table, unless the column is regularly filled at a longer step of its own."""
+    filled = ~np.isnan(value)
+    own_ms = usual_step_ms(time_ms[filled], value[filled] > 0)
+    is_regular = filled.sum() > 2 and np.median(np.diff(time_ms[filled])) <= 1.5 * own_ms
+    return own_ms if is_regular else usual_step_ms(time_ms, value > 0)
 
 
 def _rates(time_ms: Ints, value: Floats, form: str, step_ms: int, request: LogOptions) -> Intervals:
@@ -234,15 +242,6 @@ def _with_unit(header: Header, cell_unit: str | None) -> Header:
         return header
     name = f"({cell_unit}) {header.name}"
     return Header(header.index, name, words_of(name))
-
-
-def _check_length(time_ms: Ints) -> None:
-    if time_ms[-1] - time_ms[0] > _MOST_YEARS * 366 * DAY_MS:
-        first, last = time_ms[[0, -1]].astype("datetime64[ms]").astype("datetime64[D]")
-        raise InputError(
-            f"The record runs from {first} to {last}, over the limit of {_MOST_YEARS} years. "
-            "Correct the wrong date."
-        )
 
 
 def _check_files(rows: Rows, request: LogOptions, notes: Notes) -> None:

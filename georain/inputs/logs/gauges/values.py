@@ -121,11 +121,12 @@ def _behaves_as_total(known: Floats) -> bool:
     if len(before) < 3:
         return False
     falls = after < before
-    never_zero = len(before) > 0.9 * len(known)
-    if never_zero and len(before) > 100 and np.median(np.abs(after / before - 1)) < 0.01:
+    # A weighing gauge is never empty, and its total moves slightly up and down.
+    is_full = len(before) > 100 and np.quantile(known, 0.1) > 5
+    if is_full and np.median(np.abs(after / before - 1)) < 0.01:
         return bool((after != before).any())
-    to_zero = np.count_nonzero(after[falls]) <= max(falls.sum() / 3, 1)
-    return bool((after > before).any() and falls.mean() <= 0.1 and (never_zero or to_zero))
+    rises, partial_falls = np.count_nonzero(after > before), np.count_nonzero(after[falls])
+    return bool(rises and falls.mean() <= 0.1 and partial_falls <= max(rises / 4, 1))
 
 
 def unit_factor(
