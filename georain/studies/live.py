@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 
 from georain.core import names
 from georain.core.errors import InputError
-from georain.core.fields import FIELD, FIELDS, POWER_FIELDS, REVERSE_FIELDS, Field
+from georain.core.fields import FIELD, FIELDS, POWER_FIELDS, Field
 from georain.inputs.columns import Columns
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.location.coordinates import parse_crs
@@ -134,13 +134,7 @@ def _is_doubtful(field: Field, header: Header, headers: Sequence[Header]) -> boo
 
 
 def _source(network: Mapping[str, Any]) -> Source:
-    # The forms always have the fields of direction ba. While they are empty, they would only
-    # double the work.
-    columns = [
-        column
-        for column in network["columns"]
-        if column["name"] not in REVERSE_FIELDS or any(v is not None for v in column["values"])
-    ]
+    columns = network["columns"]
     table = pa.table(
         [pa.array(column["values"], _TYPES[column["type"]]) for column in columns],
         names=[column["name"] for column in columns],

@@ -59,11 +59,7 @@ def worse_direction(links: Paths, context: Context) -> Columns:
     """Compute direction ba too, and give each link the margin and outage of the worse direction."""
     if not has_reverse_fields(links):
         return {}
-    attenuation = at_frequency(links["attenuation"], reverse_frequency_ghz(links), context.options)
-    reversed_links = links.with_columns(
-        {"attenuation": attenuation, "fade_margin_db": links["margin_ba_db"]}
-    )
-    reverse = rain_attenuation(reversed_links, context)
+    reverse = _reverse_attenuation(links, context)
 
     columns = {FLAG_BITS: np.where(is_two_way(links), reverse[FLAG_BITS], 0)}
     if "frequency_b_ghz" in links.fields:
@@ -88,6 +84,24 @@ def worse_direction(links: Paths, context: Context) -> Columns:
     direction = np.where(ba_is_worse, "ba", "ab").astype(object)
     direction[np.isnan(margin_db)] = None
     return columns | chosen | {"fade_margin_db": margin_db, "worse_direction": direction}
+
+
+def _reverse_attenuation(links: Paths, context: Context) -> Columns:
+    """The columns of `rain_attenuation` for direction ba. Only rows that differ are computed."""
+    frequency_ghz, margin_db = reverse_frequency_ghz(links), links["margin_ba_db"]
+    same_margin = np.isclose(margin_db, links["margin_ab_db"], rtol=0, atol=0, equal_nan=True)
+    rows = np.flatnonzero((frequency_ghz != links["frequency_ghz"]) | ~same_margin)
+    some = links.take(rows)
+    inputs: Columns = {
+        "attenuation": at_frequency(some["attenuation"], frequency_ghz[rows], context.options)
+    }
+    if "fade_margin_db" in links:
+        inputs |= {"fade_margin_db": margin_db[rows]}
+    reverse = {}
+    for name, values in rain_attenuation(some.with_columns(inputs), context).items():
+        reverse[name] = links[name].copy()
+        reverse[name][rows] = values
+    return reverse
 
 
 def _rank(columns: Columns) -> Floats:

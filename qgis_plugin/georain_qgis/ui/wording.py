@@ -49,8 +49,10 @@ def verdict(link: Row) -> str:
     target = f"its target of {link['target_percent']:.10g} %"
     judgement = {True: "meets", False: "misses", None: "cannot be checked against"}
     text = f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"
-    direction = {"ab": "A to B", "ba": "B to A"}.get(link.get("worse_direction") or "")
-    return f"{text}. The worse direction is from {direction}." if direction else text
+    if link.get("margin_ab_db") == link.get("margin_ba_db") and not link.get("frequency_b_ghz"):
+        return text
+    direction = "B to A" if link["worse_direction"] == "ba" else "A to B"
+    return f"{text}. The worse direction is from {direction}."
 
 
 def flags(row: Row) -> list[str]:

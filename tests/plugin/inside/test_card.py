@@ -1,12 +1,23 @@
 """The selected link."""
 
+import shutil
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.PyQt.QtCore import Qt
 from qgis.utils import iface
-from support import HUB, SUBSCRIBERS, command_line, figures, link_id, set_value, table
+from support import (
+    HUB,
+    SUBSCRIBERS,
+    assert_same_as_command_line,
+    command_line,
+    figures,
+    link_id,
+    set_value,
+    table,
+)
 
 from qgis_plugin import driver
 
@@ -122,3 +133,24 @@ def test_an_availability_is_never_rounded_up_to_its_target():
     assert availability({"availability_percent": 99.989996, "outage_bound": ""}) == "99.9899"
     assert availability({"availability_percent": 100 - 0.01, "outage_bound": ""}) == "99.99"
     assert availability({"availability_percent": 100.0, "outage_bound": ""}) == "100"
+
+
+def test_a_weak_radio_at_the_far_end_decides(live, select, tmp_path):
+    before = figures(live)["far"]
+    set_value(live, "far", "tx_power_b_dbm", 7)
+    driver.settle(live)
+    assert figures(live)["far"]["fade_margin_db"] == pytest.approx(before["fade_margin_db"] - 10)
+    card = select("far")
+    driver.wait_until(lambda: "The worse direction is from B to A" in card.verdict.text())
+    assert_same_as_command_line(live, tmp_path)
+
+
+def test_a_network_of_the_first_release_opens_whole_and_unchanged(dock, tmp_path):
+    stored = Path(__file__).parents[2] / "data" / "format_1" / "network.gpkg"
+    path = Path(shutil.copy(stored, tmp_path))
+    live = driver.plugin().workspace.open(path)
+    driver.settle(live)
+    links = table(stored, "network_links")
+    assert set(figures(live)) == {link["link_id"] for link in links}
+    assert live.counts["rejected"] == live.counts["unjudged"] == 0
+    assert table(path, "network_links") == links
