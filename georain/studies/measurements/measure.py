@@ -19,6 +19,7 @@ from georain.core.progress import Progress, silent
 from georain.inputs.logs.files import series_files
 from georain.inputs.logs.gauges.read import RainSeries
 from georain.inputs.logs.options import LogOptions
+from georain.io.changes import all_or_nothing
 from georain.io.layer import Layer
 from georain.models.measurements import RADIOMETER_MOST_DB
 from georain.studies.files import TableOutput
@@ -113,9 +114,10 @@ def measure(
     if isinstance(series, AttenuationSeries):
         _warn_about_left_out(series, percentages, curves, is_default=percent is _PERCENT)
     curves = curves.reset_index(drop=True)
-    written = curve_file.write_frames(curves=curves) + series_file.write(
-        ("series", part) for part in _series_parts(series)
-    )
+    with all_or_nothing():
+        written = curve_file.write_frames(curves=curves) + series_file.write(
+            ("series", part) for part in _series_parts(series)
+        )
     return Measurement(curves, series, written)
 
 

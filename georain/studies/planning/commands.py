@@ -221,7 +221,7 @@ def _written(
 ) -> Plan:
     with timed("writing"), all_or_nothing():
         outputs = write.write_results(path, layers.items(), list(layers))
-        changes = {"replaced": changed("replaced"), "removed": changed("removed")}
+        changes: dict[str, Any] = {"replaced": changed("replaced"), "removed": changed("removed")}
     flags: Counter[str] = Counter()
     for labels in next(iter(layers.values())).table["flags"].value_counts().to_pylist():
         flags += Counter(dict.fromkeys(filter(None, labels["values"].split(",")), labels["counts"]))

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import georain
 from georain.studies.cluster.summaries import add_notes
-from tests.support import BUDGET, star, stations
+from tests.support import BUDGET, DATA, star, stations
 
 
 @pytest.fixture(scope="module")
@@ -120,3 +120,15 @@ def test_a_flag_that_suits_only_some_partitions_is_used(compared):
     paths = pd.concat([star(np.arange(4) * 40, np.arange(1, 5)), stations(np.arange(4), 9)])
     paths = paths.assign(frequency_ghz=20)
     assert compared(paths, values={"elevation_deg": 30}).stations == 4
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [0, 2, 1, 3]])
+def test_the_rows_of_two_ends_are_paired_only_within_one_partition(
+    address, compared, order, tmp_path, monkeypatch
+):
+    ends = pd.read_csv(DATA / "faults" / "one_row_per_end.csv").iloc[order]
+    assert compared(ends, rows=4).links == 2
+    for rows in "23":
+        monkeypatch.setenv("GEORAIN_PARTITION_ROWS", rows)
+        with pytest.raises(georain.InputError, match="Run it without --scheduler"):
+            georain.run(tmp_path / "links.parquet", tmp_path / "parts", scheduler=address)
