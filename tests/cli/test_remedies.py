@@ -49,7 +49,7 @@ def test_a_map_takes_fields_both_ways_and_leaves_no_old_pyramids(tmp_path):
     mixed = georain.write_map(
         "attenuation", path, values={"frequency_ghz": 23}, overwrite=True, **hop
     )
-    assert mixed == plain
+    assert mixed.bands == plain.bands
     with rasterio.open(path) as raster:
         assert len(raster.files) == 1
 

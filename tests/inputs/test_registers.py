@@ -278,10 +278,10 @@ def test_a_wrong_crs_is_noticed(tmp_path, run):
 
 
 def test_doubtful_columns_are_named_not_guessed(run):
-    summary, links = run(TEXT.replace("fade_margin_db", "Margin old").replace("link_id", "R001"))
+    summary, links = run(TEXT.replace("fade_margin_db", "Margin old").replace("link_id", "R01"))
     assert "outage_percent" not in links
     assert ['--column "fade_margin_db=Margin old"' in w for w in summary.warnings] == [True, False]
-    assert "local_rain_mmh_p0_01=R001" in summary.warnings[1]
+    assert "local_rain_mmh_p0_01=R01" in summary.warnings[1]
 
 
 def test_a_user_s_columns_keep_their_types_and_values(tmp_path, run):
@@ -345,7 +345,11 @@ def test_real_registers_run_whole(name, ends, megahertz, as_geopackage, tmp_path
     assert (len(links), sum(summary.rejected.values())) == (usable.sum(), (~usable).sum())
     assert_allclose(links.frequency_ghz, table[megahertz][usable] / 1000)
     assert (links.filter(regex="att_db") > 0).all(axis=None)
-    assert summary.warnings == []
+    # A few licences allow an EIRP that would overload the receiver at that distance.
+    overloaded = links["rx_level_dbm"].gt(-10).sum() if name == "fcc_links" else 0
+    assert [f"-10 dBm: {overloaded}." in w for w in summary.warnings] == (
+        [True] if overloaded else []
+    )
     assert_valid_geopackage(summary.outputs[0])
 
 
