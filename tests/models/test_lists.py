@@ -29,11 +29,13 @@ PAIRS = {
     "att_db interferer_att_db measured_db clear_k margin_db": [20, 30],
     "percent outage_percent corners probability": [0.01, 0.003],
     "k rho share": [0.1, 0.6],
+    "azimuth_deg azimuth_width_deg elevation_width_deg": [60, 90],
+    "mechanical_tilt_deg electrical_tilt_deg": [0, 4],
     "medium_k": [280, 290],
     "target_percent": [99.9, 99.999],
     "low": [0, 1],
     "high ceiling": [8, 9],
-    "dry fitted": [False, True],
+    "average improved dry fitted": [False, True],
     "curve_db curve_1_db wanted_curve_db": CURVES_DB,
     "curve_2_db interferer_curve_db": CURVES_DB[::-1],
     "fit_percent": list(physical.FIT_PERCENT),
@@ -119,5 +121,6 @@ def test_the_signature_and_the_docstring_are_kept():
     assert list(inspect.signature(budget.f699_gain_dbi).parameters) == [
         "peak_gain_dbi",
         "angle_deg",
+        "frequency_ghz",
     ]
     assert budget.f699_gain_dbi.__doc__.startswith("Compute the gain")
