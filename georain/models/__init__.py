@@ -8,6 +8,7 @@ exactly 0 dB, and a NaN input gives a NaN result. `registry` lists the models by
 __all__ = [
     "antennas",
     "budget",
+    "copula",
     "correlation",
     "differential",
     "dry",
