@@ -24,6 +24,7 @@ from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
 from georain.studies.planning.connections import DEFAULT_MAX_KM
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS
+from georain.studies.planning.maps import KINDS_THAT_USE
 from georain.studies.planning.max_range import LONGEST_KM
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -59,6 +60,7 @@ def catalogue() -> dict[str, Any]:
         "budget_fields": BUDGET_FIELDS,
         "read_for": {name: field.read_for for name, field in FIELD.items()},
         "overridden_fields": [name for name in BUDGET_FIELDS if FIELD[name].overridden_by],
+        "map_kinds_that_use": KINDS_THAT_USE,
         "flags": FLAG_MEANINGS,
         "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,

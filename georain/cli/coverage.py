@@ -9,6 +9,7 @@ from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import counted, say_json, warn
 from georain.cli.common.progress import reporting
+from georain.cli.common.rejections import warn_of_rejected
 from georain.cli.common.summary import say_plan
 
 
@@ -36,6 +37,8 @@ def command(
     with reporting(progress) as report:
         plan = georain.coverage(hubs, progress=report, **options.given(flags))
     warn(plan.warnings)
+    if quiet:
+        warn_of_rejected(plan.rejected, plan.rejected_rows, "hub")
     if as_json:
         say_json(asdict(plan))
     elif not quiet:

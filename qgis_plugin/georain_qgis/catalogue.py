@@ -29,6 +29,7 @@ BUDGET_FIELDS: list[str] = _CATALOGUE["budget_fields"]
 #: For each field, the kinds of row that use it: links, stations, hubs or subscribers.
 READ_FOR: dict[str, list[str]] = _CATALOGUE["read_for"]
 OVERRIDDEN_FIELDS: list[str] = _CATALOGUE["overridden_fields"]
+MAP_KINDS_THAT_USE: dict[str, list[str]] = _CATALOGUE["map_kinds_that_use"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
 LABELS: dict[str, str] = _CATALOGUE["labels"]
 REFERENCE_PERCENT: float = _CATALOGUE["reference_percent"]

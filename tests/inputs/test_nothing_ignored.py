@@ -207,3 +207,22 @@ def test_a_rain_height_of_another_region_rejects_no_link(tmp_path):
 def test_the_summary_says_where_the_network_lies():
     done = cli("check", FAULTS / "power_b_only.csv")
     assert "The network lies at latitude 23.50°S to 23.45°S, longitude 46.60°W." in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("kind", "flags"),
+    [
+        ("rain", ["--frequency-ghz", 23]),
+        ("rain-height", ["--rain", "zone:N"]),
+        ("attenuation", ["--tx-power-dbm", 20, "--frequency-ghz", 23, "--length-km", 5]),
+        ("range", ["--percent", 0.1]),
+    ],
+)
+def test_a_flag_of_another_kind_of_map_is_refused(kind, flags, tmp_path):
+    done = cli("map", kind, "-o", tmp_path / "map.tif", "--bbox=0,0,1,1", *flags)
+    assert (done.exit_code, f"{flags[0]} is used only by" in done.stderr) == (2, True)
+
+
+def test_rejected_hubs_are_a_warning_even_when_quiet(tmp_path):
+    hubs = save(stations(-46, -23), tmp_path / "hubs.gpkg")
+    assert "no usable budget" in cli("coverage", hubs, "-q").stderr

@@ -50,6 +50,7 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
 
 def say_plan(plan: "Plan", headline: str, title: str) -> None:
     say(f"{headline}; {counted(plan.counts['rejected'], 'hub')} rejected.", bold=True)
+    say_extent(plan.extent)
     say_mapping(plan.mapping, plan.remarks)
     say_records(title, plan.figures)
     say_table("Unserved", [(f"{count:,}", reason) for reason, count in plan.unserved.items()], ">")

@@ -55,6 +55,8 @@ _WHOLE_WORDS = (
     (r"(?i)(?<![a-z])sz(er(oko[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lat "),
     ("ł", "l"),
     ("Ł", "L"),
+    # The digits of "BER 1e-6" and "2nd" are not the numbers of ends.
+    (r"(?<![A-Za-z\d])(\d+[eE]-\d+|[12](st|nd))(?![a-z])", " nth "),
     (r"%", " percent "),
     (r"[°º]", " deg "),
 )

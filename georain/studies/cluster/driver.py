@@ -100,10 +100,11 @@ def _compute(
     job, parts = replace(job, first_rows=first_rows), list(by_index.values())
     families = {family for part in parts for family in part.families}
     if "terrestrial" in families:
-        keys = stage("Sites", tasks.find_region_sites, [(region,) for region in range(job.count)])
-        keys += stage("Borders", tasks.find_region_sites, [(job.count,)])
-        job.exchange("hub keys").keep(pa.table({"key": np.sort(np.concatenate(keys))}))
+        stage("Sites", tasks.find_region_sites, [(region,) for region in range(job.count)])
+        stage("Borders", tasks.find_region_sites, [(job.count,)])
         stage("Hubs", tasks.send_links_to_hubs, [(index,) for index in by_index])
+        keys = stage("Hops", tasks.find_region_hubs, [(r,) for r in range(job.count + 1)])
+        job.exchange("hub keys").keep(pa.table({"key": np.sort(np.concatenate(keys))}))
         found = stage(
             "Pairs", tasks.compute_pairs, [(r, parts[0].crs) for r in range(job.count + 1)]
         )

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from georain.studies.network.summary import Summary, _worst_of
+from georain.studies.network.summary import Summary, worst_rows
 
 # A note gives a count as "Rows that ...: 3.", "3 rows" or "3 of 40 links". Quoted text is a user's.
 _COUNT = re.compile(
@@ -46,7 +46,7 @@ def combine(parts: Sequence[Summary], shared: Collection[str] = ()) -> Summary:
         },
         flags=added("flags"),
         pair_flags=added("pair_flags"),
-        worst=_worst_of([row for part in parts for row in part.worst]),
+        worst=worst_rows([row for part in parts for row in part.worst]),
         extent=_around([part.extent for part in parts if part.extent is not None]),
         mapping=mapping,
         remarks=add_notes([remark for part in parts for remark in part.remarks], shared),

@@ -7,17 +7,19 @@ which holds whole sites. So each hub, with all its pairs, belongs to exactly one
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyproj import CRS
 
 from georain.core import names
-from georain.core.arrays import Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints
 from georain.core.columns import is_reserved
 from georain.core.errors import InputError
 from georain.core.progress import silent
+from georain.geometry.hops import Hops
 from georain.geometry.sites import find_sites, position_key
 from georain.inputs.register import Register, read_register
 from georain.io.formats.parquet import Partition, write_parquet
@@ -30,7 +32,7 @@ from georain.studies.cluster.packing import pack, unpack
 from georain.studies.cluster.regions import near_border, region_of
 from georain.studies.files import named_errors, read_sites
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
-from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.link_ends import Ends, both_ends, hop_count, hops_of
 from georain.studies.network.pairs import PairStudy, needs_rain_curves
 from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import Context, Paths, run_steps
@@ -135,8 +137,8 @@ def count_repeated_ids(job: Job, region: int) -> int:
     return len(hashes) - len(hashes.unique())
 
 
-def find_region_sites(job: Job, region: int) -> Ints:
-    """Tell each end its site, and return the keys of the region's hubs.
+def find_region_sites(job: Job, region: int) -> None:
+    """Tell each end its site.
 
     A chain of ends that comes near a border is passed on, as a whole, to the last region.
     """
@@ -154,7 +156,6 @@ def find_region_sites(job: Job, region: int) -> Ints:
     found |= {"site": key[sites.of_end], "link_count": link_count[sites.of_end]}
     found |= _split("site_xy", _joined(ends, "xy")[sites.anchor[sites.of_end]])
     job.to_partitions("sites", region, pa.table(found).filter(~left))
-    return key[(link_count > 1) & ~left[sites.anchor]]
 
 
 def send_links_to_hubs(job: Job, index: int) -> None:
@@ -174,22 +175,49 @@ def send_links_to_hubs(job: Job, index: int) -> None:
     job.exchange("links").send(index, table.take(link), region[region >= 0], job.count + 1)
 
 
-def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, int]]:
-    """Write a region's hubs and pairs. Count the pairs, those below their S/I, and their flags."""
-    table = job.exchange("links").receive(region).sort_by("row")
-    links, options = unpack(table), job.options
+class _RegionSites(NamedTuple):
+    """The sites of the links that a region has received. The figures are right for its own hubs."""
 
+    of_end: Ints
+    key: Ints
+    xy: Floats
+    hop_count: Ints
+    is_own_hub: Bools
+    hops: Hops
+
+
+def _region_sites(table: pa.Table, links: Paths, region: int) -> _RegionSites:
     def at_ends(name: str) -> Ints:
         return np.concatenate([table[f"end {side} {name}"].to_numpy() for side in (0, 1)])
 
     key, first, site = np.unique(at_ends("site"), return_index=True, return_inverse=True)
-    link_count, site_xy = (
-        at_ends("link_count")[first],
-        np.column_stack([at_ends("site_xy_0"), at_ends("site_xy_1")])[first],
+    xy = np.column_stack([at_ends("site_xy_0"), at_ends("site_xy_1")])[first].astype(float)
+    hops = hops_of(links, site)
+    count = hop_count(at_ends("link_count")[first], site, hops)
+    return _RegionSites(
+        site, key, xy, count, (at_ends("region")[first] == region) & (count > 1), hops
     )
-    own = (at_ends("region")[first] == region) & (link_count > 1)
-    hub_id = 1 + np.searchsorted(job.exchange("hub keys").receive(0)["key"].to_numpy(), key)
-    ends = Ends.at(links, site, site_xy.astype(float), link_count, hub_id * own)
+
+
+def find_region_hubs(job: Job, region: int) -> Ints:
+    """Mark the rows whose reverse is listed, and return the keys of the region's hubs.
+
+    Both rows of such a hop end at the same site, so they always reach the same region.
+    """
+    table = job.exchange("links").receive(region).sort_by("row")
+    sites = _region_sites(table, unpack(table), region)
+    job.to_partitions("one way", region, table.select(["row"]).filter(sites.hops.has_reverse))
+    return sites.key[sites.is_own_hub]
+
+
+def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, int]]:
+    """Write a region's hubs and pairs. Count the pairs, those below their S/I, and their flags."""
+    table = job.exchange("links").receive(region).sort_by("row")
+    links, options = unpack(table), job.options
+    sites = _region_sites(table, links, region)
+    number = 1 + np.searchsorted(job.exchange("hub keys").receive(0)["key"].to_numpy(), sites.key)
+    hub_id = np.where(sites.is_own_hub, number, 0)
+    ends = Ends.at(links, sites.of_end, sites.xy, sites.hop_count, hub_id, sites.hops)
 
     if options.differential == "none":
         job.write(names.HUBS, region, iter([hub_layer(links, ends, None, crs)]))
@@ -214,6 +242,10 @@ def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) 
             for kind in ("shapes", "input_columns", "results")
         )
         results = dict(zip(table.column_names, table.columns, strict=True))
+        if name == names.LINKS:
+            listed_twice = job.exchange("one way").receive(index)["row"].combine_chunks()
+            has_reverse = pc.is_in(table["source_row"], listed_twice.cast(table["source_row"].type))
+            results["one_way"] = pc.or_(table["one_way"], has_reverse)
         if name == names.LINKS and "differential" in part.families:
             worst = (
                 job.exchange("worst")

@@ -48,7 +48,7 @@ class Ends:
         site_xy: Floats,
         link_count: Ints,
         hub_id: Ints,
-        hops: Hops | None = None,
+        hops: Hops,
     ) -> "Ends":
         """The ends of links whose sites are already known."""
         budget = Budget.of(links.field)
@@ -62,7 +62,7 @@ class Ends:
             site_xy,
             link_count,
             hub_id,
-            hops or hops_of(links, site),
+            hops,
         )
 
     @property

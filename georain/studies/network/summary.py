@@ -78,7 +78,7 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         rejected_rows=rejected_rows,
         flags=count_flags(tally(np.concatenate([paths[FLAG_BITS] for paths in computed]))),
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
-        worst=_worst_of([row for p in computed for row in _worst(p, study.options.percent)]),
+        worst=worst_rows([row for p in computed for row in _worst(p, study.options.percent)]),
         **vars(register.notes),
         extent=extent_of(register),
     )
@@ -131,7 +131,7 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     return table_of({name: paths[name].take(rows) for name in names}).to_pylist()
 
 
-def _worst_of(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def worst_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     def badness(row: dict[str, Any]) -> list[float]:
         att_db = (value for name, value in row.items() if name.startswith("att_db"))
         return [-1 if (lost := row.get("outage_percent")) is None else lost, *att_db]

@@ -21,7 +21,7 @@ from georain.io.read import read_source
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.files import named_errors, new_output
-from georain.studies.network.summary import count_reasons
+from georain.studies.network.summary import count_reasons, extent_of
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 from georain.studies.planning.max_range import target_percentages
@@ -50,6 +50,8 @@ class Plan:
     mapping: dict[str, str]
     remarks: list[str]
     warnings: list[str]
+    #: Where the usable hubs lie.
+    extent: tuple[float, float, float, float] | None = None
     replaced: tuple[Path, ...] = ()
     removed: tuple[Path, ...] = ()
 
@@ -233,5 +235,6 @@ def _written(
         unserved,
         *count_reasons(hubs),
         dict(flags),
+        extent=extent_of(hubs),
         **vars(notes) | changes,
     )

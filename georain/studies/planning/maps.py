@@ -14,9 +14,14 @@ from rasterio.windows import Window
 from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Floats, Ints, blocks
 from georain.core.checks import number, one_of
-from georain.core.declared_options import NumberList, PathLike
+from georain.core.declared_options import NumberList, PathLike, options_of
 from georain.core.errors import InputError, Rejections
-from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, HOP_FIELDS
+from georain.core.fields import (
+    BUDGET_FIELDS,
+    DEFAULT_TARGET_PERCENT,
+    HOP_FIELDS,
+    local_rain_percent,
+)
 from georain.core.flags import Flag, flag_names
 from georain.core.keywords import option_keywords
 from georain.core.names import REFERENCE_PERCENT, percent_column
@@ -47,6 +52,16 @@ from georain.studies.planning.max_range import (
 # Close enough together for the curve between them to give the same outage within 1 %.
 _RAIN_PERCENT = "1,.7,.5,.3,.2,.15,.1,.07,.05,.03,.02,.015,.01,.007,.005,.003,.002,.0015,.001"
 _PIXELS_AT_ONCE = 8192
+_HOPS = ("attenuation", "range")
+#: The kinds of map that use each keyword.
+KINDS_THAT_USE = {
+    **dict.fromkeys(("frequency_ghz", "polarization", "model", "constants", "specific"), _HOPS),
+    **dict.fromkeys(("rain", "rain_variable"), ("rain", *_HOPS)),
+    **dict.fromkeys((*BUDGET_FIELDS, "target"), ("range",)),
+    "percent": ("rain", "attenuation"),
+    "length_km": ("attenuation",),
+    "rain_height": ("rain-height",),
+}
 
 
 @dataclass(frozen=True)
@@ -132,6 +147,7 @@ def write_map(
     (10, 10, 'mm/h')
     """
     one_of("kind of map", kind, MAP_KINDS)
+    _refuse_unused(kind, options, percent=percent, length_km=length_km, target=target)
     if percent is None and kind == "rain":
         percent = _RAIN_PERCENT
     options = Options.of(vars(options) | {"percent": percent, "crs": crs})
@@ -191,6 +207,18 @@ def write_map(
     return MapSummary(
         outputs, grid.width, grid.height, content.unit, bands, flags, replaced, removed, warnings
     )
+
+
+def _refuse_unused(kind: str, options: Options, **own: Any) -> None:
+    """Refuse each keyword that only another kind of map uses."""
+    defaults = Options()
+    given = [name for name, value in own.items() if value is not None] + list(options.values)
+    given += [n for n in options_of(Options, "map") if getattr(options, n) != getattr(defaults, n)]
+    for name in given:
+        kinds = KINDS_THAT_USE.get(name, _HOPS if local_rain_percent(name) else ())
+        if kind not in kinds and name not in ("layer", "encoding"):
+            where = f"only by a map of {' or '.join(kinds)}" if kinds else "by no map"
+            raise InputError(f"--{name.replace('_', '-')} is used {where}. Leave it out.")
 
 
 def _map_kind(

@@ -122,9 +122,12 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         job.exported[path] = source.sourceName()
         return path
 
+    def flags_to_send(self, job: Job) -> list[str]:
+        return self._flags(job.parameters, job.context)
+
     def call_engine(self, job: Job, *arguments: str) -> dict[str, Any]:
         """Run a command with this algorithm's options, and return the JSON that it prints."""
-        flags = self._flags(job.parameters, job.context)
+        flags = self.flags_to_send(job)
         command = job.installation.command(*arguments, *flags, "--json", "--progress=json")
         messages: list[str] = []
         stages: set[str] = set()

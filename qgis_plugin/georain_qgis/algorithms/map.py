@@ -164,6 +164,17 @@ class Map(EngineAlgorithm):
         rasters.style_on_completion(context, target, titles)
         return {"OUTPUT": target}
 
+    def flags_to_send(self, job: Job) -> list[str]:
+        """The dialog keeps the values of another kind of map, which the engine would refuse."""
+        kind, flags = self._kind(job.parameters, job.context), []
+        for flag in super().flags_to_send(job):
+            name = flag.partition("=")[0].removeprefix("--").replace("-", "_")
+            if kind in catalogue.MAP_KINDS_THAT_USE.get(name, [kind]):
+                flags.append(flag)
+            else:
+                job.feedback.pushWarning(f"{name.upper()} is not used by a map of {kind}.")
+        return flags
+
     def _kind(self, parameters: Parameters, context: QgsProcessingContext) -> str:
         kind = self.parameterAsString(parameters, "KIND", context)
         if kind not in _KINDS:

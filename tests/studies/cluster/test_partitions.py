@@ -132,3 +132,19 @@ def test_the_rows_of_two_ends_are_paired_only_within_one_partition(
         monkeypatch.setenv("GEORAIN_PARTITION_ROWS", rows)
         with pytest.raises(georain.InputError, match="Run it without --scheduler"):
             georain.run(tmp_path / "links.parquet", tmp_path / "parts", scheduler=address)
+
+
+@pytest.mark.parametrize("options", [{}, {"differential": "lognormal"}])
+def test_both_directions_and_hops_listed_twice_in_other_partitions(compared, options, tmp_path):
+    outward = star([0, 40, 80, 200], [2, 3, 4, 5], required_si_db=20, **BUDGET)
+    alone = star(0, 3, hub=(10, 45), required_si_db=20, **BUDGET)
+    back = pd.concat([outward[:2], alone]).assign(frequency_ghz=22.0)
+    back = back.set_geometry(shapely.reverse(back.geometry.values))
+    links = pd.concat([outward, alone, back], ignore_index=True)
+    links.loc[2, ["frequency_b_ghz", "tx_power_b_dbm"]] = 21.5, 5
+    summary = compared(links, rows=3, **options)
+    assert (summary.hubs, summary.pairs) == (1, 12)
+    for layer, key in (("hubs", "hub_id"), ("pair_attenuation", ["wanted_id", "interferer_id"])):
+        files = summary.outputs[0] / layer, tmp_path / f"one.{layer}.parquet"
+        many, one = (gpd.read_parquet(file).sort_values(key, ignore_index=True) for file in files)
+        assert_frame_equal(many, one, rtol=1e-9)
