@@ -248,7 +248,8 @@ def _check_pointing(columns: Columns, locations: Locations) -> None:
         raise InputError(
             "Points are Earth stations, and need elevation_deg or satellite_lon_deg. Name the "
             "column with --column elevation_deg=NAME, or give --set satellite_lon_deg=-70. For "
-            f"terrestrial links, give lines or both ends. The columns are: {columns.listing()}."
+            "terrestrial links, give lines or both ends; or --pair-by NAME, if each row is one "
+            f"end. The columns are: {columns.listing()}."
         )
 
 

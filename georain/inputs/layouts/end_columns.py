@@ -77,6 +77,8 @@ def join_ends(
         name = header.name
         if is_unit and len(header.words) == 1:
             name = f"{columns.headers[header.index - 1].name} {name}"
+        elif marks and header == marks.header and header.has("rain"):
+            name = "Role"  # With an end after it, the R of "T/R" would look like a rain rate.
         name_a, name_b = renamed[header.index] = [_with_end(name, end) for end in ends]
         first.append((name_a, a))
         second.append((name_b, b))
@@ -134,7 +136,7 @@ def _chosen(columns: Columns, options: Options, renamed: dict[int, list[str]]) -
     for field, name in options.columns.items():
         if (options.sites and is_about_sites(field)) or not (name and columns.is_decided(field)):
             chosen[field] = name
-        elif field in _POSITION_FIELDS:
+        elif field in _POSITION_FIELDS and field not in columns.unused_flags():
             continue  # The rows have already been located.
         elif (header := columns.named(name)).index not in renamed:
             chosen[field] = header.name

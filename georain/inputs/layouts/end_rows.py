@@ -75,11 +75,12 @@ def find_marks(columns: Columns) -> list[Marks]:
 
 
 def match_rows(key: Ints, name: str, marks: Marks | None, frequency: Ints | None) -> Matches:
-    """Match the rows that share a key. A key with several links is divided by its frequencies."""
+    """Match the rows that share a key. A key with several links may be divided by frequency."""
     rows = np.arange(len(key))
     is_a, is_b = (marks.is_a, marks.is_b) if marks else (None, None)
     group = np.where(key < 0, key.max(initial=0) + 1 + rows, key)
-    if frequency is not None:
+    # Only a transmitter and its receiver are sure to list the same frequency.
+    if frequency is not None and marks and marks.one_way:
         is_crowded = (np.bincount(group)[group] > 2) & ~_is_complete(group, is_a, is_b)
         within = np.where(is_crowded, frequency + 1, 0)
         group = np.unique(group * (within.max(initial=0) + 1) + within, return_inverse=True)[1]
@@ -102,7 +103,7 @@ def match_rows(key: Ints, name: str, marks: Marks | None, frequency: Ints | None
             f"no other row has its {name!r}, so the other end is missing",
             f"the rows with its {name!r} are not the two ends of a link, by {marks.header.name!r}"
             if marks
-            else f"more than two rows have its {name!r}, and their frequencies do not pair them",
+            else f"more than two rows have its {name!r}, and no column says which belong together",
         ],
         dtype=object,
     )

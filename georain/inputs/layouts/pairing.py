@@ -48,19 +48,24 @@ def pair_ends(source: Source, options: Options, *, whole: bool = True) -> Source
         keys = [named_column(columns, options.pair_by, "--pair-by")]
     else:
         keys = [h for h in columns.headers if any(h.fit(rule) is not None for rule in _KEY_RULES)]
-        if not keys or aims_at_satellite(columns):
+        if aims_at_satellite(columns):
+            if keys and whole and not options.sites:
+                _warn_if_ends(columns, options, keys, source.notes)
             return source
     all_marks = find_marks(columns)
     found = {key: _best_matches(columns, key, all_marks) for key in keys}
     if not options.pair_by:
         found = {key: each for key, each in found.items() if _pairs_most(each[0], columns.count)}
-    if not whole and (found or all_marks or columns.has("elevation_deg")):
+    has_roles = any(marks.one_way for marks in all_marks)
+    if not whole and (found or has_roles or (keys and columns.has("elevation_deg"))):
         raise InputError(
             "This looks like a register with one row for each end, and --scheduler cannot pair "
             "rows that may lie in different partitions. Run it without --scheduler. If the rows "
             "are Earth stations, give --pair-by none."
         )
     if not found:
+        if has_roles and not options.sites:
+            raise _no_key_error(columns, all_marks[0])
         return source
 
     site = _site_column(columns) if options.sites else None
@@ -74,7 +79,7 @@ def pair_ends(source: Source, options: Options, *, whole: bool = True) -> Source
         found = {k: f for k, f in found.items() if _are_links(columns, f[0], position, site)}
         if not found:
             return source
-    key = _only_key(found, columns.count)
+    key = _only_key(columns, found)
     matched, marks = found[key]
     if not matched.paired.any():
         raise InputError(
@@ -92,11 +97,12 @@ def pair_ends(source: Source, options: Options, *, whole: bool = True) -> Source
 def _columns(source: Source, options: Options) -> Columns:
     """The columns, with notes of their own. `--column` may also name a column of joined rows."""
     names = {name.strip().casefold() for name in source.layer.table.column_names}
+    names |= {f"#{place + 1}" for place in range(source.layer.table.num_columns)}
     chosen = {
         field: name
         for field, name in options.columns.items()
         if not (options.sites and is_about_sites(field))
-        and (not name or name.strip().casefold() in names or name.startswith("#"))
+        and (not name or name.strip().casefold() in names)
     }
     return Columns(replace(source, notes=Notes()), chosen, options.values)
 
@@ -111,6 +117,39 @@ def _has_both_ends(columns: Columns, options: Options) -> bool:
     if options.sites:
         return columns.has("site_b") or (not options.pair_by and has_arrows(columns))
     return names_an_end(columns)
+
+
+def _warn_if_ends(columns: Columns, options: Options, keys: list[Header], notes: Notes) -> None:
+    """What looks like a station's elevation angle may be the height of a mast."""
+    if columns.has("satellite_lon_deg") or columns.is_decided("elevation_deg"):
+        return
+    roles = [marks for marks in find_marks(columns) if marks.one_way]
+    for key in keys if roles else ():
+        matched, marks = _best_matches(columns, key, roles)
+        if marks and _pairs_most(matched, columns.count):
+            if _are_links(columns, matched, locate(columns, options, points=True)[1].a, None):
+                notes.warnings.append(
+                    f"The rows were not paired, because they have elevation angles, but "
+                    f"{marks.header.name!r} marks transmitters and receivers close to each other. "
+                    f'If they are the ends of terrestrial links, give --pair-by "{key.name}".'
+                )
+            return
+
+
+def _no_key_error(columns: Columns, roles: Marks) -> InputError:
+    def is_key(header: Header) -> bool:
+        codes = codes_of(columns.table.column(header.index))
+        is_field = header in columns.candidates("frequency_ghz")
+        pairs_all = match_rows(codes, "", roles, None).paired.all()
+        return bool(pairs_all and codes.max() > 0 and not is_field)
+
+    hint = next((header.name for header in columns.headers if is_key(header)), "NAME")
+    return InputError(
+        f"{roles.header.name!r} marks each row as a transmitter or a receiver, but no known column "
+        f'pairs them into links. Name the one that the two rows share, with --pair-by "{hint}". '
+        f"If the rows are Earth stations, give --pair-by none. "
+        f"The columns are: {columns.listing()}."
+    )
 
 
 def _site_column(columns: Columns) -> Header | None:
@@ -129,11 +168,12 @@ def _best_matches(
     frequency = (
         codes_of(columns.table.column(frequencies[0].index)) if len(frequencies) == 1 else None
     )
+    unmarked = match_rows(codes, key.name, None, None)
     for marks in all_marks:
         matched = match_rows(codes, key.name, marks, frequency)
-        if _pairs_most(matched, columns.count):
+        if _paired_rows(matched, columns.count) > _paired_rows(unmarked, columns.count) / 2:
             return matched, marks
-    return match_rows(codes, key.name, None, frequency), None
+    return unmarked, None
 
 
 def _paired_rows(matched: Matches, count: int) -> int:
@@ -158,8 +198,13 @@ def _are_links(
     return bool(fits.sum() > np.count_nonzero(~np.isnan(length_km)) / 2)
 
 
-def _only_key(found: dict[Header, tuple[Matches, Marks | None]], count: int) -> Header:
+def _only_key(columns: Columns, found: dict[Header, tuple[Matches, Marks | None]]) -> Header:
     """The key that pairs the most rows. Another key that contradicts it stops the run."""
+    count = columns.count
+
+    def merit(key: Header) -> tuple[int, int]:
+        """Of a licence and a link's own id, the id has more values."""
+        return _paired_rows(found[key][0], count), codes_of(columns.table.column(key.index)).max()
 
     def pairs(key: Header) -> Ints:
         matched = found[key][0]
@@ -167,7 +212,7 @@ def _only_key(found: dict[Header, tuple[Matches, Marks | None]], count: int) -> 
             matched.paired
         ]
 
-    best, *others = sorted(found, key=lambda key: -_paired_rows(found[key][0], count))
+    best, *others = sorted(found, key=merit, reverse=True)
     for other in others:
         if not np.isin(pairs(other), pairs(best)).all():
             raise InputError(

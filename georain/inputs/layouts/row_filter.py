@@ -21,8 +21,8 @@ from georain.io.parsing.numbers import as_text, clean_text, matches, parse_numbe
 _OPERATOR = re.compile(r"!=|<>|<=|>=|==?|<|>")
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _OTHER_MEDIA = (
-    r"^(optical )?(fib(er|re|ra)s?|fo|ftt[bhx]|gpon|vpn|openvpn|wireguard|l2tp|tunn?el|ethernet"
-    r"|utp|cable|cabo|cabled|wired|wire|copper|cobre|coax|coaxial|[avx]?dsl|leased)"
+    r"^(optical |dark )?(fib(er|re|ra)s?|fo|ftt[bhx]|gpon|vpn|openvpn|wireguard|l2tp|tunn?el"
+    r"|ethernet|utp|cable|cabo|cabled|wired|wire|copper|cobre|coax|coaxial|[avx]?dsl|leased)"
     r"([ _-]?(optics?|optica|otica|link|line|tunn?el|cable))*$"
 )
 # A column about these may hold "cable" or "fibre" in a row that is a radio link.

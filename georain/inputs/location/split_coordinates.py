@@ -101,7 +101,15 @@ def _bare_part(
     if part != "hem":
         return next((h for h in adjacent if _is_sexagesimal(columns, h)), None)
 
-    anywhere = [h for h in columns.headers if fits(h, "hemisphere") and h.end in ("", header.end)]
+    # One "Latitude hemisphere" may serve both ends.
+    shared = Rule(f"{field[:3]} hem", open=True)
+    anywhere = [
+        h
+        for h in columns.headers
+        if h != header
+        and h.end in ("", header.end)
+        and (fits(h, "hemisphere") or h.fit(shared) is not None)
+    ]
     axis_of = {
         h: [axis for axis in ("lon", "lat") if names_a_side(columns.table.column(h.index), axis)]
         for h in (*adjacent, *anywhere)

@@ -157,7 +157,11 @@ def _lists_site_pairs(lines: list[str]) -> bool:
     """Whether the file is one column of cells such as "Mill -> Ridge", not a table with spaces."""
     if len(lines) < 2 or not lines[0].strip() or re.search(r"[\t;|,]|\d\.\d", "\n".join(lines)):
         return False
-    is_pair = [bool(re.search(r"\S ?[-–—<>/←-⇿➔-➿]+ ?\S", line)) for line in lines if line.strip()]
+    is_pair = [
+        bool(re.search(r"\S ?[-–—<>/←-⇿➔-➿]+ ?\S| (to|a|para) ", line))
+        for line in lines
+        if line.strip()
+    ]
     return (
         len(lines[0].split()) <= 3
         and sum(is_pair[1:]) > len(is_pair[1:]) / 2

@@ -67,7 +67,8 @@ POSITION_WORDS = frozenset(
 )
 LICENCE_WORDS = frozenset(
     "licence license lic licenca licencia callsign call authorisation authorization autorizacao "
-    "autorizacion assignment permit outorga concesion circuit circuito path".split()
+    "autorizacion assignment permit outorga concesion circuit circuito path "
+    "ref reference referencia expediente".split()
 )
 #: Concepts that any header may hold.
 NEUTRAL = frozenset({"filler", "link", "site"})

@@ -1,37 +1,27 @@
 """Recognise columns by the words of their headers."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 
 from georain.core.fields import Rule
+from georain.io.parsing.header_tokens import END_OF, KNOWN, MEANINGS, PAIRED, UNITS, Words, words_of
 from georain.io.parsing.header_words import (
-    CONCEPTS,
-    END_WORDS,
     NEUTRAL,
     PAIRED_END_WORDS,
+    POSITION_WORDS,
     WEAK_END_WORDS,
 )
-from georain.io.parsing.measurement_words import MEASUREMENT_CONCEPTS
-from georain.io.parsing.units import CONVERSIONS, SPELLINGS, unit_named
+from georain.io.parsing.units import unit_named
 
-Words = tuple[str, ...]
+__all__ = ["Header", "best_fits", "is_fragment", "is_known", "read_headers", "words_of"]
 
-_END_OF = {word: end for end, words in END_WORDS.items() for word in words.split()}
-_UNITS = {unit for units in CONVERSIONS.values() for unit in units}
-_MEANINGS: dict[str, set[str]] = defaultdict(set)
-for _table in (CONCEPTS, MEASUREMENT_CONCEPTS, SPELLINGS, {unit: unit for unit in _UNITS}):
-    for _concept, _words in _table.items():
-        for _word in _words.split():
-            _MEANINGS[_word].add(_concept)
-_PAIRED = {word for pair in PAIRED_END_WORDS for word in " ".join(pair).split()}
-_KNOWN = {*_MEANINGS, *_END_OF, *_PAIRED}
-_ANY_END = {*_END_OF, *_PAIRED.difference(_MEANINGS)}
-_FRAGMENTS = {*_UNITS, "whole", "min", "sec", "hem"}
+_ANY_END = {*END_OF, *PAIRED.difference(MEANINGS)}
+_NAMING = {word for word, meanings in MEANINGS.items() if meanings & {"id", "name", "site"}}
+_FRAGMENTS = {*UNITS, "whole", "min", "sec", "hem"}
 _OPPOSITES = (("n|north|norte", "s|south|sul|sur"), ("e|l|east|este|leste", "w|o|west|oeste"))
 _BOTH_HEMISPHERES = re.compile(
     "|".join(
@@ -41,25 +31,6 @@ _BOTH_HEMISPHERES = re.compile(
     )
 )
 _SHAPEFILE_NAME_LENGTH = 10
-
-# These spellings must not be split at punctuation or at capital letters.
-_WHOLE_WORDS = (
-    (r"([GMk]Hz|dB[miWd]?|mW|kW)(?![a-z])", lambda match: f" {match[0].lower()} "),
-    (r"(?i)(?<![a-z])(n\s*/\s*s|[el]\s*/\s*[wo]|h\s*/\s*v|v\s*/\s*h)(?![a-z])", " hem "),
-    (r"(?i)(?<![a-z])[sc]\s*/\s*i(?![a-z])", " si "),
-    (r"(?i)mm\s*[/_]\s*h(r|our|ora)?(?![a-z])", " mmh "),
-    (r"(?i)(?<![a-z])in\s*/\s*hr?(?![a-z])", " inh "),
-    (r"(?i)(?<![a-z])[dg]{1,3}[\W_º]*mm[\W_ms]*(?![a-z])", " dd "),
-    # Polish. Without "geo", these are a length and a width, and DL is a downlink.
-    (r"(?i)(?<![a-z])d[lł](ug(o[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lon "),
-    (r"(?i)(?<![a-z])sz(er(oko[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lat "),
-    ("ł", "l"),
-    ("Ł", "L"),
-    # The digits of "BER 1e-6" and "2nd" are not the numbers of ends.
-    (r"(?<![A-Za-z\d])(\d+[eE]-\d+|[12](st|nd))(?![a-z])", " nth "),
-    (r"%", " percent "),
-    (r"[°º]", " deg "),
-)
 
 
 @dataclass(frozen=True)
@@ -79,7 +50,7 @@ class Header:
 
     @cached_property
     def _concepts(self) -> frozenset[str]:
-        return frozenset(self.words).union(*(_MEANINGS.get(word, ()) for word in self.words))
+        return frozenset(self.words).union(*(MEANINGS.get(word, ()) for word in self.words))
 
     def has(self, concept: str) -> bool:
         return concept in self._concepts
@@ -96,12 +67,10 @@ class Header:
         if rule.end not in ("any", self.end or self._weak_end(rule)):
             return None
         allowed = {*needs, *rule.allows.split(), *units, *NEUTRAL}
-        others = [
-            word for word in self.words if word not in _END_OF and word not in ("0", "1", "2")
-        ]
-        if any(word in _MEANINGS and not _MEANINGS[word] & allowed for word in others):
+        others = [word for word in self.words if word not in END_OF and word not in ("0", "1", "2")]
+        if any(word in MEANINGS and not MEANINGS[word] & allowed for word in others):
             return None
-        if all(word in _MEANINGS for word in others):
+        if all(word in MEANINGS for word in others):
             return 0
         return 1 if rule.open else None
 
@@ -146,16 +115,25 @@ def _is_located(header: Header) -> bool:
     return any(map(header.has, ("lat", "lon", "x", "y", "east", "north")))
 
 
+def _may_hold_both(header: Header) -> bool:
+    if _is_located(header):
+        return header.has("lat") and header.has("lon")
+    return not header.has("site") and any(map(header.has, POSITION_WORDS))
+
+
 def _with_paired_ends(headers: list[Words]) -> list[Words]:
     """Write a and b for words such as "left" and "right", if two headers differ only in them."""
     for pair in PAIRED_END_WORDS:
         end_of = {w: end for end, words in zip("ab", pair, strict=True) for w in words.split()}
-        rests = [tuple(word for word in words if word not in end_of) for words in headers]
+        rests = [
+            tuple(word for word in words if word not in end_of and word not in _NAMING)
+            for words in headers
+        ]
         found = {(rest, _end(words, end_of)) for rest, words in zip(rests, headers, strict=True)}
         twins = {rest for rest, end in found if end == "a" and (rest, "b") in found}
         if twins:
             # "Target availability" is no end, even beside "source" and "target".
-            certain = {word: end for word, end in end_of.items() if word not in _MEANINGS}
+            certain = {word: end for word, end in end_of.items() if word not in MEANINGS}
             headers = [
                 tuple((end_of if rest in twins else certain).get(word, word) for word in words)
                 for rest, words in zip(rests, headers, strict=True)
@@ -171,13 +149,13 @@ def _with_numbered_ends(headers: list[Header]) -> tuple[list[Header], dict[str, 
     # In "lat_m1, lat_s1" the s is seconds, and in "lat_s1, lon_w1" it is south.
     with_digits = [h for h in numbered if digits & {*h.words}]
     if digits == {"1", "2"} and all(_site_numbers(h.words) != h.words for h in with_digits):
-        return [replace(h, words=_site_numbers(h.words)) for h in headers], _END_OF
+        return [replace(h, words=_site_numbers(h.words)) for h in headers], END_OF
     # pandas adds a number to a repeated column name: lat and lat.1.
     names = {header.name for header in located}
     repeated = any(name.endswith(".1") and name[:-2] in names for name in names)
     # Ends are numbered 0 and 1, or 1 and 2. If all three digits occur, they are not ends.
     pair = "01" if "0" in digits or repeated else "12"
-    return headers, {**_END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
+    return headers, {**END_OF, **({} if len(digits) == 3 else dict(zip(pair, "ab", strict=True)))}
 
 
 def _site_numbers(words: Words) -> Words:
@@ -202,6 +180,10 @@ def _ends(headers: list[Header], end_of: dict[str, str]) -> list[str]:
     if len(twice := [indexes for indexes in places.values() if len(indexes) == 2]) >= 2:
         for first, second in twice:
             ends[first], ends[second] = "a", "b"
+    # Likewise for two columns of one name that each hold both coordinates.
+    joined = [h for h in headers if not ends[h.index] and _may_hold_both(h)]
+    if len(joined) == 2 and joined[0].name == joined[1].name:
+        ends[joined[0].index], ends[joined[1].index] = "a", "b"
     return ends
 
 
@@ -231,7 +213,7 @@ def _with_hemispheres(headers: list[Header], ends: list[str]) -> list[Header]:
 
 
 def _is_role(word: str) -> bool:
-    return word in ("transmissor", "transmisor") or not _MEANINGS.get(word, set()).isdisjoint(
+    return word in ("transmissor", "transmisor") or not MEANINGS.get(word, set()).isdisjoint(
         ("transmit", "receive")
     )
 
@@ -253,53 +235,15 @@ def best_fits(
 def is_known(text: str) -> bool:
     """Whether the text consists only of known header words."""
     words = words_of(text)
-    return bool(words) and all(word in _KNOWN for word in words)
+    return bool(words) and all(word in KNOWN for word in words)
 
 
 def is_fragment(text: str) -> bool:
     """Whether the text is only an end, a unit or a part of an angle, and so names no field."""
     words = _site_numbers(words_of(text))
-    return all(word in _ANY_END or _MEANINGS.get(word, set()) & _FRAGMENTS for word in words)
-
-
-def words_of(name: str) -> tuple[str, ...]:
-    """Split a header into lower-case words without accents.
-
-    >>> words_of("Frequência (GHz)"), words_of("txLatDeg"), words_of("FADEMARGIN")
-    (('frequencia', 'ghz'), ('tx', 'lat', 'deg'), ('fade', 'margin'))
-    """
-    for pattern, replacement in _WHOLE_WORDS:
-        name = re.sub(pattern, replacement, name)
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-    )
-    tokens = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", letters)
-    return tuple(word for token in tokens for word in _split(token.lower()))
+    return all(word in _ANY_END or MEANINGS.get(word, set()) & _FRAGMENTS for word in words)
 
 
 def _end(words: Iterable[str], end_of: dict[str, str]) -> str:
     ends = {end_of[word] for word in words if word in end_of}
     return "?" if len(ends) > 1 else "".join(ends)
-
-
-@cache
-def _split(token: str) -> tuple[str, ...]:
-    """Split joined words, or complete a word that a Shapefile truncated. Keep any other token."""
-    if token in _KNOWN or len(token) > 40:
-        return (token,)
-    if len(token) >= 5 and (whole := sorted(word for word in _KNOWN if word.startswith(token))):
-        return (whole[0],)
-    return _segments(token) or (token,)
-
-
-@cache
-def _segments(token: str) -> tuple[str, ...]:
-    # Of single letters, only those that name an end or an axis are split off.
-    if token in _KNOWN and (len(token) > 1 or token in "abxy"):
-        return (token,)
-    options = [
-        (token[:cut], *rest)
-        for cut in range(len(token) - 1, 0, -1)
-        if _segments(token[:cut]) == (token[:cut],) and (rest := _segments(token[cut:]))
-    ]
-    return min(options, key=len, default=())

@@ -50,7 +50,7 @@ def test_a_layer_of_points_is_paired_too():
     ("header", "rows", "expected"),
     [
         ("Link ID,f", ["P,1,23", "R,2,23", "Q,1,23", "S,2,23"], ["PQ", "RS"]),
-        ("Licença,f,Tipo", ["P,a,23,Receptora", "Q,A,23,Transmissora"], ["QP"]),
+        ("Nº da licença,f,Tipo", ["P,a,23,Receptora", "Q,A,23,Transmissora"], ["QP"]),
         ("Enlace,f,Extremo", ["P,1,23,2", "Q,1,23,1"], ["QP"]),
         ("Call sign,f,Role", ["P,1,23,TX", "Q,1,23,RX", "R,1,23,RX"], ["PQ", "PR"]),
         ("Licence,f,Role", ["P,1,22,T", "P,1,23,R", "Q,1,22,R", "Q,1,23,T"], ["PQ", "QP"]),
@@ -71,6 +71,11 @@ def test_a_row_without_its_other_end_is_rejected():
     reasons = register.rejections.reasons[1:]
     words = ["no other row", *["more than two"] * 3, *["is empty"] * 2]
     assert all(word in reason for word, reason in zip(words, reasons, strict=True))
+
+
+def test_rows_that_transmit_on_one_frequency_are_not_taken_for_a_link():
+    rows = ["P,1,22", "Q,1,23", "R,1,22", "S,1,23", "P,2,18", "S,2,19"]
+    assert hops(register_of(table("Licence,f", *rows), pair_by="Licence")) == ["PS"]
 
 
 def test_a_link_is_rejected_with_either_of_its_rows():
@@ -111,6 +116,14 @@ def test_rows_that_name_their_site():
     assert hops(register_of("Link,Site,f\n1,P,23\n1,S,23\n", sites)) == ["PS"]
 
 
+def test_transmitters_and_receivers_with_an_unknown_key_are_refused_with_advice():
+    text = table("f,T/R,Dossier,Elevation", "P,23,T,a,0", "Q,23,R,a,0", "R,38,R,b,0", "S,38,T,b,0")
+    with pytest.raises(InputError, match="no known column") as error:
+        register_of(text)
+    register = register_of(text, **advice(error.value))
+    assert (hops(register), register.notes.warnings) == (["PQ", "SR"], [])
+
+
 def test_two_keys_that_disagree_are_both_named():
     text = table("Link,Licence,f", "P,1,7,23", "Q,1,8,23", "R,2,7,23", "S,2,8,23")
     with pytest.raises(InputError, match="'Link' and 'Licence'") as error:
@@ -133,9 +146,18 @@ def test_earth_stations_are_not_paired(header, rows, options):
     assert register_of(table(header, *rows), **options).locations.is_point.tolist() == [True] * 2
 
 
-def test_pair_by_overrides_what_looks_like_an_elevation_angle():
-    text = table("Licence,f,Antenna elevation", "P,1,20,35", "Q,1,20,12")
-    assert lengths_km(register_of(text, pair_by="Licence")).round(1) == 7.2
+def test_a_mast_that_looks_like_an_elevation_angle_gets_a_warning_whose_advice_works():
+    text = table("Licence,f,Antenna elevation,Type", "P,1,20,35,T", "Q,1,20,12,R")
+    (warning,) = [w for w in register_of(text).notes.warnings if "not paired" in w]
+    assert lengths_km(register_of(text, **advice(warning))).round(1) == 7.2
+
+
+def test_a_doubt_about_the_joined_columns_can_be_settled():
+    text = table("Link,Freq $,Frequency", "P,1,22,32", "Q,1,23,33")
+    with pytest.raises(InputError, match="could be") as error:
+        register_of(text)
+    values = register_of(text, **advice(error.value)).values
+    assert (values["frequency_ghz"], values["frequency_b_ghz"]) == (22, 23)
 
 
 @pytest.mark.parametrize(

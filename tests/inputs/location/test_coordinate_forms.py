@@ -75,6 +75,19 @@ def test_no_part_is_dropped(header, columns):
     assert_allclose(register_of(table, None, 20, columns=columns).locations.a, [[-46.75, -23.5]])
 
 
+@pytest.mark.parametrize("letters", ["N_S,E_W", "Hemisfério lat,Hemisfério lon"])
+def test_one_hemisphere_for_both_ends(letters):
+    register = register_of(f"{letters},lat_a,lon_a,lat_b,lon_b,f\nS,W,23.5,46.5,23.6,46.4,23\n")
+    assert_allclose(
+        [*register.locations.a, *register.locations.b], [[-46.5, -23.5], [-46.4, -23.6]]
+    )
+
+
+def test_two_columns_of_positions_with_one_name_are_the_ends():
+    table = 'Site A,GPS,Site B,GPS\nMill,"46.52, 6.63",Ridge,"46.55, 6.68"\n'
+    assert_allclose(register_of(table, None, 28).locations.b, [[6.68, 46.55]])
+
+
 def test_minutes_with_an_unknown_name_are_suggested():
     table = "lat grad,lat bogen,lon,elevation_deg\n48,30,11.5,40\n"
     columns = {"lat": "lat grad"}
@@ -225,7 +238,7 @@ def test_a_backward_arrow_an_unknown_site_and_two_ways_to_divide():
 
 
 def test_source_and_target_are_ends_but_a_target_availability_is_not():
-    register = register_of("source,target,f,Target (%)\nRidge,Top,23,99.9\n", SITES)
+    register = register_of("source_id,target,f,Target (%)\nRidge,Top,23,99.9\n", SITES)
     assert_allclose(register.locations.b, [[7, 45]])
     assert register.values["target_percent"] == 99.9
 
