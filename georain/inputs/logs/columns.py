@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 from georain.core.errors import InputError
 from georain.core.log_words import RAIN_KINDS, RAIN_TIPS, SERIES_KINDS
 from georain.inputs.columns import Columns
-from georain.inputs.logs.gauges.headers import best_rain_columns, is_rate, names_rain
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.samples import header_unit
 from georain.io.parsing.header_words import END_WORDS
@@ -23,7 +22,6 @@ RAIN = "rain"
 _END_WORDS = {*" ".join(END_WORDS.values()).split()}
 _ROLES = ("level", "transmit", "receive", "power", "filler", "db", "dbm", "dbw", "mw", "w")
 _KEY_CONCEPTS = ("link", "site", "id", "name", "polarization", "frequency", "sector", "satellite")
-_LENGTHS = (("m",), ("cm",), ("mm",), ("ft",))
 _STATES = r"(?i)^(up|down|ok|on|off|true|false|yes|no|fail\w*)$"
 _ROLE_WORDS = {*" ".join(MARKERS[m] for m in ("received", "sent", "mean")).split()}
 
@@ -61,57 +59,7 @@ def find_same_column(columns: Columns, first: Columns, header: Header) -> Header
     )
 
 
-def choose_gauges(
-    columns: Columns, taken: Collection[Header], request: LogOptions
-) -> Choice | None:
-    """Choose the columns of rain gauges, or return None if this is the log of a radio."""
-    free = [h for h in columns.headers if h not in taken]
-    samples = [_named(columns, name, "--series") for name in dict.fromkeys(request.series)]
-    if request.kind is None:
-        if samples:
-            is_gauge = all(map(names_rain, samples))
-        else:
-            rain = best_rain_columns(free) + columns.candidates("rain_mmh") * _names_rate(request)
-            is_gauge = bool(rain) and not any(_is_radio_sample(h, rain) for h in free)
-        if not is_gauge:
-            return None
-    elif request.kind not in RAIN_KINDS:
-        return None
-    if not samples and _names_rate(request):
-        samples = [header for header in [columns.find("rain_mmh")] if header]
-    samples = samples or best_rain_columns([h for h in free if columns.is_filled(h)])
-    keys = _key_columns(columns, [h for h in free if h not in samples], request)
-    others = [h for h in free if h not in (*samples, *keys) and not h.is_unnamed]
-    if not samples and request.kind != RAIN_TIPS:
-        samples, others = (others, []) if len(others) == 1 else (best_rain_columns(free), others)
-        if not samples:
-            raise InputError(
-                f"Cannot tell which column holds the rain. The columns are: {columns.listing()}. "
-                "Name it with --series."
-            )
-    if others and not request.series:
-        names = ", ".join(h.name for h in others[:20])
-        columns.notes.remarks.append(f"Columns not taken as samples: {names}.")
-    return Choice(RAIN, samples, [], keys)
-
-
-def _names_rate(request: LogOptions) -> bool:
-    return bool(request.columns.get("rain_mmh"))
-
-
-def _is_radio_sample(header: Header, rain: list[Header]) -> bool:
-    """A weather station logs the temperature of the air, and a radiometer that of the sky."""
-    if header in rain or (header.words[-1:] in _LENGTHS and not header_unit(header)):
-        return False  # A level in metres is that of a river.
-    if kind_of(header) != "temperature":
-        return bool(kind_of(header))
-    if header_unit(header) in ("c", "f") or {"celsius", "fahrenheit"} & set(header.words):
-        return False
-    is_sky = header_unit(header) == "k" or has_marker(header.words, "sky")
-    return is_sky or all(map(is_rate, rain))
-
-
-def _key_columns(columns: Columns, free: list[Header], request: LogOptions) -> list[Header]:
+def key_columns(columns: Columns, free: list[Header], request: LogOptions) -> list[Header]:
     if "link_id" in request.columns:
         return [header for header in [columns.find("link_id")] if header]
     return _link_key_columns(columns, [h for h in free if not kind_of(h)])
@@ -121,8 +69,8 @@ def choose_columns(columns: Columns, taken: Collection[Header], request: LogOpti
     """Choose among the columns. `taken` are those that hold times, rain rates or elevations."""
     kind, names, transmit = request.kind, request.series, request.transmit
     free = [h for h in columns.headers if h not in taken]
-    samples = [_named(columns, name, "--series") for name in dict.fromkeys(names)]
-    keys = _key_columns(columns, [h for h in free if h not in samples], request)
+    samples = [named_column(columns, name, "--series") for name in dict.fromkeys(names)]
+    keys = key_columns(columns, [h for h in free if h not in samples], request)
     free = [h for h in free if h not in keys]
     samples = samples or _by_header(columns, free, kind)
     kinds = {kind} if kind else set(map(kind_of, samples))
@@ -144,7 +92,7 @@ def choose_columns(columns: Columns, taken: Collection[Header], request: LogOpti
     if [name.lower() for name in transmit] == ["none"]:
         sent = []
     elif transmit:
-        sent = [_named(columns, name, "--transmit") for name in transmit]
+        sent = [named_column(columns, name, "--transmit") for name in transmit]
         if kind != "level" or len(sent) != len(samples):
             raise InputError(
                 "Give one --transmit for each column of received levels, in the same order: "
@@ -266,7 +214,7 @@ def _names_a_link(header: Header) -> bool:
     return any(hints) and all(hint or neutral for hint, neutral in zip(hints, plain, strict=True))
 
 
-def _named(columns: Columns, name: str, flag: str) -> Header:
+def named_column(columns: Columns, name: str, flag: str) -> Header:
     labelled = [h for h in columns.headers if label(columns, h) == name]
     try:
         return labelled[0] if labelled else columns.named(name)

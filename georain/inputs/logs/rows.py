@@ -24,12 +24,12 @@ from georain.inputs.logs.columns import (
     RAIN,
     Choice,
     choose_columns,
-    choose_gauges,
     find_same_column,
     label,
 )
 from georain.inputs.logs.dates import MONTHS
 from georain.inputs.logs.files import series_files
+from georain.inputs.logs.gauges.columns import choose_gauges
 from georain.inputs.logs.gauges.headers import best_rain_columns
 from georain.inputs.logs.gauges.tip_times import read_tip_times
 from georain.inputs.logs.gauges.values import read_rain
@@ -172,6 +172,7 @@ class _Reader:
             value = columns.rain_mmh("") if name == "rain_mmh" else columns.numbers(name)
             part.numbers[name] = value.astype(np.float32)
         if columns is first:
+            _check_all_used(columns, cells.headers)
             self._notes.mapping |= {f: c for f, c in columns.notes.mapping.items() if f != "layer"}
             self._notes.remarks += columns.notes.remarks
             self._notes.warnings += columns.notes.warnings
@@ -208,6 +209,18 @@ class _Reader:
         self._last_link = names[-1].as_py()
         numbers = [self.links.setdefault(n, len(self.links)) for n in names.dictionary.to_pylist()]
         return np.array(numbers, np.int32)[names.indices.to_numpy()]
+
+
+def _check_all_used(columns: Columns, times: list[Header]) -> None:
+    for name in ("time", "date"):
+        if any(header in times for header in columns.candidates(name)):
+            columns.mark_read(name)
+    if flag := columns.unused_flags().get("att_db"):
+        raise InputError(
+            f"{flag} has no effect on a log. In its place, give --series "
+            f'"{columns.candidates("att_db")[0].name}" --kind attenuation.'
+        )
+    columns.check_all_used()
 
 
 def _is_surely_rain(columns: CurveColumns, header: Header) -> bool:

@@ -217,7 +217,7 @@ def _continues_header(rows: Sequence[Row]) -> bool:
     """Whether the first of two rows is the header's last line, and the second is data."""
     if len(rows) < 2 or _filled_count(rows[0]) < 2 or any(map(_DATA_CELL.search, rows[0])):
         return False
-    return _names_numbers(rows[0], rows[1], 0.5)
+    return _names_numbers(rows[0], rows[1], 0.45)
 
 
 def _filled_count(row: Row) -> int:

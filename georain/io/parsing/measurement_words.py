@@ -11,6 +11,8 @@ MEASUREMENT_CONCEPTS = {
     "level": "level nivel rsl rssi rxl prx signal sinal senal beacon power potencia dbm",
     "temperature": "temp temperature temperatura brightness",
     "attenuation": "att atten attenuation atenuacao atenuacion fade",
+    # Without these, "batt" would be split into b and att.
+    "battery": "batt battv vbatt",
     "measured": "measured medida medido observed",
     "wanted": "wanted desejado deseado",
     "interferer": "interferer interfering interferente",
@@ -32,10 +34,10 @@ MARKERS = {
     "far": "far fe remote remoto remota",
     "mean": "mean avg average ave media medio promedio median",
     "extreme": "min max minimum maximum minimo maximo minima maxima lowest highest peak",
-    "housekeeping": "battery batt bat vbat bateria supply psu solar panel noise ruido interference "
-    "std stdev stddev sd sigma deviation variance mse ber evm xpd xpi alarm alarme status state "
-    "flag quality valid error errors duration count events attenuator water agua ambient "
-    "ambiente air cpu board case internal room odu idu humidity wind pressure modulation "
+    "housekeeping": "battery batt battv vbatt bat vbat bateria supply psu solar panel noise ruido "
+    "interference std stdev stddev sd sigma deviation variance mse ber evm xpd xpi alarm alarme "
+    "status state flag quality valid error errors duration count events attenuator water agua "
+    "ambient ambiente air cpu board case internal room odu idu humidity wind pressure modulation "
     "target reference ref baseline nominal limit configured setpoint record row",
     "raw": "voltage tensao voltaje agc adc counts raw linear bars",
     "sky": "sky brightness brilho ceu cielo radiometer radiometro tb tsky",

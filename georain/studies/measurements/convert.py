@@ -123,6 +123,7 @@ def convert(
             to_deg = fields.required("elevation_deg")
         else:
             raise fields.missing("elevation_deg", ", or give all rows one with --to-elevation-deg")
+        fields.check_all_used()
 
     converted_db, beyond = measurements.convert_elevation(
         att_db=att_db, from_deg=from_deg, to_deg=to_deg, cell_km=width_km, height_km=height_km
@@ -150,6 +151,7 @@ def convert(
 
 def _percent(fields: CurveColumns) -> Floats | None:
     """The percentage of each row, or None for a series. "Time (%)" is a percentage, not a time."""
+    fields.mark_read("time")
     clocks = [h for h in fields.candidates("time") if h.has("clock") and not h.has("percent")]
     shares = [h for h in clocks if has_marker(h.words, "fraction", "probability")]
     if len(clocks) > len(shares) or not fields.has_percent():

@@ -90,6 +90,7 @@ def read_observations(
             curve, attenuation = _paths(fields, percent, measured_db, family, options)
             fields.check_falling("att_db", curve, percent, measured_db)
 
+        fields.check_all_used()
         refuse_unused(options, _UNUSED_OPTIONS[family], f"the table holds {family} curves")
 
         accepted, reasons = fields.rejections.accepted, fields.rejections.reasons

@@ -87,6 +87,14 @@ def test_running_totals(log, header, total_mm):
     assert_allclose(only(log({header: total_mm})).rain_mmh, [np.nan, *RATE_MMH[1:]])
 
 
+def test_a_short_total_with_a_reset_is_not_taken_as_depths(log):
+    total_mm = [10, 10.2, 11.2, 11.6, 0, 0.2]
+    gauge = only(log({"rain_accum_mm": total_mm}, TIMES[:6]))
+    assert_allclose(gauge.rain_mmh, [np.nan, 12, 60, 24, 0, 12])
+    with pytest.raises(InputError, match="--kind rain-total"):
+        measure(log({"rain_mm": total_mm}, TIMES[:6]))
+
+
 def test_noise_and_dropouts_of_a_total_are_not_rain(log):
     total_mm = TOTAL_MM + 5
     total_mm[[35, 37, 39]] -= 0.1
@@ -231,7 +239,13 @@ def test_daily_totals_are_refused(log):
 
 
 def test_a_weather_station_gives_its_depths(log):
-    others = {"Temp (°C)": 21.5, "Snow (mm)": 3, "Nível (cm)": 80, "Rain rate (mm/h)": 2 * RATE_MMH}
+    others = {
+        "Temp (°C)": 21.5,
+        "Snow (mm)": 3,
+        "BattV": 12.5,
+        "Nível (cm)": 80,
+        "Rain rate (mm/h)": 2 * RATE_MMH,
+    }
     result = measure(log({**others, "Rain (mm)": DEPTH_MM, "Daily rain (mm)": TOTAL_MM}))
     assert (list(result.series.gauges), curve(result)) == (["Rain (mm)"], CURVE)
 

@@ -119,3 +119,8 @@ def test_netcdf_files_that_cannot_be_read(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "netCDF4", None)
     with pytest.raises(InputError, match=r"georain\[netcdf\]"):
         measure(tmp_path / "text.nc")
+
+
+def test_a_row_of_group_names_above_two_columns(tmp_path):
+    path = renamed(tmp_path, "gauge_series.csv", "Time_UTC", "Details,Values\nTime_UTC")
+    assert measure(path).series_frame().rain_mmh.tolist() == [0, 12, 60, 24, 0]

@@ -126,7 +126,8 @@ def _behaves_as_total(known: Floats) -> bool:
     if is_full and np.median(np.abs(after / before - 1)) < 0.01:
         return bool((after != before).any())
     rises, partial_falls = np.count_nonzero(after > before), np.count_nonzero(after[falls])
-    return bool(rises and falls.mean() <= 0.1 and partial_falls <= max(rises / 4, 1))
+    rarely_falls = falls.mean() <= 0.1 or (rises >= 3 * falls.sum() and not partial_falls)
+    return bool(rises and rarely_falls and partial_falls <= max(rises / 4, 1))
 
 
 def unit_factor(
