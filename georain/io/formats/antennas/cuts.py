@@ -107,7 +107,11 @@ def polarized_pattern(
 ) -> AntennaPattern:
     """A pattern from cuts for H and V, whose co-polar cuts stand in for each other."""
     if ("AZ", "H", "H") not in cuts and ("AZ", "V", "V") not in cuts:
-        raise text.error(None, "There is no co-polar azimuth cut for H or V. Add one.")
+        raise text.error(
+            None,
+            "There is no azimuth cut for H/H or V/V, and other planes and polarizations cannot "
+            "replace it. Add one, or use the maker's Planet file.",
+        )
     used = dict(cuts)
     co_polar: list[Cuts] = []
     cross: list[Cuts | None] = []
