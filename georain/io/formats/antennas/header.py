@@ -26,9 +26,11 @@ class Header:
             self._values.setdefault(key.upper(), []).append(Line(line.number, value))
 
     def get(self, key: str) -> Line | None:
-        first, *others = self._values.get(key) or [None]
+        if key not in self._values:
+            return None
+        first, *others = self._values[key]
         for other in others:
-            if first and other and other.text != first.text:
+            if other.text != first.text:
                 raise self._text.error(
                     other, f"{key} has another value on line {first.number}. Delete one of them."
                 )
