@@ -16,7 +16,8 @@ from georain.core.fields import (
     Rule,
     local_rain_percent,
 )
-from georain.inputs.header_meanings import direction_of, is_mirror, local_rain_field
+from georain.inputs.direction_columns import split_by_direction
+from georain.inputs.header_meanings import local_rain_field
 from georain.io.layer import Source
 from georain.io.parsing.headers import Header, best_fits, read_headers
 from georain.io.parsing.units import CONVERSIONS
@@ -56,6 +57,11 @@ class ColumnFinder:
     def is_result(self) -> bool:
         """Whether the table is one that `run` wrote."""
         return any(name.startswith("itu_att_db_p") for name in self.table.column_names)
+
+    @cached_property
+    def is_from_georain(self) -> bool:
+        """Whether `run` or `connect` wrote the table, which then has each field by its own name."""
+        return self.is_result or "runner_up_hub_id" in self.table.column_names
 
     def candidates(self, field: str) -> list[Header]:
         """The columns that fit a field equally well."""
@@ -118,7 +124,12 @@ class ColumnFinder:
             for header in found
         ]
         flag = self.flag(field, found[0])
-        return f"{field} could be {' or '.join(labels)}. Choose one, as in {flag}."
+        doubt = f"{field} could be {' or '.join(labels)}. Choose one, as in {flag}."
+        if field in OTHER_DIRECTION and self._rules is RULES:
+            doubt += (
+                f" If another is for the opposite direction, name it as {OTHER_DIRECTION[field]}."
+            )
+        return doubt
 
     def flag(self, field: str, header: Header) -> str:
         """The flag that takes a field from this column, in a form that any shell passes on."""
@@ -212,29 +223,25 @@ class ColumnFinder:
 
     def _best_in_direction(self, field: str, headers: Sequence[Header]) -> list[Header]:
         """For a field that each direction of a link has: only the headers of its own direction."""
-        is_reverse = bool(FIELD[field].reverse_of)
-        forward_field = OTHER_DIRECTION[field] if is_reverse else field
-        declared = FIELD[forward_field]
-
-        def going(direction: str, among: Sequence[Header]) -> list[Header]:
-            own = [h for h in among if not (self.is_result and is_reserved(h.name))]
-            return [header for header in own if direction_of(header, declared) == direction]
-
-        reverse = self._by_rules(forward_field, going("ba", headers))
-        if declared.measured_at == "transmitter":
-            has_forward = True
-        else:
-            # If only one frequency, threshold or margin is given, it is that of the whole link.
-            has_forward = bool(self._by_rules(forward_field, going("ab", self.headers)))
-        if is_reverse:
-            return reverse if has_forward else []
-        if not has_forward:
-            is_required = field == "frequency_ghz"
-            return [h for h in reverse if is_required or h.name != OTHER_DIRECTION[field]]
-        # Beside "Design frequency B", "Design frequency A" is better than a plain "Frequency".
-        forward = going("ab", headers)
-        mirrors = [header for header in forward if any(is_mirror(header, h) for h in reverse)]
-        return mirrors or self._by_rules(forward_field, forward)
+        forward_field = FIELD[field].reverse_of or field
+        # The columns that the user gave to the other direction, or to none, still tell which
+        # direction the rest belong to. Results such as `margin_ba_db` are no inputs.
+        offered = {*headers, *filter(self.is_filled, self.headers)}
+        found = split_by_direction(
+            FIELD[forward_field],
+            [
+                h
+                for h in self.headers
+                if h in offered and not (self.is_result and is_reserved(h.name))
+            ],
+        )
+        free = set(headers)
+        if field != forward_field:
+            return [header for header in found["ba"] if header in free]
+        may_borrow = field == "frequency_ghz"  # It is required, and the other is not.
+        return [
+            h for h in found["ab"] if h in free and (may_borrow or h.name != OTHER_DIRECTION[field])
+        ]
 
     def _by_rules(self, field: str, headers: Sequence[Header]) -> list[Header]:
         units = CONVERSIONS.get(FIELD[field].unit if field in FIELD else "", {})

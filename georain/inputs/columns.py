@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from georain.core.arrays import Floats, Texts
 from georain.core.checks import one_of
@@ -26,7 +27,7 @@ from georain.inputs.unit_columns import find_unit_column, read_units
 from georain.io.formats.list_cells import lists_different_numbers
 from georain.io.layer import Source
 from georain.io.parsing.angles import angles_under, parse_angles
-from georain.io.parsing.numbers import Numbers, decimal_mark, parse_numbers
+from georain.io.parsing.numbers import Numbers, clean_text, decimal_mark, matches, parse_numbers
 from georain.io.parsing.units import CONVERSIONS, frequency_unit, unit_named, unit_symbol
 
 # Stands for an empty cell in a column of units, where the header has no unit either.
@@ -97,6 +98,9 @@ class Columns(ColumnFinder):
         if cells is None:
             return np.broadcast_to(np.nan, self.count)
         quantity = self._quantity(field)
+        if quantity.empty_cells and field not in self._values:
+            is_empty = matches(pc.utf8_lower(clean_text(cells)), f"^({quantity.empty_cells})$")
+            cells = pc.if_else(is_empty, None, cells)
         numbers = parse_numbers(cells, None if field in self._values else self.decimal)
         if field == "satellite_lon_deg":
             numbers = self._longitudes(field, cells)

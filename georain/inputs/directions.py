@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats
-from georain.core.fields import FIELD, REVERSE_FIELDS
+from georain.core.errors import InputError
+from georain.core.fields import FIELD, OTHER_DIRECTION, REVERSE_FIELDS
 from georain.inputs.columns import Columns
 from georain.io.parsing.numbers import clean_text, matches, present
 
@@ -27,9 +28,10 @@ def read_one_way(columns: Columns, values: Mapping[str, Floats], where: Bools) -
     text = pc.utf8_lower(clean_text(cells.cast(pa.string())))
     yes, no = (matches(text, f"^({words})$") for words in (_YES, _NO))
     columns.reject("one_way", present(text) & ~yes & ~no & where, "is neither yes nor no")
-    if columns.is_result:
-        # The earlier run also marked the rows whose reverse is listed, and used these values.
-        yes &= ~has_reverse_values
+    if columns.is_result and not columns.is_decided("one_way"):
+        # The earlier run also marked the rows whose reverse is listed. If it computed direction ba
+        # of such a row, so does this run.
+        yes &= ~(has_reverse_values & _has_reverse_results(columns))
     elif count := np.count_nonzero(yes & has_reverse_values & where):
         columns.notes.warnings.append(
             f"Rows whose values for the direction from b to a were not used: {count:,}. They are "
@@ -45,6 +47,34 @@ def _has_reverse_values(values: Mapping[str, Floats], count: int) -> Bools:
         forward = values.get(FIELD[field].reverse_of, np.nan)
         found |= ~np.isnan(values[field]) & (values[field] != forward)
     return found
+
+
+def _has_reverse_results(columns: Columns) -> Bools:
+    names = ("margin_ba_db", "rx_level_ba_dbm", "att_ba_db_p")
+    found = np.zeros(columns.count, dtype=bool)
+    for header in (header for header in columns.headers if header.name.startswith(names)):
+        found |= present(clean_text(columns.table.column(header.index)))
+    return found
+
+
+def refuse_two_directions(columns: Columns, is_station: Bools) -> None:
+    """A station is computed for one direction, so its columns must not be mixed."""
+    doubts = []
+    for field in ("frequency_ghz", "fade_margin_db"):
+        forward, reverse = (columns.candidates(f)[:1] for f in (field, OTHER_DIRECTION[field]))
+        if forward and reverse and not columns.is_decided(field):
+            cells = columns.table.column(reverse[0].index)
+            if cells.is_valid().to_numpy(zero_copy_only=False)[is_station].any():
+                # Both suggestions must be for the same direction.
+                first, second = sorted([*forward, *reverse], key=lambda h: not h.has("transmit"))
+                doubts.append(
+                    f"{field} could be {first.name!r} or {second.name!r}. Choose one, as in "
+                    f"{columns.flag(field, first)}."
+                )
+    if doubts:
+        raise InputError(
+            "\n".join(["An Earth station is computed for one direction at a time.", *doubts])
+        )
 
 
 def _ends_are_named_by_role(columns: Columns) -> bool:

@@ -1,14 +1,30 @@
 """What a header says besides its field: the direction of a link, a percentage, or a unit column."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from georain.core.fields import LOCAL_RAIN, Field, Rule
 from georain.core.names import percent_column, split_percent_column
 from georain.io.parsing.headers import Header, words_of
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh measured", "any")
-_UNIT_WORDS = frozenset("unit units uom unidade unidades unidad".split())
+_UNIT_WORDS = frozenset("unit units uom un unid unidade unidades unidad".split())
+_DIRECTION_WORDS = {
+    "ab": "go forward fwd downlink dl ida",
+    "ba": "return reverse paired uplink ul volta vuelta retorno",
+}
+#: The two channels of a duplex pair. A register does not say which goes which way.
+LOW_AND_HIGH = {"ab": "low lower baixa baja inferior", "ba": "high upper alta superior"}
+
+
+def with_named_direction(header: Header, words: Mapping[str, str] = _DIRECTION_WORDS) -> Header:
+    """The header without a word such as "return", and with the direction that the word names."""
+    for direction, listed in words.items():
+        pattern = rf"(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))(?i:{listed.replace(' ', '|')})(?![a-z])"
+        if (rest := re.sub(pattern, " ", header.name)) != header.name:
+            return replace(header, words=words_of(rest), sides=direction)
+    return header
 
 
 def direction_of(header: Header, field: Field) -> str:
@@ -16,7 +32,7 @@ def direction_of(header: Header, field: Field) -> str:
 
     What end b transmits, and what end a receives, travels in direction ba.
     """
-    sides = "".join(dict.fromkeys(header.sides))
+    sides = "".join(dict.fromkeys(with_named_direction(header).sides))
     if len(sides) == 2:
         return sides
     transmits, receives = header.has("transmit"), header.has("receive")

@@ -45,6 +45,11 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
             "and computes the margin from it. Give the power, the gains and the threshold instead."
         )
     refuse_unused(hubs.unused_flags)
+    for field in ("target_percent", "required_si_db") if subscriber_gain else ():
+        if flag := columns.given_flags.get(field):
+            raise InputError(
+                f"{flag} has no effect on coverage. Leave it out. --target gives the availabilities."
+            )
     return hubs
 
 
@@ -97,6 +102,8 @@ def check_budget(columns: Columns, values: dict[str, Floats], subscriber_gain: b
     for lacking, field in (
         (lacks("tx_power_dbm", "eirp_dbm"), "tx_power_dbm"),
         (lacks("gain_a_dbi", "gain_dbi", "eirp_dbm"), "gain_a_dbi"),
+        # End a needs its gain to receive from end b, even if it has an EIRP.
+        (lacks("gain_a_dbi", "gain_dbi") & ~lacks("tx_power_b_dbm", "eirp_b_dbm"), "gain_a_dbi"),
         (lacks("gain_b_dbi", "gain_dbi") & subscriber_gain, "gain_b_dbi"),
         (lacks("threshold_dbm"), "threshold_dbm"),
     ):

@@ -20,15 +20,23 @@ from georain.core.fields import (
 )
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
-from georain.inputs.header_meanings import direction_of, unit_subject
+from georain.inputs.header_meanings import direction_of, unit_subject, with_named_direction
 from georain.inputs.polarization import holds_polarizations
 from georain.inputs.reruns import unused_input_columns
-from georain.io.parsing.headers import Header
+from georain.inputs.unit_columns import read_units
+from georain.io.layer import is_text
+from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.units import CONVERSIONS
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
 _RAIN_HEIGHTS = (Rule("rain height", "km m", open=True), Rule("hr", "km m", open=True))
-_LOSS = Rule("loss", "total equipment", "any", open=True, forbids="path link")
+_ROWS_SAMPLED, _MOST_UNITS = 1000, 10
+_PATH_LOSSES = "path link atmospheric absorption gas gaseous oxygen rain free space return atpc"
+_LOSSES = (
+    Rule("loss", "total equipment m", "any", open=True, forbids=_PATH_LOSSES),
+    Rule("attenuation equipment", "m", "any", open=True, forbids=_PATH_LOSSES),
+    *(Rule(word, end="any", open=True) for word in ("attenuator", "atenuador")),
+)
 
 
 def warn_of_unused(columns: Columns, values: Mapping[str, Floats], applies: Applies) -> None:
@@ -41,7 +49,9 @@ def warn_of_unused(columns: Columns, values: Mapping[str, Floats], applies: Appl
         *_rain(columns, unused, applies),
         *_losses(columns, values, unused),
         *_fields_of_other_rows(columns, unused, applies),
+        *_possible_units(columns),
         *_powers_without_unit(columns, values),
+        *_budget_without_power(columns, values),
     ]
 
 
@@ -57,21 +67,33 @@ def _possible_fields(
     for header in unused:
         for field in fields:
             if _may_be(columns, values, header, field):
-                yield _not_used(columns, header, field.name)
+                yield _not_used(columns, header, field.name) + _or_reverse(values, field)
                 break
 
 
+def _or_reverse(values: Mapping[str, Floats], field: Field) -> str:
+    reverse = OTHER_DIRECTION.get(field.name)
+    if field.name not in values or reverse is None or reverse in values or field.reverse_of:
+        return ""
+    return f" If it is for the direction from b to a, name it as {reverse} instead."
+
+
 def _may_be(columns: Columns, values: Mapping[str, Floats], header: Header, field: Field) -> bool:
-    rule = field.resembles
-    if rule is None or columns.is_decided(field.name) or not _is_at_its_end(header, field):
+    if columns.is_decided(field.name) or not _is_at_its_end(header, field):
         return False
-    if not all(map(header.has, rule.needs.split())) or any(map(header.has, rule.forbids.split())):
+    words = with_named_direction(header) if field.name in OTHER_DIRECTION else header
+    rules = [
+        rule
+        for rule in field.resembles
+        if all(map(words.has, rule.needs.split())) and not any(map(words.has, rule.forbids.split()))
+    ]
+    if not rules:
         return False
     # Once the quantity is known, a header such as "Frequency band" is not worth a warning. Nor are
     # the columns of a result from which its fields were first read.
     is_known = any(name in values for name in _alternatives(field))
-    is_other_quantity = header.fit(rule, CONVERSIONS[field.unit]) is None
-    if is_known and (is_other_quantity or _was_written_by_georain(columns)):
+    is_other_quantity = not best_fits([words], rules, CONVERSIONS[field.unit])
+    if is_known and (is_other_quantity or columns.is_from_georain):
         return False
     read = _read_as(columns, header, field.name)
     known = [values[name] for name in _alternatives(field) if name in values]
@@ -114,11 +136,13 @@ def _possible_polarizations(
 def _radiated_powers(
     columns: Columns, values: Mapping[str, Floats], unused: Sequence[Header], applies: Applies
 ) -> Iterator[str]:
-    if not FIELD["eirp_dbm"].applies & applies or not values.keys().isdisjoint(POWER_FIELDS):
+    if not FIELD["eirp_dbm"].applies & applies:
         return
     for header in (header for header in unused if header.has("erp")):
         field = "eirp_b_dbm" if direction_of(header, FIELD["eirp_dbm"]) == "ba" else "eirp_dbm"
-        if not columns.is_decided(field):
+        has_power = any(name in values for name in (field, *FIELD[field].overridden_by))
+        is_number = not np.isnan(_read_as(columns, header, field)).all()
+        if is_number and not has_power and not columns.is_decided(field):
             yield (
                 f"The column {header.name!r} was not used. It is a radiated power, which includes "
                 f"the antenna gain. To use it, give {columns.flag(field, header)}. A true ERP is "
@@ -146,11 +170,11 @@ def _losses(
 ) -> Iterator[str]:
     if "frequency_ghz" not in values or values.keys().isdisjoint(BUDGET_FIELDS):
         return
-    if _was_written_by_georain(columns) or columns.is_decided("losses_db"):
+    if columns.is_from_georain or columns.is_decided("losses_db"):
         return  # The losses have already been added up.
     if any(header.has("total") for header in columns.candidates("losses_db")):
         return
-    if losses := [repr(h.name) for h in unused if h.fit(_LOSS, ["db"]) is not None]:
+    if losses := [repr(h.name) for h in unused if best_fits([h], _LOSSES, ["db"])]:
         yield (
             f"The budget leaves out {', '.join(losses)}. To count them, put the sum of all the "
             'losses in a column, and name it with --column "losses_db=NAME".'
@@ -173,6 +197,37 @@ def _fields_of_other_rows(
             yield f"The column {found[0].name!r} was not used. {why}"
 
 
+def _possible_units(columns: Columns) -> Iterator[str]:
+    """Columns that hold nothing but units that a field without one could have."""
+    assumed = {f: columns.candidates(f)[0] for f in sorted(columns.unit_assumed) if f in FIELD}
+    for header in unused_input_columns(columns) if assumed and not columns.is_from_georain else ():
+        cells = columns.table.column(header.index)
+        if not is_text(cells) or len(cells[:_ROWS_SAMPLED].unique()) > _MOST_UNITS:
+            continue
+        units = set(read_units(columns, header)) - {""}
+        fields = [
+            field
+            for field in assumed
+            if units <= CONVERSIONS[FIELD[field].unit].keys()
+            and units - {next(iter(CONVERSIONS[FIELD[field].unit]))}
+        ]
+        if fields:
+            field = min(fields, key=lambda field: abs(assumed[field].index - header.index))
+            yield (
+                f"The column {header.name!r} holds units, and was not used. If it is the unit of "
+                f"{assumed[field].name!r}, give {columns.flag(unit_field(field), header)}."
+            )
+
+
+def _budget_without_power(columns: Columns, values: Mapping[str, Floats]) -> Iterator[str]:
+    flags = [flag for field, flag in columns.given_flags.items() if field in BUDGET_FIELDS]
+    if flags and "frequency_ghz" in values and values.keys().isdisjoint(POWER_FIELDS):
+        yield (
+            "The link budget has no power, so the values that you gave for it have no effect. "
+            "Give tx_power_dbm or eirp_dbm too."
+        )
+
+
 def _powers_without_unit(columns: Columns, values: Mapping[str, Floats]) -> Iterator[str]:
     for field in (field for field in POWER_FIELDS if field in columns.unit_assumed):
         (header,) = columns.candidates(field)
@@ -191,7 +246,3 @@ def _powers_without_unit(columns: Columns, values: Mapping[str, Floats]) -> Iter
             yield assumption
         else:
             columns.notes.remarks.append(assumption)
-
-
-def _was_written_by_georain(columns: Columns) -> bool:
-    return columns.is_result or "runner_up_hub_id" in columns.table.column_names

@@ -11,8 +11,8 @@ from georain.io.layer import is_text
 from georain.io.parsing.numbers import clean_text, matches, parse_numbers, present
 
 _TILT_DEG = {
-    "h|hor|horiz|horizontal": 0.0,
-    "v|ver|vert|vertical": 90.0,
+    "h|hp|hor|horiz|horizontal": 0.0,
+    "v|vp|ver|vert|vertical": 90.0,
     "c|circ|circular|[lr]hcp?": 45.0,
 }
 _DUAL = r"h ?[/+&,]? ?v|v ?[/+&,]? ?h|dual|xpic|both|dupla|doble|ambas"

@@ -21,7 +21,7 @@ from georain.core.flags import Flag
 from georain.core.notes import Notes
 from georain.core.timing import log
 from georain.inputs.columns import Columns
-from georain.inputs.directions import read_one_way
+from georain.inputs.directions import read_one_way, refuse_two_directions
 from georain.inputs.doubts import all_doubts
 from georain.inputs.layouts import arrange
 from georain.inputs.layouts.arranged import Arranged
@@ -135,6 +135,7 @@ def _read_path_fields(
     if is_link.any() or not columns.count:
         values["one_way"] = read_one_way(columns, radio | values, is_link)
     if locations.is_point.any():
+        refuse_two_directions(columns, locations.is_point)
         settle_elevation_or_height(columns)
         _check_pointing(columns, locations)
         values |= read_fields(columns, _STATION_FIELDS, locations.is_point)

@@ -9,7 +9,7 @@ from georain.core.arrays import Texts
 from georain.core.errors import InputError
 from georain.core.fields import FIELD, Field, unit_field
 from georain.inputs.column_finder import ColumnFinder
-from georain.inputs.header_meanings import significant, unit_subject
+from georain.inputs.header_meanings import is_mirror, significant, unit_subject
 from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.numbers import clean_text
 from georain.io.parsing.units import CONVERSIONS, unit_named
@@ -22,7 +22,7 @@ def find_unit_column(columns: ColumnFinder, field: str, quantity: Field) -> Head
         return columns.find(own)
     header = next(iter(columns.candidates(field)), None)
     # A result holds each field in its own unit, beside the columns that it was read from.
-    if header is None or (columns.is_result and header.name == field):
+    if header is None or (columns.is_from_georain and header.name == field):
         return None
     found = _candidates(columns, header, quantity)
     if len(found) > 1:
@@ -67,7 +67,12 @@ def _candidates(columns: ColumnFinder, header: Header, quantity: Field) -> list[
     def is_about_it(unit: Header) -> bool:
         return bool(subjects[unit]) and (subjects[unit] <= words or fits_field(unit))
 
-    following = [unit for unit in subjects if unit.index == header.index + 1]
+    def follows(unit: Header) -> bool:
+        """Whether it comes directly after the header, or after the same column of the other end."""
+        between = columns.headers[header.index + 1 : unit.index]
+        return unit.index > header.index and all(is_mirror(header, other) for other in between)
+
+    following = list(filter(follows, subjects))
     if same := [unit for unit, subject in subjects.items() if subject == words]:
         return [unit for unit in following if unit in same] or same
     # A plain "Unit" may also be a business unit or a radio unit.

@@ -81,7 +81,8 @@ def fields_as_flags() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(re.sub(r"--set (\w+)=", flag, str(error))) from error
+        message = re.sub(r', or add( --column "\w+=")+', "", str(error))
+        raise InputError(re.sub(r"--set (\w+)=", flag, message)) from error
 
 
 class TableOutput:

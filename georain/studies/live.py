@@ -127,10 +127,10 @@ def _is_doubtful(field: Field, header: Header, headers: Sequence[Header]) -> boo
     """Whether a run would warn about this choice. Naming the column would silence the warning."""
     if field.name in (*POWER_FIELDS, "elevation_deg") and not header.unit(CONVERSIONS[field.unit]):
         return True
-    if field.resembles is None or header.name == field.name:
+    if not field.resembles or header.name == field.name:
         return False
     rivals = [h for h in headers if h != header and (h.end, h.sides) == (header.end, header.sides)]
-    return bool(best_fits(rivals, [field.resembles], CONVERSIONS[field.unit]))
+    return bool(best_fits(rivals, field.resembles, CONVERSIONS[field.unit]))
 
 
 def _source(network: Mapping[str, Any]) -> Source:

@@ -39,6 +39,9 @@ def run(tmp_path):
         ("Threshold BER 1e-6 $x", -70, "threshold_dbm", -70),
         ("Margem dispersiva", 30, "fade_margin_db", 30),
         ("Availability", 99.9, "target_percent", 99.9),
+        ("SLA (%)", 99.9, "target_percent", 99.9),
+        ("Min RSL (dBm)", -70, "threshold_dbm", -70),
+        ("Duplex frequency", 24, "frequency_ghz", 24),
         ("C/I", 20, "required_si_db", 20),
         ("Frequency 2nd carrier", 24, "frequency_ghz", 24),
         ("ANT_TYPE_CD", "V", "tilt_deg", 90),
@@ -52,12 +55,19 @@ def test_a_column_that_was_not_taken_is_named_with_a_flag_that_works(
     (warning,), _ = run(row)
     assert repr(header) in warning
     warnings, links = run(row, *advice(warning))
-    assert (warnings, links[field].item()) == ([], value)
+    assert links[field].item() == value
+    assert not any(header in warning for warning in warnings)
 
 
 @pytest.mark.parametrize(
     "columns",
-    [{"Rx power": -40}, {"Frequency band": 23}, {"Freq (MHz)": 23_000}, {"Power supply": "48V DC"}],
+    [
+        {"Rx power": -40},
+        {"Frequency band": 23},
+        {"Freq (MHz)": 23_000},
+        {"Power supply": 48},
+        {"Alarm threshold": -60},
+    ],
 )
 def test_a_column_that_has_no_bearing_is_not_named(columns, run):
     assert run(ENDS | {"frequency_ghz": 23} | columns)[0] == []
@@ -226,3 +236,9 @@ def test_a_flag_of_another_kind_of_map_is_refused(kind, flags, tmp_path):
 def test_rejected_hubs_are_a_warning_even_when_quiet(tmp_path):
     hubs = save(stations(-46, -23), tmp_path / "hubs.gpkg")
     assert "no usable budget" in cli("coverage", hubs, "-q").stderr
+
+
+@pytest.mark.parametrize("header", ["Attenuator (dB)", "Atenuação do cabo", "Cable loss (dB/100m)"])
+def test_a_loss_that_the_budget_leaves_out_is_named(header, run):
+    (warning,), _ = run(ENDS | BUDGET | {"frequency_ghz": 23, header: 3})
+    assert f"leaves out {header!r}" in warning

@@ -33,6 +33,7 @@ def test_watts_and_milliwatts_in_one_column(tmp_path):
         ({"Tx power": [10, 10], "Unit": ["Sales", "ODU-2"]}, "tx_power_dbm", [10, 10]),
         ({"Tx power (dBm)": [10, 1], "Power UOM": [None, "W"]}, "tx_power_dbm", [10, 30]),
         ({"Tx power": ["1 W", "1"], "Power unit": ["mW", "mW"]}, "tx_power_dbm", [30, 0]),
+        ({"Tx Power A": 1, "Tx Power B": 1, "Unit": ["W", "mW"]}, "tx_power_dbm", [30, 0]),
         ({"Gain A": 30, "Gain B": 30, "Gain unit": ["dBd", "dBi"]}, "gain_b_dbi", [32.15, 30]),
         (
             {"Frecuencia": [23, 18_000], "Unidad frecuencia": ["GHz", "MHz"]},
@@ -120,3 +121,18 @@ def test_beside_a_satellite_an_elevation_over_90_is_the_altitude():
     assert predict_stations(points).altitude_m.tolist() == [760, 20]
     with pytest.warns(GeorainWarning, match="differs from that of their satellite"):
         predict_stations(points.assign(Elevation=[25, 20]))
+
+
+def test_a_column_of_units_that_was_not_taken_is_named():
+    links = star(0, 5, **{"Gain Ref": "dBd", "note": "x", "Gain": 30})
+    with pytest.warns(GeorainWarning, match='--column "gain_dbi_unit=Gain Ref"'):
+        predict_links(links)
+    assert predict_links(links, columns={"gain_dbi_unit": "Gain Ref"}).gain_dbi.item() == 32.15
+
+
+def test_run_does_not_convert_the_links_of_connect_again():
+    radio = {"frequency_ghz": 26, "tx_power_dbm": 20, "gain_a_dbi": 20, "threshold_dbm": -75}
+    hub = pd.DataFrame([{"lon": -46.63, "lat": -23.55, **radio}])
+    home = pd.DataFrame([{"lon": -46.62, "lat": -23.54, "Gain": 27.85, "Gain unit": "dBd"}])
+    links = georain.predict_connections(hub, home, target=99.9)["links"]
+    assert_allclose(predict_links(links).fade_margin_db, 20.5, atol=0.05)

@@ -71,7 +71,9 @@ class Field:
     #: For a field that each direction has: "transmitter" or "receiver", if it belongs to that end.
     measured_at: str = ""
     #: An unused column with these words is named in a warning, because it may have been meant.
-    resembles: Rule | None = None
+    resembles: tuple[Rule, ...] = ()
+    #: A regular expression for cells, in lower case, that mean "not given".
+    empty_cells: str = ""
     #: Its flag in `georain link` and `georain map`, where that is not its name with dashes.
     short_flag: str = ""
 

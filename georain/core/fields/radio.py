@@ -5,6 +5,7 @@ it applies.
 """
 
 from dataclasses import replace
+from typing import Any
 
 from georain.core.fields.field import Applies, Field, Rule
 
@@ -17,8 +18,17 @@ _LINK_OR_HUB = Applies.LINK | Applies.HUB
 _FAR_END = _LINK_OR_HUB | Applies.SUBSCRIBER
 
 
-def _like(needs: str, allows: str = "", forbids: str = "") -> Rule:
-    return Rule(needs, allows, "any", open=True, forbids=forbids)
+_NOT_THE_RADIO = (
+    "supply consumption consumo alimentacao alimentacion alarm alarme alarma maintenance"
+)
+
+
+def _like(needs: str, allows: str = "", forbids: str = "") -> tuple[Rule, ...]:
+    """A rule for each alternative in `needs`, which are separated by commas."""
+    return tuple(
+        Rule(words, allows, "any", open=True, forbids=f"{forbids} {_NOT_THE_RADIO}")
+        for words in needs.split(",")
+    )
 
 
 _FIELDS = (
@@ -35,7 +45,10 @@ _FIELDS = (
             *(Rule(word, end="any", forbids="channel canal") for word in ("f", "ghz", "mhz")),
         ),
         words={"frequency": "freq frequency frequencia frecuencia frec frq", "f": "f"},
-        resembles=_like("frequency"),
+        resembles=(
+            *_like("frequency"),
+            Rule("frequency duplex", "other", "any", forbids="spacing shift offset separation"),
+        ),
     ),
     Field(
         "polarization",
@@ -132,7 +145,7 @@ _FIELDS = (
         },
         in_budget=True,
         measured_at="receiver",
-        resembles=_like("threshold"),
+        resembles=_like("threshold, min rsl, minimum rsl"),
     ),
     Field(
         "losses_db",
@@ -296,7 +309,7 @@ _FIELDS = (
         "Whether only end a transmits: yes or no. By default it is yes if the ends are named tx "
         "and rx, or if the register also lists the opposite direction.",
         Applies.PAIR,
-        headers=(Rule("one way", open=True), Rule("simplex")),
+        headers=(Rule("simplex"),),
         words={"simplex": "oneway simplex unidirectional unidirecional unidireccional"},
     ),
     Field(
@@ -311,7 +324,7 @@ _FIELDS = (
 )
 
 
-def _reverse(name: str, of: str, title: str, meaning: str, applies: Applies) -> Field:
+def _reverse(name: str, of: str, title: str, meaning: str, applies: Applies, **own: Any) -> Field:
     """A field of direction ba. Its unit, bounds and header words are those of direction ab."""
     (forward,) = (field for field in _FIELDS if field.name == of)
     return replace(
@@ -321,7 +334,7 @@ def _reverse(name: str, of: str, title: str, meaning: str, applies: Applies) -> 
         meaning=meaning,
         applies=applies,
         reverse_of=of,
-        overridden_by=(),
+        **{"overridden_by": (), **own},
     )
 
 
@@ -333,6 +346,7 @@ RADIO_FIELDS = (
         "Frequency from B to A",
         "The frequency from end b to end a; by default the same as from a to b.",
         Applies.LINK,
+        empty_cells=r"0([.,]0*)?|tdd|simplex",
     ),
     _reverse(
         "tx_power_b_dbm",
@@ -341,14 +355,12 @@ RADIO_FIELDS = (
         "The power of the transmitter at end b; by default the same as at end a.",
         _FAR_END,
     ),
-    replace(
-        _reverse(
-            "eirp_b_dbm",
-            "eirp_dbm",
-            "EIRP of end B",
-            "The EIRP of end b. It is used where the power or the gain of end b is missing.",
-            _FAR_END,
-        ),
+    _reverse(
+        "eirp_b_dbm",
+        "eirp_dbm",
+        "EIRP of end B",
+        "The EIRP of end b. It is used where the power or the gain of end b is missing.",
+        _FAR_END,
         overridden_by=("tx_power_b_dbm",),
     ),
     _reverse(

@@ -41,13 +41,22 @@ def at_frequency(
 
 
 def margin_each_way(links: Paths, context: Context) -> Columns:
-    """In each direction, a given margin overrides the budget."""
+    """In each direction, a given margin overrides the budget.
+
+    One given margin stands for both directions. But if the budget shows that direction ba is
+    weaker, the given margin may be that of ab alone. Direction ba then loses up to that difference.
+    """
     if not has_reverse_fields(links):
         return {}
     unknown = np.full(len(links), np.nan)
-    given_db = fill_nan(links.field("fade_margin_a_db"), links.field("fade_margin_db"))
-    margin_ba_db = fill_nan(given_db, links.columns.get("budget_margin_ba_db", unknown))
-    margin_ab_db = fill_nan(links.columns.get("fade_margin_db", unknown), given_db)
+    given_ab_db, given_ba_db = links.field("fade_margin_db"), links.field("fade_margin_a_db")
+    budget_ab_db, budget_ba_db = (
+        links.columns.get(name, unknown) for name in ("budget_margin_db", "budget_margin_ba_db")
+    )
+    weaker_db = np.fmax(budget_ab_db - budget_ba_db, 0)
+    shared_db = np.fmin(given_ab_db, np.fmax(budget_ba_db, given_ab_db - weaker_db))
+    margin_ba_db = fill_nan(given_ba_db, shared_db)
+    margin_ab_db = fill_nan(links.columns.get("fade_margin_db", unknown), given_ba_db)
     margins = {
         "margin_ab_db": margin_ab_db,
         "margin_ba_db": np.where(is_two_way(links), margin_ba_db, np.nan),

@@ -29,9 +29,11 @@ from georain.core.progress import Progress, silent
 from georain.core.timing import timed
 from georain.core.version import __version__
 from georain.geometry.geodesics import to_lon_lat
+from georain.inputs.column_finder import refuse_unused
 from georain.inputs.columns import Columns
 from georain.inputs.hubs_and_subscribers import check_budget
 from georain.inputs.location.locate import SHORTEST_KM
+from georain.inputs.misread_warnings import overridden_flags
 from georain.inputs.register import read_fields, read_radio
 from georain.io.changes import all_or_nothing, changed
 from georain.io.formats.geotiff import has_user_style, raster_sidecars, style_path, write_cog
@@ -288,6 +290,7 @@ def _radio(options: Options, budget: bool) -> tuple[Radios, int]:
     if budget:
         values |= read_fields(columns, BUDGET_FIELDS)
         check_budget(columns, values)
+        refuse_unused(overridden_flags(columns, values))
     if reason := columns.rejections.reasons[0]:
         raise InputError(f"This map has {reason}. Give it with the flag of the same name.")
     return Radios.of(values), int(flags[0])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import georain
 from georain import GeorainWarning, predict, predict_links
-from tests.support import BUDGET, FAULTS, read, save, star
+from tests.support import BUDGET, FAULTS, advice, read, save, star
 
 
 def links_of(name, tmp_path):
@@ -142,6 +142,9 @@ def test_ends_named_tx_and_rx_are_one_way_unless_the_row_has_a_way_back():
         ("Tx freq B", "frequency_b_ghz"),
         ("Rx freq A", "frequency_b_ghz"),
         ("Freq B-A", "frequency_b_ghz"),
+        ("Frequência volta (MHz)", "frequency_b_ghz"),
+        ("ReturnTxPower", "tx_power_b_dbm"),
+        ("Uplink fade margin", "fade_margin_a_db"),
         ("Margem A", "fade_margin_a_db"),
         ("Fade margin B to A", "fade_margin_a_db"),
     ],
@@ -189,3 +192,72 @@ def test_the_report_shows_the_worse_direction(tmp_path):
     assert "L1 (B to A)" in page
     assert '<td class="n">19.4</td>' in page
     assert "latitude 23.50°S to 23.45°S, longitude 46.60°W" in page
+
+
+def plain_link(**columns):
+    return star(0, 5).drop(columns="frequency_ghz").assign(**columns)
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"Frecuencia ida": 19.3, "Frecuencia vuelta": 17.8}, [19.3, 17.8]),
+        ({"Freq High (MHz)": 19_300, "Freq Low (MHz)": 17_800}, [17.8, 19.3]),
+        ({"Tx freq": 17.8, "Rx freq": "TDD"}, [17.8, np.nan]),
+    ],
+)
+def test_the_two_channels_of_a_duplex_pair(columns, expected):
+    link = predict_links(plain_link(**columns))
+    assert_allclose(link[["frequency_ghz", "frequency_b_ghz"]].iloc[0].astype(float), expected)
+
+
+def test_beside_a_remote_margin_the_plain_one_is_local():
+    link = predict_links(star(0, 5, **{"Fade Margin": 30, "Remote Fade Margin": 15}))
+    assert link[["margin_ab_db", "margin_ba_db"]].iloc[0].tolist() == [15, 30]
+
+
+@pytest.mark.filterwarnings("ignore::georain.GeorainWarning")
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"Remote power level (dBm)": -40},
+        {"Site A Power": "AC", "Site B Power": "DC"},
+        {"One way latency (ms)": 0.2},
+        {"B (MHz)": 28},
+    ],
+)
+def test_a_vague_header_does_not_become_the_other_direction(others):
+    links = star(0, 5, **BUDGET).rename(columns={"tx_power_dbm": "Tx Power (dBm)"})
+    result = predict_links(links.assign(**others))
+    assert "margin_ba_db" not in result
+    assert_allclose(result.fade_margin_db, predict_links(links).fade_margin_db)
+
+
+@pytest.mark.parametrize("given", ["margin_ab_db", "margin_ba_db"])
+def test_one_given_margin_may_be_that_of_either_direction(given):
+    links = star(0, 5, **BUDGET, tx_power_b_dbm=15.5)
+    from_budget = predict_links(links)
+    result = predict_links(links.assign(fade_margin_db=from_budget[given].round(6)))
+    assert_allclose(result.fade_margin_db, from_budget.margin_ba_db, atol=1e-5)
+
+
+def test_a_row_marked_one_way_stays_so_when_its_result_is_run():
+    with pytest.warns(GeorainWarning, match="were not used"):
+        result = predict_links(star(0, 5, **BUDGET, tx_power_b_dbm=5, one_way="yes"))
+    again = predict_links(result)
+    assert (again.one_way.item(), again.fade_margin_db.item()) == (True, result.margin_ab_db.item())
+
+
+def test_a_station_s_two_directions_are_never_mixed():
+    columns = {"Rx Freq": 20, "Tx Freq": 30, "Rx Margin": 5, "Tx Margin": 15, "Sat Lon": -70}
+    station = pd.DataFrame([{"lon": -46.6, "lat": -23.5, **columns}])
+    with pytest.raises(georain.InputError, match="one direction at a time") as refusal:
+        georain.predict_stations(station)
+    chosen = dict(flag.split("=") for flag in advice(str(refusal.value))[1::2])
+    assert chosen == {"frequency_ghz": "Tx Freq", "fade_margin_db": "Tx Margin"}
+
+
+def test_a_hub_needs_its_gain_to_hear_a_subscriber():
+    radios = {"eirp_dbm": 40, "eirp_b_dbm": 45, "gain_b_dbi": 36, "threshold_dbm": -75}
+    hub = pd.DataFrame([{"lon": -46.6, "lat": -23.5, "frequency_ghz": 26, **radios}])
+    assert "gain_a_dbi is missing" in georain.predict_coverage(hub)["rejected"].reason.item()
