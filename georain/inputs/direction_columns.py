@@ -40,7 +40,8 @@ def _split(field: Field, headers: list[Header]) -> dict[str, list[Header]]:
 
     # Beside "Tx power", a mere "Remote power" may be a received level or a power supply.
     rule_count = 1 + next(i for i, r in enumerate(field.headers) if best_fits(forward, [r], units))
-    reverse = best_fits(reverse, field.headers[:rule_count], units)
+    rules = field.headers if field.measured_at == "receiver" else field.headers[:rule_count]
+    reverse = best_fits(reverse, rules, units)
     # Beside "Design frequency B", "Design frequency A" is better than a plain "Frequency".
     mirrors = [header for header in forward if any(is_mirror(header, h) for h in reverse)]
     return {"ab": mirrors or best_fits(forward, field.headers, units), "ba": reverse}

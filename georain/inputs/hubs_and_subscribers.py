@@ -48,7 +48,7 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
     for field in ("target_percent", "required_si_db") if subscriber_gain else ():
         if flag := columns.given_flags.get(field):
             raise InputError(
-                f"{flag} has no effect on coverage. Leave it out. --target gives the availabilities."
+                f"{flag} has no effect on coverage. Leave it out; --target sets the availability."
             )
     return hubs
 

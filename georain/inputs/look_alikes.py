@@ -160,7 +160,7 @@ def _rain(columns: Columns, unused: Sequence[Header], applies: Applies) -> Itera
                 )
         elif header.fit(_RAIN_RATE) is not None and not columns.is_decided(RAIN_001):
             # A lone R may stand for anything.
-            is_symbol = header.words[0] == "r" and not any(map(str.isdigit, header.words))
+            is_symbol = "r" in header.words and not any(map(str.isdigit, header.words))
             if len(header.name) > 2 and not is_symbol:
                 yield _not_used(columns, header, RAIN_001)
 

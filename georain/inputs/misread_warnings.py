@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from georain.core.arrays import Floats, fill_nan
+from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.errors import InputError
 from georain.core.fields import BUDGET_FIELDS, FIELD, unit_field
+from georain.core.flags import Flag
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
 from georain.inputs.reruns import unused_input_columns
@@ -15,6 +16,8 @@ _MARGIN_SLACK_DB = 3
 # Receivers are overloaded from about -20 dBm, so no link is designed for this level.
 _MOST_LEVEL_DBM = -10
 _ELEVATION_SLACK_DEG = 3
+# Twice the highest rate of any ITU-R rain zone, at 0.001 %.
+_IMPLAUSIBLE_RAIN_MMH = 500
 _NONE = np.full(1, np.nan)
 
 
@@ -126,4 +129,15 @@ def warn_of_two_elevations(notes: Notes, given_deg: Floats, satellite_deg: Float
             "Stations whose given elevation differs from that of their satellite by more than "
             f"{_ELEVATION_SLACK_DEG}°: {count:,}. The given elevation was used. To use the "
             'satellite, add --column "elevation_deg=".'
+        )
+
+
+def warn_of_extrapolated_rain(notes: Notes, rain_mmh: Floats, flags: Ints) -> None:
+    """`rain_mmh` has a row for each percentage."""
+    extrapolated = flags & Flag.RAIN_EXTRAPOLATED != 0
+    if count := np.count_nonzero(extrapolated & (rain_mmh > _IMPLAUSIBLE_RAIN_MMH).any(axis=0)):
+        notes.warnings.append(
+            f"Rows whose rain rate was extrapolated to over {_IMPLAUSIBLE_RAIN_MMH} mm/h: "
+            f"{count:,}. Do not use their results. Give rain rates that reach smaller percentages, "
+            "which takes a record of at least a year."
         )

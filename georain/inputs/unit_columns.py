@@ -64,8 +64,14 @@ def _candidates(columns: ColumnFinder, header: Header, quantity: Field) -> list[
         rules = FIELD[quantity.reverse_of].headers if quantity.reverse_of else quantity.headers
         return unit.sides in ("", header.sides) and bool(best_fits([subject], rules))
 
+    def is_plain(unit: Header) -> bool:
+        """Whether it is only "Unit", perhaps with this header's end."""
+        return len(subjects[unit]) == len(unit.sides) and unit.sides in ("", header.sides)
+
     def is_about_it(unit: Header) -> bool:
-        return bool(subjects[unit]) and (subjects[unit] <= words or fits_field(unit))
+        return len(subjects[unit]) > len(unit.sides) and (
+            subjects[unit] <= words or fits_field(unit)
+        )
 
     def follows(unit: Header) -> bool:
         """Whether it comes directly after the header, or after the same column of the other end."""
@@ -76,6 +82,6 @@ def _candidates(columns: ColumnFinder, header: Header, quantity: Field) -> list[
     if same := [unit for unit, subject in subjects.items() if subject == words]:
         return [unit for unit in following if unit in same] or same
     # A plain "Unit" may also be a business unit or a radio unit.
-    if beside := [u for u in following if (is_about_it(u) or not subjects[u]) and holds_units(u)]:
+    if beside := [u for u in following if (is_about_it(u) or is_plain(u)) and holds_units(u)]:
         return beside
     return [unit for unit in subjects if is_about_it(unit) and holds_units(unit)]

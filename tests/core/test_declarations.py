@@ -76,7 +76,7 @@ def test_every_field_of_a_path_is_read_and_checked(name):
     field = FIELD[name]
     is_station = field.applies == Applies.STATION
     frame = stations(-46, -23, elevation_deg=40.0) if is_station else star(0, 2)
-    wrong = frame.assign(**{name: field.low - 1})
+    wrong = frame.assign(**{name: field.high + 1})
     with pytest.warns() if name == "elevation_deg" else nullcontext():
         (reason,) = georain.predict(wrong)["rejected"]["reason"]
     assert reason.startswith(f"{name} is outside")

@@ -242,3 +242,9 @@ def test_rejected_hubs_are_a_warning_even_when_quiet(tmp_path):
 def test_a_loss_that_the_budget_leaves_out_is_named(header, run):
     (warning,), _ = run(ENDS | BUDGET | {"frequency_ghz": 23, header: 3})
     assert f"leaves out {header!r}" in warning
+
+
+def test_the_curve_of_a_five_minute_record_is_no_climate(run, tmp_path):
+    cli("measure", FAULTS / "gauge_series.csv", "-o", tmp_path / "curve.csv")
+    (warning,), _ = run(ENDS | {"frequency_ghz": 23}, "--rain", tmp_path / "curve.csv")
+    assert "extrapolated to over 500 mm/h: 1" in warning

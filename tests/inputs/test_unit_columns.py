@@ -136,3 +136,9 @@ def test_run_does_not_convert_the_links_of_connect_again():
     home = pd.DataFrame([{"lon": -46.62, "lat": -23.54, "Gain": 27.85, "Gain unit": "dBd"}])
     links = georain.predict_connections(hub, home, target=99.9)["links"]
     assert_allclose(predict_links(links).fade_margin_db, 20.5, atol=0.05)
+
+
+def test_the_plain_unit_of_a_power_is_not_that_of_the_threshold():
+    columns = {"Tx power A": 1, "Unit A": "W", "Threshold A": -70, "Threshold B": -72}
+    link = predict_links(star(0, 5, **columns))
+    assert link[["tx_power_dbm", "threshold_a_dbm"]].iloc[0].tolist() == [30, -70]

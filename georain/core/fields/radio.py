@@ -204,7 +204,7 @@ _FIELDS = (
         high=100,
         headers=(Rule("target availability", open=True), Rule("target percent")),
         resembles=_like(
-            "availability", "target", forbids="rain predicted calculated annual achieved"
+            "availability, sla", "target", forbids="rain predicted calculated annual achieved"
         ),
     ),
     Field(

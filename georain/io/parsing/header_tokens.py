@@ -37,6 +37,7 @@ _WHOLE_WORDS = (
     (r"(?i)^n\.?[º°](?=\.? ?[^\W\d])", " no "),
     # The digits of "BER 1e-6" and "2nd" are not the numbers of ends.
     (r"(?<![A-Za-z\d])(\d+[eE]-\d+|[12](st|nd))(?![a-z])", " nth "),
+    (r"(?i)(?<![a-z])one[\W_]way(?![a-z])", " oneway "),
     (r"%", " percent "),
     (r"[°º]", " deg "),
 )

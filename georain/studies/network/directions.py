@@ -11,6 +11,7 @@ import numpy as np
 from georain.core.arrays import Bools, Floats, fill_nan
 from georain.core.fields import REVERSE_FIELDS
 from georain.core.names import main_percent, percent_column
+from georain.core.notes import Notes
 from georain.models.registry import SPECIFIC
 from georain.options import Options
 from georain.propagation.rain import RainAttenuation
@@ -107,7 +108,9 @@ def _reverse_attenuation(links: Paths, context: Context) -> Columns:
     if "fade_margin_db" in links:
         inputs |= {"fade_margin_db": margin_db[rows]}
     reverse = {}
-    for name, values in rain_attenuation(some.with_columns(inputs), context).items():
+    for name, values in rain_attenuation(
+        some.with_columns(inputs), replace(context, notes=Notes())
+    ).items():
         reverse[name] = links[name].copy()
         reverse[name][rows] = values
     return reverse

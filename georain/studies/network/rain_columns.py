@@ -10,6 +10,7 @@ from georain.core.fields import DEFAULT_TARGET_PERCENT, POWER_FIELDS, THRESHOLD_
 from georain.core.flags import Flag
 from georain.core.names import percent_column
 from georain.core.threads import in_blocks
+from georain.inputs.misread_warnings import warn_of_extrapolated_rain
 from georain.models.outage import (
     MINUTES_A_YEAR,
     Outage,
@@ -93,6 +94,7 @@ def rain_attenuation(paths: Paths, context: Context) -> Columns:
     for done in in_blocks(compute, count, _PATHS_AT_ONCE):
         context.progress(stage, done / max(count, 1))
 
+    warn_of_extrapolated_rain(context.notes, rain_mmh, flags)
     columns = {
         **by_percent("rain_mmh", percent, rain_mmh),
         **by_percent("att_db", percent, att_db),
