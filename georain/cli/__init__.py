@@ -10,7 +10,7 @@ import click
 from georain.cli.common.stopping import stopping_cleanly
 from georain.core.errors import GeorainError
 from georain.core.version import __version__
-from georain.io.changes import all_or_nothing
+from georain.io.files.changes import all_or_nothing
 
 _COMMANDS = (
     "run",

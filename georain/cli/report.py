@@ -8,7 +8,7 @@ from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_changes, say_json
 from georain.cli.common.progress import reporting
 from georain.core.timing import timed
-from georain.io.changes import changed
+from georain.io.files.changes import changed
 
 
 @click.command("report", cls=GroupedCommand)

@@ -14,8 +14,8 @@ from georain.cli.common.summary import say_summary
 from georain.core.declared_options import Group, options_of
 from georain.core.errors import InputError
 from georain.core.names import RESULT_LAYERS
-from georain.io.changes import keep_changes
-from georain.io.paths import is_folder
+from georain.io.files.changes import keep_changes
+from georain.io.files.paths import is_folder
 from georain.options import Options
 
 
@@ -56,9 +56,9 @@ def command(
     Lines are terrestrial links, and points are Earth stations. If -o names a file, several inputs
     are computed as one network. Otherwise each input is computed separately.
     """
+    from georain.io.files.input_files import is_sidecar
+    from georain.io.files.safe_write import check_output
     from georain.io.formats.toml import write_config
-    from georain.io.input_files import is_sidecar
-    from georain.io.safe_write import check_output
     from georain.io.write import files_of
     from georain.studies.cluster.folder import output_folder
     from georain.studies.run import output_path

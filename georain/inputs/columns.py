@@ -22,11 +22,11 @@ from georain.core.fields import (
     local_rain_percent,
     unit_field,
 )
-from georain.inputs.column_finder import ColumnFinder
-from georain.inputs.unit_columns import find_unit_column, read_units
-from georain.io.formats.list_cells import lists_different_numbers
+from georain.inputs.recognition.column_finder import ColumnFinder
+from georain.inputs.recognition.unit_columns import find_unit_column, read_units
 from georain.io.layer import Source
 from georain.io.parsing.angles import angles_under, parse_angles
+from georain.io.parsing.list_cells import lists_different_numbers
 from georain.io.parsing.numbers import Numbers, clean_text, decimal_mark, matches, parse_numbers
 from georain.io.parsing.units import CONVERSIONS, frequency_unit, unit_named, unit_symbol
 

@@ -5,11 +5,11 @@ import numpy as np
 from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.errors import InputError
 from georain.core.fields import BUDGET_FIELDS, OTHER_DIRECTION, Applies, value_fields
-from georain.inputs.column_finder import refuse_unused
 from georain.inputs.columns import Columns
-from georain.inputs.doubts import all_doubts
+from georain.inputs.diagnostics.doubts import all_doubts
 from georain.inputs.location.coordinates import POINT_FIELDS
 from georain.inputs.location.locate import Locations, locate
+from georain.inputs.recognition.column_finder import refuse_unused
 from georain.inputs.register import (
     Register,
     build_register,

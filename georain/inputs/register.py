@@ -21,19 +21,19 @@ from georain.core.flags import Flag
 from georain.core.notes import Notes
 from georain.core.timing import log
 from georain.inputs.columns import Columns
-from georain.inputs.directions import read_one_way, refuse_two_directions
-from georain.inputs.doubts import all_doubts
-from georain.inputs.layouts import arrange
-from georain.inputs.layouts.arranged import Arranged
-from georain.inputs.location.length_check import mismatched_lengths
-from georain.inputs.location.locate import Locations, is_about_sites, locate
-from georain.inputs.look_alikes import warn_of_unused
-from georain.inputs.misread_warnings import (
+from georain.inputs.diagnostics.doubts import all_doubts
+from georain.inputs.diagnostics.look_alikes import warn_of_unused
+from georain.inputs.diagnostics.misread_warnings import (
     overridden_flags,
     settle_elevation_or_height,
     warn_of_overridden,
     warn_of_terrestrial_points,
 )
+from georain.inputs.directions import read_one_way, refuse_two_directions
+from georain.inputs.layouts import arrange
+from georain.inputs.layouts.arranged import Arranged
+from georain.inputs.location.length_check import mismatched_lengths
+from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.polarization import read_tilt_deg
 from georain.inputs.reruns import fields_as_read, without_derived
 from georain.io.layer import Layer, Source, is_text

@@ -9,9 +9,9 @@ from georain.core.arrays import Floats, Ints
 from georain.core.columns import COLUMNS, column_label, is_path_column
 from georain.core.fields import QUANTITIES
 from georain.core.notes import Notes
-from georain.inputs.column_finder import plain_name
 from georain.inputs.columns import Columns
 from georain.inputs.polarization import format_polarization
+from georain.inputs.recognition.column_finder import plain_name
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import parse_numbers
 

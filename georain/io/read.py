@@ -12,9 +12,11 @@ from pathlib import Path, PurePosixPath
 from georain.core.errors import InputError
 from georain.core.fields import RULES, STATION_FIELDS
 from georain.core.limits import check_width, limit
-from georain.io.formats import gdal_layers, json_tables, kml, parquet, xlsx
+from georain.io.formats import gdal_layers, parquet, xlsx
 from georain.io.formats.gdal_layers import Dataset
 from georain.io.formats.geopackage_sql import recover, written_layers
+from georain.io.formats.json import tables
+from georain.io.formats.kml import folders
 from georain.io.formats.text import read_text, read_text_in_parts
 from georain.io.layer import Contents, Source, no_rows
 from georain.io.parsing.headers import best_fits, read_headers
@@ -142,14 +144,14 @@ def _contents(path: Path, encoding: str | None, *, lines: bool = True) -> Conten
 
 def _vector_contents(dataset: Dataset, encoding: str | None, lines: bool) -> Contents:
     path = Path(str(dataset))
-    if path.suffix.lower() in kml.SUFFIXES:
-        return kml.folders(_bytes(dataset), path, encoding, lines=lines)
+    if path.suffix.lower() in folders.SUFFIXES:
+        return folders.folders(_bytes(dataset), path, encoding, lines=lines)
     try:
         return _gdal_contents(dataset, encoding)
     except InputError:
         # GDAL reads the kinds of JSON that are made for maps.
-        is_json = path.suffix.lower() in json_tables.SUFFIXES
-        if is_json and (found := json_tables.tables(_bytes(dataset), path, encoding)):
+        is_json = path.suffix.lower() in tables.SUFFIXES
+        if is_json and (found := tables.tables(_bytes(dataset), path, encoding)):
             return found
         raise
 

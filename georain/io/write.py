@@ -13,14 +13,14 @@ import shapely
 from georain.core.errors import InputError
 from georain.core.names import HUBS, PAIRS, RUN, STATIONS
 from georain.io import wkb
-from georain.io.formats.formula_text import escape_formulas
+from georain.io.files.own_files import BYTE_ORDER_MARK, is_own_table
+from georain.io.files.paths import exists
+from georain.io.files.safe_write import check_name, check_output, publish_all, scratch_beside
 from georain.io.formats.geopackage import LayerParts, write_new
 from georain.io.formats.parquet import write_parquet
 from georain.io.layer import Layer, free_name
-from georain.io.own_files import BYTE_ORDER_MARK, is_own_table
+from georain.io.parsing.formula_text import escape_formulas
 from georain.io.parsing.numbers import as_text, is_numeric
-from georain.io.paths import exists
-from georain.io.safe_write import check_name, check_output, publish_all, scratch_beside
 
 SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
 _MAX_SHEET_ROWS = 1_048_575

@@ -11,7 +11,7 @@ from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
-from georain.io.safe_write import check_output, publish, scratch_beside
+from georain.io.files.safe_write import check_output, publish, scratch_beside
 from georain.models.registry import FAMILIES
 from georain.report.contents import LARGE_HUB_LINKS, ReportContents, Row, read_contents
 from georain.report.curve_plots import plot_stored

@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from georain.core.errors import InputError
 from georain.core.names import percent_text
-from georain.io.safe_write import check_output, publish, scratch_beside
+from georain.io.files.safe_write import check_output, publish, scratch_beside
 
 #: Okabe and Ito's palette, which colour-blind readers can distinguish, and two more colours.
 COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #882255 #777777".split()

@@ -12,8 +12,8 @@ from georain.core.errors import InputError
 from georain.core.fields import POINTING_FIELDS, SINGLE_PATH_FIELDS
 from georain.core.keywords import option_keywords
 from georain.geometry.geodesics import destination
-from georain.inputs.column_finder import refuse_unused
 from georain.inputs.location.locate import SHORTEST_KM, WGS84
+from georain.inputs.recognition.column_finder import refuse_unused
 from georain.inputs.register import read_register
 from georain.io import wkb
 from georain.io.layer import Layer, Source, table_of

@@ -11,8 +11,8 @@ from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.fields import FIELD
 from georain.io import write
+from georain.io.files.paths import exists, is_folder
 from georain.io.layer import Layer, Source, from_frame
-from georain.io.paths import exists, is_folder
 from georain.io.read import layer_names, read_source
 from georain.options import Options
 

@@ -14,7 +14,7 @@ from georain.core.timing import timed
 from georain.inputs.merge import merge
 from georain.inputs.register import Register, read_register
 from georain.io import write
-from georain.io.changes import all_or_nothing, changed
+from georain.io.files.changes import all_or_nothing, changed
 from georain.io.formats.geopackage import write_in_place
 from georain.io.formats.geopackage_in_place import check_in_place
 from georain.io.formats.geopackage_sql import written_layers

@@ -15,8 +15,8 @@ from click.testing import CliRunner
 import georain
 from georain import InputError, OutputError
 from georain.cli import main
+from georain.io.files.safe_write import publish
 from georain.io.layer import Layer
-from georain.io.safe_write import publish
 from georain.io.write import write_results
 from tests.support import DATA, save, sql, star
 

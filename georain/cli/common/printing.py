@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from georain.io.changes import changed
+from georain.io.files.changes import changed
 
 
 def say(text: str = "", *, bold: bool = False) -> None:

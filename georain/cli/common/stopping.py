@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from georain.io.scratch import STOP_SIGNALS
+from georain.io.files.scratch import STOP_SIGNALS
 
 
 @contextmanager

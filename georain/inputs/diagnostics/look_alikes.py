@@ -20,10 +20,14 @@ from georain.core.fields import (
 )
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
-from georain.inputs.header_meanings import direction_of, unit_subject, with_named_direction
 from georain.inputs.polarization import holds_polarizations
+from georain.inputs.recognition.header_meanings import (
+    direction_of,
+    unit_subject,
+    with_named_direction,
+)
+from georain.inputs.recognition.unit_columns import read_units
 from georain.inputs.reruns import unused_input_columns
-from georain.inputs.unit_columns import read_units
 from georain.io.layer import is_text
 from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.units import CONVERSIONS

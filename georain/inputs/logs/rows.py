@@ -27,7 +27,6 @@ from georain.inputs.logs.columns import (
     find_same_column,
     label,
 )
-from georain.inputs.logs.dates import MONTHS
 from georain.inputs.logs.files import series_files
 from georain.inputs.logs.gauges.columns import choose_gauges
 from georain.inputs.logs.gauges.headers import best_rain_columns
@@ -36,8 +35,9 @@ from georain.inputs.logs.gauges.values import read_rain
 from georain.inputs.logs.netcdf import NETCDF_SUFFIXES, read_netcdf
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.samples import read_samples
-from georain.inputs.logs.time_columns import time_cells
-from georain.inputs.logs.times import Calendar, Stamps
+from georain.inputs.logs.time.columns import time_cells
+from georain.inputs.logs.time.dates import MONTHS
+from georain.inputs.logs.time.parse import Calendar, Stamps
 from georain.inputs.logs.unused import refuse_format_options, refuse_unused
 from georain.io.layer import Source
 from georain.io.parsing.headers import Header

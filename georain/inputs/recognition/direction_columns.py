@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from georain.core.fields import Field
-from georain.inputs.header_meanings import (
+from georain.inputs.recognition.header_meanings import (
     LOW_AND_HIGH,
     direction_of,
     is_mirror,

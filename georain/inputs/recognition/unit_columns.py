@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 from georain.core.arrays import Texts
 from georain.core.errors import InputError
 from georain.core.fields import FIELD, Field, unit_field
-from georain.inputs.column_finder import ColumnFinder
-from georain.inputs.header_meanings import is_mirror, significant, unit_subject
+from georain.inputs.recognition.column_finder import ColumnFinder
+from georain.inputs.recognition.header_meanings import is_mirror, significant, unit_subject
 from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.numbers import clean_text
 from georain.io.parsing.units import CONVERSIONS, unit_named

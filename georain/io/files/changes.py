@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from georain.core.errors import GeorainError, OutputError
-from georain.io.scratch import remove_scratch, scratch_name, uninterrupted
+from georain.io.files.scratch import remove_scratch, scratch_name, uninterrupted
 
 Kind = Literal["created", "replaced", "removed"]
 

@@ -7,7 +7,7 @@ from html import unescape
 from pathlib import Path
 
 from georain.core.errors import InputError
-from georain.io.paths import exists
+from georain.io.files.paths import exists
 
 # The files of one dataset, which differ only in their extension.
 _FAMILIES = (

@@ -12,9 +12,9 @@ from pathlib import Path
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from georain.core.errors import InputError, OutputError
-from georain.io.changes import all_or_nothing, remove_file, replace_file
-from georain.io.input_files import check_not_input
-from georain.io.scratch import remove_scratch, scratch_name
+from georain.io.files.changes import all_or_nothing, remove_file, replace_file
+from georain.io.files.input_files import check_not_input
+from georain.io.files.scratch import remove_scratch, scratch_name
 
 _NEARLY_FULL_BYTES = 1 << 20
 # SQLite opens no path of over 512 bytes. This leaves room for the names of the drafts.

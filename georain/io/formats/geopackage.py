@@ -19,13 +19,13 @@ import pyogrio
 from georain.core.errors import InputError
 from georain.core.names import COVERAGE, HUBS, LAYER_ORDER, RESULT_LAYERS, STATIONS, UNSERVED
 from georain.io import wkb
-from georain.io.changes import note_change
+from georain.io.files.changes import note_change
+from georain.io.files.safe_write import publish_all, scratch_beside
 from georain.io.formats import geopackage_sql
 from georain.io.formats.gdal_paths import gdal_path
 from georain.io.formats.geopackage_in_place import check_names, move_layers
 from georain.io.layer import Layer
 from georain.io.parsing.numbers import as_text
-from georain.io.safe_write import publish_all, scratch_beside
 from georain.io.styles.storage import store_styles
 
 #: Layers by name. A long one comes in several parts, one after the other.

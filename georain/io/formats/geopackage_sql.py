@@ -7,8 +7,8 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from georain.core.names import RESULT_LAYERS
-from georain.io.input_files import SQLITE_ENDINGS
-from georain.io.paths import exists
+from georain.io.files.input_files import SQLITE_ENDINGS
+from georain.io.files.paths import exists
 
 #: The description of every layer that `run` writes. Only such layers are ever replaced.
 WRITTEN_BY = "Written by georain, and replaced by its next run"

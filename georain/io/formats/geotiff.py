@@ -12,8 +12,8 @@ from pyproj import CRS
 from rasterio.windows import Window
 
 from georain.core.arrays import Floats
-from georain.io.input_files import RASTER_ENDINGS
-from georain.io.safe_write import publish_all, scratch_beside
+from georain.io.files.input_files import RASTER_ENDINGS
+from georain.io.files.safe_write import publish_all, scratch_beside
 from georain.io.styles import qml
 
 NODATA = -9999.0

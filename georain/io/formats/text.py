@@ -20,7 +20,6 @@ from georain.core.arrays import Ints
 from georain.core.errors import InputError
 from georain.core.limits import check_width, limit
 from georain.io.formats.encoding import decode, marked_encoding, note_guess
-from georain.io.formats.formula_text import restore_formulas
 from georain.io.formats.header_rows import (
     HEAD_ROWS,
     Row,
@@ -31,6 +30,7 @@ from georain.io.formats.header_rows import (
     transpose,
 )
 from georain.io.layer import Source
+from georain.io.parsing.formula_text import restore_formulas
 
 # Two spaces are tried before one, so that a name may contain a space.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")

@@ -11,9 +11,9 @@ import tomli_w
 from georain.core.declared_options import Option
 from georain.core.errors import InputError
 from georain.core.version import FORMAT_VERSION
+from georain.io.files.safe_write import publish, scratch_beside
 from georain.io.formats.encoding import decode
-from georain.io.formats.nesting import check_toml_nesting
-from georain.io.safe_write import publish, scratch_beside
+from georain.io.parsing.nesting import check_toml_nesting
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -21,8 +21,8 @@ from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.core.timing import timed_items
 from georain.core.version import __version__
+from georain.io.files.safe_write import scratch_beside
 from georain.io.formats import parquet
-from georain.io.safe_write import scratch_beside
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster import tasks

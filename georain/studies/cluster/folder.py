@@ -5,10 +5,10 @@ from pathlib import Path
 from georain.core import names
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
-from georain.io.changes import note_change
-from georain.io.own_files import foreign_entry
-from georain.io.paths import exists
-from georain.io.safe_write import check_name, publish
+from georain.io.files.changes import note_change
+from georain.io.files.own_files import foreign_entry
+from georain.io.files.paths import exists
+from georain.io.files.safe_write import check_name, publish
 
 
 def output_folder(source: Path, output: PathLike | None) -> Path:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from georain.core.errors import InputError
-from georain.inputs.column_finder import refuse_unused
+from georain.inputs.recognition.column_finder import refuse_unused
 from georain.io.formats.parquet import Partition
 from georain.studies.cluster import tasks
 from georain.studies.cluster.joining import joined, read_differently

@@ -19,7 +19,7 @@ from georain.core.progress import Progress, silent
 from georain.inputs.logs.files import series_files
 from georain.inputs.logs.gauges.read import RainSeries
 from georain.inputs.logs.options import LogOptions
-from georain.io.changes import all_or_nothing
+from georain.io.files.changes import all_or_nothing
 from georain.io.layer import Layer
 from georain.models.measurements import RADIOMETER_MOST_DB
 from georain.studies.files import TableOutput

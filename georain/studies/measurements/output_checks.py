@@ -6,8 +6,8 @@ from pathlib import Path
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.inputs.logs.files import TABLE_SUFFIXES
-from georain.io.input_files import check_not_input
-from georain.io.safe_write import check_name
+from georain.io.files.input_files import check_not_input
+from georain.io.files.safe_write import check_name
 
 
 def check_outputs(

@@ -4,7 +4,7 @@ import numpy as np
 
 from georain.core.arrays import fill_nan
 from georain.core.fields import POWER_FIELDS, THRESHOLD_FIELDS
-from georain.inputs.misread_warnings import warn_of_high_levels, warn_of_two_margins
+from georain.inputs.diagnostics.misread_warnings import warn_of_high_levels, warn_of_two_margins
 from georain.propagation.clear_sky import Budget, rx_level_dbm
 from georain.studies.network import directions
 from georain.studies.network import rain_columns as rain

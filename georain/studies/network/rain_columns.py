@@ -10,7 +10,7 @@ from georain.core.fields import DEFAULT_TARGET_PERCENT, POWER_FIELDS, THRESHOLD_
 from georain.core.flags import Flag
 from georain.core.names import percent_column
 from georain.core.threads import in_blocks
-from georain.inputs.misread_warnings import warn_of_extrapolated_rain
+from georain.inputs.diagnostics.misread_warnings import warn_of_extrapolated_rain
 from georain.models.outage import (
     MINUTES_A_YEAR,
     Outage,

@@ -6,7 +6,7 @@ from georain.climate.heights import ground_height_m
 from georain.core.arrays import fill_nan
 from georain.core.errors import Rejections
 from georain.geometry.geodesics import GEOSTATIONARY_ALTITUDE_KM, look_at_satellite
-from georain.inputs.misread_warnings import warn_of_two_elevations
+from georain.inputs.diagnostics.misread_warnings import warn_of_two_elevations
 from georain.models.earth_space import slant_km
 from georain.studies.network import rain_columns as rain
 from georain.studies.network.steps import REJECTIONS, Columns, Context, Paths, Step

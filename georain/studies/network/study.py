@@ -10,7 +10,7 @@ from georain.core.columns import is_reserved
 from georain.core.fields import POINTING_FIELDS
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed, timed_items
-from georain.inputs.column_finder import refuse_unused
+from georain.inputs.recognition.column_finder import refuse_unused
 from georain.inputs.register import Register
 from georain.io.layer import Layer
 from georain.options import Options

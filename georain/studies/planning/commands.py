@@ -15,7 +15,7 @@ from georain.core.timing import timed
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.register import Register
 from georain.io import write
-from georain.io.changes import all_or_nothing, changed
+from georain.io.files.changes import all_or_nothing, changed
 from georain.io.layer import Layer, Source
 from georain.io.read import read_source
 from georain.options import Options

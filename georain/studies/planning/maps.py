@@ -29,16 +29,16 @@ from georain.core.progress import Progress, silent
 from georain.core.timing import timed
 from georain.core.version import __version__
 from georain.geometry.geodesics import to_lon_lat
-from georain.inputs.column_finder import refuse_unused
 from georain.inputs.columns import Columns
+from georain.inputs.diagnostics.misread_warnings import overridden_flags
 from georain.inputs.hubs_and_subscribers import check_budget
 from georain.inputs.location.locate import SHORTEST_KM
-from georain.inputs.misread_warnings import overridden_flags
+from georain.inputs.recognition.column_finder import refuse_unused
 from georain.inputs.register import read_fields, read_radio
-from georain.io.changes import all_or_nothing, changed
+from georain.io.files.changes import all_or_nothing, changed
+from georain.io.files.safe_write import check_output
 from georain.io.formats.geotiff import has_user_style, raster_sidecars, style_path, write_cog
 from georain.io.layer import Layer, Source
-from georain.io.safe_write import check_output
 from georain.options import MAP_KINDS, Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation, evaluate

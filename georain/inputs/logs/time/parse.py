@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 from georain.core.arrays import Floats, Ints
 from georain.core.errors import InputError
 from georain.core.log_words import DAY_MS
-from georain.inputs.logs.dates import date_in, days_ms
-from georain.inputs.logs.numeric_times import (
+from georain.inputs.logs.time.columns import TimeCells
+from georain.inputs.logs.time.dates import date_in, days_ms
+from georain.inputs.logs.time.numeric import (
     PACKED,
     counted_ms,
     is_unix,
@@ -20,7 +21,6 @@ from georain.inputs.logs.numeric_times import (
     unit_ms,
     unpack,
 )
-from georain.inputs.logs.time_columns import TimeCells
 from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import floats, matches, parse_numbers, present
 

@@ -13,11 +13,11 @@ import shapely
 
 from georain.core.errors import InputError
 from georain.io.formats.encoding import decode, note_guess
-from georain.io.formats.list_cells import collapse_lists
-from georain.io.formats.nesting import check_json_nesting
-from georain.io.formats.node_links import LINK_WORDS, NODE_WORDS, Keys, join_nodes
+from georain.io.formats.json.node_links import LINK_WORDS, NODE_WORDS, Keys, join_nodes
 from georain.io.formats.records import columns_of
 from georain.io.layer import Contents, Layer, Source
+from georain.io.parsing.list_cells import collapse_lists
+from georain.io.parsing.nesting import check_json_nesting
 
 _LINE_SUFFIXES = (".jsonl", ".ndjson")
 SUFFIXES = (".json", ".geojson", *_LINE_SUFFIXES)

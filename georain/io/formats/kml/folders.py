@@ -14,13 +14,13 @@ from pyproj import CRS
 
 from georain.core.fields import FIELD, RULES
 from georain.io import wkb
-from georain.io.formats.kml_placemarks import (
+from georain.io.formats.kml.placemarks import (
     described_values,
     extended_data,
     gdal_name,
     geometry_text,
 )
-from georain.io.formats.kml_tree import Folder, Tree
+from georain.io.formats.kml.tree import Folder, Tree
 from georain.io.formats.records import columns_of
 from georain.io.layer import Contents, Layer, Source, free_name
 from georain.io.parsing.headers import best_fits, is_known, read_headers

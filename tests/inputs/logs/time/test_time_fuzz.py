@@ -6,7 +6,7 @@ import random
 import pytest
 
 from georain import InputError, measure
-from georain.inputs.logs.dates import date_in, days_ms
+from georain.inputs.logs.time.dates import date_in, days_ms
 
 FORMS = (
     "2024-08-12T11:3{}:00Z",

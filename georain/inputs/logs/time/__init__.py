@@ -1,0 +1,1 @@
+"""Find and parse the times of a log."""

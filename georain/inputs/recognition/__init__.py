@@ -1,0 +1,1 @@
+"""Find the column of each field, its direction and its unit, from the headers."""

@@ -1,0 +1,1 @@
+"""Change files safely: only georain's own, and all of them or none."""

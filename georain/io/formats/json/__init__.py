@@ -1,0 +1,1 @@
+"""Read tables and networks from plain JSON."""

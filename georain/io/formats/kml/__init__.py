@@ -1,0 +1,1 @@
+"""Read KML and KMZ."""
