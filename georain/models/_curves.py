@@ -1,11 +1,12 @@
 """Attenuation curves that can be read at any depth, and inverted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri, ndtri_exp
+from scipy.special import ndtri
 
-from georain.core.arrays import Floats, Rows
+from georain.core.arrays import Floats, Ints
+from georain.models._normal import Reals, depth_at, deviate_at
 
 _LEAST_FITTED_DB = 0.1
 _SPREAD_RANGE = (0.3, 3.0)
@@ -34,44 +35,60 @@ def rising(att_db: Floats, least_db: float, step_db: float) -> Floats:
 class Curves:
     """Curves that are straight in the depth, -ln(p/100), from each point to the next.
 
-    Every array that is given to a method has one curve for each position on its last axis.
+    In every array, here and in the arguments of the methods, the last axis runs over the curves.
     """
 
-    #: The percentages of the points, falling.
-    percent: Floats
-    #: A row for each point and a column for each curve. Each column rises strictly.
-    points_db: Floats
+    #: The deviate of the first point.
+    first: float
+    #: A row for each point, from the shallowest to the deepest.
+    depths: Reals
+    points_db: Reals
+    #: The slope that follows each point, in dB for each unit of depth. It is positive.
+    slopes_db: Reals
     #: The slope of ln A against the deviate, before the first point.
-    spread: Floats
+    spread: Reals
 
-    def take(self, rows: Rows) -> "Curves":
-        return Curves(self.percent, self.points_db[:, rows], self.spread[rows])
+    @classmethod
+    def through(cls, percent: Floats, points_db: Floats, spread: Floats) -> "Curves":
+        depths, middle = -np.log(percent / 100)[:, None], len(percent) // 2 - 1
+        deep_db = (points_db[-1] - points_db[middle]) / (depths[-1] - depths[middle])
+        slopes_db = np.vstack([np.diff(points_db, axis=0) / np.diff(depths, axis=0), deep_db])
+        return cls(float(deviate_of(percent[0])), depths, points_db, slopes_db, spread)
 
-    def att_db(self, deviate: Floats) -> Floats:
+    def in_single_precision(self) -> "Curves":
+        arrays = self.depths, self.points_db, self.slopes_db, self.spread
+        return Curves(self.first, *(array.astype(np.float32) for array in arrays))
+
+    def take(self, curves: Ints) -> "Curves":
+        return replace(
+            self,
+            points_db=self.points_db.take(curves, axis=1),
+            slopes_db=self.slopes_db.take(curves, axis=1),
+            spread=self.spread.take(curves),
+        )
+
+    def att_db(self, deviate: Reals) -> Reals:
         """Return the attenuation at each deviate."""
-        depths, slopes = self._segments()
-        first = float(deviate_of(self.percent[0]))
-        att_db = self.points_db[0] * np.exp(self.spread * np.minimum(deviate - first, 0))
-        return att_db + _ramps(-log_ndtr(-deviate), depths, slopes)
+        att_db = _ramps(depth_at(deviate), self.depths, self.slopes_db)
+        att_db += self.points_db[0] * np.exp(self.spread * (deviate - self.first).clip(-np.inf, 0))
+        return att_db
 
-    def deviate(self, att_db: Floats) -> Floats:
+    def deviate(self, att_db: Reals) -> Reals:
         """Return the deviate at each attenuation, which must be positive."""
-        depths, slopes = self._segments()
-        depth = depths[0] + _ramps(att_db, self.points_db, 1 / slopes)
-        before = np.log(np.minimum(att_db / self.points_db[0], 1)) / self.spread
-        return before - ndtri_exp(-depth)
-
-    def _segments(self) -> tuple[Floats, Floats]:
-        """The depth of each point, and the slope that follows it, in dB for each unit of depth."""
-        depths, points_db = -np.log(self.percent / 100)[:, None], self.points_db
-        middle = len(depths) // 2 - 1
-        deep = (points_db[-1] - points_db[middle]) / (depths[-1] - depths[middle])
-        return depths, np.vstack([np.diff(points_db, axis=0) / np.diff(depths, axis=0), deep])
+        depth = _ramps(att_db, self.points_db, 1 / self.slopes_db)
+        depth += self.depths[0]
+        deviate = deviate_at(depth)
+        deviate += np.log((att_db / self.points_db[0]).clip(0, 1)) / self.spread
+        return deviate
 
 
-def _ramps(x: Floats, corners: Floats, slopes: Floats) -> Floats:
+def _ramps(x: Reals, corners: Reals, slopes: Reals) -> Reals:
     """The function that is 0 up to the first corner, and has each slope after its corner."""
-    total = slopes[-1] * np.maximum(x - corners[-1], 0)
-    for start, end, slope in zip(corners, corners[1:], slopes, strict=False):
-        total += slope * (np.clip(x, start, end) - start)
+    below = np.minimum(x, corners[-1])
+    total = (x - below) * slopes[-1]
+    for corner, slope in zip(corners[-2::-1], slopes[-2::-1], strict=True):
+        part, below = below, np.minimum(x, corner)
+        part -= below
+        part *= slope
+        total += part
     return total

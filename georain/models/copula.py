@@ -113,14 +113,10 @@ def copula(
     diff_db = np.where(missing, np.nan, top_db)
     for values, curve, at, both_db in table.groups(~missing & (top_db > 0)):
         wanted, interferer = _joined(at, *both_db)
-        found_db = difference_db(
-            wanted.take(curve),
-            interferer.take(curve),
-            _deviate_correlation(rho[values], wanted.spread[curve]),
-            deviate[values],
-            _LEAST_SHARE * top_db[values],
-        )
-        diff_db[values] = np.clip(found_db, _LEAST_SHARE * top_db[values], top_db[values])
+        rho_n = _deviate_correlation(rho[values], wanted.spread[curve])
+        least_db = _LEAST_SHARE * top_db[values]
+        found_db = difference_db(wanted, interferer, curve, rho_n, deviate[values], least_db)
+        diff_db[values] = np.clip(found_db, least_db, top_db[values])
     flags = Flag.UNFITTED.where((table.points == 1) & (diff_db > 0))
     return Differential(diff_db.reshape(table.shape), flags.reshape(table.shape))
 
@@ -200,7 +196,7 @@ def _read(
     result = np.full(len(at), np.nan)
     for values, curve, percent, (points_db,) in table.groups(~np.isnan(at)):
         points_db = rising(points_db, _TRACE_DB, _TRACE_DB)
-        curves = Curves(percent, points_db, spread_of(points_db, percent))
+        curves = Curves.through(percent, points_db, spread_of(points_db, percent))
         result[values] = method(curves.take(curve), at[values])
     return result.reshape(table.shape)
 
@@ -209,7 +205,7 @@ def _joined(percent: Floats, wanted_db: Floats, interferer_db: Floats) -> tuple[
     """The two curves of each pair, with the mean of their spreads."""
     first_db, second_db = (rising(db, _LEAST_DB, _STEP_DB) for db in (wanted_db, interferer_db))
     spread = (spread_of(first_db, percent) + spread_of(second_db, percent)) / 2
-    return Curves(percent, first_db, spread), Curves(percent, second_db, spread)
+    return Curves.through(percent, first_db, spread), Curves.through(percent, second_db, spread)
 
 
 def _deviate_correlation(rho: Floats, spread: Floats) -> Floats:
