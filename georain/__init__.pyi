@@ -122,8 +122,8 @@ def check(
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, none. Default:
-        souza.
+        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
+        Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -146,8 +146,8 @@ def check(
         One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
         F.699.
     correlation_km : float, optional
-        The correlation distance G of the lognormal model, in km. Default: from the
-        latitude.
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     correlation_decay : float, optional
         How fast the correlation of rain falls with distance in the gamma model, per √km.
         Default: 0.25.
@@ -192,6 +192,9 @@ def compare_models(
     lon_deg: float,
     lat_deg: float,
     length_km: float | None = None,
+    interferer_length_km: float | None = None,
+    angle_deg: float | None = None,
+    interferer_frequency_ghz: float | None = None,
     frequency_ghz: float | str | None = None,
     polarization: float | str | None = None,
     tx_power_dbm: float | str | None = None,
@@ -217,14 +220,20 @@ def compare_models(
     fade_margin_a_db: float | str | None = None,
     local_rain_mmh_p0_01: float | str | None = None,
     percent: float | Iterable[float] | str | None = (0.1, 0.01, 0.001),
+    model: str | None = 'souza2',
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
     rain_height: float | str | PathLike[str] | None = None,
+    correlation_km: float | None = None,
+    correlation_decay: float | None = 0.25,
     encoding: str | None = None,
     rain_variable: str | None = None,
 ) -> dict[str, Any]:
     """Compute one terrestrial link or Earth station with every rain model.
+
+    With an interferer, also compute the differential attenuation with every differential model.
+    `model` is then the rain model that gives the two links' curves.
 
     Parameters
     ----------
@@ -235,6 +244,13 @@ def compare_models(
     length_km : float, optional
         The length of a terrestrial link. For an Earth station, give `elevation_deg` or
         `satellite_lon_deg` instead.
+    interferer_length_km : float, optional
+        The length of an interfering link that ends at the receiver, end b. It has the link's
+        polarization, and the rain at its own midpoint.
+    angle_deg : float, optional
+        The angle between the link and the interferer at the receiver, in degrees (0–180).
+    interferer_frequency_ghz : float, optional
+        The interferer's frequency. Default: that of the link.
     frequency_ghz : float | str, optional
         The carrier frequency from end a to end b. Every link, station and hub needs one.
         Unit: GHz.
@@ -298,6 +314,10 @@ def compare_models(
     percent : float | Iterable[float] | str, optional
         The percentages of an average year at which to give results. For an availability of
         99.99 %, give 0.01. Default: 0.1,0.01,0.001.
+    model : str, optional
+        The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
+        p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:
+        souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
         `georain fit` wrote. Default: the set that suits the rain source.
@@ -310,6 +330,12 @@ def compare_models(
     rain_height : float | str | PathLike[str], optional
         The rain height above sea level: a value in km, or the path of a raster in km.
         Default: ITU-R P.839-4.
+    correlation_km : float, optional
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
+    correlation_decay : float, optional
+        How fast the correlation of rain falls with distance in the gamma model, per √km.
+        Default: 0.25.
     encoding : str, optional
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
@@ -318,8 +344,9 @@ def compare_models(
     Returns
     -------
     dict
-        The intermediate figures of the path, and under "models" a dict for each model. It is what
-        `georain link --json` prints.
+        The intermediate figures of the path, and under "models" a dict for each model. With an
+        interferer it also has "interferer", and under "differential_models" a dict for each of
+        those. It is what `georain link --json` prints.
 
     Examples
     --------
@@ -866,8 +893,8 @@ def predict(
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, none. Default:
-        souza.
+        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
+        Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -890,8 +917,8 @@ def predict(
         One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
         F.699.
     correlation_km : float, optional
-        The correlation distance G of the lognormal model, in km. Default: from the
-        latitude.
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     correlation_decay : float, optional
         How fast the correlation of rain falls with distance in the gamma model, per √km.
         Default: 0.25.
@@ -1132,8 +1159,8 @@ def predict_links(
         One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
         F.699.
     correlation_km : float, optional
-        The correlation distance G of the lognormal model, in km. Default: from the
-        latitude.
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     correlation_decay : float, optional
         How fast the correlation of rain falls with distance in the gamma model, per √km.
         Default: 0.25.
@@ -1215,8 +1242,8 @@ def predict_pairs(
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, none. Default:
-        souza.
+        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
+        Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1236,8 +1263,8 @@ def predict_pairs(
         One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
         F.699.
     correlation_km : float, optional
-        The correlation distance G of the lognormal model, in km. Default: from the
-        latitude.
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     correlation_decay : float, optional
         How fast the correlation of rain falls with distance in the gamma model, per √km.
         Default: 0.25.
@@ -1405,8 +1432,8 @@ def run(
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, none. Default:
-        souza.
+        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
+        Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1429,8 +1456,8 @@ def run(
         One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
         F.699.
     correlation_km : float, optional
-        The correlation distance G of the lognormal model, in km. Default: from the
-        latitude.
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     correlation_decay : float, optional
         How fast the correlation of rain falls with distance in the gamma model, per √km.
         Default: 0.25.
@@ -1519,8 +1546,8 @@ def score(
         The rain height above sea level: a value in km, or the path of a raster in km.
         Default: ITU-R P.839-4.
     correlation_km : float, optional
-        The correlation distance G of the lognormal model, in km. Default: from the
-        latitude.
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     correlation_decay : float, optional
         How fast the correlation of rain falls with distance in the gamma model, per √km.
         Default: 0.25.

@@ -69,7 +69,7 @@ class Options:
         "Attenuation model",
         "The rain attenuation model. `georain models` lists them.",
         Group.MAIN,
-        "run coverage connect map",
+        "link run coverage connect map",
     )
     constants: str | None = option(
         None,
@@ -161,12 +161,12 @@ class Options:
     correlation_km: float | None = option(
         None,
         Number(0.01, 100),
-        "Correlation distance of the lognormal model (km)",
-        "The correlation distance G of the lognormal model, in km.",
+        "Correlation distance of rain (km)",
+        "The correlation distance G of the lognormal and copula models, in km.",
         Group.PAIRS,
-        "run score",
+        "run score link",
         metavar="KM",
-        when_absent="from the latitude",
+        when_absent="1.8 for copula; from the latitude for lognormal",
     )
     correlation_decay: float = option(
         DEFAULT_DECAY,
@@ -174,7 +174,7 @@ class Options:
         "Correlation decay of the gamma model (per √km)",
         "How fast the correlation of rain falls with distance in the gamma model, per √km.",
         Group.PAIRS,
-        "run score",
+        "run score link",
     )
     columns: Mapping[str, str] = option(
         {},

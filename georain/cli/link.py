@@ -8,9 +8,10 @@ from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import figure, outage, say_json, say_table, verdict, warn
 from georain.core.columns import column_label
+from georain.core.declared_options import Group
 from georain.core.fields import SINGLE_PATH_FIELDS
 from georain.core.flags import FLAG_MEANINGS
-from georain.core.names import percent_text, split_percent_column
+from georain.core.names import percent_column, percent_text, split_percent_column
 
 
 @click.command("link", cls=GroupedCommand)
@@ -23,6 +24,26 @@ from georain.core.names import percent_text, split_percent_column
 )
 @flag("--lon", "lon_deg", type=float, required=True, help="Its longitude.")
 @flag("--length-km", type=float, help="The length of a terrestrial link.")
+@flag(
+    "--interferer-length-km",
+    type=float,
+    help="The length of an interfering link that ends at the receiver. It adds the differential "
+    "attenuation, for which --model gives the curves of both links.",
+    group=Group.PAIRS,
+)
+@flag(
+    "--angle-deg",
+    type=float,
+    help="The angle between the link and the interferer at the receiver, from 0 to 180.",
+    group=Group.PAIRS,
+)
+@flag(
+    "--interferer-frequency-ghz",
+    type=float,
+    help="The interferer's frequency.",
+    group=Group.PAIRS,
+    default_text="that of the link",
+)
 @options.field_flags(SINGLE_PATH_FIELDS)
 @options.declared("link")
 @options.plot
@@ -44,6 +65,7 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
         say_json(result)
         return
     models = result.pop("models")
+    interferer, pair_models = result.pop("interferer", None), result.pop("differential_models", [])
     say_table(
         "Path", [(column_label(name) or name, f"{v:.5g}") for name, v in result.items()], "<>"
     )
@@ -70,7 +92,31 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
         rows,
         "<" + ">" * len(curve) + (">>" if with_margin else ""),
     )
+    if interferer is not None:
+        _say_pair(
+            next(m for m in models if m["model"] == interferer["model"]), interferer, pair_models
+        )
+        models = [*models, interferer, *pair_models]
     raised = {flag for model in models for flag in model["flags"].split(",")}
     say_table(
         "Flags", [(flag, meaning) for flag, meaning in FLAG_MEANINGS.items() if flag in raised]
     )
+
+
+def _say_pair(
+    wanted: dict[str, Any], interferer: dict[str, Any], models: list[dict[str, Any]]
+) -> None:
+    percents = [p for name in interferer if (p := split_percent_column(name)[1])]
+
+    def table(title: str, heading: str, stem: str, rows: dict[str, dict[str, Any]]) -> None:
+        header = [heading, *(f"{percent_text(p)} %" for p in percents), "flags"]
+        lines = [
+            [name, *(figure(row[percent_column(stem, p)], 2) for p in percents), row["flags"]]
+            for name, row in rows.items()
+        ]
+        say_table(title, [header, *lines], "<" + ">" * len(percents))
+
+    about = "{length_km:.5g} km at {angle_deg:g}°, {frequency_ghz:g} GHz".format(**interferer)
+    paths = {"wanted": wanted, f"interferer ({about})": interferer}
+    table(f"Attenuation of the pair in dB, by {interferer['model']}", "link", "att_db", paths)
+    table("Differential attenuation in dB", "model", "diff_db", {m["model"]: m for m in models})

@@ -17,18 +17,12 @@ def deviate_of(percent: Floats) -> Floats:
     return -ndtri(percent / 100)
 
 
-def spread_of(att_db: Floats, percent: Floats) -> Floats:
+def _spread(att_db: Floats, percent: Floats) -> Floats:
     """Return S, the least-squares slope of ln A against n. `att_db` has a row for each point."""
     centred = deviate_of(percent) - deviate_of(percent).mean()
     ln_att = np.log(np.maximum(att_db, _LEAST_FITTED_DB))
     slope = sum(weight * row for weight, row in zip(centred, ln_att, strict=True))
     return np.clip(slope / (centred @ centred), *_SPREAD_RANGE)
-
-
-def rising(att_db: Floats, least_db: float, step_db: float) -> Floats:
-    """Make each curve positive and strictly increasing. `att_db` has a row for each point."""
-    held_db = np.maximum.accumulate(np.maximum(att_db, least_db), axis=0)
-    return held_db + step_db * np.arange(len(att_db))[:, None]
 
 
 @dataclass(frozen=True)
@@ -49,10 +43,14 @@ class Curves:
     spread: Reals
 
     @classmethod
-    def through(cls, percent: Floats, points_db: Floats, spread: Floats) -> "Curves":
+    def through(cls, percent: Floats, att_db: Floats, least_db: float, step_db: float) -> "Curves":
+        """The curves through `att_db`, held to `least_db` and rising by at least `step_db`."""
+        points_db = np.maximum.accumulate(np.maximum(att_db, least_db), axis=0)
+        points_db += step_db * np.arange(len(percent))[:, None]
         depths, middle = -np.log(percent / 100)[:, None], len(percent) // 2 - 1
         deep_db = (points_db[-1] - points_db[middle]) / (depths[-1] - depths[middle])
         slopes_db = np.vstack([np.diff(points_db, axis=0) / np.diff(depths, axis=0), deep_db])
+        spread = _spread(points_db, percent)
         return cls(float(deviate_of(percent[0])), depths, points_db, slopes_db, spread)
 
     def in_single_precision(self) -> "Curves":

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 #: An array in single or in double precision.
-Reals = NDArray[np.floating[Any]]
+Reals = NDArray[Any]
 
 _STEPS = 8192
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from georain.core.arrays import Floats, Ints, Values
+from georain.core.arrays import Bools, Floats, Ints, Values
 from georain.core.flags import Flag
 from georain.models._copula_solver import difference_db
-from georain.models._curves import Curves, deviate_of, rising, spread_of
+from georain.models._curves import Curves, deviate_of
 from georain.models._lists import takes_lists
 from georain.models.correlation import MAX_CORRELATION, lognormal_correlation
 from georain.models.differential import Differential
@@ -112,8 +112,8 @@ def copula(
     missing = np.isnan(rho + deviate + top_db) | (table.points == 0)
     diff_db = np.where(missing, np.nan, top_db)
     for values, curve, at, both_db in table.groups(~missing & (top_db > 0)):
-        wanted, interferer = _joined(at, *both_db)
-        rho_n = _deviate_correlation(rho[values], wanted.spread[curve])
+        wanted, interferer = (Curves.through(at, db, _LEAST_DB, _STEP_DB) for db in both_db)
+        rho_n = _deviate_correlation(rho[values], (wanted.spread + interferer.spread)[curve] / 2)
         least_db = _LEAST_SHARE * top_db[values]
         found_db = difference_db(wanted, interferer, curve, rho_n, deviate[values], least_db)
         diff_db[values] = np.clip(found_db, least_db, top_db[values])
@@ -195,17 +195,9 @@ def _read(
     at = table.flat(at)
     result = np.full(len(at), np.nan)
     for values, curve, percent, (points_db,) in table.groups(~np.isnan(at)):
-        points_db = rising(points_db, _TRACE_DB, _TRACE_DB)
-        curves = Curves.through(percent, points_db, spread_of(points_db, percent))
+        curves = Curves.through(percent, points_db, _TRACE_DB, _TRACE_DB)
         result[values] = method(curves.take(curve), at[values])
     return result.reshape(table.shape)
-
-
-def _joined(percent: Floats, wanted_db: Floats, interferer_db: Floats) -> tuple[Curves, Curves]:
-    """The two curves of each pair, with the mean of their spreads."""
-    first_db, second_db = (rising(db, _LEAST_DB, _STEP_DB) for db in (wanted_db, interferer_db))
-    spread = (spread_of(first_db, percent) + spread_of(second_db, percent)) / 2
-    return Curves.through(percent, first_db, spread), Curves.through(percent, second_db, spread)
 
 
 def _deviate_correlation(rho: Floats, spread: Floats) -> Floats:
@@ -230,7 +222,7 @@ class _Table:
         order = np.argsort(-percent)
         self._percent = percent[order]
         self._curves_db = [db.reshape(-1, len(percent)).T[order] for db in curves_db]
-        self._known = np.isfinite(self._curves_db).all(axis=0)
+        self._known = np.isfinite(self._curves_db).all(axis=0) & (self._percent < 100)[:, None]
         self.shape = np.broadcast_shapes(column, *map(np.shape, others))
         self._curve = np.broadcast_to(
             np.arange(np.prod(column)).reshape(column), self.shape
@@ -241,7 +233,7 @@ class _Table:
     def flat(self, values: Values) -> Floats:
         return np.broadcast_to(np.asarray(values, dtype=float), self.shape).ravel()
 
-    def groups(self, needed: np.ndarray) -> Iterator[tuple[Ints, Ints, Floats, list[Floats]]]:
+    def groups(self, needed: Bools) -> Iterator[tuple[Ints, Ints, Floats, list[Floats]]]:
         """Group the needed values by the points that their curves have, if two or more.
 
         Each group has its values, the curve of each value, the percentages and the curves.

@@ -7,7 +7,15 @@ from dataclasses import replace
 from functools import partial
 
 from georain.core.flags import Flag
-from georain.models import differential, earth_space, gamma, lognormal, specific, terrestrial
+from georain.models import (
+    copula,
+    differential,
+    earth_space,
+    gamma,
+    lognormal,
+    specific,
+    terrestrial,
+)
 from georain.models.entry import Limit, Model
 
 __all__ = ["DIFFERENTIAL", "EARTH_SPACE", "FAMILIES", "REFERENCE", "SPECIFIC", "TERRESTRIAL"]
@@ -196,6 +204,13 @@ DIFFERENTIAL = _by_name(
         "Physical: jointly gamma attenuations",
         "Morita and Higuti",
         (_percent(0.001, 0.1),),
+    ),
+    Model(
+        "copula",
+        copula.copula,
+        "Physical: each link's own curve, joined by a Gaussian copula",
+        "georain, fitted to links in Italy and Germany",
+        (_percent(0.001, 1),),
     ),
 )
 

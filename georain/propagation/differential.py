@@ -1,5 +1,6 @@
 """The differential attenuation of pairs of convergent links, and its outage."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +14,15 @@ from georain.models.outage import Outage, solve_outage
 from georain.propagation.rain import RainAttenuation
 
 _PAIRS_AT_ONCE = 1024
+# The copula is computed in single precision, so A12 is matched to a margin no closer than this.
+_COPULA_PRECISION = 1e-6
+
+
+def curve_percent(model: Model) -> tuple[float, ...]:
+    """The percentages at which a model needs the curves of both links. The empirical need none."""
+    if not model.takes("fit_percent"):
+        return ()
+    return tuple(inspect.signature(model.function).parameters["fit_percent"].default)
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,40 @@ class DifferentialAttenuation:
     wanted: Ints
     interferer: Ints
 
+    @classmethod
+    def between(
+        cls,
+        model: Model,
+        settings: Mapping[str, Any],
+        links: Mapping[str, Floats],
+        curves_db: Floats | None,
+        *,
+        wanted: Ints,
+        interferer: Ints,
+        angle_deg: Floats,
+    ) -> "DifferentialAttenuation":
+        """Pairs of `links`, whose curves are given at the `curve_percent` of the model."""
+        length_km, frequency_ghz = links["length_km"], links["frequency_ghz"]
+        inputs = {
+            "angle_deg": angle_deg,
+            "delta_d_km": length_km[wanted] - length_km[interferer],
+            "frequency_ghz": (frequency_ghz[wanted] + frequency_ghz[interferer]) / 2,
+        }
+        curves = {}
+        if curves_db is not None:
+            latitude_deg = links["latitude_deg"]
+            inputs |= {
+                "wanted_length_km": length_km[wanted],
+                "interferer_length_km": length_km[interferer],
+                "latitude_deg": (latitude_deg[wanted] + latitude_deg[interferer]) / 2,
+            }
+            curves = {
+                "wanted_curve_db": curves_db[wanted],
+                "interferer_curve_db": curves_db[interferer],
+            }
+        columns = {name: values[:, None] for name, values in inputs.items()}
+        return cls(model, settings, columns | curves, wanted, interferer)
+
     def take(self, rows: Rows) -> "DifferentialAttenuation":
         inputs = {name: values[rows] for name, values in self.inputs.items()}
         return replace(
@@ -39,8 +83,8 @@ class DifferentialAttenuation:
     ) -> Differential:
         """A12 from each pair's A1 and A2, which have a column for each percentage."""
         percent = np.broadcast_to(percent, wanted_db.shape)
-        # The physical models integrate over dozens of nodes for each value, so need more memory.
-        size = _PAIRS_AT_ONCE if self.model.takes("wanted_curve_db") else 16 * _PAIRS_AT_ONCE
+        # These two hold dozens of nodes for each value at once, so they need more memory.
+        size = _PAIRS_AT_ONCE * (1 if self.model.name in ("lognormal", "gamma") else 16)
         diff_db, flags = np.empty(wanted_db.shape), np.empty(wanted_db.shape, dtype=np.int64)
         for rows in blocks(len(self.wanted), size * 3 // max(percent.shape[1], 3)):
             inputs = {name: values[rows] for name, values in self.inputs.items()}
@@ -75,7 +119,11 @@ class DifferentialAttenuation:
             both = (
                 attenuation.take(i).att_db(at[:, None]) for i in (pairs.wanted, pairs.interferer)
             )
-            return pairs.differential(at[:, None], *both).diff_db[:, 0]
+            diff_db = pairs.differential(at[:, None], *both).diff_db[:, 0]
+            if self.model.name != "copula":
+                return diff_db
+            is_found = np.isclose(diff_db, margin_db[rows], rtol=_COPULA_PRECISION, atol=0)
+            return np.where(is_found, margin_db[rows], diff_db)
 
         dry = involved.never_fades()[index[0]]
         return solve_outage(

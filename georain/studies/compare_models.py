@@ -9,7 +9,7 @@ import pyarrow as pa
 from georain.core import names
 from georain.core.checks import number
 from georain.core.errors import InputError
-from georain.core.fields import POINTING_FIELDS, SINGLE_PATH_FIELDS
+from georain.core.fields import FIELD, POINTING_FIELDS, REVERSE_FIELDS, SINGLE_PATH_FIELDS
 from georain.core.keywords import option_keywords
 from georain.geometry.geodesics import destination
 from georain.inputs.location.locate import SHORTEST_KM, WGS84
@@ -22,6 +22,7 @@ from georain.options import Options
 from georain.propagation.clear_sky import clear_air_db_km
 from georain.propagation.local_climate import rain_source
 from georain.propagation.rain import every_model
+from georain.studies.compare_pair import for_rain_models, pair_figures
 from georain.studies.files import fields_as_flags
 from georain.studies.network.rain_columns import by_percent, itu_reference, rain_attenuation
 from georain.studies.network.steps import Context, Paths, Step, run_steps
@@ -40,9 +41,19 @@ _OUTAGE_COLUMNS = (
 
 @option_keywords("link", fields=SINGLE_PATH_FIELDS)
 def compare_models(
-    *, lon_deg: float, lat_deg: float, length_km: float | None = None, options: Options
+    *,
+    lon_deg: float,
+    lat_deg: float,
+    length_km: float | None = None,
+    interferer_length_km: float | None = None,
+    angle_deg: float | None = None,
+    interferer_frequency_ghz: float | None = None,
+    options: Options,
 ) -> dict[str, Any]:
     """Compute one terrestrial link or Earth station with every rain model.
+
+    With an interferer, also compute the differential attenuation with every differential model.
+    `model` is then the rain model that gives the two links' curves.
 
     Parameters
     ----------
@@ -53,12 +64,20 @@ def compare_models(
     length_km : float, optional
         The length of a terrestrial link. For an Earth station, give `elevation_deg` or
         `satellite_lon_deg` instead.
+    interferer_length_km : float, optional
+        The length of an interfering link that ends at the receiver, end b. It has the link's
+        polarization, and the rain at its own midpoint.
+    angle_deg : float, optional
+        The angle between the link and the interferer at the receiver, in degrees (0–180).
+    interferer_frequency_ghz : float, optional
+        The interferer's frequency. Default: that of the link.
 
     Returns
     -------
     dict
-        The intermediate figures of the path, and under "models" a dict for each model. It is what
-        `georain link --json` prints.
+        The intermediate figures of the path, and under "models" a dict for each model. With an
+        interferer it also has "interferer", and under "differential_models" a dict for each of
+        those. It is what `georain link --json` prints.
 
     Examples
     --------
@@ -67,6 +86,9 @@ def compare_models(
     >>> {model["model"]: round(model["att_db_p0_01"]) for model in link["models"]}["p530-17"]
     31
     """
+    has_interferer = _check_interferer(
+        length_km, interferer_length_km, angle_deg, interferer_frequency_ghz, options
+    )
     # The constants are given later, to each model that they fit.
     context = Context(replace(options, constants=None), rain_source(options))
     with fields_as_flags():
@@ -74,7 +96,8 @@ def compare_models(
     result = _path_figures(path, np.array(options.percent))
 
     result["models"] = []
-    for attenuation in every_model(path.family, path["attenuation"], options):
+    rain_options = for_rain_models(options) if has_interferer else options
+    for attenuation in every_model(path.family, path["attenuation"], rain_options):
         with_model = path.with_columns({"attenuation": attenuation})
         row = _row(run_steps(_model_steps(path.layer), with_model, context))
         figures = {
@@ -84,7 +107,65 @@ def compare_models(
             figures |= {name: row[name] for name in _OUTAGE_COLUMNS if name in row}
         about = {"model": attenuation.model.name, "constants": row["constants"]}
         result["models"].append(about | figures | {"flags": row["flags"]})
+    if has_interferer:
+        angle_deg = number("--angle-deg", angle_deg, 0, 180)
+        other = _interferer(
+            path, interferer_length_km, angle_deg, interferer_frequency_ghz, context
+        )
+        result |= pair_figures(path, other, angle_deg, options)
     return result
+
+
+def _check_interferer(
+    link_km: float | None,
+    length_km: float | None,
+    angle_deg: float | None,
+    frequency_ghz: float | None,
+    options: Options,
+) -> bool:
+    """Tell whether there is an interferer. Refuse half of one, and options that need one."""
+    needed = {"--interferer-length-km": length_km, "--angle-deg": angle_deg}
+    missing = [flag for flag, value in needed.items() if value is None]
+    given = [flag for flag in needed if flag not in missing]
+    given += [] if frequency_ghz is None else ["--interferer-frequency-ghz"]
+    given += [
+        f"--{name.replace('_', '-')}"
+        for name in ("model", "correlation_km", "correlation_decay")
+        if getattr(options, name) != getattr(Options(), name)
+    ]
+    if given and link_km is None:
+        raise InputError(
+            "Differential attenuation needs a terrestrial link, but --length-km is missing. Give "
+            f"it, or for an Earth station leave out {' and '.join(given)}."
+        )
+    if given and missing:
+        raise InputError(
+            "Differential attenuation needs the interferer's length and its angle at the hub. "
+            f"Give {' and '.join(missing)}, or leave out {' and '.join(given)}."
+        )
+    return bool(given)
+
+
+def _interferer(
+    link: Paths,
+    length_km: float | None,
+    angle_deg: float,
+    frequency_ghz: float | None,
+    context: Context,
+) -> Paths:
+    """The path that arrives at end b of the link, which runs from south to north."""
+    path_km = np.array([number("--interferer-length-km", length_km, 2 * SHORTEST_KM, 1000)])
+    start = destination(link["b"], link["back_azimuth_deg"] + angle_deg, path_km)
+    values: dict[str, Any] = {
+        name: value
+        for name, value in context.options.values.items()
+        if name not in REVERSE_FIELDS and not (name in FIELD and FIELD[name].in_budget)
+    }
+    if frequency_ghz is not None:
+        values["frequency_ghz"] = number("--interferer-frequency-ghz", frequency_ghz, 1, 1000)
+    context = replace(context, options=replace(context.options, values=values))
+    with fields_as_flags():
+        return _prepared_path(_one_row(wkb.lines(start, link["b"])), context)
 
 
 def _source(lon_deg: float, lat_deg: float, length_km: float | None, options: Options) -> Source:
@@ -101,6 +182,10 @@ def _source(lon_deg: float, lat_deg: float, length_km: float | None, options: Op
     if length_km is not None:
         half_km = np.array([number("--length-km", length_km, 2 * SHORTEST_KM, 1000) / 2])
         geometry = wkb.lines(*(destination(centre, np.array([way]), half_km) for way in (180, 0)))
+    return _one_row(geometry)
+
+
+def _one_row(geometry: Any) -> Source:
     return Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
 
 

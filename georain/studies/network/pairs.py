@@ -20,10 +20,9 @@ from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.models.budget import f699_gain_dbi
 from georain.models.outage import Outage
-from georain.models.physical import FIT_PERCENT
 from georain.models.registry import DIFFERENTIAL
 from georain.options import Options
-from georain.propagation.differential import DifferentialAttenuation
+from georain.propagation.differential import DifferentialAttenuation, curve_percent
 from georain.propagation.model_constants import differential_settings
 from georain.studies.network.directions import received_paths
 from georain.studies.network.link_ends import Ends
@@ -76,8 +75,8 @@ class PairStudy:
         self.flag_counts: Counter[int] = Counter()
         self.below_si = 0
 
-        physical = self._model.takes("wanted_curve_db")
-        self._curves_db = self._link_curves_db(FIT_PERCENT) if physical else None
+        at = curve_percent(self._model)
+        self._curves_db = self._link_curves_db(at) if at else None
         self._att_db = self._link_curves_db(options.percent)
         self._ranking_db = self._link_curves_db((REFERENCE_PERCENT,))
         self._level_dbm: Floats | None = links.columns.get("rx_level_dbm")
@@ -144,27 +143,16 @@ class PairStudy:
         return np.concatenate([attenuation.take(rows).att_db(np.array(percent)) for rows in parts])
 
     def _pairs_of(self, wanted: Ints, interferer: Ints) -> DifferentialAttenuation:
-        ends, paths = self._ends, self._links
-        first, second = self._received_at(wanted), self._received_at(interferer)
-        length_1_km, length_2_km = paths["length_km"][first], paths["length_km"][second]
-        inputs = {
-            "angle_deg": angle_between_deg(ends.heading[wanted], ends.heading[interferer]),
-            "delta_d_km": length_1_km - length_2_km,
-            "frequency_ghz": (paths["frequency_ghz"][first] + paths["frequency_ghz"][second]) / 2,
-        }
-        curves = {}
-        if self._curves_db is not None:
-            inputs |= {
-                "wanted_length_km": length_1_km,
-                "interferer_length_km": length_2_km,
-                "latitude_deg": (paths["latitude_deg"][first] + paths["latitude_deg"][second]) / 2,
-            }
-            curves = {
-                "wanted_curve_db": self._curves_db[first],
-                "interferer_curve_db": self._curves_db[second],
-            }
-        columns = {name: values[:, None] for name, values in inputs.items()}
-        return DifferentialAttenuation(self._model, self._settings, columns | curves, first, second)
+        heading = self._ends.heading
+        return DifferentialAttenuation.between(
+            self._model,
+            self._settings,
+            self._links.columns,
+            self._curves_db,
+            wanted=self._received_at(wanted),
+            interferer=self._received_at(interferer),
+            angle_deg=angle_between_deg(heading[wanted], heading[interferer]),
+        )
 
     def _differential(
         self, pairs: DifferentialAttenuation, percent: Floats, att_db: Floats

@@ -121,11 +121,12 @@ def rows_by_layer(register: Register) -> dict[str, Ints]:
 
 def _unused_pair_options(options: Options) -> list[str]:
     defaults = Options()
-    needed_model = {"correlation_km": "lognormal", "correlation_decay": "gamma"}
+    needed_model = {"correlation_km": "lognormal or copula", "correlation_decay": "gamma"}
     return [
         f"--{name.replace('_', '-')} was not used. It applies only to --differential {model}."
         for name, model in needed_model.items()
-        if options.differential != model and getattr(options, name) != getattr(defaults, name)
+        if options.differential not in model.split(" or ")
+        and getattr(options, name) != getattr(defaults, name)
     ]
 
 

@@ -87,7 +87,13 @@ def assert_same_as_one_process(source, summary, **options):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"worst": 2, "differential": "gamma", "snap_m": 40}, {"differential": "none"}]
+    "options",
+    [
+        {},
+        {"worst": 2, "differential": "gamma", "snap_m": 40},
+        {"differential": "none"},
+        {"differential": "copula"},
+    ],
 )
 def test_the_results_equal_those_of_one_process(address, source, options):
     assert_same_as_one_process(source, georain.run(source, scheduler=address, **options), **options)

@@ -89,7 +89,7 @@ def saved(tmp_path):
     [
         ("terrestrial", {"model": "crane"}, len(TERRESTRIAL)),
         ("earth-space", {"model": "p618"}, len(EARTH_SPACE)),
-        ("differential", {"differential": "gamma"}, 4),
+        ("differential", {"differential": "gamma"}, 5),
     ],
 )
 def test_the_model_behind_the_curves_ranks_first_with_no_error(
@@ -152,7 +152,7 @@ def test_the_openrainer_pairs_give_the_errors_of_an_independent_trial():
         "lognormal": (-0.1, 3.5),
         "gamma": (-0.7, 3.5),
     }
-    for model in models:
+    for model in (model for model in models if model["model"] != "copula"):
         # The trial's figures have one decimal, and its physical models are good to 0.2 % of 9 dB.
         assert (model["bias_db"], model["rms_db"]) == pytest.approx(
             expected.pop(model["model"]), abs=0.05 + 0.018
