@@ -197,9 +197,9 @@ def _zip_contents(path: Path, encoding: str | None, lines: bool) -> Contents:
 
     with zipfile.ZipFile(path) as archive:
         members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-    folders = {member.parent for member in members if member.parent.suffix == ".gdb"}
+    databases = {member.parent for member in members if member.parent.suffix == ".gdb"}
     contents: Contents = {}
-    for member in sorted({*members, *folders}):
+    for member in sorted({*members, *databases}):
         found: Contents = {}
         if member.suffix.lower() in _ZIPPED_LAYERS:
             found = _vector_contents(Dataset(path, str(member)), encoding, lines)

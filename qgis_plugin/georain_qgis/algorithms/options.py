@@ -51,7 +51,9 @@ class Option:
     ) -> None:
         self.flag, self.title, self.help, self.advanced = flag, title, help, advanced
         self.name = flag.replace("-", "_").upper()
-        self.default = DEFAULTS.get(self.name.lower()) if default is _RUNS_DEFAULT else default
+        default = DEFAULTS.get(self.name.lower()) if default is _RUNS_DEFAULT else default
+        # A parameter without a default is optional, and an empty list is no default.
+        self.default = None if default == [] else default
 
     def definition(self) -> QgsProcessingParameterDefinition:
         parameter = self._parameter()

@@ -138,6 +138,7 @@ def test_an_availability_is_never_rounded_up_to_its_target():
 def test_a_weak_radio_at_the_far_end_decides(live, select, tmp_path):
     before = figures(live)["far"]
     set_value(live, "far", "tx_power_b_dbm", 7)
+    live.network.save_edits()
     driver.settle(live)
     assert figures(live)["far"]["fade_margin_db"] == pytest.approx(before["fade_margin_db"] - 10)
     card = select("far")
