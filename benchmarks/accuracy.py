@@ -1,6 +1,7 @@
 """Print the tables of docs/validation.md and of the model pages: python -m benchmarks.accuracy
 
-The ITU-R validation tables are read from ../shared/data/itu, and skipped if that is missing.
+The ITU-R validation tables and the measured curves are read from ../shared/data, and skipped if
+they are missing.
 """
 
 from pathlib import Path
@@ -14,12 +15,13 @@ import georain
 from georain.climate.heights import ground_height_m, itu_rain_height_km
 from georain.climate.p837 import MonthlyCurves
 from georain.geometry.geodesics import destination
-from georain.models import correlation, gamma, lognormal
+from georain.models import copula, correlation, gamma, lognormal
 from georain.models.registry import DIFFERENTIAL, EARTH_SPACE, TERRESTRIAL
 from georain.models.specific import p838_3
 
 ROOT = Path(__file__).parents[1]
 ITU = ROOT.parent / "shared" / "data" / "itu"
+MEASURED = ITU.parent / "measured"
 
 
 def table(header, rows):
@@ -112,6 +114,15 @@ def reference_rows():
         yield worst(
             f"`{name}`, dB", t.diff_db, function(**{c: t[c].values for c in t.columns[:-1]})
         )
+    t = read("pairs_copula")
+    curves = {name: t[name].values.reshape(-1, len(copula.CURVE_PERCENT)) for name in t.columns[1:]}
+    ours = copula.copula(
+        wanted_curve_db=curves["wanted_att_db"],
+        interferer_curve_db=curves["interferer_att_db"],
+        percent=copula.CURVE_PERCENT,
+        **{name: curves[name][:, :1] for name in t.columns[1:4]},
+    )
+    yield worst("`copula`, dB", t.diff_db, ours.diff_db)
     t = read("path_correlation")
     paths = {column: t[column].values for column in t.columns[:3]}
     ours = (
@@ -119,6 +130,30 @@ def reference_rows():
         correlation.gamma_correlation(**paths),
     )
     yield worst("Path correlations", t.values[:, 3:].T, ours)
+
+
+def measured_scores():
+    def row(path, **limits):
+        models = {model["model"]: model for model in georain.score(path, **limits).models}
+        figures = ("{rms_db:.2f} ({bias_db:+.1f})".format(**models[name]) for name in DIFFERENTIAL)
+        return [path.stem + (", from 0.1 %" if limits else ""), *figures]
+
+    rows = [row(path) for path in sorted(MEASURED.glob("*_pairs.csv"))]
+    rows += [row(path, max_percent=0.1) for path in sorted(MEASURED.glob("*_pooled_pairs.csv"))]
+    table(["pairs", *(f"`{name}`" for name in DIFFERENTIAL)], rows)
+    scores = georain.score(MEASURED / "links.csv")
+    observed = scores.observations
+    length_class = np.digitize(observed.attenuation.inputs["length_km"].ravel(), [1, 2, 10])
+    ratios = pd.DataFrame(scores.predicted_db).div(observed.measured_db, axis=0)
+    print("Median of predicted / measured, in classes divided at 1, 2 and 10 km")
+    print(ratios.groupby(length_class).median().round(2).T, end="\n\n")
+    table(
+        ["model", "RMS of V", "bias", "RMS error"],
+        [
+            "`{model}`,{v_rms:.2f},{bias_db:+.1f} dB,{rms_db:.1f} dB".format(**model).split(",")
+            for model in scores.models
+        ],
+    )
 
 
 def places():
@@ -190,4 +225,6 @@ def spreads():
 if __name__ == "__main__":
     for rows in (itu_rows() if ITU.exists() else [], reference_rows()):
         table(["quantity", "rows", "expected", "ours", "error"], rows)
+    if MEASURED.exists():
+        measured_scores()
     spreads()

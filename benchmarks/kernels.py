@@ -10,6 +10,7 @@ from benchmarks.harness import best_seconds, network, show
 from georain.climate.itu_maps import itur_data
 from georain.climate.p837 import MonthlyCurves
 from georain.io import wkb
+from georain.models.copula import CURVE_PERCENT
 from georain.models.physical import FIT_PERCENT
 from georain.models.registry import DIFFERENTIAL, TERRESTRIAL
 
@@ -82,6 +83,42 @@ def pairs(folder):
         expected_db = np.array(theirs())
         error = np.abs(ours()[:60] - expected_db) / np.maximum(expected_db, 0.01)
         show("  largest difference", f"{100 * error.max():.4f} %", "at most 0.5 %")
+    copula_pairs()
+
+
+def copula_pairs():
+    """Interferers on any mast: up to 50 km away, at any angle, at all seven percentages."""
+    random, count, percent = np.random.default_rng(0), 50_000, np.array(CURVE_PERCENT)
+    length_km = np.exp(random.uniform(np.log([0.5, 1]), np.log([15, 50]), (count, 1, 2))).T
+    length_km = length_km.reshape(2, count, 1)
+    rain_mmh = random.uniform(25, 100, (count, 1)) * (percent / 0.01) ** -0.38
+    path = {"k": 0.13, "alpha": 0.96, "latitude_deg": 30.0, "percent": percent}
+    curves_db = TERRESTRIAL["souza2"](**path, rain_mmh=rain_mmh, length_km=length_km)
+    angle_deg = random.uniform(0, 180, (count, 1))
+
+    def ours():
+        return DIFFERENTIAL["copula"](
+            wanted_curve_db=curves_db[0],
+            interferer_curve_db=curves_db[1],
+            wanted_length_km=length_km[0],
+            interferer_length_km=length_km[1],
+            angle_deg=angle_deg,
+            percent=percent,
+        ).diff_db
+
+    def theirs():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return [
+                copula_baseline(curves_db[:, i], *length_km[:, i, 0], angle_deg[i, 0])
+                for i in range(10)
+            ]
+
+    each_s, slow_s = best_seconds(ours, 2) / count, best_seconds(theirs, 1) / 10
+    figure = f"{slow_s / each_s:,.0f} ({slow_s * 1e3:.1f} ms / {each_s * 1e6:.0f} µs)"
+    show("copula, speed against quad and brentq for each pair", figure, "at least 100")
+    error = np.abs(ours()[:10] / theirs() - 1)
+    show("  largest difference", f"{100 * error.max():.4f} %", "at most 0.5 %")
 
 
 def correlation(mean, d1, d2, angle_deg):
@@ -104,20 +141,56 @@ def quad(function, low, high):
     return integrate.quad(function, low, high, epsabs=0, epsrel=1e-5, limit=200)[0]
 
 
-def lognormal_baseline(curves_db, d1, d2, angle_deg):
-    """Evaluate the published equations directly, with the closed form of the inner integral."""
+def path_correlation(distance_km, d1, d2, angle_deg):
+    """Use the closed form of the inner integral."""
 
     def mean(d1, d2, theta):
         def inner(s):
-            foot, away = s * np.cos(theta), np.hypot(1.5, s * np.sin(theta))
-            return 1.5 * (np.arcsinh((d2 - foot) / away) + np.arcsinh(foot / away))
+            foot, away = s * np.cos(theta), np.hypot(distance_km, s * np.sin(theta))
+            return distance_km * (np.arcsinh((d2 - foot) / away) + np.arcsinh(foot / away))
 
         return quad(inner, 0, d1) / (d1 * d2)
 
+    return correlation(mean, d1, d2, angle_deg)
+
+
+def copula_baseline(curves_db, d1, d2, angle_deg):
+    """Integrate over the wanted link's deviate, with each curve as a fine table."""
+    share, u = np.array(CURVE_PERCENT) / 100, np.linspace(-8, 8, 3201)
+    deviate, depth, depths = -special.ndtri(share), -np.log(share), -special.log_ndtr(-u)
+    points_db = np.maximum.accumulate(np.maximum(curves_db, 0.05), axis=1) + 0.001 * np.arange(7)
+    spreads = np.polyfit(deviate, np.log(np.maximum(points_db, 0.1)).T, 1)[0].clip(0.3, 3)
+    first_db, second_db = (
+        np.interp(depths, depth, db) * np.exp(spread * np.minimum(u - deviate[0], 0))
+        + np.maximum(depths - depth[6], 0) * (db[6] - db[2]) / (depth[6] - depth[2])
+        for db, spread in zip(points_db, spreads, strict=True)
+    )
+    square = spreads.mean() ** 2
+    rho = min(
+        np.log1p(path_correlation(1.8, d1, d2, angle_deg) * np.expm1(square)) / square, 0.9999
+    )
+
+    def excess(z, probability):
+        def integrand(x):
+            other = np.interp(np.interp(x, u, first_db) - z, second_db, u)
+            return np.exp(-x * x / 2) * special.ndtr((other - rho * x) / np.sqrt(1 - rho**2))
+
+        return quad(integrand, np.interp(z, first_db, u), 8) / np.sqrt(2 * np.pi) - probability
+
+    return [
+        optimize.brentq(excess, 0.15 * top, 1.1 * top, args=(p,), rtol=1e-5)
+        if excess(0.15 * top, p) > 0
+        else 0.15 * top
+        for p, top in zip(share, curves_db[0], strict=True)
+    ]
+
+
+def lognormal_baseline(curves_db, d1, d2, angle_deg):
+    """Evaluate the published equations directly."""
     deviate = -special.ndtri(np.array(FIT_PERCENT) / 100)
     (s1, m1), (s2, m2) = (np.polyfit(deviate, np.log(curve), 1) for curve in curves_db)
     spread = np.sqrt(np.expm1(s1**2) * np.expm1(s2**2))
-    rho = min(np.log1p(correlation(mean, d1, d2, angle_deg) * spread) / (s1 * s2), 0.9999)
+    rho = min(np.log1p(path_correlation(1.5, d1, d2, angle_deg) * spread) / (s1 * s2), 0.9999)
 
     def survival(z):
         def integrand(u):

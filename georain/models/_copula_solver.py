@@ -15,11 +15,11 @@ from georain.core.arrays import Floats, Ints, blocks
 from georain.models._curves import Curves
 from georain.models._normal import Reals, deviate_at, probability_below
 
-# The arrays of one block stay in the processor's cache.
-_NODES_AT_ONCE = 48_000
+# Larger blocks leave the processor's cache, and smaller ones wait for the interpreter.
+_NODES_AT_ONCE = 120_000
 _NODE_COUNTS = np.unique(np.geomspace(10, 2560, 33).round()).astype(np.int64)
 # The distance between nodes is at most this share of the scatter, and at most this many deviates.
-_STEP_SHARE, _LONGEST_STEP = 0.35, 0.23
+_STEP_SHARE, _LONGEST_STEP = 0.32, 0.21
 # The nodes cover a circle of radius sqrt(n² + _REACH), which holds all but 0.1 % of the integral.
 _REACH = 13.0
 _GUESS_ANGLES = np.radians([[0], [15], [30], [45]], dtype=np.float32)
@@ -63,7 +63,7 @@ def difference_db(
         np.sqrt(1 - rho**2),
         deviate.clip(-_MOST_DEVIATE, _MOST_DEVIATE),
         np.maximum(least_db, _LEAST_DB),
-        np.maximum(_roughness(wanted), _roughness(interferer))[pair],
+        _roughness(wanted, interferer)[pair],
     )
     inputs, starts = np.array(values, dtype=np.float32), np.empty((4, len(pair)), dtype=np.float32)
     for block in blocks(len(pair), _NODES_AT_ONCE // len(_GUESS_ANGLES)):
@@ -88,10 +88,13 @@ def difference_db(
     return found_db
 
 
-def _roughness(curves: Curves) -> Reals:
-    """1 for a smooth curve, and up to 30 for one with steps, as a measured curve may have."""
-    ratio = curves.slopes_db[1:] / curves.slopes_db[:-1]
-    return (np.maximum(ratio, 1 / ratio).max(axis=0) / 2).clip(1, 30)
+def _roughness(wanted: Curves, interferer: Curves) -> Reals:
+    """1 for smooth curves, and up to 30 for curves with steps, as measured ones may have."""
+    # A step does not count if it is tiny, or if it is small beside the wanted path's fade.
+    first_db = wanted.slopes_db + 0.02
+    slopes_db = np.array([first_db, interferer.slopes_db + 0.05 * first_db])
+    ratio = slopes_db[:, 1:] / slopes_db[:, :-1]
+    return (np.maximum(ratio, 1 / ratio).max(axis=(0, 1)) / 2).clip(1, 30)
 
 
 def _start(wanted: Curves, interferer: Curves, values: _Values) -> _Start:
@@ -165,7 +168,7 @@ def _search(
         low, high = np.where(excess < 0, x, low), np.where(excess < 0, high, x)
         above, below = above | (excess < 0), below | (excess >= 0)
         new = x - excess / slope
-        is_slow = step >= _SECANT_STEPS and step % 2 == 0
+        is_slow = step >= 2 * _SECANT_STEPS and step % 2 == 0
         bisect = (above & (new < low)) | (below & (new > high)) | is_slow
         found[rows] = new = np.where(bisect, (low + high) / 2, np.clip(new, low, high))
         # The first slope is only an estimate, and a slow search has met a corner.
