@@ -4,20 +4,28 @@ A curve has one column for each of `fit_percent`, and NaN where it has no point.
 broadcast against one such column. With one row for each pair, they are columns too.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, owens_t
 
-from georain.core.arrays import Bools, Floats, Ints, Values
+from georain.core.arrays import Floats, Values
 from georain.core.flags import Flag
 from georain.models._copula_solver import difference_db
+from georain.models._curve_table import CurveTable
 from georain.models._curves import Curves, deviate_of
 from georain.models._lists import takes_lists
 from georain.models.correlation import MAX_CORRELATION, lognormal_correlation
 from georain.models.differential import Differential
 
-__all__ = ["CORRELATION_KM", "CURVE_PERCENT", "copula", "curve_att_db", "curve_outage_percent"]
+__all__ = [
+    "CORRELATION_KM",
+    "CURVE_PERCENT",
+    "both_exceeded_percent",
+    "copula",
+    "curve_att_db",
+    "curve_outage_percent",
+]
 
 #: The percentages of the year at which a predicted curve is given to this model.
 CURVE_PERCENT = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
@@ -96,17 +104,14 @@ def copula(
     >>> pair.diff_db.round(1).tolist()
     [[2.0, 5.8]]
     """
-    rho = lognormal_correlation(
-        length_1_km=wanted_length_km,
-        length_2_km=interferer_length_km,
-        angle_deg=angle_deg,
-        distance_km=CORRELATION_KM if correlation_km is None else correlation_km,
-    )
+    rho = _path_correlation(wanted_length_km, interferer_length_km, angle_deg, correlation_km)
     if wanted_att_db is None:
         wanted_att_db = curve_att_db(
             curve_db=wanted_curve_db, percent=percent, fit_percent=fit_percent
         )
-    table = _Table(fit_percent, (wanted_curve_db, interferer_curve_db), rho, percent, wanted_att_db)
+    table = CurveTable(
+        fit_percent, (wanted_curve_db, interferer_curve_db), rho, percent, wanted_att_db
+    )
     rho, deviate, top_db = map(table.flat, (rho, deviate_of(np.asarray(percent)), wanted_att_db))
 
     missing = np.isnan(rho + deviate + top_db) | (table.points == 0)
@@ -119,6 +124,37 @@ def copula(
         diff_db[values] = np.clip(found_db, least_db, top_db[values])
     flags = Flag.UNFITTED.where((table.points == 1) & (diff_db > 0))
     return Differential(diff_db.reshape(table.shape), flags.reshape(table.shape))
+
+
+@takes_lists
+def both_exceeded_percent(
+    *,
+    wanted_curve_db: Floats,
+    interferer_curve_db: Floats,
+    wanted_length_km: Values,
+    interferer_length_km: Values,
+    angle_deg: Values,
+    wanted_att_db: Values,
+    interferer_att_db: Values,
+    fit_percent: Sequence[float] = CURVE_PERCENT,
+    correlation_km: float | None = None,
+) -> Floats:
+    """Compute the percentage of the year for which both paths exceed their given attenuations.
+
+    It is the tail of the bivariate normal distribution beyond n1(`wanted_att_db`) and
+    n2(`interferer_att_db`), with correlation ρn. The other parameters are those of `copula`. The
+    result is NaN where the curves share fewer than two points.
+    """
+    rho = _path_correlation(wanted_length_km, interferer_length_km, angle_deg, correlation_km)
+    inputs = rho, np.maximum(wanted_att_db, _TRACE_DB), np.maximum(interferer_att_db, _TRACE_DB)
+    table = CurveTable(fit_percent, (wanted_curve_db, interferer_curve_db), *inputs)
+    rho, first_db, second_db = map(table.flat, inputs)
+    share = np.full(len(rho), np.nan)
+    for values, curve, at, both_db in table.groups(~np.isnan(rho + first_db + second_db)):
+        one, two = (Curves.through(at, db, _LEAST_DB, _STEP_DB).take(curve) for db in both_db)
+        rho_n = _deviate_correlation(rho[values], (one.spread + two.spread) / 2)
+        share[values] = _tail(one.deviate(first_db[values]), two.deviate(second_db[values]), rho_n)
+    return 100 * share.reshape(table.shape)
 
 
 @takes_lists
@@ -191,7 +227,7 @@ def _read(
     at: Floats,
     fit_percent: Sequence[float],
 ) -> Floats:
-    table = _Table(fit_percent, (curve_db,), at)
+    table = CurveTable(fit_percent, (curve_db,), at)
     at = table.flat(at)
     result = np.full(len(at), np.nan)
     for values, curve, percent, (points_db,) in table.groups(~np.isnan(at)):
@@ -204,48 +240,22 @@ def _deviate_correlation(rho: Floats, spread: Floats) -> Floats:
     return np.minimum(np.log1p(rho * np.expm1(spread**2)) / spread**2, MAX_CORRELATION)
 
 
-class _Table:
-    """Curves, broadcast against the other inputs to give a flat list of values to compute."""
+def _path_correlation(
+    length_1_km: Values, length_2_km: Values, angle_deg: Values, correlation_km: float | None
+) -> Floats:
+    return lognormal_correlation(
+        length_1_km=length_1_km,
+        length_2_km=length_2_km,
+        angle_deg=angle_deg,
+        distance_km=CORRELATION_KM if correlation_km is None else correlation_km,
+    )
 
-    def __init__(
-        self, fit_percent: Sequence[float], curves_db: Sequence[Floats], *others: Values
-    ) -> None:
-        percent = np.asarray(fit_percent, dtype=float)
-        for curve_db in curves_db:
-            if np.shape(curve_db)[-1:] != percent.shape:
-                raise ValueError(
-                    f"A curve has the shape {np.shape(curve_db)}, but there are {len(percent)} "
-                    "percentages. Give one column for each of fit_percent."
-                )
-        curves_db = np.broadcast_arrays(*curves_db)
-        column = (*curves_db[0].shape[:-1], 1)
-        order = np.argsort(-percent)
-        self._percent = percent[order]
-        self._curves_db = [db.reshape(-1, len(percent)).T[order] for db in curves_db]
-        self._known = np.isfinite(self._curves_db).all(axis=0) & (self._percent < 100)[:, None]
-        self.shape = np.broadcast_shapes(column, *map(np.shape, others))
-        self._curve = np.broadcast_to(
-            np.arange(np.prod(column)).reshape(column), self.shape
-        ).ravel()
-        #: For each value, the number of percentages at which all its curves have a point.
-        self.points = self._known.sum(axis=0)[self._curve]
 
-    def flat(self, values: Values) -> Floats:
-        return np.broadcast_to(np.asarray(values, dtype=float), self.shape).ravel()
-
-    def groups(self, needed: Bools) -> Iterator[tuple[Ints, Ints, Floats, list[Floats]]]:
-        """Group the needed values by the points that their curves have, if two or more.
-
-        Each group has its values, the curve of each value, the percentages and the curves.
-        """
-        if self._known.all():
-            patterns, pattern = self._known.T[:1], np.zeros(self._known.shape[1], dtype=np.int64)
-        else:
-            patterns, pattern = np.unique(self._known.T, axis=0, return_inverse=True)
-        for index, known in enumerate(patterns):
-            member = pattern.ravel() == index
-            values = np.flatnonzero(needed & member[self._curve])
-            if known.sum() > 1 and values.size:
-                curves_db = [db[known][:, member] for db in self._curves_db]
-                curve = (np.cumsum(member) - 1)[self._curve[values]]
-                yield values, curve, self._percent[known], curves_db
+def _tail(h: Floats, k: Floats, rho: Floats) -> Floats:
+    """P(X > h and Y > k) for standard normal X and Y, by Owen's formula, which divides by both."""
+    h, k = (np.where(x == 0, 1e-12, x) for x in (h, k))
+    halves = (
+        ndtr(-x) / 2 - owens_t(x, (y - rho * x) / (x * np.sqrt(1 - rho**2)))
+        for x, y in ((h, k), (k, h))
+    )
+    return np.clip(sum(halves) - 0.5 * (h * k < 0), 0, ndtr(-np.maximum(h, k)))

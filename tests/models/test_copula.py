@@ -4,7 +4,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import log_ndtr, ndtri
 
 from georain.core.flags import Flag
-from georain.models.copula import CURVE_PERCENT, copula, curve_att_db, curve_outage_percent
+from georain.models.copula import (
+    CURVE_PERCENT,
+    both_exceeded_percent,
+    copula,
+    curve_att_db,
+    curve_outage_percent,
+)
 from georain.models.correlation import lognormal_correlation
 from tests.support import reference
 
@@ -38,6 +44,17 @@ def test_the_reference():
     geometry = {name: column[name][:, :1] for name in GEOMETRY}
     ours_db = diff_db(column["wanted_att_db"], column["interferer_att_db"], **geometry)
     assert_allclose(ours_db, column["diff_db"], rtol=5e-3)
+
+    att_db = {name: column[name] for name in ("wanted_att_db", "interferer_att_db")}
+    curves_db = {name.replace("att", "curve"): db for name, db in att_db.items()}
+    both_percent = both_exceeded_percent(**curves_db, **geometry, **att_db)
+    assert_allclose(both_percent, column["both_percent"], rtol=5e-3)
+
+
+def test_a_path_that_is_always_beyond_its_limit_leaves_the_other_s_percentage():
+    curves_db = {"wanted_curve_db": CURVE_DB, "interferer_curve_db": CURVE_DB}
+    limits_db = {"wanted_att_db": [2, 0], "interferer_att_db": 0}
+    assert_allclose(both_exceeded_percent(**curves_db, **GEOMETRY, **limits_db), [1, 100])
 
 
 @pytest.mark.parametrize(
