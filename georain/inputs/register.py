@@ -32,6 +32,7 @@ from georain.inputs.diagnostics.misread_warnings import (
 from georain.inputs.directions import read_one_way, refuse_two_directions
 from georain.inputs.layouts import arrange
 from georain.inputs.layouts.arranged import Arranged
+from georain.inputs.layouts.loss_parts import loss_parts, read_loss_sums
 from georain.inputs.location.length_check import mismatched_lengths
 from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.polarization import read_tilt_deg
@@ -89,7 +90,7 @@ def read_register(
     """
     source = arrange(source, options, whole=whole)
     if isinstance(source, Arranged) and source.chosen is not None:
-        options = replace(options, columns=source.chosen)
+        options = replace(options, columns=source.chosen, values=source.values or options.values)
     own = {f: name for f, name in options.columns.items() if not (sites and is_about_sites(f))}
     columns = Columns(source, own, options.values)
     with all_doubts(columns, _likely_fields(columns, sites), ["frequency_ghz"]):
@@ -113,7 +114,8 @@ def _likely_fields(columns: Columns, sites: Source | None) -> Iterator[str]:
         yield from ("site_a", "site_b")
     elif columns.source.layer.wkb is None:
         yield from COORDINATE_FIELDS[:4] if has_ends else COORDINATE_FIELDS
-    yield from ("link_id", *value_fields(Applies.LINK | Applies.PAIR))
+    yield "link_id"
+    yield from (f for f in value_fields(Applies.LINK | Applies.PAIR) if not loss_parts(columns, f))
     if sites is None and not has_ends:
         yield from _STATION_FIELDS
 
@@ -188,7 +190,8 @@ def read_fields(
 
 def read_budget(columns: Columns, where: Bools | bool = True) -> dict[str, Floats]:
     """A column such as "Other losses" is not a total. It is added to the losses of the two ends."""
-    values = read_fields(columns, BUDGET_FIELDS, where)
+    sums = read_loss_sums(columns, where)
+    values = read_fields(columns, [f for f in BUDGET_FIELDS if f not in sums], where) | sums
     if "losses_db" not in values or not values.keys() & {"losses_a_db", "losses_b_db"}:
         return values
     header = columns.find("losses_db")

@@ -13,6 +13,8 @@ class Arranged(Source):
     original_id: Ints
     #: What replaces `--column`, if the columns were renamed.
     chosen: Mapping[str, str] | None = None
+    #: What replaces `--set`, if a unit was given for a column that each end now has.
+    values: Mapping[str, str] | None = None
 
     @property
     def feature_id(self) -> Ints:

@@ -9,14 +9,16 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools
 from georain.core.errors import Rejections
-from georain.core.fields import FIELD
+from georain.core.fields import FIELD, unit_field
 from georain.core.fields.location import COORDINATE_PART_FIELDS, LOCATION_FIELDS
+from georain.core.notes import Notes
 from georain.inputs.columns import Columns
 from georain.inputs.layouts.arranged import Arranged, take_rows
 from georain.inputs.layouts.end_rows import Marks, Matches, codes_of
 from georain.inputs.location.locate import is_about_sites
 from georain.io.layer import Layer
 from georain.io.parsing.headers import Header
+from georain.io.parsing.numbers import parse_numbers
 from georain.options import Options
 
 #: These belong to one end even where both ends have the same value: two losses of 1 dB are 2 dB.
@@ -91,17 +93,69 @@ def join_ends(
 
     names, arrays = zip(*first, *second, strict=True)
     chosen = _chosen(columns, options, renamed) | chosen
+    chosen |= _crosswise_frequencies(columns, matched, renamed, chosen)
     if site is not None:
         chosen |= dict(zip(("site_a", "site_b"), renamed[site.index], strict=True))
     ids = columns.candidates("link_id")
     if not chosen.get("link_id") and (len(ids) != 1 or ids[0].index in renamed):
         chosen["link_id"] = key.name
-    return replace(
+    joined = replace(
         take_rows(columns.source, matched.own),
         layer=Layer(pa.table(list(arrays), names=list(names))),
         faults=rejections.reasons,
         chosen=chosen,
     )
+    return _with_units_at_both_ends(joined, chosen, options, list(renamed.values()))
+
+
+def _with_units_at_both_ends(
+    joined: Arranged, chosen: dict[str, str], options: Options, pairs: list[list[str]]
+) -> Arranged:
+    """The unit that is given for a column holds for both columns that it has become."""
+    given = {*options.columns, *options.values}
+    fields = [f for f in FIELD if unit_field(f) in given and not re.search("_[ab]_", f)]
+    if not fields:
+        return joined
+    own = {f: name for f, name in chosen.items() if not (options.sites and is_about_sites(f))}
+    columns = Columns(replace(joined, notes=Notes()), own, options.values)
+    pair_of = {name: pair for pair in pairs for name in pair}
+    chosen, values = dict(chosen), dict(options.values)
+    for field in fields:
+        ends = {
+            end_field: pair_of[header.name].index(header.name)
+            for end_field, _ in _for_each_end(field, "", "")
+            for header in columns.candidates(end_field)[:1]
+            if header.name in pair_of
+        }
+        unit = unit_field(field)
+        flags = values if unit in values else chosen
+        flag = flags[unit]
+        if flags is chosen and flag:
+            flag = columns.named(flag).name
+        if ends and not columns.has(field):
+            del flags[unit]
+        for end_field, end in ends.items():
+            if end_field == field or unit_field(end_field) not in given:
+                is_split = flags is chosen and flag in pair_of
+                flags[unit_field(end_field)] = pair_of[flag][end] if is_split else flag
+    return replace(joined, chosen=chosen, values=values)
+
+
+def _crosswise_frequencies(
+    columns: Columns, matched: Matches, renamed: dict[int, list[str]], chosen: dict[str, str]
+) -> dict[str, str]:
+    """If each end receives what the other sends, end a has both, even in a row with no partner."""
+    fields = ("frequency_ghz", "frequency_b_ghz")
+    found = [header for field in fields for header in columns.candidates(field)]
+    if matched.paired.all() or any(f in chosen or not columns.candidates(f) for f in fields):
+        return {}
+    if len(found) != 2 or any(header.index not in renamed for header in found):
+        return {}
+    tx, rx = (parse_numbers(columns.table.column(h.index), columns.decimal).value for h in found)
+    a, b = matched.a[matched.paired], matched.b[matched.paired]
+    if not np.array_equal([tx[a], rx[a]], [rx[b], tx[b]], equal_nan=True):
+        return {}
+    return {field: renamed[header.index][0] for field, header in zip(fields, found, strict=True)}
 
 
 def _rejections(columns: Columns, matched: Matches) -> Rejections:

@@ -74,15 +74,22 @@ def find_marks(columns: Columns) -> list[Marks]:
     return sorted(found, key=lambda marks: not marks.one_way)
 
 
-def match_rows(key: Ints, name: str, marks: Marks | None, frequency: Ints | None) -> Matches:
-    """Match the rows that share a key. A key with several links may be divided by frequency."""
+def match_rows(
+    key: Ints, name: str, marks: Marks | None, frequency: Ints | None, channel: Ints | None = None
+) -> Matches:
+    """Match the rows that share a key.
+
+    A key with several links is divided by `channel`, from `by_duplex_channel`, or by `frequency`.
+    """
     rows = np.arange(len(key))
     is_a, is_b = (marks.is_a, marks.is_b) if marks else (None, None)
     group = np.where(key < 0, key.max(initial=0) + 1 + rows, key)
     # Only a transmitter and its receiver are sure to list the same frequency.
-    if frequency is not None and marks and marks.one_way:
+    if channel is None and marks and marks.one_way:
+        channel = frequency
+    if channel is not None:
         is_crowded = (np.bincount(group)[group] > 2) & ~_is_complete(group, is_a, is_b)
-        within = np.where(is_crowded, frequency + 1, 0)
+        within = np.where(is_crowded, channel + 1, 0)
         group = np.unique(group * (within.max(initial=0) + 1) + within, return_inverse=True)[1]
     complete = _is_complete(group, is_a, is_b)
     if is_a is None or is_b is None:

@@ -10,10 +10,11 @@ from georain.core.fields import Rule
 from georain.core.notes import Notes
 from georain.geometry.geodesics import distance_km
 from georain.inputs.columns import Columns
+from georain.inputs.layouts.duplex_rows import by_duplex_channel
 from georain.inputs.layouts.end_columns import join_ends
 from georain.inputs.layouts.end_rows import Marks, Matches, codes_of, find_marks, match_rows
 from georain.inputs.layouts.row_filter import named_column
-from georain.inputs.location.from_columns import aims_at_satellite, names_an_end
+from georain.inputs.location.from_columns import LONGEST_KM, aims_at_satellite, names_an_end
 from georain.inputs.location.locate import SHORTEST_KM, is_about_sites, locate
 from georain.inputs.location.site_pairs import has_arrows
 from georain.io import wkb
@@ -28,8 +29,6 @@ _KEY_RULES = (
     Rule("id", "number", forbids="site"),
 )
 _SITE_RULES = (Rule("site", "id name number", forbids="link"),)
-#: Two rows that are typically farther apart than this are not the ends of a microwave link.
-_LONGEST_KM = 200
 
 
 def pair_ends(source: Source, options: Options, *, whole: bool = True) -> Source:
@@ -168,9 +167,10 @@ def _best_matches(
     frequency = (
         codes_of(columns.table.column(frequencies[0].index)) if len(frequencies) == 1 else None
     )
-    unmarked = match_rows(codes, key.name, None, None)
+    channel = by_duplex_channel(columns, codes)
+    unmarked = match_rows(codes, key.name, None, None, channel)
     for marks in all_marks:
-        matched = match_rows(codes, key.name, marks, frequency)
+        matched = match_rows(codes, key.name, marks, frequency, channel)
         if _paired_rows(matched, columns.count) > _paired_rows(unmarked, columns.count) / 2:
             return matched, marks
     return unmarked, None
@@ -194,7 +194,7 @@ def _are_links(
         return bool(np.mean(codes[a] != codes[b]) > 0.5)
     assert position is not None
     length_km = distance_km(position[a], position[b])
-    fits = (length_km > SHORTEST_KM) & (length_km < _LONGEST_KM)
+    fits = (length_km > SHORTEST_KM) & (length_km < LONGEST_KM)
     return bool(fits.sum() > np.count_nonzero(~np.isnan(length_km)) / 2)
 
 

@@ -116,10 +116,13 @@ def _parse(columns: Columns, condition: str) -> tuple[Header, str, str]:
 
 
 def named_column(columns: Columns, name: str, flag: str) -> Header:
-    """The column that `flag` names."""
+    """The column that `flag` names, with or without its accents."""
     try:
         return columns.named(name)
     except InputError as error:
+        key, *keys = as_keys(pa.array([name, *columns.table.column_names])).to_pylist()
+        if key and keys.count(key) == 1:
+            return columns.headers[keys.index(key)]
         raise InputError(f"{flag}: {str(error).replace('Give --column', 'Write')}") from error
 
 

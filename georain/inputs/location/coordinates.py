@@ -13,7 +13,7 @@ from georain.core.errors import InputError
 from georain.core.fields import COORDINATE_PARTS, RULES, Rule
 from georain.inputs.columns import Columns
 from georain.inputs.location.joined_coordinates import find_joined, joined_fields, read_joined
-from georain.inputs.location.split_coordinates import find_parts, join_parts, warn_of_whole_degrees
+from georain.inputs.location.split_coordinates import find_parts, join_parts, warn_of_lost_part
 from georain.io import wkb
 from georain.io.parsing.angles import angles_under, parse_angles
 from georain.io.parsing.headers import Header, best_fits
@@ -163,6 +163,10 @@ def _read_metres(columns: Columns, field: str, header: Header) -> tuple[Floats, 
     return np.where(other_unit, np.nan, numbers.value), numbers.unreadable | other_unit
 
 
+def _are_whole(value: Floats) -> bool:
+    return bool((value % 1 == 0).any() and not (value % 1 > 0).any())
+
+
 def _read_angle(columns: Columns, field: str, header: Header) -> tuple[Floats, Bools]:
     axis, cells = field[:3], columns.table.column(header.index)
     value, unreadable = angles_under(header, cells, axis)
@@ -174,8 +178,10 @@ def _read_angle(columns: Columns, field: str, header: Header) -> tuple[Floats, B
         if mostly_whole or part == "hem" or columns.is_decided(f"{field}_{part}")
     ]
     parts = find_parts(columns, field, header, wanted)
-    if "min" not in parts and not columns.is_decided(f"{field}_min") and not (value % 1 > 0).any():
-        warn_of_whole_degrees(columns, field, header)
+    if "min" not in parts and _are_whole(value):
+        warn_of_lost_part(columns, field, header, "min")
+    elif "min" in parts and "sec" not in parts and _are_whole(parse_numbers(parts["min"]).value):
+        warn_of_lost_part(columns, field, columns.candidates(f"{field}_min")[0], "sec")
     if parts:
         for part, column in parts.items():
             columns.reject(f"{field}_{part}", ~present(column), "is missing")

@@ -6,6 +6,7 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
+from georain.geometry.geodesics import distance_km
 from georain.geometry.shapes import read_shapes
 from georain.inputs.columns import Columns
 from georain.inputs.location.coordinates import (
@@ -20,11 +21,14 @@ from georain.inputs.location.coordinates import (
 from georain.inputs.location.joined_coordinates import joined_fields, names_joined
 from georain.inputs.location.site_pairs import has_arrows
 from georain.io import wkb
+from georain.io.parsing.angles import angles_under
 from georain.io.parsing.numbers import parse_numbers
 
 WGS84 = CRS("EPSG:4326")
 #: An Earth station is aimed higher than this, and few terrestrial antennas are.
 _LOWEST_STATION_DEG = 2
+#: Two places that are typically farther apart than this are not the ends of a microwave link.
+LONGEST_KM = 200
 
 
 def names_a_position(columns: Columns) -> bool:
@@ -50,8 +54,29 @@ def aims_at_satellite(columns: Columns) -> bool:
         value = np.degrees(value) if header.has("rad") else value
         is_steep = (value > _LOWEST_STATION_DEG) & (value <= 90)
         if is_steep.sum() > np.count_nonzero(~np.isnan(value)) / 2:
-            return True
+            # Without a word for an angle, it may be the height of the ground or of a mast.
+            is_angle = any(map(header.has, ("deg", "rad", "angle", "satellite", "theta")))
+            return is_angle or not _has_other_end_nearby(columns)
     return False
+
+
+def _has_other_end_nearby(columns: Columns) -> bool:
+    """Whether most rows have a second position within the reach of a link. A hub's is none."""
+
+    def position(end: str) -> Floats | None:
+        found = [columns.candidates(field) for field in axis_fields(end)]
+        if not all(found) or any("hub" in headers[0].words for headers in found):
+            return None
+        cells = [(headers[0], columns.table.column(headers[0].index)) for headers in found]
+        return np.column_stack(
+            [angles_under(*cells[0], "lon")[0], angles_under(*cells[1], "lat")[0]]
+        )
+
+    own, others = position(""), [xy for xy in map(position, "ab") if xy is not None]
+    if own is None or not others:
+        return False
+    length_km = distance_km(own, others[0])
+    return bool((length_km < LONGEST_KM).sum() > np.count_nonzero(~np.isnan(length_km)) / 2)
 
 
 def names_an_end(columns: Columns) -> bool:

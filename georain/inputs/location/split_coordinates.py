@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from georain.core.columns import is_reserved
 from georain.core.errors import InputError
-from georain.core.fields import FIELDS, RULES, Rule
+from georain.core.fields import COORDINATE_FIELDS, FIELDS, RULES, Rule
 from georain.inputs.columns import Columns
 from georain.io.parsing.angles import names_a_side
 from georain.io.parsing.headers import Header, best_fits
@@ -34,22 +35,44 @@ def find_parts(
     return found
 
 
-def warn_of_whole_degrees(columns: Columns, field: str, header: Header) -> None:
-    """Whole degrees before a column that has no meaning may have lost their minutes."""
-    for other in columns.headers[header.index + 1 : header.index + 2]:
-        has_meaning = any(columns.is_decided(f) and other in columns.candidates(f) for f in FIELDS)
-        has_meaning |= any(other.fit(rule) == 0 for rules in RULES.values() for rule in rules)
-        if (
-            _stem(header)
-            and _stem(header)[0] in other.words
-            and not has_meaning
-            and _is_sexagesimal(columns, other)
-        ):
+def warn_of_lost_part(columns: Columns, field: str, header: Header, part: str) -> None:
+    """Whole degrees, or whole minutes, near a column with no meaning may have lost `part`."""
+    name, stem = f"{field}_{part}", {*_stem(header)}
+    if columns.is_decided(name):
+        return
+    unused = [h for h in columns.unused() if not is_reserved(h.name)]
+    # The degrees of all the coordinates may come first, and their minutes after them.
+    after = next(
+        (h for h in columns.headers[header.index + 1 :] if not _is_angle(columns, h)), None
+    )
+    near = [
+        *(h for h in unused if h.index == header.index + 1),
+        *(h for h in unused if stem and stem <= {*h.words}),
+        *(h for h in unused if part == "min" and (h == after or h.index == header.index - 1)),
+    ]
+    for other in near:
+        if _is_sexagesimal(columns, other) and not _has_meaning(columns, other):
+            whole, lost = ("degrees", "minutes") if part == "min" else ("minutes", "seconds")
+            rest = f", and likewise {field}_sec and {field}_hem" if part == "min" else ""
             columns.notes.warnings.append(
-                f"{header.name!r} holds only whole degrees. If {other.name!r} holds their minutes, "
-                f"give {columns.flag(f'{field}_min', other)}, and likewise {field}_sec and "
-                f"{field}_hem."
+                f"{header.name!r} holds only whole {whole}. If {other.name!r} holds their {lost}, "
+                f"give {columns.flag(name, other)}{rest}."
             )
+            return
+
+
+def _is_angle(columns: Columns, header: Header) -> bool:
+    return any(header in columns.candidates(field) for field in COORDINATE_FIELDS)
+
+
+def _has_meaning(columns: Columns, header: Header) -> bool:
+    """Whether a field takes the column. A mere end, as in "A" or "B 2", says too little."""
+    fields = (field for field in FIELDS if field not in ("site_a", "site_b"))
+    return any(
+        header in columns.candidates(field) and len(columns.candidates(field)) == 1
+        for field in fields
+        if not field.endswith("_id") or header.fit(Rule("", end="any")) is None or not header.end
+    ) or any(header.fit(rule) == 0 for rules in RULES.values() for rule in rules if rule.needs)
 
 
 def _stem(header: Header) -> list[str]:
@@ -108,7 +131,7 @@ def _bare_part(
         for h in columns.headers
         if h != header
         and h.end in ("", header.end)
-        and (fits(h, "hemisphere") or h.fit(shared) is not None)
+        and (fits(h, "hemisphere") or h.fit(shared) is not None or _names_both_sides(h, field))
     ]
     axis_of = {
         h: [axis for axis in ("lon", "lat") if names_a_side(columns.table.column(h.index), axis)]
@@ -119,7 +142,8 @@ def _bare_part(
             return own[0]
     if not own and len(own := _unnamed_hemispheres(columns, field[:3], header, after)) == 1:
         return own[0]
-    uncertain = own or [h for h in anywhere if not axis_of[h] and columns.is_filled(h)]
+    doubtful = [h for h in anywhere if not axis_of[h] and not _names_both_sides(h, field)]
+    uncertain = own or list(filter(columns.is_filled, doubtful))
     if uncertain:
         raise InputError(
             f"The column {uncertain[0].name!r} may hold the hemisphere of {header.name!r}. If so, "
@@ -127,6 +151,11 @@ def _bare_part(
             f'cells. If not, give --column "{field}_hem=".'
         )
     return None
+
+
+def _names_both_sides(header: Header, field: str) -> bool:
+    sides = ("north", "south") if field.startswith("lat") else ("east", "west")
+    return header.words[-2:] == sides
 
 
 def _unnamed_hemispheres(columns: Columns, axis: str, header: Header, after: int) -> list[Header]:

@@ -26,7 +26,7 @@ _DATA_CELL = re.compile(
     r"^\s*([-+−]?[.,]?\d|(?i:(multi)?(point|linestring))\s*[zZ]?\s*\()|\d\.\d.*\d\.\d"
 )
 _UNIT_CELL = re.compile(
-    r"(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?|percent|pct)|[%°-]|)"
+    r"(\w?[(\[].*[)\]]|(?i:[gmk]?hz|db[miw]?|k?m|deg|mm/hr?|percent|pct)|[%°º'′\"″-]|''|)"
 )
 _TOTAL_CELL = re.compile(r"(?i)\s*(grand |sub)?(total|totals|totais|totales|sum|soma|suma)\b")
 _RULE_CELL = re.compile(r"[-=_]*")
@@ -70,7 +70,9 @@ def holds_table(rows: Sequence[Row]) -> bool:
 
 def header_names(rows: Sequence[Row], header: int) -> tuple[list[str], int]:
     """The column names, with any groups above and units below, and the first row of data."""
-    names = [" ".join(cell.split()).lstrip("#").strip() for cell in rows[header]]
+    names = [" ".join(cell.split()) for cell in rows[header]]
+    # A comment mark may start the line. In "#1 Frequency", the mark is part of the name.
+    names[:1] = [re.sub(r"^#+(?![#\d]) ?", "", name) for name in names[:1]]
     above = rows[header - 1] if header else []
     has_gaps = not all(names) or len(set(names)) < len(names)
     if has_gaps and _filled_count(above) > 1 and not any(map(_DATA_CELL.search, above)):

@@ -50,6 +50,8 @@ def parse_angles(column: pa.Array | pa.ChunkedArray, axis: str) -> tuple[Floats,
         (",", "."),
         # 21E01'12.5" and 21E0112: the hemisphere stands in place of the degree sign.
         (r"^(\d{1,3}) ?([NSEWLO]) ?(\d\d)(\d\d(?:\.\d+)?)$", r"\2 \1 \3 \4"),
+        # 23S330450, as Anatel writes it: the last two digits are hundredths of a second.
+        (r"^(\d{1,3})([NSEWLO])(\d\d)(\d\d)(\d\d)$", r"\2 \1 \3 \4.\5"),
         (r"^(\d{1,3})°? ?([NSEWLO]) ?(\d\d(?:\.\d+)?|\d\d?(?:\.\d+)?[' :].*)$", r"\2 \1 \3"),
         (r"(\d) ?[mM] ?([\d.]+) ?s", r"\1'\2 "),
         (r"(\d) ?(?:deg|[dDgG])", r"\1°"),

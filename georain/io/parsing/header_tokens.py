@@ -29,6 +29,9 @@ _WHOLE_WORDS = (
     (r"(?i)mm\s*[/_]\s*h(r|our|ora)?(?![a-z])", " mmh "),
     (r"(?i)(?<![a-z])in\s*/\s*hr?(?![a-z])", " inh "),
     (r"(?i)(?<![a-z])[dg]{1,3}[\W_º]*mm[\W_ms]*(?![a-z])", " dd "),
+    (r"(?i)(?<![a-z])(lat|long?)(gg|ss)(?![a-z])", r" \1 \2 "),
+    # In "perda no cabo", "no" is not a number.
+    (r"(?i)(?<=[\s_])(no|en([\s_](el|la))?)[\s_](?=cabo|cable|gu[ií]a)", " de "),
     # Polish. Without "geo", these are a length and a width, and DL is a downlink.
     (r"(?i)(?<![a-z])d[lł](ug(o[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lon "),
     (r"(?i)(?<![a-z])sz(er(oko[sś][cć])?)?[\W_]*geo(gr(af(iczna)?)?)?", " lat "),

@@ -68,7 +68,7 @@ POSITION_WORDS = frozenset(
 LICENCE_WORDS = frozenset(
     "licence license lic licenca licencia callsign call authorisation authorization autorizacao "
     "autorizacion assignment permit outorga concesion circuit circuito path "
-    "ref reference referencia expediente".split()
+    "ref reference referencia expediente fistel".split()
 )
 #: Concepts that any header may hold.
 NEUTRAL = frozenset({"filler", "link", "site"})

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from georain.core.fields import Rule
+from georain.io.parsing.angle_headers import with_angle_marks
 from georain.io.parsing.header_tokens import END_OF, KNOWN, MEANINGS, PAIRED, UNITS, Words, words_of
 from georain.io.parsing.header_words import (
     NEUTRAL,
@@ -82,7 +83,7 @@ class Header:
 
 def read_headers(names: Sequence[str]) -> list[Header]:
     """Split each name into words, and resolve the words that depend on the other columns."""
-    words = _with_paired_ends([words_of(name) for name in names])
+    words = _with_paired_ends(with_angle_marks(names, [words_of(name) for name in names]))
     headers = [Header(index, name, words[index]) for index, name in enumerate(names)]
     headers, end_of = _with_numbered_ends(headers)
     ends = _ends(headers, end_of)
@@ -123,6 +124,9 @@ def _may_hold_both(header: Header) -> bool:
 
 def _with_paired_ends(headers: list[Words]) -> list[Words]:
     """Write a and b for words such as "left" and "right", if two headers differ only in them."""
+    if any("ap" in words for words in headers):
+        # Beside an access point, SM is a subscriber module.
+        headers = [tuple("cpe" if word == "sm" else word for word in words) for words in headers]
     for pair in PAIRED_END_WORDS:
         end_of = {w: end for end, words in zip("ab", pair, strict=True) for w in words.split()}
         rests = [

@@ -14,4 +14,5 @@ def as_keys(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """
     text = pc.utf8_trim_whitespace(pc.utf8_normalize(as_text(column), "NFKD"))
     text = pc.replace_substring_regex(text, r"\p{Mn}|^(\d+)[.,]0+$", r"\1")
+    text = pc.replace_substring_regex(text, r"\s+", " ")
     return pc.if_else(pc.equal(text, ""), None, pc.utf8_lower(text))
