@@ -50,7 +50,7 @@ def test_the_rows_that_are_kept_keep_their_ids_and_source_rows(where, ids):
 @pytest.mark.parametrize(
     ("where", "message"),
     [
-        (["Situacao=Ativo"], "Did you mean 'Situação'"),
+        (["Situaco=Ativo"], "Did you mean 'Situação'"),
         (["f"], "not a condition"),
         (["f>20 GHz"], "plain number"),
         (["f>1+1"], "plain number"),
