@@ -5,7 +5,7 @@ import click
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import say, say_changes, say_json
+from georain.cli.common.printing import say_changes, say_json
 from georain.cli.common.progress import reporting
 from georain.core.timing import timed
 from georain.io.files.changes import changed
@@ -37,5 +37,4 @@ def command(
     if as_json:
         say_json({"outputs": [page], "replaced": changed("replaced")})
     elif not quiet:
-        say_changes()
-        say(f"Wrote {page}")
+        say_changes([page])

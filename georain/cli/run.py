@@ -84,12 +84,7 @@ def command(
     if not (in_place or scheduler):
         # Refuse now, rather than after some of the inputs have run.
         targets = [output_path(paths, output, in_place, overwrite, checked) for paths in networks]
-        files = [file.resolve() for path in targets for file in files_of(path, RESULT_LAYERS)]
-        if len({*files}) < len(files) or {*files} & {path.resolve() for path in inputs}:
-            raise InputError(
-                "Two results, or a result and an input, would have the same name. Run the inputs "
-                "separately, each with its own -o."
-            )
+        files = _result_files(networks, [files_of(path, RESULT_LAYERS) for path in targets])
         if save_config is not None and (
             save_config.resolve() in files or any(is_sidecar(save_config, path) for path in targets)
         ):
@@ -127,3 +122,23 @@ def command(
         keep_changes()
     if strict and rejected:
         raise click.exceptions.Exit(1)
+
+
+def _result_files(networks: list[list[Path]], results: list[list[Path]]) -> set[Path]:
+    """Where the results go, after checking that none is an input or another network's result."""
+    inputs = {path.resolve() for paths in networks for path in paths}
+    owners: dict[Path, Path] = {}
+    for paths, files in zip(networks, results, strict=True):
+        for file in files:
+            if (place := file.resolve()) in inputs:
+                raise InputError(
+                    f"The input {file} and a result of {paths[0]} would have the same name. "
+                    f"Run {paths[0]} with another -o."
+                )
+            if place in owners:
+                raise InputError(
+                    f"The results of {owners[place]} and of {paths[0]} would have the same name, "
+                    f"{file}. Run the inputs separately, each with its own -o."
+                )
+            owners[place] = paths[0]
+    return set(owners)

@@ -11,9 +11,11 @@ import pyarrow as pa
 import shapely
 
 from georain.core.errors import InputError
-from georain.core.names import HUBS, PAIRS, RUN, STATIONS
+from georain.core.names import REJECTED, RESULT_LAYERS, RUN
+from georain.core.version import FORMAT_VERSION, __version__
 from georain.io import wkb
-from georain.io.files.own_files import BYTE_ORDER_MARK, is_own_table
+from georain.io.files.export_record import write_record
+from georain.io.files.own_files import BYTE_ORDER_MARK, layer_file, own_layer_files
 from georain.io.files.paths import exists
 from georain.io.files.safe_write import check_name, check_output, publish_all, scratch_beside
 from georain.io.formats.geopackage import LayerParts, write_new
@@ -26,7 +28,8 @@ SUFFIXES = (".gpkg", ".parquet", ".geoparquet", ".csv", ".xlsx")
 _MAX_SHEET_ROWS = 1_048_575
 _MAX_CELL_CHARACTERS = 32_767
 # Whether a run has these layers is known only once its input is read.
-_OPTIONAL_LAYERS = (PAIRS, HUBS, STATIONS)
+_OPTIONAL_LAYERS = {*RESULT_LAYERS} - {REJECTED, RUN}
+_ONE_FILE_SUFFIXES = (".gpkg", ".xlsx")
 
 
 def files_of(path: Path, layers: Sequence[str]) -> list[Path]:
@@ -39,63 +42,89 @@ def check_results(
 ) -> None:
     """Before any work starts, check every file that `write_results` would change."""
     check_output(path, inputs, overwrite)
-    check_siblings(path, [name for name in layers[1:] if name not in _OPTIONAL_LAYERS])
-    for name, file in _siblings(path, layers[1:]).items():
-        if name not in _OPTIONAL_LAYERS or _is_earlier(file, name):
-            check_output(file, inputs, overwrite)
+    certain = [name for name in layers[1:] if name not in _OPTIONAL_LAYERS]
+    earlier = _earlier_files(path)
+    for file in earlier:
+        if any(exists(source) and file.samefile(source) for source in inputs):
+            raise InputError(
+                f"{file} is an input, and also a layer of the earlier {path.name}, which would be "
+                "replaced with all its layers. Give -o another name."
+            )
+    check_siblings(path, certain)
+    for file in [*earlier, *_siblings(path, certain).values()]:
+        check_output(file, inputs, overwrite)
 
 
 def check_siblings(path: Path, layers: Sequence[str]) -> None:
     """The user named only `path`, so --overwrite gives no right to their files beside it."""
-    for name, file in _siblings(path, layers).items():
+    files, earlier = _siblings(path, layers).values(), _earlier_files(path)
+    for file in files:
         check_name(file)
-        if os.path.lexists(file) and not _is_earlier(file, name):
-            raise InputError(
-                f"The layer {name} would replace {file}, which georain did not write as part of "
-                f"{path.name}. Rename or move that file, or give -o another name."
-            )
+    if theirs := [str(file) for file in files if os.path.lexists(file) and file not in earlier]:
+        those, were = ("that file", "was") if len(theirs) == 1 else ("those files", "were")
+        raise InputError(
+            f"Writing {path.name} would replace {', '.join(theirs)}, which georain did not write "
+            f"as part of it, or which {were} changed later. Rename or move {those}, or give -o "
+            "another name."
+        )
 
 
 def write_results(path: Path, parts: LayerParts, layers: Sequence[str]) -> list[Path]:
-    """Write in the format of the extension, and return the files written.
+    """Write in the format of the extension, and return the files of `layers` that were written.
 
     `layers` lists every layer that the command can write. In a format with one table per file,
     the first layer goes to `path` and each other layer to its own file in the same folder.
-    Such a file from an earlier run is removed if this run does not write that layer.
+    Such a file from an earlier export is removed if this one does not write that layer.
     """
     suffix = path.suffix.lower()
     if suffix == ".gpkg":
         write_new(path, parts)
         return [path]
     groups = ((name, map(itemgetter(1), group)) for name, group in groupby(parts, itemgetter(0)))
-    siblings, drafts = _siblings(path, layers[1:]), {}
     with scratch_beside(path) as scratch:
         if suffix == ".xlsx":
-            drafts[path] = scratch / "draft.xlsx"
-            _write_workbook(drafts[path], groups, layers)
+            drafts = {layers[0]: scratch / "draft.xlsx"}
+            _write_workbook(drafts[layers[0]], groups, layers)
         else:
-            write: Callable[[Path, Iterator[Layer]], None]
-            write = _write_csv if suffix == ".csv" else write_parquet
-            for name, group in groups:
-                draft = drafts[path if name == layers[0] else siblings[name]] = scratch / name
-                write(draft, group)
-        check_siblings(path, [name for name, file in siblings.items() if file in drafts])
-        stale = [f for name, f in siblings.items() if f not in drafts and _is_earlier(f, name)]
-        written = {file: drafts[file] for file in files_of(path, layers) if file in drafts}
-        publish_all(written, stale)
-    return list(written)
+            drafts = _write_tables(scratch, suffix, groups, layers[0])
+        check_siblings(path, [name for name in drafts if name != layers[0]])
+        files = {layers[0]: path} | _siblings(path, layers[1:])
+        written = {file: drafts[name] for name, file in files.items() if name in drafts}
+        publish_all(written, [file for file in _earlier_files(path) if file not in written])
+    return [files[name] for name in layers if name in drafts]
 
 
 def _siblings(path: Path, layers: Sequence[str]) -> dict[str, Path]:
-    """The file of each layer, in a format that has one table in a file."""
-    if path.suffix.lower() in (".gpkg", ".xlsx"):
+    """The file of each layer, and of their record, in a format that has one table in a file."""
+    if not layers or path.suffix.lower() in _ONE_FILE_SUFFIXES:
         return {}
-    return {name: path.with_name(f"{path.stem}.{name}{path.suffix}") for name in layers}
+    return {name: layer_file(path, name) for name in (*layers, RUN)}
 
 
-def _is_earlier(file: Path, layer: str) -> bool:
-    """Whether an earlier export put this layer there. With a record, it is an export itself."""
-    return is_own_table(file, layer) and not exists(_siblings(file, [RUN])[RUN])
+def _earlier_files(path: Path) -> list[Path]:
+    return [] if path.suffix.lower() in _ONE_FILE_SUFFIXES else own_layer_files(path)
+
+
+def _write_tables(
+    folder: Path, suffix: str, groups: Iterable[tuple[str, Iterator[Layer]]], main: str
+) -> dict[str, Path]:
+    """A draft of each layer. If there are several, the record comes last, with their digests."""
+    write: Callable[[Path, Iterator[Layer]], None]
+    write = _write_csv if suffix == ".csv" else write_parquet
+    record, drafts = None, {}
+    for name, group in groups:
+        if name == RUN:
+            record = next(group).table
+        else:
+            drafts[name] = folder / f"{name}{suffix}"
+            write(drafts[name], group)
+    others = {name: draft for name, draft in drafts.items() if name != main}
+    if record is None and others:
+        record = pa.table({"format_version": [FORMAT_VERSION], "georain_version": [__version__]})
+    if record is not None:
+        drafts[RUN] = folder / f"{RUN}{suffix}"
+        write_record(drafts[RUN], record, others, write)
+    return drafts
 
 
 def _plain_table(layer: Layer) -> pa.Table:

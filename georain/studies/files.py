@@ -10,6 +10,7 @@ from typing import Any
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.fields import FIELD
+from georain.core.names import RESULT_LAYERS
 from georain.io import write
 from georain.io.files.paths import exists, is_folder
 from georain.io.layer import Layer, Source, from_frame
@@ -36,6 +37,14 @@ def new_output(
         )
     # If the input is missing, that error is more useful, and comes later.
     if exists(inputs[0]):
+        can_add = (
+            layers == RESULT_LAYERS and len(inputs) == 1 and inputs[0].suffix.lower() == ".gpkg"
+        )
+        if can_add and exists(target) and target.samefile(inputs[0]):
+            raise InputError(
+                f"The output {target} is an input. Give -o another name. To add the results to "
+                "the input, use --in-place instead of -o."
+            )
         write.check_results(target, layers, [*inputs, *options.paths().values()], overwrite)
     return target
 

@@ -91,10 +91,9 @@ def test_an_export_of_the_first_release_is_replaced_and_named(suffix):
         shutil.copy(file, ".")
     done = cli("run", "links.csv", "-o", f"net.{suffix}", "--overwrite", "--differential=none")
     kept = ", ".join(f"net.{n}{suffix}" for n in ("", "hubs.", "rejected.", "georain_run."))
-    assert done.stdout.splitlines()[-3:] == [
+    assert done.stdout.splitlines()[-2:] == [
         f"Replaced {kept}",
         f"Removed net.pair_attenuation.{suffix}",
-        f"Wrote {kept}",
     ]
     assert len(contents()) == 5
 

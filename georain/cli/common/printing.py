@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -44,16 +45,17 @@ def say_records(title: str, records: Sequence[Mapping[str, Any]]) -> None:
         )
 
 
-def say_written(paths: Iterable[object]) -> None:
-    if names := ", ".join(map(str, paths)):
+def say_written(paths: Iterable[Path]) -> None:
+    if outputs := list(paths):
         say()
-        say_changes()
-        say(f"Wrote {names}")
+        say_changes(outputs)
 
 
-def say_changes() -> None:
-    """Name the earlier files that this command has replaced or removed."""
-    for title, paths in (("Replaced", changed("replaced")), ("Removed", changed("removed"))):
+def say_changes(outputs: Sequence[Path]) -> None:
+    """Name once each file that this command has replaced, removed or written for the first time."""
+    replaced = changed("replaced")
+    new = [path for path in dict.fromkeys([*outputs, *changed("created")]) if path not in replaced]
+    for title, paths in (("Replaced", replaced), ("Removed", changed("removed")), ("Wrote", new)):
         if paths:
             say(f"{title} {', '.join(map(str, paths))}")
 

@@ -32,10 +32,7 @@ def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
     place = Path(os.path.realpath(path))
     for source in filter(exists, inputs):
         if _same(path, source):
-            raise InputError(
-                f"The output {path} is an input. Choose another name. To add the results of "
-                "`georain run` to the input GeoPackage, use --in-place."
-            )
+            raise InputError(f"The output {path} is an input. Choose another name.")
         if source.is_dir() and source.resolve() in place.parents and _is_data(place, source):
             raise InputError(
                 f"{path} would become part of the input {source}. Write it outside that folder."

@@ -1,17 +1,20 @@
 """Tell the tables that georain wrote from a user's files of the same names, by their content."""
 
 import csv
+import os
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import pyarrow as pa
 
 from georain.core import names
+from georain.io.files.export_record import has_digest, recorded_digests
 
 #: How a CSV export starts. Without the byte order mark, Excel reads UTF-8 as a legacy code page.
 BYTE_ORDER_MARK = "\ufeff"
 
-# Columns that every release has written in each table. A new table needs an entry.
+# The columns of the first release's tables, which have no digests. A new table needs no entry.
 _SIGNATURES = {
     names.LINKS: {"link_id", "source_row", "tilt_deg", "flags"},
     names.STATIONS: {"link_id", "source_row", "slant_km", "flags"},
@@ -19,21 +22,37 @@ _SIGNATURES = {
     names.HUBS: {"hub_id", "link_count"},
     names.REJECTED: {"source_row", "reason"},
     names.UNSERVED: {"subscriber_id", "source_row", "reason"},
-    names.RUN: {"format_version", "georain_version", "command"},
+    names.RUN: {"format_version", "georain_version"},
+    "events": {"link_id", "threshold_db", "duration_s", "depth_db"},
     "totals": {"link_id", "threshold_db", "events", "per_day"},
     "counts": {"link_id", "threshold_db", "period", "observed_days"},
     "fits": {"link_id", "threshold_db", "law", "ks_distance"},
 }
+_FADES_LAYERS = ("totals", "counts", "fits")
 _LONGEST_HEADER_BYTES = 1 << 24
+_READ_ERRORS = (OSError, ValueError, csv.Error, pa.ArrowException)
 
 
-def is_own_table(path: Path, layer: str) -> bool:
-    """Whether georain wrote this layer there. One that another program saved again is not ours."""
-    read = _csv_columns if path.suffix.lower() == ".csv" else _parquet_columns
+def layer_file(path: Path, layer: str) -> Path:
+    """Where the CSV or Parquet export `path` keeps one of its other layers."""
+    return path.with_name(f"{path.stem}.{layer}{path.suffix}")
+
+
+def own_layer_files(path: Path) -> list[Path]:
+    """The files beside `path` that an earlier export wrote there, and that nobody has changed."""
+    record = layer_file(path, names.RUN)
+    if not _has_own_form(record, names.RUN):
+        # In the first release, `fades` wrote no record.
+        is_fades = not os.path.lexists(record) and _has_own_form(path, "events")
+        return _first_release_files(path, _FADES_LAYERS) if is_fades else []
     try:
-        return path.is_file() and _SIGNATURES[layer] <= set(read(path))
-    except (OSError, ValueError, csv.Error, pa.ArrowException):
-        return False
+        digests = recorded_digests(record)
+        if digests is None:
+            return _first_release_files(path, _SIGNATURES.keys() - {names.LINKS, "events"})
+        files = {layer_file(path, layer): digest for layer, digest in digests.items()}
+    except _READ_ERRORS:
+        return []
+    return [*(file for file, digest in files.items() if has_digest(file, digest)), record]
 
 
 def foreign_entry(folder: Path) -> Path | None:
@@ -43,9 +62,29 @@ def foreign_entry(folder: Path) -> Path | None:
             return layer
         for file in sorted(layer.iterdir()):
             is_part = re.fullmatch(r"part-\d{5,}\.parquet", file.name)
-            if not (is_part and is_own_table(file, layer.name)):
+            if not (is_part and _has_own_form(file, layer.name)):
                 return file
     return None
+
+
+def _first_release_files(path: Path, layers: Collection[str]) -> list[Path]:
+    """These are known only by their form. A file with a record of its own is another export."""
+    files = {layer_file(path, layer): layer for layer in _SIGNATURES if layer in layers}
+    return [
+        file
+        for file, layer in files.items()
+        if _has_own_form(file, layer) and not os.path.lexists(layer_file(file, names.RUN))
+    ]
+
+
+def _has_own_form(path: Path, layer: str) -> bool:
+    """Whether the file is written as georain writes that layer. Most programs write otherwise."""
+    read = _csv_columns if path.suffix.lower() == ".csv" else _parquet_columns
+    try:
+        columns = set(read(path)) if path.is_file() else set()
+    except _READ_ERRORS:
+        return False
+    return bool(columns) and _SIGNATURES.get(layer, set()) <= columns
 
 
 def _csv_columns(path: Path) -> list[str]:
