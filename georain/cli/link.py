@@ -61,6 +61,7 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
     if "budget_margin_db" in result:
         left_db = result["budget_margin_db"]
         warn([f"The budget leaves {left_db:.1f} dB, but --fade-margin-db was used."])
+    warn(result.pop("warnings", []))
     if as_json:
         say_json(result)
         return

@@ -22,7 +22,7 @@ from georain.cli.common.progress import reporting
     "--percent",
     metavar="P,P,...",
     help="The percentages of time.",
-    default_text="17 from 10 to 0.001",
+    default_text="10, 5, 3, 2, 1, 0.5 and so on, down to 0.001",
 )
 @measurement_options.series("measure")
 @measurement_options.finishing

@@ -101,6 +101,37 @@ class ScaledCurves(RainCurves):
 
 
 @dataclass(frozen=True)
+class ContinuedCurves(RainCurves):
+    """Tables that continue below their least percentage in proportion to other curves."""
+
+    table: RainCurves
+    end_percent: float
+    shape: RainCurves
+    #: The table's last rate divided by that of `shape`. With NaN, the table's own slope continues.
+    factor: Floats
+
+    @classmethod
+    def of(cls, table: TabulatedCurves, shape: RainCurves) -> "ContinuedCurves":
+        shape_mmh = shape.rate_mmh(np.array([table.percent[:1]]))[:, 0]
+        # Where the other curve is almost dry, a ratio to it means nothing.
+        factor = table.table_mmh[:, 0] / np.where(shape_mmh >= 1, shape_mmh, np.nan)
+        return cls(table, table.percent[0], shape, factor)
+
+    def rate_mmh(self, percent: Floats) -> Floats:
+        rain_mmh = self.table.rate_mmh(percent)
+        beyond = (percent < self.end_percent) & ~np.isnan(self.factor[:, None])
+        if not beyond.any():
+            return rain_mmh
+        return np.where(beyond, self.shape.rate_mmh(percent) * self.factor[:, None], rain_mmh)
+
+    def flags(self, percent: Floats) -> Ints:
+        return self.table.flags(percent)
+
+    def corners(self) -> tuple[float, ...]:
+        return self.table.corners()
+
+
+@dataclass(frozen=True)
 class EitherCurves(RainCurves):
     """`chosen` at the sites marked in `choice`, and `otherwise` at the rest."""
 

@@ -2,14 +2,20 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from georain.climate import itu_maps
 from georain.climate.p837 import Era40Curves, MonthlyCurves
-from georain.climate.rain_curves import EitherCurves, RainCurves, ScaledCurves, TabulatedCurves
+from georain.climate.rain_curves import (
+    ContinuedCurves,
+    EitherCurves,
+    RainCurves,
+    ScaledCurves,
+    TabulatedCurves,
+)
 from georain.climate.zones import ZONE_MMH, ZONE_PERCENT
 from georain.core.arrays import Bools, Floats, any_in_row
 from georain.core.errors import InputError, Rejections
@@ -28,6 +34,8 @@ class RainSource:
     #: The size of the smallest rain feature that it can resolve. It is infinite for a smooth
     #: source.
     grain_km: float = np.inf
+    #: Doubts about the source, for every command that uses it.
+    warnings: tuple[str, ...] = ()
 
 
 def _itu_source(
@@ -56,8 +64,23 @@ def zone_source(letter: str) -> RainSource:
     return _uniform_source(f"zone:{zone}", table[0], table[1], lambda: checksum)
 
 
-def gauge_source(path: Path, percent: Floats, rain_mmh: Floats) -> RainSource:
-    return _uniform_source(str(path), percent, rain_mmh, lambda: itu_maps.sha256(path))
+def gauge_source(
+    path: Path,
+    percent: Floats,
+    rain_mmh: Floats,
+    warnings: tuple[str, ...] = (),
+    has_noisy_end: bool = False,
+) -> RainSource:
+    """A table with a noisy end continues in the shape of the local P.837-7 curve."""
+    source = _uniform_source(str(path), percent, rain_mmh, lambda: itu_maps.sha256(path))
+
+    def curves(lon_deg: Floats, lat_deg: Floats, rejections: Rejections) -> RainCurves:
+        table = source.curves(lon_deg, lat_deg, rejections)
+        if has_noisy_end and isinstance(table, TabulatedCurves):
+            return ContinuedCurves.of(table, MonthlyCurves.at(lon_deg, lat_deg))
+        return table
+
+    return replace(source, curves=curves, warnings=warnings)
 
 
 def raster_source(raster: UserRaster) -> RainSource:

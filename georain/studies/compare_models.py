@@ -95,6 +95,7 @@ def compare_models(
         path = _prepared_path(_source(lon_deg, lat_deg, length_km, options), context)
     result = _path_figures(path, np.array(options.percent))
 
+    result |= {"warnings": list(context.rain.warnings)} if context.rain.warnings else {}
     result["models"] = []
     rain_options = for_rain_models(options) if has_interferer else options
     for attenuation in every_model(path.family, path["attenuation"], rain_options):

@@ -47,7 +47,9 @@ class LogOptions:
     kind: str | None = _option(
         None,
         Choice((*SERIES_KINDS, *RAIN_KINDS)),
-        "What the samples are. Only measure reads rain.",
+        "What the samples are: received levels, a radiometer's temperatures, or attenuations. For "
+        "a rain gauge, in measure only: the depth in each interval, a running total, a rate, or "
+        "one row for each tip.",
         Group.MAIN,
         when_absent=_BY_HEADER,
     )
@@ -58,6 +60,13 @@ class LogOptions:
         Group.MAIN,
         metavar="NAME",
         when_absent="all links",
+    )
+    where: Sequence[str] = _option(
+        (),
+        Names(),
+        "Use only the rows that meet a condition, such as quality!=bad. The rest become gaps.",
+        Group.INPUT,
+        metavar="CONDITION",
     )
     transmit: Sequence[str] = _option(
         (),

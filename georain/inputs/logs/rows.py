@@ -34,6 +34,7 @@ from georain.inputs.logs.gauges.tip_times import read_tip_times
 from georain.inputs.logs.gauges.values import read_rain
 from georain.inputs.logs.netcdf import NETCDF_SUFFIXES, read_netcdf
 from georain.inputs.logs.options import LogOptions
+from georain.inputs.logs.quality import RowSieve
 from georain.inputs.logs.samples import read_samples
 from georain.inputs.logs.time.columns import time_cells
 from georain.inputs.logs.time.dates import MONTHS
@@ -61,7 +62,7 @@ class Rows:
     links: list[str]
     files: dict[str, slice]
     unreadable: int
-    #: For a rain gauge, any unit that is written after the numbers of a column.
+    #: For a rain gauge, any unit that the file states outside a column's header.
     units: dict[Header, str]
 
 
@@ -82,12 +83,12 @@ def read_rows(
     refuse_format_options(request, files)
     calendar = Calendar(request.date_order, daily_files=len(files) > 1)
     reader = _Reader(request, calendar, notes, wants_rain)
-    parts = []
+    parts, sieve = [], RowSieve(request.where)
     for index, file in enumerate(files):
         progress("Reading", index / len(files))
         name = file.relative_to(path).as_posix() if path.is_dir() else file.name
         try:
-            for source in _sources(file, request):
+            for source in map(sieve.keep, _sources(file, request)):
                 if len(source.source_row):
                     parts.append(
                         reader.read(CurveColumns.of_measurements(source, request.columns), name)
@@ -98,6 +99,7 @@ def read_rows(
                 message += " If this file is not part of the record, move it out of the folder."
             raise InputError(message) from error
     progress("Reading", 1)
+    sieve.report(notes)
     if reader.first is None:
         raise InputError(f"{path} has no rows under its header. Give a log with samples.")
     pa.default_memory_pool().release_unused()

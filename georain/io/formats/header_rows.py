@@ -34,6 +34,8 @@ _RULE_CELL = re.compile(r"[-=_]*")
 
 def find_header(rows: Sequence[Row]) -> int | None:
     """The index of the text row whose width best matches the data below it."""
+    if (skipped := _labelled_values(rows)) and (below := find_header(rows[skipped:])) is not None:
+        return skipped + below
     is_data = [any(map(_DATA_CELL.search, row)) for row in rows]
     header = _widest_text_row(rows, is_data)
     if header is None or (any(is_data[:header]) and not any(is_data[header:])):
@@ -144,10 +146,28 @@ def _ends_with_total(table: pa.Table) -> bool:
     return any(v[-1] != 0 and np.isclose(np.nansum(v[:-1]), v[-1], rtol=1e-3) for v in columns)
 
 
+def _labelled_values(rows: Sequence[Row]) -> int:
+    """The number of rows such as "LATITUDE:;-23,49" at the top, above a wider table."""
+    for index, row in enumerate(rows):
+        if _filled_count(row) > 2:
+            return 0 if any(map(_DATA_CELL.search, row)) else index
+        if any(row) and not row[0].rstrip().endswith(":"):
+            break
+    return 0
+
+
 def _is_data_without_numbers(rows: Sequence[Row], is_data: Sequence[bool], index: int) -> bool:
     """Whether a row of text is one of the data: a cell of it recurs below it, as a status does."""
     row = rows[index]
     data = [other for other, numeric in zip(rows, is_data, strict=True) if numeric]
+    over_numbers = {
+        cell
+        for cell, below in zip(row, data[0] if data else (), strict=False)
+        if cell.strip() and _DATA_CELL.search(below)
+    }
+    # A row of data would repeat one word, such as n/a, in the place of its numbers.
+    if len(over_numbers) > 2 and not any(is_data[:index]):
+        return False
     recurs = [
         bool(cell.strip()) and any(cell in other[place : place + 1] for other in data)
         for place, cell in enumerate(row)

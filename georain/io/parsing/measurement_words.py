@@ -52,7 +52,8 @@ MARKERS = {
     "running": _RUNNING,
     # These words may also mean the sum over one interval.
     "total": f"{_RUNNING} accumulated accumulation accum acc acum acumulada acumulado acumulacion "
-    "total totals daily today event storm monthly yearly annual diaria diario hoje hoy",
+    "total totals daily today event storm monthly yearly annual diaria diario hoje hoy "
+    "weekly week month semanal mensal mensual anual",
     "not_gauge": "snow snowfall neve nieve hail evaporation evaporacao evaporacion et duration "
     "duracao duracion flag quality qc status type tipo probability height altura battery "
     "temperature temp",

@@ -11,17 +11,26 @@ from georain.core.errors import InputError
 from georain.core.flags import Flag, flag_names
 from georain.core.log_words import MINUTE_MS
 from georain.core.names import REFERENCE_PERCENT
-from georain.inputs.logs.gauges.intervals import JITTER
+from georain.inputs.gauge_tables import (
+    LEAST_DAYS,
+    LENGTH_COLUMN,
+    LONGEST_STEP_MINUTES,
+    STEP_COLUMN,
+    record_doubts,
+)
 from georain.inputs.logs.gauges.read import Gauge, RainSeries
 from georain.io.layer import Layer
 
 _DAY_S = 86_400
 _YEAR_DAYS = 365.25
-# A year with a few days missing is still a year.
-_LEAST_DAYS = 350
 # The wettest places on Earth get about this much.
 _MOST_MM_A_YEAR = 12_000
+# One very wet day. In a short record, the limit grows as the square root of the days.
+_MOST_MM_A_DAY = 180
+# More than in the wettest ITU-R rain zone.
+_MOST_REFERENCE_MMH = 250
 _COARSE_MMH = 5
+_CHECK_THE_COLUMN = "Check the unit, --kind and --gaps, and that the column is not a moving sum."
 
 
 def gauge_curves(series: RainSeries, percent: Floats, *, is_default: bool) -> pd.DataFrame:
@@ -36,12 +45,16 @@ def gauge_curves(series: RainSeries, percent: Floats, *, is_default: bool) -> pd
             own = (100 * np.arange(min(int(count + 1e-9), 10), 0, -1) / count).round(6)
         elif not is_default and len(own) < len(percent):
             series.notes.warnings.append(
-                f"{name}: percentages under {100 / count:.3g} are less than one interval, and are "
-                "left out."
+                f"{name}: the record is too short for percentages under {100 / count:.3g} %, so "
+                "they are left out."
             )
         flags = Flag.FEW_SAMPLES.where(count * own / 100 < 10 - 1e-9)
         columns = {"percent": own, "rain_mmh": _reached_mmh(gauge, own), "flags": flag_names(flags)}
-        curves.append(pd.DataFrame({"gauge_id": name, **columns}))
+        record = {
+            STEP_COLUMN: round(_step_minutes(gauge), 2),
+            LENGTH_COLUMN: round(gauge.observed_s / _DAY_S, 4),
+        }
+        curves.append(pd.DataFrame({"gauge_id": name, **columns, **record}))
     if not any(map(len, curves)):
         raise InputError("The record is too short for these percentages. Leave out --percent.")
     return pd.concat(curves)
@@ -69,24 +82,29 @@ def _reached_mmh(gauge: Gauge, percent: Floats) -> Floats:
     ]
 
 
+def _step_minutes(gauge: Gauge) -> float:
+    """The usual step, or a longer one at which over a tenth of the rain was logged."""
+    wet = gauge.rain_mmh > 0
+    span_ms = gauge.span_ms[wet]
+    depth, slow = gauge.rain_mmh[wet] * span_ms, span_ms > LONGEST_STEP_MINUTES * MINUTE_MS
+    is_slow = depth[slow].sum() > 0.1 * depth.sum()
+    return float(np.median(span_ms[slow]) if is_slow else gauge.step_ms) / MINUTE_MS
+
+
 def _doubts(gauge: Gauge) -> Iterator[str]:
     """The reasons for which the curve may not be that of one-minute rates in an average year."""
     days, wet = gauge.observed_s / _DAY_S, gauge.rain_mmh > 0
     years = gauge.elapsed_s / _DAY_S / _YEAR_DAYS
-    if days < _LEAST_DAYS:
-        yield (
-            f"the record covers {days:.3g} days, which is under a year. Its curve is that of the "
-            "observed time, and not that of an average year. Use several whole years for planning."
-        )
-    elif years < 4 and abs(years - round(years)) > 0.1:
+    yield from record_doubts(_step_minutes(gauge), days)
+    if days >= LEAST_DAYS and years < 4 and abs(years - round(years)) > 0.1:
         yield (
             f"the record spans {years:.1f} years, so some seasons count more than others. Use "
             "whole years for planning."
         )
-    if gauge.observed_s * REFERENCE_PERCENT / 100 < gauge.step_ms / 1000:
+    if gauge.observed_s * REFERENCE_PERCENT / 100 < 10 * gauge.step_ms / 1000:
         yield (
-            f"the record is too short to give the rate at {REFERENCE_PERCENT} %. With --rain, that "
-            "rate would be extrapolated, and could be far from the truth."
+            f"the record is too short to give the rate at {REFERENCE_PERCENT} % from 10 samples or "
+            "more. With --rain, that rate is extrapolated, and can be much too high or too low."
         )
     if gauge.observed_s < 0.9 * gauge.elapsed_s and days >= 1:
         yield (
@@ -97,14 +115,7 @@ def _doubts(gauge: Gauge) -> Iterator[str]:
         yield "no rain was recorded. Check that the gauge was working."
         return
 
-    rain_mmh, span_ms = gauge.rain_mmh[wet], gauge.span_ms[wet]
-    slow = span_ms > (1 + 2 * JITTER) * MINUTE_MS
-    if (rain_mmh * span_ms)[slow].sum() > 0.1 * (rain_mmh * span_ms).sum():
-        yield (
-            f"the step is {np.median(span_ms[slow]) / MINUTE_MS:.3g} minutes, but the models need "
-            "one-minute rates. A longer step smooths the peaks, so the rates, and any attenuation "
-            "computed from them, are too low. Use a one-minute record if there is one."
-        )
+    rain_mmh = gauge.rain_mmh[wet]
     multiples = rain_mmh / rain_mmh.min()
     if (
         rain_mmh.min() >= _COARSE_MMH
@@ -114,8 +125,18 @@ def _doubts(gauge: Gauge) -> Iterator[str]:
             f"the rates are multiples of {rain_mmh.min():g} mm/h, so each point of the curve may "
             "be wrong by about half of that. The time of each tip gives a finer curve."
         )
-    if days >= 30 and (yearly_mm := gauge.total_mm * _YEAR_DAYS / days) > _MOST_MM_A_YEAR:
+    if gauge.total_mm > max(
+        _MOST_MM_A_YEAR * days / _YEAR_DAYS, _MOST_MM_A_DAY * max(days, 1) ** 0.5
+    ):
         yield (
-            f"the rain adds up to {yearly_mm:,.0f} mm a year, which is hardly possible. Check the "
-            "unit, --kind and --gaps, and that the column is not a moving sum."
+            f"the rain adds up to {gauge.total_mm:,.0f} mm in {days:,.1f} days, which is very rare "
+            f"anywhere on Earth. {_CHECK_THE_COLUMN}"
+        )
+    elif (
+        days >= 7
+        and (mmh := _reached_mmh(gauge, np.array([REFERENCE_PERCENT]))[0]) > _MOST_REFERENCE_MMH
+    ):
+        yield (
+            f"the rate at {REFERENCE_PERCENT} % is {mmh:.0f} mm/h, which is more than in any "
+            f"climate. {_CHECK_THE_COLUMN}"
         )

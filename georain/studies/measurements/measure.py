@@ -39,7 +39,7 @@ class Measurement:
 
     #: `percent` and `att_db` for each `link_id`. For two links, in the form that `score` reads:
     #: `wanted_att_db`, `interferer_att_db` and `diff_db` for each `pair_id`. For rain gauges,
-    #: `percent` and `rain_mmh` for each `gauge_id`.
+    #: `percent` and `rain_mmh` for each `gauge_id`, with its `step_minutes` and `record_days`.
     curves: pd.DataFrame
     series: AttenuationSeries | RainSeries
     outputs: tuple[Path, ...]
@@ -76,7 +76,7 @@ def measure(
     save_series : path, optional
         A file for the attenuation, or the rain rate, at each time.
     percent : float or a sequence of floats
-        The percentages of time. One that is less than one sample is left out.
+        The percentages of time. Those for which the record is too short are left out.
     overwrite : bool
         Whether to replace an existing output.
     progress : callable, optional
@@ -93,7 +93,7 @@ def measure(
     >>> list(georain.measure("examples/levels.csv", percent=1).curves)
     ['pair_id', 'percent', 'wanted_att_db', 'interferer_att_db', 'diff_db', 'flags']
     >>> list(georain.measure("examples/gauge.csv", gaps="dry").curves)
-    ['gauge_id', 'percent', 'rain_mmh', 'flags']
+    ['gauge_id', 'percent', 'rain_mmh', 'flags', 'step_minutes', 'record_days']
     """
     inputs = series_files(Path(source))
     check_outputs({"-o": output, "--save-series": save_series}, [Path(source), *inputs], overwrite)
@@ -127,8 +127,8 @@ def _warn_about_left_out(
     left_out = np.setdiff1d(percent, curves["percent"])
     if left_out.size and (curves.empty or not is_default):
         series.notes.warnings.append(
-            f"Percentages of {left_out.max():g} and under are less than one sample, and are left "
-            "out. Give a longer record, or larger values of --percent."
+            f"The record has too few samples for {left_out.max():g} % and below, so those "
+            "percentages are left out. Give a longer record, or larger values of --percent."
         )
 
 

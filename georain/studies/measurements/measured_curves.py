@@ -27,6 +27,7 @@ from georain.options import Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation
 from georain.studies.files import named_errors
+from georain.studies.measurements.missing_fields import PAIR_FIELDS, naming_all_missing
 
 _FLAT_STEP = "it continues a flat step"
 _OF_PATHS = "rain rain_variable rain_height specific crs"
@@ -75,6 +76,7 @@ def read_observations(
     source = read_source(path, options.layer, encoding=options.encoding, prefer=("table", "links"))
     with named_errors(path):
         fields = CurveColumns.of_measurements(source, columns, values)
+    with named_errors(path), naming_all_missing(fields):
         percent = fields.percent()
         attenuation, inputs = None, {}
         if "predicted_db" in (columns or {}):
@@ -166,8 +168,7 @@ def _whole_curves(
 def _pairs(
     fields: CurveColumns, percent: Floats, measured_db: Floats
 ) -> tuple[Ints, dict[str, Any]]:
-    names = ("frequency_ghz", "angle_deg", "wanted_length_km", "interferer_length_km")
-    inputs = {name: fields.required(name) for name in names}
+    inputs = {name: fields.required(name) for name in PAIR_FIELDS}
     inputs["latitude_deg"] = read_degrees(fields, "lat")
     both = {
         role: np.maximum(fields.measured_db(f"{role}_att_db"), 0)
@@ -248,7 +249,9 @@ def _paths(
     if own_mmh and not (np.isnan(own_mmh).all(axis=0) & fields.rejections.accepted).any():
         reason = "every curve has its own rain, unless you give --column rain_mmh="
         refuse_unused(options, "rain rain_variable", reason)
-    climate = sample_rain(rain_source(options), position, radio, fields.rejections)
+    rain = rain_source(options)
+    fields.notes.warnings += rain.warnings
+    climate = sample_rain(rain, position, radio, fields.rejections)
     # A curve of one point, with the rain measured at that point, does not depend on a map.
     has_all_rain = ~np.isin(curve, curve[np.isnan(rain_mmh)])
     climate = replace(climate, measured=climate.measured | has_all_rain)

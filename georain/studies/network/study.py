@@ -63,6 +63,7 @@ class NetworkStudy:
         measured = np.concatenate([paths["climate"].measured for paths in self.paths.values()])
         register.notes.warnings += check_fitted(options, self.families, measured)
         register.notes.warnings += _unused_pair_options(options)
+        register.notes.warnings += self.context.rain.warnings
 
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None

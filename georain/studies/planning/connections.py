@@ -98,6 +98,7 @@ def study_connections(
     hub = choices.hub[:, 0]
     found = hub >= 0
     notes.warnings += check_fitted(options, ["terrestrial"], choices.measured[found])
+    notes.warnings += rain_source(options).warnings
     target_percent[found] = fill_nan(
         target_percent[found], hubs.field("target_percent", hub[found])
     )

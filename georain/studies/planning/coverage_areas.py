@@ -66,6 +66,7 @@ def study_coverage(
 
     kept = hubs.rejections.accepted[rows]
     hubs.notes.warnings += check_fitted(options, ["terrestrial"], climate.measured[kept])
+    hubs.notes.warnings += rain.warnings
     fan = centre[kept], azimuth_deg[kept], reach_km[kept]
     assert hubs.layer.crs is not None
     polygons = fan_polygons(*fan, hubs.layer.crs)

@@ -169,6 +169,7 @@ def write_map(
         )
     grid, polygon = map_grid(bbox, polygon_path, resolution, options)
     rain = rain_source(options)
+    warnings += rain.warnings
     with fields_as_flags():
         content = _map_kind(kind, options, rain, length_km, target)
     raised = np.zeros(1, dtype=np.int64)

@@ -117,7 +117,7 @@ def test_a_rise_of_the_total_across_a_gap_gives_no_rate(log):
         ("valor", DEPTH_MM, "--kind rain-depth", {"kind": "rain-depth"}),
         ("tips", (DEPTH_MM * 5).round(), "--tip-mm 0.2", {"tip_mm": 0.2}),
         ("rain_1h_mm", TOTAL_MM, "moving sum.*rain-total", {"kind": "rain-total"}),
-        ("rain_mm", DEPTH_MM * 100, "too many.*--scale", {"scale": 0.01}),
+        ("rain_mm", DEPTH_MM * 100, "impossible.*--scale", {"scale": 0.01}),
     ],
 )
 def test_an_unclear_column_is_refused_and_the_remedy_works(log, header, values, cause, remedy):

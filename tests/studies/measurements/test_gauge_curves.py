@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from georain import InputError, measure, plot, predict_links
+from georain import GeorainWarning, InputError, measure, plot, predict_links
 from tests.support import DATA, cli, read, save, star
 
 RECORD = DATA / "faults" / "gauge_series.csv"
-MINUTES = 365 * 1440
+MINUTES = 2 * 365 * 1440
 PERCENT = np.array([0.1, 0.01, 0.001])
 
 
@@ -28,14 +28,14 @@ def souza2_gauge_db(rain_mmh, length_km, latitude_deg):
     return 0.1284 * (factor * rain_mmh) ** 0.9630 * length_km
 
 
-def test_a_year_of_known_rain_gives_its_attenuation(tmp_path):
+def test_two_years_of_known_rain_give_their_attenuation(tmp_path):
     rain_mmh = known_mmh(100 * (np.arange(MINUTES) + 0.5) / MINUTES)
     depth_mm = np.random.default_rng(7).permutation(rain_mmh) / 60
     time = pd.date_range("2023-01-01 00:01", periods=MINUTES, freq="min")
     pd.DataFrame({"time": time, "rain_mm": depth_mm}).to_parquet(tmp_path / "year.parquet")
     result = measure(tmp_path / "year.parquet", tmp_path / "curve.csv")
     assert result.series.notes.warnings == []
-    # The rarest point is the sixth wettest minute, which is 0.6 % below the law.
+    # The rarest point is the eleventh wettest minute, which is slightly off the law.
     assert_allclose(result.curves.rain_mmh, known_mmh(result.curves.percent), rtol=0.007, atol=2e-3)
 
     links = save(star(90, 5), tmp_path / "links.gpkg")
@@ -56,7 +56,8 @@ def test_five_minutes_of_depths(tmp_path):
     printed = json.loads(done.stdout)
     assert printed["observed"][0]["total_mm"] == 1.6
     assert [row["rain_mmh"] for row in printed["curves"]] == [0, 0, 12, 24, 60]
-    link = predict_links(star(90, 5), rain=tmp_path / "curve.csv", percent=40).iloc[0]
+    with pytest.warns(GeorainWarning, match="curve.csv: "):
+        link = predict_links(star(90, 5), rain=tmp_path / "curve.csv", percent=40).iloc[0]
     assert link["rain_mmh_p40"] == pytest.approx(24)
 
 

@@ -7,6 +7,7 @@ from georain.core.log_words import RAIN_KINDS, RAIN_TIPS
 from georain.inputs.columns import Columns
 from georain.inputs.logs.columns import RAIN, Choice, key_columns, kind_of, named_column
 from georain.inputs.logs.gauges.headers import best_rain_columns, is_rate, names_rain
+from georain.inputs.logs.gauges.units import is_unit_column
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.samples import header_unit
 from georain.io.parsing.headers import Header
@@ -19,7 +20,7 @@ def choose_gauges(
     columns: Columns, taken: Collection[Header], request: LogOptions
 ) -> Choice | None:
     """Choose the columns of rain gauges, or return None if this is the log of a radio."""
-    free = [h for h in columns.headers if h not in taken]
+    free = [h for h in columns.headers if h not in taken and not is_unit_column(h)]
     samples = [named_column(columns, name, "--series") for name in dict.fromkeys(request.series)]
     if request.kind is None:
         if samples:

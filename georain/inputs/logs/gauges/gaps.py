@@ -58,10 +58,10 @@ def settle_gaps(
         return with_dry_gaps(intervals, max(step_ms, MINUTE_MS))
     if meaning is None and (unlisted_ms > elapsed_ms / 2 or not (intervals.rain_mmh == 0).any()):
         raise InputError(
-            f"{name} has values {step_ms / 1000:g} s apart, but none for {share}. If the record "
-            f"leaves out dry time, give --gaps dry, or --kind {RAIN_TIPS} if each row is one tip. "
-            "If the gauge was not working, give --gaps missing. If each row covers the time since "
-            "the row before, give --max-gap-s with the longest such time."
+            f"{name} has no value for {share}. Its usual step is {step_ms / 1000:g} s. If the "
+            f"record leaves out dry time, give --gaps dry, or --kind {RAIN_TIPS} if each row is "
+            "one tip. If the gauge was not working, give --gaps missing. If each row covers the "
+            "time since the row before, give --max-gap-s with the longest such time."
         )
     if meaning is None:
         notes.warnings.append(
@@ -77,8 +77,9 @@ def drop_lone_depths(intervals: Intervals, name: str, notes: Notes) -> Intervals
     lone = after_gap & np.append(after_gap[1:], intervals.rain_mmh[-1] > 0)
     if lone.any():
         notes.warnings.append(
-            f"{name}: rows with a gap on both sides, taken as missing: {lone.sum():,}. If the "
-            "logger only writes less often at times, give --max-gap-s."
+            f"{name}: single rows between two gaps: {lone.sum():,}. They are not used, because the "
+            "time that they cover is unknown. If the logger sometimes has a longer step, give that "
+            "step with --max-gap-s."
         )
     if wet := np.count_nonzero(after_gap & ~lone & (intervals.rain_mmh > 0)):
         notes.warnings.append(

@@ -30,9 +30,20 @@ _PER_TIME = (
     rf"|[ .]?(?P<power>{_DURATION})\^?-1| ?p?(?P<joined>{_HOUR}))?(?![a-z])"
 )
 _FRACTIONS = {
-    r"1/10(?!\d)|tenths?|decim[oa]s?": 0.1,
-    r"1/100(?!\d)|hundredths?|centesim[oa]s?": 0.01,
+    r"tenths?|decim[oa]s?": 0.1,
+    r"hundredths?|centesim[oa]s?": 0.01,
+    r"thousandths?|milesim[oa]s?": 0.001,
 }
+# 1/10 mm, mm/10, mm x10, 10*mm, mm x0.1 and 10^-1 mm all mean tenths of a millimetre.
+_FACTOR = re.compile(
+    r"(?:(?<![\d.,])1 ?/|(?:(?<=mm)|(?<=\bin)|(?<=inch)) ?/|\*|(?<![a-ln-z])x) ?"
+    rf"(?P<times>10+)(?![\d^'-]|[.,]\d| ?(?:{_DURATION}|m)\b)"
+    r"|(?<![\d.,])(?P<before>10+) ?(?:\*|x(?= ?(?:mm|in)))"
+    r"|(?:\*|(?<![a-ln-z])x) ?(?P<size>0[.,]0*1)(?!\d)"
+    r"|(?:[x*] ?)?(?<![\d.,])(?:10\^?|1e)-(?P<power>[1-3])(?!\d)"
+)
+# The German weather service names its depths in mm by codes.
+_DWD_DEPTH = re.compile(r"rs 0[15]|rws 10")
 
 
 class RainUnit(NamedTuple):
@@ -40,25 +51,35 @@ class RainUnit(NamedTuple):
     mm: float | None
     #: The time in the unit of a rate, or None for a depth.
     per_ms: int | None
-    #: The 0.1 of "0.1 mm". It applies only if the values are whole numbers.
+    #: The 0.1 of "0.1 mm" or of "mm x10".
     fraction: float
+    #: "0.1 mm" may also state the resolution of values in mm. "Tenths of a mm" cannot.
+    may_be_resolution: bool = False
 
 
 def rain_unit(text: str) -> RainUnit:
     """The unit in a header or after a number.
 
-    >>> rain_unit("Rain in mm/h"), rain_unit("precip_in").mm, rain_unit("RR (0.1 mm)").fraction
-    (RainUnit(mm=1.0, per_ms=3600000, fraction=1.0), 25.4, 0.1)
+    >>> rain_unit("Rain in mm/h")[:2], rain_unit("precip_in").mm, rain_unit("RR (0.1 mm)").fraction
+    ((1.0, 3600000), 25.4, 0.1)
     """
     text = re.sub(r"(?<![a-z])(kg|l)[ /.]*m\^?-?2", "mm", _plain(text))
     fraction = next((f for words, f in _FRACTIONS.items() if re.search(words, text)), 1.0)
+    if _DWD_DEPTH.fullmatch(text):
+        return RainUnit(1.0, None, 1.0)
+    if factor := _FACTOR.search(text):
+        if factor["size"]:
+            fraction = float(factor["size"].replace(",", "."))
+        else:
+            fraction = 1 / int(factor["times"] or factor["before"] or 10 ** int(factor["power"]))
+        text = re.sub(" +", " ", _FACTOR.sub(" ", text)).strip()
     for spelling, mm in _MILLIMETRES.items():
         pattern = rf"(?P<size>0[.,]\d*[1-9] ?)?(?<![a-z])(?:{spelling}){_PER_TIME}"
         if found := re.search(pattern, text):
             time = found["slash"] or found["power"] or found["joined"]
             per_ms = int(found["count"] or 1) * _duration_ms(time) if time else None
             size = float(found["size"].replace(",", ".")) if found["size"] else fraction
-            return RainUnit(mm, per_ms, size)
+            return RainUnit(mm, per_ms, size, bool(found["size"]))
     return RainUnit(None, None, fraction)
 
 
@@ -80,11 +101,15 @@ def is_tip_count(header: Header) -> bool:
 
 def names_rain(header: Header) -> bool:
     """Whether a header names rain or a gauge, or has no words but those of a rain unit."""
-    if has_marker(header.words, "predicted", "not_gauge") or {"01", "001"} & {*header.words}:
+    if _DWD_DEPTH.fullmatch(_plain(header.name)):
+        return True
+    unit = rain_unit(header.name)
+    # R0.01 is a rate at 0.01 %, but rain_0.01in counts hundredths of an inch.
+    has_percent = {"01", "001"} & {*header.words} and (unit.fraction == 1 or is_rate(header))
+    if has_percent or has_marker(header.words, "predicted", "not_gauge"):
         return False
     if any(map(header.has, ("attenuation", "db", "dbm", "percent", "id", "name", "margin"))):
         return False
-    unit = rain_unit(header.name)
     if has_marker(header.words, "gauge", "total") or header.words in (("mm",), ("inches",)):
         has_unit = unit.mm is not None
     else:
@@ -97,15 +122,17 @@ def names_rain(header: Header) -> bool:
 def best_rain_columns(headers: Sequence[Header]) -> list[Header]:
     """The rain columns of the most reliable form. Several of one form are several gauges.
 
-    A depth is preferred to a rate, which many stations work out from the last two tips.
+    A depth is preferred to a rate, which many stations work out from the last two tips. A rate
+    is preferred to the sums of an hour, a day or a week.
     """
 
     def rank(header: Header) -> tuple[bool, ...]:
         return (
             has_marker(header.words, "extreme"),
             rain_unit(header.name).mm is None,
+            not is_rate(header)
+            and (has_marker(header.words, "total") or stated_interval_ms(header) is not None),
             is_rate(header),
-            has_marker(header.words, "total") or stated_interval_ms(header) is not None,
         )
 
     found = list(filter(names_rain, headers))
@@ -118,4 +145,5 @@ def _duration_ms(word: str) -> int:
 
 def _plain(text: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).replace("−", "-").replace("⁻", "-")
+    spaced = spaced.replace("\N{MULTIPLICATION SIGN}", "*")
     return unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower().strip()

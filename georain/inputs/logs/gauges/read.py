@@ -33,18 +33,19 @@ from georain.inputs.logs.gauges.intervals import (
     minute_means,
     usual_step_ms,
 )
+from georain.inputs.logs.gauges.moving_sums import check_stated_interval, check_values
+from georain.inputs.logs.gauges.units import unit_factor, with_unit
 from georain.inputs.logs.gauges.values import (
     form_of,
     increments,
     mark_faults,
     tip_depths,
-    unit_factor,
 )
 from georain.inputs.logs.links import series_names, split_by_link
 from georain.inputs.logs.options import LogOptions
 from georain.inputs.logs.order import check_overlaps, sort_by_time
 from georain.inputs.logs.rows import Rows
-from georain.io.parsing.headers import Header, words_of
+from georain.io.parsing.headers import Header
 
 _DESCRIPTIONS = {
     RAIN_DEPTH: "the depth in each interval",
@@ -99,7 +100,7 @@ def read_gauges(rows: Rows, request: LogOptions, notes: Notes) -> RainSeries:
         for header, name in series_names(rows, link).items():
             value = numbers[header][order]
             if (value >= 0).any():
-                header = _with_unit(header, rows.units.get(header))
+                header = with_unit(header, rows.units.get(header))
                 gauges[name] = _gauge(name, time_ms, value, header, request, notes)
             else:
                 notes.warnings.append(f"{name} has no values, and is left out.")
@@ -119,12 +120,13 @@ def _gauge(
         time_ms, value = _without_repeats(name, time_ms, value, notes)
     step_ms = _step_ms(time_ms, value)
     is_named_rate = request.columns.get("rain_mmh") and rain_unit(header.name).mm is None
-    form = request.kind or (
-        RAIN_RATE if is_named_rate else form_of(value, header, step_ms, name, notes)
-    )
+    form = request.kind or (RAIN_RATE if is_named_rate else form_of(value, header, name, notes))
     is_total = form in (RAIN_TOTAL, RAIN_TIPS)
     value = mark_faults(value, name, request.valid, is_total=is_total, notes=notes)
     factor = unit_factor(value, header, form, request, notes)
+    if form == RAIN_DEPTH:
+        check_stated_interval(value, header, step_ms, notes)
+        check_values(value, name, notes, is_stated=request.kind is not None)
     if form == RAIN_TIPS:
         return _tipping_gauge(name, time_ms, tip_depths(value * factor, name), request, notes)
     unit = "mm/h" if form == RAIN_RATE else "mm"
@@ -203,13 +205,14 @@ def _finish(
 ) -> Gauge:
     time_ms, span_ms, rain_mmh = intervals
     if (impossible := rain_mmh > MOST_RAIN_MMH).any():
-        problem = f"{name}: rates over {MOST_RAIN_MMH:g} mm/h"
+        problem = f"{name}: intervals with over {MOST_RAIN_MMH:g} mm/h: {impossible.sum():,}."
         if impossible.sum() > max(np.count_nonzero(rain_mmh > 0) / 10, 2):
             raise InputError(
-                f"{problem} are too many to be faults: {impossible.sum():,}. Check the unit, and "
-                "give --scale or --kind. If they are codes, leave them out with --valid LOW,HIGH."
+                f"{problem} Such rain is impossible, so the unit or the kind is probably wrong. "
+                "Give --scale or --kind. If these values are codes for no data, leave them out "
+                "with --valid LOW,HIGH."
             )
-        notes.warnings.append(f"{problem}, taken as missing: {impossible.sum():,}.")
+        notes.warnings.append(f"{problem} Such rain is impossible, so they count as missing.")
     rain_mmh = np.where(impossible, np.nan, rain_mmh).round(3)
     observed_ms = float(span_ms[~np.isnan(rain_mmh)].sum())
     if not observed_ms:
@@ -234,14 +237,6 @@ def _without_repeats(name: str, time_ms: Ints, value: Floats, notes: Notes) -> t
         )
     samples = {name: value}
     return sort_by_time(time_ms, samples, [name], notes), samples[name]
-
-
-def _with_unit(header: Header, cell_unit: str | None) -> Header:
-    """A unit after the numbers overrides that of the header."""
-    if cell_unit is None:
-        return header
-    name = f"({cell_unit}) {header.name}"
-    return Header(header.index, name, words_of(name))
 
 
 def _check_files(rows: Rows, request: LogOptions, notes: Notes) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 
 from georain.core.arrays import Floats
 from georain.core.errors import InputError
-from georain.core.log_words import HOUR_MS, RAIN_DEPTH, RAIN_RATE, RAIN_TIPS, RAIN_TOTAL
+from georain.core.log_words import RAIN_DEPTH, RAIN_RATE, RAIN_TIPS, RAIN_TOTAL
 from georain.core.notes import Notes
 from georain.inputs.columns import Columns
 from georain.inputs.logs.gauges.headers import is_rate, is_tip_count, rain_unit, stated_interval_ms
-from georain.inputs.logs.options import LogOptions
+from georain.inputs.logs.gauges.units import unit_under_header, units_beside
 from georain.io.parsing.headers import Header
 from georain.io.parsing.measurement_words import has_marker
 from georain.io.parsing.numbers import parse_numbers
@@ -27,13 +27,15 @@ _DEPTH_OR_TOTAL = (
 
 
 def read_rain(columns: Columns, header: Header, units: dict[Header, str], key: Header) -> Floats:
-    """The numbers as written. `units[key]` keeps the unit that the first cells have after them."""
+    """The numbers as written. `units[key]` keeps any unit that is stated outside the header."""
     numbers = parse_numbers(columns.table.column(header.index), columns.decimal)
     wrong = numbers.unreadable | ~columns.rejections.accepted
-    written = set() if numbers.unit is None else set(numbers.unit)
-    for unit in sorted(written - {""}):
+    written = np.array([""], object) if numbers.unit is None else numbers.unit
+    if (beside := units_beside(columns, header)) is not None:
+        written = np.where((written == "") & ~np.isnan(numbers.value), beside, written)
+    for unit in sorted({*written, unit_under_header(columns, header) or ""} - {""}):
         if rain_unit(unit).mm is None:
-            wrong = wrong | (numbers.unit == unit)
+            wrong = wrong | (written == unit)
         elif rain_unit(units.setdefault(key, unit)) != rain_unit(unit):
             raise InputError(
                 f"{header.name!r} has values in {units[key]} and in {unit}. Use one unit for all."
@@ -69,7 +71,7 @@ def mark_faults(
     return np.where(wrong, FAULT, value)
 
 
-def form_of(value: Floats, header: Header, step_ms: int, name: str, notes: Notes) -> str:
+def form_of(value: Floats, header: Header, name: str, notes: Notes) -> str:
     """Whether a column holds rates, depths or running totals. Its header and values must agree."""
     if is_rate(header):
         return RAIN_RATE
@@ -81,13 +83,7 @@ def form_of(value: Floats, header: Header, step_ms: int, name: str, notes: Notes
             f"{header.name!r} does not say whether it holds depths or rates. {_DEPTH_OR_TOTAL} "
             f"For rates, give --kind {RAIN_RATE}."
         )
-    if (stated_ms := stated_interval_ms(header)) and stated_ms > 1.5 * step_ms:
-        raise InputError(
-            f"{header.name!r} is the rain of {stated_ms / 60_000:g} minutes, but the rows are "
-            f"{step_ms / 1000:g} s apart. A moving sum cannot be used: choose another column with "
-            f"--series. If it is a total that restarts at 0, give --kind {RAIN_TOTAL}."
-        )
-    if stated_ms:
+    if stated_interval_ms(header):
         return RAIN_DEPTH
 
     known = value[(value >= 0) & ~np.isin(value, _CODES)]
@@ -128,36 +124,6 @@ def _behaves_as_total(known: Floats) -> bool:
     rises, partial_falls = np.count_nonzero(after > before), np.count_nonzero(after[falls])
     rarely_falls = falls.mean() <= 0.1 or (rises >= 3 * falls.sum() and not partial_falls)
     return bool(rises and rarely_falls and partial_falls <= max(rises / 4, 1))
-
-
-def unit_factor(
-    value: Floats, header: Header, form: str, request: LogOptions, notes: Notes
-) -> float:
-    """The number by which to multiply the values, to get mm or mm/h."""
-    unit = rain_unit(header.name)
-    is_whole = not (value[value >= 0] % 1).any()
-    mm = (unit.mm or 1) * (unit.fraction if is_whole else 1)
-    if unit.per_ms and form != RAIN_RATE:
-        raise InputError(f"{header.name!r} is a rate. Leave out --kind, or correct the header.")
-    if request.tip_mm is not None:
-        if form == RAIN_RATE or not is_whole or (unit.mm and not is_tip_count(header)):
-            raise InputError(
-                f"--tip-mm is for a count of tips, and {header.name!r} is not one. Leave it out."
-            )
-        return request.tip_mm
-    if is_tip_count(header) and unit.mm is None:
-        raise InputError(
-            f"{header.name!r} counts tips. Give the depth of one tip, as in --tip-mm 0.2."
-        )
-    if request.scale is not None and mm != 1:
-        raise InputError(f"{header.name!r} is converted by its header. Leave out --scale.")
-    if unit.mm is None and request.scale is None:
-        assumed = f"{mm:g} mm".removeprefix("1 ") + ("/h" if form == RAIN_RATE else "")
-        notes.warnings.append(
-            f"{header.name!r} has no unit, and is taken as {assumed}. For inches, give "
-            "--scale 25.4."
-        )
-    return mm * (request.scale or 1) * (HOUR_MS / unit.per_ms if unit.per_ms else 1)
 
 
 def tip_depths(value_mm: Floats, name: str) -> Floats:

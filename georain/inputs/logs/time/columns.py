@@ -17,7 +17,10 @@ _PARTS = {
     "minute": "minute min mi mn minuto",
     "second": "second sec ss segundo seg",
 }
-_TIMESTAMP = r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[Tt ,_]+\d\d?[:h]\d\d"
+_TIMESTAMP = (
+    r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[Tt ,_]+\d\d?[:h]\d\d"
+    r"|^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d$"
+)
 
 
 class TimeCells(NamedTuple):
@@ -88,7 +91,12 @@ def _timestamp_columns(columns: Columns) -> list[Header]:
         cells = clean_text(columns.table.column(header.index).slice(0, 20)).drop_null()
         return bool(len(cells) and matches(cells, _TIMESTAMP).all())
 
-    return list(filter(holds_timestamps, columns.headers))
+    found = list(filter(holds_timestamps, columns.headers))
+    # Digits alone may also be a serial number, so a written date is preferred.
+    written = [
+        h for h in found if matches(clean_text(columns.table.column(h.index)[:20]), ":|h").any()
+    ]
+    return written or found
 
 
 def _parts(columns: Columns) -> dict[str, Header]:
