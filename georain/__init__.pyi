@@ -594,6 +594,7 @@ def fades(
     series: Sequence[str] | None = (),
     kind: str | None = None,
     link: Sequence[str] | None = (),
+    where: Sequence[str] | None = (),
     transmit: Sequence[str] | None = (),
     sign: str | None = None,
     scale: float | None = None,
@@ -624,11 +625,14 @@ def fades(
     series : Sequence[str], optional
         A column of samples.
     kind : str, optional
-        What the samples are. Only measure reads rain. One of: level, temperature,
-        attenuation, rain-depth, rain-total, rain-rate, rain-tips. Default: recognised by
-        its header.
+        What the samples are: received levels, a radiometer's temperatures, or attenuations.
+        For a rain gauge, in measure only: the depth in each interval, a running total, a
+        rate, or one row for each tip. One of: level, temperature, attenuation, rain-depth,
+        rain-total, rain-rate, rain-tips. Default: recognised by its header.
     link : Sequence[str], optional
         A link or a gauge to read, in a log that names one in each row.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as quality!=bad. The rest become gaps.
     transmit : Sequence[str], optional
         For each series, the column of its transmit level, or none.
     sign : str, optional
@@ -755,6 +759,7 @@ def measure(
     series: Sequence[str] | None = (),
     kind: str | None = None,
     link: Sequence[str] | None = (),
+    where: Sequence[str] | None = (),
     transmit: Sequence[str] | None = (),
     sign: str | None = None,
     scale: float | None = None,
@@ -786,7 +791,7 @@ def measure(
     save_series : path, optional
         A file for the attenuation, or the rain rate, at each time.
     percent : float or a sequence of floats
-        The percentages of time. One that is less than one sample is left out.
+        The percentages of time. Those for which the record is too short are left out.
     overwrite : bool
         Whether to replace an existing output.
     progress : callable, optional
@@ -794,11 +799,14 @@ def measure(
     series : Sequence[str], optional
         A column of samples.
     kind : str, optional
-        What the samples are. Only measure reads rain. One of: level, temperature,
-        attenuation, rain-depth, rain-total, rain-rate, rain-tips. Default: recognised by
-        its header.
+        What the samples are: received levels, a radiometer's temperatures, or attenuations.
+        For a rain gauge, in measure only: the depth in each interval, a running total, a
+        rate, or one row for each tip. One of: level, temperature, attenuation, rain-depth,
+        rain-total, rain-rate, rain-tips. Default: recognised by its header.
     link : Sequence[str], optional
         A link or a gauge to read, in a log that names one in each row.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as quality!=bad. The rest become gaps.
     transmit : Sequence[str], optional
         For each series, the column of its transmit level, or none.
     sign : str, optional
@@ -845,7 +853,7 @@ def measure(
     >>> list(georain.measure("examples/levels.csv", percent=1).curves)
     ['pair_id', 'percent', 'wanted_att_db', 'interferer_att_db', 'diff_db', 'flags']
     >>> list(georain.measure("examples/gauge.csv", gaps="dry").curves)
-    ['gauge_id', 'percent', 'rain_mmh', 'flags']
+    ['gauge_id', 'percent', 'rain_mmh', 'flags', 'step_minutes', 'record_days']
     """
 
 def predict(

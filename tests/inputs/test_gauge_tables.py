@@ -58,7 +58,7 @@ def test_the_doubts_of_the_record_reach_each_command(tmp_path, command):
     arguments = {
         "run": [save(star(0, 5), tmp_path / "links.gpkg"), "-o", tmp_path / "out.gpkg"],
         "link": ["--lat=-23", "--lon=-46", "--length-km=5", "--frequency-ghz=23"],
-        "map": ["--bbox=-47,-24,-46,-23", "--resolution=0.5", "-o", tmp_path / "out.tif"],
+        "map": ["rain", "--bbox=-47,-24,-46,-23", "--resolution=0.5", "-o", tmp_path / "out.tif"],
         "coverage": [DATA.parents[1] / "examples" / "hubs.csv", "-o", tmp_path / "out.gpkg"],
     }
     done = cli(command, *arguments[command], "--rain", tmp_path / "curve.csv")

@@ -34,8 +34,8 @@ _RULE_CELL = re.compile(r"[-=_]*")
 
 def find_header(rows: Sequence[Row]) -> int | None:
     """The index of the text row whose width best matches the data below it."""
-    if (skipped := _labelled_values(rows)) and (below := find_header(rows[skipped:])) is not None:
-        return skipped + below
+    if (skipped := _labelled_values(rows)) and (found := find_header(rows[skipped:])) is not None:
+        return skipped + found
     is_data = [any(map(_DATA_CELL.search, row)) for row in rows]
     header = _widest_text_row(rows, is_data)
     if header is None or (any(is_data[:header]) and not any(is_data[header:])):
