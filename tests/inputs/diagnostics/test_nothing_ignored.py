@@ -246,5 +246,6 @@ def test_a_loss_that_the_budget_leaves_out_is_named(header, run):
 
 def test_the_curve_of_a_five_minute_record_is_no_climate(run, tmp_path):
     cli("measure", FAULTS / "gauge_series.csv", "-o", tmp_path / "curve.csv")
-    (warning,), _ = run(ENDS | {"frequency_ghz": 23}, "--rain", tmp_path / "curve.csv")
-    assert "extrapolated to over 500 mm/h: 1" in warning
+    warnings, _ = run(ENDS | {"frequency_ghz": 23}, "--rain", tmp_path / "curve.csv")
+    for doubt in ("extrapolated to over 500 mm/h: 1", "under a year", "Do not use it for planning"):
+        assert doubt in " ".join(warnings)
