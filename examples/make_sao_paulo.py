@@ -44,9 +44,12 @@ def around(lon_deg, lat_deg, azimuth_deg, length_km):
 def access_links(hub, lon_deg, lat_deg, count, random):
     azimuth_deg = (np.arange(count) + random.uniform(0.1, 0.9, count)) * 360 / count
     length_km = 0.9 + 2.3 * random.beta(2, 2.5, count)
-    links = SECTORS.iloc[(azimuth_deg // 90).astype(int)].reset_index(drop=True)
+    sector = (azimuth_deg // 90).astype(int)
+    links = SECTORS.iloc[sector].reset_index(drop=True)
     links.insert(0, "link_id", [f"{hub} {number:02}" for number in range(1, count + 1)])
     links.insert(1, "service", "access")
+    links["sector_id"] = f"{hub} " + SECTORS.index[sector]
+    links["sector_azimuth_deg"], links["sector_width_deg"] = 45.0 + 90 * sector, 90.0
     # The nearer subscribers have a 30 cm dish in place of a 60 cm one.
     links.loc[length_km <= 2, "gain_b_dbi"] = 36.0
     ends = around(lon_deg, lat_deg, azimuth_deg, length_km)

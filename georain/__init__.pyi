@@ -101,6 +101,11 @@ def check(
     where: Sequence[str] | None = (),
     pair_by: str | None = None,
     rain_variable: str | None = None,
+    interference: str | None = 'all',
+    interference_km: float | None = 50.0,
+    adjacent_db: float | None = 30.0,
+    xpd_db: float | None = 25.0,
+    co_channel: bool | None = False,
 ) -> Summary:
     """Find out what `run` would read, recognise and reject, without writing anything.
 
@@ -143,8 +148,8 @@ def check(
         Write only this number of the worst pairs of each link at each hub. Default: all
         pairs.
     discrimination_db : float, optional
-        One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
-        F.699.
+        One antenna discrimination for all pairs, in dB. Default: the pattern of the
+        antenna.
     correlation_km : float, optional
         The correlation distance G of the lognormal and copula models, in km. Default: 1.8
         for copula; from the latitude for lognormal.
@@ -174,6 +179,19 @@ def check(
         two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    interference : str, optional
+        Which transmitters count as interferers of links that have budgets. Give none to
+        leave interference out. One of: all, none. Default: all.
+    interference_km : float, optional
+        A receiver hears the transmitters within this distance, in km. Default: 50.
+    adjacent_db : float, optional
+        How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
+        30.
+    xpd_db : float, optional
+        How much an antenna weakens the other polarization on its axis, in dB. Default: 25.
+    co_channel : bool, optional
+        In the layer of pairs, take every two links as dishes on one channel and
+        polarization.
 
     Returns
     -------
@@ -880,6 +898,11 @@ def predict(
     where: Sequence[str] | None = (),
     pair_by: str | None = None,
     rain_variable: str | None = None,
+    interference: str | None = 'all',
+    interference_km: float | None = 50.0,
+    adjacent_db: float | None = 30.0,
+    xpd_db: float | None = 25.0,
+    co_channel: bool | None = False,
 ) -> dict[str, DataFrame]:
     """Compute a frame of links or Earth stations, and return every result layer.
 
@@ -922,8 +945,8 @@ def predict(
         Write only this number of the worst pairs of each link at each hub. Default: all
         pairs.
     discrimination_db : float, optional
-        One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
-        F.699.
+        One antenna discrimination for all pairs, in dB. Default: the pattern of the
+        antenna.
     correlation_km : float, optional
         The correlation distance G of the lognormal and copula models, in km. Default: 1.8
         for copula; from the latitude for lognormal.
@@ -948,6 +971,19 @@ def predict(
         two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    interference : str, optional
+        Which transmitters count as interferers of links that have budgets. Give none to
+        leave interference out. One of: all, none. Default: all.
+    interference_km : float, optional
+        A receiver hears the transmitters within this distance, in km. Default: 50.
+    adjacent_db : float, optional
+        How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
+        30.
+    xpd_db : float, optional
+        How much an antenna weakens the other polarization on its axis, in dB. Default: 25.
+    co_channel : bool, optional
+        In the layer of pairs, take every two links as dishes on one channel and
+        polarization.
 
     Returns
     -------
@@ -1126,6 +1162,11 @@ def predict_links(
     where: Sequence[str] | None = (),
     pair_by: str | None = None,
     rain_variable: str | None = None,
+    interference: str | None = 'all',
+    interference_km: float | None = 50.0,
+    adjacent_db: float | None = 30.0,
+    xpd_db: float | None = 25.0,
+    co_channel: bool | None = False,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of terrestrial links.
 
@@ -1164,8 +1205,8 @@ def predict_links(
         Two links are a pair if their frequencies differ by at most this percentage of the
         lower one. Give inf to pair all the links at a hub. Default: 15.
     discrimination_db : float, optional
-        One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
-        F.699.
+        One antenna discrimination for all pairs, in dB. Default: the pattern of the
+        antenna.
     correlation_km : float, optional
         The correlation distance G of the lognormal and copula models, in km. Default: 1.8
         for copula; from the latitude for lognormal.
@@ -1190,6 +1231,19 @@ def predict_links(
         two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    interference : str, optional
+        Which transmitters count as interferers of links that have budgets. Give none to
+        leave interference out. One of: all, none. Default: all.
+    interference_km : float, optional
+        A receiver hears the transmitters within this distance, in km. Default: 50.
+    adjacent_db : float, optional
+        How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
+        30.
+    xpd_db : float, optional
+        How much an antenna weakens the other polarization on its axis, in dB. Default: 25.
+    co_channel : bool, optional
+        In the layer of pairs, take every two links as dishes on one channel and
+        polarization.
 
     Returns
     -------
@@ -1229,6 +1283,11 @@ def predict_pairs(
     where: Sequence[str] | None = (),
     pair_by: str | None = None,
     rain_variable: str | None = None,
+    interference: str | None = 'all',
+    interference_km: float | None = 50.0,
+    adjacent_db: float | None = 30.0,
+    xpd_db: float | None = 25.0,
+    co_channel: bool | None = False,
 ) -> DataFrame:
     """Compute the differential attenuation and the S/I of links that converge on a hub.
 
@@ -1268,8 +1327,8 @@ def predict_pairs(
         Write only this number of the worst pairs of each link at each hub. Default: all
         pairs.
     discrimination_db : float, optional
-        One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
-        F.699.
+        One antenna discrimination for all pairs, in dB. Default: the pattern of the
+        antenna.
     correlation_km : float, optional
         The correlation distance G of the lognormal and copula models, in km. Default: 1.8
         for copula; from the latitude for lognormal.
@@ -1294,6 +1353,19 @@ def predict_pairs(
         two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    interference : str, optional
+        Which transmitters count as interferers of links that have budgets. Give none to
+        leave interference out. One of: all, none. Default: all.
+    interference_km : float, optional
+        A receiver hears the transmitters within this distance, in km. Default: 50.
+    adjacent_db : float, optional
+        How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
+        30.
+    xpd_db : float, optional
+        How much an antenna weakens the other polarization on its axis, in dB. Default: 25.
+    co_channel : bool, optional
+        In the layer of pairs, take every two links as dishes on one channel and
+        polarization.
 
     Returns
     -------
@@ -1409,6 +1481,11 @@ def run(
     where: Sequence[str] | None = (),
     pair_by: str | None = None,
     rain_variable: str | None = None,
+    interference: str | None = 'all',
+    interference_km: float | None = 50.0,
+    adjacent_db: float | None = 30.0,
+    xpd_db: float | None = 25.0,
+    co_channel: bool | None = False,
 ) -> Summary:
     """Compute the links or Earth stations of a file, and write the result layers.
 
@@ -1461,8 +1538,8 @@ def run(
         Write only this number of the worst pairs of each link at each hub. Default: all
         pairs.
     discrimination_db : float, optional
-        One antenna discrimination for all pairs, in dB. Default: the pattern of ITU-R
-        F.699.
+        One antenna discrimination for all pairs, in dB. Default: the pattern of the
+        antenna.
     correlation_km : float, optional
         The correlation distance G of the lognormal and copula models, in km. Default: 1.8
         for copula; from the latitude for lognormal.
@@ -1492,6 +1569,19 @@ def run(
         two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    interference : str, optional
+        Which transmitters count as interferers of links that have budgets. Give none to
+        leave interference out. One of: all, none. Default: all.
+    interference_km : float, optional
+        A receiver hears the transmitters within this distance, in km. Default: 50.
+    adjacent_db : float, optional
+        How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
+        30.
+    xpd_db : float, optional
+        How much an antenna weakens the other polarization on its axis, in dB. Default: 25.
+    co_channel : bool, optional
+        In the layer of pairs, take every two links as dishes on one channel and
+        polarization.
 
     Returns
     -------

@@ -19,6 +19,7 @@ from georain.core.declared_options import (
     Number,
     NumberOrPath,
     Percentages,
+    Switch,
     Text,
     check_options,
     option,
@@ -156,7 +157,7 @@ class Options:
         Group.PAIRS,
         "run",
         metavar="DB",
-        when_absent="the pattern of ITU-R F.699",
+        when_absent="the pattern of the antenna",
     )
     correlation_km: float | None = option(
         None,
@@ -266,6 +267,50 @@ class Options:
         Group.MODELS,
         "run link coverage connect map score fit",
         metavar="NAME",
+    )
+    interference: str = option(
+        "all",
+        Choice(["all", "none"]),
+        "Interference",
+        "Which transmitters count as interferers of links that have budgets. Give none to leave "
+        "interference out.",
+        Group.PAIRS,
+        "run",
+    )
+    interference_km: float = option(
+        50.0,
+        Number(0.1, 500),
+        "Reach of interference (km)",
+        "A receiver hears the transmitters within this distance, in km.",
+        Group.PAIRS,
+        "run",
+        metavar="KM",
+    )
+    adjacent_db: float = option(
+        30.0,
+        Number(0, 200),
+        "Rejection of an adjacent channel (dB)",
+        "How much a receiver weakens an interferer on the adjacent channel, in dB.",
+        Group.PAIRS,
+        "run",
+        metavar="DB",
+    )
+    xpd_db: float = option(
+        25.0,
+        Number(0, 200),
+        "Cross-polar discrimination (dB)",
+        "How much an antenna weakens the other polarization on its axis, in dB.",
+        Group.PAIRS,
+        "run",
+        metavar="DB",
+    )
+    co_channel: bool = option(
+        False,
+        Switch(),
+        "Give every pair the S/I of the worst case",
+        "In the layer of pairs, take every two links as dishes on one channel and polarization.",
+        Group.PAIRS,
+        "run",
     )
 
     def __post_init__(self) -> None:

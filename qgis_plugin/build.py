@@ -15,7 +15,7 @@ from georain.cli.serve import PROTOCOL
 from georain.climate.rain_sources import ITU_SOURCES
 from georain.climate.zones import ZONE_MMH
 from georain.core import names
-from georain.core.columns import COLUMNS, column_label
+from georain.core.columns import COLUMNS, NOT_CHECKED, column_label
 from georain.core.declared_options import Option, options_of
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
@@ -62,6 +62,7 @@ def catalogue() -> dict[str, Any]:
         "overridden_fields": [name for name in BUDGET_FIELDS if FIELD[name].overridden_by],
         "map_kinds_that_use": KINDS_THAT_USE,
         "flags": FLAG_MEANINGS,
+        "not_checked": NOT_CHECKED,
         "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,
         "reference_columns": ranked,

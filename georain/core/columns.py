@@ -14,6 +14,7 @@ from georain.core.names import (
     CONNECTED,
     COVERAGE,
     HUBS,
+    INTERFERENCE,
     LINKS,
     PAIRS,
     REJECTED,
@@ -63,6 +64,7 @@ _degrees = partial(Column, unit="°", decimals=2)
 _percent = partial(Column, unit="%", decimals=4)
 
 _PATHS = (LINKS, STATIONS)
+_TWO_PATHS = (PAIRS, INTERFERENCE)
 _SUBSCRIBERS = (CONNECTED, UNSERVED)
 _INPUT_ROWS = (*_PATHS, REJECTED, COVERAGE, *_SUBSCRIBERS)
 
@@ -89,8 +91,10 @@ _DECLARED = (
            derived=False),
     Column("source_file", "Source file", "The input file, if there are several.",
            (*_PATHS, REJECTED), derived=False),
-    *_link_reference("wanted", "Wanted link", "the wanted link", (PAIRS,), in_tip=True),
-    *_link_reference("interferer", "Interferer", "the interfering link", (PAIRS,), in_tip=True),
+    *_link_reference("wanted", "Wanted link", "the wanted link", _TWO_PATHS, in_tip=True),
+    Column("direction", "Direction", "`ab` or `ba`: the direction of the wanted link that is "
+           "disturbed.", (INTERFERENCE,), in_tip=True),
+    *_link_reference("interferer", "Interferer", "the interfering link", _TWO_PATHS, in_tip=True),
     Column("link_count", "Links", "The number of links at the hub. A hop that is "
            "listed in both directions counts once.", (HUBS,), in_tip=True),
     Column("pair_count", "Pairs", "The number of pairs at the hub.", (HUBS,)),
@@ -119,10 +123,11 @@ _DECLARED = (
     _km("slant_km", "Path in rain", "The length of the slant path below the rain height.",
         (STATIONS,), derived=False),
     _km("rain_height_km", "Rain height", "The rain height above sea level.", _PATHS, derived=False),
-    _degrees("angle_deg", "Angle at the hub", "The angle between the two links.", (PAIRS,),
+    _degrees("angle_deg", "Angle between the paths", "The angle between the two paths, at the "
+             "receiver.", _TWO_PATHS,
              in_tip=True),
     _km("delta_d_km", "Length difference Δd", "The wanted link's length minus the interferer's.",
-        (PAIRS,), in_tip=True),
+        _TWO_PATHS, in_tip=True),
 
     # Rain.
     Column("k", "k", "The coefficient k of the specific attenuation.", _PATHS, decimals=5,
@@ -139,7 +144,7 @@ _DECLARED = (
         "The same by ITU-R: P.530-17 for links, and P.618 for stations.", _PATHS, per_percent=True),
     _db("diff_db", "Differential attenuation",
         "The differential attenuation: how much more the wanted link fades than the interferer.",
-        (PAIRS,), per_percent=True, in_tip=True),
+        _TWO_PATHS, per_percent=True, in_tip=True),
     _db("worst_att_db", "Worst attenuation", "The largest attenuation of the hub's links.", (HUBS,),
         per_percent=True, in_tip=True),
     Column("constants", "Constants", "The set of model constants that was used.", _PATHS,
@@ -187,10 +192,26 @@ _DECLARED = (
            "The number of the hub's links that miss their target.", (HUBS,), in_tip=True),
 
     # Interference.
-    _db("si_clear_db", "Clear-sky S/I", "The signal-to-interference ratio at the hub in clear sky. "
-        "This and the other S/I columns are written if the links have budgets.", (PAIRS,)),
+    _db("ci_clear_ab_db", "Clear-sky C/I at end B", "The wanted level against the sum of all "
+        "interferers, in direction ab. It is empty if none is heard. This and the next five are "
+        "written if the links have budgets.", (LINKS,)),
+    _db("ci_clear_ba_db", "Clear-sky C/I at end A", "The same in direction ba.", (LINKS,)),
+    _percent("total_outage_percent", "Outage with interference", "The outage from rain and "
+             "interference together, in the worse direction. Always read it together with "
+             "`total_outage_bound`.", (LINKS,), unit="% of the year"),
+    Column("total_outage_bound", "Limit of the outage with interference (< or >)", "`<` or `>` if "
+           "the true outage is smaller or larger than the figure given.", (LINKS,), in_tip=True),
+    _percent("total_availability_percent", "Availability with interference",
+             "100 % minus that outage.", (LINKS,), in_tip=True),
+    Column("not_checked", "Not checked", "What was left out for lack of input: `interference` if "
+           "the link has no budget, or `interference_ba` if the channel of direction ba is not "
+           "known.", (LINKS,), in_tip=True),
+    _db("i_over_n_db", "Interference over noise", "The interferer's level in clear sky, over the "
+        "receiver's noise.", (INTERFERENCE,), in_tip=True),
+    _db("si_clear_db", "Clear-sky S/I", "The ratio of the signal to this one interferer, in clear "
+        "sky. The S/I columns are written if the links have budgets.", _TWO_PATHS),
     _db("si_rain_db", "S/I in rain", "The clear-sky S/I minus the differential attenuation.",
-        (PAIRS,), per_percent=True, in_tip=True),
+        _TWO_PATHS, per_percent=True, in_tip=True),
     _input("required_si_db", "The S/I that the wanted link needs.", (PAIRS,), decimals=2),
     _percent("si_outage_percent", "Time below the required S/I",
              "The percentage of the year for which the S/I is below the required value.", (PAIRS,)),
@@ -232,6 +253,13 @@ _DECLARED = (
 
 #: Every result column by its name, which for a column at a percentage is the stem: `att_db`.
 COLUMNS = {column.name: column for column in _DECLARED}
+
+#: What each value of `not_checked` means.
+NOT_CHECKED = {
+    "interference": "The link has no budget, so it neither hears nor causes interference.",
+    "interference_ba": "Interference from b to a was left out. Give frequency_b_ghz, or set "
+    "duplex to tdd if both directions share one channel.",
+}
 
 
 def find_column(name: str) -> Column | None:

@@ -83,6 +83,17 @@ class Names(Kind):
         return (value,) if isinstance(value, str) else tuple(map(str, value))
 
 
+class Switch(Kind):
+    """A flag that takes no value."""
+
+    accepts = bool
+
+    def check(self, flag: str, value: Any) -> bool:
+        if value in (True, False):
+            return bool(value)
+        raise InputError(f"{flag} is {value!r}. Give true or false, without quotes.")
+
+
 @dataclass(frozen=True)
 class Choice(Kind):
     choices: Sequence[str]

@@ -33,6 +33,15 @@ class Flag(IntFlag):
     CONVERSION_LIMIT = auto()
     RADIOMETER_RANGE = auto()
     FEW_SAMPLES = auto()
+    SAME_SECTOR = auto()
+    OTHER_CHANNEL = auto()
+    PARALLEL_ROWS = auto()
+    CHANNEL_ASSUMED = auto()
+    SECTOR_ASSUMED = auto()
+    GAIN_ASSUMED = auto()
+    EXTRAPOLATED_OUTAGE = auto()
+    MISSES_WITH_INTERFERENCE = auto()
+    NEAR_DUPLICATE = auto()
 
     @property
     def label(self) -> str:
@@ -67,6 +76,16 @@ _MEANINGS = {
     Flag.CONVERSION_LIMIT: "The rain is too heavy for the conversion; the value is unchanged.",
     Flag.RADIOMETER_RANGE: "The attenuation is over 12 dB, where a radiometer is unreliable.",
     Flag.FEW_SAMPLES: "Fewer than ten samples lie above this percentage.",
+    Flag.SAME_SECTOR: "The two links take turns, as in one sector, so they do not interfere.",
+    Flag.OTHER_CHANNEL: "The two channels are too far apart to interfere.",
+    Flag.PARALLEL_ROWS: "Another row has the same sites and channel. They count as one signal.",
+    Flag.CHANNEL_ASSUMED: "The interference depends on a missing channel width; 28 MHz was used.",
+    Flag.SECTOR_ASSUMED: "The interference depends on a sector with no direction; 360° was used.",
+    Flag.GAIN_ASSUMED: "The interference depends on a missing gain; that of the far end was used.",
+    Flag.EXTRAPOLATED_OUTAGE: "The target is over 99.999 %, where the rain curve is extrapolated.",
+    Flag.MISSES_WITH_INTERFERENCE: "The link misses its target only because of interference.",
+    Flag.NEAR_DUPLICATE: "A row with nearly the same ends was taken as this hop, not as an "
+    "interferer. If it is another link, give it another operator.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.

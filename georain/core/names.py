@@ -7,11 +7,12 @@ import numpy as np
 
 LINKS = "link_attenuation"
 PAIRS = "pair_attenuation"
+INTERFERENCE = "interference"
 HUBS = "hubs"
 STATIONS = "station_attenuation"
 REJECTED = "rejected"
 RUN = "georain_run"
-RESULT_LAYERS = (LINKS, PAIRS, HUBS, STATIONS, REJECTED, RUN)
+RESULT_LAYERS = (LINKS, PAIRS, INTERFERENCE, HUBS, STATIONS, REJECTED, RUN)
 
 COVERAGE = "coverage"
 CONNECTED = "links"

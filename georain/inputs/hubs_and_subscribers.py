@@ -1,5 +1,7 @@
 """Registers of hubs and of subscribers. In a hub's budget, a is the hub and b the subscriber."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from georain.core.arrays import Floats, Ints, fill_nan
@@ -18,6 +20,7 @@ from georain.inputs.register import (
     read_fields,
     read_radio,
 )
+from georain.inputs.spectrum import read_channels
 from georain.io.layer import Layer, Source
 from georain.options import Options
 
@@ -32,6 +35,8 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
         layer, locations = _located(columns, options)
         values, flags = read_radio(columns, options)
         values |= read_budget(columns) | read_fields(columns, plain_fields(Applies.HUB))
+        channels, texts = read_channels(columns)
+        values |= channels
     check_budget(columns, values, subscriber_gain)
     azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)
     columns.rejections.add(
@@ -50,7 +55,12 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
             raise InputError(
                 f"{flag} has no effect on coverage. Leave it out; --target sets the availability."
             )
-    return hubs
+    for field in filter(columns.has, ("antenna_a", "antenna_b")):
+        columns.notes.warnings.append(
+            f"The column {field!r} was not used. Here a hub has its full gain inside its sector. "
+            f"To use a pattern, give {field} to the links in georain run."
+        )
+    return replace(hubs, texts=texts)
 
 
 def read_subscribers(source: Source, options: Options) -> Register:

@@ -50,8 +50,12 @@ def merge(registers: Mapping[str, Register]) -> Register:
         np.concatenate([part.flags for part in parts]),
         rejections,
         Notes.of({name: register.notes for name, register in registers.items()}),
+        texts={
+            field: pa.concat_arrays([part.text(field) for part in parts])
+            for field in dict.fromkeys(field for part in parts for field in part.texts)
+        },
         # A flag is in use if any of the inputs uses it.
-        {
+        unused_flags={
             f: flag
             for f, flag in parts[0].unused_flags.items()
             if all(f in p.unused_flags for p in parts)

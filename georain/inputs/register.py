@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ from georain.core.fields import (
     BUDGET_FIELDS,
     COORDINATE_FIELDS,
     POINTING_FIELDS,
+    SPECTRUM_FIELDS,
     Applies,
     value_fields,
 )
@@ -37,6 +39,7 @@ from georain.inputs.location.length_check import mismatched_lengths
 from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.polarization import read_tilt_deg
 from georain.inputs.reruns import fields_as_read, without_derived
+from georain.inputs.spectrum import TextFields, read_spectrum
 from georain.io.layer import Layer, Source, is_text
 from georain.io.parsing.numbers import as_text, floats, is_numeric, parse_numbers, typed
 from georain.models.registry import SPECIFIC
@@ -44,7 +47,8 @@ from georain.options import Options
 
 _BANDS = {"band", "banda", "faixa"}
 # These have readers of their own.
-_READ_APART = ("frequency_ghz", "polarization", "one_way", *BUDGET_FIELDS)
+_READ_APART: tuple[str, ...] = ("frequency_ghz", "polarization", "one_way", *BUDGET_FIELDS)
+_READ_APART += tuple(field.name for field in SPECTRUM_FIELDS)
 
 
 def plain_fields(applies: Applies) -> list[str]:
@@ -53,7 +57,11 @@ def plain_fields(applies: Applies) -> list[str]:
 
 
 _PATH_FIELDS = [f for f in plain_fields(Applies.LINK) if f in value_fields(Applies.STATION)]
-_LINK_FIELDS = [f for f in plain_fields(Applies.LINK | Applies.PAIR) if f not in _PATH_FIELDS]
+_LINK_FIELDS = [
+    f
+    for f in plain_fields(Applies.LINK | Applies.PAIR)
+    if f not in (*_PATH_FIELDS, "sector_width_deg")
+]
 _STATION_FIELDS = [f for f in plain_fields(Applies.STATION) if f not in _PATH_FIELDS]
 
 
@@ -70,6 +78,7 @@ class Register:
     notes: Notes
     #: By field, each `--column` and `--set` that had no effect.
     unused_flags: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    texts: TextFields = dataclasses.field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.flags)
@@ -77,16 +86,24 @@ class Register:
     def field(self, name: str, rows: Ints) -> Floats:
         return self.values[name][rows] if name in self.values else np.full(len(rows), np.nan)
 
+    def text(self, name: str) -> pa.Array:
+        return self.texts.get(name, pa.nulls(len(self), pa.string()))
+
     def identify(self, rows: Ints) -> dict[str, pa.ChunkedArray]:
         return {name: self.identity[name].take(rows) for name in self.identity.column_names}
 
 
 def read_register(
-    source: Source, options: Options, sites: Source | None = None, *, whole: bool = True
+    source: Source,
+    options: Options,
+    sites: Source | None = None,
+    *,
+    whole: bool = True,
+    folder: Path | None = None,
 ) -> Register:
     """Lines are terrestrial links, and points are Earth stations.
 
-    `whole` is false for a partition of a larger table.
+    `whole` is false for a partition of a larger table. `folder` is that of the input file.
     """
     source = arrange(source, options, whole=whole)
     if isinstance(source, Arranged) and source.chosen is not None:
@@ -98,12 +115,17 @@ def read_register(
         values, flags = read_radio(columns, options)
         values |= _read_path_fields(columns, locations, values, options)
         values = without_derived(columns, values)
+        texts: TextFields = {}
+        if _kinds(locations) & Applies.LINK:
+            numbers, texts = read_spectrum(columns, values, folder)
+            values |= numbers
         assert layer.crs is not None
         flags |= Flag.LENGTH_MISMATCH.where(
             mismatched_lengths(columns, locations, layer.crs.is_geographic)
         )
         register = build_register(columns, layer, locations, values, flags, _kinds(locations))
-    read = fields_as_read(columns, values, flags)
+    register = replace(register, texts=texts)
+    read = fields_as_read(columns, values | texts, flags)
     return replace(register, layer=register.layer.with_results(read)) if read else register
 
 
@@ -220,7 +242,9 @@ def build_register(
     identity = pa.table({id_field: _ids(columns, id_field), "source_row": source.source_row})
     if source.untyped:
         texts = {
-            h.index for field in (id_field, "site_a", "site_b") for h in columns.candidates(field)
+            h.index
+            for field in (id_field, "site_a", "site_b", "sector_id")
+            for h in columns.candidates(field)
         }
         cells = [
             column if index in texts else typed(column, columns.decimal)

@@ -16,7 +16,7 @@ from georain.io.parsing.headers import Header
 from georain.io.parsing.numbers import parse_numbers
 
 
-def fields_as_read(columns: Columns, values: dict[str, Floats], flags: Ints) -> dict[str, Any]:
+def fields_as_read(columns: Columns, values: dict[str, Any], flags: Ints) -> dict[str, Any]:
     """The fields that were set, converted or renamed. With them a result can be run as it is."""
     read: dict[str, Any] = {f: column for f, column in values.items() if not is_path_column(f)}
     mapping = columns.notes.mapping

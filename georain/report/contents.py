@@ -16,7 +16,7 @@ from georain.core.names import percent_column, split_percent_column
 from georain.geometry.geodesics import between, to_lon_lat
 from georain.geometry.sites import find_sites
 from georain.inputs.location.locate import shapes_of
-from georain.io.parsing.numbers import floats
+from georain.io.parsing.numbers import floats, matches
 from georain.io.read_results import Results, open_results
 
 Row = dict[str, Any]
@@ -27,6 +27,7 @@ _WORST_CURVES = 6
 _WORST_PAIRS = 15
 LARGE_HUB_LINKS = 5
 _MAX_HUBS = 12
+_INTERFERED = "instr(flags, 'misses_with_interference') > 0"
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class ReportContents:
     rejected: list[Row]
     drawing: Drawing
     hubs: list[HubView]
+    #: The links that miss their target only with interference, each with its worst `interferer`.
+    interfered: list[Row]
+    not_checked: dict[str, int]
 
 
 def read_contents(path: Path) -> ReportContents:
@@ -95,6 +99,8 @@ def read_contents(path: Path) -> ReportContents:
         drawing = _drawing(results, paths, att, has_margins)
         counts = {name: results.count(name) for name in names.RESULT_LAYERS}
         counts |= {"failing": count("NOT meets_target"), "passing": count("meets_target")}
+        counts["interfered"] = count(_INTERFERED)
+        counts["passing"] -= count(f"meets_target AND {_INTERFERED}")
         counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
         pairs, counts["below_si"] = _worst_pairs(results, percent)
         return ReportContents(
@@ -114,6 +120,8 @@ def read_contents(path: Path) -> ReportContents:
             else [],
             drawing,
             _large_hubs(results, drawing) if counts["large_hubs"] else [],
+            _interfered(results, percent) if counts["interfered"] else [],
+            _not_checked(results) if "not_checked" in columns else {},
         )
 
 
@@ -156,6 +164,36 @@ def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
     return results.rows(names.PAIRS, f"*, min({score}) AS score", rest), below
 
 
+def _interfered(results: Results, percent: float) -> list[Row]:
+    rest = f"WHERE {_INTERFERED} ORDER BY total_outage_percent DESC LIMIT {MAX_FAILING}"
+    links = results.rows(names.LINKS, rest=rest)
+    rows = ", ".join(str(int(link["source_row"])) for link in links)
+    rest = f"WHERE wanted_row IN ({rows}) ORDER BY {percent_column('si_rain_db', percent)} DESC"
+    # The worst interferer of each link comes last, and so stays.
+    worst = {
+        (row["wanted_row"], row.get("wanted_file")): row
+        for row in (
+            results.rows(names.INTERFERENCE, rest=rest) if results.count(names.INTERFERENCE) else []
+        )
+    }
+    has_files = any(file for _, file in worst)
+    return [
+        link
+        | {
+            "interferer": worst.get(
+                (link["source_row"], link["source_file"] if has_files else None)
+            )
+        }
+        for link in links
+    ]
+
+
+def _not_checked(results: Results) -> dict[str, int]:
+    rest = "WHERE not_checked <> '' GROUP BY 1"
+    rows = results.rows(names.LINKS, "not_checked, count(*) AS count", rest)
+    return {row["not_checked"]: row["count"] for row in rows}
+
+
 def _flags(results: Results, layers: list[str]) -> dict[str, int]:
     counts: Counter[str] = Counter()
     for layer in layers:
@@ -165,16 +203,20 @@ def _flags(results: Results, layers: list[str]) -> dict[str, int]:
 
 
 def _drawing(results: Results, layers: list[str], att: str, has_margins: bool) -> Drawing:
-    outage_columns = ["outage_percent", "outage_bound", "meets_target"] if has_margins else []
     parts = []
     for name in layers:
-        layer = results.layer(name, [att, *outage_columns])
+        total = "total_" if "total_outage_percent" in results.columns(name) else ""
+        outage, bound = f"{total}outage_percent", f"{total}outage_bound"
+        layer = results.layer(
+            name, [att, *([outage, bound, "meets_target", "flags"] * has_margins)]
+        )
         assert layer.crs is not None
         shapes, table = shapes_of(layer), layer.table
         outage_percent, met = np.full((2, len(layer)), np.nan)
         if has_margins:
-            outage_percent, met = floats(table["outage_percent"]), floats(table["meets_target"])
-            above_range = table["outage_bound"].to_numpy() == ">"
+            outage_percent, met = floats(table[outage]), floats(table["meets_target"])
+            above_range = table[bound].to_numpy() == ">"
+            met = np.where(matches(table["flags"], "misses_with_interference"), 0, met)
             outage_percent = np.where(above_range, outage_percent + 1, outage_percent)
         ends = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
         parts.append((*ends, floats(table[att]), outage_percent, met == 0, shapes.is_line))

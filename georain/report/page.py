@@ -7,6 +7,7 @@ import jinja2
 import numpy as np
 
 from georain.core import names
+from georain.core.columns import NOT_CHECKED
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.flags import FLAG_MEANINGS
@@ -126,6 +127,7 @@ def _render(contents: ReportContents, title: str) -> str:
         hub_images=[data_uri(plot_hub(contents, hub)) for hub in contents.hubs],
         large_hub_links=LARGE_HUB_LINKS,
         meanings=FLAG_MEANINGS,
+        left_out=NOT_CHECKED,
         models=_models(contents),
         inputs=[Path(name).name for name in record["inputs"]],
         rain_name=Path(record["rain_source"]).name,
@@ -155,12 +157,12 @@ def _models(contents: ReportContents) -> list[tuple[str, Any]]:
     return [*used, ("Specific attenuation", FAMILIES["specific"][record["specific"]])]
 
 
-def _availability(row: Row) -> str:
+def _availability(row: Row, prefix: str = "") -> str:
     """Format the availability, rounded down so that a missed target never appears to be met."""
-    if row.get("availability_percent") is None:
+    if row.get(f"{prefix}availability_percent") is None:
         return "–"
-    side = {"<": "> ", ">": "< "}.get(row.get("outage_bound") or "", "")
-    rounded_down = int(row["availability_percent"] * 1e4 + 1e-6) / 1e4
+    side = {"<": "> ", ">": "< "}.get(row.get(f"{prefix}outage_bound") or "", "")
+    rounded_down = int(row[f"{prefix}availability_percent"] * 1e4 + 1e-6) / 1e4
     return f"{side}{rounded_down:.4f}".rstrip("0").rstrip(".")
 
 

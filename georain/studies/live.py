@@ -19,12 +19,14 @@ import pyarrow.compute as pc
 from georain.core import names
 from georain.core.errors import InputError
 from georain.core.fields import FIELD, FIELDS, POWER_FIELDS, Field
+from georain.core.flags import Flag
 from georain.inputs.columns import Columns
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.location.coordinates import parse_crs
 from georain.inputs.register import read_register
 from georain.io.layer import Layer, Source
 from georain.io.parsing.headers import Header, best_fits
+from georain.io.parsing.numbers import floats
 from georain.io.parsing.units import CONVERSIONS
 from georain.io.styles.layers import styles_for
 from georain.models.outage import OUTAGE_PERCENT
@@ -32,6 +34,7 @@ from georain.models.registry import REFERENCE
 from georain.options import Options
 from georain.propagation.rain import RainAttenuation
 from georain.studies.network.directions import at_frequency, reverse_frequency_ghz
+from georain.studies.network.steps import FLAG_BITS
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.worst_pairs import severity
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
@@ -40,17 +43,21 @@ Plain = dict[str, Any]
 
 _TYPES = {"boolean": pa.bool_(), "integer": pa.int64(), "number": pa.float64(), "text": pa.string()}
 _CURVE_POINTS = 61
+_LIVE_LAYERS = (names.LINKS, names.PAIRS, names.INTERFERENCE, names.REJECTED)
 
 
-def analyse(network: Plain, options: Plain, held: Collection[str] = ()) -> Plain:
+def analyse(
+    network: Plain, options: Plain, held: Collection[str] = (), with_interference: bool = False
+) -> Plain:
     """The links, the worst pair at each of their ends, and the rejected rows, with their styles.
 
     Each row comes with a digest. Where that is among `held`, it is only listed under `kept`.
+    The layer `interference` must be asked for, because earlier plugins do not expect it.
     """
     study = _study(network, replace(Options.of(options), worst=1))
     parts: dict[str, list[Layer]] = {}
     for name, layer in study.layers():
-        if name in (names.LINKS, names.PAIRS, names.REJECTED):
+        if name in _LIVE_LAYERS and (with_interference or name != names.INTERFERENCE):
             parts.setdefault(name, []).append(layer)
     return {
         "layers": {name: _plain(name, layers, set(held)) for name, layers in parts.items()},
@@ -60,7 +67,10 @@ def analyse(network: Plain, options: Plain, held: Collection[str] = ()) -> Plain
 
 
 def inspect(network: Plain, options: Plain, row: int) -> Plain:
-    """A link's figures, the curves of its worse direction, and its interferers; or its `reason`."""
+    """A link's figures, the curves of its worse direction, and its interferers; or its `reason`.
+
+    `interferers` are its pairs, and `heard` are its rows of the layer `interference`.
+    """
     if row not in network["ids"]:
         raise InputError(f"The network has no row {row}. Give one of its ids.")
     settings = replace(Options.of(options), worst=None)
@@ -68,13 +78,15 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
     ranked = replace(settings, percent=(*settings.percent, names.REFERENCE_PERCENT))
     study = _study(network, ranked)
 
-    found: dict[str, list[Plain]] = {names.LINKS: [], names.PAIRS: [], names.REJECTED: []}
+    found: dict[str, list[Plain]] = {name: [] for name in _LIVE_LAYERS}
     for name, layer in study.layers():
         if name in found:
-            key = layer.table["wanted_row" if name == names.PAIRS else "source_row"]
+            key = layer.table[
+                "source_row" if name in (names.LINKS, names.REJECTED) else "wanted_row"
+            ]
             found[name] += layer.table.filter(pc.equal(key, row)).to_pylist()
     if not found[names.LINKS]:
-        return {"link": found[names.REJECTED][0], "curves": None, "interferers": []}
+        return {"link": found[names.REJECTED][0], "curves": None, "interferers": [], "heard": []}
 
     assert study.links is not None
     index = np.flatnonzero(np.asarray(study.links["source_row"]) == row)
@@ -86,6 +98,7 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
         "link": link,
         "curves": _curves(attenuation),
         "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
+        "heard": sorted(found[names.INTERFERENCE], key=_severity, reverse=True),
     }
 
 
@@ -172,11 +185,13 @@ def _severity(pair: Plain) -> float:
 def _counts(study: NetworkStudy) -> dict[str, int]:
     links = study.links
     assert links is not None
-    verdicts = links.columns.get("meets_target", pa.array([], pa.bool_()))
+    verdicts = links.columns.get("meets_target", pa.nulls(len(links), pa.bool_()))
+    interfered = links[FLAG_BITS] & Flag.MISSES_WITH_INTERFERENCE != 0
+    met = np.where(interfered, 0, floats(verdicts))
     return {
-        "meeting": verdicts.true_count,
-        "failing": verdicts.false_count,
-        "unjudged": len(links) - verdicts.true_count - verdicts.false_count,
+        "meeting": int(np.count_nonzero(met == 1)),
+        "failing": int(np.count_nonzero(met == 0)),
+        "unjudged": int(np.count_nonzero(np.isnan(met))),
         "rejected": len(study.register) - len(links),
     }
 

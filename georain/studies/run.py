@@ -27,7 +27,7 @@ from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, summarise
 from georain.studies.run_record import run_record
 
-_WRITTEN_BEFORE = {names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
+_WRITTEN_BEFORE = {names.INTERFERENCE: 0.0, names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
 
 
 @option_keywords("run")
@@ -92,6 +92,7 @@ def _run_in_process(
     study = NetworkStudy(_register(inputs, options, progress), options, progress)
     # Now the layers are known. Refuse before the pairs, which take longest.
     found = {names.PAIRS: study.pairs, names.HUBS: study.ends, names.STATIONS: study.stations}
+    found[names.INTERFERENCE] = study.interference
     write.check_siblings(target, [n for n in study.layer_names[1:] if found.get(n) is not None])
 
     def parts() -> Iterator[tuple[str, Layer]]:
@@ -195,6 +196,8 @@ def _register(inputs: Sequence[Path], options: Options, progress: Progress) -> R
         with timed(f"reading {path.name}"):
             source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
         with named_errors(path), timed("checking and locating the rows"):
-            registers[str(path)] = read_register(source, options, read_sites(path, options))
+            registers[str(path)] = read_register(
+                source, options, read_sites(path, options), folder=path.parent
+            )
     progress("Reading", 1)
     return merge(registers)

@@ -31,6 +31,7 @@ READ_FOR: dict[str, list[str]] = _CATALOGUE["read_for"]
 OVERRIDDEN_FIELDS: list[str] = _CATALOGUE["overridden_fields"]
 MAP_KINDS_THAT_USE: dict[str, list[str]] = _CATALOGUE["map_kinds_that_use"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
+NOT_CHECKED: dict[str, str] = _CATALOGUE["not_checked"]
 LABELS: dict[str, str] = _CATALOGUE["labels"]
 REFERENCE_PERCENT: float = _CATALOGUE["reference_percent"]
 #: By its stem, the name of each column at the reference percentage.
@@ -39,6 +40,7 @@ REFERENCE_COLUMNS: dict[str, str] = _CATALOGUE["reference_columns"]
 # The engine's public layer names.
 LINKS = "link_attenuation"
 PAIRS = "pair_attenuation"
+INTERFERENCE = "interference"
 HUBS = "hubs"
 STATIONS = "station_attenuation"
 REJECTED = "rejected"

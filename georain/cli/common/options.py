@@ -41,6 +41,8 @@ def option_flag(option: Option) -> Callable[[Function], Function]:
             parsing["type"] = float
         case kinds.Count():
             parsing["type"] = int
+        case kinds.Switch():
+            parsing = {"is_flag": True, "default": None}
         case kinds.Names():
             parsing["multiple"] = True
         case kinds.Assignments():

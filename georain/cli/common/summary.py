@@ -13,6 +13,7 @@ from georain.cli.common.printing import (
     say_written,
     verdict,
 )
+from georain.core.columns import NOT_CHECKED
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import extent_text, percent_text, split_percent_column
 from georain.core.timing import log
@@ -34,6 +35,8 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     )
     if summary.failing is not None:
         say(f"Missing their availability target: {summary.failing:,}.", bold=True)
+    if more := summary.failing_with_interference:
+        say(f"Meeting it in rain alone, but missing it with interference: {more:,}.", bold=True)
     if summary.unjudged:
         say(f"Not checked against a target: {summary.unjudged:,}.", bold=True)
     if summary.below_si:
@@ -42,6 +45,8 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     say_extent(summary.extent)
     say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
     say_rejected("Rejected", summary.rejected, summary.rejected_rows)
+    left_out = [(f"{n:,}", what, NOT_CHECKED[what]) for what, n in summary.not_checked.items()]
+    say_table("Not checked", left_out, ">")
     say_flags("Flags", summary.flags)
     say_flags("Flags on pairs", summary.pair_flags)
     _say_worst(summary.worst)
@@ -100,8 +105,9 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
         f"dB at {percent} %",
         "ITU-R dB",
     ]
+    with_total = any(map(_has_more_outage, worst))
     if with_margin:
-        header += ["margin dB", "outage %", "target"]
+        header += ["margin dB", "outage %", *["with interference %"] * with_total, "target"]
     if with_direction := any("worse_direction" in link for link in worst):
         header.append("worse direction")
     rows = [header]
@@ -112,8 +118,17 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
             row[2] += "°"
         if with_margin:
             lost = outage(link["outage_percent"], link["outage_bound"])
-            row += [figure(link["fade_margin_db"]), lost, verdict(link["meets_target"])]
+            row += [figure(link["fade_margin_db"]), lost]
+            if with_total:
+                total = link.get("total_outage_percent"), link.get("total_outage_bound", "")
+                row.append(outage(*total) if _has_more_outage(link) else lost)
+            misses = link.get("misses_with_interference")
+            row.append(verdict(False if misses else link["meets_target"]))
         if with_direction:
             row.append(link.get("worse_direction") or "")
         rows.append(row)
-    say_table("Worst links", rows, "<>>>>>><")
+    say_table("Worst links", rows, "<>>>>>>" + ">" * with_total + "<")
+
+
+def _has_more_outage(link: dict[str, Any]) -> bool:
+    return (link.get("total_outage_percent") or 0) > (link.get("outage_percent") or 0)

@@ -15,12 +15,20 @@ from georain.core.fields.radio import (
     MOST_RAIN_MMH,
     RADIO_FIELDS,
 )
+from georain.core.fields.spectrum import (
+    DEFAULT_CHANNEL_MHZ,
+    DEFAULT_NOISE_FIGURE_DB,
+    REFERENCE_PATTERNS,
+    SPECTRUM_FIELDS,
+)
 from georain.core.names import split_percent_column
 
 __all__ = [
     "BUDGET_FIELDS",
     "COORDINATE_FIELDS",
     "COORDINATE_PARTS",
+    "DEFAULT_CHANNEL_MHZ",
+    "DEFAULT_NOISE_FIGURE_DB",
     "DEFAULT_TARGET_PERCENT",
     "FIELD",
     "FIELDS",
@@ -36,9 +44,11 @@ __all__ = [
     "POWER_FIELDS",
     "QUANTITIES",
     "RAIN_001",
+    "REFERENCE_PATTERNS",
     "REVERSE_FIELDS",
     "RULES",
     "SINGLE_PATH_FIELDS",
+    "SPECTRUM_FIELDS",
     "STATION_FIELDS",
     "THRESHOLD_FIELDS",
     "VALUE_FIELDS",
@@ -54,13 +64,14 @@ __all__ = [
 
 MOST_RAIN_HEIGHT_KM = 10.0
 
-_IN_REGISTERS = (*IDENTITY_FIELDS, *RADIO_FIELDS, *LOCATION_FIELDS, *COORDINATE_PART_FIELDS)
+_OF_RADIOS = (*RADIO_FIELDS, *SPECTRUM_FIELDS)
+_IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *LOCATION_FIELDS, *COORDINATE_PART_FIELDS)
 #: Every field, by name.
 FIELD = {field.name: field for field in (*_IN_REGISTERS, *MEASUREMENT_FIELDS)}
 
 ID_FIELDS = tuple(field.name for field in IDENTITY_FIELDS)
 #: The fields that `--set` can give to every row.
-VALUE_FIELDS = tuple(field.name for field in RADIO_FIELDS if field.name != LOCAL_RAIN)
+VALUE_FIELDS = tuple(field.name for field in _OF_RADIOS if field.name != LOCAL_RAIN)
 #: The fields that `--column` can point at a column.
 FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *(field.name for field in LOCATION_FIELDS))
 BUDGET_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].in_budget)
@@ -75,7 +86,7 @@ THRESHOLD_FIELDS = tuple(name for name in BUDGET_FIELDS if FIELD[name].measured_
 POINTING_FIELDS = ("elevation_deg", "satellite_lon_deg")
 
 #: The numeric fields of a register, and those of a table of measurements.
-QUANTITIES = {field.name: field for field in RADIO_FIELDS if field.unit}
+QUANTITIES = {field.name: field for field in _OF_RADIOS if field.unit}
 MEASUREMENT_QUANTITIES = {name: field for name, field in FIELD.items() if field.unit}
 #: The header rules of each field of a register, and of a table of measurements.
 RULES = {field.name: field.headers for field in _IN_REGISTERS if field.headers}
@@ -85,8 +96,8 @@ MEASUREMENT_RULES = {name: field.headers for name, field in FIELD.items() if fie
 def value_fields(applies: Applies) -> tuple[str, ...]:
     """The fields of `VALUE_FIELDS` that apply to any of these kinds of row.
 
-    >>> value_fields(Applies.PAIR)
-    ('required_si_db', 'one_way')
+    >>> value_fields(Applies.STATION)[:2]
+    ('frequency_ghz', 'polarization')
     """
     return tuple(name for name in VALUE_FIELDS if FIELD[name].applies & applies)
 

@@ -19,6 +19,7 @@ _SIGNATURES = {
     names.LINKS: {"link_id", "source_row", "tilt_deg", "flags"},
     names.STATIONS: {"link_id", "source_row", "slant_km", "flags"},
     names.PAIRS: {"hub_id", "wanted_row", "interferer_row"},
+    names.INTERFERENCE: {"wanted_row", "interferer_row", "direction", "i_over_n_db"},
     names.HUBS: {"hub_id", "link_count"},
     names.REJECTED: {"source_row", "reason"},
     names.UNSERVED: {"subscriber_id", "source_row", "reason"},

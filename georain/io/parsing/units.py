@@ -25,6 +25,12 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
         "khz": lambda value: value / 1e6,
         "hz": lambda value: value / 1e9,
     },
+    "MHz": {
+        "mhz": _unchanged,
+        "ghz": lambda value: value * 1e3,
+        "khz": lambda value: value / 1e3,
+        "hz": lambda value: value / 1e6,
+    },
     "dB": {"db": _unchanged},
     "dBm": {
         "dbm": _unchanged,

@@ -31,6 +31,10 @@ NINES = (
 )
 COVERAGE_RAMP = ("#c7e9b4", "#7fcdbb", "#1d91c0", "#253494")
 PASS, FAIL, UNKNOWN, HALO = "#0072b2", "#d55e00", "#999999", "#e7298a"
+INTERFERED = "#6a3d9a"
+OVER_NOISE_BREAKS_DB = (-10, 0, 10, 20)
+_INTERFERED = """strpos(coalesce("flags", ''), 'misses_with_interference') > 0"""
+_INTERFERED_LABEL = "Misses its target with interference"
 
 
 def styles_for(layer: str, columns: Sequence[str], geometry_type: str = "") -> dict[str, str]:
@@ -47,9 +51,16 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
         by_db = _by_percent("Attenuation", "att_db", columns, ATTENUATION_BREAKS_DB, kind)
         if "meets_target" not in columns:
             return by_db
-        return {"Availability": _availability(kind), "Pass or fail": _verdict(kind), **by_db}
+        with_total = "total_outage_percent" in columns
+        return {
+            "Availability": _availability(kind, with_total),
+            "Pass or fail": _verdict(kind, with_total),
+            **by_db,
+        }
     if layer == names.PAIRS:
         return _by_percent("Differential", "diff_db", columns, DIFFERENTIAL_BREAKS_DB, "pair")
+    if layer == names.INTERFERENCE:
+        return {"Interference over noise": _interference()}
     if layer == names.HUBS:
         return _by_percent("Worst link", "worst_att_db", columns, ATTENUATION_BREAKS_DB, "hub")
     if layer == names.COVERAGE:
@@ -103,9 +114,23 @@ def _by_percent(
     }
 
 
-def _availability(kind: str) -> Element:
+def _interference() -> Element:
+    spans = [f"{low} to {high}" for low, high in pairwise(OVER_NOISE_BREAKS_DB)]
+    labels = [f"{span} dB over noise" for span in (*spans, f"Over {OVER_NOISE_BREAKS_DB[-1]}")]
+    symbols = [
+        Symbol("line", colour, round(0.2 + 0.15 * rank, 2), level=rank)
+        for rank, colour in enumerate(PAIR_RAMP[1::2] + PAIR_RAMP[-1:])
+    ]
+    highs = [*OVER_NOISE_BREAKS_DB[1:], 1e9]
+    classes = zip(OVER_NOISE_BREAKS_DB, highs, labels, symbols, strict=True)
+    return qml.graduated("i_over_n_db", list(classes))
+
+
+def _availability(kind: str, with_total: bool) -> Element:
     # An outage of "> 1 %" is stored as 1, and belongs to the class beyond.
     outage = """(round("outage_percent", 9) + if("outage_bound" = '>', 1, 0))"""
+    if with_total:
+        outage = outage.replace('"outage_', '"total_outage_')
     lows = [-1, *(most for most, _, _ in NINES)]
     rules = [
         (f"{outage} > {low} AND {outage} <= {most}", label, _symbol(kind, colour, 0.7, rank + 1))
@@ -115,6 +140,7 @@ def _availability(kind: str) -> Element:
     return qml.rule_based(
         [
             ('"meets_target" = false', "Misses its target", halo),
+            *[(_INTERFERED, _INTERFERED_LABEL, halo._replace(colour=INTERFERED))] * with_total,
             *rules,
             ('"outage_percent" IS NULL', "No fade margin", _symbol(kind, UNKNOWN, 0.4, 1)),
         ]
@@ -136,12 +162,14 @@ def _coverage() -> Element:
     )
 
 
-def _verdict(kind: str) -> Element:
+def _verdict(kind: str, with_total: bool) -> Element:
+    others = f" AND NOT ({_INTERFERED})" if with_total else ""
     return qml.rule_based(
         [
-            ('"meets_target" = true', "Meets its target", _symbol(kind, PASS, 0.5, 1)),
+            (f'"meets_target" = true{others}', "Meets its target", _symbol(kind, PASS, 0.5, 1)),
             ('"meets_target" = false', "Misses its target", _symbol(kind, FAIL, 1.4, 2)),
-            ('"meets_target" IS NULL', "Not known", _symbol(kind, UNKNOWN, 0.4, 0)),
+            *[(_INTERFERED, _INTERFERED_LABEL, _symbol(kind, INTERFERED, 1.4, 2))] * with_total,
+            (f'"meets_target" IS NULL{others}', "Not known", _symbol(kind, UNKNOWN, 0.4, 0)),
         ]
     )
 

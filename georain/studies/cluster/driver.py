@@ -16,6 +16,7 @@ import pyarrow as pa
 from georain.core import names
 from georain.core.declared_options import PathLike
 from georain.core.errors import GeorainError, InputError
+from georain.core.flags import Flag
 from georain.core.limits import limit
 from georain.core.notes import Notes
 from georain.core.progress import Progress
@@ -25,11 +26,11 @@ from georain.io.files.safe_write import scratch_beside
 from georain.io.formats import parquet
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
-from georain.studies.cluster import tasks
+from georain.studies.cluster import interference, tasks
 from georain.studies.cluster.folder import check_folder, output_folder, publish_folder
 from georain.studies.cluster.joining import joined, row_count
-from georain.studies.cluster.reading import read_partitions
-from georain.studies.network.summary import Summary
+from georain.studies.cluster.reading import Stage, read_partitions
+from georain.studies.network.summary import Summary, worst_rows
 from georain.studies.run_record import run_record
 
 _CONNECT_WAIT_S = 15
@@ -117,6 +118,9 @@ def _compute(
             pair_flags=dict(flags.most_common()),
         )
 
+    if heard := {index: part for index, part in by_index.items() if part.has_interference}:
+        summary = _add_interference(stage, job, heard, summary)
+
     layers = {name for part in parts for name in part.repeated}
     repeated = {
         n: set.intersection(*(p.repeated[n] for p in parts if n in p.repeated)) for n in layers
@@ -125,6 +129,29 @@ def _compute(
         "Writing", tasks.write_rows, [(index, part, repeated) for index, part in by_index.items()]
     )
     return summary, families
+
+
+def _add_interference(
+    stage: Stage, job: tasks.Job, parts: dict[int, tasks.Part], summary: Summary
+) -> Summary:
+    indices, crs = [(index,) for index in parts], next(iter(parts.values())).crs
+    stage("Neighbours", interference.send_links_in_reach, indices)
+    regions = [(region, crs) for region in range(job.count)]
+    counts = stage("Interference", interference.compute_interference, regions)
+    totals = stage("Totals", interference.add_totals, indices)
+    for part, total in zip(parts.values(), totals, strict=True):
+        part.repeated[names.LINKS] = total.repeated
+
+    flags = sum((Counter(total.added_flags) for total in totals), Counter(summary.flags))
+    stations = [row for row in summary.worst if "elevation_deg" in row]
+    return replace(
+        summary,
+        flags=dict(flags.most_common()),
+        failing_with_interference=flags[Flag.MISSES_WITH_INTERFERENCE.label],
+        interferers=sum(counts),
+        not_checked=dict(sum((Counter(total.not_checked) for total in totals), Counter[str]())),
+        worst=worst_rows([*(row for total in totals for row in total.worst), *stations]),
+    )
 
 
 @contextmanager

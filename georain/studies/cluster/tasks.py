@@ -31,6 +31,7 @@ from georain.studies.cluster.exchange import Exchange, atomically
 from georain.studies.cluster.packing import pack, unpack
 from georain.studies.cluster.regions import near_border, region_of
 from georain.studies.files import named_errors, read_sites
+from georain.studies.interference.totals import has_interference
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends, both_ends, hop_count, hops_of
 from georain.studies.network.pairs import PairStudy, needs_rain_curves
@@ -56,6 +57,7 @@ class Part:
     #: Its rows, after `--where`, and the flags that had no effect on them.
     row_count: int
     unused_flags: Mapping[str, str]
+    has_interference: bool
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,13 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
     try:
         with named_errors(partition.path):
             sites = read_sites(partition.path, job.options)
-            register = read_register(partition.read(), job.options, sites, whole=job.count == 1)
+            register = read_register(
+                partition.read(),
+                job.options,
+                sites,
+                whole=job.count == 1,
+                folder=partition.path.parent,
+            )
         stated_lengths = _count_stated_lengths(register)
         study, repeated = NetworkStudy(register, job.options, whole=False), {}
     except InputError as error:
@@ -128,6 +136,7 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
         stated_lengths,
         len(register),
         register.unused_flags,
+        has_interference(links, job.options),
     )
 
 

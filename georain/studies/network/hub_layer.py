@@ -12,8 +12,8 @@ from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.io.parsing.numbers import floats
 from georain.studies.network.link_ends import Ends
-from georain.studies.network.pairs import IDENTITY, PairStudy
-from georain.studies.network.steps import Paths
+from georain.studies.network.pairs import PairStudy
+from georain.studies.network.steps import IDENTITY, Paths
 from georain.studies.network.worst_pairs import worst_of
 
 

@@ -8,6 +8,7 @@ from georain.inputs.diagnostics.misread_warnings import warn_of_high_levels, war
 from georain.propagation.clear_sky import Budget, rx_level_dbm
 from georain.studies.network import directions
 from georain.studies.network import rain_columns as rain
+from georain.studies.network.antennas import pointing_loss_db
 from georain.studies.network.steps import Columns, Context, Paths, Step
 
 
@@ -26,13 +27,14 @@ def link_budget(links: Paths, context: Context) -> Columns:
     if links.fields.keys().isdisjoint(POWER_FIELDS):
         return {}
     budget, length_km = Budget.of(links.field), links["length_km"]
-    level_dbm = rx_level_dbm(budget.launch_dbm, links["frequency_ghz"], length_km)
+    pointing_db = pointing_loss_db(links).reshape(2, -1).sum(axis=0)
+    level_dbm = rx_level_dbm(budget.launch_dbm - pointing_db, links["frequency_ghz"], length_km)
     levels = {"rx_level_dbm": level_dbm}
     margins = {"budget_margin_db": level_dbm - budget.threshold_dbm}
     given_db = [links.field("fade_margin_db")]
     if directions.has_reverse_fields(links):
         frequency_ghz = directions.reverse_frequency_ghz(links)
-        level_dbm = rx_level_dbm(budget.launch_ba_dbm, frequency_ghz, length_km)
+        level_dbm = rx_level_dbm(budget.launch_ba_dbm - pointing_db, frequency_ghz, length_km)
         levels["rx_level_ba_dbm"] = np.where(directions.is_two_way(links), level_dbm, np.nan)
         margins["budget_margin_ba_db"] = levels["rx_level_ba_dbm"] - budget.threshold_a_dbm
         given_db.append(fill_nan(links.field("fade_margin_a_db"), given_db[0]))

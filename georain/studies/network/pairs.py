@@ -10,7 +10,7 @@ from pyproj import CRS
 from georain.core.arrays import Floats, Ints, blocks, fill_nan, rank_in_group
 from georain.core.errors import InputError
 from georain.core.fields import DEFAULT_TARGET_PERCENT
-from georain.core.flags import Flag, flag_names, tally
+from georain.core.flags import flag_names, tally
 from georain.core.limits import limit
 from georain.core.names import REFERENCE_PERCENT, percent_column
 from georain.core.progress import Progress
@@ -18,23 +18,21 @@ from georain.geometry.convergence import PairFinder
 from georain.geometry.geodesics import angle_between_deg, the_short_way
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
-from georain.models.budget import f699_gain_dbi
 from georain.models.outage import Outage
 from georain.models.registry import DIFFERENTIAL
 from georain.options import Options
 from georain.propagation.differential import DifferentialAttenuation, curve_percent
 from georain.propagation.model_constants import differential_settings
+from georain.studies.interference.pair_ratios import PairRatios
 from georain.studies.network.directions import received_paths
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent, verdicts
-from georain.studies.network.steps import Paths
+from georain.studies.network.steps import Paths, identify
 from georain.studies.network.worst_pairs import WorstPairs, severity
 
 _PAIRS_AT_ONCE = 100_000
 # Stands for "no limit" in integer arithmetic.
 _ALL = 2**62
-#: The columns that identify a link, and the ending of each in the columns of a pair.
-IDENTITY = {"link_id": "id", "source_row": "row", "source_file": "file"}
 
 
 def needs_rain_curves(links: Paths, options: Options) -> bool:
@@ -51,6 +49,7 @@ class PairStudy:
 
     def __init__(self, links: Paths, ends: Ends, options: Options, crs: CRS | None) -> None:
         self._ends, self._options, self._crs = ends, options, crs
+        self._ratios = PairRatios(links, ends, options) if "rx_level_dbm" in links else None
         self._links = links = received_paths(links, options)
         self._most_kept = min(options.worst or _ALL, _ALL)
         self._model = DIFFERENTIAL[options.differential]
@@ -79,7 +78,6 @@ class PairStudy:
         self._curves_db = self._link_curves_db(at) if at else None
         self._att_db = self._link_curves_db(options.percent)
         self._ranking_db = self._link_curves_db((REFERENCE_PERCENT,))
-        self._level_dbm: Floats | None = links.columns.get("rx_level_dbm")
 
     def layers(self, progress: Progress) -> Iterator[Layer]:
         total, done = max(self.interferers.sum(), 1), 0
@@ -90,7 +88,10 @@ class PairStudy:
 
     def _layer(self, wanted: Ints, interferer: Ints) -> Layer:
         pairs = self._pairs_of(wanted, interferer)
-        si_clear_db = self._si_clear_db(wanted, interferer, pairs.inputs["angle_deg"][:, 0])
+        si_clear_db, si_flags = np.full(len(wanted), np.nan), np.zeros(len(wanted), np.int64)
+        if self._ratios is not None:
+            angle_deg = pairs.inputs["angle_deg"][:, 0]
+            si_clear_db, si_flags = self._ratios.si_clear_db(wanted, interferer, angle_deg)
         percent = np.array(self._options.percent)
         if self._options.worst is None and REFERENCE_PERCENT in self._options.percent:
             diff_db, flags = self._differential(pairs, percent, self._att_db)
@@ -108,18 +109,18 @@ class PairStudy:
                 order = np.lexsort((-severity(ranking_db, si_clear_db - ranking_db), wanted))
                 kept = np.sort(order[rank_in_group(wanted[order]) < self._most_kept])
                 wanted, interferer, si_clear_db = wanted[kept], interferer[kept], si_clear_db[kept]
-                pairs = pairs.take(kept)
+                pairs, si_flags = pairs.take(kept), si_flags[kept]
             diff_db, flags = self._differential(pairs, percent, self._att_db)
 
         si_columns: dict[str, Any] = {}
-        if self._level_dbm is not None:
-            si_columns, si_flags = self._si_columns(pairs, si_clear_db, diff_db)
-            flags |= si_flags
+        if self._ratios is not None:
+            si_columns, outage_flags = self._si_columns(pairs, si_clear_db, diff_db)
+            flags |= si_flags | outage_flags
             self.below_si += si_columns["si_meets_target"].false_count
         self.flag_counts += tally(flags)
         columns = {
             "hub_id": self._ends.hub_id[self._ends.site[wanted]],
-            **self._identify(pairs),
+            **identify(self._links, wanted=pairs.wanted, interferer=pairs.interferer),
             **{
                 name: pairs.inputs[name][:, 0]
                 for name in ("angle_deg", "delta_d_km", "frequency_ghz")
@@ -160,21 +161,6 @@ class PairStudy:
         diff_db, flags = pairs.differential(percent, att_db[pairs.wanted], att_db[pairs.interferer])
         return diff_db, np.bitwise_or.reduce(flags, axis=1)
 
-    def _si_clear_db(self, wanted: Ints, interferer: Ints, angle_deg: Floats) -> Floats:
-        """The S/I at the wanted link's hub antenna, if both links are co-channel and co-polar."""
-        if self._level_dbm is None:
-            return np.full(len(wanted), np.nan)
-        ends, discrimination_db = self._ends, self._options.discrimination_db
-        signal_dbm, interference_dbm = (
-            self._level_dbm[self._received_at(end)] - ends.gain_dbi[end] + ends.loss_db[end]
-            for end in (wanted, interferer)
-        )
-        if discrimination_db is not None:
-            return signal_dbm - interference_dbm + discrimination_db
-        peak_dbi = ends.gain_dbi[wanted]
-        off_axis_dbi = f699_gain_dbi(peak_gain_dbi=peak_dbi, angle_deg=angle_deg)
-        return signal_dbm - interference_dbm + peak_dbi - off_axis_dbi
-
     def _si_columns(
         self, pairs: DifferentialAttenuation, si_clear_db: Floats, diff_db: Floats
     ) -> tuple[dict[str, Any], Ints]:
@@ -183,7 +169,7 @@ class PairStudy:
         )
         margin_db = si_clear_db - required_db
         outage = Outage(np.full(len(margin_db), np.nan), np.full(len(margin_db), "", dtype=object))
-        flags = Flag.BUDGET_INCOMPLETE.where(np.isnan(si_clear_db))
+        flags = np.zeros(len(margin_db), np.int64)
         known = np.flatnonzero(~np.isnan(margin_db))
         for rows in (known[part] for part in blocks(len(known), 8192) if known.size):
             block = pairs.take(rows)
@@ -205,16 +191,6 @@ class PairStudy:
 
     def _by_percent(self, stem: str, table: Floats) -> dict[str, Floats]:
         return by_percent(stem, np.array(self._options.percent), table.T)
-
-    def _identify(self, pairs: DifferentialAttenuation) -> dict[str, Any]:
-        """`wanted_id`, `interferer_id`, `wanted_row` and so on."""
-        rows = {"wanted": pairs.wanted, "interferer": pairs.interferer}
-        return {
-            f"{role}_{ending}": self._links[name].take(link)
-            for name, ending in IDENTITY.items()
-            if name in self._links
-            for role, link in rows.items()
-        }
 
     def _lines(self, wanted: Ints, interferer: Ints) -> Any:
         ends, crs = self._ends, self._crs

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from georain.climate.rain_sources import RainSource
 from georain.core import names
@@ -19,6 +20,7 @@ from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed
 from georain.inputs.register import Register
+from georain.io.layer import to_arrow
 from georain.options import Options
 
 #: By name, anything that has one row for each path and a `take` method.
@@ -28,6 +30,8 @@ Columns = dict[str, Any]
 FLAG_BITS = "flag_bits"
 #: Under this name a step returns a `Rejections`. The later steps do not see the rejected paths.
 REJECTIONS = "rejections"
+#: The columns that identify a link, and the ending of each in the columns of a pair.
+IDENTITY = {"link_id": "id", "source_row": "row", "source_file": "file"}
 
 _FAMILY_OF = {names.LINKS: "terrestrial", names.STATIONS: "earth-space"}
 
@@ -58,6 +62,7 @@ class Paths:
             "frequency_ghz": register.values["frequency_ghz"],
             "tilt_deg": register.values["tilt_deg"],
             FLAG_BITS: register.flags,
+            **register.texts,
         }
         return cls(layer, np.arange(len(register)), register.values, columns).take(rows)
 
@@ -79,6 +84,10 @@ class Paths:
         """An input field, with NaN where it was not given."""
         return self.fields[name] if name in self.fields else np.full(len(self), np.nan)
 
+    def text(self, name: str) -> pa.Array:
+        """An input field that holds text, with null where it was not given."""
+        return to_arrow(self.columns[name]) if name in self else pa.nulls(len(self), pa.string())
+
     def take(self, rows: Ints) -> "Paths":
         if np.array_equal(rows, np.arange(len(self))):
             return self
@@ -99,6 +108,16 @@ class Paths:
         """The columns that are written to the layer, in order."""
         columns = self.columns | {"flags": flag_names(self[FLAG_BITS])}
         return {name: columns[name] for name in columns_of(self.layer, columns)}
+
+
+def identify(links: Paths, **rows: Ints) -> Columns:
+    """Columns that point at links: for `wanted=`, they are `wanted_id`, `wanted_row` and so on."""
+    return {
+        f"{role}_{ending}": links[name].take(link)
+        for name, ending in IDENTITY.items()
+        if name in links
+        for role, link in rows.items()
+    }
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from georain.core import names
 from georain.core.arrays import Ints
 from georain.core.columns import is_reserved
 from georain.core.fields import POINTING_FIELDS
+from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed, timed_items
 from georain.inputs.recognition.column_finder import refuse_unused
@@ -16,6 +17,8 @@ from georain.io.layer import Layer
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.propagation.model_constants import check_fitted
+from georain.studies.interference.study import InterferenceStudy
+from georain.studies.interference.totals import has_interference, interference_columns
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.links import LINK_STEPS
@@ -67,6 +70,9 @@ class NetworkStudy:
 
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None
+        self.interference: InterferenceStudy | None = None
+        if self.links is not None:
+            _note_unused_interference(self.links, options, register.notes)
         if self.links is not None and whole:
             with timed("finding the sites"):
                 self.ends = Ends.of(self.links, options.snap_m)
@@ -74,6 +80,13 @@ class NetworkStudy:
             self.links = self.paths[names.LINKS] = self.links.with_columns({"one_way": one_way})
             if "differential" in self.families:
                 self.pairs = PairStudy(self.links, self.ends, options, register.layer.crs)
+            if has_interference(self.links, options):
+                with timed(names.INTERFERENCE):
+                    crs = register.layer.crs
+                    study = InterferenceStudy(self.links, self.ends, options, crs, progress)
+                    columns = interference_columns(self.links, study.at_ends())
+                self.interference = study
+                self.links = self.paths[names.LINKS] = self.links.with_columns(columns)
 
     @property
     def layer_names(self) -> tuple[str, ...]:
@@ -98,6 +111,8 @@ class NetworkStudy:
                 yield from ((names.PAIRS, part) for part in parts)
                 at_ends = worst_at_ends(self.links, self.ends, self.pairs)
                 from_pairs = worst_interferers(at_ends, at_ends["link"].to_numpy(), len(self.links))
+            if self.interference is not None:
+                yield from ((names.INTERFERENCE, part) for part in self.interference.parts)
             with timed(names.HUBS):
                 hubs = hub_layer(self.links, self.ends, self.pairs, self.register.layer.crs)
             yield names.HUBS, hubs
@@ -128,6 +143,29 @@ def _unused_pair_options(options: Options) -> list[str]:
         for name, model in needed_model.items()
         if options.differential not in model.split(" or ")
         and getattr(options, name) != getattr(defaults, name)
+    ]
+
+
+def _note_unused_interference(links: Paths, options: Options, notes: Notes) -> None:
+    """Say what interference lacks, and name each of its options that has no effect."""
+    has_budgets, has_pairs = "rx_level_dbm" in links, options.differential != "none"
+    if not has_budgets and options.interference != "none":
+        notes.remarks.append(
+            "Interference was not checked. It needs a link budget: tx_power_dbm or eirp_dbm, and "
+            "the gains of the antennas."
+        )
+    in_pairs, in_links = has_budgets and has_pairs, has_interference(links, options)
+    in_either = in_links or (in_pairs and not options.co_channel)
+    uses = {
+        "interference_km": (in_links, "interference"),
+        "adjacent_db": (in_either, "interference"),
+        "xpd_db": (in_either, "interference"),
+        "co_channel": (in_pairs, "the pairs"),
+    }
+    notes.warnings += [
+        f"--{name.replace('_', '-')} was not used. It applies only to {what} of links with budgets."
+        for name, (is_used, what) in uses.items()
+        if not is_used and getattr(options, name) != getattr(Options(), name)
     ]
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +52,12 @@ class Summary:
     removed: tuple[Path, ...] = ()
     #: Where the computed rows lie: west, south, east and north, in degrees.
     extent: tuple[float, float, float, float] | None = None
+    #: How many more links miss their target once interference is counted.
+    failing_with_interference: int = 0
+    #: The number of rows in the layer `interference`.
+    interferers: int = 0
+    #: The number of links with each value of `not_checked`.
+    not_checked: dict[str, int] = field(default_factory=dict)
 
 
 def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
@@ -65,6 +71,7 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
     verdicts = [paths["meets_target"] for paths in computed if "meets_target" in paths]
     judged = any(v.null_count < len(v) for v in verdicts)
     rejected, rejected_rows = count_reasons(register)
+    flags = count_flags(tally(np.concatenate([paths[FLAG_BITS] for paths in computed])))
     return Summary(
         outputs=tuple(outputs),
         links=0 if links is None else len(links),
@@ -76,11 +83,16 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         below_si=0 if pairs is None else pairs.below_si,
         rejected=rejected,
         rejected_rows=rejected_rows,
-        flags=count_flags(tally(np.concatenate([paths[FLAG_BITS] for paths in computed]))),
+        flags=flags,
         pair_flags=count_flags({} if pairs is None else pairs.flag_counts),
-        worst=worst_rows([row for p in computed for row in _worst(p, study.options.percent)]),
+        worst=worst_rows(
+            [row for p in computed for row in worst_of_paths(p, study.options.percent)]
+        ),
         **vars(register.notes),
         extent=extent_of(register),
+        failing_with_interference=flags.get(Flag.MISSES_WITH_INTERFERENCE.label, 0),
+        interferers=0 if study.interference is None else study.interference.count,
+        not_checked={} if links is None else count_not_checked(links),
     )
 
 
@@ -105,13 +117,18 @@ def count_reasons(register: Register) -> tuple[dict[str, int], dict[str, list[in
     return counts, {reason: rows[reasons == reason][:_ROWS_SHOWN].tolist() for reason in counts}
 
 
+def count_not_checked(links: Paths) -> dict[str, int]:
+    counts = Counter(links.columns.get("not_checked", ()))
+    return {what: count for what, count in counts.items() if what}
+
+
 def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
     """From the number of rows with each combination of flags, the number with each flag."""
     counts = {f.label: sum(int(n) for bits, n in rows_with.items() if int(bits) & f) for f in Flag}
     return {label: count for label, count in Counter(counts).most_common() if count}
 
 
-def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
+def worst_of_paths(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
     shown = main_percent(percent)
     names = [
         "link_id",
@@ -124,6 +141,11 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
         names += ["fade_margin_db", "outage_percent", "outage_bound", "meets_target"]
         names += ["worse_direction"] if "worse_direction" in paths else []
         keys.append(-paths["outage_percent"])
+    if "total_outage_percent" in paths:
+        misses = paths[FLAG_BITS] & Flag.MISSES_WITH_INTERFERENCE != 0
+        paths = paths.with_columns({"misses_with_interference": misses})
+        names += ["total_outage_percent", "total_outage_bound", "misses_with_interference"]
+        keys.append(-paths["total_outage_percent"])
     # Only the rows that could be among the worst are sorted.
     first = np.nan_to_num(keys[-1], nan=np.inf)
     rows = np.flatnonzero(first <= np.sort(first)[:_WORST_SHOWN].max(initial=-np.inf))
@@ -134,6 +156,7 @@ def _worst(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any]]:
 def worst_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     def badness(row: dict[str, Any]) -> list[float]:
         att_db = (value for name, value in row.items() if name.startswith("att_db"))
-        return [-1 if (lost := row.get("outage_percent")) is None else lost, *att_db]
+        lost = row.get("total_outage_percent", row.get("outage_percent")), row.get("outage_percent")
+        return [*(-1 if percent is None else percent for percent in lost), *att_db]
 
     return sorted(rows, key=badness, reverse=True)[:_WORST_SHOWN]

@@ -276,11 +276,16 @@ def _link_fields(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -
     values = _equipment(hubs, hub, subscribers, home)
     # The target is written with the verdict.
     others = [f for f in plain_fields(Applies.LINK | Applies.PAIR) if f != "target_percent"]
+    others += ["channel_width_mhz", "noise_figure_db"]
     kept = [*BUDGET_FIELDS, *others, *filter(local_rain_percent, values)]
     return {
         "frequency_ghz": values["frequency_ghz"],
         "polarization": format_polarization(values["tilt_deg"], hubs.flags[hub]),
         **{name: values[name] for name in kept if name in values},
+        **{name: text.take(hub) for name, text in hubs.texts.items()},
+        "sector_id": hubs.identity["hub_id"].take(hub),
+        "sector_azimuth_deg": hubs.field("azimuth_deg", hub),
+        "sector_width_deg": sector_deg(hubs, hub)[1],
     }
 
 

@@ -14,6 +14,7 @@ from .options import FieldPicker
 from .results import ResultLayer
 
 _OTHERS = ("frequency_b_ghz", "fade_margin_a_db", "one_way", "target_percent", "required_si_db")
+_SPECTRUM = ("channel_width_mhz", "sector_id", "sector_azimuth_deg", "sector_width_deg", "operator")
 _STATION = (
     "elevation_deg",
     "satellite_lon_deg",
@@ -27,7 +28,7 @@ Computes rain attenuation for each feature: <b>lines</b> are terrestrial links, 
 Every row needs a <b>frequency</b>. A station also needs its elevation or its satellite's \
 longitude. If a row has a fade margin, or a transmit power, antenna gains and a receiver \
 threshold, you also get outage and availability. Differential attenuation is computed for links \
-that meet at a hub.
+that meet at a hub. Links with budgets also get their outage with interference.
 Columns are recognised by their names, and the log shows how each was read. Enter values that \
 the layer does not have under “Values for every row”, for example <i>frequency_ghz=23; \
 polarization=V</i>.
@@ -43,18 +44,19 @@ class Attenuation(GeoPackageAlgorithm):
         options.MODEL,
         options.DIFFERENTIAL,
         options.RAIN,
-        *options.advanced_pickers((*options.BUDGET, *_OTHERS, *_STATION)),
+        *options.advanced_pickers((*options.BUDGET, *_OTHERS, *_SPECTRUM, *_STATION)),
         options.RAIN_HEIGHT,
         *options.PHYSICS,
         *options.PAIRING,
         *options.READING,
     )
-    stages = ("Reading", "Climate", "Stations", "Links", "Pairs", "Writing")
+    stages = ("Reading", "Climate", "Stations", "Links", "Interference", "Pairs", "Writing")
     sources = ("INPUT",)
     layers = (
         ResultLayer("HUBS", catalogue.HUBS, "Hubs"),
         ResultLayer("STATIONS", catalogue.STATIONS, "Earth stations"),
         ResultLayer("PAIRS", catalogue.PAIRS, "Convergent pairs", visible=False),
+        ResultLayer("INTERFERENCE", catalogue.INTERFERENCE, "Interference", visible=False),
         ResultLayer("LINKS", catalogue.LINKS, "Links"),
         ResultLayer("REJECTED", catalogue.REJECTED, "Not computed"),
     )
@@ -63,6 +65,7 @@ class Attenuation(GeoPackageAlgorithm):
         ("STATION_COUNT", "Earth stations computed"),
         ("FAILING_COUNT", "Links and stations that miss their target"),
         ("REJECTED_COUNT", "Rows not computed"),
+        ("FAILING_WITH_INTERFERENCE_COUNT", "Further links that miss it with interference"),
     )
 
     def name(self) -> str:
@@ -92,8 +95,15 @@ class Attenuation(GeoPackageAlgorithm):
         self._report(job, summary)
         rejected = sum(summary["rejected"].values())
         self.fail_if_strict(job, target, "Rows not computed", catalogue.REJECTED, rejected)
-        filled = [layer.table for layer in self.layers if summary[layer.output.lower()]]
-        counts = (summary["links"], summary["stations"], summary["failing"], rejected)
+        sizes = {**summary, "interference": summary["interferers"]}
+        filled = [layer.table for layer in self.layers if sizes[layer.output.lower()]]
+        counts = (
+            summary["links"],
+            summary["stations"],
+            summary["failing"],
+            rejected,
+            summary["failing_with_interference"],
+        )
         return self.deliver(job, target, f"Rain on {job.exported[source]}", filled, counts)
 
     def _report(self, job: Job, summary: dict[str, Any]) -> None:
@@ -108,6 +118,10 @@ class Attenuation(GeoPackageAlgorithm):
             info(f"Latitude {south:.2f}° to {north:.2f}°, longitude {west:.2f}° to {east:.2f}°.")
         if summary["failing"] is not None:
             info(f"Below their availability target: {summary['failing']:,}.")
+        if more := summary["failing_with_interference"]:
+            info(f"Meeting it in rain alone, but below it with interference: {more:,}.")
+        for what, count in summary["not_checked"].items():
+            info(f"{catalogue.NOT_CHECKED[what]} Links: {count:,}.")
         if summary["unjudged"]:
             info(f"Not checked against a target: {summary['unjudged']:,}.")
         if summary["below_si"]:

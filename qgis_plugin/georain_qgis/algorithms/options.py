@@ -14,6 +14,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -141,6 +142,16 @@ class Count(Number):
     _kind = QgsProcessingParameterNumber.Type.Integer
 
 
+class Switch(Option):
+    def flags(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[str]:
+        return [f"--{self.flag}"] * algorithm.parameterAsBoolean(parameters, self.name, context)
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBoolean(self.name, self.title, False)
+
+
 class Targets(Option):
     """Availabilities, separated by commas."""
 
@@ -252,6 +263,8 @@ def declared(name: str) -> Option:
         meanings = MODELS.get(name, {})
         choices = {choice: meanings.get(choice, "") for choice in option["choices"]}
         return Choice(flag, title, choices, advanced=advanced, help=help)
+    if kind == "Switch":
+        return Switch(flag, title, help, advanced=advanced)
     if kind == "Count":
         return Count(flag, title, help, advanced=advanced)
     # A number without an upper limit stays text, because a spin box cannot hold "inf".

@@ -20,6 +20,7 @@ from ..errors import Refusal
 from ..layers import is_null
 from . import schema
 from .network import Network, start_editing
+from .sectors import HUB_FIELDS, sector_of
 
 _CLICK_TOLERANCE_PX = 12
 
@@ -86,7 +87,7 @@ class LinkTool(QgsMapTool):
             elif not joining:
                 self._choose(hub)
             elif _position(hub) != self._mast:
-                self._add_link(network, _position(hub))
+                self._add_link(network, _position(hub), in_sector=False)
         except Refusal as refusal:
             self.warned.emit(str(refusal))
 
@@ -114,7 +115,7 @@ class LinkTool(QgsMapTool):
             nearest if nearest is not None and distance_px(nearest) <= _CLICK_TOLERANCE_PX else None
         )
 
-    def _add_link(self, network: Network, far: QgsPointXY) -> None:
+    def _add_link(self, network: Network, far: QgsPointXY, *, in_sector: bool = True) -> None:
         sectors = [
             hub for hub in _hubs(network) if self._mast is not None and _position(hub) == self._mast
         ]
@@ -131,6 +132,10 @@ class LinkTool(QgsMapTool):
         for name in ("hub_id", *(column.name for column in schema.RADIO_COLUMNS)):
             if name in hub.fields().names() and name in links.fields().names():
                 link[name] = hub[name]
+        if in_sector:
+            for name, value in sector_of(*(hub[field] for field in HUB_FIELDS)).items():
+                if name in links.fields().names():
+                    link[name] = value
         link["link_id"] = name = _unused_name(network, hub["hub_id"])
         links.beginEditCommand(f"Add the link {name}")
         links.addFeature(link)

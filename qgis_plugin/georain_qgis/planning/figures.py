@@ -42,10 +42,12 @@ class Figures:
     def __init__(self, network: Network) -> None:
         self.links = FigureLayer(network, "live_links", "Rain on links")
         self.pairs = FigureLayer(network, "live_pairs", "Worst interferers", visible=False)
+        self.interference = FigureLayer(network, "live_interference", "Interference", visible=False)
         self.rejected = FigureLayer(network, "live_rejected", "Not computed")
         self._by_name = {
             catalogue.LINKS: self.links,
             catalogue.PAIRS: self.pairs,
+            catalogue.INTERFERENCE: self.interference,
             catalogue.REJECTED: self.rejected,
         }
 

@@ -1,4 +1,4 @@
-"""Update the links when their hub is moved or renamed. The user saves these edits as usual."""
+"""Update the links when their hub is moved, turned or renamed. The user saves these edits."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ..layers import is_null
 from . import schema
 from .network import Network
+from .sectors import HUB_FIELDS, sector_of
 
 # About a millimetre, in degrees.
 _TOLERANCE_DEG = 1e-8
@@ -84,11 +86,22 @@ class LinkUpdater(QObject):
             for link in self._links.getFeatures()
             if old is not None and link["hub_id"] == old.name and _ends_at(link, old.point)
         ]
-        if own and field == "hub_id":
-            with self._command("Rename the hub"):
-                name = self._links.fields().indexOf(field)
-                for link in own:
-                    self._links.changeAttributeValue(link.id(), name, value)
+        if own and field in HUB_FIELDS:
+            hub = self._hubs.getFeature(hub_id)
+            sector = sector_of(*(hub[name] for name in HUB_FIELDS))
+            changes = [
+                (link.id(), self._links.fields().indexOf(name), new)
+                for link in own
+                for name, new in {
+                    "hub_id": hub["hub_id"],
+                    **(sector if _in_sector(link) else {}),
+                }.items()
+                if name in link.fields().names() and link[name] != new
+            ]
+            if changes:
+                with self._command("Rename the hub" if field == "hub_id" else "Turn the sector"):
+                    for change in changes:
+                        self._links.changeAttributeValue(*change)
         elif field in _RADIO_FIELDS and any(_differs(link, field, value) for link in own):
             # Copying the value would overwrite values that the user set on individual links.
             self.warned.emit(_RADIO_NOT_COPIED)
@@ -108,6 +121,10 @@ def _ends_at(link: QgsFeature, point: QgsPointXY) -> list[int]:
     line = link.geometry()
     ends = (0, line.constGet().nCoordinates() - 1)
     return [end for end in ends if _coincide(QgsPointXY(line.vertexAt(end)), point)]
+
+
+def _in_sector(link: QgsFeature) -> bool:
+    return "sector_id" in link.fields().names() and not is_null(link["sector_id"])
 
 
 def _coincide(a: QgsPointXY, b: QgsPointXY) -> bool:

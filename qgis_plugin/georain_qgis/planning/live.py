@@ -15,6 +15,7 @@ from .figures import Figures
 from .link_updater import LinkUpdater
 from .network import Network
 from .reading import LayerReader
+from .sectors import with_sectors
 
 Snapshot = dict[str, Any]
 
@@ -45,6 +46,11 @@ class LiveNetwork(QObject):
         #: How many links are `meeting` their target, `failing`, `unjudged` and `rejected`.
         self.counts: dict[str, int] = {}
         self._reader = LayerReader(network.links)
+        #: Links of an earlier release have no sector fields, so those are read from the hubs.
+        self._hub_reader = None
+        if "sector_id" not in network.links.fields().names():
+            self._hub_reader = LayerReader(network.hubs)
+            self._hub_reader.changed.connect(self.recompute)
         #: The network that the results on the map were computed from. Saved results are assumed to
         #: be up to date until the first answer arrives.
         self._shown: Snapshot | None = self._snapshot()
@@ -80,17 +86,22 @@ class LiveNetwork(QObject):
         for topic in ("analyse", "inspect"):
             self._engine.forget((self, topic))
         self._reader.close()
+        if self._hub_reader is not None:
+            self._hub_reader.close()
         self._link_updater.close()
         self.network.close()
         if self.network.links.isModified() or self._is_outdated():
             self._withdraw_figures()
 
     def _snapshot(self) -> Snapshot:
-        return {"network": self._reader.read(), "options": self.network.options}
+        links = self._reader.read()
+        if self._hub_reader is not None:
+            links = with_sectors(links, self._hub_reader.read())
+        return {"network": links, "options": self.network.options}
 
     def _arguments(self) -> dict[str, Any]:
         self._asked = self._snapshot()
-        return {**self._asked, "held": self.figures.held()}
+        return {**self._asked, "held": self.figures.held(), "with_interference": True}
 
     def _show(self, answer: dict[str, Any]) -> None:
         if not self.figures.can_show(answer["layers"]):

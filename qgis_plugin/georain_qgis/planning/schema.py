@@ -49,6 +49,7 @@ RADIO_COLUMNS = (
     Column("target_percent", default=catalogue.DEFAULT_TARGET_PERCENT),
     Column("tx_power_b_dbm", note=", if different"),
     Column("threshold_a_dbm", note=", if different"),
+    Column("channel_width_mhz", note=", optional"),
 )
 HUB_COLUMNS = (
     Column("hub_id", "text"),
@@ -63,6 +64,9 @@ LINK_COLUMNS = (
     Column("frequency_b_ghz", note=", if different"),
     Column("fade_margin_db", note=", overrides the link budget"),
     Column("required_si_db", note=", optional"),
+    Column("sector_id", "text", note=", unless point to point"),
+    Column("sector_azimuth_deg"),
+    Column("sector_width_deg"),
 )
 
 

@@ -91,6 +91,7 @@ class LinkCard(QWidget):
             return
         self.show_message("", f"{link['link_id']}, at {link['frequency_ghz']:g} GHz")
         colour = {True: GOOD, False: BAD, None: NEUTRAL}[link.get("meets_target")]
+        colour = BAD if wording.misses_with_interference(link) else colour
         self.verdict.setStyleSheet(f"background: {colour}; color: white; padding: 5px")
         self.verdict.show_text(wording.verdict(link))
         for name, decimals in _FIGURES.items():
@@ -101,7 +102,7 @@ class LinkCard(QWidget):
 
         of_pairs = dict.fromkeys(f for pair in self._interferers for f in wording.flags(pair))
         notes = [*(f"⚠ {flag}" for flag in wording.flags(link)), *(f"* {f}" for f in of_pairs)]
-        self.flags.show_text("\n".join(notes))
+        self.flags.show_text("\n".join([*wording.interference(link, details["heard"]), *notes]))
         self.body.show()
 
     def interferer_ids(self) -> list[int]:

@@ -20,13 +20,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def availability(link: Row) -> str:
+def availability(link: Row, prefix: str = "") -> str:
     """Rounded down, so that a link just under its target does not seem to reach it."""
-    if link.get("availability_percent") is None:
+    if link.get(f"{prefix}availability_percent") is None:
         return _UNKNOWN
-    exact = Decimal(f"{link['availability_percent']:.10f}")
+    exact = Decimal(f"{link[f'{prefix}availability_percent']:.10f}")
     shown = exact.quantize(Decimal("0.0001"), ROUND_FLOOR).normalize()
-    return {"<": "over ", ">": "under "}.get(link["outage_bound"], "") + f"{shown:f}"
+    return {"<": "over ", ">": "under "}.get(link[f"{prefix}outage_bound"], "") + f"{shown:f}"
 
 
 def outage_minutes(link: Row) -> str:
@@ -43,10 +43,30 @@ def reach(polygon: Row) -> str:
     return f"{range_km} km at {polygon['target_percent']:.10g} %".replace(" ", "\N{NO-BREAK SPACE}")
 
 
+def misses_with_interference(link: Row) -> bool:
+    return "misses_with_interference" in link["flags"].split(",")
+
+
+def interference(link: Row, heard: list[Row]) -> list[str]:
+    """Notes on the transmitters that the link hears, which may be on any mast."""
+    notes = [catalogue.NOT_CHECKED[link["not_checked"]]] if link.get("not_checked") else []
+    if heard:
+        worst, si_db = heard[0], heard[0][catalogue.REFERENCE_COLUMNS["si_rain_db"]]
+        notes.append(
+            f"Worst interferer: {worst['interferer_id']}, heard at end "
+            f"{worst['direction'][1].upper()}, with an S/I of {figure(si_db)} dB in rain."
+        )
+        if link.get("total_availability_percent") is not None:
+            notes.append(f"With interference, it is available {availability(link, 'total_')} %.")
+    return notes
+
+
 def verdict(link: Row) -> str:
     if link.get("availability_percent") is None:
         return "Availability is not computed, because the link has no fade margin"
     target = f"its target of {link['target_percent']:.10g} %"
+    if misses_with_interference(link):
+        return f"Available {availability(link, 'total_')} % with interference: misses {target}"
     judgement = {True: "meets", False: "misses", None: "cannot be checked against"}
     text = f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"
     if link.get("margin_ab_db") == link.get("margin_ba_db") and not link.get("frequency_b_ghz"):

@@ -1,0 +1,88 @@
+"""The fields that decide which transmitters a receiver hears, and how strongly."""
+
+from georain.core.fields.field import Applies, Field, Rule
+
+DEFAULT_CHANNEL_MHZ = 28.0
+DEFAULT_NOISE_FIGURE_DB = 6.0
+#: The patterns that `antenna_a` and `antenna_b` can name in place of a file.
+REFERENCE_PATTERNS = ("f699", "f1245", "f1336")
+
+_LINK_OR_HUB = Applies.PAIR | Applies.HUB
+
+SPECTRUM_FIELDS = (
+    Field(
+        "channel_width_mhz",
+        "Channel width",
+        f"The width of the channel; {DEFAULT_CHANNEL_MHZ:g} by default.",
+        _LINK_OR_HUB,
+        unit="MHz",
+        low=0.001,
+        high=20_000,
+        headers=(
+            Rule("bandwidth"),
+            Rule("channel width"),
+            Rule("canal width"),
+            Rule("width band"),
+            Rule("width mhz"),
+        ),
+        words={"bandwidth": "bandwidth bw", "band": "band banda faixa"},
+    ),
+    Field(
+        "duplex",
+        "Duplex",
+        "`tdd` if both directions share one channel, or `fdd`. By default it is `tdd` in a sector. "
+        "Any other link needs `tdd` or `frequency_b_ghz` for interference in direction ba.",
+        _LINK_OR_HUB,
+    ),
+    Field(
+        "operator",
+        "Operator",
+        "Who runs the link. Rows between the same two sites interfere only if this differs.",
+        _LINK_OR_HUB,
+        headers=(Rule("operator", "name id"),),
+        words={"operator": "operator operador operadora licensee"},
+    ),
+    Field(
+        "noise_figure_db",
+        "Noise figure",
+        f"The noise figure of the receivers; {DEFAULT_NOISE_FIGURE_DB:g} by default. It is used "
+        "only without `required_si_db`.",
+        _LINK_OR_HUB,
+        unit="dB",
+        low=0,
+        high=50,
+        headers=(Rule("noise figure"),),
+        words={"noise": "noise ruido", "figure": "figure figura"},
+    ),
+    Field(
+        "sector_id",
+        "Sector",
+        "The name of the sector, if end a is a point-multipoint hub. It only has to be unique at "
+        "its site. Without it or a sector's azimuth, the link is point to point.",
+        Applies.PAIR,
+        headers=(Rule("sector", "id name"),),
+    ),
+    Field(
+        "sector_azimuth_deg",
+        "Sector azimuth",
+        "The direction of the centre of the link's sector, clockwise from north.",
+        Applies.PAIR,
+        unit="°",
+        low=-360,
+        high=360,
+        headers=(Rule("sector azimuth"),),
+    ),
+    *(
+        Field(
+            f"antenna_{end}",
+            f"Antenna pattern at end {end.upper()}",
+            f"The pattern of the antenna at end {end}: {choices}, or the path of a pattern file. "
+            f"By default it is {default}.",
+            Applies.PAIR,
+        )
+        for end, choices, default in (
+            ("a", "`f699`, `f1245`, `f1336`", "`f1336` for a sector, and otherwise `f699`"),
+            ("b", "`f699`, `f1245`", "`f699`"),
+        )
+    ),
+)

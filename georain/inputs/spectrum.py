@@ -1,0 +1,168 @@
+"""Read the fields that only interference uses: sectors, channels, operators and antennas.
+
+Many registers have columns of these names with another meaning, such as the model of an antenna.
+So a value that cannot be used gives a warning, and does not reject its row.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.core.arrays import Bools, Floats, fill_nan
+from georain.core.errors import InputError
+from georain.core.fields import FIELD, REFERENCE_PATTERNS
+from georain.inputs.columns import Columns
+from georain.io.formats.antenna_files import read_antenna_pattern
+from georain.io.parsing.numbers import as_text, present
+
+#: The text fields of a register, with null for an empty cell.
+TextFields = dict[str, pa.Array]
+
+_PATTERN_SUFFIXES = (".adf", ".ant", ".msi", ".pln", ".prn", ".nsma", ".txt", ".dat")
+# The columns of the links that the first release of the plugin drew.
+_PLUGIN_COLUMNS = {
+    *("link_id", "hub_id", "frequency_ghz", "polarization", "tx_power_dbm", "gain_a_dbi"),
+    *("gain_b_dbi", "threshold_dbm", "losses_db", "target_percent", "fade_margin_db"),
+    "required_si_db",
+}
+
+
+def read_channels(columns: Columns) -> tuple[dict[str, Floats], TextFields]:
+    """The fields that links and hubs share."""
+    values = _numbers(columns, "channel_width_mhz", "noise_figure_db")
+    texts = _texts(columns, "operator", "duplex")
+    if "duplex" in texts:
+        duplex = pc.utf8_lower(texts["duplex"])
+        is_known = _is_in(duplex, ("tdd", "fdd"))
+        _pass_over(columns, "duplex", present(duplex) & ~is_known, "is neither tdd nor fdd")
+        texts["duplex"] = pc.if_else(is_known, duplex, None)
+    return values, texts
+
+
+def read_spectrum(
+    columns: Columns, budget: Mapping[str, Floats], folder: Path | None
+) -> tuple[dict[str, Floats], TextFields]:
+    """The fields of links. A pattern file is looked for in `folder` first."""
+    _take_hub_as_sector(columns)
+    values, texts = read_channels(columns)
+    values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
+    texts |= _texts(columns, "sector_id", "antenna_a", "antenna_b")
+
+    unknown = np.full(columns.count, np.nan)
+    has_azimuth = ~np.isnan(values.get("sector_azimuth_deg", unknown))
+    width_deg = values.get("sector_width_deg", unknown)
+    in_sector = has_azimuth | (present(texts["sector_id"]) if "sector_id" in texts else False)
+    _pass_over(
+        columns, "sector_width_deg", ~np.isnan(width_deg) & ~in_sector, "has no sector_id beside it"
+    )
+    is_aimed = (has_azimuth & ~np.isnan(width_deg)) | (width_deg == 360)
+    if count := np.count_nonzero(in_sector & ~is_aimed):
+        columns.notes.warnings.append(
+            f"Links whose sector has no direction or no width: {count:,}. Such a sector was given "
+            "its full gain in all directions, which overstates interference. Add the columns "
+            "sector_azimuth_deg and sector_width_deg, or run connect again."
+        )
+
+    for end in (end for end in "ab" if f"antenna_{end}" in texts):
+        field = f"antenna_{end}"
+        texts[field], peak_dbi = _patterns(columns, field, texts[field], folder)
+        is_sector_pattern = _is_in(texts[field], ("f1336",))
+        is_hub = in_sector & (end == "a")
+        columns.reject(field, is_sector_pattern & ~is_hub, "is f1336, but that end is no sector")
+        columns.reject(
+            field,
+            present(texts[field]) & ~is_sector_pattern & is_hub & ~is_aimed,
+            "needs sector_azimuth_deg and sector_width_deg",
+        )
+        gain = f"gain_{end}_dbi"
+        given_dbi = fill_nan(budget.get(gain, unknown), budget.get("gain_dbi", unknown))
+        if count := np.count_nonzero(np.isnan(given_dbi) & ~np.isnan(peak_dbi)):
+            values[gain] = fill_nan(given_dbi, peak_dbi)
+            columns.notes.remarks.append(f"Links whose {gain} is from a pattern file: {count:,}.")
+    return values, texts
+
+
+def _take_hub_as_sector(columns: Columns) -> None:
+    """Earlier files of `connect` and of the plugin have only `hub_id`."""
+    names = {*columns.table.column_names}
+    is_own = "runner_up_hub_id" in names or names >= _PLUGIN_COLUMNS
+    if is_own and "hub_id" in names and columns.is_open("sector_id"):
+        columns.choose("sector_id", columns.named("hub_id"))
+
+
+def _numbers(columns: Columns, *fields: str) -> dict[str, Floats]:
+    values = {}
+    for field in filter(columns.has, fields):
+        values[field] = columns.numbers(field, where=columns.is_set(field))
+        declared = FIELD[field]
+        fault = f"is not a number from {declared.low:g} to {declared.high:g} {declared.unit}"
+        is_unread = np.isnan(values[field])
+        if is_unread.any():
+            _pass_over(columns, field, is_unread & present(_texts(columns, field)[field]), fault)
+    return values
+
+
+def _texts(columns: Columns, *fields: str) -> TextFields:
+    texts = {}
+    for field in fields:
+        if (cells := columns.cells(field)) is not None:
+            text = pc.utf8_trim_whitespace(as_text(cells).cast(pa.string()))
+            text = pc.if_else(pc.equal(text, ""), None, text)
+            texts[field] = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    return texts
+
+
+def _is_in(text: pa.Array, words: tuple[str, ...]) -> Bools:
+    return pc.is_in(text, pa.array(words)).to_numpy(zero_copy_only=False)
+
+
+def _pass_over(columns: Columns, field: str, wrong: Bools, fault: str) -> None:
+    if columns.is_set(field):
+        columns.reject(field, wrong, fault)
+    elif count := np.count_nonzero(wrong):
+        columns.notes.warnings.append(
+            f"Rows whose {field} {fault}: {count:,}. That value was left out. Correct it, or give "
+            f'--column "{field}=" if the column means something else.'
+        )
+
+
+def _patterns(
+    columns: Columns, field: str, cells: pa.Array, folder: Path | None
+) -> tuple[pa.Array, Floats]:
+    """Each row's reference pattern or the full path of its file, and the gain in that file."""
+    encoded = pc.dictionary_encode(cells)
+    patterns: list[str | None] = []
+    peaks_dbi: list[float | None] = []
+    for name in encoded.dictionary.to_pylist():
+        reference = name.lower().replace(".", "")
+        path = None if reference in REFERENCE_PATTERNS else _pattern_file(field, name, folder)
+        pattern = read_antenna_pattern(path) if path else None
+        if pattern:
+            columns.notes.warnings += [
+                warning for warning in pattern.warnings if warning not in columns.notes.warnings
+            ]
+        patterns.append(reference if reference in REFERENCE_PATTERNS else path and str(path))
+        peaks_dbi.append(pattern.peak_gain_dbi if pattern else None)
+    found = pa.array(patterns, pa.string()).take(encoded.indices)
+    fault = f"is neither a file nor one of {', '.join(REFERENCE_PATTERNS)}"
+    _pass_over(columns, field, present(cells) & ~present(found), fault)
+    peak_dbi = pa.array(peaks_dbi, pa.float64()).take(encoded.indices)
+    return found, peak_dbi.to_numpy(zero_copy_only=False)
+
+
+def _pattern_file(field: str, name: str, folder: Path | None) -> Path | None:
+    """None for text that does not look like a file, such as the model of the antenna."""
+    for path in (place / name for place in (folder or Path(), Path())):
+        with suppress(OSError):  # The text may be too long for a name.
+            if path.is_file():
+                return path.absolute()
+    if name.lower().endswith(_PATTERN_SUFFIXES):
+        raise InputError(
+            f"{field} is {name!r}, and there is no such file beside the input or in the current "
+            "folder. Give the full path of the pattern file."
+        )
+    return None

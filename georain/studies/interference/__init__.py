@@ -1,0 +1,1 @@
+"""Which transmitters each receiver hears, and what that costs it in clear sky and in rain."""

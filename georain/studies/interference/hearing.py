@@ -1,0 +1,178 @@
+"""Who hears whom, and at what level, in clear sky."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from georain.core.arrays import Bools, Floats, Ints
+from georain.models.budget import free_space_loss_db
+from georain.options import Options
+from georain.propagation.clear_sky import clear_air_db_km
+from georain.propagation.coupling import are_crossed, channel_loss_db, discrimination_db
+from georain.studies.interference.neighbours import candidates
+from georain.studies.interference.radios import HUB, Channels, Radios, groups_of
+
+#: In rain, the weakest interferers of a receiver are left out while their sum is under this share
+#: of its noise. That is 0.04 dB even if they do not fade. To count them unfaded instead would let
+#: one more interferer improve a link, by moving another out of their number.
+NEGLIGIBLE = 0.01
+
+
+class Heard(NamedTuple):
+    """What some receivers hear. Levels are ratios to the receiver's noise."""
+
+    end: Ints
+    #: For each of those ends, the sum of all its interferers, and how many are not negligible.
+    total: Floats
+    count: Ints
+    #: Whether it would hear a row that is nearly its own.
+    has_duplicate: Bools
+    #: Those interferers, end by end and strongest first.
+    transmitter: Ints
+    over_noise: Floats
+
+
+class Hearing:
+    def __init__(self, radios: Radios, channels: Channels, options: Options) -> None:
+        self._radios, self._channels, self._options = radios, channels, options
+        self._gas_db_km = clear_air_db_km(channels.transmit_ghz)
+        self._system = _systems(radios)
+        self._stand_in = _stand_ins(radios, channels, self._system)
+        self._transmitters = np.unique(self._stand_in[radios.transmits])
+        self._signal = _signals(radios, channels)
+        senders = np.bincount(self._signal[self._transmitters], minlength=len(self._signal) * 3)
+        self._has_twin = senders[self._signal] > 1
+
+    @property
+    def is_parallel(self) -> Bools:
+        """The ends that send on the same hop, channel and polarization as another row."""
+        return self._has_twin & self._radios.transmits & (self._radios.sector < 0)
+
+    def at(self, ends: Ints) -> Iterator[Heard]:
+        """What these receivers hear, in blocks. A sector's receiver is computed only once."""
+        ends = ends[np.argsort(self._stand_in[ends], kind="stable")]
+        receivers, first, copies = np.unique(
+            self._stand_in[ends], return_index=True, return_counts=True
+        )
+        reach_km = self._options.interference_km
+        for block, place, transmitter in candidates(
+            self._radios, self._channels, receivers, self._transmitters, reach_km
+        ):
+            heard = self._heard(block, place, transmitter)
+            index = np.searchsorted(receivers, block)
+            source = np.repeat(np.arange(len(block)), copies[index])
+            pairs = _ranges((np.cumsum(heard.count) - heard.count)[source], heard.count[source])
+            yield Heard(
+                ends[_ranges(first[index], copies[index])],
+                heard.total[source],
+                heard.count[source],
+                heard.has_duplicate[source],
+                heard.transmitter[pairs],
+                heard.over_noise[pairs],
+            )
+
+    def may_hear(self, receiver: Ints, transmitter: Ints) -> Bools:
+        """The rules about sites, sectors and systems. They do not depend on the channels."""
+        site, sector, system = self._radios.site, self._radios.sector, self._system
+        return (
+            (site[receiver] != site[transmitter])
+            & ((sector[receiver] != sector[transmitter]) | (sector[receiver] < 0))
+            & ((system[receiver] != system[transmitter]) | (system[receiver] < 0))
+        )
+
+    def co_channel_dbm(self, receiver: Ints, transmitter: Ints, crossed: Bools) -> Floats:
+        """The level if the two share a channel. It is -inf for a transmitter out of reach."""
+        radios, channels = self._radios, self._channels
+        towards_km = radios.xyz_km.take(transmitter, axis=1) - radios.xyz_km.take(receiver, axis=1)
+        length_km = np.sqrt(np.einsum("kn,kn->n", towards_km, towards_km))
+        frequency_ghz = channels.transmit_ghz[transmitter]
+        drops = (
+            radios.drop(receiver, towards_km, frequency_ghz, channels.tilt_deg[receiver]),
+            radios.drop(transmitter, -towards_km, frequency_ghz, channels.tilt_deg[transmitter]),
+        )
+        level_dbm = (
+            radios.eirp_dbm[transmitter]
+            + radios.net_gain_db[receiver]
+            - discrimination_db(*drops, crossed, self._options.xpd_db)
+            - free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
+            - self._gas_db_km[transmitter] * length_km
+        )
+        return np.where(length_km <= self._options.interference_km, level_dbm, -np.inf)
+
+    def _heard(self, receivers: Ints, place: Ints, transmitter: Ints) -> Heard:
+        radios, channels, receiver = self._radios, self._channels, receivers[place]
+        loss_db = channel_loss_db(
+            channels.receive_ghz[receiver],
+            channels.width_mhz[receiver],
+            channels.transmit_ghz[transmitter],
+            channels.width_mhz[transmitter],
+            self._options.adjacent_db,
+        )
+        rows = np.flatnonzero(np.isfinite(loss_db) & self.may_hear(receiver, transmitter))
+        is_duplicate = radios.are_near_duplicates(receiver[rows], transmitter[rows])
+        has_duplicate = np.bincount(place[rows[is_duplicate]], minlength=len(receivers)) > 0
+        rows = rows[~is_duplicate]
+        place, receiver, transmitter = place[rows], receiver[rows], transmitter[rows]
+        crossed = are_crossed(channels.tilt_deg[receiver], channels.tilt_deg[transmitter])
+        level_dbm = self.co_channel_dbm(receiver, transmitter, crossed) - loss_db[rows]
+        over_noise = np.exp((level_dbm - radios.noise_dbm[receiver]) * (np.log(10) / 10))
+
+        # Of the transmitters that take turns or repeat one signal, only the strongest counts.
+        twins = np.flatnonzero(self._has_twin[transmitter])
+        group = place[twins] * (3 * len(self._signal)) + self._signal[transmitter[twins]]
+        order = np.lexsort((radios.rank[transmitter[twins]], -over_noise[twins], group))
+        over_noise[twins[order[1:]][np.diff(group[order]) == 0]] = 0
+
+        total = np.bincount(place, over_noise, len(receivers))
+        kept = _not_negligible(place, over_noise, radios.rank[transmitter], len(receivers))
+        count = np.bincount(place[kept], minlength=len(receivers))
+        return Heard(receivers, total, count, has_duplicate, transmitter[kept], over_noise[kept])
+
+
+def _not_negligible(place: Ints, over_noise: Floats, rank: Ints, count: int) -> Ints:
+    """The pairs that matter, by receiver and strongest first."""
+    # Most pairs are so weak that they need no sorting.
+    is_faint = over_noise * np.bincount(place, minlength=count)[place] < NEGLIGIBLE
+    faint = np.bincount(place, over_noise * is_faint, count)
+    rows = np.flatnonzero(~is_faint)
+    rows = rows[np.lexsort((rank[rows], -over_noise[rows], place[rows]))]
+    from_here = np.append(np.cumsum(np.minimum(over_noise[rows], 1)[::-1])[::-1], 0)
+    stop = np.searchsorted(place[rows], place[rows], side="right")
+    return rows[from_here[:-1] - from_here[stop] + faint[place[rows]] >= NEGLIGIBLE]
+
+
+def _systems(radios: Radios) -> Ints:
+    """`Radios.system`, but -1 where only one sector has rows in it, and so it adds no rule."""
+    lowest, highest = np.full((2, len(radios.system)), [[len(radios.system)], [-1]])
+    np.minimum.at(lowest, radios.system, radios.sector)
+    np.maximum.at(highest, radios.system, radios.sector)
+    is_one_sector = ((lowest == highest) & (lowest >= 0))[radios.system]
+    return np.where(is_one_sector, -1, radios.system)
+
+
+def _stand_ins(radios: Radios, channels: Channels, system: Ints) -> Ints:
+    """For each end, the one that is computed in its place: a sector's rows repeat one radio."""
+    stand_in, antennas = np.arange(len(system)), radios.antennas
+    hubs = np.flatnonzero(radios.role == HUB)
+    hubs = hubs[np.argsort(radios.rank[hubs])]
+    keys = (
+        *(radios.sector, system, *radios.xyz_km, *radios.ahead, radios.receives, radios.transmits),
+        *(antennas.pattern, antennas.gain_dbi, antennas.width_deg, *vars(channels).values()),
+        *(radios.eirp_dbm, radios.net_gain_db, radios.noise_dbm),
+    )
+    group = groups_of(*(key[hubs] for key in keys))
+    stand_in[hubs] = hubs[np.unique(group, return_index=True)[1]][group]
+    return stand_in
+
+
+def _signals(radios: Radios, channels: Channels) -> Ints:
+    """The same for transmitters that count once: a sector, its subscribers, or parallel rows."""
+    centre_khz = np.rint(channels.transmit_ghz * 1e6)
+    parallel = groups_of(radios.system, radios.site, centre_khz, channels.tilt_deg)
+    return 3 * np.where(radios.sector < 0, parallel, radios.sector) + radios.role
+
+
+def _ranges(start: Ints, count: Ints) -> Ints:
+    """`count` numbers from each `start`, one run after another."""
+    return np.arange(count.sum()) + np.repeat(start - (np.cumsum(count) - count), count)

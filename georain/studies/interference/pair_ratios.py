@@ -1,0 +1,67 @@
+"""The clear-sky S/I of two links that converge on a hub."""
+
+import numpy as np
+
+from georain.core.arrays import Floats, Ints
+from georain.core.flags import Flag
+from georain.models.antennas import f699_gain_dbi
+from georain.options import Options
+from georain.propagation.coupling import Drop, are_crossed, channel_loss_db, discrimination_db
+from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios
+from georain.studies.network.antennas import pointing_loss_db
+from georain.studies.network.link_ends import Ends
+from georain.studies.network.steps import Paths
+
+
+class PairRatios:
+    """A pair is given by the ends of its two links at the hub."""
+
+    def __init__(self, links: Paths, ends: Ends, options: Options) -> None:
+        self._ends, self._options = ends, options
+        self._radios, self._channels = Radios.of(links, ends), Channels.of(links)
+        self._pointing_db = pointing_loss_db(links)
+        # A one-way row has no level at end a. There it is taken to receive what it sends.
+        level_dbm = self._radios.level_dbm
+        level_dbm = np.where(np.isnan(level_dbm), np.roll(level_dbm, len(links)), level_dbm)
+        #: What an isotropic antenna at each end would receive from the far end.
+        self._arriving_dbm = level_dbm - ends.gain_dbi + ends.loss_db + self._pointing_db
+
+    def si_clear_db(self, wanted: Ints, interferer: Ints, angle_deg: Floats) -> tuple[Floats, Ints]:
+        """The S/I, and flags for the pairs that have none because they cannot interfere."""
+        radios, channels, options = self._radios, self._channels, self._options
+        ratio_db = self._arriving_dbm[wanted] - self._arriving_dbm[interferer]
+        flags = Flag.BUDGET_INCOMPLETE.where(np.isnan(ratio_db))
+        if options.co_channel and options.discrimination_db is not None:
+            return ratio_db + options.discrimination_db, flags
+        if options.co_channel:
+            peak_dbi = self._ends.gain_dbi[wanted]
+            off_axis_dbi = f699_gain_dbi(peak_gain_dbi=peak_dbi, angle_deg=angle_deg)
+            return ratio_db + peak_dbi - off_axis_dbi, flags
+
+        frequency_ghz, tilt_deg = channels.receive_ghz[interferer], channels.tilt_deg[wanted]
+        if options.discrimination_db is None:
+            drop = radios.drop(wanted, self._ends.heading[interferer].T, frequency_ghz, tilt_deg)
+            ratio_db -= self._pointing_db[wanted]
+        else:
+            drop = Drop(np.full(len(wanted), options.discrimination_db))
+        crossed = are_crossed(tilt_deg, channels.tilt_deg[interferer])
+        ratio_db += discrimination_db(drop, Drop(np.zeros(len(wanted))), crossed, options.xpd_db)
+        loss_db = channel_loss_db(
+            channels.receive_ghz[wanted],
+            channels.width_mhz[wanted],
+            frequency_ghz,
+            channels.width_mhz[interferer],
+            options.adjacent_db,
+        )
+        role, sector = radios.role[wanted], radios.sector[wanted]
+        take_turns = (role != POINT_TO_POINT) & (
+            (sector == radios.sector[interferer])
+            | (role == radios.role[self._ends.opposite(interferer)])
+        )
+        reasons = {
+            Flag.SAME_SECTOR: take_turns,
+            Flag.OTHER_CHANNEL: np.isinf(loss_db),
+            Flag.NEAR_DUPLICATE: radios.are_near_duplicates(wanted, interferer),
+        }
+        reason = np.select(list(reasons.values()), list(map(int, reasons)), 0)
+        return np.where(reason, np.nan, ratio_db + loss_db), np.where(reason, reason, flags)

@@ -1,0 +1,207 @@
+"""The radio at each end of each link. End i is end a of link i, and end n + i is its end b.
+
+`Radios` holds what is fixed: places, antennas, powers and who takes turns with whom. `Channels`
+holds what a frequency plan chooses, so that the same radios can be studied under several plans.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.core.arrays import Bools, Floats, Ints, fill_nan
+from georain.core.fields import DEFAULT_CHANNEL_MHZ, DEFAULT_NOISE_FIGURE_DB
+from georain.core.flags import Flag
+from georain.geometry.geodesics import geocentric_m, heading
+from georain.propagation.clear_sky import Budget
+from georain.propagation.coupling import Antennas, Drop
+from georain.studies.network import antennas
+from georain.studies.network.directions import is_two_way, reverse_frequency_ghz
+from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.steps import FLAG_BITS, Paths
+
+#: The values of `Radios.role`.
+POINT_TO_POINT, HUB, SUBSCRIBER = range(3)
+_THERMAL_DBM_HZ = -174.0
+# Two rows are one hop if their ends differ by less than this share of the length, which is under
+# one degree, and by less than this distance.
+_DRIFT_SHARE, _DRIFT_KM = 0.015, 0.5
+
+
+@dataclass(frozen=True)
+class Channels:
+    receive_ghz: Floats
+    transmit_ghz: Floats
+    width_mhz: Floats
+    #: NaN where the polarization is missing or dual, which gives no discrimination.
+    tilt_deg: Floats
+
+    @classmethod
+    def of(cls, links: Paths) -> "Channels":
+        ab_ghz, ba_ghz = links["frequency_ghz"], reverse_frequency_ghz(links)
+        is_assumed = links[FLAG_BITS] & Flag.POLARIZATION_ASSUMED != 0
+        return cls(
+            np.concatenate([ba_ghz, ab_ghz]),
+            np.concatenate([ab_ghz, ba_ghz]),
+            np.tile(fill_nan(links.field("channel_width_mhz"), DEFAULT_CHANNEL_MHZ), 2),
+            np.tile(np.where(is_assumed, np.nan, links["tilt_deg"]), 2),
+        )
+
+
+@dataclass(frozen=True)
+class Radios:
+    #: Earth-centred, with a row for each of x, y and z: the position, the unit vector along the
+    #: antenna's axis, and the one to its right.
+    xyz_km: Floats
+    ahead: Floats
+    right: Floats
+    antennas: Antennas
+    site: Ints
+    role: Ints
+    #: The sector of the end's link; -1 for none.
+    sector: Ints
+    #: The same for rows of one operator between the same two sites.
+    system: Ints
+    operator: Ints
+    length_km: Floats
+    #: On the antenna's axis, after the losses at this end.
+    eirp_dbm: Floats
+    net_gain_db: Floats
+    #: The wanted signal in clear sky, and its margin.
+    level_dbm: Floats
+    margin_db: Floats
+    noise_dbm: Floats
+    receives: Bools
+    #: Orders the ends by the ids of their links. It settles ties, so the order of rows does not.
+    rank: Ints
+
+    @classmethod
+    def of(cls, links: Paths, ends: Ends) -> "Radios":
+        """The links must have been through the step that finds their clear-sky levels."""
+        count, budget, position = len(links), Budget.of(links.field), both_ends(links, "a", "b")
+        patterns, axis_deg = antennas.antennas_of(links), antennas.axis_deg(links)
+        # What a total of losses adds to those of the two ends is shared equally between them.
+        other_db = fill_nan(links.field("losses_db") - budget.loss_a_db - budget.loss_b_db, 0)
+        net_gain_db = patterns.gain_dbi - ends.loss_db - np.tile(other_db, 2) / 2
+        launch_dbm = np.concatenate([budget.launch_dbm, budget.launch_ba_dbm])
+
+        level_dbm = _received(links, "rx_level_dbm", "rx_level_ba_dbm")
+        margin_db = _received(links, "fade_margin_db", "fade_margin_db")
+        if "margin_ab_db" in links:
+            margin_db = _received(links, "margin_ab_db", "margin_ba_db")
+        threshold_dbm = np.concatenate([budget.threshold_a_dbm, budget.threshold_dbm])
+        required_db = np.tile(links.field("required_si_db"), 2)
+        noise_dbm = fill_nan(threshold_dbm, level_dbm - margin_db) - required_db
+
+        site_a, site_b = np.split(ends.site, 2)
+        operator, is_sector = _codes(links.text("operator")), antennas.in_sector(links)
+        name = _codes(links.text("sector_id"))
+        unnamed_deg = np.where(name < 0, axis_deg[:count] % 360, 0)
+        sector = np.where(is_sector, groups_of(site_a, operator, name, unnamed_deg), -1)
+        system = groups_of(np.minimum(site_a, site_b), np.maximum(site_a, site_b), operator)
+        uses_ba = sends_both_ways(links, ends) & has_return_channel(links)
+        return cls(
+            np.ascontiguousarray(geocentric_m(position).T / 1000),
+            np.ascontiguousarray(heading(position, axis_deg).T),
+            np.ascontiguousarray(heading(position, axis_deg + 90).T),
+            patterns,
+            ends.site,
+            np.where(np.tile(is_sector, 2), np.repeat([HUB, SUBSCRIBER], count), POINT_TO_POINT),
+            np.tile(sector, 2),
+            np.tile(system, 2),
+            np.tile(operator, 2),
+            np.tile(links["length_km"], 2),
+            (launch_dbm - np.roll(net_gain_db, count)).round(9),
+            net_gain_db.round(9),
+            level_dbm,
+            margin_db,
+            fill_nan(noise_dbm, np.tile(_thermal_noise_dbm(links), 2)).round(9),
+            np.concatenate([uses_ba, np.ones(count, dtype=bool)]) & ~np.isnan(level_dbm),
+            np.tile(2 * _id_rank(links), 2) + np.repeat([0, 1], count),
+        )
+
+    @property
+    def transmits(self) -> Bools:
+        return np.roll(self.receives, len(self.site) // 2)
+
+    def are_near_duplicates(self, first: Ints, second: Ints) -> Bools:
+        """Whether two ends belong to point-to-point rows that describe one hop.
+
+        A register often lists a hop again, for a new licence, with the ends surveyed anew. Such a
+        row would be its own worst interferer.
+        """
+        first_km, second_km = self.length_km[first], self.length_km[second]
+        drift_km = np.minimum(_DRIFT_SHARE * np.minimum(first_km, second_km), _DRIFT_KM)
+        found = np.abs(first_km - second_km) <= 2 * drift_km
+        first, second, drift_km = first[found], second[found], drift_km[found]
+        far_first, far_second = (
+            (e + len(self.site) // 2) % len(self.site) for e in (first, second)
+        )
+
+        def are_close(one: Ints, other: Ints) -> Bools:
+            return np.linalg.norm(self.xyz_km[:, one] - self.xyz_km[:, other], axis=0) <= drift_km
+
+        same_way = are_close(first, second) & are_close(far_first, far_second)
+        other_way = are_close(first, far_second) & are_close(far_first, second)
+        are_alike = (self.sector[first] < 0) & (self.sector[second] < 0)
+        are_alike &= self.operator[first] == self.operator[second]
+        found[np.flatnonzero(found)] = (same_way | other_way) & are_alike
+        return found
+
+    def drop(self, end: Ints, towards_km: Floats, frequency_ghz: Floats, tilt_deg: Floats) -> Drop:
+        """The drop of each end's antenna along a vector, which has a row for each of x, y and z."""
+        right, ahead = (
+            np.einsum("kn,kn->n", towards_km, axis.take(end, axis=1))
+            for axis in (self.right, self.ahead)
+        )
+        off_deg = np.degrees(np.arctan2(right, ahead))
+        vertical = antennas.is_vertical(tilt_deg)
+        return self.antennas.drop(end, off_deg, frequency_ghz, vertical)
+
+
+def sends_both_ways(links: Paths, ends: Ends) -> Bools:
+    return is_two_way(links) & ~ends.hops.has_reverse
+
+
+def has_return_channel(links: Paths) -> Bools:
+    """Whether the channel of direction ba is known."""
+    duplex = pc.fill_null(links.text("duplex"), "").to_numpy(zero_copy_only=False)
+    is_tdd = (duplex == "tdd") | (antennas.in_sector(links) & (duplex != "fdd"))
+    return is_tdd | ~np.isnan(links.field("frequency_b_ghz"))
+
+
+def groups_of(*keys: np.ndarray) -> Ints:
+    """Number the rows so that those with equal keys get the same number. NaN equals NaN.
+
+    >>> groups_of(np.array([5, 5, 2, 5]), np.array([np.nan, 1, 1, np.nan]))
+    array([2, 1, 0, 2])
+    """
+    order = np.lexsort(keys[::-1])
+    starts = np.zeros(len(order), dtype=bool)
+    for key in keys:
+        before, after = key[order[:-1]], key[order[1:]]
+        starts[1:] |= (before != after) & ~(np.isnan(before) & np.isnan(after))
+    group = np.empty(len(order), dtype=np.int64)
+    group[order] = np.cumsum(starts)
+    return group
+
+
+def _received(links: Paths, ab: str, ba: str) -> Floats:
+    """A column of each direction, at the end that receives it."""
+    at_b = links.columns.get(ab, np.full(len(links), np.nan))
+    return np.concatenate([links.columns.get(ba, at_b), at_b])
+
+
+def _thermal_noise_dbm(links: Paths) -> Floats:
+    width_hz = 1e6 * fill_nan(links.field("channel_width_mhz"), DEFAULT_CHANNEL_MHZ)
+    figure_db = fill_nan(links.field("noise_figure_db"), DEFAULT_NOISE_FIGURE_DB)
+    return _THERMAL_DBM_HZ + 10 * np.log10(width_hz) + figure_db
+
+
+def _codes(text: pa.Array) -> Ints:
+    return pc.dictionary_encode(text).indices.fill_null(-1).to_numpy().astype(np.int64)
+
+
+def _id_rank(links: Paths) -> Ints:
+    return pc.rank(links["link_id"], tiebreaker="first").to_numpy().astype(np.int64)

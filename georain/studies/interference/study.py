@@ -1,0 +1,213 @@
+"""The interference at the receivers of a network, and the layer that shows it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyproj import CRS
+
+from georain.core.arrays import Bools, Floats, Ints, blocks, fill_nan, rank_in_group
+from georain.core.flags import Flag
+from georain.core.progress import Progress, silent
+from georain.geometry.geodesics import the_short_way
+from georain.io import wkb
+from georain.io.layer import Layer, table_of
+from georain.options import Options
+from georain.propagation.interference import MOST_APART, Interferers, ReceiversInRain
+from georain.studies.interference.hearing import Heard, Hearing
+from georain.studies.interference.radios import (
+    HUB,
+    Channels,
+    Radios,
+    has_return_channel,
+    sends_both_ways,
+)
+from georain.studies.network.antennas import sector_width_deg
+from georain.studies.network.directions import at_frequency, has_reverse_fields, is_two_way
+from georain.studies.network.link_ends import Ends
+from georain.studies.network.rain_columns import by_percent
+from georain.studies.network.steps import Paths, identify
+
+#: An interferer is drawn if it is at least this share of the noise, which costs 0.4 dB.
+_SHOWN_OVER_NOISE = 0.1
+_ENDS_AT_ONCE, _PATHS_AT_ONCE = 16_384, 50_000
+
+
+class InterferenceStudy:
+    """Computes the ends marked in `own`, or all. The other links are only heard."""
+
+    def __init__(
+        self,
+        links: Paths,
+        ends: Ends,
+        options: Options,
+        crs: CRS | None,
+        progress: Progress = silent,
+        own: Bools | None = None,
+    ) -> None:
+        self._links, self._ends, self._options, self._crs = links, ends, options, crs
+        self._radios, self._channels = radios, channels = Radios.of(links, ends), Channels.of(links)
+        hearing, count = Hearing(radios, channels, options), len(ends.site)
+        own = np.ones(count, dtype=bool) if own is None else own
+
+        self._ci_db, self._outage_percent = np.full((2, count), np.nan)
+        self._bound = np.full(count, "", dtype=object)
+        self._flags = Flag.PARALLEL_ROWS.where(hearing.is_parallel)
+        self._always_solved = self._beyond_rain_curve()
+        self._lacks = self._lacking_inputs()
+        #: The layer `interference`, in parts. There is at least one.
+        self.parts: list[Layer] = []
+
+        deaf = np.flatnonzero(own & ~radios.receives)
+        zeros, none = np.zeros(len(deaf), np.int64), np.zeros(0, np.int64)
+        silence = Heard(deaf, zeros.astype(float), zeros, zeros > 0, none, none.astype(float))
+        done = 0
+        for heard in _batches(silence, hearing.at(np.flatnonzero(own & radios.receives))):
+            self._compute(heard)
+            done += len(heard.end)
+            progress("Interference", done / max(own.sum(), 1))
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.parts))
+
+    def at_ends(self) -> pa.Table:
+        """A row for each end. The outage is null where it is that of rain alone."""
+        links = self._links
+        lacks_channel = sends_both_ways(links, self._ends) & ~has_return_channel(links)
+        return table_of(
+            {
+                "ci_db": self._ci_db,
+                "outage_percent": self._outage_percent,
+                "outage_bound": self._bound,
+                "flag_bits": self._flags,
+                "lacks_channel": np.concatenate([lacks_channel, np.zeros_like(lacks_channel)]),
+            }
+        )
+
+    def _beyond_rain_curve(self) -> Bools:
+        """The ends whose outage from rain alone is only known to be under 0.001 %."""
+        links = self._links
+        if "outage_bound" not in links:
+            return np.zeros(2 * len(links), dtype=bool)
+        at_b = links["outage_bound"] == "<"
+        return np.concatenate([at_b & is_two_way(links) & has_reverse_fields(links), at_b])
+
+    def _lacking_inputs(self) -> dict[str, Bools]:
+        links = self._links
+        return {
+            "width": np.tile(np.isnan(links.field("channel_width_mhz")), 2),
+            "required_si": np.tile(np.isnan(links.field("required_si_db")), 2)
+            | np.isnan(self._radios.margin_db),
+            "sector": np.tile(np.isnan(sector_width_deg(links)), 2) & (self._radios.role == HUB),
+            "gain": np.isnan(self._ends.gain_dbi),
+        }
+
+    def _compute(self, heard: Heard) -> None:
+        radios, channels, links = self._radios, self._channels, self._links
+        some = heard.end[heard.total > 0]
+        interference_dbm = radios.noise_dbm[some] + 10 * np.log10(heard.total[heard.total > 0])
+        self._ci_db[some] = radios.level_dbm[some] - interference_dbm
+        self._flags[heard.end] |= Flag.NEAR_DUPLICATE.where(heard.has_duplicate)
+
+        is_solved = (heard.count > 0) | self._always_solved[heard.end]
+        end, count, transmitter = heard.end[is_solved], heard.count[is_solved], heard.transmitter
+        link, place = self._ends.link(end), np.repeat(np.arange(len(end)), count)
+        paths = self._paths(place, end[place], transmitter, heard.over_noise)
+        self._flag_assumptions(end[place], transmitter)
+
+        shown = (paths.over_noise >= _SHOWN_OVER_NOISE) & (rank_in_group(place) < MOST_APART)
+        diff_db = np.zeros((0, len(self._options.percent)))
+        if end.size:
+            wanted = links["attenuation"].take(link)
+            wanted = at_frequency(wanted, channels.receive_ghz[end], self._options)
+            dry = links.columns.get("outage_percent", np.ones(len(links)))[link] == 0
+            outage, diff_db = ReceiversInRain(wanted, self._options).solve(
+                paths, radios.margin_db[end], dry, shown
+            )
+            self._outage_percent[end], self._bound[end] = outage
+        if shown.any() or not self.parts:
+            shown_paths = paths.take(shown)
+            self.parts.append(
+                self._layer(end[place[shown]], transmitter[shown], shown_paths, diff_db)
+            )
+
+    def _paths(self, place: Ints, receiver: Ints, transmitter: Ints, level: Floats) -> Interferers:
+        radios, ends = self._radios, self._ends
+        towards_km = (radios.xyz_km[:, transmitter] - radios.xyz_km[:, receiver]).T
+        up = np.cross(radios.right[:, receiver].T, radios.ahead[:, receiver].T)
+        along, across = (
+            np.einsum("nk,nk->n", towards_km, axis)
+            for axis in (ends.heading[receiver], np.cross(ends.heading[receiver], up))
+        )
+        return Interferers(
+            place,
+            level,
+            np.linalg.norm(towards_km, axis=1),
+            np.degrees(np.arctan2(np.abs(across), along)),
+            self._channels.transmit_ghz[transmitter],
+            fill_nan(self._channels.tilt_deg[transmitter], 0),
+            radios.site[transmitter] == radios.site[ends.opposite(receiver)],
+        )
+
+    def _flag_assumptions(self, receiver: Ints, transmitter: Ints) -> None:
+        """Flag each receiver for the defaults on which an interferer that matters depends."""
+        channels = self._channels
+        lacks = {name: ends[receiver] | ends[transmitter] for name, ends in self._lacks.items()}
+        is_offset = (
+            np.abs(channels.receive_ghz[receiver] - channels.transmit_ghz[transmitter]) > 5e-7
+        )
+        is_offset |= channels.width_mhz[receiver] != channels.width_mhz[transmitter]
+        sets_noise = self._lacks["width"][receiver] & self._lacks["required_si"][receiver]
+        flags = Flag.CHANNEL_ASSUMED.where((lacks["width"] & is_offset) | sets_noise)
+        flags |= Flag.SECTOR_ASSUMED.where(lacks["sector"]) | Flag.GAIN_ASSUMED.where(lacks["gain"])
+        np.bitwise_or.at(self._flags, receiver, flags)
+
+    def _layer(self, end: Ints, transmitter: Ints, paths: Interferers, diff_db: Floats) -> Layer:
+        radios, ends, links = self._radios, self._ends, self._links
+        link, percent = ends.link(end), np.array(self._options.percent)
+        over_noise_db = 10 * np.log10(paths.over_noise)
+        si_clear_db = radios.level_dbm[end] - radios.noise_dbm[end] - over_noise_db
+        columns: dict[str, Any] = {
+            **identify(links, wanted=link),
+            "direction": pa.array(["ba", "ab"]).take((end >= len(links)).astype(np.int8)),
+            **identify(links, interferer=ends.link(transmitter)),
+            "angle_deg": paths.angle_deg,
+            "delta_d_km": links["length_km"][link] - paths.length_km,
+            "i_over_n_db": over_noise_db,
+            **by_percent("diff_db", percent, diff_db.T),
+            "si_clear_db": si_clear_db,
+            **by_percent("si_rain_db", percent, si_clear_db - diff_db.T),
+        }
+        start_xy = the_short_way(ends.xy[transmitter], ends.xy[end], self._crs)
+        return Layer(table_of(columns), wkb.lines(start_xy, ends.xy[end]), self._crs)
+
+
+def _batches(first: Heard, others: Iterator[Heard]) -> Iterator[Heard]:
+    """Blocks of a size that suits the rain models: large enough to be quick, but bounded."""
+    waiting = [first]
+    for heard in others:
+        waiting.append(heard)
+        ends, paths = (sum(len(getattr(h, n)) for h in waiting) for n in ("end", "transmitter"))
+        if ends >= _ENDS_AT_ONCE or paths >= _PATHS_AT_ONCE:
+            yield from _split(waiting)
+            waiting = []
+    if waiting:
+        yield from _split(waiting)
+
+
+def _split(parts: list[Heard]) -> Iterator[Heard]:
+    heard = Heard(*map(np.concatenate, zip(*parts, strict=True)))
+    starts = np.append(0, np.cumsum(heard.count))
+    pieces = max(len(heard.end) // _ENDS_AT_ONCE, len(heard.transmitter) // _PATHS_AT_ONCE, 1)
+    for ends in blocks(len(heard.end), len(heard.end) // pieces + 1):
+        paths = slice(starts[ends.start], starts[ends.stop])
+        yield Heard(
+            heard.end[ends],
+            heard.total[ends],
+            heard.count[ends],
+            heard.has_duplicate[ends],
+            heard.transmitter[paths],
+            heard.over_noise[paths],
+        )
