@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, kernels, runs, series
+from benchmarks import cluster, interference, kernels, runs, series
 from benchmarks.harness import georain, machine, network, save
 
 BENCHMARKS = {
@@ -12,6 +12,7 @@ BENCHMARKS = {
     for function in (
         runs.country,
         runs.big_hub,
+        interference.interference,
         runs.start_up,
         kernels.rain,
         kernels.pairs,

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from georain.core.arrays import Floats, Ints, fill_nan
 from georain.core.errors import InputError
-from georain.core.fields import BUDGET_FIELDS, OTHER_DIRECTION, Applies, value_fields
+from georain.core.fields import BUDGET_FIELDS, FIELD, OTHER_DIRECTION, Applies, value_fields
 from georain.inputs.columns import Columns
 from georain.inputs.diagnostics.doubts import all_doubts
 from georain.inputs.location.coordinates import POINT_FIELDS
@@ -25,6 +26,7 @@ from georain.io.layer import Layer, Source
 from georain.options import Options
 
 _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
+_CHANNEL_FIELDS = ("channel_width_mhz", "noise_figure_db", "duplex", "operator")
 
 
 def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Register:
@@ -50,11 +52,10 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
             "and computes the margin from it. Give the power, the gains and the threshold instead."
         )
     refuse_unused(hubs.unused_flags)
-    for field in ("target_percent", "required_si_db") if subscriber_gain else ():
+    for field in ("target_percent", "required_si_db", *_CHANNEL_FIELDS) if subscriber_gain else ():
         if flag := columns.given_flags.get(field):
-            raise InputError(
-                f"{flag} has no effect on coverage. Leave it out; --target sets the availability."
-            )
+            hint = "" if field in _CHANNEL_FIELDS else "; --target sets the availability"
+            raise InputError(f"{flag} has no effect on coverage. Leave it out{hint}.")
     for field in filter(columns.has, ("antenna_a", "antenna_b")):
         columns.notes.warnings.append(
             f"The column {field!r} was not used. Here a hub has its full gain inside its sector. "
@@ -79,12 +80,20 @@ def read_subscribers(source: Source, options: Options) -> Register:
             values[field] = np.full(columns.count, np.nan)
             if field not in ("gain_dbi", "losses_db"):
                 columns.notes.warnings.append(_belongs_to_hub(columns, field))
+    # A subscriber's bandwidth or operator is that of its service, and not that of its sector.
+    texts = {}
+    for field in filter(columns.has, _CHANNEL_FIELDS):
+        if FIELD[field].unit:
+            values[field] = np.full(columns.count, np.nan)
+        else:
+            texts[field] = pa.nulls(columns.count, pa.string())
+        columns.notes.remarks.append(f"The links take {field} from their hub, not from here.")
     flags = np.zeros(columns.count, dtype=np.int64)
     subscribers = build_register(
         columns, layer, locations, values, flags, Applies.SUBSCRIBER, "subscriber_id"
     )
     refuse_unused(subscribers.unused_flags)
-    return subscribers
+    return replace(subscribers, texts=texts)
 
 
 def _belongs_to_hub(columns: Columns, field: str) -> str:

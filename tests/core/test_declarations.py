@@ -11,7 +11,7 @@ from georain.cli import main
 from georain.core import names
 from georain.core.columns import COLUMNS, find_column, is_reserved
 from georain.core.declared_options import options_of
-from georain.core.fields import FIELD, QUANTITIES, Applies, is_field, value_fields
+from georain.core.fields import FIELD, QUANTITIES, SPECTRUM_FIELDS, Applies, is_field, value_fields
 from georain.inputs.logs.options import LogOptions
 from georain.io.parsing.units import CONVERSIONS
 from tests.support import BUDGET, ROOT, read, save, star, stations
@@ -77,6 +77,10 @@ def test_every_field_of_a_path_is_read_and_checked(name):
     is_station = field.applies == Applies.STATION
     frame = stations(-46, -23, elevation_deg=40.0) if is_station else star(0, 2)
     wrong = frame.assign(**{name: field.high + 1})
+    if field in SPECTRUM_FIELDS or name == "sector_width_deg":
+        with pytest.warns(georain.GeorainWarning, match=f"{name} is not a number from"):
+            assert len(georain.predict_links(wrong)) == 1
+        return
     with pytest.warns() if name == "elevation_deg" else nullcontext():
         (reason,) = georain.predict(wrong)["rejected"]["reason"]
     assert reason.startswith(f"{name} is outside")

@@ -43,17 +43,17 @@ def visit(browser, tmp_path):
 def test_the_example_with_a_hostile_name(visit):
     links = gpd.read_file(EXAMPLE).replace({"Berrini–Tatuapé": HOSTILE})
     links.loc[0, ["link_id", "frequency_ghz"]] = "<img src=x.png>", 0
-    expected = (
-        georain.predict(links)["link_attenuation"]
-        .query("~meets_target")
-        .sort_values("availability_percent")
-    )
+    results = georain.predict(links)["link_attenuation"]
+    expected = results.query("~meets_target").sort_values("availability_percent")
+    missing = results.query("total_availability_percent < target_percent")
+    assert len(missing) > len(expected)
     page = visit(links)
     assert (
         page.locator("h2").first.inner_text()
-        == f"{len(expected)} of 62 links miss their availability target"
+        == f"{len(missing)} of 62 links miss their availability target"
     )
     assert page.locator("#failing td:first-child").all_inner_texts() == expected.link_id.tolist()
+    assert page.locator("#interference tbody tr").count() == len(missing) - len(expected)
     assert page.locator("#worst figcaption b").first.inner_text() == HOSTILE
     assert page.locator("#rejected td").all_inner_texts()[0] == "<img src=x.png>"
     assert [page.locator(f"#{part} img").count() for part in ("map", "worst", "hubs")] == [1, 6, 3]

@@ -64,4 +64,4 @@ class PairRatios:
             Flag.NEAR_DUPLICATE: radios.are_near_duplicates(wanted, interferer),
         }
         reason = np.select(list(reasons.values()), list(map(int, reasons)), 0)
-        return np.where(reason, np.nan, ratio_db + loss_db), np.where(reason, reason, flags)
+        return np.where(reason, np.nan, ratio_db + loss_db), flags | reason

@@ -97,8 +97,7 @@ class Radios:
         site_a, site_b = np.split(ends.site, 2)
         operator, is_sector = _codes(links.text("operator")), antennas.in_sector(links)
         name = _codes(links.text("sector_id"))
-        unnamed_deg = np.where(name < 0, axis_deg[:count] % 360, 0)
-        sector = np.where(is_sector, groups_of(site_a, operator, name, unnamed_deg), -1)
+        sector = np.where(is_sector, groups_of(site_a, operator, name, axis_deg[:count] % 360), -1)
         system = groups_of(np.minimum(site_a, site_b), np.maximum(site_a, site_b), operator)
         uses_ba = sends_both_ways(links, ends) & has_return_channel(links)
         return cls(

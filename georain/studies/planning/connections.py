@@ -282,6 +282,7 @@ def _link_fields(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -
         "frequency_ghz": values["frequency_ghz"],
         "polarization": format_polarization(values["tilt_deg"], hubs.flags[hub]),
         **{name: values[name] for name in kept if name in values},
+        **{name: text.take(home) for name, text in subscribers.texts.items()},
         **{name: text.take(hub) for name, text in hubs.texts.items()},
         "sector_id": hubs.identity["hub_id"].take(hub),
         "sector_azimuth_deg": hubs.field("azimuth_deg", hub),

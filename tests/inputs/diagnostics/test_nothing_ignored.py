@@ -156,8 +156,8 @@ def test_an_overridden_value_counts_when_the_advice_is_followed(run):
 def test_a_value_for_stations_is_used_if_any_input_has_them(tmp_path):
     inputs = save(star(0, 3), tmp_path / "a.gpkg"), save(stations(-46, -23), tmp_path / "b.gpkg")
     assert georain.check(inputs, values={"satellite_lon_deg": -70}).stations == 1
-    with pytest.raises(InputError, match="sector_width_deg=90 has no effect"):
-        georain.check(inputs, values={"satellite_lon_deg": -70, "sector_width_deg": 90})
+    with pytest.raises(InputError, match="azimuth_deg=90 has no effect"):
+        georain.check(inputs, values={"satellite_lon_deg": -70, "azimuth_deg": 90})
 
 
 def test_a_budget_is_not_for_stations():

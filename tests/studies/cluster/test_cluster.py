@@ -11,13 +11,15 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
+from tests.studies.interference.networks import point_to_point, sectors
 
 import georain
 from georain import InputError
-from georain.studies.cluster.regions import near_border, region_of
+from georain.studies.cluster.regions import near_border, region_of, regions_in_reach
 from tests.support import BUDGET, EXAMPLE, GEOD, command, star, stations
 
 KEYS = {"pair_attenuation": ["hub_id", "wanted_row", "interferer_row"], "hubs": ["hub_id"]}
+KEYS["interference"] = ["wanted_row", "direction", "interferer_row"]
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +86,22 @@ def assert_same_as_one_process(source, summary, **options):
             for p in (folder / layer, file)
         )
         assert_frame_equal(ours, theirs, rtol=1e-9)
+
+
+@pytest.mark.parametrize("reach_km", [3, 50])
+def test_interference_crosses_the_borders_of_regions(address, tmp_path, reach_km):
+    hops = point_to_point(150, seed=3, spread_km=15).assign(duplex="tdd", operator="a")
+    back = hops[:20].set_geometry(hops[:20].reverse()).assign(link_id=lambda t: t.link_id + "r")
+    links = pd.concat(
+        [sectors(8, 8, seed=4, spread_km=15), hops, back, hops[20:30].assign(link_id="twin")]
+    )
+    links = links.assign(link_id=links.link_id + np.arange(len(links)).astype(str))
+    assert len({*regions_in_reach(links.get_coordinates().to_numpy(), 3000, 3)[0]}) == 3
+    links.sample(frac=1, random_state=5).to_parquet(source := tmp_path / "l.parquet", index=False)
+    summary = georain.run(source, scheduler=address, interference_km=reach_km)
+    assert summary.failing_with_interference > 10
+    assert summary.flags["parallel_rows"] == 20
+    assert_same_as_one_process(source, summary, interference_km=reach_km)
 
 
 @pytest.mark.parametrize(

@@ -87,8 +87,9 @@ def test_the_reference_column_is_p530_17_at_the_midpoint():
     ids=["degrees", "mercator", "z", "multi", "dense", "reversed"],
 )
 def test_the_same_network_gives_the_same_numbers_however_it_is_drawn(redraw):
-    links = gpd.read_file(EXAMPLE)
-    expected, results = predict(links), predict(redraw(links))
+    # The hub of a sector is end a, and interference tells the two directions apart.
+    links = gpd.read_file(EXAMPLE).filter(regex="^(?!sector)")
+    expected, results = (predict(each, interference="none") for each in (links, redraw(links)))
     for name in ("link_attenuation", "pair_attenuation", "hubs"):
         ours, theirs = (figures(r[name]).filter(regex="^(?!gain)") for r in (results, expected))
         assert_frame_equal(ours, theirs, rtol=1e-7, atol=1e-7)
@@ -165,7 +166,7 @@ def test_no_usable_row_gives_empty_layers(rows, differential):
         differential=differential,
         worst=1,
     )
-    assert [len(layer) for layer in results.values()] == [0, 0, 0, rows]
+    assert [len(layer) for layer in results.values()] == [0, 0, 0, 0, rows]
 
 
 @pytest.mark.parametrize(

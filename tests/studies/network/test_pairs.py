@@ -129,9 +129,9 @@ def test_the_time_below_the_required_si(differential):
 def test_worst_keeps_the_worst_and_changes_no_other_layer(budgets, monkeypatch):
     links = gpd.read_file(EXAMPLE)
     links = links if budgets else links[["link_id", "frequency_ghz", "geometry"]]
-    whole = predict(links)
+    whole = predict(links, co_channel=budgets)
     monkeypatch.setattr(pair_study, "_PAIRS_AT_ONCE", 50)
-    kept = predict(links, worst=2)
+    kept = predict(links, worst=2, co_channel=budgets)
 
     by = ("si_rain_db_p0_01", True) if budgets else ("diff_db_p0_01", False)
     ranked = whole["pair_attenuation"].sort_values(by[0], ascending=by[1])

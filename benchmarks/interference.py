@@ -1,0 +1,72 @@
+"""What interference adds to a run of links with budgets."""
+
+import resource
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from benchmarks.harness import georain, network, save, show
+from georain.io import wkb
+
+_DISHES = {"tx_power_dbm": 18, "gain_dbi": 38, "threshold_dbm": -75, "channel_width_mhz": 28}
+_SECTORS = {"tx_power_dbm": 17, "gain_a_dbi": 19, "gain_b_dbi": 38, "threshold_dbm": -79}
+
+
+def _with(layer, **columns):
+    table = layer.table.drop_columns(
+        [n for n in (*columns, "fade_margin_db") if n in layer.table.schema.names]
+    )
+    for name, values in columns.items():
+        table = table.append_column(name, pa.array(np.broadcast_to(values, len(layer))))
+    return replace(layer, table=table)
+
+
+def point_to_point(links):
+    """The usual test network, with budgets, and with direction ba 1 GHz higher."""
+    layer = network(links)
+    return _with(layer, **_DISHES, frequency_b_ghz=layer.table["frequency_ghz"].to_numpy() + 1.008)
+
+
+def sectors(links):
+    """Masts of four sectors and 20 subscribers. Each sector has one of 8 channels, H or V."""
+    layer, random = network(links, per_hub=20), np.random.default_rng(1)
+    hub_xy, far_xy = (
+        shapely.get_coordinates(wkb.to_shapely(layer.wkb)).reshape(-1, 2, 2).swapaxes(0, 1)
+    )
+    reach = (far_xy - hub_xy) / 4
+    side = (np.degrees(np.arctan2(*reach.T)) % 360 // 90).astype(int)
+    sector = np.arange(links) // 20 * 4 + side
+    return _with(
+        replace(layer, wkb=wkb.lines(hub_xy, hub_xy + reach)),
+        **_SECTORS,
+        frequency_ghz=25.557 + 0.028 * random.integers(8, size=links)[sector],
+        polarization=random.choice(["H", "V"], links)[sector],
+        sector_id=sector,
+        sector_azimuth_deg=45 + 90 * side,
+        sector_width_deg=90,
+    )
+
+
+def _run(*arguments):
+    """Processor time, which other work on the machine hardly changes, and peak memory."""
+
+    def used():
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    start = used()
+    peak_gb = georain("run", *arguments, "--overwrite", "--quiet").peak_gb
+    return used() - start, peak_gb
+
+
+def interference(folder, links=100_000):
+    for make in (point_to_point, sectors):
+        source = save(make(links), folder / "links.gpkg")
+        for flags in ((), ("--differential", "none")):
+            without, _ = _run(source, *flags, "--interference", "none")
+            seconds, peak_gb = _run(source, *flags)
+            what = f"{links:,} links, {make.__name__.replace('_', ' ')}{', no pairs' * bool(flags)}"
+            figure = f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)"
+            show(f"{what}, against no interference", figure, "" if flags else "at most 3")
+            show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")
