@@ -27,11 +27,11 @@ class Cost(NamedTuple):
     largest_gb: float
 
 
-def network(links, per_hub=5, seed=0):
+def network(links, per_hub=5, seed=0, hubs_a_town=200):
     """Make hubs clustered in towns, each with one band and with subscribers 0.5–15 km away."""
     random = np.random.default_rng(seed)
     hubs = -(-links // per_hub)
-    towns = random.uniform(*REGION, (max(hubs // 200, 1), 2))
+    towns = random.uniform(*REGION, (max(hubs // hubs_a_town, 1), 2))
     hub_xy = towns[random.integers(len(towns), size=hubs)] + random.normal(0, 0.15, (hubs, 2))
     hub = np.arange(links) // per_hub
     azimuth = random.uniform(0, 2 * np.pi, links)

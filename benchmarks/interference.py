@@ -29,9 +29,9 @@ def point_to_point(links):
     return _with(layer, **_DISHES, frequency_b_ghz=layer.table["frequency_ghz"].to_numpy() + 1.008)
 
 
-def sectors(links):
+def sectors(links, masts_a_town=50):
     """Masts of four sectors and 20 subscribers. Each sector has one of 8 channels, H or V."""
-    layer, random = network(links, per_hub=20), np.random.default_rng(1)
+    layer, random = network(links, per_hub=20, hubs_a_town=masts_a_town), np.random.default_rng(1)
     hub_xy, far_xy = (
         shapely.get_coordinates(wkb.to_shapely(layer.wkb)).reshape(-1, 2, 2).swapaxes(0, 1)
     )
@@ -49,6 +49,10 @@ def sectors(links):
     )
 
 
+def crowded_sectors(links):
+    return sectors(links, masts_a_town=200)
+
+
 def _run(*arguments):
     """Processor time, which other work on the machine hardly changes, and peak memory."""
 
@@ -61,12 +65,10 @@ def _run(*arguments):
 
 
 def interference(folder, links=100_000):
-    for make in (point_to_point, sectors):
-        source = save(make(links), folder / "links.gpkg")
-        for flags in ((), ("--differential", "none")):
-            without, _ = _run(source, *flags, "--interference", "none")
-            seconds, peak_gb = _run(source, *flags)
-            what = f"{links:,} links, {make.__name__.replace('_', ' ')}{', no pairs' * bool(flags)}"
-            figure = f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)"
-            show(f"{what}, against no interference", figure, "" if flags else "at most 3")
-            show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")
+    for make, count in ((point_to_point, links), (sectors, links), (crowded_sectors, links // 5)):
+        source = save(make(count), folder / "links.gpkg")
+        without, _ = _run(source, "--interference", "none")
+        seconds, peak_gb = _run(source)
+        what = f"{count:,} links, {make.__name__.replace('_', ' ')}, against no interference"
+        show(what, f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)", "at most 3")
+        show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")

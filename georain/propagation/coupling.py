@@ -1,6 +1,7 @@
 """What weakens an interferer in clear sky, apart from its path: antennas, polarization, channel."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,15 @@ class Antennas:
     width_deg: Floats
     files: tuple[AntennaPattern, ...]
 
+    @cached_property
+    def _back_db(self) -> Floats:
+        """The drop of each dish from 48° on, below 70 GHz."""
+        f699, f1245 = (
+            dish(peak_gain_dbi=self.gain_dbi, angle_deg=180.0)
+            for dish in (f699_gain_dbi, f1245_gain_dbi)
+        )
+        return self.gain_dbi - np.where(self.pattern == F699, f699, f1245)
+
     def drop(self, index: Ints, off_deg: Floats, frequency_ghz: Floats, vertical: Bools) -> Drop:
         """For the antennas at `index`, in directions `off_deg` clockwise from their axes."""
         pattern, gain_dbi = self.pattern[index], self.gain_dbi[index]
@@ -37,7 +47,7 @@ class Antennas:
             rows = pattern == code
             if code == F1336:
                 # As in coverage, a sector has its full gain inside its width.
-                rows &= np.abs(off_deg) > self.width_deg[index] / 2 + 1e-6
+                rows = np.flatnonzero(rows & (np.abs(off_deg) > self.width_deg[index] / 2 + 1e-6))
                 co_db[rows] = gain_dbi[rows] - f1336_sector_gain_dbi(
                     peak_gain_dbi=gain_dbi[rows],
                     frequency_ghz=frequency_ghz[rows],
@@ -45,7 +55,9 @@ class Antennas:
                     azimuth_deg=off_deg[rows],
                 )
             elif code < FIRST_FILE:
-                some = slice(None) if rows.all() else rows
+                # Most directions are behind the dish, where the gain is the same all round.
+                co_db[rows] = self._back_db[index[rows]]
+                some = np.flatnonzero(rows & ((np.abs(off_deg) < 48) | (frequency_ghz >= 70)))
                 dish = f699_gain_dbi if code == F699 else f1245_gain_dbi
                 co_db[some] = gain_dbi[some] - dish(
                     peak_gain_dbi=gain_dbi[some],

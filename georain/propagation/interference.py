@@ -7,11 +7,12 @@ Rain fades the wanted path by A1, and interferer j by A1 - A12j. A receiver is o
 exceeds its margin, where Ij/N is the interferer's level over the noise in clear sky.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from georain.core.arrays import Bools, Floats, Ints, Rows, rank_in_group
+from georain.core.arrays import Bools, Floats, Ints, Rows, fill_nan, rank_in_group
 from georain.models.copula import CURVE_PERCENT, copula, curve_att_db
 from georain.models.outage import Outage, solve_outage
 from georain.models.registry import SPECIFIC
@@ -19,14 +20,14 @@ from georain.options import Options
 from georain.propagation.rain import RainAttenuation
 
 #: This many interferers of each receiver are computed one by one. The weaker ones are lumped.
-MOST_APART = 10
+MOST_APART = 6
 
 _CURVE_PERCENT = np.array(CURVE_PERCENT)
 _DEEP_PERCENT = np.array([1e-4, 1e-5, 1e-6])
 #: The interference is computed at these percentages, and interpolated between them.
 _NODE_PERCENT = np.concatenate([_CURVE_PERCENT, _DEEP_PERCENT])
-_LUMP_ANGLES_DEG = (3, 6, 12, 24, 48, 96)
-_LUMPS_AN_OCTAVE = 2
+_LUMP_ANGLES_DEG = (4, 15, 50)
+_LUMPS_AN_OCTAVE = 1
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,40 @@ class Interferers:
         return Interferers(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
+#: A12 for some of the paths, from the percentages and A1, which have a row for each.
+_Differential = Callable[[Ints, Floats, Floats], Floats]
+
+
+class _Fading:
+    """A table of A12 by path and percentage, filled as it is needed. Until then it holds A1."""
+
+    def __init__(
+        self, paths: Interferers, percent: Floats, att_db: Floats, model: _Differential
+    ) -> None:
+        self._paths, self._percent, self._att_db, self._model = paths, percent, att_db, model
+        self._known = np.repeat(paths.shares_path[:, None], len(percent), axis=1)
+        self.diff_db = np.where(self._known, 0, att_db)
+        self._faded = paths.over_noise[:, None] * 10 ** ((self.diff_db - att_db) / 10)
+
+    def compute(self, rows: Ints, columns: Ints) -> bool:
+        """Fill in some cells. `columns` may have several for each row. Tell if any was new."""
+        columns = np.broadcast_to(columns, (len(rows), columns.shape[1]))
+        is_new = ~self._known[rows[:, None], columns].all(axis=1)
+        if not is_new.any():
+            return False
+        cells = rows[is_new, None], columns[is_new]
+        att_db = self._att_db[cells]
+        found_db = fill_nan(self._model(rows[is_new], self._percent[cells[1]], att_db), att_db)
+        self.diff_db[cells], self._known[cells] = found_db, True
+        self._faded[cells] = self._paths.over_noise[cells[0]] * 10 ** ((found_db - att_db) / 10)
+        return True
+
+    def sum_by_receiver(self, count: int) -> Floats:
+        """The faded interference over the noise, at each node."""
+        nodes = self._faded[:, : len(_NODE_PERCENT)].T
+        return np.column_stack([np.bincount(self._paths.receiver, at, count) for at in nodes])
+
+
 class ReceiversInRain:
     """Receivers, each with the attenuation of its wanted path."""
 
@@ -62,28 +97,29 @@ class ReceiversInRain:
     def solve(
         self, interferers: Interferers, margin_db: Floats, dry: Bools, shown: Bools
     ) -> tuple[Outage, Floats]:
-        """The outage of each receiver, and A12 at the options' percentages for those `shown`.
-
-        Only the first `MOST_APART` interferers of a receiver can be shown.
-        """
+        """The outage of each receiver, and A12 at the options' percentages for those `shown`."""
         is_apart = rank_in_group(interferers.receiver) < MOST_APART
+        is_apart |= shown
         paths = _joined(interferers.take(is_apart), _lumped(interferers.take(~is_apart)))
         shown = np.flatnonzero(shown[is_apart])
         unfaded = np.bincount(paths.receiver, paths.over_noise, len(margin_db))
 
-        percent, att_db, asked = self._with_asked(paths.receiver[shown])
-        nodes = slice(len(_NODE_PERCENT))
-        needed = np.zeros((len(paths.receiver), len(percent)), dtype=bool)
-        needed[:, nodes] = self._may_decide(margin_db, unfaded)[paths.receiver]
-        needed[np.ix_(shown, asked)] = True
-        att_db = att_db[paths.receiver]
-        diff_db = self._differential_db(paths, percent, att_db, needed)
-
-        faded = paths.over_noise[:, None] * 10 ** ((diff_db - att_db)[:, nodes] / 10)
-        total = np.column_stack([np.bincount(paths.receiver, at, len(margin_db)) for at in faded.T])
         # A receiver that is out in clear sky is always out.
         margin_db = np.where(penalty_db(unfaded) >= margin_db, 0, margin_db)
-        return self._outage(total, margin_db, dry), diff_db[np.ix_(shown, asked)]
+        percent, att_db, asked = self._with_asked(paths.receiver[shown])
+        fading = _Fading(paths, percent, att_db[paths.receiver], self._differential_db(paths))
+        fading.compute(shown, asked[None])
+
+        # The fading is computed only on each side of the first crossing of the margin. Elsewhere
+        # the interferers stay unfaded, so a crossing can only move deeper as more is computed.
+        while True:
+            total = fading.sum_by_receiver(len(margin_db))
+            reached = self._node_db + penalty_db(total) >= margin_db[:, None]
+            node = np.where(reached.any(axis=1) & (margin_db > 0), reached.argmax(axis=1), -1)
+            rows = np.flatnonzero(node[paths.receiver] >= 0)
+            at = node[paths.receiver[rows], None]
+            if not (fading.compute(rows, at) or fading.compute(rows, np.maximum(at - 1, 0))):
+                return self._outage(total, margin_db, dry), fading.diff_db[np.ix_(shown, asked)]
 
     def _with_asked(self, receivers: Ints) -> tuple[Floats, Floats, Ints]:
         """The nodes and any other percentages of the options, A1 there, and the options' places."""
@@ -99,37 +135,24 @@ class ReceiversInRain:
         percent = np.concatenate([_NODE_PERCENT, others])
         return percent, np.hstack([self._node_db, other_db]), np.array(places)
 
-    def _may_decide(self, margin_db: Floats, unfaded: Floats) -> Bools:
-        """The nodes beside which the outage can lie, however the interferers fade."""
-        reached_db = np.maximum.accumulate(self._node_db, axis=1)
-        spare_db = (margin_db - penalty_db(unfaded))[:, None]
-        between = (reached_db[:, :-1] < margin_db[:, None]) & (reached_db[:, 1:] >= spare_db)
-        between &= spare_db > 0
-        return np.pad(between, ((0, 0), (0, 1))) | np.pad(between, ((0, 0), (1, 0)))
-
-    def _differential_db(
-        self, paths: Interferers, percent: Floats, att_db: Floats, needed: Bools
-    ) -> Floats:
-        """A12 where it is needed. Elsewhere it is A1, as if the interferer did not fade."""
-        diff_db = np.where(paths.shares_path[:, None], 0, att_db)
-        rows = np.flatnonzero(needed.any(axis=1) & ~paths.shares_path)
-        if not rows.size:
-            return diff_db
-        paths, needed, att_db = paths.take(rows), needed[rows], att_db[rows]
+    def _differential_db(self, paths: Interferers) -> _Differential:
+        curve_db = self._interfering_curves_db(paths)
         uses_copula = self._options.differential == "copula"
-        found_db = copula(
-            wanted_curve_db=self._curve_db[paths.receiver],
-            interferer_curve_db=self._interfering_curves_db(paths),
-            wanted_length_km=self._wanted.inputs["length_km"][paths.receiver, None],
-            interferer_length_km=paths.length_km[:, None],
-            angle_deg=paths.angle_deg[:, None],
-            percent=percent,
-            # The model does no work where A1 is 0.
-            wanted_att_db=np.where(needed, att_db, 0),
-            correlation_km=self._options.correlation_km if uses_copula else None,
-        ).diff_db
-        diff_db[rows] = np.where(needed & ~np.isnan(found_db), found_db, att_db)
-        return diff_db
+
+        def differential_db(rows: Ints, percent: Floats, att_db: Floats) -> Floats:
+            receiver = paths.receiver[rows]
+            return copula(
+                wanted_curve_db=self._curve_db[receiver],
+                interferer_curve_db=curve_db[rows],
+                wanted_length_km=self._wanted.inputs["length_km"][receiver, None],
+                interferer_length_km=paths.length_km[rows, None],
+                angle_deg=paths.angle_deg[rows, None],
+                percent=percent,
+                wanted_att_db=att_db,
+                correlation_km=self._options.correlation_km if uses_copula else None,
+            ).diff_db
+
+        return differential_db
 
     def _interfering_curves_db(self, paths: Interferers) -> Floats:
         """Each path at its own length, frequency and polarization, in the wanted path's rain."""

@@ -7,7 +7,9 @@ import numpy as np
 from georain.core.arrays import Floats, Ints
 from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios, groups_of
 
-_PAIRS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 50_000
+# The size of a block is estimated from one receiver in this many, as neighbours hear much the same.
+_SAMPLED = 8
 
 
 def candidates(
@@ -35,9 +37,10 @@ def candidates(
             if role == POINT_TO_POINT or radios.role[ends[0]] != role:
                 widths_mhz = channels.width_mhz[listeners].max(), channels.width_mhz[ends].max()
                 window_ghz = (widths_mhz[0] / 2 + 1.5 * widths_mhz[1] + 0.002) / 1000
-                tree = KDTree(points(ends, channels.transmit_ghz, window_ghz))
+                tree = KDTree(points(ends, channels.transmit_ghz, window_ghz), leafsize=32)
                 at = points(listeners, channels.receive_ghz, window_ghz)
-                count += tree.query_ball_point(at, reach_km, p=np.inf, return_length=True)
+                some = tree.query_ball_point(at[::_SAMPLED], reach_km, p=np.inf, return_length=True)
+                count += np.repeat(some, _SAMPLED)[: len(at)] + 1
                 searches.append((ends, tree, at))
 
         cuts = np.flatnonzero(np.diff((np.cumsum(count) - count) // _PAIRS_AT_ONCE)) + 1

@@ -14,7 +14,7 @@ from georain.geometry.geodesics import the_short_way
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.options import Options
-from georain.propagation.interference import MOST_APART, Interferers, ReceiversInRain
+from georain.propagation.interference import Interferers, ReceiversInRain
 from georain.studies.interference.hearing import Heard, Hearing
 from georain.studies.interference.radios import (
     HUB,
@@ -29,8 +29,10 @@ from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent
 from georain.studies.network.steps import Paths, identify
 
-#: An interferer is drawn if it is at least this share of the noise, which costs 0.4 dB.
-_SHOWN_OVER_NOISE = 0.1
+#: An interferer is drawn if it is at least this share of the noise, which costs 0.4 dB, and of the
+#: strongest interferer that does not fade with the wanted signal.
+_SHOWN_SHARE = 0.1
+_MOST_SHOWN = 10
 _ENDS_AT_ONCE, _PATHS_AT_ONCE = 16_384, 50_000
 
 
@@ -117,7 +119,10 @@ class InterferenceStudy:
         paths = self._paths(place, end[place], transmitter, heard.over_noise)
         self._flag_assumptions(end[place], transmitter)
 
-        shown = (paths.over_noise >= _SHOWN_OVER_NOISE) & (rank_in_group(place) < MOST_APART)
+        strongest = np.ones(len(end))
+        np.maximum.at(strongest, place, paths.over_noise * ~paths.shares_path)
+        shown = paths.over_noise >= _SHOWN_SHARE * strongest[place]
+        shown &= rank_in_group(place) < _MOST_SHOWN
         diff_db = np.zeros((0, len(self._options.percent)))
         if end.size:
             wanted = links["attenuation"].take(link)

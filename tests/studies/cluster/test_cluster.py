@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
-from tests.studies.interference.networks import point_to_point, sectors
 
 import georain
 from georain import InputError
 from georain.studies.cluster.regions import near_border, region_of, regions_in_reach
+from tests.studies.interference.networks import point_to_point, sectors
 from tests.support import BUDGET, EXAMPLE, GEOD, command, star, stations
 
 KEYS = {"pair_attenuation": ["hub_id", "wanted_row", "interferer_row"], "hubs": ["hub_id"]}
