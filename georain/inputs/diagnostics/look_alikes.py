@@ -83,7 +83,7 @@ def _or_reverse(values: Mapping[str, Floats], field: Field) -> str:
 
 
 def _may_be(columns: Columns, values: Mapping[str, Floats], header: Header, field: Field) -> bool:
-    if columns.is_decided(field.name) or not _is_at_its_end(header, field):
+    if not field.resembles or columns.is_decided(field.name) or not _is_at_its_end(header, field):
         return False
     words = with_named_direction(header) if field.name in OTHER_DIRECTION else header
     rules = [

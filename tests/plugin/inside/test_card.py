@@ -155,3 +155,6 @@ def test_a_network_of_the_first_release_opens_whole_and_unchanged(dock, tmp_path
     assert set(figures(live)) == {link["link_id"] for link in links}
     assert live.counts["rejected"] == live.counts["unjudged"] == 0
     assert table(path, "network_links") == links
+    # Its sectors come from its hubs, so none is taken to cover all directions.
+    assert live.notes == []
+    assert any(row["ci_clear_ba_db"] is not None for row in figures(live).values())

@@ -112,6 +112,23 @@ def test_a_link_joins_the_sector_that_faces_it(empty, dock):
     assert "East-02 is 45° outside the sector" in messages()
 
 
+def test_a_link_has_the_sector_of_its_hub_and_turns_with_it(empty, dock):
+    hubs = empty.network.hubs
+    driver.add_hub(hubs, HUB, hub_id="North", azimuth_deg=0, sector_width_deg=90)
+    dock.tools.draw_links.trigger()
+    driver.click(HUB)
+    driver.click((HUB[0], HUB[1] + 0.01))
+    hubs.changeAttributeValue(
+        next(hubs.getFeatures()).id(), hubs.fields().indexOf("azimuth_deg"), 10
+    )
+    (link,) = rows(empty.network.links).values()
+    assert [link[f"sector_{name}"] for name in ("id", "azimuth_deg", "width_deg")] == [
+        "North",
+        10,
+        90,
+    ]
+
+
 def test_a_subscriber_is_moved_with_the_mouse(live, dock):
     dock.tools.move_ends.trigger()
     driver.drag_vertex(SUBSCRIBERS["far"], (-46.62, -23.55))

@@ -157,7 +157,7 @@ def test_connect_then_run_finds_no_interference_within_a_sector(earlier):
 
 
 def test_connect_gives_the_links_the_channel_of_the_hub_and_never_a_subscriber_s():
-    homes = fault("overlap_subs").assign(bandwidth=100, operator=list("abcdefghi"))
+    homes = fault("overlap_subs").assign(bandwidth=100, operator=lambda t: t.subscriber_id)
     hubs = fault("overlap_hubs").assign(duplex="FDD", noise_figure_db=8)
     links = predict_links(predict_connections(hubs, homes)["links"])
     assert links.channel_width_mhz.isna().all()
