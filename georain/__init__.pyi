@@ -996,7 +996,7 @@ def predict(
     >>> import geopandas, georain
     >>> links = geopandas.read_file("examples/sao_paulo.gpkg")
     >>> list(georain.predict(links))
-    ['link_attenuation', 'pair_attenuation', 'hubs', 'rejected']
+    ['link_attenuation', 'pair_attenuation', 'interference', 'hubs', 'rejected']
     """
 
 def predict_connections(
@@ -1283,8 +1283,6 @@ def predict_pairs(
     where: Sequence[str] | None = (),
     pair_by: str | None = None,
     rain_variable: str | None = None,
-    interference: str | None = 'all',
-    interference_km: float | None = 50.0,
     adjacent_db: float | None = 30.0,
     xpd_db: float | None = 25.0,
     co_channel: bool | None = False,
@@ -1353,11 +1351,6 @@ def predict_pairs(
         two rows of a link. Default: recognised by its header.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
-    interference : str, optional
-        Which transmitters count as interferers of links that have budgets. Give none to
-        leave interference out. One of: all, none. Default: all.
-    interference_km : float, optional
-        A receiver hears the transmitters within this distance, in km. Default: 50.
     adjacent_db : float, optional
         How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
         30.

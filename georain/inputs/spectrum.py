@@ -145,7 +145,9 @@ def _patterns(
             columns.notes.warnings += [
                 warning for warning in pattern.warnings if warning not in columns.notes.warnings
             ]
-        patterns.append(reference if reference in REFERENCE_PATTERNS else path and str(path))
+        patterns.append(
+            str(path) if path else reference if reference in REFERENCE_PATTERNS else None
+        )
         peaks_dbi.append(pattern.peak_gain_dbi if pattern else None)
     found = pa.array(patterns, pa.string()).take(encoded.indices)
     fault = f"is neither a file nor one of {', '.join(REFERENCE_PATTERNS)}"

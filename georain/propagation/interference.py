@@ -9,6 +9,7 @@ exceeds its margin, where Ij/N is the interferer's level over the noise in clear
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -101,14 +102,14 @@ class ReceiversInRain:
         is_apart = rank_in_group(interferers.receiver) < MOST_APART
         is_apart |= shown
         paths = _joined(interferers.take(is_apart), _lumped(interferers.take(~is_apart)))
-        shown = np.flatnonzero(shown[is_apart])
-        unfaded = np.bincount(paths.receiver, paths.over_noise, len(margin_db))
+        listed = np.flatnonzero(shown[is_apart])
+        unfaded = np.bincount(paths.receiver, paths.over_noise, len(margin_db)).astype(float)
 
         # A receiver that is out in clear sky is always out.
         margin_db = np.where(penalty_db(unfaded) >= margin_db, 0, margin_db)
-        percent, att_db, asked = self._with_asked(paths.receiver[shown])
+        percent, att_db, asked = self._with_asked(paths.receiver[listed])
         fading = _Fading(paths, percent, att_db[paths.receiver], self._differential_db(paths))
-        fading.compute(shown, asked[None])
+        fading.compute(listed, asked[None])
 
         # The fading is computed only on each side of the first crossing of the margin. Elsewhere
         # the interferers stay unfaded, so a crossing can only move deeper as more is computed.
@@ -119,7 +120,7 @@ class ReceiversInRain:
             rows = np.flatnonzero(node[paths.receiver] >= 0)
             at = node[paths.receiver[rows], None]
             if not (fading.compute(rows, at) or fading.compute(rows, np.maximum(at - 1, 0))):
-                return self._outage(total, margin_db, dry), fading.diff_db[np.ix_(shown, asked)]
+                return self._outage(total, margin_db, dry), fading.diff_db[np.ix_(listed, asked)]
 
     def _with_asked(self, receivers: Ints) -> tuple[Floats, Floats, Ints]:
         """The nodes and any other percentages of the options, A1 there, and the options' places."""
@@ -213,7 +214,7 @@ def _lumped(paths: Interferers) -> Interferers:
     changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
     starts, paths = np.flatnonzero(np.append(True, changes)), paths.take(order)
     total = np.add.reduceat(paths.over_noise, starts)
-    means = {
+    means: dict[str, Any] = {
         name: np.add.reduceat(getattr(paths, name) * paths.over_noise, starts) / total
         for name in ("length_km", "angle_deg", "frequency_ghz")
     }

@@ -51,7 +51,7 @@ def predict(
     >>> import geopandas, georain
     >>> links = geopandas.read_file("examples/sao_paulo.gpkg")
     >>> list(georain.predict(links))
-    ['link_attenuation', 'pair_attenuation', 'hubs', 'rejected']
+    ['link_attenuation', 'pair_attenuation', 'interference', 'hubs', 'rejected']
     """
     return _layers(frame, sites, options)
 
@@ -94,7 +94,7 @@ def predict_links(
     return _only(names.LINKS, _layers(frame, sites, options))
 
 
-@option_keywords("run", without=(*_FILE_OPTIONS, "rain_height"))
+@option_keywords("run", without=(*_FILE_OPTIONS, "rain_height", "interference", "interference_km"))
 def predict_pairs(
     frame: pd.DataFrame, *, sites: pd.DataFrame | None = None, options: Options
 ) -> pd.DataFrame:
@@ -119,6 +119,7 @@ def predict_pairs(
     >>> len(georain.predict_pairs(links, worst=1))
     66
     """
+    options = Options.of(vars(options) | {"interference": "none"})
     return _only(names.PAIRS, _layers(frame, sites, options))
 
 

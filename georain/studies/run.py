@@ -91,7 +91,11 @@ def _run_in_process(
 ) -> Summary:
     study = NetworkStudy(_register(inputs, options, progress), options, progress)
     # Now the layers are known. Refuse before the pairs, which take longest.
-    found = {names.PAIRS: study.pairs, names.HUBS: study.ends, names.STATIONS: study.stations}
+    found: dict[str, object] = {
+        names.PAIRS: study.pairs,
+        names.HUBS: study.ends,
+        names.STATIONS: study.stations,
+    }
     found[names.INTERFERENCE] = study.interference
     write.check_siblings(target, [n for n in study.layer_names[1:] if found.get(n) is not None])
 

@@ -19,7 +19,7 @@ from georain.studies.cluster.regions import regions_in_reach
 from georain.studies.cluster.tasks import Job
 from georain.studies.interference.study import InterferenceStudy
 from georain.studies.interference.totals import interference_columns
-from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.link_ends import Ends, both_ends, hops_of
 from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import FLAG_BITS, Context, run_steps
 from georain.studies.network.summary import count_flags, count_not_checked, worst_of_paths
@@ -62,7 +62,7 @@ def compute_interference(job: Job, region: int, crs: CRS) -> int:
     links = run_steps((rain_climate, rain_model), unpack(table), context)
     no_hubs = np.zeros(len(key), dtype=np.int64)
     site = np.unique(key, return_inverse=True)[1]
-    ends = Ends.at(links, site, np.zeros((len(key), 2)), no_hubs, no_hubs)
+    ends = Ends.at(links, site, np.zeros((len(key), 2)), no_hubs, no_hubs, hops_of(links, site))
     study = InterferenceStudy(links, ends, options, crs, own=owner == region)
 
     job.write(names.INTERFERENCE, region, iter(study.parts))

@@ -25,7 +25,7 @@ class Heard(NamedTuple):
     end: Ints
     #: For each of those ends, the sum of all its interferers, and how many are not negligible.
     total: Floats
-    count: Ints
+    paths: Ints
     #: Whether it would hear a row that is nearly its own.
     has_duplicate: Bools
     #: Those interferers, end by end and strongest first.
@@ -62,11 +62,11 @@ class Hearing:
             heard = self._heard(block, place, transmitter)
             index = np.searchsorted(receivers, block)
             source = np.repeat(np.arange(len(block)), copies[index])
-            pairs = _ranges((np.cumsum(heard.count) - heard.count)[source], heard.count[source])
+            pairs = _ranges((np.cumsum(heard.paths) - heard.paths)[source], heard.paths[source])
             yield Heard(
                 ends[_ranges(first[index], copies[index])],
                 heard.total[source],
-                heard.count[source],
+                heard.paths[source],
                 heard.has_duplicate[source],
                 heard.transmitter[pairs],
                 heard.over_noise[pairs],
@@ -124,7 +124,7 @@ class Hearing:
         order = np.lexsort((radios.rank[transmitter[twins]], -over_noise[twins], group))
         over_noise[twins[order[1:]][np.diff(group[order]) == 0]] = 0
 
-        total = np.bincount(place, over_noise, len(receivers))
+        total = np.bincount(place, over_noise, len(receivers)).astype(float)
         kept = _not_negligible(place, over_noise, radios.rank[transmitter], len(receivers))
         count = np.bincount(place[kept], minlength=len(receivers))
         return Heard(receivers, total, count, has_duplicate, transmitter[kept], over_noise[kept])

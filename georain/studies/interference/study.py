@@ -113,8 +113,8 @@ class InterferenceStudy:
         self._ci_db[some] = radios.level_dbm[some] - interference_dbm
         self._flags[heard.end] |= Flag.NEAR_DUPLICATE.where(heard.has_duplicate)
 
-        is_solved = (heard.count > 0) | self._always_solved[heard.end]
-        end, count, transmitter = heard.end[is_solved], heard.count[is_solved], heard.transmitter
+        is_solved = (heard.paths > 0) | self._always_solved[heard.end]
+        end, count, transmitter = heard.end[is_solved], heard.paths[is_solved], heard.transmitter
         link, place = self._ends.link(end), np.repeat(np.arange(len(end)), count)
         paths = self._paths(place, end[place], transmitter, heard.over_noise)
         self._flag_assumptions(end[place], transmitter)
@@ -204,14 +204,14 @@ def _batches(first: Heard, others: Iterator[Heard]) -> Iterator[Heard]:
 
 def _split(parts: list[Heard]) -> Iterator[Heard]:
     heard = Heard(*map(np.concatenate, zip(*parts, strict=True)))
-    starts = np.append(0, np.cumsum(heard.count))
+    starts = np.append(0, np.cumsum(heard.paths))
     pieces = max(len(heard.end) // _ENDS_AT_ONCE, len(heard.transmitter) // _PATHS_AT_ONCE, 1)
     for ends in blocks(len(heard.end), len(heard.end) // pieces + 1):
         paths = slice(starts[ends.start], starts[ends.stop])
         yield Heard(
             heard.end[ends],
             heard.total[ends],
-            heard.count[ends],
+            heard.paths[ends],
             heard.has_duplicate[ends],
             heard.transmitter[paths],
             heard.over_noise[paths],

@@ -118,7 +118,7 @@ def count_reasons(register: Register) -> tuple[dict[str, int], dict[str, list[in
 
 
 def count_not_checked(links: Paths) -> dict[str, int]:
-    counts = Counter(links.columns.get("not_checked", ()))
+    counts = Counter[str](links.columns.get("not_checked", ()))
     return {what: count for what, count in counts.items() if what}
 
 

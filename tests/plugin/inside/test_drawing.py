@@ -114,10 +114,10 @@ def test_a_link_joins_the_sector_that_faces_it(empty, dock):
 
 def test_a_link_has_the_sector_of_its_hub_and_turns_with_it(empty, dock):
     hubs = empty.network.hubs
-    driver.add_hub(hubs, HUB, hub_id="North", azimuth_deg=0, sector_width_deg=90)
-    dock.tools.draw_links.trigger()
+    driver.add_feature(hubs, HUB, hub_id="North", azimuth_deg=0, sector_width_deg=90)
+    dock.tools.draw.trigger()
     driver.click(HUB)
-    driver.click((HUB[0], HUB[1] + 0.01))
+    driver.click(SUBSCRIBERS["far"])
     hubs.changeAttributeValue(
         next(hubs.getFeatures()).id(), hubs.fields().indexOf("azimuth_deg"), 10
     )
