@@ -170,8 +170,8 @@ _DECLARED = (
              "The outage in the average worst month.", _PATHS),
     Column("events_year", "Outage events a year", "The expected number of outages a year.", _PATHS,
            decimals=1),
-    Column("meets_target", "Meets its target", "Whether the availability meets the target. It is "
-           "empty if the outage is only a limit that does not decide this.", _PATHS),
+    Column("meets_target", "Meets its target", "Whether the availability in rain alone meets the "
+           "target. It is empty if the outage is only a limit that does not decide this.", _PATHS),
     _db("rx_level_dbm", "Clear-sky level", "The received level at end b, from the link budget.",
         (LINKS,), unit="dBm"),
     _db("budget_margin_db", "Fade margin from the budget", "That level minus the threshold.",
@@ -189,7 +189,8 @@ _DECLARED = (
     Column("worst_outage_bound", "Outage limit of the worst link (< or >)",
            "The `outage_bound` of that link.", (HUBS,)),
     Column("failing_links", "Links that miss their target",
-           "The number of the hub's links that miss their target.", (HUBS,), in_tip=True),
+           "The number of the hub's links that miss their target in rain alone.", (HUBS,),
+           in_tip=True),
 
     # Interference.
     _db("ci_clear_ab_db", "Clear-sky C/I at end B", "The wanted level against the sum of all "

@@ -25,6 +25,7 @@ from georain.studies.cluster.driver import run_on_cluster
 from georain.studies.files import named_errors, new_output, read_sites
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, summarise
+from georain.studies.plugin_networks import with_sectors_of_hubs
 from georain.studies.run_record import run_record
 
 _WRITTEN_BEFORE = {names.INTERFERENCE: 0.0, names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
@@ -199,6 +200,7 @@ def _register(inputs: Sequence[Path], options: Options, progress: Progress) -> R
         progress("Reading", index / len(inputs))
         with timed(f"reading {path.name}"):
             source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
+            source = with_sectors_of_hubs(source, path)
         with named_errors(path), timed("checking and locating the rows"):
             registers[str(path)] = read_register(
                 source, options, read_sites(path, options), folder=path.parent

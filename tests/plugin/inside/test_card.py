@@ -158,3 +158,7 @@ def test_a_network_of_the_first_release_opens_whole_and_unchanged(dock, tmp_path
     # Its sectors come from its hubs, so none is taken to cover all directions.
     assert live.notes == []
     assert any(row["ci_clear_ba_db"] is not None for row in figures(live).values())
+    command_line("run", path, "-o", tmp_path / "direct.gpkg")
+    for row in table(tmp_path / "direct.gpkg", "link_attenuation"):
+        expected = pytest.approx(row["total_outage_percent"])
+        assert figures(live)[row["link_id"]]["total_outage_percent"] == expected

@@ -165,7 +165,13 @@ def test_connect_gives_the_links_the_channel_of_the_hub_and_never_a_subscriber_s
     assert {*zip(links.not_checked, links.noise_figure_db, strict=True)} == {("interference_ba", 8)}
 
 
-def test_a_network_of_the_first_plugin_has_sectors():
+def test_a_network_of_the_first_plugin_has_sectors(tmp_path):
+    summary = georain.run(DATA / "format_1" / "network.gpkg", tmp_path / "r.gpkg")
+    assert (summary.links, summary.warnings) == (15, [])
+    east = read(tmp_path / "r.gpkg").query("sector_id == 'Centro E'")
+    assert {*zip(east.sector_azimuth_deg, east.sector_width_deg, strict=True)} == {(90, 90)}
+
+    # Without its hubs, the directions are not known.
     links = gpd.read_file(DATA / "format_1" / "network.gpkg", layer="network_links")
     with pytest.warns(GeorainWarning, match="sector has no direction"):
         layers = predict(links)
