@@ -24,7 +24,12 @@ def _with(layer, **columns):
 
 
 def point_to_point(links):
-    """The usual test network, with budgets, and with direction ba 1 GHz higher."""
+    """The usual test network, with budgets in place of its margins."""
+    return _with(network(links), **_DISHES)
+
+
+def both_directions(links):
+    """The same, with direction ba 1 GHz higher."""
     layer = network(links)
     return _with(layer, **_DISHES, frequency_b_ghz=layer.table["frequency_ghz"].to_numpy() + 1.008)
 
@@ -65,7 +70,8 @@ def _run(*arguments):
 
 
 def interference(folder, links=100_000):
-    for make, count in ((point_to_point, links), (sectors, links), (crowded_sectors, links // 5)):
+    sizes = {point_to_point: links, both_directions: links, sectors: links}
+    for make, count in (sizes | {crowded_sectors: links // 5}).items():
         source = save(make(count), folder / "links.gpkg")
         without, _ = _run(source, "--interference", "none")
         seconds, peak_gb = _run(source)

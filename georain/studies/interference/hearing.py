@@ -121,13 +121,23 @@ class Hearing:
         # Of the transmitters that take turns or repeat one signal, only the strongest counts.
         twins = np.flatnonzero(self._has_twin[transmitter])
         group = place[twins] * (3 * len(self._signal)) + self._signal[transmitter[twins]]
-        order = np.lexsort((radios.rank[transmitter[twins]], -over_noise[twins], group))
-        over_noise[twins[order[1:]][np.diff(group[order]) == 0]] = 0
+        is_first = _is_strongest(group, over_noise[twins], radios.rank[transmitter[twins]])
+        over_noise[twins[~is_first]] = 0
 
         total = np.bincount(place, over_noise, len(receivers)).astype(float)
         kept = _not_negligible(place, over_noise, radios.rank[transmitter], len(receivers))
         count = np.bincount(place[kept], minlength=len(receivers))
         return Heard(receivers, total, count, has_duplicate, transmitter[kept], over_noise[kept])
+
+
+def _is_strongest(group: Ints, level: Floats, rank: Ints) -> Bools:
+    """Mark one row of each group: the strongest, and of equals the one of lowest rank."""
+    groups, group = np.unique(group, return_inverse=True)
+    highest, lowest = np.zeros(len(groups)), np.full(len(groups), np.iinfo(np.int64).max)
+    np.maximum.at(highest, group, level)
+    is_highest = level == highest[group]
+    np.minimum.at(lowest, group[is_highest], rank[is_highest])
+    return rank == lowest[group]
 
 
 def _not_negligible(place: Ints, over_noise: Floats, rank: Ints, count: int) -> Ints:

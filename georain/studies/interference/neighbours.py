@@ -23,22 +23,26 @@ def candidates(
     # This is slow to import, and links without budgets do not need it.
     from scipy.spatial import KDTree
 
-    def points(ends: Ints, frequency_ghz: Floats, window_ghz: float) -> Floats:
-        return np.vstack([radios.xyz_km[:, ends], frequency_ghz[ends] * reach_km / window_ghz]).T
+    def points(ends: Ints, frequency_ghz: Floats, window_khz: float) -> Floats:
+        centre_khz = np.rint(frequency_ghz[ends] * 1e6)
+        return np.vstack([radios.xyz_km[:, ends], centre_khz * reach_km / window_khz]).T
 
     senders = _classes(radios, channels, transmitters)
     for listeners in _classes(radios, channels, receivers):
         role, searches = radios.role[listeners[0]], []
         count = np.zeros(len(listeners), dtype=np.int64)
         # Receivers that are close together make a block that is quick to search.
-        listeners = listeners[KDTree(points(listeners, channels.receive_ghz, 0.05)).indices]
+        listeners = listeners[KDTree(points(listeners, channels.receive_ghz, 50_000)).indices]
         for ends in senders:
             # Sectors are synchronised, so no hub hears a hub, and no subscriber a subscriber.
             if role == POINT_TO_POINT or radios.role[ends[0]] != role:
-                widths_mhz = channels.width_mhz[listeners].max(), channels.width_mhz[ends].max()
-                window_ghz = (widths_mhz[0] / 2 + 1.5 * widths_mhz[1] + 0.002) / 1000
-                tree = KDTree(points(ends, channels.transmit_ghz, window_ghz), leafsize=32)
-                at = points(listeners, channels.receive_ghz, window_ghz)
+                own_khz, other_khz = (
+                    np.rint(1000 * channels.width_mhz[each].max()) for each in (listeners, ends)
+                )
+                # A channel at just this distance is not heard, and regular plans have many.
+                window_khz = own_khz / 2 + 1.5 * other_khz - 0.25
+                tree = KDTree(points(ends, channels.transmit_ghz, window_khz), leafsize=32)
+                at = points(listeners, channels.receive_ghz, window_khz)
                 some = tree.query_ball_point(at[::_SAMPLED], reach_km, p=np.inf, return_length=True)
                 count += np.repeat(some, _SAMPLED)[: len(at)] + 1
                 searches.append((ends, tree, at))
