@@ -32,7 +32,7 @@ NINES = (
 COVERAGE_RAMP = ("#c7e9b4", "#7fcdbb", "#1d91c0", "#253494")
 PASS, FAIL, UNKNOWN, HALO = "#0072b2", "#d55e00", "#999999", "#e7298a"
 INTERFERED = "#6a3d9a"
-OVER_NOISE_BREAKS_DB = (-10, 0, 10, 20)
+OVER_NOISE_BREAKS_DB = (-7, 0, 10, 20)
 _INTERFERED = """strpos(coalesce("flags", ''), 'misses_with_interference') > 0"""
 _INTERFERED_LABEL = "Misses its target with interference"
 

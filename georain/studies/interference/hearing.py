@@ -14,9 +14,9 @@ from georain.studies.interference.neighbours import candidates
 from georain.studies.interference.radios import HUB, Channels, Radios, groups_of
 
 #: In rain, the weakest interferers of a receiver are left out while their sum is under this share
-#: of its noise. That is 0.04 dB even if they do not fade. To count them unfaded instead would let
+#: of its noise. That is 0.09 dB even if they do not fade. To count them unfaded instead would let
 #: one more interferer improve a link, by moving another out of their number.
-NEGLIGIBLE = 0.01
+NEGLIGIBLE = 0.02
 
 
 class Heard(NamedTuple):

@@ -29,9 +29,9 @@ from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent
 from georain.studies.network.steps import Paths, identify
 
-#: An interferer is drawn if it is at least this share of the noise, which costs 0.4 dB, and of the
+#: An interferer is drawn if it is at least this share of the noise, which costs 1 dB, and of the
 #: strongest interferer that does not fade with the wanted signal.
-_SHOWN_SHARE = 0.1
+_SHOWN_SHARE = 0.25
 _MOST_SHOWN = 10
 _ENDS_AT_ONCE, _PATHS_AT_ONCE = 16_384, 50_000
 
