@@ -37,7 +37,14 @@ from tests.support import (
 )
 
 CONNECT = "import sqlite3, sys; d = sqlite3.connect(sys.argv[1])"
-WRITTEN = ["link_attenuation", "pair_attenuation", "hubs", "rejected", "georain_run"]
+WRITTEN = [
+    "link_attenuation",
+    "pair_attenuation",
+    "interference",
+    "hubs",
+    "rejected",
+    "georain_run",
+]
 
 
 @pytest.fixture(autouse=True)

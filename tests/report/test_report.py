@@ -52,7 +52,8 @@ def test_the_example_with_a_hostile_name(visit):
         page.locator("h2").first.inner_text()
         == f"{len(missing)} of 62 links miss their availability target"
     )
-    assert page.locator("#failing td:first-child").all_inner_texts() == expected.link_id.tolist()
+    cells = page.locator("#failing td:first-child").all_inner_texts()
+    assert [cell.splitlines()[0] for cell in cells] == expected.link_id.tolist()
     assert page.locator("#interference tbody tr").count() == len(missing) - len(expected)
     assert page.locator("#worst figcaption b").first.inner_text() == HOSTILE
     assert page.locator("#rejected td").all_inner_texts()[0] == "<img src=x.png>"

@@ -147,7 +147,7 @@ def test_worst_keeps_the_worst_and_changes_no_other_layer(budgets, monkeypatch):
     assert (
         kept["hubs"].worst_wanted_id.tolist() == ranked.groupby("hub_id").wanted_id.first().tolist()
     )
-    other_percent = predict_pairs(links, worst=2, percent=0.1)
+    other_percent = predict_pairs(links, worst=2, percent=0.1, co_channel=budgets)
     assert other_percent.interferer_id.equals(expected.interferer_id)
 
 
