@@ -365,7 +365,7 @@ def test_geoparquet_holds_what_the_geopackage_does(tmp_path):
         assert_frame_equal(
             *(f.astype(dict.fromkeys(f.filter(like="meets"), float)) for f in frames)
         )
-    assert len(georain.run(EXAMPLE, files[0], overwrite=True, differential="none").outputs) == 4
+    assert len(georain.run(EXAMPLE, files[0], overwrite=True, differential="none").outputs) == 5
     assert not files[1].exists()
 
 

@@ -53,8 +53,9 @@ def live(empty):
     """A saved network of one hub and three links, computed. The first misses its target."""
     network = empty.network
     driver.add_feature(network.hubs, HUB, hub_id="Sé")
+    sector = {"hub_id": "Sé", "sector_id": "Sé", "sector_width_deg": 360}
     for name, place in SUBSCRIBERS.items():
-        driver.add_feature(network.links, HUB, place, link_id=name, hub_id="Sé")
+        driver.add_feature(network.links, HUB, place, link_id=name, **sector)
     network.save_edits()
     driver.settle(empty)
     driver.wait_until(lambda: empty.figures.links.layer() in iface.mapCanvas().layers())

@@ -12,6 +12,7 @@ from support import (
     HUB,
     SUBSCRIBERS,
     assert_same_as_command_line,
+    colours,
     command_line,
     figures,
     link_id,
@@ -63,7 +64,7 @@ def test_the_card_shows_the_command_lines_figures(live, select, tmp_path):
             f"{p['delta_d_km']:.2f}",
             f"{p['diff_db_p0_01']:.1f}",
         ]
-        for p in sorted(pairs, key=lambda pair: pair["si_rain_db_p0_01"])
+        for p in sorted(pairs, key=lambda pair: -pair["diff_db_p0_01"])
     ]
 
 
@@ -123,6 +124,16 @@ def test_a_figure_beyond_the_models_range_is_given_as_a_bound(live, select, fiel
     assert card.chart.crossing is None
 
 
+def test_a_link_that_interference_makes_miss_is_not_shown_as_fine(live, select):
+    driver.add_feature(live.network.links, HUB, (HUB[0], HUB[1] + 0.01), link_id="other")
+    card = select("near")
+    assert "with interference: misses" in card.verdict.text()
+    assert "Worst interferer: other" in card.flags.text()
+    assert live.counts["meeting"] == 0
+    assert live.figures.interference.layer().featureCount() > 0
+    assert "#6a3d9a" in colours(live.figures.links.layer(), "near")
+
+
 def test_a_rejected_link_says_why(live, select):
     set_value(live, "far", "frequency_ghz", 0.4)
     assert "because frequency_ghz is outside 1 to 1000 GHz" in select("far").message.text()
@@ -158,7 +169,8 @@ def test_a_network_of_the_first_release_opens_whole_and_unchanged(dock, tmp_path
     # Its sectors come from its hubs, so none is taken to cover all directions.
     assert live.notes == []
     assert any(row["ci_clear_ba_db"] is not None for row in figures(live).values())
-    command_line("run", path, "-o", tmp_path / "direct.gpkg")
+    flags = [f"--{name}={live.network.options[name]}" for name in ("model", "rain", "specific")]
+    command_line("run", path, "-o", tmp_path / "direct.gpkg", *flags)
     for row in table(tmp_path / "direct.gpkg", "link_attenuation"):
         expected = pytest.approx(row["total_outage_percent"])
         assert figures(live)[row["link_id"]]["total_outage_percent"] == expected

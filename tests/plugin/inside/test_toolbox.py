@@ -43,7 +43,12 @@ def test_a_run_loads_its_results_styled_in_a_group(dialog, tmp_path):
 
     nodes = root.findGroup("Rain on São Paulo").findLayers()
     shown = [(node.name(), node.isVisible()) for node in nodes]
-    assert shown == [("Hubs", True), ("Convergent pairs", False), ("Links", True)]
+    assert shown == [
+        ("Hubs", True),
+        ("Convergent pairs", False),
+        ("Interference", False),
+        ("Links", True),
+    ]
     assert len(root.findLayers()) == 4
     links = nodes[2].layer()
     assert links.styleManager().currentStyle() == "Availability"
