@@ -29,6 +29,8 @@ def draw_network(links, hubs, links_per_hub, generator):
             turn, reach = generator.random(), generator.uniform(0.008, 0.028)
             far = lon + reach * math.sin(math.tau * turn), lat + reach * math.cos(math.tau * turn)
             values = {"link_id": f"{hub}-{number}", "frequency_ghz": SECTOR_GHZ[int(4 * turn)]}
+            values |= {"sector_id": f"{hub}-{int(4 * turn)}", "sector_width_deg": 90}
+            values["sector_azimuth_deg"] = 45 + 90 * int(4 * turn)
             driver.add_feature(links, (lon, lat), far, **values)
     links.commitChanges(False)
 

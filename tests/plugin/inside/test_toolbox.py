@@ -49,7 +49,7 @@ def test_a_run_loads_its_results_styled_in_a_group(dialog, tmp_path):
         ("Interference", False),
         ("Links", True),
     ]
-    assert len(root.findLayers()) == 4
+    assert len(root.findLayers()) == 5
     links = nodes[2].layer()
     assert links.styleManager().currentStyle() == "Availability"
     assert links.fields().field("att_db_p0_01").alias() == "Attenuation at 0.01 % (dB)"
