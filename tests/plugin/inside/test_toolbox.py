@@ -50,7 +50,7 @@ def test_a_run_loads_its_results_styled_in_a_group(dialog, tmp_path):
         ("Links", True),
     ]
     assert len(root.findLayers()) == 5
-    links = nodes[2].layer()
+    links = nodes[3].layer()
     assert links.styleManager().currentStyle() == "Availability"
     assert links.fields().field("att_db_p0_01").alias() == "Attenuation at 0.01 % (dB)"
     assert "availability_percent" in links.mapTipTemplate()
