@@ -1,4 +1,5 @@
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -6,6 +7,7 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.config import run_with_settings, with_config
 from georain.cli.common.help import GroupedCommand
 from georain.cli.common.printing import say_json, warn
 from georain.cli.common.progress import reporting
@@ -25,12 +27,14 @@ def command(config: Path | None, progress: str, as_json: bool, **flags: Any) -> 
 
     Nothing is written. Several inputs are checked as one network.
     """
-    settings = options.with_config(config, flags)
+    settings = with_config(config, flags)
     inputs, strict = options.required_inputs(settings), settings.pop("strict", False)
     for name in ("output", "in_place", "overwrite", "scheduler"):
         settings.pop(name, None)
     with reporting(progress) as report:
-        summary = georain.check(inputs, progress=report, **settings)
+        summary = run_with_settings(
+            partial(georain.check, inputs, progress=report), settings, flags
+        )
     warn(summary.warnings)
     if as_json:
         say_json(asdict(summary))

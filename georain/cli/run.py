@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -6,6 +7,7 @@ import click
 
 import georain
 from georain.cli.common import options
+from georain.cli.common.config import run_with_settings, with_config
 from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, warn
 from georain.cli.common.progress import reporting
@@ -63,7 +65,7 @@ def command(
     from georain.studies.cluster.folder import output_folder
     from georain.studies.run import output_path
 
-    settings = options.with_config(config, flags)
+    settings = with_config(config, flags)
     inputs, output = options.required_inputs(settings), settings.pop("output", None)
     strict, in_place, overwrite = (
         settings.pop(n, False) for n in ("strict", "in_place", "overwrite")
@@ -100,15 +102,16 @@ def command(
             how = {"strict": strict, "scheduler": scheduler}
             write_config(save_config, where | how | checked.as_dict(), options_of(Options))
         with reporting(progress) as report:
-            summary = georain.run(
+            study = partial(
+                georain.run,
                 paths,
                 output,
                 in_place=in_place,
                 overwrite=overwrite,
                 scheduler=scheduler,
                 progress=report,
-                **settings,
             )
+            summary = run_with_settings(study, settings, flags)
         rejected |= bool(summary.rejected)
         warn(summary.warnings)
         if quiet:

@@ -13,6 +13,12 @@ class InputError(GeorainError, ValueError):
     """An input file, a column or an option cannot be used."""
 
 
+class UnusedFlagError(InputError):
+    """A `--column` or a `--set` has no effect. `fields` names the field of each."""
+
+    fields: tuple[str, ...] = ()
+
+
 class OutputError(GeorainError):
     """A result could not be written. Any file at its path is unchanged."""
 

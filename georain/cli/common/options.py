@@ -142,30 +142,6 @@ progress = flag(
 reporting = together(verbose, quiet, as_json, progress)
 
 
-def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
-    """The settings of a config file, overridden by the flags that were given."""
-    chosen = given(flags)
-    if config_file is None:
-        return chosen
-    from georain.io.formats.toml import read_config
-
-    saved = read_config(config_file, options_of(Options))
-    # A flag for a field replaces that field's entry in both tables.
-    flagged = {*chosen.get("columns", {}), *chosen.get("values", {})}
-    for name in ("columns", "values"):
-        if isinstance(saved.get(name), dict):
-            kept = {field: how for field, how in saved[name].items() if field not in flagged}
-            chosen[name] = kept | chosen.get(name, {})
-    if chosen.keys() & {"output", "in_place"}:
-        saved = {name: value for name, value in saved.items() if name not in ("output", "in_place")}
-    for name in ("in_place", "overwrite", "strict"):
-        if not isinstance(saved.get(name, False), bool):
-            raise click.UsageError(
-                f"In {config_file}, {name} must be true or false, without quotes."
-            )
-    return saved | chosen
-
-
 def given(flags: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value not in (None, ())}
 

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from georain.core.columns import is_reserved
-from georain.core.errors import InputError
+from georain.core.errors import InputError, UnusedFlagError
 from georain.core.fields import (
     COORDINATE_FIELDS,
     FIELD,
@@ -270,7 +270,9 @@ def refuse_unused(flags: Mapping[str, str]) -> None:
         for field, flag in flags.items()
     ]
     if lines:
-        raise InputError("\n".join(lines))
+        error = UnusedFlagError("\n".join(lines))
+        error.fields = tuple(flags)
+        raise error
 
 
 def _remedy(field: str) -> str:
