@@ -54,7 +54,10 @@ def analyse(
     Each row comes with a digest. Where that is among `held`, it is only listed under `kept`.
     The layer `interference` must be asked for, because earlier plugins do not expect it.
     """
-    study = _study(network, replace(Options.of(options), worst=1))
+    settings = Options.of(options)
+    if settings.differential != "none":
+        settings = replace(settings, worst=1)
+    study = _study(network, settings)
     parts: dict[str, list[Layer]] = {}
     for name, layer in study.layers():
         if name in _LIVE_LAYERS and (with_interference or name != names.INTERFERENCE):

@@ -136,13 +136,23 @@ def rows_by_layer(register: Register) -> dict[str, Ints]:
 
 
 def _unused_pair_options(options: Options) -> list[str]:
+    model = options.differential
+    uses = {
+        "correlation_km": (model in ("lognormal", "copula"), "--differential lognormal or copula"),
+        "correlation_decay": (model == "gamma", "--differential gamma"),
+    }
+    of_pairs = (model != "none", "the pairs, which --differential none leaves out")
+    uses |= dict.fromkeys(("worst", "discrimination_db", "band_tolerance"), of_pairs)
+    return _unused_options(options, uses)
+
+
+def _unused_options(options: Options, uses: Mapping[str, tuple[bool, str]]) -> list[str]:
+    """Name each option that was given in vain. `uses` says whether it is used, and for what."""
     defaults = Options()
-    needed_model = {"correlation_km": "lognormal or copula", "correlation_decay": "gamma"}
     return [
-        f"--{name.replace('_', '-')} was not used. It applies only to --differential {model}."
-        for name, model in needed_model.items()
-        if options.differential not in model.split(" or ")
-        and getattr(options, name) != getattr(defaults, name)
+        f"--{name.replace('_', '-')} was not used. It applies only to {what}."
+        for name, (is_used, what) in uses.items()
+        if not is_used and getattr(options, name) != getattr(defaults, name)
     ]
 
 
@@ -156,17 +166,14 @@ def _note_unused_interference(links: Paths, options: Options, notes: Notes) -> N
         )
     in_pairs, in_links = has_budgets and has_pairs, has_interference(links, options)
     in_either = in_links or (in_pairs and not options.co_channel)
+    interference = "interference of links with budgets"
     uses = {
-        "interference_km": (in_links, "interference"),
-        "adjacent_db": (in_either, "interference"),
-        "xpd_db": (in_either, "interference"),
-        "co_channel": (in_pairs, "the pairs"),
+        "interference_km": (in_links, interference),
+        "adjacent_db": (in_either, interference),
+        "xpd_db": (in_either, interference),
+        "co_channel": (in_pairs, "the pairs of links with budgets"),
     }
-    notes.warnings += [
-        f"--{name.replace('_', '-')} was not used. It applies only to {what} of links with budgets."
-        for name, (is_used, what) in uses.items()
-        if not is_used and getattr(options, name) != getattr(Options(), name)
-    ]
+    notes.warnings += _unused_options(options, uses)
 
 
 def rejected_layer(register: Register) -> Layer:
