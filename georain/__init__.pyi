@@ -126,9 +126,9 @@ def check(
         The model's constants: the published set map, gauge or map-plain, or a file that
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
-        The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
-        Default: souza.
+        The model of differential attenuation for links that converge on a hub. With the
+        value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
+        copula, none. Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -923,9 +923,9 @@ def predict(
         The model's constants: the published set map, gauge or map-plain, or a file that
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
-        The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
-        Default: souza.
+        The model of differential attenuation for links that converge on a hub. With the
+        value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
+        copula, none. Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1306,9 +1306,9 @@ def predict_pairs(
         The model's constants: the published set map, gauge or map-plain, or a file that
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
-        The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
-        Default: souza.
+        The model of differential attenuation for links that converge on a hub. With the
+        value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
+        copula, none. Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1509,9 +1509,9 @@ def run(
         The model's constants: the published set map, gauge or map-plain, or a file that
         `georain fit` wrote. Default: the set that suits the rain source.
     differential : str, optional
-        The model of differential attenuation for links that converge on a hub. Give none to
-        leave the pairs out. One of: souza, perez-garcia, lognormal, gamma, copula, none.
-        Default: souza.
+        The model of differential attenuation for links that converge on a hub. With the
+        value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
+        copula, none. Default: souza.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.

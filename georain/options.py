@@ -87,8 +87,8 @@ class Options:
         "souza",
         Choice(DIFFERENTIAL_MODELS),
         "Model for convergent pairs",
-        "The model of differential attenuation for links that converge on a hub. Give none to "
-        "leave the pairs out.",
+        "The model of differential attenuation for links that converge on a hub. With the "
+        "value none, pairs are not computed.",
         Group.PAIRS,
         "run",
     )

@@ -43,7 +43,7 @@ from georain.options import MAP_KINDS
 @options.declared("map")
 @options.reporting
 def command(progress: str, as_json: bool, quiet: bool, **flags: Any) -> None:
-    """Map the rain, or what it does to a hop.
+    """Map the rain, or a hop's attenuation or range.
 
     \b
     rain         The rain rate. --rain can read this map back.

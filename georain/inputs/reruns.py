@@ -82,7 +82,8 @@ def _warn_of_edited_originals(columns: Columns, values: dict[str, Floats]) -> No
     originals = Columns(replace(columns.source, layer=layer, notes=Notes()), {}, {})
     for field in filter(QUANTITIES.__contains__, values):
         found, used = originals.candidates(field), columns.find(field)
-        if len(found) == 1 and used and used.name == field:
+        # An empty column is one from `_passed_over`: the original has another meaning.
+        if len(found) == 1 and used and used.name == field and columns.is_filled(used):
             original = originals.numbers(field)
             if (~np.isnan(original) & ~np.isclose(original, values[field])).any():
                 columns.notes.warnings.append(

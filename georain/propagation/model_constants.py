@@ -75,7 +75,11 @@ def check_fitted(options: Options, families: Sequence[str], measured: Bools) -> 
         )
     kind = _file(options).get("fit", {}).get("rain")
     if kind in ("map", "gauge") and (measured != (kind == "gauge")).any():
-        return [f"The constants were fitted with {kind} rain, and this run has the other kind."]
+        other = "map" if kind == "gauge" else "gauge"
+        return [
+            f"The constants were fitted with {kind} rain, and this run uses {other} rain. Fit "
+            f"them again with {other} rain, or use {kind} rain here."
+        ]
     return []
 
 

@@ -6,7 +6,7 @@ from rasterio import Affine
 
 import georain
 from georain import InputError, predict, predict_links
-from tests.support import DESERT, EXAMPLE, ROOT, SAO_PAULO, itur, star, write_raster
+from tests.support import DESERT, EXAMPLE, ROOT, SAO_PAULO, itur, star, stations, write_raster
 
 AROUND_THE_HUB = Affine(0.05, 0, -46.7, 0, -0.05, -23.5)
 
@@ -117,7 +117,10 @@ def test_rain_height_from_a_figure_or_a_raster(tmp_path):
     path = write_raster(tmp_path / "h.tif", np.full((1, 2, 2), 4.25), AROUND_THE_HUB)
     assert_allclose(predict_links(star(0, 2), rain_height=path).rain_height_km, 4.25)
     path = write_raster(tmp_path / "m.tif", np.full((1, 2, 2), 4250.0), AROUND_THE_HUB)
-    assert "outside 0–10 km" in predict(star(0, 2), rain_height=path)["rejected"].reason.item()
+    station = stations(*SAO_PAULO, elevation_deg=40)
+    assert "outside 0–10 km" in predict(station, rain_height=path)["rejected"].reason.item()
+    # A terrestrial link does not depend on the rain height.
+    assert predict_links(star(0, 2), rain_height=path).rain_height_km.isna().all()
 
 
 def test_a_damaged_raster_is_refused(tmp_path):

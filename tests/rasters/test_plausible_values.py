@@ -5,7 +5,7 @@ import pytest
 from rasterio import Affine
 
 import georain
-from tests.support import star, write_raster
+from tests.support import SAO_PAULO, star, stations, write_raster
 
 # One pixel, which covers the test links.
 GRID = Affine(2, 0, -48, 0, -2, -22)
@@ -22,11 +22,12 @@ GRID = Affine(2, 0, -48, 0, -2, -22)
         ("rain_height", 4500, False),
     ],
 )
-def test_an_impossible_value_rejects_the_link(tmp_path, option, value, accepted):
+def test_an_impossible_value_rejects_the_path(tmp_path, option, value, accepted):
     raster = write_raster(tmp_path / "r.tif", np.full((1, 1, 1), value, "float32"), GRID)
-    star(0, 5).to_file(tmp_path / "links.gpkg")
-    summary = georain.check(tmp_path / "links.gpkg", **{option: raster})
-    assert (summary.links, sum(summary.rejected.values())) == ((1, 0) if accepted else (0, 1))
+    # Only an Earth station depends on both rasters.
+    stations(*SAO_PAULO, elevation_deg=40).to_file(tmp_path / "stations.gpkg")
+    summary = georain.check(tmp_path / "stations.gpkg", **{option: raster})
+    assert (summary.stations, sum(summary.rejected.values())) == ((1, 0) if accepted else (0, 1))
 
 
 def test_a_rain_height_raster_of_several_bands_is_refused(tmp_path):

@@ -145,6 +145,36 @@ def test_a_flag_without_effect_stops_the_command(flags, run):
     assert "has no effect" in message
 
 
+def test_a_stored_entry_without_effect_gives_a_warning(run, tmp_path):
+    config = tmp_path / "saved.toml"
+    config.write_text("format_version = 1\n[values]\nelevation_deg = 30\nfade_margin_db = 31\n")
+    row = ENDS | {"frequency_ghz": 23}
+    warnings, links = run(row, "--config", config)
+    assert links.fade_margin_db.item() == 31
+    assert "entry for elevation_deg has no effect" in warnings[0]
+    assert cli("check", tmp_path / "in.csv", "--config", config).exit_code == 0
+    message, links = run(row, "--config", config, "--set", "elevation_deg=30")
+    assert links is None
+    assert "--set elevation_deg=30 has no effect" in message
+
+
+@pytest.mark.parametrize("flag", ["--worst", "--discrimination-db", "--band-tolerance"])
+def test_an_option_of_the_pairs_is_named_where_they_are_left_out(flag, run):
+    row = ENDS | {"frequency_ghz": 23}
+    assert run(row, flag, 3)[0] == []
+    (warning,), _ = run(row, flag, 3, "--differential", "none")
+    assert warning.startswith(f"{flag} was not used.")
+
+
+def test_a_rerun_does_not_advise_a_column_that_was_given_another_meaning(run, tmp_path):
+    row = ENDS | {"frequency_ghz": 23, "Power (dBm)": 55, "gain_b_dbi": 38, "threshold_dbm": -75}
+    _, first = run(row, "--column", "eirp_dbm=Power (dBm)")
+    result = (tmp_path / "out.gpkg").rename(tmp_path / "first.gpkg")
+    warnings, again = run(result, "--layer", "link_attenuation")
+    assert again.fade_margin_db.item() == pytest.approx(first.fade_margin_db.item())
+    assert not [warning for warning in warnings if "tx_power_dbm=" in warning]
+
+
 def test_an_overridden_value_counts_when_the_advice_is_followed(run):
     row = ENDS | BUDGET | {"frequency_ghz": 23}
     before_db = run(row)[1].fade_margin_db.item()

@@ -78,7 +78,10 @@ def test_subscribers_have_their_own_columns():
 def test_constants_fitted_on_the_other_kind_of_rain_give_a_warning(kind, count, tmp_path):
     content = {"terrestrial": {"souza2": SOUZA2_CONSTANTS[kind]._asdict()}, "fit": {"rain": kind}}
     (constants := tmp_path / "fitted.toml").write_text(tomli_w.dumps(content))
-    warning = "The constants were fitted with gauge rain, and this run has the other kind."
+    warning = (
+        "The constants were fitted with gauge rain, and this run uses map rain. Fit them again "
+        "with map rain, or use gauge rain here."
+    )
     for plan in (
         georain.coverage(FILES[0], tmp_path / "a.csv", target=99.99, constants=constants),
         georain.connect(*FILES, tmp_path / "b.csv", constants=constants),
