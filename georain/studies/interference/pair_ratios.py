@@ -7,7 +7,7 @@ from georain.core.flags import Flag
 from georain.models.antennas import f699_gain_dbi
 from georain.options import Options
 from georain.propagation.coupling import Drop, are_crossed, channel_loss_db, discrimination_db
-from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios
+from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios, other_loss_db
 from georain.studies.network.antennas import pointing_loss_db
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import Paths
@@ -25,6 +25,8 @@ class PairRatios:
         level_dbm = np.where(np.isnan(level_dbm), np.roll(level_dbm, len(links)), level_dbm)
         #: What an isotropic antenna at each end would receive from the far end.
         self._arriving_dbm = level_dbm - ends.gain_dbi + ends.loss_db + self._pointing_db
+        if not options.co_channel:
+            self._arriving_dbm += other_loss_db(links, ends)
 
     def si_clear_db(self, wanted: Ints, interferer: Ints, angle_deg: Floats) -> tuple[Floats, Ints]:
         """The S/I, and flags for the pairs that have none because they cannot interfere."""

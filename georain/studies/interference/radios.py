@@ -14,6 +14,7 @@ from georain.core.arrays import Bools, Floats, Ints, fill_nan
 from georain.core.fields import DEFAULT_CHANNEL_MHZ, DEFAULT_NOISE_FIGURE_DB
 from georain.core.flags import Flag
 from georain.geometry.geodesics import geocentric_m, heading
+from georain.io.parsing.keys import as_keys
 from georain.propagation.clear_sky import Budget
 from georain.propagation.coupling import Antennas, Drop
 from georain.studies.network import antennas
@@ -63,6 +64,7 @@ class Radios:
     sector: Ints
     #: The same for rows of one operator between the same two sites.
     system: Ints
+    #: -1 where it is not known.
     operator: Ints
     length_km: Floats
     #: On the antenna's axis, after the losses at this end.
@@ -81,9 +83,7 @@ class Radios:
         """The links must have been through the step that finds their clear-sky levels."""
         count, budget, position = len(links), Budget.of(links.field), both_ends(links, "a", "b")
         patterns, axis_deg = antennas.antennas_of(links), antennas.axis_deg(links)
-        # What a total of losses adds to those of the two ends is shared equally between them.
-        other_db = fill_nan(links.field("losses_db") - budget.loss_a_db - budget.loss_b_db, 0)
-        net_gain_db = patterns.gain_dbi - ends.loss_db - np.tile(other_db, 2) / 2
+        net_gain_db = patterns.gain_dbi - ends.loss_db - other_loss_db(links, ends)
         launch_dbm = np.concatenate([budget.launch_dbm, budget.launch_ba_dbm])
 
         level_dbm = _received(links, "rx_level_dbm", "rx_level_ba_dbm")
@@ -95,10 +95,12 @@ class Radios:
         noise_dbm = fill_nan(threshold_dbm, level_dbm - margin_db) - required_db
 
         site_a, site_b = np.split(ends.site, 2)
-        operator, is_sector = _codes(links.text("operator")), antennas.in_sector(links)
-        name = _codes(links.text("sector_id"))
-        sector = np.where(is_sector, groups_of(site_a, operator, name, axis_deg[:count] % 360), -1)
-        system = groups_of(np.minimum(site_a, site_b), np.maximum(site_a, site_b), operator)
+        hop = groups_of(np.minimum(site_a, site_b), np.maximum(site_a, site_b))
+        beam = groups_of(site_a, _codes(links.text("sector_id")), axis_deg[:count] % 360)
+        is_sector = antennas.in_sector(links)
+        operator = _operators(links, np.where(is_sector, count + beam, hop))
+        sector = np.where(is_sector, groups_of(beam, operator), -1)
+        system = groups_of(hop, operator)
         uses_ba = sends_both_ways(links, ends) & has_return_channel(links)
         return cls(
             np.ascontiguousarray(geocentric_m(position).T / 1000),
@@ -144,7 +146,8 @@ class Radios:
         same_way = are_close(first, second) & are_close(far_first, far_second)
         other_way = are_close(first, far_second) & are_close(far_first, second)
         are_alike = (self.sector[first] < 0) & (self.sector[second] < 0)
-        are_alike &= self.operator[first] == self.operator[second]
+        ours, theirs = self.operator[first], self.operator[second]
+        are_alike &= (ours == theirs) | (ours < 0) | (theirs < 0)
         found[np.flatnonzero(found)] = (same_way | other_way) & are_alike
         return found
 
@@ -157,6 +160,18 @@ class Radios:
         off_deg = np.degrees(np.arctan2(right, ahead))
         vertical = antennas.is_vertical(tilt_deg)
         return self.antennas.drop(end, off_deg, frequency_ghz, vertical)
+
+
+def other_loss_db(links: Paths, ends: Ends) -> Floats:
+    """Each receiver's share of what a total of losses adds to the losses of the two ends.
+
+    The ends share it equally. But an EIRP is net of its own end's losses, so the far end has all.
+    """
+    other_db = fill_nan(links.field("losses_db") - ends.loss_db.reshape(2, -1).sum(axis=0), 0)
+    power_dbm = np.concatenate([links.field("tx_power_dbm"), links.field("tx_power_b_dbm")])
+    eirp_dbm = np.concatenate([links.field("eirp_dbm"), links.field("eirp_b_dbm")])
+    has_eirp = np.isnan(power_dbm) & ~np.isnan(eirp_dbm)
+    return np.tile(other_db, 2) * np.select([np.roll(has_eirp, len(links)), has_eirp], [1, 0], 0.5)
 
 
 def sends_both_ways(links: Paths, ends: Ends) -> Bools:
@@ -198,8 +213,18 @@ def _thermal_noise_dbm(links: Paths) -> Floats:
     return _THERMAL_DBM_HZ + 10 * np.log10(width_hz) + figure_db
 
 
+def _operators(links: Paths, group: Ints) -> Ints:
+    """An empty cell is not another operator. It takes one that its hop or its sector names."""
+    operator = _codes(as_keys(links.text("operator")))
+    named = np.full(2 * len(links), -1)
+    np.maximum.at(named, group, operator)
+    return np.where(operator < 0, named[group], operator)
+
+
 def _codes(text: pa.Array) -> Ints:
-    return pc.dictionary_encode(text).indices.fill_null(-1).to_numpy().astype(np.int64)
+    """Number the texts in their sorted order, which the order of rows does not change."""
+    rank = pc.rank(text, tiebreaker="dense").to_numpy().astype(np.int64)
+    return np.where(text.is_null(), -1, rank)
 
 
 def _id_rank(links: Paths) -> Ints:
