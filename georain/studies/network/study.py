@@ -8,7 +8,6 @@ from georain.core import names
 from georain.core.arrays import Ints
 from georain.core.columns import is_reserved
 from georain.core.fields import POINTING_FIELDS
-from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed, timed_items
 from georain.inputs.recognition.column_finder import refuse_unused
@@ -19,6 +18,7 @@ from georain.propagation.local_climate import rain_source
 from georain.propagation.model_constants import check_fitted
 from georain.studies.interference.study import InterferenceStudy
 from georain.studies.interference.totals import has_interference, interference_columns
+from georain.studies.network.doubts import note_interference, unused_pair_options
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.links import LINK_STEPS
@@ -65,14 +65,14 @@ class NetworkStudy:
             self.families.append("differential")
         measured = np.concatenate([paths["climate"].measured for paths in self.paths.values()])
         register.notes.warnings += check_fitted(options, self.families, measured)
-        register.notes.warnings += _unused_pair_options(options)
+        register.notes.warnings += unused_pair_options(options)
         register.notes.warnings += self.context.rain.warnings
 
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None
         self.interference: InterferenceStudy | None = None
         if self.links is not None:
-            _note_unused_interference(self.links, options, register.notes)
+            note_interference(self.links, options, register.notes)
         if self.links is not None and whole:
             with timed("finding the sites"):
                 self.ends = Ends.of(self.links, options.snap_m)
@@ -133,47 +133,6 @@ def rows_by_layer(register: Register) -> dict[str, Ints]:
     if links.size or not has_stations or not is_point.any():
         rows[names.LINKS] = links
     return rows
-
-
-def _unused_pair_options(options: Options) -> list[str]:
-    model = options.differential
-    uses = {
-        "correlation_km": (model in ("lognormal", "copula"), "--differential lognormal or copula"),
-        "correlation_decay": (model == "gamma", "--differential gamma"),
-    }
-    of_pairs = (model != "none", "the pairs, which --differential none leaves out")
-    uses |= dict.fromkeys(("worst", "discrimination_db", "band_tolerance"), of_pairs)
-    return _unused_options(options, uses)
-
-
-def _unused_options(options: Options, uses: Mapping[str, tuple[bool, str]]) -> list[str]:
-    """Name each option that was given in vain. `uses` says whether it is used, and for what."""
-    defaults = Options()
-    return [
-        f"--{name.replace('_', '-')} was not used. It applies only to {what}."
-        for name, (is_used, what) in uses.items()
-        if not is_used and getattr(options, name) != getattr(defaults, name)
-    ]
-
-
-def _note_unused_interference(links: Paths, options: Options, notes: Notes) -> None:
-    """Say what interference lacks, and name each of its options that has no effect."""
-    has_budgets, has_pairs = "rx_level_dbm" in links, options.differential != "none"
-    if not has_budgets and options.interference != "none":
-        notes.remarks.append(
-            "Interference was not checked. It needs a link budget: tx_power_dbm or eirp_dbm, and "
-            "the gains of the antennas."
-        )
-    in_pairs, in_links = has_budgets and has_pairs, has_interference(links, options)
-    in_either = in_links or (in_pairs and not options.co_channel)
-    interference = "interference of links with budgets"
-    uses = {
-        "interference_km": (in_links, interference),
-        "adjacent_db": (in_either, interference),
-        "xpd_db": (in_either, interference),
-        "co_channel": (in_pairs, "the pairs of links with budgets"),
-    }
-    notes.warnings += _unused_options(options, uses)
 
 
 def rejected_layer(register: Register) -> Layer:

@@ -107,6 +107,35 @@ def test_one_operator_on_one_path_is_one_system_and_is_heard_once():
     assert once.iloc[0] == pytest.approx(twice.iloc[0])
 
 
+@pytest.mark.parametrize("operator", [["Açu", "ACU "], ["Açu", None], [None, "Açu"]])
+def test_another_spelling_or_an_empty_cell_is_not_another_operator(operator):
+    for links in (
+        fault("same_path_cochannel"),
+        star([0, 0.3], [10, 10.05], **BUDGET),
+        star([0, 10], 2, **BUDGET, **SECTOR),
+    ):
+        assert predict_links(links.assign(operator=operator)).ci_clear_ab_db.isna().all()
+
+
+@pytest.mark.parametrize(
+    ("budget", "weaker_db"), [({"eirp_dbm": 60}, 0), ({"tx_power_dbm": 20}, 3)]
+)
+def test_only_the_losses_at_a_transmitter_change_the_ratio(budget, weaker_db):
+    frame = star([0, 10], 5, gain_dbi=40, threshold_dbm=-75, losses_db=[6, 0], **budget)
+    layers = predict(frame.set_geometry(frame.reverse()))
+    expected_db = 40 - f699_gain_dbi(peak_gain_dbi=40, angle_deg=10) + np.array([-1, 1]) * weaker_db
+    assert_allclose(layers["link_attenuation"].ci_clear_ab_db, expected_db, atol=0.01)
+    pairs = layers["pair_attenuation"].sort_values("wanted_id")
+    assert_allclose(pairs.si_clear_db, expected_db, atol=0.01)
+
+
+def test_subscribers_without_a_sector_are_pointed_out():
+    frame = star([0, 20, 40], 2, **BUDGET | {"gain_a_dbi": 19}, duplex="tdd")
+    with pytest.warns(GeorainWarning, match="but have no sector"):
+        assert predict_links(frame).ci_clear_ab_db.notna().all()
+    assert predict_links(frame.assign(**SECTOR)).ci_clear_ab_db.isna().all()
+
+
 def test_a_hop_that_is_listed_anew_is_not_its_own_interferer():
     layers = predict(star([0, 0.3], [10, 10.05], **BUDGET))
     assert layers["link_attenuation"].ci_clear_ab_db.isna().all()

@@ -1,0 +1,81 @@
+"""What a run says of options that it did not use, and of inputs that interference lacks."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from georain.core.fields import DEFAULT_CHANNEL_MHZ
+from georain.core.notes import Notes
+from georain.options import Options
+from georain.propagation.clear_sky import Budget
+from georain.studies.interference.radios import groups_of
+from georain.studies.interference.totals import has_interference
+from georain.studies.network.antennas import in_sector
+from georain.studies.network.link_ends import both_ends
+from georain.studies.network.steps import Paths
+
+# Sector antennas have less gain than this, and dishes have more.
+_SECTOR_GAIN_DBI = 25
+_FEWEST_SUBSCRIBERS = 3
+
+
+def unused_pair_options(options: Options) -> list[str]:
+    model = options.differential
+    uses = {
+        "correlation_km": (model in ("lognormal", "copula"), "--differential lognormal or copula"),
+        "correlation_decay": (model == "gamma", "--differential gamma"),
+    }
+    of_pairs = (model != "none", "the pairs, which --differential none leaves out")
+    uses |= dict.fromkeys(("worst", "discrimination_db", "band_tolerance"), of_pairs)
+    return _unused_options(options, uses)
+
+
+def note_interference(links: Paths, options: Options, notes: Notes) -> None:
+    """Say what interference lacks, and name each of its options that has no effect."""
+    has_budgets, has_pairs = "rx_level_dbm" in links, options.differential != "none"
+    if not has_budgets and options.interference != "none":
+        notes.remarks.append(
+            "Interference was not checked. It needs a link budget: tx_power_dbm or eirp_dbm, and "
+            "the gains of the antennas."
+        )
+    in_pairs, in_links = has_budgets and has_pairs, has_interference(links, options)
+    if in_links and np.isnan(links.field("channel_width_mhz")).any():
+        notes.remarks.append(
+            f"Links without channel_width_mhz were given {DEFAULT_CHANNEL_MHZ:g} MHz. Wider "
+            "channels may have more interferers."
+        )
+    if in_links and _has_unnamed_sector(links):
+        notes.warnings.append(
+            "Several links share a site, a frequency and a wide antenna, but have no sector. They "
+            "were computed as point-to-point links, which interfere with each other. If they take "
+            "turns, give sector_id, sector_azimuth_deg and sector_width_deg, with the hub at end "
+            "a. For rain alone, give --interference none."
+        )
+    in_either = in_links or (in_pairs and not options.co_channel)
+    interference = "interference of links with budgets"
+    uses = {
+        "interference_km": (in_links, interference),
+        "adjacent_db": (in_either, interference),
+        "xpd_db": (in_either, interference),
+        "co_channel": (in_pairs, "the pairs of links with budgets"),
+    }
+    notes.warnings += _unused_options(options, uses)
+
+
+def _unused_options(options: Options, uses: Mapping[str, tuple[bool, str]]) -> list[str]:
+    """Name each option that was given in vain. `uses` says whether it is used, and for what."""
+    defaults = Options()
+    return [
+        f"--{name.replace('_', '-')} was not used. It applies only to {what}."
+        for name, (is_used, what) in uses.items()
+        if not is_used and getattr(options, name) != getattr(defaults, name)
+    ]
+
+
+def _has_unnamed_sector(links: Paths) -> bool:
+    budget = Budget.of(links.field)
+    is_wide = np.concatenate([budget.gain_a_dbi, budget.gain_b_dbi]) < _SECTOR_GAIN_DBI
+    ends = np.flatnonzero(is_wide & ~np.tile(in_sector(links), 2))
+    place = both_ends(links, "a", "b")[ends].round(4)
+    group = groups_of(*place.T, np.tile(links["frequency_ghz"], 2)[ends])
+    return bool((np.bincount(group) >= _FEWEST_SUBSCRIBERS).any())
