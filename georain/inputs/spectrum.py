@@ -4,6 +4,7 @@ Many registers have columns of these names with another meaning, such as the mod
 So a value that cannot be used gives a warning, and does not reject its row.
 """
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +18,7 @@ from georain.core.errors import InputError
 from georain.core.fields import FIELD, REFERENCE_PATTERNS
 from georain.inputs.columns import Columns
 from georain.io.formats.antenna_files import read_antenna_pattern
-from georain.io.parsing.numbers import as_text, present
+from georain.io.parsing.numbers import as_text, matches, present
 
 #: The text fields of a register, with null for an empty cell.
 TextFields = dict[str, pa.Array]
@@ -33,6 +34,7 @@ _PLUGIN_COLUMNS = {
 
 def read_channels(columns: Columns) -> tuple[dict[str, Floats], TextFields]:
     """The fields that links and hubs share."""
+    _leave_out_doubts(columns, "channel_width_mhz", "noise_figure_db", "operator", "duplex")
     values = _numbers(columns, "channel_width_mhz", "noise_figure_db")
     texts = _texts(columns, "operator", "duplex")
     if "duplex" in texts:
@@ -48,6 +50,9 @@ def read_spectrum(
 ) -> tuple[dict[str, Floats], TextFields]:
     """The fields of links. A pattern file is looked for in `folder` first."""
     _take_hub_as_sector(columns)
+    _leave_out_doubts(
+        columns, "sector_id", "sector_azimuth_deg", "sector_width_deg", "antenna_a", "antenna_b"
+    )
     values, texts = read_channels(columns)
     values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
     texts |= _texts(columns, "sector_id", "antenna_a", "antenna_b")
@@ -84,6 +89,14 @@ def read_spectrum(
             values[gain] = fill_nan(given_dbi, peak_dbi)
             columns.notes.remarks.append(f"Links whose {gain} is from a pattern file: {count:,}.")
     return values, texts
+
+
+def _leave_out_doubts(columns: Columns, *fields: str) -> None:
+    """The rain fade does not need these fields, so a doubt about one does not stop the run."""
+    for field in fields:
+        if doubt := columns.doubt_about(field):
+            columns.notes.warnings.append(f"{doubt} None of them was used.")
+            columns.choose(field, None)
 
 
 def _take_hub_as_sector(columns: Columns) -> None:
@@ -139,7 +152,9 @@ def _patterns(
     peaks_dbi: list[float | None] = []
     for name in encoded.dictionary.to_pylist():
         reference = name.lower().replace(".", "")
-        path = None if reference in REFERENCE_PATTERNS else _pattern_file(field, name, folder)
+        path = (
+            None if reference in REFERENCE_PATTERNS else _pattern_file(columns, field, name, folder)
+        )
         pattern = read_antenna_pattern(path) if path else None
         if pattern:
             columns.notes.warnings += [
@@ -151,18 +166,28 @@ def _patterns(
         peaks_dbi.append(pattern.peak_gain_dbi if pattern else None)
     found = pa.array(patterns, pa.string()).take(encoded.indices)
     fault = f"is neither a file nor one of {', '.join(REFERENCE_PATTERNS)}"
-    _pass_over(columns, field, present(cells) & ~present(found), fault)
+    is_file_name = matches(
+        pc.utf8_lower(cells), f"({'|'.join(map(re.escape, _PATTERN_SUFFIXES))})$"
+    )
+    is_unknown = present(cells) & ~present(found)
+    _pass_over(columns, field, is_unknown & ~is_file_name, fault)
+    if (is_missing := is_unknown & is_file_name).any():
+        columns.notes.warnings.append(
+            f"Rows whose {field} names a file that is neither beside the input nor in the current "
+            f"folder, such as {cells[int(is_missing.argmax())].as_py()!r}: {is_missing.sum():,}. "
+            "They were given the default pattern. Put the file there, or give its full path."
+        )
     peak_dbi = pa.array(peaks_dbi, pa.float64()).take(encoded.indices)
     return found, peak_dbi.to_numpy(zero_copy_only=False)
 
 
-def _pattern_file(field: str, name: str, folder: Path | None) -> Path | None:
-    """None for text that does not look like a file, such as the model of the antenna."""
+def _pattern_file(columns: Columns, field: str, name: str, folder: Path | None) -> Path | None:
+    """None if there is no such file. That stops the run only if a flag asked for the file."""
     for path in (place / name for place in (folder or Path(), Path())):
         with suppress(OSError):  # The text may be too long for a name.
             if path.is_file():
                 return path.absolute()
-    if name.lower().endswith(_PATTERN_SUFFIXES):
+    if name.lower().endswith(_PATTERN_SUFFIXES) and field in columns.given_flags:
         raise InputError(
             f"{field} is {name!r}, and there is no such file beside the input or in the current "
             "folder. Give the full path of the pattern file."

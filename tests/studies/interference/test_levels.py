@@ -226,7 +226,7 @@ def test_a_pattern_file_applies_to_the_wanted_signal_and_to_the_interferer(tmp_p
 def test_antennas_that_cannot_be_used_are_named():
     links = star([0, 90], 3, **BUDGET)
     with pytest.raises(InputError, match="no such file"):
-        predict(links.assign(antenna_a="missing.adf"))
+        predict(links, values={"antenna_a": "missing.adf"})
     with pytest.warns(GeorainWarning, match="antenna_a is neither a file"):
         assert len(predict_links(links.assign(antenna_a="VHLP2-23"))) == 2
     assert {*predict(links.assign(antenna_b="F.1336"))["rejected"].reason} == {

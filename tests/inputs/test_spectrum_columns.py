@@ -1,0 +1,44 @@
+"""Columns that only interference uses never stop a run, and are never misread in silence."""
+
+import pytest
+from numpy.testing import assert_allclose
+
+from georain import GeorainWarning, InputError, predict_links
+from tests.support import star
+
+# F.699 gives a dish of 40 dBi (D/λ = 41.2) 52 - 16.15 - 25 = 10.85 dBi at 10° from its axis.
+CI_DB = 40 - 10.85
+
+
+def two_links(**columns):
+    """Two links of 5 km that leave one site 10° apart."""
+    budget = {"tx_power_dbm": 20, "gain_a_dbi": 40, "gain_b_dbi": 40, "threshold_dbm": -75}
+    return star([0, 10], 5, **budget, **columns)
+
+
+def assert_ci(links, expected_db=CI_DB):
+    assert_allclose(links.ci_clear_ab_db, expected_db, atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("field", "columns"),
+    [
+        ("sector_id", {"Sector": "N", "Sector name": "North"}),
+        ("sector_azimuth_deg", {"Sector azimuth": 10, "Azimute setor": 20}),
+        ("sector_width_deg", {"Sector width": 60, "Beamwidth": 2}),
+        ("operator", {"Operador": "X", "Licensee": "Y"}),
+        ("channel_width_mhz", {"Bandwidth": 28, "BW": 56}),
+        ("noise_figure_db", {"Noise figure": 5, "Figura de ruido": 6}),
+    ],
+)
+def test_a_doubt_gives_a_warning(field, columns):
+    with pytest.warns(GeorainWarning, match=f'--column "{field}={next(iter(columns))}"'):
+        assert_ci(predict_links(two_links(**columns)))
+
+
+def test_a_missing_pattern_file_stops_the_run_only_if_a_flag_names_it():
+    links = two_links(antenna_a=["VHLP2-23.adf", None])
+    with pytest.warns(GeorainWarning, match="'VHLP2-23.adf': 1. They were given the default"):
+        assert_ci(predict_links(links))
+    with pytest.raises(InputError, match="no such file"):
+        predict_links(links, columns={"antenna_a": "antenna_a"})
