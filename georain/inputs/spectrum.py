@@ -17,8 +17,9 @@ from georain.core.arrays import Bools, Floats, fill_nan
 from georain.core.errors import InputError
 from georain.core.fields import FIELD, REFERENCE_PATTERNS
 from georain.inputs.columns import Columns
+from georain.inputs.recognition.column_finder import plain_name
 from georain.io.formats.antenna_files import read_antenna_pattern
-from georain.io.parsing.numbers import as_text, matches, present
+from georain.io.parsing.numbers import as_text, clean_text, matches, present
 
 #: The text fields of a register, with null for an empty cell.
 TextFields = dict[str, pa.Array]
@@ -53,6 +54,7 @@ def read_spectrum(
     _leave_out_doubts(
         columns, "sector_id", "sector_azimuth_deg", "sector_width_deg", "antenna_a", "antenna_b"
     )
+    _leave_out_lone_sector(columns)
     values, texts = read_channels(columns)
     values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
     texts |= _texts(columns, "sector_id", "antenna_a", "antenna_b")
@@ -107,6 +109,26 @@ def _take_hub_as_sector(columns: Columns) -> None:
         columns.choose("sector_id", columns.named("hub_id"))
 
 
+def _leave_out_lone_sector(columns: Columns) -> None:
+    """A column such as "Sector" may be a market or a district, unless the sector has a shape."""
+    found = columns.candidates("sector_id")
+    if not found or columns.is_decided("sector_id") or plain_name(found[0].name) == "sector_id":
+        return
+    # A plain "Beamwidth" may be that of a dish.
+    has_width = "sector_width_deg" in columns.given_flags or any(
+        header.has("sector") for header in columns.candidates("sector_width_deg")
+    )
+    if has_width or columns.has("sector_azimuth_deg"):
+        return
+    columns.choose("sector_id", None)
+    if present(clean_text(columns.table.column(found[0].index))).any():
+        columns.notes.warnings.append(
+            f"The column {found[0].name!r} was not used, so the links are point to point. If it "
+            "names the sector of a point-multipoint hub, give "
+            f"{columns.flag('sector_id', found[0])}."
+        )
+
+
 def _numbers(columns: Columns, *fields: str) -> dict[str, Floats]:
     values = {}
     for field in filter(columns.has, fields):
@@ -124,7 +146,7 @@ def _texts(columns: Columns, *fields: str) -> TextFields:
     for field in fields:
         if (cells := columns.cells(field)) is not None:
             text = pc.utf8_trim_whitespace(as_text(cells).cast(pa.string()))
-            text = pc.if_else(pc.equal(text, ""), None, text)
+            text = pc.if_else(present(clean_text(text)), text, None)
             texts[field] = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
     return texts
 

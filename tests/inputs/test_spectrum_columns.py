@@ -42,3 +42,23 @@ def test_a_missing_pattern_file_stops_the_run_only_if_a_flag_names_it():
         assert_ci(predict_links(links))
     with pytest.raises(InputError, match="no such file"):
         predict_links(links, columns={"antenna_a": "antenna_a"})
+
+
+@pytest.mark.parametrize("others", [{}, {"Setor": "Public"}])
+def test_a_sector_without_a_shape_is_not_taken(others):
+    links = two_links(Sector="Public", **others)
+    with pytest.warns(GeorainWarning, match='--column "sector_id=Sector"'):
+        assert_ci(predict_links(links))
+    with pytest.warns(GeorainWarning, match="sector has no direction"):
+        assert {*predict_links(links, columns={"sector_id": "Sector"}).sector_id} == {"Public"}
+
+
+def test_a_sector_with_a_shape_is_taken():
+    links = two_links(Sector="N", **{"Sector azimuth": 0, "Sector width": 90})
+    assert {*predict_links(links).sector_id} == {"N"}
+
+
+@pytest.mark.parametrize("name", ["Sector", "sector_id"])
+def test_a_placeholder_is_no_sector(name):
+    for cell in ("-", "N/A", "none"):
+        assert_ci(predict_links(two_links(**{name: cell})))
