@@ -37,7 +37,7 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
         layer, locations = _located(columns, options)
         values, flags = read_radio(columns, options)
         values |= read_budget(columns) | read_fields(columns, plain_fields(Applies.HUB))
-        channels, texts = read_channels(columns)
+        channels, texts = read_channels(columns, values["frequency_ghz"])
         values |= channels
     check_budget(columns, values, subscriber_gain)
     azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)

@@ -15,8 +15,9 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, fill_nan
 from georain.core.errors import InputError
-from georain.core.fields import FIELD, REFERENCE_PATTERNS
+from georain.core.fields import FIELD, REFERENCE_PATTERNS, unit_field
 from georain.inputs.columns import Columns
+from georain.inputs.emissions import designated_width_mhz
 from georain.inputs.recognition.column_finder import plain_name
 from georain.io.formats.antenna_files import read_antenna_pattern
 from georain.io.parsing.numbers import as_text, clean_text, matches, present
@@ -24,6 +25,9 @@ from georain.io.parsing.numbers import as_text, clean_text, matches, present
 #: The text fields of a register, with null for an empty cell.
 TextFields = dict[str, pa.Array]
 
+_WIDTH = "channel_width_mhz"
+# No fixed link has a channel that is wider than this share of its frequency.
+_WIDEST_SHARE = 0.2
 _PATTERN_SUFFIXES = (".adf", ".ant", ".msi", ".pln", ".prn", ".nsma", ".txt", ".dat")
 # The columns of the links that the first release of the plugin drew.
 _PLUGIN_COLUMNS = {
@@ -33,10 +37,13 @@ _PLUGIN_COLUMNS = {
 }
 
 
-def read_channels(columns: Columns) -> tuple[dict[str, Floats], TextFields]:
+def read_channels(columns: Columns, frequency_ghz: Floats) -> tuple[dict[str, Floats], TextFields]:
     """The fields that links and hubs share."""
+    _take_emission_as_width(columns)
     _leave_out_doubts(columns, "channel_width_mhz", "noise_figure_db", "operator", "duplex")
-    values = _numbers(columns, "channel_width_mhz", "noise_figure_db")
+    values = _numbers(columns, "noise_figure_db")
+    if columns.has(_WIDTH):
+        values[_WIDTH] = _channel_width_mhz(columns, frequency_ghz)
     texts = _texts(columns, "operator", "duplex")
     if "duplex" in texts:
         duplex = pc.utf8_lower(texts["duplex"])
@@ -55,7 +62,7 @@ def read_spectrum(
         columns, "sector_id", "sector_azimuth_deg", "sector_width_deg", "antenna_a", "antenna_b"
     )
     _leave_out_lone_sector(columns)
-    values, texts = read_channels(columns)
+    values, texts = read_channels(columns, budget["frequency_ghz"])
     values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
     texts |= _texts(columns, "sector_id", "antenna_a", "antenna_b")
 
@@ -91,6 +98,46 @@ def read_spectrum(
             values[gain] = fill_nan(given_dbi, peak_dbi)
             columns.notes.remarks.append(f"Links whose {gain} is from a pattern file: {count:,}.")
     return values, texts
+
+
+def _take_emission_as_width(columns: Columns) -> None:
+    """A designator is more certain than a plain "Bandwidth", which may be a bit rate."""
+    if columns.is_decided(_WIDTH) or any(
+        header.has(word)
+        for header in columns.candidates(_WIDTH)
+        for word in ("channel", "canal", "mhz", "khz", "ghz")
+    ):
+        return
+    widths_mhz = {
+        header: designated_width_mhz(columns.table.column(header.index))
+        for header in columns.headers
+        if re.search("emis|designa", header.name, re.IGNORECASE)
+    }
+    found = [header for header, mhz in widths_mhz.items() if not np.isnan(mhz).all()]
+    if not found:
+        return
+    if all(np.array_equal(widths_mhz[found[0]], widths_mhz[h], equal_nan=True) for h in found):
+        columns.choose(_WIDTH, found[0])
+    else:
+        columns.notes.warnings.append(
+            "The columns of emission designators differ, so none of them was used. Choose one, "
+            f"as in {columns.flag(_WIDTH, found[0])}."
+        )
+
+
+def _channel_width_mhz(columns: Columns, frequency_ghz: Floats) -> Floats:
+    width_mhz = _numbers(columns, _WIDTH)[_WIDTH]
+    too_wide = width_mhz > _WIDEST_SHARE * 1000 * frequency_ghz
+    fault = f"is more than {100 * _WIDEST_SHARE:g} % of the frequency"
+    if columns.is_set(_WIDTH):
+        columns.reject(_WIDTH, too_wide, fault)
+    elif count := np.count_nonzero(too_wide):
+        columns.notes.warnings.append(
+            f"Rows whose {_WIDTH} {fault}: {count:,}. That value was left out. If the column is in "
+            f'kHz, give --set {unit_field(_WIDTH)}=kHz. Give --column "{_WIDTH}=" if it means '
+            "something else, such as a bit rate."
+        )
+    return np.where(too_wide, np.nan, width_mhz)
 
 
 def _leave_out_doubts(columns: Columns, *fields: str) -> None:
@@ -133,6 +180,9 @@ def _numbers(columns: Columns, *fields: str) -> dict[str, Floats]:
     values = {}
     for field in filter(columns.has, fields):
         values[field] = columns.numbers(field, where=columns.is_set(field))
+        if field == _WIDTH and (header := columns.find(field)) and np.isnan(values[field]).any():
+            designated_mhz = designated_width_mhz(columns.table.column(header.index))
+            values[field] = fill_nan(values[field], designated_mhz)
         declared = FIELD[field]
         fault = f"is not a number from {declared.low:g} to {declared.high:g} {declared.unit}"
         is_unread = np.isnan(values[field])

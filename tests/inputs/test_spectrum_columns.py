@@ -62,3 +62,36 @@ def test_a_sector_with_a_shape_is_taken():
 def test_a_placeholder_is_no_sector(name):
     for cell in ("-", "N/A", "none"):
         assert_ci(predict_links(two_links(**{name: cell})))
+
+
+def half_overlapping(**columns):
+    """Channels of 112 MHz at these frequencies share half their width, which is 3 dB."""
+    return two_links(frequency_ghz=[23, 23.056], **columns)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Tx Bandwidth (MHz)": 112},
+        {"Emission designator": "112MD7W"},
+        {"Designação de emissão": "112MD7W", "Bandwidth": 400},
+        {"Bandwidth": 400, "Channel width (MHz)": 112},
+        {"Bandwidth": 400, "Tx Bandwidth (MHz)": 112},
+    ],
+)
+def test_the_channel_width_is_found(columns):
+    assert_ci(predict_links(half_overlapping(**columns)), CI_DB + 3.01)
+
+
+def test_the_letter_of_a_designator_is_its_decimal_point():
+    links = star([0, 90, 180, 270], 5, Emission=["28M0D7W", "3M50G7W", "500KF9W", "1G25D7WET"])
+    assert_allclose(predict_links(links).channel_width_mhz, [28, 3.5, 0.5, 1250])
+
+
+def test_a_width_in_khz_is_noticed():
+    links = two_links(Bandwidth=14000)
+    with pytest.warns(GeorainWarning, match="--set channel_width_mhz_unit=kHz"):
+        assert predict_links(links).channel_width_mhz.isna().all()
+    assert_allclose(
+        predict_links(links, values={"channel_width_mhz_unit": "kHz"}).channel_width_mhz, 14
+    )

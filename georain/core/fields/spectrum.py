@@ -13,17 +13,22 @@ SPECTRUM_FIELDS = (
     Field(
         "channel_width_mhz",
         "Channel width",
-        f"The width of the channel; {DEFAULT_CHANNEL_MHZ:g} by default.",
+        f"The width of the channel; {DEFAULT_CHANNEL_MHZ:g} by default. An emission designator "
+        "such as `28M0D7W` gives it too.",
         _LINK_OR_HUB,
         unit="MHz",
         low=0.001,
         high=20_000,
         headers=(
-            Rule("bandwidth"),
-            Rule("channel width"),
-            Rule("canal width"),
-            Rule("width band"),
-            Rule("width mhz"),
+            # A plain "Bandwidth" may be a bit rate, so it comes last.
+            *(
+                rule
+                for needs in (
+                    *("channel width", "canal width", "channel bandwidth", "canal bandwidth"),
+                    *("bandwidth mhz", "bandwidth khz", "width mhz", "width band", "bandwidth"),
+                )
+                for rule in (Rule(needs, "band"), Rule(needs, "band transmit receive", "any"))
+            ),
         ),
         words={"bandwidth": "bandwidth bw", "band": "band banda faixa"},
     ),
