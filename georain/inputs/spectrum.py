@@ -15,10 +15,11 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, fill_nan
 from georain.core.errors import InputError
-from georain.core.fields import FIELD, REFERENCE_PATTERNS, unit_field
+from georain.core.fields import FIELD, POWER_FIELDS, REFERENCE_PATTERNS, unit_field
 from georain.inputs.columns import Columns
 from georain.inputs.emissions import designated_width_mhz
 from georain.inputs.recognition.column_finder import plain_name
+from georain.inputs.recognition.header_meanings import LOW_AND_HIGH, with_named_direction
 from georain.io.formats.antenna_files import read_antenna_pattern
 from georain.io.parsing.numbers import as_text, clean_text, matches, present
 
@@ -57,6 +58,7 @@ def read_spectrum(
     columns: Columns, budget: Mapping[str, Floats], folder: Path | None
 ) -> tuple[dict[str, Floats], TextFields]:
     """The fields of links. A pattern file is looked for in `folder` first."""
+    _warn_of_low_and_high(columns, budget)
     _take_hub_as_sector(columns)
     _leave_out_doubts(
         columns, "sector_id", "sector_azimuth_deg", "sector_width_deg", "antenna_a", "antenna_b"
@@ -98,6 +100,21 @@ def read_spectrum(
             values[gain] = fill_nan(given_dbi, peak_dbi)
             columns.notes.remarks.append(f"Links whose {gain} is from a pattern file: {count:,}.")
     return values, texts
+
+
+def _warn_of_low_and_high(columns: Columns, budget: Mapping[str, Floats]) -> None:
+    fields = ("frequency_ghz", "frequency_b_ghz")
+    if budget.keys().isdisjoint(POWER_FIELDS) or any(map(columns.is_decided, fields)):
+        return
+    found = [header for field in fields for header in columns.candidates(field)]
+    if len(found) == 2 and all(with_named_direction(h, LOW_AND_HIGH) != h for h in found):
+        same, swapped = (" ".join(map(columns.flag, fields, way)) for way in (found, found[::-1]))
+        columns.notes.warnings.append(
+            f"{found[0].name!r} and {found[1].name!r} do not say which end transmits which, and "
+            f"the interference depends on that. End a was taken to transmit {found[0].name!r}. To "
+            f"confirm that, give {same}. For the opposite, give {swapped}. If it differs between "
+            "links, add the columns frequency_ghz and frequency_b_ghz."
+        )
 
 
 def _take_emission_as_width(columns: Columns) -> None:

@@ -95,3 +95,12 @@ def test_a_width_in_khz_is_noticed():
     assert_allclose(
         predict_links(links, values={"channel_width_mhz_unit": "kHz"}).channel_width_mhz, 14
     )
+
+
+def test_low_and_high_do_not_say_which_end_transmits():
+    links = two_links(**{"Freq low": 22.0, "Freq high": 23.0}).drop(columns="frequency_ghz")
+    flags = '--column "frequency_ghz=Freq high" --column "frequency_b_ghz=Freq low"'
+    with pytest.warns(GeorainWarning, match=flags):
+        assert_allclose(predict_links(links).frequency_ghz, 22)
+    stated = {"frequency_ghz": "Freq high", "frequency_b_ghz": "Freq low"}
+    assert_allclose(predict_links(links, columns=stated).frequency_ghz, 23)
