@@ -222,10 +222,12 @@ _DECLARED = (
            "Whether the wanted link's `target_percent` allows that much time.", (PAIRS,)),
     *_link_reference("worst_wanted", "Wanted link of the worst pair",
                      "the wanted link of the worst pair", (HUBS,)),
-    *_link_reference("worst_interferer", "Worst interferer", "the interferer of the worst pair",
-                     (LINKS, HUBS)),
+    *_link_reference("worst_interferer", "Worst interferer", "the interferer of the worst pair at "
+                     "this hub, or at the link's own hubs. It is empty if no pair there can "
+                     "interfere", (LINKS, HUBS)),
     _db("worst_diff_db", "Worst differential attenuation", "The largest differential attenuation "
-        "of all its pairs, at 0.01 % only.", (LINKS, HUBS), per_percent=True),
+        "of all its pairs, whether or not they can interfere, at 0.01 % only.", (LINKS, HUBS),
+        per_percent=True),
     _db("worst_si_rain_db", "Worst S/I in rain", "The lowest S/I in rain of all its pairs, at "
         "0.01 % only.", (LINKS, HUBS), per_percent=True),
 

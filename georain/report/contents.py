@@ -12,12 +12,14 @@ import numpy as np
 
 from georain.core import names
 from georain.core.arrays import Floats
+from georain.core.flags import Flag
 from georain.core.names import percent_column, split_percent_column
 from georain.geometry.geodesics import between, to_lon_lat
 from georain.geometry.sites import find_sites
 from georain.inputs.location.locate import shapes_of
 from georain.io.parsing.numbers import floats, matches
 from georain.io.read_results import Results, open_results
+from georain.studies.network.worst_pairs import CANNOT_INTERFERE
 
 Row = dict[str, Any]
 
@@ -159,8 +161,13 @@ def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
         score = f"coalesce({si} - 1e5 * (2 - coalesce(si_meets_target, 1)), {score})"
         below = results.count(names.PAIRS, "NOT si_meets_target")
     link = ", ".join(name for name in ("wanted_row", "wanted_file") if name in columns)
+    can_interfere = " AND ".join(
+        f"instr(coalesce(flags, ''), '{name.lower()}') = 0"
+        for name, flag in Flag.__members__.items()
+        if flag & CANNOT_INTERFERE
+    )
     # In SQLite, the other columns of a group come from the row that holds its minimum.
-    rest = f"GROUP BY {link} ORDER BY score LIMIT {_WORST_PAIRS}"
+    rest = f"WHERE {can_interfere} GROUP BY {link} ORDER BY score LIMIT {_WORST_PAIRS}"
     return results.rows(names.PAIRS, f"*, min({score}) AS score", rest), below
 
 

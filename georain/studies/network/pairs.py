@@ -28,7 +28,7 @@ from georain.studies.network.directions import received_paths
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent, verdicts
 from georain.studies.network.steps import Paths, identify
-from georain.studies.network.worst_pairs import WorstPairs, severity
+from georain.studies.network.worst_pairs import CANNOT_INTERFERE, WorstPairs, severity
 
 _PAIRS_AT_ONCE = 100_000
 # Stands for "no limit" in integer arithmetic.
@@ -92,21 +92,23 @@ class PairStudy:
         if self._ratios is not None:
             angle_deg = pairs.inputs["angle_deg"][:, 0]
             si_clear_db, si_flags = self._ratios.si_clear_db(wanted, interferer, angle_deg)
+        harmless = si_flags & CANNOT_INTERFERE != 0
         percent = np.array(self._options.percent)
         if self._options.worst is None and REFERENCE_PERCENT in self._options.percent:
             diff_db, flags = self._differential(pairs, percent, self._att_db)
             ranking_db = diff_db[:, self._options.percent.index(REFERENCE_PERCENT)]
             self.worst.add(
-                wanted, self._ends.link(interferer), ranking_db, si_clear_db - ranking_db
+                wanted, self._ends.link(interferer), ranking_db, si_clear_db - ranking_db, harmless
             )
         else:
             at = np.array([REFERENCE_PERCENT])
             ranking_db = self._differential(pairs, at, self._ranking_db)[0][:, 0]
             self.worst.add(
-                wanted, self._ends.link(interferer), ranking_db, si_clear_db - ranking_db
+                wanted, self._ends.link(interferer), ranking_db, si_clear_db - ranking_db, harmless
             )
             if self._options.worst is not None:
-                order = np.lexsort((-severity(ranking_db, si_clear_db - ranking_db), wanted))
+                score = severity(ranking_db, si_clear_db - ranking_db, harmless)
+                order = np.lexsort((-score, wanted))
                 kept = np.sort(order[rank_in_group(wanted[order]) < self._most_kept])
                 wanted, interferer, si_clear_db = wanted[kept], interferer[kept], si_clear_db[kept]
                 pairs, si_flags = pairs.take(kept), si_flags[kept]
