@@ -84,14 +84,15 @@ def read_contents(path: Path) -> ReportContents:
         att = percent_column("att_db", percent)
         has_margins = "meets_target" in columns
 
-        def worst(where: str, limit: int) -> list[Row]:
-            keys = ["outage_percent", att] if has_margins else [att]
-            order = ", ".join(f"{key} DESC" for key in keys)
-            rows = [
-                r
-                for n in paths
-                for r in results.rows(n, rest=f"WHERE {where} ORDER BY {order} LIMIT {limit}")
-            ]
+        def worst(where: str, limit: int, by_total: bool = False) -> list[Row]:
+            keys = ["ranked_percent", att] if has_margins else [att]
+            rest = f"WHERE {where} ORDER BY {' DESC, '.join(keys)} DESC LIMIT {limit}"
+            rows = []
+            for name in paths:
+                outage = "outage_percent" if has_margins else "NULL"
+                if by_total and "total_outage_percent" in results.columns(name):
+                    outage = "coalesce(total_outage_percent, outage_percent)"
+                rows += results.rows(name, f"*, {outage} AS ranked_percent", rest)
             rows = list(map(_in_worse_direction, rows))
             return sorted(rows, key=lambda row: [-(row[key] or 0) for key in keys])[:limit]
 
@@ -109,7 +110,7 @@ def read_contents(path: Path) -> ReportContents:
             results.record,
             percent,
             counts,
-            worst("NOT meets_target", MAX_FAILING) if has_margins else [],
+            worst("NOT meets_target", MAX_FAILING, by_total=True) if has_margins else [],
             worst("1", _WORST_CURVES),
             pairs,
             _flags(results, paths),

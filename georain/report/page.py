@@ -13,6 +13,7 @@ from georain.core.errors import InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
 from georain.io.files.safe_write import check_output, publish, scratch_beside
+from georain.models.outage import MINUTES_A_YEAR
 from georain.models.registry import FAMILIES
 from georain.report.contents import LARGE_HUB_LINKS, ReportContents, Row, read_contents
 from georain.report.curve_plots import plot_stored
@@ -125,6 +126,7 @@ def _render(contents: ReportContents, title: str) -> str:
             data_uri(plot_stored(row, record["model"], reference_of(row))) for row in contents.worst
         ],
         hub_images=[data_uri(plot_hub(contents, hub)) for hub in contents.hubs],
+        minutes_a_year=MINUTES_A_YEAR,
         large_hub_links=LARGE_HUB_LINKS,
         meanings=FLAG_MEANINGS,
         left_out=NOT_CHECKED,
