@@ -36,7 +36,7 @@ from georain.propagation.rain import RainAttenuation
 from georain.studies.network.directions import at_frequency, reverse_frequency_ghz
 from georain.studies.network.steps import FLAG_BITS
 from georain.studies.network.study import NetworkStudy
-from georain.studies.network.worst_pairs import severity
+from georain.studies.network.worst_pairs import CANNOT_INTERFERE, severity
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 
 Plain = dict[str, Any]
@@ -182,7 +182,10 @@ def _curves(attenuation: RainAttenuation) -> Plain:
 
 def _severity(pair: Plain) -> float:
     columns = (names.percent_column(s, names.REFERENCE_PERCENT) for s in ("diff_db", "si_rain_db"))
-    return float(severity(*(np.array(pair.get(column), dtype=float) for column in columns)))
+    diff_db, si_rain_db = (np.array(pair.get(column), dtype=float) for column in columns)
+    flags = pair.get("flags") or ""
+    harmless = any(flag.label in flags for flag in Flag if flag & CANNOT_INTERFERE)
+    return float(severity(diff_db, si_rain_db, harmless))
 
 
 def _counts(study: NetworkStudy) -> dict[str, int]:
