@@ -29,7 +29,8 @@ def main(folder):
     for name in ("examples", "rasters", "tests"):
         (folder / name).symlink_to(HERE.parents[1] / name)
     for page in ("walkthrough.md", "measurements.md"):
-        for line in re.findall(r"^georain .*", (HERE.parent / page).read_text(), re.MULTILINE):
+        code = "\n".join((HERE.parent / page).read_text().split("```")[1::2])
+        for line in re.findall(r"^georain .*", code, re.MULTILINE):
             subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=folder, check=True)
     for name, layers in MAPS.items():
         script = HERE / "render_result.py"

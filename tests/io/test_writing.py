@@ -45,6 +45,7 @@ WRITTEN = [
     "rejected",
     "georain_run",
 ]
+WITHOUT_BUDGETS = [name for name in WRITTEN if name != "interference"]
 
 
 @pytest.fixture(autouse=True)
@@ -145,7 +146,7 @@ def test_in_place_suits_the_file_s_version_and_crs(tmp_path, version, crs):
 def test_a_second_run_replaces_its_own_layers_and_removes_stale_ones(project):
     before = dump(project)
     georain.run(project, in_place=True)
-    assert set(layers(project)) == {"links", "towers", *WRITTEN}
+    assert set(layers(project)) == {"links", "towers", *WITHOUT_BUDGETS}
     sql(
         project,
         "INSERT INTO layer_styles (f_table_name, styleName, useAsDefault) VALUES ('hubs','red',1)",
@@ -385,7 +386,7 @@ def test_users_text_never_becomes_a_formula(tmp_path):
 
     georain.run(source, tmp_path / "out.xlsx")
     book = load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == [name for name in RESULT_LAYERS if name in WRITTEN]
+    assert book.sheetnames == [name for name in RESULT_LAYERS if name in WITHOUT_BUDGETS]
     assert [cell.value for cell in book.worksheets[0]["C"]] == ["link_id", *ids]
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 

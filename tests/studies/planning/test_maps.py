@@ -34,8 +34,10 @@ def test_a_rain_map_read_back_agrees_with_the_built_in_maps(tmp_path, crs, resol
     write_map("rain", tmp_path / "rain.tif", bbox=CITY, crs=crs, resolution=resolution)
     links = gpd.read_file(EXAMPLE)
     mapped, expected = predict_links(links, rain=tmp_path / "rain.tif"), predict_links(links)
-    figures = "rain_mmh|att_db|outage_percent"
+    figures = "rain_mmh|att_db|^outage_percent"
     assert_allclose(mapped.filter(regex=figures), expected.filter(regex=figures), rtol=0.01)
+    # The total also depends on the rain between and beyond the map's bands.
+    assert_allclose(mapped.total_outage_percent, expected.total_outage_percent, rtol=0.02)
     assert mapped[["flags", "constants"]].equals(expected[["flags", "constants"]])
 
 
