@@ -10,6 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from hashlib import blake2b
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,7 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
     assert study.links is not None
     index = np.flatnonzero(np.asarray(study.links["source_row"]) == row)
     link, selected = found[names.LINKS][0], study.links.take(index)
+    interfering = filterfalse(_is_harmless, found[names.PAIRS] + found[names.INTERFERENCE])
     attenuation = selected["attenuation"]
     if link.get("worse_direction") == "ba":
         attenuation = at_frequency(attenuation, reverse_frequency_ghz(selected), settings)
@@ -102,6 +104,7 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
         "curves": _curves(attenuation),
         "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
         "heard": sorted(found[names.INTERFERENCE], key=_severity, reverse=True),
+        "interfering_rows": sorted({pair["interferer_row"] for pair in interfering}),
     }
 
 
@@ -183,9 +186,12 @@ def _curves(attenuation: RainAttenuation) -> Plain:
 def _severity(pair: Plain) -> float:
     columns = (names.percent_column(s, names.REFERENCE_PERCENT) for s in ("diff_db", "si_rain_db"))
     diff_db, si_rain_db = (np.array(pair.get(column), dtype=float) for column in columns)
+    return float(severity(diff_db, si_rain_db, _is_harmless(pair)))
+
+
+def _is_harmless(pair: Plain) -> bool:
     flags = pair.get("flags") or ""
-    harmless = any(flag.label in flags for flag in Flag if flag & CANNOT_INTERFERE)
-    return float(severity(diff_db, si_rain_db, harmless))
+    return any(flag.label in flags for flag in Flag if flag & CANNOT_INTERFERE)
 
 
 def _counts(study: NetworkStudy) -> dict[str, int]:

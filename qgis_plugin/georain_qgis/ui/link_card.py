@@ -54,6 +54,8 @@ class LinkCard(QWidget):
         self.table_title, self.table = Text(bold=True), _interferer_table()
         self.table.itemSelectionChanged.connect(self.picked)
         self._interferers: list[Row] = []
+        #: The feature ids of the links that can interfere, on any mast.
+        self._interfering: list[int] = []
 
         grid = QGridLayout()
         grid.setVerticalSpacing(1)
@@ -77,7 +79,7 @@ class LinkCard(QWidget):
         layout.addStretch()
 
     def show_message(self, message: str, title: str = "") -> None:
-        self._interferers = []
+        self._interferers, self._interfering = [], []
         self.title.show_text(title)
         self.verdict.show_text("")
         self.message.show_text(message)
@@ -98,6 +100,7 @@ class LinkCard(QWidget):
             self.values[name].setText(wording.figure(link.get(name), decimals))
         self.values["outage_min_year"].setText(wording.outage_minutes(link))
         self.chart.show_link(link, details["curves"])
+        self._interfering = details["interfering_rows"]
         self._list(details["interferers"])
 
         of_pairs = dict.fromkeys(f for pair in self._interferers for f in wording.flags(pair))
@@ -106,13 +109,10 @@ class LinkCard(QWidget):
         self.body.show()
 
     def interferer_ids(self) -> list[int]:
-        """The feature ids of the interferers selected in the table, or of all if none is."""
+        """The feature ids of the links selected in the table, or else of all that can interfere."""
         picked = {index.row() for index in self.table.selectionModel().selectedRows()}
-        return [
-            pair["interferer_row"]
-            for line, pair in enumerate(self._interferers)
-            if line in picked or not picked
-        ]
+        rows = [p["interferer_row"] for line, p in enumerate(self._interferers) if line in picked]
+        return rows or self._interfering
 
     def _list(self, interferers: list[Row]) -> None:
         self.table.setRowCount(0)
@@ -129,14 +129,14 @@ class LinkCard(QWidget):
                 cell.setTextAlignment(_RIGHT)
                 self.table.setItem(line, place, cell)
         self.table.setVisible(bool(interferers))
-        counted = wording.counted(len(interferers), "interferer")
+        counted = wording.counted(len(interferers), "convergent link")
         ranked = f"{counted} at {catalogue.REFERENCE_PERCENT:g} %, worst first"
         self.table_title.show_text(ranked if interferers else "No convergent pairs")
 
 
 def _interferer_table() -> QTableWidget:
     table = QTableWidget(0, 1 + len(_PAIR_FIGURES))
-    table.setHorizontalHeaderLabels(["Interferer", *(title for title, _ in _PAIR_FIGURES.values())])
+    table.setHorizontalHeaderLabels(["Link", *(title for title, _ in _PAIR_FIGURES.values())])
     for place, column in enumerate(_PAIR_FIGURES, start=1):
         table.horizontalHeaderItem(place).setToolTip(catalogue.label(column))
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

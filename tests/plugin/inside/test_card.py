@@ -71,7 +71,8 @@ def test_the_card_shows_the_command_lines_figures(live, select, tmp_path):
 def test_interferers_are_outlined_on_the_map(live, dock, select):
     card, highlight = select("far"), dock.inspector.highlight
     assert outlined(highlight.wanted) == {"far"}
-    assert outlined(highlight.interferers) == {"middle", "near"}
+    # The three links take turns in one sector.
+    assert not outlined(highlight.interferers)
     card.table.selectRow(1)
     assert outlined(highlight.interferers) == {card.table.item(1, 0).text().rstrip(" *")}
     live.network.links.removeSelection()
@@ -129,6 +130,8 @@ def test_a_link_that_interference_makes_miss_is_not_shown_as_fine(live, select):
     card = select("near")
     assert "with interference: misses" in card.verdict.text()
     assert "Worst interferer: other" in card.flags.text()
+    (row,) = card.interferer_ids()
+    assert live.network.links.getFeature(row)["link_id"] == "other"
     assert live.counts["meeting"] == 0
     assert live.figures.interference.layer().featureCount() > 0
     assert "#6a3d9a" in colours(live.figures.links.layer(), "near")
