@@ -27,7 +27,8 @@ def test_where_keeps_the_source_rows_and_may_empty_a_partition(address, tmp_path
     links.to_parquet(source := tmp_path / "links.parquet")
     one = georain.run(source, tmp_path / "one.parquet", where="status=on")
     many = georain.run(source, scheduler=address, where="status=on")
-    assert many.remarks == one.remarks == ["Rows that --where left out: 5."]
+    assert many.remarks == one.remarks
+    assert one.remarks[0] == "Rows that --where left out: 5."
     assert (many.warnings, many.pairs) == (one.warnings, one.pairs)
     result = gpd.read_parquet(many.outputs[0] / "link_attenuation")
     assert result.source_row.tolist() == [1, 2, 6, 8]

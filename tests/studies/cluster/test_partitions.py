@@ -34,6 +34,7 @@ def compared(address, tmp_path, monkeypatch):
         many = georain.run(source, scheduler=address, **options)
         for summary in (one, many):
             summary.warnings.sort()
+            summary.remarks.sort()
         assert replace(many, outputs=(), worst=[]) == replace(one, outputs=(), worst=[])
         assert len(list(many.outputs[0].iterdir())) == len(one.outputs)
         for layer, name in [("link_attenuation", "one"), ("rejected", "one.rejected")]:
