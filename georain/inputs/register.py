@@ -64,6 +64,9 @@ _LINK_FIELDS = [
 ]
 _STATION_FIELDS = [f for f in plain_fields(Applies.STATION) if f not in _PATH_FIELDS]
 
+#: A cluster run adds up this remark's counts by its wording.
+REPEATED_IDS = "Rows that repeat another's id: {:,}. Their source rows tell them apart."
+
 
 @dataclass(frozen=True)
 class Register:
@@ -295,7 +298,5 @@ def _ids(columns: Columns, field: str) -> pa.Array:
     ids = pc.utf8_trim_whitespace(ids) if is_text(ids) and columns.source.untyped else ids
     ids = pc.coalesce(ids, fallback.cast(ids.type))
     if repeats := len(ids) - len(pc.unique(ids)):
-        columns.notes.remarks.append(
-            f"Rows that repeat another's id: {repeats:,}. Their source rows tell them apart."
-        )
+        columns.notes.remarks.append(REPEATED_IDS.format(repeats))
     return ids

@@ -6,6 +6,7 @@ from typing import Any
 
 from georain.core.errors import InputError
 from georain.inputs.recognition.column_finder import refuse_unused
+from georain.inputs.register import REPEATED_IDS
 from georain.io.formats.parquet import Partition
 from georain.studies.cluster import tasks
 from georain.studies.cluster.joining import joined, read_differently
@@ -15,8 +16,6 @@ from georain.studies.network.summary import Summary
 
 #: Runs a task, under a name, once for each tuple of arguments.
 Stage = Callable[[str, Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
-
-_REPEATED_IDS = "Rows that repeat another's id: {:,}. Their source rows tell them apart."
 
 
 def read_partitions(
@@ -47,7 +46,7 @@ def read_partitions(
     if "link_id" in summary.mapping:
         regions = [(region,) for region in range(job.count)]
         if repeats := sum(stage("Ids", tasks.count_repeated_ids, regions)):
-            remarks.append(_REPEATED_IDS.format(repeats))
+            remarks.append(REPEATED_IDS.format(repeats))
     summary = replace(summary, remarks=add_notes(remarks), warnings=warnings)
     return filled, {index: partitions[index].first_row for index in filled}, summary
 
