@@ -106,6 +106,15 @@ def check(
     adjacent_db: float | None = 30.0,
     xpd_db: float | None = 25.0,
     co_channel: bool | None = False,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> Summary:
     """Find out what `run` would read, recognise and reject, without writing anything.
 
@@ -192,6 +201,32 @@ def check(
     co_channel : bool, optional
         In the layer of pairs, take every two links as dishes on one channel and
         polarization.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -247,6 +282,15 @@ def compare_models(
     correlation_decay: float | None = 0.25,
     encoding: str | None = None,
     rain_variable: str | None = None,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> dict[str, Any]:
     """Compute one terrestrial link or Earth station with every rain model.
 
@@ -358,6 +402,32 @@ def compare_models(
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -396,6 +466,15 @@ def connect(
     layer: str | None = None,
     encoding: str | None = None,
     rain_variable: str | None = None,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> Plan:
     """Give each subscriber the hub with the best availability, and write links ready for `run`.
 
@@ -451,6 +530,32 @@ def connect(
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -543,6 +648,15 @@ def coverage(
     layer: str | None = None,
     encoding: str | None = None,
     rain_variable: str | None = None,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> Plan:
     """Write a polygon for each hub and each availability.
 
@@ -589,6 +703,32 @@ def coverage(
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -641,18 +781,19 @@ def fades(
     progress : callable, optional
         Called with the name of a stage, and the fraction of that stage that is done.
     series : Sequence[str], optional
-        A column of samples.
+        A column of samples. Default: recognised by its header.
     kind : str, optional
         What the samples are: received levels, a radiometer's temperatures, or attenuations.
         For a rain gauge, in measure only: the depth in each interval, a running total, a
         rate, or one row for each tip. One of: level, temperature, attenuation, rain-depth,
         rain-total, rain-rate, rain-tips. Default: recognised by its header.
     link : Sequence[str], optional
-        A link or a gauge to read, in a log that names one in each row.
+        A link or a gauge to read, in a log that names one in each row. Default: all links.
     where : Sequence[str], optional
         Use only the rows that meet a condition, such as quality!=bad. The rest become gaps.
     transmit : Sequence[str], optional
-        For each series, the column of its transmit level, or none.
+        For each series, the column of its transmit level, or none. Default: recognised by
+        its header.
     sign : str, optional
         Give flip if the samples were logged with the opposite sign, and keep if they were
         not. One of: keep, flip.
@@ -815,18 +956,19 @@ def measure(
     progress : callable, optional
         Called with the name of a stage, and the fraction of that stage that is done.
     series : Sequence[str], optional
-        A column of samples.
+        A column of samples. Default: recognised by its header.
     kind : str, optional
         What the samples are: received levels, a radiometer's temperatures, or attenuations.
         For a rain gauge, in measure only: the depth in each interval, a running total, a
         rate, or one row for each tip. One of: level, temperature, attenuation, rain-depth,
         rain-total, rain-rate, rain-tips. Default: recognised by its header.
     link : Sequence[str], optional
-        A link or a gauge to read, in a log that names one in each row.
+        A link or a gauge to read, in a log that names one in each row. Default: all links.
     where : Sequence[str], optional
         Use only the rows that meet a condition, such as quality!=bad. The rest become gaps.
     transmit : Sequence[str], optional
-        For each series, the column of its transmit level, or none.
+        For each series, the column of its transmit level, or none. Default: recognised by
+        its header.
     sign : str, optional
         Give flip if the samples were logged with the opposite sign, and keep if they were
         not. One of: keep, flip.
@@ -903,6 +1045,15 @@ def predict(
     adjacent_db: float | None = 30.0,
     xpd_db: float | None = 25.0,
     co_channel: bool | None = False,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> dict[str, DataFrame]:
     """Compute a frame of links or Earth stations, and return every result layer.
 
@@ -984,6 +1135,32 @@ def predict(
     co_channel : bool, optional
         In the layer of pairs, take every two links as dishes on one channel and
         polarization.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1016,6 +1193,15 @@ def predict_connections(
     crs: Any = None,
     encoding: str | None = None,
     rain_variable: str | None = None,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> dict[str, DataFrame]:
     """Give each subscriber the hub with the best availability.
 
@@ -1062,6 +1248,32 @@ def predict_connections(
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1090,6 +1302,15 @@ def predict_coverage(
     crs: Any = None,
     encoding: str | None = None,
     rain_variable: str | None = None,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> dict[str, DataFrame]:
     """Find how far each hub reaches in rain. Terrain and line of sight are not considered.
 
@@ -1125,6 +1346,32 @@ def predict_coverage(
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1167,6 +1414,15 @@ def predict_links(
     adjacent_db: float | None = 30.0,
     xpd_db: float | None = 25.0,
     co_channel: bool | None = False,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of terrestrial links.
 
@@ -1244,6 +1500,32 @@ def predict_links(
     co_channel : bool, optional
         In the layer of pairs, take every two links as dishes on one channel and
         polarization.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1286,6 +1568,15 @@ def predict_pairs(
     adjacent_db: float | None = 30.0,
     xpd_db: float | None = 25.0,
     co_channel: bool | None = False,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> DataFrame:
     """Compute the differential attenuation and the S/I of links that converge on a hub.
 
@@ -1359,6 +1650,32 @@ def predict_pairs(
     co_channel : bool, optional
         In the layer of pairs, take every two links as dishes on one channel and
         polarization.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1388,6 +1705,15 @@ def predict_stations(
     encoding: str | None = None,
     where: Sequence[str] | None = (),
     rain_variable: str | None = None,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of Earth stations.
 
@@ -1429,6 +1755,32 @@ def predict_stations(
         Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1479,6 +1831,15 @@ def run(
     adjacent_db: float | None = 30.0,
     xpd_db: float | None = 25.0,
     co_channel: bool | None = False,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> Summary:
     """Compute the links or Earth stations of a file, and write the result layers.
 
@@ -1575,6 +1936,32 @@ def run(
     co_channel : bool, optional
         In the layer of pairs, take every two links as dishes on one channel and
         polarization.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------
@@ -1700,6 +2087,10 @@ def write_map(
     layer: str | None = None,
     encoding: str | None = None,
     rain_variable: str | None = None,
+    rain_only: bool | None = False,
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
 ) -> MapSummary:
     """Write a map as a cloud-optimised GeoTIFF, with its QGIS style beside it.
 
@@ -1785,6 +2176,16 @@ def write_map(
         The character encoding of a text file, such as cp1252. Default: detected.
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
 
     Returns
     -------

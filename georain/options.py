@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,13 @@ from georain.core.declared_options import (
     Count,
     Crs,
     Encoding,
+    Folder,
     Group,
     NameOrPath,
     Names,
+    NamesOrPaths,
     Number,
+    NumberOrName,
     NumberOrPath,
     Percentages,
     Switch,
@@ -41,6 +44,10 @@ __all__ = ["DIFFERENTIAL_MODELS", "MAP_KINDS", "PATH_MODELS", "Options"]
 PATH_MODELS = list({**TERRESTRIAL, **EARTH_SPACE})
 MAP_KINDS = ("rain", "rain-height", "attenuation", "range")
 DIFFERENTIAL_MODELS = [*DIFFERENTIAL, "none"]
+
+# The commands that give a verdict, and those of them whose paths have two known ends.
+_JUDGING = "run link coverage connect map"
+_JUDGING_PATHS = "run link coverage connect"
 
 
 @describe_options
@@ -312,6 +319,90 @@ class Options:
         Group.PAIRS,
         "run",
     )
+    radios: str | None = option(
+        None,
+        NameOrPath(),
+        "Table of radios and their modes",
+        "A table of radios with adaptive modulation, with one row for each mode. The field radio "
+        "names the radio of each link.",
+        Group.MODELS,
+        _JUDGING_PATHS,
+        metavar="FILE",
+    )
+    rain_only: bool = option(
+        False,
+        Switch(),
+        "Judge by rain alone",
+        "Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.",
+        Group.PATH,
+        _JUDGING,
+    )
+    dem: tuple[str, ...] = option(
+        (),
+        NamesOrPaths(),
+        "Elevation model",
+        "The height of the ground above sea level: a raster, a VRT or a folder of rasters. The "
+        "value copernicus downloads the tiles that are needed.",
+        Group.PATH,
+        _JUDGING_PATHS,
+        metavar="FILE",
+        when_absent="terrain is not checked",
+    )
+    clutter: tuple[str, ...] = option(
+        (),
+        NamesOrPaths(),
+        "Heights of buildings and trees",
+        "A raster of heights above the ground, in metres. Of several, the highest counts.",
+        Group.PATH,
+        _JUDGING_PATHS,
+        metavar="FILE",
+    )
+    clearance: float | str = option(
+        0.6,
+        NumberOrName(0, 5, "p530"),
+        "Clearance: a share of the first Fresnel zone, or p530",
+        "The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the two "
+        "rules of ITU-R P.530.",
+        Group.PATH,
+        _JUDGING_PATHS,
+        metavar="SHARE|p530",
+    )
+    clearance_rule: str = option(
+        "extended",
+        Choice(["extended", "isolated", "tropical"]),
+        "Obstacle or climate, for the clearance of P.530",
+        "With the clearance p530: whether the obstacle is extended or isolated in a temperate "
+        "climate, or the climate is tropical.",
+        Group.PATH,
+        _JUDGING_PATHS,
+    )
+    multipath: str = option(
+        "p530-17",
+        Choice(["p530-17", "p530-18", "p530-19", "none"]),
+        "Multipath model",
+        "The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps from "
+        "you.",
+        Group.PATH,
+        _JUDGING,
+    )
+    multipath_maps: str | None = option(
+        None,
+        Folder(),
+        "Folder of the maps of P.530-18 and -19",
+        "The folder that holds ITU's files LogK.csv and dN75.csv.",
+        Group.PATH,
+        _JUDGING,
+        metavar="FOLDER",
+    )
+    wet_snow: bool = option(
+        False,
+        Switch(),
+        "Add wet snow",
+        "Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where a "
+        "path is near the rain height.",
+        Group.PATH,
+        _JUDGING,
+    )
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -329,6 +420,28 @@ class Options:
         return {name: "inf" if value == math.inf else value for name, value in plain.items()}
 
     def paths(self) -> dict[str, Path]:
-        """The value of each option that may name an input file. The file need not exist."""
-        values = {name: getattr(self, name) for name, o in options_of(self).items() if o.is_path}
-        return {name: Path(value) for name, value in values.items() if isinstance(value, str)}
+        """The values that may name an input file, by their option. The files need not exist.
+
+        The values of a repeated option are numbered, as in "dem 0".
+        """
+        found: dict[str, Path] = {}
+        for name, value in self._path_options().items():
+            if isinstance(value, tuple):
+                found |= {f"{name} {index}": Path(each) for index, each in enumerate(value)}
+            elif isinstance(value, str):
+                found[name] = Path(value)
+        return found
+
+    def with_absolute_paths(self) -> "Options":
+        """The same options, for a process that has another working folder."""
+
+        def absolute(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(absolute, value))
+            is_file = isinstance(value, str) and Path(value).exists()
+            return str(Path(value).absolute()) if is_file else value
+
+        return replace(self, **{n: absolute(value) for n, value in self._path_options().items()})
+
+    def _path_options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name, o in options_of(self).items() if o.is_path}

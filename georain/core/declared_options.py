@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from enum import Enum
+from pathlib import Path
 from typing import Any, ClassVar
 
 from georain.core.checks import number, numbers, one_of
@@ -29,6 +30,7 @@ class Group(Enum):
     STATION = "Earth stations"
     INPUT = "Reading the input"
     MODELS = "Climate and models"
+    PATH = "Terrain and multipath"
     PAIRS = "Pairs and interference"
     BATCH = "Batch runs"
     MESSAGES = "Messages"
@@ -58,6 +60,10 @@ class NameOrPath(Kind):
     accepts = PathLike
 
 
+class Folder(NameOrPath):
+    """The path of a folder of inputs."""
+
+
 class Crs(Kind):
     accepts = Any
 
@@ -81,6 +87,16 @@ class Names(Kind):
 
     def check(self, flag: str, value: Any) -> tuple[str, ...]:
         return (value,) if isinstance(value, str) else tuple(map(str, value))
+
+
+class NamesOrPaths(Names, NameOrPath):
+    """One name or path of an input, or several."""
+
+    accepts = PathLike | Sequence[PathLike]
+
+    def check(self, flag: str, value: Any) -> tuple[str, ...]:
+        items = value if isinstance(value, list | tuple) else [value]
+        return tuple(Kind.check(self, flag, item) for item in items)
 
 
 class Switch(Kind):
@@ -134,6 +150,22 @@ class NumberOrPath(NameOrPath):
         except (TypeError, ValueError):
             return super().check(flag, value)
         return number(f"{flag}, in {self.unit},", value, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class NumberOrName(Kind):
+    accepts = float | str
+    low: float
+    high: float
+    name: str
+
+    def check(self, flag: str, value: Any) -> float | str:
+        if value == self.name:
+            return self.name
+        try:
+            return number(flag, value, self.low, self.high)
+        except InputError as error:
+            raise InputError(f"{str(error).removesuffix('.')}, or {self.name}.") from None
 
 
 class Percentages(Kind):
@@ -208,10 +240,14 @@ class Option:
     def is_path(self) -> bool:
         return isinstance(self.kind, NameOrPath)
 
+    def names_input(self, path: Path) -> bool:
+        """Whether this value is an input that exists, and so is not a name."""
+        return path.is_file() or (isinstance(self.kind, Folder | NamesOrPaths) and path.is_dir())
+
     @property
     def default_text(self) -> str:
         if isinstance(self.default, tuple):
-            return ",".join(map(str, self.default))
+            return ",".join(map(str, self.default)) or self.when_absent
         if isinstance(self.default, float):
             return f"{self.default:g}"
         return str(self.default) if self.default else self.when_absent

@@ -42,6 +42,8 @@ class Flag(IntFlag):
     EXTRAPOLATED_OUTAGE = auto()
     MISSES_WITH_INTERFERENCE = auto()
     NEAR_DUPLICATE = auto()
+    HEIGHTS_ASSUMED = auto()
+    MULTIPATH_RANGE = auto()
 
     @property
     def label(self) -> str:
@@ -50,7 +52,7 @@ class Flag(IntFlag):
 
     def where(self, condition: Bools) -> Ints:
         """This flag on the rows that meet `condition`, and none elsewhere."""
-        return np.where(condition, int(self), 0)
+        return np.where(condition, np.int64(self), 0)
 
 
 _MEANINGS = {
@@ -86,6 +88,8 @@ _MEANINGS = {
     Flag.MISSES_WITH_INTERFERENCE: "The link misses its target only because of interference.",
     Flag.NEAR_DUPLICATE: "A row with nearly the same ends was taken as this hop, not as an "
     "interferer. If it is another link, give it another operator.",
+    Flag.HEIGHTS_ASSUMED: "An antenna height is missing; 30 m was used, or 10 m for a subscriber.",
+    Flag.MULTIPATH_RANGE: "The path or its climate is outside the range of the multipath model.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.

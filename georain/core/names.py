@@ -8,6 +8,8 @@ import numpy as np
 LINKS = "link_attenuation"
 PAIRS = "pair_attenuation"
 INTERFERENCE = "interference"
+MODES = "link_modes"
+REMEDIES = "remedies"
 HUBS = "hubs"
 STATIONS = "station_attenuation"
 REJECTED = "rejected"

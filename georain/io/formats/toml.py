@@ -59,10 +59,17 @@ def read_config(path: Path, options: Mapping[str, Option]) -> dict[str, Any]:
     config["inputs"] = [path.parent / name for name in inputs]
     if "output" in config:
         config["output"] = path.parent / config["output"]
-    for key in (key for key, option in options.items() if option.is_path):
-        name = config.get(key)
-        if isinstance(name, str) and ((path.parent / name).is_file() or Path(name).is_file()):
-            config[key] = str(path.parent / name)
+
+    def beside(name: Any, option: Option) -> Any:
+        if isinstance(name, list):
+            return [beside(each, option) for each in name]
+        if isinstance(name, str) and any(map(option.names_input, (path.parent / name, Path(name)))):
+            return str(path.parent / name)
+        return name
+
+    for key, option in options.items():
+        if option.is_path and key in config:
+            config[key] = beside(config[key], option)
     return config
 
 
@@ -75,10 +82,16 @@ def write_config(path: Path, settings: Mapping[str, Any], options: Mapping[str, 
         except ValueError:  # Windows has no relative path to another drive.
             return Path(name).absolute().as_posix()
 
+    def stored(name: Any, option: Option) -> Any:
+        if isinstance(name, list | tuple):
+            return [stored(each, option) for each in name]
+        return relative(name) if isinstance(name, str) and option.names_input(Path(name)) else name
+
     config = {key: value for key, value in settings.items() if value is not None}
     config["inputs"] = [relative(name) for name in config["inputs"]]
     for key, name in config.items():
-        may_be_path = key in options and options[key].is_path and isinstance(name, str)
-        if key == "output" or (may_be_path and Path(name).is_file()):
+        if key == "output":
             config[key] = relative(name)
+        elif key in options and options[key].is_path:
+            config[key] = stored(name, options[key])
     write_toml(path, config)

@@ -61,7 +61,7 @@ def run_on_cluster(
     # The client closes first, so that no task is still writing when the scratch folder is removed.
     with scratch_beside(target, shared=True) as scratch, _client(scheduler) as client:
         job = tasks.Job(
-            scratch, scratch / "output", _with_absolute_paths(options), len(partitions), {}
+            scratch, scratch / "output", options.with_absolute_paths(), len(partitions), {}
         )
         job.output.mkdir()
         summary, families = _compute(client, job, partitions, progress)
@@ -200,10 +200,3 @@ def _client(scheduler: str) -> Iterator[Any]:
                 "Workers keep dying on the same task, probably for lack of memory. Set "
                 "GEORAIN_PARTITION_ROWS lower, or keep fewer pairs with --worst."
             ) from error
-
-
-def _with_absolute_paths(options: Options) -> Options:
-    paths: dict[str, Any] = {
-        name: path.absolute() for name, path in options.paths().items() if path.exists()
-    }
-    return replace(options, **paths)

@@ -1,0 +1,82 @@
+"""The result columns. Each is declared once.
+
+The layers of links and stations hold their columns in the order of these declarations. Aliases,
+map tips, reserved names and the manual's tables are derived from these declarations.
+"""
+
+from collections.abc import Iterable
+
+from georain.core.columns.channels import CHANNEL_COLUMNS
+from georain.core.columns.column import PATHS, Column
+from georain.core.columns.interference import INTERFERENCE_COLUMNS
+from georain.core.columns.modes import MODE_COLUMNS
+from georain.core.columns.paths import PATH_COLUMNS
+from georain.core.columns.planning import PLANNING_COLUMNS
+from georain.core.columns.rain import RAIN_COLUMNS
+from georain.core.columns.terrain import TERRAIN_COLUMNS
+from georain.core.columns.verdict import VERDICT_COLUMNS
+from georain.core.names import split_percent_column
+
+_DECLARED = (
+    *PATH_COLUMNS,
+    *RAIN_COLUMNS,
+    *VERDICT_COLUMNS,
+    *TERRAIN_COLUMNS,
+    *MODE_COLUMNS,
+    *INTERFERENCE_COLUMNS,
+    *CHANNEL_COLUMNS,
+    *PLANNING_COLUMNS,
+)
+
+#: Every result column by its name, which for a column at a percentage is the stem: `att_db`.
+COLUMNS = {column.name: column for column in _DECLARED}
+
+#: What each value of `not_checked` means.
+NOT_CHECKED = {
+    "interference": "The link has no budget, so it neither hears nor causes interference.",
+    "interference_ba": "Interference from b to a was left out. Give frequency_b_ghz, or set "
+    "duplex to tdd if both directions share one channel.",
+}
+
+
+def find_column(name: str) -> Column | None:
+    """The declaration of a column, given its name in a layer."""
+    stem, percent = split_percent_column(name)
+    column = COLUMNS.get(stem)
+    return column if column and column.per_percent == (percent is not None) else None
+
+
+def column_label(name: str) -> str | None:
+    """The label of a result column, and None for any other name.
+
+    >>> column_label("att_db_p0_01")
+    'Attenuation at 0.01 % (dB)'
+    """
+    column = find_column(name)
+    return column.label(split_percent_column(name)[1]) if column else None
+
+
+def columns_of(layer: str, names: Iterable[str]) -> list[str]:
+    """Those of `names` that are declared for the layer, in the declared order.
+
+    >>> columns_of("link_attenuation", ["att_db_p1", "helper", "link_id"])
+    ['link_id', 'att_db_p1']
+    """
+    place = {
+        name: _DECLARED.index(column)
+        for name in names
+        if (column := find_column(name)) and layer in column.layers
+    }
+    return sorted(place, key=place.__getitem__)
+
+
+def is_path_column(name: str) -> bool:
+    """Whether the layer of links or that of stations can have this result column."""
+    column = find_column(name)
+    return column is not None and not {*PATHS}.isdisjoint(column.layers)
+
+
+def is_reserved(name: str) -> bool:
+    """Whether a column of the input must be renamed, because the name is that of a result."""
+    name = name.casefold()
+    return is_path_column(name) and COLUMNS[split_percent_column(name)[0]].derived

@@ -1,0 +1,5 @@
+"""The columns of a channel plan."""
+
+from georain.core.columns.column import Column
+
+CHANNEL_COLUMNS: tuple[Column, ...] = ()

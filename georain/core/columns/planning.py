@@ -1,0 +1,22 @@
+"""The columns of coverage areas and of subscribers."""
+
+from georain.core.columns.column import SUBSCRIBERS, Column, km, percent
+from georain.core.names import COVERAGE, REJECTED, UNSERVED
+
+# fmt: off
+PLANNING_COLUMNS: tuple[Column, ...] = (
+    km("range_km", "Shortest range", "The shortest range over all azimuths.", (COVERAGE,),
+       in_tip=True),
+    km("max_range_km", "Longest range", "The longest range over all azimuths.", (COVERAGE,)),
+    km("clear_sky_range_km", "Range in clear sky", "The range without rain.", (COVERAGE,)),
+    Column("area_km2", "Area", "The area of the polygon.", (COVERAGE,), unit="km²", decimals=1),
+    Column("runner_up_hub_id", "Second-best hub", "The id of the second-best hub.", SUBSCRIBERS),
+    percent("runner_up_availability_percent", "Availability from the second-best hub",
+            "The availability of a link to that hub.", SUBSCRIBERS),
+    Column("runner_up_outage_bound", "Outage limit for the second-best hub (< or >)",
+           "The `outage_bound` of a link to that hub.", SUBSCRIBERS),
+
+    Column("reason", "Reason", "Why the row was rejected, or the subscriber is not served.",
+           (REJECTED, UNSERVED), in_tip=True),
+)
+# fmt: on

@@ -1,0 +1,32 @@
+"""The columns of the verdict on a link, and of its remedies."""
+
+from georain.core.columns.column import Column, db, percent
+from georain.core.names import LINKS
+
+# fmt: off
+VERDICT_COLUMNS: tuple[Column, ...] = (
+    Column("verdict", "Verdict", "`blocked`, `misses`, `doubtful`, `meets` or `unknown`.", (LINKS,),
+           in_tip=True),
+    Column("limited_by", "Limited by", "What limits the link most: `rain`, `multipath`, "
+           "`interference`, `terrain` or `budget`.", (LINKS,), in_tip=True),
+    db("shortfall_db", "Shortfall", "The extra signal that would just meet the target. If it is "
+       "negative, the link has that much to spare.", (LINKS,), in_tip=True),
+    percent("total_outage_percent", "Total outage", "The outage from all causes, in the worse "
+            "direction. Always read it together with `total_outage_bound`.", (LINKS,),
+            unit="% of the year"),
+    Column("total_outage_bound", "Limit of the total outage (< or >)", "`<` or `>` if the true "
+           "outage is smaller or larger than the figure given.", (LINKS,), in_tip=True),
+    percent("total_availability_percent", "Total availability", "100 % minus the total outage.",
+            (LINKS,), in_tip=True),
+    percent("multipath_percent", "Multipath outage", "The part of the total outage that is due to "
+            "multipath. The rest is due to rain.", (LINKS,), unit="% of the year"),
+    percent("multipath_worst_month_percent", "Multipath outage in the worst month",
+            "The multipath outage in the average worst month.", (LINKS,)),
+    percent("itu_outage_percent", "Outage by ITU-R", "The same as `outage_percent`, with the rain "
+            "model of ITU-R P.530-17.", (LINKS,), unit="% of the year"),
+    Column("itu_outage_bound", "Limit of the outage by ITU-R (< or >)", "The `outage_bound` of "
+           "that figure.", (LINKS,)),
+    Column("not_checked", "Not checked", "What was left out of the verdict, separated by commas.",
+           (LINKS,), in_tip=True),
+)
+# fmt: on
