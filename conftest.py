@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -6,12 +7,16 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# No test, and no process that a test starts, may download from the real service.
+os.environ["GEORAIN_COPERNICUS_URL"] = "off"
+
 
 @pytest.fixture(scope="session", autouse=True)
 def map_cache(tmp_path_factory):
     """Convert the maps afresh, and leave the user's own cache alone."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GEORAIN_MAPS", str(tmp_path_factory.mktemp("maps")))
+        patch.setenv("GEORAIN_TILES", str(tmp_path_factory.mktemp("tiles")))
         yield
 
 
