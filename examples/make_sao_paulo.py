@@ -48,6 +48,7 @@ def access_links(hub, lon_deg, lat_deg, count, random):
     links = SECTORS.iloc[sector].reset_index(drop=True)
     links.insert(0, "link_id", [f"{hub} {number:02}" for number in range(1, count + 1)])
     links.insert(1, "service", "access")
+    links["name_a"] = hub
     links["sector_id"] = f"{hub} " + SECTORS.index[sector]
     links["sector_azimuth_deg"], links["sector_width_deg"] = 45.0 + 90 * sector, 90.0
     # The nearer subscribers have a 30 cm dish in place of a 60 cm one.
@@ -62,6 +63,8 @@ def backhaul_links():
         {
             "link_id": [f"{a}–{b}" for a, b in pairs],
             "service": "backhaul",
+            "name_a": [a for a, _ in pairs],
+            "name_b": [b for _, b in pairs],
             "frequency_ghz": 18.14,
             "polarization": "V",
             "tx_power_dbm": 22.0,

@@ -54,6 +54,7 @@ def _fields() -> str:
         return f"`{name}`", field.meaning, _values(field), ", ".join(field.read_for)
 
     fields = (FIELD["link_id"], *RADIO_FIELDS, *SPECTRUM_FIELDS, FIELD["length_km"])
+    fields += (FIELD["name_a"], FIELD["name_b"])
     return _markdown(("field", "meaning", "values", "read for"), map(row, fields))
 
 

@@ -39,6 +39,7 @@ from georain.inputs.location.length_check import mismatched_lengths
 from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.polarization import read_tilt_deg
 from georain.inputs.reruns import fields_as_read, without_derived
+from georain.inputs.site_labels import read_site_names
 from georain.inputs.spectrum import TextFields, read_spectrum
 from georain.io.layer import Layer, Source, is_text
 from georain.io.parsing.numbers import as_text, floats, is_numeric, parse_numbers, typed
@@ -122,6 +123,7 @@ def read_register(
         if _kinds(locations) & Applies.LINK:
             numbers, texts = read_spectrum(columns, values, folder)
             values |= numbers
+            texts |= read_site_names(columns)
         assert layer.crs is not None
         flags |= Flag.LENGTH_MISMATCH.where(
             mismatched_lengths(columns, locations, layer.crs.is_geographic)
@@ -246,7 +248,7 @@ def build_register(
     if source.untyped:
         texts = {
             h.index
-            for field in (id_field, "site_a", "site_b", "sector_id")
+            for field in (id_field, "site_a", "site_b", "name_a", "name_b", "sector_id")
             for h in columns.candidates(field)
         }
         cells = [

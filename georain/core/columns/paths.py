@@ -20,6 +20,8 @@ PATH_COLUMNS: tuple[Column, ...] = (
     from_field("subscriber_id", "The id of the subscriber.", SUBSCRIBERS),
     from_field("hub_id", "The id of the hub. `run` numbers its hubs from west to east.",
                (PAIRS, HUBS, COVERAGE, REJECTED, *SUBSCRIBERS), in_tip=True),
+    Column("hub_name", "Name of the hub", "The `name_a` or `name_b` that most of its links give "
+           "it, or else its id.", (HUBS,), in_tip=True),
     Column("source_row", "Source row", "The feature id or line number in the input.", INPUT_ROWS,
            derived=False),
     Column("source_file", "Source file", "The input file, if there are several.",

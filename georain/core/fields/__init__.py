@@ -7,6 +7,7 @@ from georain.core.fields.location import (
     COORDINATE_PARTS,
     IDENTITY_FIELDS,
     LOCATION_FIELDS,
+    NAME_FIELDS,
 )
 from georain.core.fields.measurements import MEASUREMENT_FIELDS, RAIN_001
 from georain.core.fields.radio import (
@@ -65,7 +66,8 @@ __all__ = [
 MOST_RAIN_HEIGHT_KM = 10.0
 
 _OF_RADIOS = (*RADIO_FIELDS, *SPECTRUM_FIELDS)
-_IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *LOCATION_FIELDS, *COORDINATE_PART_FIELDS)
+_OF_PLACES = (*NAME_FIELDS, *LOCATION_FIELDS)
+_IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *_OF_PLACES, *COORDINATE_PART_FIELDS)
 #: Every field, by name.
 FIELD = {field.name: field for field in (*_IN_REGISTERS, *MEASUREMENT_FIELDS)}
 
@@ -73,7 +75,7 @@ ID_FIELDS = tuple(field.name for field in IDENTITY_FIELDS)
 #: The fields that `--set` can give to every row.
 VALUE_FIELDS = tuple(field.name for field in _OF_RADIOS if field.name != LOCAL_RAIN)
 #: The fields that `--column` can point at a column.
-FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *(field.name for field in LOCATION_FIELDS))
+FIELDS = (*ID_FIELDS, *VALUE_FIELDS, *(field.name for field in _OF_PLACES))
 BUDGET_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].in_budget)
 STATION_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].applies == Applies.STATION)
 #: The fields of direction ba; and for those and their fields of direction ab, the other one.

@@ -8,6 +8,9 @@ COORDINATE_FIELDS = ("lon_a", "lat_a", "lon_b", "lat_b", "lon", "lat")
 #: The parts of a coordinate that is split over several columns, as in `lat_a_min`.
 COORDINATE_PARTS = ("min", "sec", "hem")
 
+#: With one of these, a header names a piece of equipment or the link, and not a site.
+NO_SITE_WORDS = "antenna ant antena radio channel canal carrier link path"
+
 _POINT = Applies.STATION | Applies.HUB | Applies.SUBSCRIBER
 
 
@@ -81,6 +84,17 @@ IDENTITY_FIELDS = (
         Applies.SUBSCRIBER,
         headers=_point_id_headers("b"),
     ),
+)
+
+NAME_FIELDS = tuple(
+    Field(
+        f"name_{end}",
+        f"Name of the site at end {end.upper()}",
+        f"The name of the site at end {end}, for hubs and reports; `site_{end}` by default.",
+        Applies.PAIR,
+        headers=(Rule("name", end=end, forbids=NO_SITE_WORDS),),
+    )
+    for end in "ab"
 )
 
 _COORDINATES = tuple(map(_coordinate, COORDINATE_FIELDS))

@@ -11,6 +11,7 @@ from georain.core.names import REFERENCE_PERCENT, percent_column, split_percent_
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.io.parsing.numbers import floats
+from georain.studies.network.hub_names import hub_names
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.pairs import PairStudy
 from georain.studies.network.steps import IDENTITY, Paths
@@ -47,7 +48,11 @@ def hub_layer(links: Paths, ends: Ends, pairs: PairStudy | None, crs: CRS | None
     end = np.flatnonzero(ends.hub_id[ends.site])
     place = np.cumsum(ends.hub_id > 0) - 1
     hub, link, count = place[ends.site[end]], ends.link(end), len(hubs)
-    columns: dict[str, Any] = {"hub_id": ends.hub_id[hubs], "link_count": ends.link_count[hubs]}
+    columns: dict[str, Any] = {
+        "hub_id": ends.hub_id[hubs],
+        "hub_name": hub_names(links, end, hub, ends.hub_id[hubs]),
+        "link_count": ends.link_count[hubs],
+    }
     for name, values in links.columns.items():
         if split_percent_column(name)[0] == "att_db":
             att_db = np.fmax(values, links.columns.get(name.replace("att", "att_ba"), np.nan))

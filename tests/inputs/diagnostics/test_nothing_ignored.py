@@ -133,7 +133,7 @@ def test_missing_columns_are_named_together(run):
         ("--set", "gain_dbi=30"),
         ("--set", "eirp_dbm=50"),
         ("--set", "eirp_dbm_unit=W"),
-        ("--column", "site_a=other"),
+        ("--column", "site_id=other"),
         ("--column", "hub_id=other"),
         ("--column", "altitude_m=other"),
     ],

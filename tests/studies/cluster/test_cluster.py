@@ -63,6 +63,7 @@ def source(tmp_path):
     )
     # Only in one partition does this column differ from the result of its name.
     links = links.assign(
+        name_a=random.choice(["Mill", "Ridge", None], len(links)),
         flags=["mine"] + [None] * (len(links) - 1),
         frequency_ghz=lambda t: t.frequency_ghz.mask(t.index == 0, 23),
     )
