@@ -138,6 +138,13 @@ ISOTHERM_HEIGHT_KM = ItuMap(
 GROUND_HEIGHT_M = ItuMap(
     "p1511-2-ground", "1511/v2_lat", "1511/v2_lon", ("1511/v2_topo",), cubic=True
 )
+# P.530's dN1 is the gradient in the lowest 65 m at 1 %, not that in the lowest kilometre.
+REFRACTIVITY_GRADIENT = ItuMap(
+    "p453-12-gradient", "453/v12_lat0d75", "453/v12_lon0d75", ("453/v12_dn65m_01d00_v1",)
+)
+TERRAIN_ROUGHNESS_M = ItuMap(
+    "p530-16-roughness", "530/v16_lat", "530/v16_lon", ("530/v16_gtopo_30",)
+)
 
 
 def cache_folder() -> Path:

@@ -19,6 +19,7 @@ __all__ = [
     "gas",
     "lognormal",
     "measurements",
+    "multipath",
     "outage",
     "physical",
     "quadrature",
@@ -27,4 +28,5 @@ __all__ = [
     "scores",
     "specific",
     "terrestrial",
+    "wet_snow",
 ]
