@@ -271,6 +271,9 @@ def compare_models(
     eirp_b_dbm: float | str | None = None,
     threshold_a_dbm: float | str | None = None,
     fade_margin_a_db: float | str | None = None,
+    wet_antenna_db: float | str | None = None,
+    log_k: float | str | None = None,
+    dn75: float | str | None = None,
     local_rain_mmh_p0_01: float | str | None = None,
     percent: float | Iterable[float] | str | None = (0.1, 0.01, 0.001),
     model: str | None = 'souza2',
@@ -370,6 +373,14 @@ def compare_models(
     fade_margin_a_db : float | str, optional
         The fade margin of the receiver at end a; by default the same as `fade_margin_db`.
         Unit: dB.
+    wet_antenna_db : float | str, optional
+        The loss by water on both antennas together; 0 by default. It is taken off the
+        margin in rain, for the total outage and the verdict. Unit: dB.
+    log_k : float | str, optional
+        The logarithm of K, for multipath by P.530-18 or -19. It overrides `LogK.csv`. Unit:
+        log.
+    dn75 : float | str, optional
+        dN75, for multipath by P.530-18 or -19. It overrides `dN75.csv`. Unit: N-units.
     local_rain_mmh_p0_01 : float | str, optional
         The local rain rate that is exceeded for 0.01 % of the year, in mm/h. Other
         percentages work too, as in local_rain_mmh_p0_1.

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from georain.core.columns import COLUMNS
 from georain.core.declared_options import Choice, options_of
-from georain.core.fields import FIELD, LOCAL_RAIN, SPECTRUM_FIELDS, Field
+from georain.core.fields import FADING_FIELDS, FIELD, LOCAL_RAIN, SPECTRUM_FIELDS, Field
 from georain.core.fields.radio import RADIO_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.inputs.logs.options import LogOptions
@@ -53,7 +53,7 @@ def _fields() -> str:
         name = f"{field.name}_p*" if field.name == LOCAL_RAIN else field.name
         return f"`{name}`", field.meaning, _values(field), ", ".join(field.read_for)
 
-    fields = (FIELD["link_id"], *RADIO_FIELDS, *SPECTRUM_FIELDS, FIELD["length_km"])
+    fields = (FIELD["link_id"], *RADIO_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS, FIELD["length_km"])
     fields += (FIELD["name_a"], FIELD["name_b"])
     return _markdown(("field", "meaning", "values", "read for"), map(row, fields))
 

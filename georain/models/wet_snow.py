@@ -173,7 +173,10 @@ def wet_snow_db(
     wanted = -np.log(rows(percent))
     att_db = np.full(wanted.shape, np.nan)
     level_db, total = _exceeded(rain_db[is_known], ln_rain[is_known], multipliers[is_known])
-    att_db[is_known] = _interpolate(wanted[is_known], -np.log(np.maximum(total, _TINY)), level_db)
+    depth = -np.log(np.maximum(total, _TINY))
+    # High above the rain height a path is wet for less than the percentage, or never.
+    is_wet = wanted[is_known] > depth[:, :1]
+    att_db[is_known] = np.where(is_wet, _interpolate(wanted[is_known], depth, level_db), 0)
     return att_db.reshape(*shape, wanted.shape[1])
 
 

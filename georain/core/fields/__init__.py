@@ -1,5 +1,6 @@
 """The input fields. Each is declared once, as a `Field`; the lists here are derived from those."""
 
+from georain.core.fields.fading import FADING_FIELDS
 from georain.core.fields.field import Applies, Field, Rule
 from georain.core.fields.location import (
     COORDINATE_FIELDS,
@@ -31,6 +32,7 @@ __all__ = [
     "DEFAULT_CHANNEL_MHZ",
     "DEFAULT_NOISE_FIGURE_DB",
     "DEFAULT_TARGET_PERCENT",
+    "FADING_FIELDS",
     "FIELD",
     "FIELDS",
     "HOP_FIELDS",
@@ -65,7 +67,7 @@ __all__ = [
 
 MOST_RAIN_HEIGHT_KM = 10.0
 
-_OF_RADIOS = (*RADIO_FIELDS, *SPECTRUM_FIELDS)
+_OF_RADIOS = (*RADIO_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS)
 _OF_PLACES = (*NAME_FIELDS, *LOCATION_FIELDS)
 _IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *_OF_PLACES, *COORDINATE_PART_FIELDS)
 #: Every field, by name.

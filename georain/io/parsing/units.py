@@ -51,6 +51,9 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
     },
     "mm/h": {"mmh": _unchanged, "inh": lambda value: value * 25.4},
     "K": {"k": _unchanged},
+    # These have no other unit, and no word for one in a header.
+    "log": {},
+    "N-units": {},
 }
 
 #: Other spellings of those units.
