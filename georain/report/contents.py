@@ -49,6 +49,7 @@ class Drawing:
 class HubView:
     #: The hub's row in the `hubs` layer.
     row: Row
+    name: str
     position: Floats
     #: The hub's links: their indices in the `Drawing`, their azimuths and their lengths.
     links: np.ndarray
@@ -128,6 +129,16 @@ def read_contents(path: Path) -> ReportContents:
         )
 
 
+def hub_name(hub: Row) -> str:
+    """A hub whose links do not name it goes by its number.
+
+    >>> hub_name({"hub_id": 7, "hub_name": "7"}), hub_name({"hub_id": 7, "hub_name": "Mill"})
+    ('Hub 7', 'Mill')
+    """
+    name, number = hub.get("hub_name"), str(hub["hub_id"])
+    return f"Hub {number}" if name in (None, number) else str(name)
+
+
 def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
     """Return the percentages and the values of the row's columns whose names start with `stem`."""
     points = sorted(
@@ -169,7 +180,11 @@ def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
     )
     # In SQLite, the other columns of a group come from the row that holds its minimum.
     rest = f"WHERE {can_interfere} GROUP BY {link} ORDER BY score LIMIT {_WORST_PAIRS}"
-    return results.rows(names.PAIRS, f"*, min({score}) AS score", rest), below
+    pairs = results.rows(names.PAIRS, f"*, min({score}) AS score", rest)
+    hubs = f"WHERE hub_id IN ({', '.join(str(int(pair['hub_id'])) for pair in pairs)})"
+    named = results.rows(names.HUBS, rest=hubs) if names.HUBS in results.layers else []
+    by_id = {hub["hub_id"]: hub for hub in named}
+    return [pair | {"hub": hub_name(by_id.get(pair["hub_id"], pair))} for pair in pairs], below
 
 
 def _interfered(results: Results, percent: float) -> list[Row]:
@@ -246,5 +261,7 @@ def _large_hubs(results: Results, drawing: Drawing) -> list[HubView]:
         position = positions[layer.table["hub_id"].index(row["hub_id"]).as_py()]
         ends = site == site[np.abs(near - position).sum(axis=1).argmin()]
         path = between(near[ends], far[ends])
-        views.append(HubView(row, position, links[ends], path.azimuth_deg, path.length_km))
+        views.append(
+            HubView(row, hub_name(row), position, links[ends], path.azimuth_deg, path.length_km)
+        )
     return views

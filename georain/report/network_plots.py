@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from georain.core.arrays import Floats, Ints
 from georain.io.styles.layers import ATTENUATION_BREAKS_DB, HALO, NINES, RAMP, UNKNOWN, db_labels
 from georain.report.contents import HubView, ReportContents
+from georain.report.labels import Label, fix_layout, hide_overlapping, place_labels, shortened
 from georain.report.plot_style import new_figure
 
 # With more lines than this, they are drawn as a bitmap, whose size does not grow with the network.
@@ -36,18 +37,9 @@ def plot_map(contents: ReportContents) -> Figure:
             legend,
             dots=~drawing.is_link | (len(rank) > _MAX_VECTOR_LINES),
         )
-        for hub in contents.hubs:
-            xy = centred(hub.position)
-            axes.plot(*xy, "k^", markersize=8, markeredgecolor="white", zorder=4)
-            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
-            axes.annotate(
-                f"Hub {hub.row['hub_id']}",
-                tuple(xy),
-                (8, 8),
-                textcoords="offset points",
-                bbox=box,
-                zorder=5,
-            )
+        labels = [Label(shortened(hub.name), centred(hub.position)) for hub in contents.hubs]
+        for label in labels:
+            axes.plot(*label.xy, "k^", markersize=8, markeredgecolor="white", zorder=4)
         axes.set_aspect(1 / max(np.cos(np.radians(segments[..., 1].mean())), 0.05), "datalim")
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
@@ -63,6 +55,9 @@ def plot_map(contents: ReportContents) -> Figure:
                 Line2D([], [], color=HALO, alpha=0.3, linewidth=7, label="Misses its target")
             )
         figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 4))
+        fix_layout(figure)
+        hide_overlapping(axes.get_xticklabels())
+        place_labels(axes, labels)
     return figure
 
 
@@ -86,6 +81,8 @@ def plot_hub(contents: ReportContents, hub: HubView) -> Figure:
         long_deg = np.sort(hub.azimuth_deg[hub.length_km >= np.median(hub.length_km)])
         gaps_deg = np.diff(long_deg, append=long_deg[0] + 360)
         axes.set_rlabel_position(long_deg[gaps_deg.argmax()] + gaps_deg.max() / 2)  # type: ignore[attr-defined]
+        fix_layout(figure)
+        hide_overlapping([*axes.get_xticklabels(), *axes.get_yticklabels()[::-1]])
     return figure
 
 

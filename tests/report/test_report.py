@@ -1,25 +1,13 @@
-import shutil
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 import georain
-from tests.support import EXAMPLE, cli, lacking, save, star, stations
+from tests.support import EXAMPLE, cli, save, star, stations
 
 HOSTILE = '<script>alert(1)</script> $\\frac{ & "x" 塔'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program or lacking("Chromium"))
 
 
 @pytest.fixture
