@@ -271,6 +271,11 @@ def compare_models(
     eirp_b_dbm: float | str | None = None,
     threshold_a_dbm: float | str | None = None,
     fade_margin_a_db: float | str | None = None,
+    height_a_m: float | str | None = None,
+    height_b_m: float | str | None = None,
+    height_m: float | str | None = None,
+    ground_a_m: float | str | None = None,
+    ground_b_m: float | str | None = None,
     wet_antenna_db: float | str | None = None,
     log_k: float | str | None = None,
     dn75: float | str | None = None,
@@ -373,6 +378,22 @@ def compare_models(
     fade_margin_a_db : float | str, optional
         The fade margin of the receiver at end a; by default the same as `fade_margin_db`.
         Unit: dB.
+    height_a_m : float | str, optional
+        The height of the antenna at end a above the ground; 30 by default. A cell with 0
+        counts as empty. Unit: m.
+    height_b_m : float | str, optional
+        The height of the antenna at end b above the ground; 30 by default, or 10 in a
+        sector. A cell with 0 counts as empty. Unit: m.
+    height_m : float | str, optional
+        The height above the ground of a hub's or a subscriber's antenna. For a link, it is
+        that of each end without a height of its own; in a sector, only that of end b. Unit:
+        m.
+    ground_a_m : float | str, optional
+        The surveyed height of the ground at end a above sea level. By default it comes from
+        the elevation model, or else from ITU-R P.1511-2. Unit: m.
+    ground_b_m : float | str, optional
+        The surveyed height of the ground at end b above sea level. By default it comes from
+        the elevation model, or else from ITU-R P.1511-2. Unit: m.
     wet_antenna_db : float | str, optional
         The loss by water on both antennas together; 0 by default. It is taken off the
         margin in rain, for the total outage and the verdict. Unit: dB.

@@ -8,9 +8,11 @@ exactly 0 dB, and a NaN input gives a NaN result. `registry` lists the models by
 __all__ = [
     "antennas",
     "budget",
+    "clearance",
     "copula",
     "correlation",
     "differential",
+    "diffraction",
     "dry",
     "durations",
     "earth_space",

@@ -2,6 +2,7 @@
 
 from georain.core.fields.fading import FADING_FIELDS
 from georain.core.fields.field import Applies, Field, Rule
+from georain.core.fields.heights import DEFAULT_HEIGHT_M, DEFAULT_SUBSCRIBER_HEIGHT_M, HEIGHT_FIELDS
 from georain.core.fields.location import (
     COORDINATE_FIELDS,
     COORDINATE_PART_FIELDS,
@@ -30,11 +31,14 @@ __all__ = [
     "COORDINATE_FIELDS",
     "COORDINATE_PARTS",
     "DEFAULT_CHANNEL_MHZ",
+    "DEFAULT_HEIGHT_M",
     "DEFAULT_NOISE_FIGURE_DB",
+    "DEFAULT_SUBSCRIBER_HEIGHT_M",
     "DEFAULT_TARGET_PERCENT",
     "FADING_FIELDS",
     "FIELD",
     "FIELDS",
+    "HEIGHT_FIELDS",
     "HOP_FIELDS",
     "ID_FIELDS",
     "LOCAL_RAIN",
@@ -67,7 +71,7 @@ __all__ = [
 
 MOST_RAIN_HEIGHT_KM = 10.0
 
-_OF_RADIOS = (*RADIO_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS)
+_OF_RADIOS = (*RADIO_FIELDS, *HEIGHT_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS)
 _OF_PLACES = (*NAME_FIELDS, *LOCATION_FIELDS)
 _IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *_OF_PLACES, *COORDINATE_PART_FIELDS)
 #: Every field, by name.
