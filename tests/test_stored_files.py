@@ -20,6 +20,8 @@ def test_a_config_and_its_constants_repeat_their_result(stored):
     )
     for layer in ("link_attenuation", "pair_attenuation", "hubs"):
         before, now = read(stored / "result.gpkg", layer), read(stored / "again.gpkg", layer)
+        if "flags" in now:  # This flag is about multipath, which came later.
+            now["flags"] = now["flags"].str.replace(",?heights_assumed", "", regex=True)
         assert_frame_equal(now[before.columns], before, rtol=1e-6)
 
 

@@ -116,7 +116,7 @@ def _is_at_its_end(header: Header, field: Field) -> bool:
     if field.name in OTHER_DIRECTION:
         return direction_of(header, field) == ("ba" if field.reverse_of else "ab")
     end = header.sides[-1:] if header.end == "?" else header.end
-    return field.headers[0].end in ("any", end)
+    return not field.headers or field.headers[0].end in ("any", end)
 
 
 def _read_as(columns: Columns, header: Header, field: str) -> Floats:

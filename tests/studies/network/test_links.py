@@ -182,7 +182,7 @@ def test_no_usable_row_gives_empty_layers(rows, differential):
         (star(0, 5, frequency_ghz=140), {}, "frequency_range,itu_range"),
         (star(0, 5, polarization=None), {}, "polarization_assumed"),
         (star(0, 5, polarization="H+V"), {}, "polarization_assumed"),
-        (star(0, 5, fade_margin_db=8), {}, "percent_range"),
+        (star(0, 5, fade_margin_db=8), {}, "percent_range,heights_assumed"),
         (star(0, 5, threshold_dbm=-70), {}, "budget_incomplete"),
         (star(0, 30), {"rain": "zone:Q", "constants": "map"}, "non_monotonic"),
     ],
