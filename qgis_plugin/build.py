@@ -15,10 +15,11 @@ from georain.cli.serve import PROTOCOL
 from georain.climate.rain_sources import ITU_SOURCES
 from georain.climate.zones import ZONE_MMH
 from georain.core import names
-from georain.core.columns import COLUMNS, NOT_CHECKED, column_label
+from georain.core.columns import COLUMNS, column_label
 from georain.core.declared_options import Option, options_of
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
+from georain.core.verdicts import NOT_CHECKED
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES

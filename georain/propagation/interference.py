@@ -1,4 +1,4 @@
-"""The outage of receivers that hear interferers, in rain.
+"""The interference at receivers, in rain.
 
 Rain fades the wanted path by A1, and interferer j by A1 - A12j. A receiver is out when
 
@@ -14,19 +14,14 @@ from typing import Any
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Ints, Rows, fill_nan, rank_in_group
-from georain.models.copula import CURVE_PERCENT, copula, curve_att_db
-from georain.models.outage import Outage, solve_outage
+from georain.models.copula import copula
 from georain.models.registry import SPECIFIC
 from georain.options import Options
-from georain.propagation.rain import RainAttenuation
+from georain.propagation.rain_fade import MODELLED_PERCENT, NODE_PERCENT, RainFade, node_before
 
 #: This many interferers of each receiver are computed one by one. The weaker ones are lumped.
 MOST_APART = 6
 
-_CURVE_PERCENT = np.array(CURVE_PERCENT)
-_DEEP_PERCENT = np.array([1e-4, 1e-5, 1e-6])
-#: The interference is computed at these percentages, and interpolated between them.
-_NODE_PERCENT = np.concatenate([_CURVE_PERCENT, _DEEP_PERCENT])
 _LUMP_ANGLES_DEG = (4, 15, 50)
 _LUMPS_AN_OCTAVE = 1
 
@@ -45,149 +40,146 @@ class Interferers:
     tilt_deg: Floats
     #: Whether it comes from the site of the wanted transmitter, and so fades just as that does.
     shares_path: Bools
+    #: Whether it has a row of its own in the results. It is then never lumped with others.
+    shown: Bools
+
+    def of_receivers(self, receivers: Ints) -> "Interferers":
+        """Those of some receivers, which are in rising order and are numbered anew."""
+        kept = self.take(np.isin(self.receiver, receivers))
+        return replace(kept, receiver=np.searchsorted(receivers, kept.receiver))
 
     def take(self, rows: Rows) -> "Interferers":
         return Interferers(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-#: A12 for some of the paths, from the percentages and A1, which have a row for each.
-_Differential = Callable[[Ints, Floats, Floats], Floats]
+class FadedInterference:
+    """The sum of each receiver's interferers over its noise, at each node of `NODE_PERCENT`.
 
+    A12 is costly, so it is computed only at the nodes that a question needs. At the other nodes an
+    interferer does not fade, which is the worst case. Wet snow fades only the wanted path.
+    """
 
-class _Fading:
-    """A table of A12 by path and percentage, filled as it is needed. Until then it holds A1."""
+    def __init__(self, interferers: Interferers, wanted: RainFade, options: Options) -> None:
+        self._wanted, self._options = wanted, options
+        is_apart = (rank_in_group(interferers.receiver) < MOST_APART) | interferers.shown
+        self._apart = np.flatnonzero(is_apart)
+        self._paths = paths = _joined(
+            interferers.take(is_apart), _lumped(interferers.take(~is_apart))
+        )
+        self._curve_db = np.full((len(paths.receiver), len(MODELLED_PERCENT)), np.nan)
 
-    def __init__(
-        self, paths: Interferers, percent: Floats, att_db: Floats, model: _Differential
-    ) -> None:
-        self._paths, self._percent, self._att_db, self._model = paths, percent, att_db, model
-        self._known = np.repeat(paths.shares_path[:, None], len(percent), axis=1)
-        self.diff_db = np.where(self._known, 0, att_db)
-        self._faded = paths.over_noise[:, None] * 10 ** ((self.diff_db - att_db) / 10)
+        self._att_db = wanted.node_db
+        if wanted.wet_snow is not None:
+            self._att_db = RainFade.of(wanted.rain).node_db
+        att_db = self._att_db[paths.receiver]
+        self._is_known = np.repeat(paths.shares_path[:, None], len(NODE_PERCENT), axis=1)
+        self._diff_db = np.where(self._is_known, 0, att_db)
+        fade_db = np.where(self._is_known, wanted.node_db[paths.receiver], 0)
+        self._faded = paths.over_noise[:, None] * 10 ** (-fade_db / 10)
 
-    def compute(self, rows: Ints, columns: Ints) -> bool:
-        """Fill in some cells. `columns` may have several for each row. Tell if any was new."""
-        columns = np.broadcast_to(columns, (len(rows), columns.shape[1]))
-        is_new = ~self._known[rows[:, None], columns].all(axis=1)
-        if not is_new.any():
+        #: The sum in clear sky, and at each node as far as it is computed.
+        self.clear = self._sum(paths.over_noise)
+        self.known = np.column_stack([self._sum(at_node) for at_node in self._faded.T])
+
+    def around(self, percent: Floats, needed: Bools) -> Floats:
+        """`known`, once it is computed on each side of the percentage of the `needed` receivers."""
+        before = node_before(percent)
+        for node, other in ((before, before + 1), (before + 1, before)):
+            self._compute(np.where(needed & (percent != NODE_PERCENT[other]), node, -1))
+        return self.known
+
+    def at_first(self, test: Callable[[Floats], Bools]) -> Floats:
+        """`known`, once it is computed on each side of the first node at which it passes a test.
+
+        Less interference must make the test harder to pass, so that node can only move deeper.
+        """
+        while True:
+            passes = test(self.known)
+            node = np.where(passes.any(axis=1), passes.argmax(axis=1), -1)
+            if not (self._compute(node) or self._compute(node - 1)):
+                return self.known
+
+    def strongest(self, percent: Floats) -> Ints:
+        """For each receiver, the interferer that is strongest in the rain of its percentage.
+
+        It is a row of the interferers that were given, or -1 for none.
+        """
+        self.around(percent, np.ones(len(percent), dtype=bool))
+        rows = np.arange(len(self._apart))
+        receiver = self._paths.receiver[rows]
+        level = self._faded[rows, node_before(percent)[receiver] + 1]
+        order = np.lexsort((-level, receiver))
+        first = order[rank_in_group(receiver[order]) == 0]
+        found = np.full(len(percent), -1)
+        found[receiver[first]] = self._apart[first]
+        return found
+
+    def diff_db(self, percent: Floats) -> Floats:
+        """A12 for the interferers that are shown, with a column for each percentage."""
+        rows = np.flatnonzero(self._paths.shown)
+        att_db = self._wanted.rain.take(self._paths.receiver[rows]).att_db(percent)
+        diff_db = np.zeros(att_db.shape)
+        needed = np.repeat(~self._paths.shares_path[rows, None], len(percent), axis=1)
+        for column, node in zip(*np.nonzero(percent[:, None] == MODELLED_PERCENT), strict=True):
+            is_same = att_db[:, column] == self._att_db[self._paths.receiver[rows], node]
+            is_known = self._is_known[rows, node] & is_same
+            diff_db[is_known, column] = self._diff_db[rows[is_known], node]
+            needed[is_known, column] = False
+        row, column = np.nonzero(needed)
+        diff_db[needed] = self._copula_db(rows[row], percent[column], att_db[needed])
+        return diff_db
+
+    def _sum(self, levels: Floats) -> Floats:
+        return np.bincount(self._paths.receiver, levels, len(self._wanted)).astype(float)
+
+    def _compute(self, node_of_receiver: Ints) -> bool:
+        """Compute one node of each receiver, or none if it is negative. Tell if any was new."""
+        node = node_of_receiver[self._paths.receiver]
+        rows = np.flatnonzero(node >= 0)
+        rows = rows[~self._is_known[rows, node[rows]]]
+        if not rows.size:
             return False
-        cells = rows[is_new, None], columns[is_new]
-        att_db = self._att_db[cells]
-        found_db = fill_nan(self._model(rows[is_new], self._percent[cells[1]], att_db), att_db)
-        self.diff_db[cells], self._known[cells] = found_db, True
-        self._faded[cells] = self._paths.over_noise[cells[0]] * 10 ** ((found_db - att_db) / 10)
+        cells, receiver = (rows, node[rows]), self._paths.receiver[rows]
+        att_db = self._att_db[receiver, node[rows]]
+        self._diff_db[cells] = self._copula_db(rows, NODE_PERCENT[node[rows]], att_db)
+        self._is_known[cells] = True
+        self._faded[cells] *= 10 ** ((self._diff_db[cells] - att_db) / 10)
+
+        changed = np.unique(receiver)
+        total = self._sum(self._faded[np.arange(len(node)), node])
+        self.known[changed, node_of_receiver[changed]] = total[changed]
         return True
 
-    def sum_by_receiver(self, count: int) -> Floats:
-        """The faded interference over the noise, at each node."""
-        nodes = self._faded[:, : len(_NODE_PERCENT)].T
-        return np.column_stack([np.bincount(self._paths.receiver, at, count) for at in nodes])
+    def _copula_db(self, rows: Ints, percent: Floats, att_db: Floats) -> Floats:
+        """A12 of some paths, each at its own percentage. It is A1 where the model has no value."""
+        if not rows.size:
+            return att_db
+        paths, options = self._paths.take(rows), self._options
+        diff_db = copula(
+            wanted_curve_db=self._wanted.curve_db[paths.receiver],
+            interferer_curve_db=self._interfering_curves_db(rows),
+            wanted_length_km=self._wanted.rain.inputs["length_km"][paths.receiver, None],
+            interferer_length_km=paths.length_km[:, None],
+            angle_deg=paths.angle_deg[:, None],
+            percent=percent[:, None],
+            wanted_att_db=att_db[:, None],
+            correlation_km=options.correlation_km if options.differential == "copula" else None,
+        ).diff_db
+        return fill_nan(diff_db[:, 0], att_db)
 
-
-class ReceiversInRain:
-    """Receivers, each with the attenuation of its wanted path."""
-
-    def __init__(self, wanted: RainAttenuation, options: Options) -> None:
-        self._wanted, self._options = wanted, options
-        takes_rain = wanted.model.takes("rain_mmh")
-        self._rain_mmh = wanted.rain_mmh(_CURVE_PERCENT) if takes_rain else None
-        self._curve_db = wanted.att_db(_CURVE_PERCENT, self._rain_mmh)
-        deep_db = curve_att_db(curve_db=self._curve_db, percent=_DEEP_PERCENT)
-        self._node_db = np.hstack([self._curve_db, deep_db])
-
-    def solve(
-        self, interferers: Interferers, margin_db: Floats, dry: Bools, shown: Bools
-    ) -> tuple[Outage, Floats]:
-        """The outage of each receiver, and A12 at the options' percentages for those `shown`."""
-        is_apart = rank_in_group(interferers.receiver) < MOST_APART
-        is_apart |= shown
-        paths = _joined(interferers.take(is_apart), _lumped(interferers.take(~is_apart)))
-        listed = np.flatnonzero(shown[is_apart])
-        unfaded = np.bincount(paths.receiver, paths.over_noise, len(margin_db)).astype(float)
-
-        # A receiver that is out in clear sky is always out.
-        margin_db = np.where(penalty_db(unfaded) >= margin_db, 0, margin_db)
-        percent, att_db, asked = self._with_asked(paths.receiver[listed])
-        fading = _Fading(paths, percent, att_db[paths.receiver], self._differential_db(paths))
-        fading.compute(listed, asked[None])
-
-        # The fading is computed only on each side of the first crossing of the margin. Elsewhere
-        # the interferers stay unfaded, so a crossing can only move deeper as more is computed.
-        while True:
-            total = fading.sum_by_receiver(len(margin_db))
-            reached = self._node_db + penalty_db(total) >= margin_db[:, None]
-            node = np.where(reached.any(axis=1) & (margin_db > 0), reached.argmax(axis=1), -1)
-            rows = np.flatnonzero(node[paths.receiver] >= 0)
-            at = node[paths.receiver[rows], None]
-            if not (fading.compute(rows, at) or fading.compute(rows, np.maximum(at - 1, 0))):
-                return self._outage(total, margin_db, dry), fading.diff_db[np.ix_(listed, asked)]
-
-    def _with_asked(self, receivers: Ints) -> tuple[Floats, Floats, Ints]:
-        """The nodes and any other percentages of the options, A1 there, and the options' places."""
-        others = [p for p in self._options.percent if p not in CURVE_PERCENT]
-        other_db = np.zeros((len(self._node_db), len(others)))
-        if others and receivers.size:
-            rows = np.unique(receivers)
-            other_db[rows] = self._wanted.take(rows).att_db(np.array(others))
-        places = [
-            len(_NODE_PERCENT) + others.index(p) if p in others else CURVE_PERCENT.index(p)
-            for p in self._options.percent
-        ]
-        percent = np.concatenate([_NODE_PERCENT, others])
-        return percent, np.hstack([self._node_db, other_db]), np.array(places)
-
-    def _differential_db(self, paths: Interferers) -> _Differential:
-        curve_db = self._interfering_curves_db(paths)
-        uses_copula = self._options.differential == "copula"
-
-        def differential_db(rows: Ints, percent: Floats, att_db: Floats) -> Floats:
-            receiver = paths.receiver[rows]
-            return copula(
-                wanted_curve_db=self._curve_db[receiver],
-                interferer_curve_db=curve_db[rows],
-                wanted_length_km=self._wanted.inputs["length_km"][receiver, None],
-                interferer_length_km=paths.length_km[rows, None],
-                angle_deg=paths.angle_deg[rows, None],
-                percent=percent,
-                wanted_att_db=att_db,
-                correlation_km=self._options.correlation_km if uses_copula else None,
-            ).diff_db
-
-        return differential_db
-
-    def _interfering_curves_db(self, paths: Interferers) -> Floats:
+    def _interfering_curves_db(self, rows: Ints) -> Floats:
         """Each path at its own length, frequency and polarization, in the wanted path's rain."""
-        wanted = self._wanted.take(paths.receiver)
-        own = {name: getattr(paths, name) for name in ("length_km", "frequency_ghz", "tilt_deg")}
-        inputs = {**wanted.inputs, **own}
-        inputs["k"], inputs["alpha"] = SPECIFIC[self._options.specific](**inputs)
-        rain_mmh = None if self._rain_mmh is None else self._rain_mmh[paths.receiver]
-        return replace(wanted, inputs=inputs).att_db(_CURVE_PERCENT, rain_mmh)
-
-    def _outage(self, over_noise: Floats, margin_db: Floats, dry: Bools) -> Outage:
-        """`over_noise` is the faded sum at each node. A1 itself is not interpolated."""
-        ln_total, depth = np.log(np.maximum(over_noise, 1e-300)), -np.log(_NODE_PERCENT)
-
-        def effective_db(percent: Floats, rows: Ints) -> Floats:
-            node = np.clip(np.searchsorted(depth, -np.log(percent)) - 1, 0, len(depth) - 2)
-            share = (-np.log(percent) - depth[node]) / np.diff(depth)[node]
-
-            def between(table: Floats) -> Floats:
-                return table[rows, node] * (1 - share) + table[rows, node + 1] * share
-
-            att_db = between(self._node_db)
-            if (modelled := percent > _CURVE_PERCENT[-1]).any():
-                wanted = self._wanted.take(rows[modelled])
-                att_db[modelled] = wanted.att_db(percent[modelled, None])[:, 0]
-            return att_db + penalty_db(np.exp(between(ln_total)))
-
-        return solve_outage(
-            effective_db,
-            percent=_NODE_PERCENT,
-            att_db=self._node_db + penalty_db(over_noise),
-            margin_db=margin_db,
-            dry=dry,
-        )
+        new = np.unique(rows[np.isnan(self._curve_db[rows, 0])])
+        if new.size:
+            paths, rain_mmh = self._paths.take(new), self._wanted.rain_mmh
+            wanted = self._wanted.rain.take(paths.receiver)
+            own = {n: getattr(paths, n) for n in ("length_km", "frequency_ghz", "tilt_deg")}
+            inputs = {**wanted.inputs, **own}
+            inputs["k"], inputs["alpha"] = SPECIFIC[self._options.specific](**inputs)
+            self._curve_db[new] = replace(wanted, inputs=inputs).att_db(
+                MODELLED_PERCENT, None if rain_mmh is None else rain_mmh[paths.receiver]
+            )
+        return self._curve_db[rows]
 
 
 def penalty_db(over_noise: Floats) -> Floats:

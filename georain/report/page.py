@@ -7,11 +7,11 @@ import jinja2
 import numpy as np
 
 from georain.core import names
-from georain.core.columns import NOT_CHECKED
 from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
+from georain.core.verdicts import NOT_CHECKED
 from georain.io.files.safe_write import check_output, publish, scratch_beside
 from georain.models.outage import MINUTES_A_YEAR
 from georain.models.registry import FAMILIES

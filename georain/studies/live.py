@@ -6,6 +6,7 @@ Each request carries its whole network, so no answer depends on an earlier one. 
 """
 
 import marshal
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -21,13 +22,13 @@ from georain.core import names
 from georain.core.errors import InputError
 from georain.core.fields import FIELD, FIELDS, POWER_FIELDS, Field
 from georain.core.flags import Flag
+from georain.core.verdicts import FAILING, Verdict
 from georain.inputs.columns import Columns
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.location.coordinates import parse_crs
 from georain.inputs.register import read_register
 from georain.io.layer import Layer, Source
 from georain.io.parsing.headers import Header, best_fits
-from georain.io.parsing.numbers import floats
 from georain.io.parsing.units import CONVERSIONS
 from georain.io.styles.layers import styles_for
 from georain.models.outage import OUTAGE_PERCENT
@@ -35,7 +36,6 @@ from georain.models.registry import REFERENCE
 from georain.options import Options
 from georain.propagation.rain import RainAttenuation
 from georain.studies.network.directions import at_frequency, reverse_frequency_ghz
-from georain.studies.network.steps import FLAG_BITS
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.worst_pairs import CANNOT_INTERFERE, severity
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
@@ -197,13 +197,11 @@ def _is_harmless(pair: Plain) -> bool:
 def _counts(study: NetworkStudy) -> dict[str, int]:
     links = study.links
     assert links is not None
-    verdicts = links.columns.get("meets_target", pa.nulls(len(links), pa.bool_()))
-    interfered = links[FLAG_BITS] & Flag.MISSES_WITH_INTERFERENCE != 0
-    met = np.where(interfered, 0, floats(verdicts))
+    verdicts = Counter[str](links.columns.get("verdict", [Verdict.UNKNOWN] * len(links)))
     return {
-        "meeting": int(np.count_nonzero(met == 1)),
-        "failing": int(np.count_nonzero(met == 0)),
-        "unjudged": int(np.count_nonzero(np.isnan(met))),
+        "meeting": verdicts[Verdict.MEETS] + verdicts[Verdict.DOUBTFUL],
+        "failing": sum(verdicts[name] for name in FAILING),
+        "unjudged": verdicts[Verdict.UNKNOWN],
         "rejected": len(study.register) - len(links),
     }
 

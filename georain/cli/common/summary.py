@@ -1,6 +1,7 @@
 """The closing summary of a run."""
 
 import logging
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from georain.cli.common.printing import (
@@ -11,12 +12,11 @@ from georain.cli.common.printing import (
     say_records,
     say_table,
     say_written,
-    verdict,
 )
-from georain.core.columns import NOT_CHECKED
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import extent_text, percent_text, split_percent_column
 from georain.core.timing import log
+from georain.core.verdicts import FAILING, NOT_CHECKED, VERDICTS, Verdict
 
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
@@ -33,12 +33,7 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
         f"{', '.join(counts)}; {counted(sum(summary.rejected.values()), 'row')} rejected.",
         bold=True,
     )
-    if summary.failing is not None:
-        say(f"Missing their availability target: {summary.failing:,}.", bold=True)
-    if more := summary.failing_with_interference:
-        say(f"Meeting it in rain alone, but missing it with interference: {more:,}.", bold=True)
-    if summary.unjudged:
-        say(f"Not checked against a target: {summary.unjudged:,}.", bold=True)
+    _say_verdicts(summary)
     if summary.below_si:
         say(f"Pairs below their required S/I for too long: {summary.below_si:,}.", bold=True)
 
@@ -51,6 +46,21 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     say_flags("Flags on pairs", summary.pair_flags)
     _say_worst(summary.worst)
     say_written(summary.outputs)
+
+
+def _say_verdicts(summary: "Summary") -> None:
+    counts = summary.verdicts
+    if counts:
+        failing = sum(counts.get(name, 0) for name in FAILING)
+        causes = ", ".join(f"{cause} {count:,}" for cause, count in summary.limited_by.items())
+        say(f"Links that fail: {failing:,}" + (f" ({causes})." if failing else "."), bold=True)
+        for name, count in counts.items():
+            say(f"  {count:>{len(f'{summary.links:,}')},}  {name:<8}  {VERDICTS[name]}")
+    if summary.failing is not None:
+        in_rain = " in rain alone" if counts else ""
+        say(f"Missing their availability target{in_rain}: {summary.failing:,}.", bold=not counts)
+    if summary.unjudged and (summary.stations or not counts):
+        say(f"Not checked against a target: {summary.unjudged:,}.", bold=True)
 
 
 def say_plan(plan: "Plan", headline: str, title: str) -> None:
@@ -95,40 +105,41 @@ def _rows(first: list[int], count: int) -> str:
 def _say_worst(worst: list[dict[str, Any]]) -> None:
     if not worst:
         return
-    _, _, _, attenuation, _, *with_margin = worst[0]
+    attenuation = next(name for name in worst[0] if name.startswith("att_db"))
     units = {"length_km": "km", "elevation_deg": "elevation"}
+    size = " or ".join(unit for name, unit in units.items() if any(name in row for row in worst))
     percent = percent_text(split_percent_column(attenuation)[1] or 0)
-    header = [
-        "id",
-        "GHz",
-        " or ".join(unit for name, unit in units.items() if any(name in row for row in worst)),
-        f"dB at {percent} %",
-        "ITU-R dB",
+    # Each column has a heading, an alignment, and a function that gives its cell.
+    columns: list[tuple[str, str, Callable[[dict[str, Any]], str]]] = [
+        ("id", "<", lambda row: str(row["link_id"])),
+        ("verdict", "<", _verdict),
+        ("limited by", "<", lambda row: row.get("limited_by") or ""),
+        ("shortfall dB", ">", lambda row: figure(row.get("shortfall_db"))),
+        ("GHz", ">", lambda row: figure(row["frequency_ghz"])),
+        (size, ">", _size),
+        (f"dB at {percent} %", ">", lambda row: figure(row[attenuation])),
+        ("ITU-R dB", ">", lambda row: figure(row[f"itu_{attenuation}"])),
+        ("margin dB", ">", lambda row: figure(row.get("fade_margin_db"))),
+        ("outage %", ">", _outage),
+        ("worse direction", "<", lambda row: row.get("worse_direction") or ""),
     ]
-    with_total = any(map(_has_more_outage, worst))
-    if with_margin:
-        header += ["margin dB", "outage %", *["with interference %"] * with_total, "target"]
-    if with_direction := any("worse_direction" in link for link in worst):
-        header.append("worse direction")
-    rows = [header]
-    for link in worst:
-        link_id, *figures = list(link.values())[:5]
-        row = [str(link_id), *map(figure, figures)]
-        if "elevation_deg" in link:
-            row[2] += "°"
-        if with_margin:
-            lost = outage(link["outage_percent"], link["outage_bound"])
-            row += [figure(link["fade_margin_db"]), lost]
-            if with_total:
-                total = link.get("total_outage_percent"), link.get("total_outage_bound", "")
-                row.append(outage(*total) if _has_more_outage(link) else lost)
-            misses = link.get("misses_with_interference")
-            row.append(verdict(False if misses else link["meets_target"]))
-        if with_direction:
-            row.append(link.get("worse_direction") or "")
-        rows.append(row)
-    say_table("Worst links", rows, "<>>>>>>" + ">" * with_total + "<")
+    columns = [column for column in columns if any(map(column[2], worst))]
+    headings, sides, cells = zip(*columns, strict=True)
+    rows = [headings, *([cell(row) for cell in cells] for row in worst)]
+    say_table("Worst links", rows, "".join(sides))
 
 
-def _has_more_outage(link: dict[str, Any]) -> bool:
-    return (link.get("total_outage_percent") or 0) > (link.get("outage_percent") or 0)
+def _verdict(row: dict[str, Any]) -> str:
+    """An Earth station has no verdict but that of its rain outage."""
+    if "verdict" in row or "meets_target" not in row:
+        return row.get("verdict", "")
+    return {True: Verdict.MEETS, False: Verdict.MISSES, None: Verdict.UNKNOWN}[row["meets_target"]]
+
+
+def _size(row: dict[str, Any]) -> str:
+    return figure(row["length_km"]) if "length_km" in row else f"{figure(row['elevation_deg'])}°"
+
+
+def _outage(row: dict[str, Any]) -> str:
+    name = "total_outage" if "total_outage_percent" in row else "outage"
+    return outage(row.get(f"{name}_percent"), row.get(f"{name}_bound"))

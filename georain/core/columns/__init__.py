@@ -31,13 +31,6 @@ _DECLARED = (
 #: Every result column by its name, which for a column at a percentage is the stem: `att_db`.
 COLUMNS = {column.name: column for column in _DECLARED}
 
-#: What each value of `not_checked` means.
-NOT_CHECKED = {
-    "interference": "The link has no budget, so it neither hears nor causes interference.",
-    "interference_ba": "Interference from b to a was left out. Give frequency_b_ghz, or set "
-    "duplex to tdd if both directions share one channel.",
-}
-
 
 def find_column(name: str) -> Column | None:
     """The declaration of a column, given its name in a layer."""

@@ -6,8 +6,8 @@ from georain.core.names import HUBS, INTERFERENCE, LINKS, PAIRS
 # fmt: off
 INTERFERENCE_COLUMNS: tuple[Column, ...] = (
     db("ci_clear_ab_db", "Clear-sky C/I at end B", "The wanted level against the sum of all "
-       "interferers, in direction ab. It is empty if none is heard. This and the next one are "
-       "written if the links have budgets.", (LINKS,)),
+       "interferers, in direction ab. It is empty if none is heard. It needs link "
+       "budgets.", (LINKS,)),
     db("ci_clear_ba_db", "Clear-sky C/I at end A", "The same in direction ba.", (LINKS,)),
     db("i_over_n_db", "Interference over noise", "The interferer's level in clear sky, over the "
        "receiver's noise.", (INTERFERENCE,), in_tip=True),

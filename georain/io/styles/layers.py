@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 from georain.core import names
 from georain.core.columns import COLUMNS, column_label, find_column
 from georain.core.names import percent_text, split_percent_column
+from georain.core.verdicts import FAILING, LIMITS, Verdict
 from georain.io.styles import qml
 from georain.io.styles.qml import Symbol
 
@@ -31,10 +32,17 @@ NINES = (
 )
 COVERAGE_RAMP = ("#c7e9b4", "#7fcdbb", "#1d91c0", "#253494")
 PASS, FAIL, UNKNOWN, HALO = "#0072b2", "#d55e00", "#999999", "#e7298a"
-INTERFERED = "#6a3d9a"
+#: The colour of each verdict, and the width of its line in mm.
+VERDICT_LOOK = {
+    Verdict.BLOCKED: ("#3b0f0f", 1.4),
+    Verdict.MISSES: (FAIL, 1.4),
+    Verdict.DOUBTFUL: ("#f0c000", 0.9),
+    Verdict.MEETS: (PASS, 0.5),
+    Verdict.UNKNOWN: (UNKNOWN, 0.4),
+}
+LIMIT_COLOURS = dict(zip(LIMITS, ("#56b4e9", "#009e73", "#6a3d9a", "#3b0f0f", FAIL), strict=True))
 OVER_NOISE_BREAKS_DB = (-7, 0, 10, 20)
-_INTERFERED = """strpos(coalesce("flags", ''), 'misses_with_interference') > 0"""
-_INTERFERED_LABEL = "Misses its target with interference"
+_FAILS = f""""verdict" IN ({", ".join(map(repr, FAILING))})"""
 
 
 def styles_for(layer: str, columns: Sequence[str], geometry_type: str = "") -> dict[str, str]:
@@ -49,14 +57,12 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
     if layer in (names.LINKS, names.STATIONS):
         kind = "line" if layer == names.LINKS else "marker"
         by_db = _by_percent("Attenuation", "att_db", columns, ATTENUATION_BREAKS_DB, kind)
-        if "meets_target" not in columns:
-            return by_db
-        with_total = "total_outage_percent" in columns
-        return {
-            "Availability": _availability(kind, with_total),
-            "Pass or fail": _verdict(kind, with_total),
-            **by_db,
-        }
+        has_verdict = "verdict" in columns
+        styles: dict[str, Element | None] = {"Verdict": _verdict()} if has_verdict else {}
+        if "meets_target" in columns:
+            styles["Availability"] = _availability(kind, has_verdict)
+            styles["Pass or fail"] = _pass_or_fail(kind, has_verdict)
+        return styles | ({"Cause of failure": _cause()} if has_verdict else {}) | by_db
     if layer == names.PAIRS:
         return _by_percent("Differential", "diff_db", columns, DIFFERENTIAL_BREAKS_DB, "pair")
     if layer == names.INTERFERENCE:
@@ -126,10 +132,10 @@ def _interference() -> Element:
     return qml.graduated("i_over_n_db", list(classes))
 
 
-def _availability(kind: str, with_total: bool) -> Element:
+def _availability(kind: str, has_verdict: bool) -> Element:
     # An outage of "> 1 %" is stored as 1, and belongs to the class beyond.
     outage = """(round("outage_percent", 9) + if("outage_bound" = '>', 1, 0))"""
-    if with_total:
+    if has_verdict:
         outage = outage.replace('"outage_', '"total_outage_')
     lows = [-1, *(most for most, _, _ in NINES)]
     rules = [
@@ -139,8 +145,7 @@ def _availability(kind: str, with_total: bool) -> Element:
     halo = _symbol(kind, HALO, 2.6, 0)._replace(opacity=0.45)
     return qml.rule_based(
         [
-            ('"meets_target" = false', "Misses its target", halo),
-            *[(_INTERFERED, _INTERFERED_LABEL, halo._replace(colour=INTERFERED))] * with_total,
+            (_FAILS if has_verdict else '"meets_target" = false', "Misses its target", halo),
             *rules,
             ('"outage_percent" IS NULL', "No fade margin", _symbol(kind, UNKNOWN, 0.4, 1)),
         ]
@@ -162,14 +167,34 @@ def _coverage() -> Element:
     )
 
 
-def _verdict(kind: str, with_total: bool) -> Element:
-    others = f" AND NOT ({_INTERFERED})" if with_total else ""
+def _verdict() -> Element:
+    """The worst verdict is first in the legend, and on top on the map."""
     return qml.rule_based(
         [
-            (f'"meets_target" = true{others}', "Meets its target", _symbol(kind, PASS, 0.5, 1)),
-            ('"meets_target" = false', "Misses its target", _symbol(kind, FAIL, 1.4, 2)),
-            *[(_INTERFERED, _INTERFERED_LABEL, _symbol(kind, INTERFERED, 1.4, 2))] * with_total,
-            (f'"meets_target" IS NULL{others}', "Not known", _symbol(kind, UNKNOWN, 0.4, 0)),
+            (f""""verdict" = '{name}'""", name.capitalize(), _symbol("line", *look, level))
+            for level, (name, look) in zip(range(4, -1, -1), VERDICT_LOOK.items(), strict=True)
+        ]
+    )
+
+
+def _cause() -> Element:
+    rules = [
+        (f"""{_FAILS} AND "limited_by" = '{name}'""", name.capitalize(), _symbol("line", c, 1.4, 1))
+        for name, c in LIMIT_COLOURS.items()
+    ]
+    return qml.rule_based([*rules, (f"NOT {_FAILS}", "Others", _symbol("line", UNKNOWN, 0.3, 0))])
+
+
+def _pass_or_fail(kind: str, has_verdict: bool) -> Element:
+    meets, misses, unknown = (f'"meets_target" {test}' for test in ("= true", "= false", "IS NULL"))
+    if has_verdict:
+        misses, unknown = _FAILS, f""""verdict" = '{Verdict.UNKNOWN}'"""
+        meets = f"NOT {misses} AND NOT {unknown}"
+    return qml.rule_based(
+        [
+            (meets, "Meets its target", _symbol(kind, PASS, 0.5, 1)),
+            (misses, "Misses its target", _symbol(kind, FAIL, 1.4, 2)),
+            (unknown, "Not known", _symbol(kind, UNKNOWN, 0.4, 0)),
         ]
     )
 

@@ -30,7 +30,7 @@ from georain.studies.cluster import interference, tasks
 from georain.studies.cluster.folder import check_folder, output_folder, publish_folder
 from georain.studies.cluster.joining import joined, row_count
 from georain.studies.cluster.reading import Stage, read_partitions
-from georain.studies.network.summary import Summary, worst_rows
+from georain.studies.network.summary import Summary, add_verdict_counts, worst_rows
 from georain.studies.run_record import run_record
 
 _CONNECT_WAIT_S = 15
@@ -149,7 +149,7 @@ def _add_interference(
         flags=dict(flags.most_common()),
         failing_with_interference=flags[Flag.MISSES_WITH_INTERFERENCE.label],
         interferers=sum(counts),
-        not_checked=dict(sum((Counter(total.not_checked) for total in totals), Counter[str]())),
+        **add_verdict_counts([total.verdict_counts for total in totals]),
         worst=worst_rows([*(row for total in totals for row in total.worst), *stations]),
     )
 

@@ -17,12 +17,11 @@ from georain.propagation.local_climate import rain_source
 from georain.studies.cluster.packing import unpack
 from georain.studies.cluster.regions import regions_in_reach
 from georain.studies.cluster.tasks import Job
-from georain.studies.interference.study import InterferenceStudy
-from georain.studies.interference.totals import interference_columns
+from georain.studies.interference.study import InterferenceStudy, interference_columns
 from georain.studies.network.link_ends import Ends, both_ends, hops_of
 from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import FLAG_BITS, Context, run_steps
-from georain.studies.network.summary import count_flags, count_not_checked, worst_of_paths
+from georain.studies.network.summary import count_flags, count_verdicts, worst_of_paths
 
 _BY_END = [("side", "ascending"), ("row", "ascending")]
 
@@ -31,7 +30,7 @@ class Totals(NamedTuple):
     """What interference changes in the report of a partition."""
 
     added_flags: dict[str, int]
-    not_checked: dict[str, int]
+    verdict_counts: dict[str, dict[str, int]]
     worst: list[dict[str, Any]]
     repeated: set[str]
 
@@ -75,14 +74,14 @@ def compute_interference(job: Job, region: int, crs: CRS) -> int:
 def add_totals(job: Job, index: int) -> Totals:
     """Replace the results of a partition's links with those that include interference."""
     links = unpack(job.exchange(f"computed {index}").receive(0))
-    columns = interference_columns(links, job.exchange("heard").receive(index).sort_by(_BY_END))
-    links = links.with_columns(columns)
+    at_ends, before = job.exchange("heard").receive(index).sort_by(_BY_END), links[FLAG_BITS]
+    links = links.with_columns(interference_columns(links, at_ends, job.options))
     results = links.results()
     job.exchange(f"results {names.LINKS} {index}").keep(table_of(results))
     input_columns = job.exchange(f"input_columns {names.LINKS} {index}").receive(0)
     return Totals(
-        count_flags(tally(columns[FLAG_BITS])),
-        count_not_checked(links),
+        count_flags(tally(links[FLAG_BITS] & ~before)),
+        count_verdicts(links),
         worst_of_paths(links, job.options.percent),
         Layer(input_columns).repeated_by(results),
     )

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from georain.studies.network.summary import Summary, worst_rows
+from georain.studies.network.summary import Summary, add_verdict_counts, worst_rows
 
 # A note gives a count as "Rows that ...: 3.", "3 rows" or "3 of 40 links". Quoted text is a user's.
 _COUNT = re.compile(
@@ -38,6 +38,7 @@ def combine(parts: Sequence[Summary], shared: Collection[str] = ()) -> Summary:
     return replace(
         parts[0],
         **sums,
+        **add_verdict_counts([vars(part) for part in parts]),
         failing=sum(judged) if judged else None,
         rejected=rejected,
         rejected_rows={

@@ -31,7 +31,6 @@ from georain.studies.cluster.exchange import Exchange, atomically
 from georain.studies.cluster.packing import pack, unpack
 from georain.studies.cluster.regions import near_border, region_of
 from georain.studies.files import named_errors, read_sites
-from georain.studies.interference.totals import has_interference
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends, both_ends, hop_count, hops_of
 from georain.studies.network.pairs import PairStudy, needs_rain_curves
@@ -39,6 +38,7 @@ from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import Context, Paths, run_steps
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, count_flags, summarise
+from georain.studies.verdict.rules import has_interference
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from georain.geometry.geodesics import the_short_way
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
 from georain.options import Options
-from georain.propagation.interference import Interferers, ReceiversInRain
+from georain.propagation.interference import Interferers
 from georain.studies.interference.hearing import Heard, Hearing
 from georain.studies.interference.radios import (
     HUB,
@@ -24,15 +24,18 @@ from georain.studies.interference.radios import (
     sends_both_ways,
 )
 from georain.studies.network.antennas import sector_width_deg
-from georain.studies.network.directions import at_frequency, has_reverse_fields, is_two_way
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent
-from georain.studies.network.steps import Paths, identify
+from georain.studies.network.steps import FLAG_BITS, Columns, Paths, identify
+from georain.studies.verdict.figures import Figures
+from georain.studies.verdict.reception import Reception, counted_diffraction_db
+from georain.studies.verdict.rules import verdict_columns
 
 #: An interferer is drawn if it is at least this share of the noise, which costs 1 dB, and of the
 #: strongest interferer that does not fade with the wanted signal.
 _SHOWN_SHARE = 0.25
 _MOST_SHOWN = 10
+_HEARD = "heard "
 _ENDS_AT_ONCE, _PATHS_AT_ONCE = 16_384, 50_000
 
 
@@ -53,17 +56,17 @@ class InterferenceStudy:
         hearing, count = Hearing(radios, channels, options), len(ends.site)
         own = np.ones(count, dtype=bool) if own is None else own
 
-        self._ci_db, self._outage_percent = np.full((2, count), np.nan)
-        self._bound = np.full(count, "", dtype=object)
+        self._ci_db, self._figures = np.full(count, np.nan), Figures.unknown(count)
         self._flags = Flag.PARALLEL_ROWS.where(hearing.is_parallel)
-        self._always_solved = self._beyond_rain_curve()
+        self._diffraction_db = np.concatenate(
+            [counted_diffraction_db(links, np.full(len(links), is_ba)) for is_ba in (True, False)]
+        )
         self._lacks = self._lacking_inputs()
         #: The layer `interference`, in parts. There is at least one.
         self.parts: list[Layer] = []
 
-        deaf = np.flatnonzero(own & ~radios.receives)
-        zeros, none = np.zeros(len(deaf), np.int64), np.zeros(0, np.int64)
-        silence = Heard(deaf, zeros.astype(float), zeros, zeros > 0, none, none.astype(float))
+        none = np.zeros(0, np.int64)
+        silence = Heard(none, none.astype(float), none, none > 0, none, none.astype(float))
         done = 0
         for heard in _batches(silence, hearing.at(np.flatnonzero(own & radios.receives))):
             self._compute(heard)
@@ -75,26 +78,17 @@ class InterferenceStudy:
         return sum(map(len, self.parts))
 
     def at_ends(self) -> pa.Table:
-        """A row for each end. The outage is null where it is that of rain alone."""
+        """A row for each end. Its figures are null unless it has an interferer that matters."""
         links = self._links
         lacks_channel = sends_both_ways(links, self._ends) & ~has_return_channel(links)
         return table_of(
             {
                 "ci_db": self._ci_db,
-                "outage_percent": self._outage_percent,
-                "outage_bound": self._bound,
+                **self._figures.columns(_HEARD),
                 "flag_bits": self._flags,
                 "lacks_channel": np.concatenate([lacks_channel, np.zeros_like(lacks_channel)]),
             }
         )
-
-    def _beyond_rain_curve(self) -> Bools:
-        """The ends whose outage from rain alone is only known to be under 0.001 %."""
-        links = self._links
-        if "outage_bound" not in links:
-            return np.zeros(2 * len(links), dtype=bool)
-        at_b = links["outage_bound"] == "<"
-        return np.concatenate([at_b & is_two_way(links) & has_reverse_fields(links), at_b])
 
     def _lacking_inputs(self) -> dict[str, Bools]:
         links = self._links
@@ -107,31 +101,27 @@ class InterferenceStudy:
         }
 
     def _compute(self, heard: Heard) -> None:
-        radios, channels, links = self._radios, self._channels, self._links
+        radios, links = self._radios, self._links
         some = heard.end[heard.total > 0]
         interference_dbm = radios.noise_dbm[some] + 10 * np.log10(heard.total[heard.total > 0])
-        self._ci_db[some] = radios.level_dbm[some] - interference_dbm
+        wanted_dbm = radios.level_dbm[some] - self._diffraction_db[some]
+        self._ci_db[some] = wanted_dbm - interference_dbm
         self._flags[heard.end] |= Flag.NEAR_DUPLICATE.where(heard.has_duplicate)
 
-        is_solved = (heard.paths > 0) | self._always_solved[heard.end]
-        end, count, transmitter = heard.end[is_solved], heard.paths[is_solved], heard.transmitter
-        link, place = self._ends.link(end), np.repeat(np.arange(len(end)), count)
+        hears = heard.paths > 0
+        end, transmitter = heard.end[hears], heard.transmitter
+        place = np.repeat(np.arange(len(end)), heard.paths[hears])
         paths = self._paths(place, end[place], transmitter, heard.over_noise)
         self._flag_assumptions(end[place], transmitter)
 
-        strongest = np.ones(len(end))
-        np.maximum.at(strongest, place, paths.over_noise * ~paths.shares_path)
-        shown = paths.over_noise >= _SHOWN_SHARE * strongest[place]
-        shown &= rank_in_group(place) < _MOST_SHOWN
-        diff_db = np.zeros((0, len(self._options.percent)))
+        shown, diff_db = paths.shown, np.zeros((0, len(self._options.percent)))
         if end.size:
-            wanted = links["attenuation"].take(link)
-            wanted = at_frequency(wanted, channels.receive_ghz[end], self._options)
-            dry = links.columns.get("outage_percent", np.ones(len(links)))[link] == 0
-            outage, diff_db = ReceiversInRain(wanted, self._options).solve(
-                paths, radios.margin_db[end], dry, shown
-            )
-            self._outage_percent[end], self._bound[end] = outage
+            wanted = links.take(self._ends.link(end))
+            reception = Reception(wanted, end < len(links), self._options, paths)
+            if "fade_margin_db" in links:
+                self._figures.put(end, Figures.of(reception))
+            assert reception.receivers.interference is not None
+            diff_db = reception.receivers.interference.diff_db(np.array(self._options.percent))
         if shown.any() or not self.parts:
             shown_paths = paths.take(shown)
             self.parts.append(
@@ -146,6 +136,9 @@ class InterferenceStudy:
             np.einsum("nk,nk->n", towards_km, axis)
             for axis in (ends.heading[receiver], np.cross(ends.heading[receiver], up))
         )
+        shares_path = radios.site[transmitter] == radios.site[ends.opposite(receiver)]
+        strongest = np.ones(place.max(initial=0) + 1)
+        np.maximum.at(strongest, place, level * ~shares_path)
         return Interferers(
             place,
             level,
@@ -153,7 +146,8 @@ class InterferenceStudy:
             np.degrees(np.arctan2(np.abs(across), along)),
             self._channels.transmit_ghz[transmitter],
             fill_nan(self._channels.tilt_deg[transmitter], 0),
-            radios.site[transmitter] == radios.site[ends.opposite(receiver)],
+            shares_path,
+            (level >= _SHOWN_SHARE * strongest[place]) & (rank_in_group(place) < _MOST_SHOWN),
         )
 
     def _flag_assumptions(self, receiver: Ints, transmitter: Ints) -> None:
@@ -173,7 +167,8 @@ class InterferenceStudy:
         radios, ends, links = self._radios, self._ends, self._links
         link, percent = ends.link(end), np.array(self._options.percent)
         over_noise_db = 10 * np.log10(paths.over_noise)
-        si_clear_db = radios.level_dbm[end] - radios.noise_dbm[end] - over_noise_db
+        wanted_dbm = radios.level_dbm[end] - self._diffraction_db[end]
+        si_clear_db = wanted_dbm - radios.noise_dbm[end] - over_noise_db
         columns: dict[str, Any] = {
             **identify(links, wanted=link),
             "direction": pa.array(["ba", "ab"]).take((end >= len(links)).astype(np.int8)),
@@ -187,6 +182,18 @@ class InterferenceStudy:
         }
         start_xy = the_short_way(ends.xy[transmitter], ends.xy[end], self._crs)
         return Layer(table_of(columns), wkb.lines(start_xy, ends.xy[end]), self._crs)
+
+
+def interference_columns(links: Paths, at_ends: pa.Table, options: Options) -> Columns:
+    """What interference adds to the links, or changes. `at_ends` has every end a, then every b."""
+    ends = {name: at_ends[name].to_numpy() for name in at_ends.column_names}
+    at_a, at_b = slice(len(links)), slice(len(links), None)
+    figures = Figures.from_columns(ends, _HEARD)
+    links = links.with_columns({"lacks_return_channel": ends["lacks_channel"][at_a]})
+    columns = verdict_columns(links, options, figures.take(at_b).worse(figures.take(at_a)))
+    flags = columns.get(FLAG_BITS, 0) | ends["flag_bits"][at_a] | ends["flag_bits"][at_b]
+    ci_db = {"ci_clear_ab_db": ends["ci_db"][at_b], "ci_clear_ba_db": ends["ci_db"][at_a]}
+    return columns | ci_db | {FLAG_BITS: flags}
 
 
 def _batches(first: Heard, others: Iterator[Heard]) -> Iterator[Heard]:

@@ -12,6 +12,7 @@ from georain.core.arrays import Bools, Floats, fill_nan
 from georain.core.fields import REVERSE_FIELDS
 from georain.core.names import main_percent, percent_column
 from georain.core.notes import Notes
+from georain.models.outage import Outage
 from georain.models.registry import SPECIFIC
 from georain.options import Options
 from georain.propagation.rain import RainAttenuation
@@ -82,7 +83,10 @@ def worse_direction(links: Paths, context: Context) -> Columns:
     # Outages beyond the solved range are equal. Then the margin that rain leaves decides.
     att = percent_column("att_db", main_percent(context.options.percent))
     less_spare = links["margin_ba_db"] - reverse[att] < links["margin_ab_db"] - links[att] - 1e-9
-    ab, ba = _rank(links.columns), _rank(reverse)
+    ab, ba = (
+        outage_rank(Outage(each["outage_percent"], each["outage_bound"]))
+        for each in (links.columns, reverse)
+    )
     is_equal = np.isclose(ab, ba, rtol=1e-9, atol=0)
     ba_is_worse = np.where(is_equal, less_spare, ba > ab)
 
@@ -116,11 +120,10 @@ def _reverse_attenuation(links: Paths, context: Context) -> Columns:
     return reverse
 
 
-def _rank(columns: Columns) -> Floats:
+def outage_rank(outage: Outage) -> Floats:
     """The outage, moved a little towards its bound. An unknown outage ranks lowest."""
-    bound = columns["outage_bound"]
-    factor = np.select([bound == ">", bound == "<"], [1.001, 0.999], 1)
-    return fill_nan(columns["outage_percent"] * factor, -1)
+    factor = np.select([outage.bound == ">", outage.bound == "<"], [1.001, 0.999], 1)
+    return fill_nan(outage.percent * factor, -1)
 
 
 def received_paths(links: Paths, options: Options) -> Paths:

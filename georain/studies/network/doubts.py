@@ -9,10 +9,10 @@ from georain.core.notes import Notes
 from georain.options import Options
 from georain.propagation.clear_sky import Budget
 from georain.studies.interference.radios import groups_of
-from georain.studies.interference.totals import has_interference
 from georain.studies.network.antennas import in_sector
 from georain.studies.network.link_ends import both_ends
 from georain.studies.network.steps import Paths
+from georain.studies.verdict.rules import has_interference
 
 # Sector antennas have less gain than this, and dishes have more.
 _SECTOR_GAIN_DBI = 25

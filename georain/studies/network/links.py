@@ -11,6 +11,7 @@ from georain.studies.network import rain_columns as rain
 from georain.studies.network.antennas import pointing_loss_db
 from georain.studies.network.steps import Columns, Context, Paths, Step
 from georain.studies.network.terrain_columns import antenna_heights
+from georain.studies.verdict import alone
 
 
 def midpoint(links: Paths, context: Context) -> Columns:
@@ -61,4 +62,6 @@ LINK_STEPS: tuple[Step, ...] = (
     directions.worse_direction,
     rain.itu_reference,
     rain.availability,
+    alone.itu_outage,
+    alone.verdict,
 )

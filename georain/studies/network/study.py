@@ -16,8 +16,7 @@ from georain.io.layer import Layer
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.propagation.model_constants import check_fitted
-from georain.studies.interference.study import InterferenceStudy
-from georain.studies.interference.totals import has_interference, interference_columns
+from georain.studies.interference.study import InterferenceStudy, interference_columns
 from georain.studies.network.doubts import note_interference, unused_pair_options
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends
@@ -25,6 +24,7 @@ from georain.studies.network.links import LINK_STEPS
 from georain.studies.network.pairs import PairStudy
 from georain.studies.network.stations import STATION_STEPS
 from georain.studies.network.steps import Columns, Context, Paths, Step, run_steps
+from georain.studies.verdict.rules import has_interference
 
 #: The steps for the rows of each layer.
 STEPS: Mapping[str, Sequence[Step]] = {names.STATIONS: STATION_STEPS, names.LINKS: LINK_STEPS}
@@ -84,7 +84,7 @@ class NetworkStudy:
                 with timed(names.INTERFERENCE):
                     crs = register.layer.crs
                     study = InterferenceStudy(self.links, self.ends, options, crs, progress)
-                    columns = interference_columns(self.links, study.at_ends())
+                    columns = interference_columns(self.links, study.at_ends(), options)
                 self.interference = study
                 self.links = self.paths[names.LINKS] = self.links.with_columns(columns)
 

@@ -10,13 +10,18 @@ import numpy as np
 
 from georain.core.flags import Flag, tally
 from georain.core.names import main_percent, percent_column
+from georain.core.verdicts import FAILING, LIMITS, NOT_CHECKED, VERDICTS, Verdict
 from georain.inputs.register import Register
 from georain.io.layer import table_of
+from georain.io.parsing.numbers import floats
 from georain.studies.network.steps import FLAG_BITS, Paths
 from georain.studies.network.study import NetworkStudy
 
 _WORST_SHOWN = 5
 _ROWS_SHOWN = 5
+# The counts of a summary that come from the verdicts, with the order of their keys.
+_VERDICT_COUNTS = {"verdicts": VERDICTS, "limited_by": LIMITS, "not_checked": NOT_CHECKED}
+_SEVERITY = {Verdict.BLOCKED: 3, Verdict.MISSES: 2, Verdict.DOUBTFUL: 1}
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Summary:
     stations: int
     hubs: int
     pairs: int
-    #: How many links and stations miss their target; None where none has a fade margin.
+    #: How many links and stations miss their target in rain alone; None where none has a margin.
     failing: int | None
     #: In a register with margins or budgets, how many could not be judged.
     unjudged: int
@@ -41,7 +46,7 @@ class Summary:
     #: The number of links and stations, and of pairs, that carry each flag.
     flags: dict[str, int]
     pair_flags: dict[str, int]
-    #: The main figures of the links or stations with the most outage, or else attenuation.
+    #: The main figures of the worst links or stations: failures first, then by outage.
     worst: list[dict[str, Any]]
     #: Where each field came from, the choices made for the user, and the signs of a misread input.
     mapping: dict[str, str]
@@ -52,12 +57,16 @@ class Summary:
     removed: tuple[Path, ...] = ()
     #: Where the computed rows lie: west, south, east and north, in degrees.
     extent: tuple[float, float, float, float] | None = None
-    #: How many more links miss their target once interference is counted.
+    #: How many links miss their target only because of interference.
     failing_with_interference: int = 0
     #: The number of rows in the layer `interference`.
     interferers: int = 0
-    #: The number of links with each value of `not_checked`.
+    #: The number of links with each name in `not_checked`.
     not_checked: dict[str, int] = field(default_factory=dict)
+    #: The number of links with each verdict, the worst first.
+    verdicts: dict[str, int] = field(default_factory=dict)
+    #: Of the links that are blocked or miss their target, how many each cause limits.
+    limited_by: dict[str, int] = field(default_factory=dict)
 
 
 def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
@@ -92,7 +101,7 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         extent=extent_of(register),
         failing_with_interference=flags.get(Flag.MISSES_WITH_INTERFERENCE.label, 0),
         interferers=0 if study.interference is None else study.interference.count,
-        not_checked={} if links is None else count_not_checked(links),
+        **({} if links is None else count_verdicts(links)),
     )
 
 
@@ -117,9 +126,23 @@ def count_reasons(register: Register) -> tuple[dict[str, int], dict[str, list[in
     return counts, {reason: rows[reasons == reason][:_ROWS_SHOWN].tolist() for reason in counts}
 
 
-def count_not_checked(links: Paths) -> dict[str, int]:
-    counts = Counter[str](links.columns.get("not_checked", ()))
-    return {what: count for what, count in counts.items() if what}
+def count_verdicts(links: Paths) -> dict[str, Any]:
+    """The fields of a summary that count the links by verdict."""
+    left_out = Counter[str]()
+    for text, count in Counter[str](links.columns.get("not_checked", ())).items():
+        left_out.update(dict.fromkeys(text.split(","), count))
+    verdicts, limits = (links.columns.get(n, np.empty(0)) for n in ("verdict", "limited_by"))
+    limits = limits[np.isin(verdicts, FAILING)]
+    counts = {"verdicts": Counter(verdicts), "limited_by": Counter(limits), "not_checked": left_out}
+    return add_verdict_counts([counts])
+
+
+def add_verdict_counts(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    totals = {
+        name: {key: sum(part[name].get(key, 0) for part in parts) for key in keys}
+        for name, keys in _VERDICT_COUNTS.items()
+    }
+    return {name: {k: n for k, n in counts.items() if n} for name, counts in totals.items()}
 
 
 def count_flags(rows_with: Mapping[int, int]) -> dict[str, int]:
@@ -142,21 +165,26 @@ def worst_of_paths(paths: Paths, percent: Sequence[float]) -> list[dict[str, Any
         names += ["worse_direction"] if "worse_direction" in paths else []
         keys.append(-paths["outage_percent"])
     if "total_outage_percent" in paths:
-        misses = paths[FLAG_BITS] & Flag.MISSES_WITH_INTERFERENCE != 0
-        paths = paths.with_columns({"misses_with_interference": misses})
-        names += ["total_outage_percent", "total_outage_bound", "misses_with_interference"]
+        names += ["total_outage_percent", "total_outage_bound", "shortfall_db"]
         keys.append(-paths["total_outage_percent"])
+    severity = np.zeros(len(paths))
+    if "verdict" in paths:
+        names += ["verdict", "limited_by"]
+        severity = np.select([paths["verdict"] == v for v in _SEVERITY], [*_SEVERITY.values()])
+    elif "meets_target" in paths:
+        severity = _SEVERITY[Verdict.MISSES] * (floats(paths["meets_target"]) == 0)
     # Only the rows that could be among the worst are sorted.
-    first = np.nan_to_num(keys[-1], nan=np.inf)
+    first = np.nan_to_num(keys[-1], nan=1) - 1e6 * severity
     rows = np.flatnonzero(first <= np.sort(first)[:_WORST_SHOWN].max(initial=-np.inf))
-    rows = rows[np.lexsort([key[rows] for key in keys])[:_WORST_SHOWN]]
+    rows = rows[np.lexsort([key[rows] for key in (*keys, -severity)])[:_WORST_SHOWN]]
     return table_of({name: paths[name].take(rows) for name in names}).to_pylist()
 
 
 def worst_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     def badness(row: dict[str, Any]) -> list[float]:
+        verdict = row.get("verdict", Verdict.MISSES if row.get("meets_target") is False else "")
         att_db = (value for name, value in row.items() if name.startswith("att_db"))
         lost = row.get("total_outage_percent", row.get("outage_percent")), row.get("outage_percent")
-        return [*(-1 if percent is None else percent for percent in lost), *att_db]
+        return [_SEVERITY.get(verdict, 0), *(-1 if p is None else p for p in lost), *att_db]
 
     return sorted(rows, key=badness, reverse=True)[:_WORST_SHOWN]

@@ -49,7 +49,7 @@ def misses_with_interference(link: Row) -> bool:
 
 def interference(link: Row, heard: list[Row]) -> list[str]:
     """Notes on the transmitters that the link hears, which may be on any mast."""
-    notes = [catalogue.NOT_CHECKED[link["not_checked"]]] if link.get("not_checked") else []
+    notes = [catalogue.NOT_CHECKED[n] for n in (link.get("not_checked") or "").split(",") if n]
     if heard:
         worst, si_db = heard[0], heard[0][catalogue.REFERENCE_COLUMNS["si_rain_db"]]
         notes.append(

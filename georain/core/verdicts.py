@@ -1,0 +1,40 @@
+"""The values of the columns `verdict`, `limited_by` and `not_checked`. They are public."""
+
+
+class Verdict:
+    BLOCKED = "blocked"
+    MISSES = "misses"
+    DOUBTFUL = "doubtful"
+    MEETS = "meets"
+    UNKNOWN = "unknown"
+
+
+class Limit:
+    RAIN = "rain"
+    MULTIPATH = "multipath"
+    INTERFERENCE = "interference"
+    TERRAIN = "terrain"
+    BUDGET = "budget"
+
+
+#: What each verdict means, the worst first.
+VERDICTS = {
+    Verdict.BLOCKED: "The path has no line of sight.",
+    Verdict.MISSES: "The link misses its target availability.",
+    Verdict.DOUBTFUL: "The link would miss with ITU-R's rain model, or its path is not clear.",
+    Verdict.MEETS: "The link meets its target availability.",
+    Verdict.UNKNOWN: "The link has no margin, or its target is outside the range of the models.",
+}
+LIMITS = (Limit.RAIN, Limit.MULTIPATH, Limit.INTERFERENCE, Limit.TERRAIN, Limit.BUDGET)
+#: The verdicts of a link that does not work.
+FAILING = (Verdict.BLOCKED, Verdict.MISSES)
+
+#: What each name in `not_checked` means.
+NOT_CHECKED = {
+    "terrain": "No elevation model covers the whole path. Give --dem.",
+    "interference": "The link has no budget, or interference was turned off.",
+    "interference_ba": "Interference from b to a was left out. Give frequency_b_ghz, or set "
+    "duplex to tdd if both directions share one channel.",
+    "multipath": "Multipath was turned off, and the path is over 5 km long.",
+    "wet_snow": "The path is within 2 km of the rain height. Give --wet-snow.",
+}

@@ -1,0 +1,89 @@
+"""The figures on which a verdict rests, for receivers or for whole links."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from georain.core.arrays import Bools, Floats, Ints, Rows, Texts, fill_nan
+from georain.models.outage import Outage, meets_target
+from georain.models.registry import REFERENCE
+from georain.studies.network.directions import outage_rank
+from georain.studies.network.steps import Columns
+from georain.studies.verdict.reception import Reception
+
+
+class Figures(NamedTuple):
+    total_percent: Floats
+    total_bound: Texts
+    multipath_percent: Floats
+    multipath_worst_month_percent: Floats
+    shortfall_db: Floats
+    #: Whether multipath, and not rain, has most of the outage at the margin that is needed.
+    needs_for_multipath: Bools
+    #: Whether it meets its target, but would not under ITU-R's rain model.
+    misses_by_itu: Bools
+    flag_bits: Ints
+
+    @classmethod
+    def unknown(cls, count: int) -> "Figures":
+        total, year, month, shortfall = np.full((4, count), np.nan)
+        for_multipath, by_itu = np.zeros((2, count), dtype=bool)
+        bound, flags = np.full(count, "", dtype=object), np.zeros(count, dtype=np.int64)
+        return cls(total, bound, year, month, shortfall, for_multipath, by_itu, flags)
+
+    @classmethod
+    def of(cls, reception: Reception) -> "Figures":
+        receivers, margin_db = reception.receivers, reception.margin_db
+        outages = receivers.outage(margin_db)
+        needed_db = receivers.needed_margin_db(reception.allowed_percent)
+
+        misses_by_itu = np.zeros(len(reception), dtype=bool)
+        if reception.rain.model is not REFERENCE["terrestrial"]:
+            meets = meets_target(outages.total, reception.links["target_percent"]) == 1
+            misses_by_itu[meets] = reception.take(np.flatnonzero(meets)).by_itu().misses()
+        return cls(
+            *outages.total,
+            outages.multipath_percent,
+            outages.multipath_worst_month_percent,
+            needed_db - margin_db,
+            receivers.multipath.year_percent(needed_db) > reception.allowed_percent / 2,
+            misses_by_itu,
+            np.where(np.isnan(margin_db), 0, receivers.multipath.flags),
+        )
+
+    @classmethod
+    def from_columns(cls, columns: Columns, prefix: str) -> "Figures":
+        return cls(*(np.asarray(columns[prefix + name]) for name in cls._fields))
+
+    def columns(self, prefix: str) -> Columns:
+        return {prefix + name: values for name, values in self._asdict().items()}
+
+    @property
+    def total(self) -> Outage:
+        return Outage(self.total_percent, self.total_bound)
+
+    def take(self, rows: Rows) -> "Figures":
+        return Figures(*(values[rows] for values in self))  # type: ignore[arg-type]
+
+    def put(self, rows: Rows, figures: "Figures") -> None:
+        for values, new in zip(self, figures, strict=True):
+            values[rows] = new
+
+    def worse(self, other: "Figures") -> "Figures":
+        """The figures of a link, from those of two of its receivers. NaN is passed over."""
+        has_more_outage = outage_rank(other.total) > outage_rank(self.total)
+        is_shorter = fill_nan(other.shortfall_db, -np.inf) > fill_nan(self.shortfall_db, -np.inf)
+
+        def chosen(name: str, from_other: Bools) -> np.ndarray:
+            return np.where(from_other, getattr(other, name), getattr(self, name))
+
+        return Figures(
+            chosen("total_percent", has_more_outage),
+            chosen("total_bound", has_more_outage),
+            chosen("multipath_percent", has_more_outage),
+            chosen("multipath_worst_month_percent", has_more_outage),
+            chosen("shortfall_db", is_shorter),
+            chosen("needs_for_multipath", is_shorter),
+            self.misses_by_itu | other.misses_by_itu,
+            self.flag_bits | other.flag_bits,
+        )
