@@ -45,6 +45,16 @@ class Hearing:
         self._has_twin = senders[self._signal] > 1
 
     @property
+    def stand_in(self) -> Ints:
+        """For each end, the one that is computed in its place."""
+        return self._stand_in
+
+    @property
+    def signal(self) -> Ints:
+        """The same for transmitters of which only the strongest counts."""
+        return self._signal
+
+    @property
     def is_parallel(self) -> Bools:
         """The ends that send on the same hop, channel and polarization as another row."""
         return self._has_twin & self._radios.transmits & (self._radios.sector < 0)
