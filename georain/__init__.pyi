@@ -276,6 +276,11 @@ def compare_models(
     height_m: float | str | None = None,
     ground_a_m: float | str | None = None,
     ground_b_m: float | str | None = None,
+    radio: float | str | None = None,
+    required_mbps: float | str | None = None,
+    power_backoff_db: float | str | None = None,
+    power_backoff_b_db: float | str | None = None,
+    channel_width_mhz: float | str | None = None,
     wet_antenna_db: float | str | None = None,
     log_k: float | str | None = None,
     dn75: float | str | None = None,
@@ -394,6 +399,20 @@ def compare_models(
     ground_b_m : float | str, optional
         The surveyed height of the ground at end b above sea level. By default it comes from
         the elevation model, or else from ITU-R P.1511-2. Unit: m.
+    radio : float | str, optional
+        The radio at both ends: a name in the table of `--radios`, or `etsi-limits`. The
+        judged mode gives the threshold and the required S/I, and limits the power.
+    required_mbps : float | str, optional
+        The capacity that must be kept at the target availability. The lowest mode of the
+        radio that gives it is judged. By default that is the lowest of all. Unit: Mbit/s.
+    power_backoff_db : float | str, optional
+        How far below its power end a transmits in the judged mode; 0 by default, or from
+        the radio. Other links hear the full power. Unit: dB.
+    power_backoff_b_db : float | str, optional
+        The same for end b; by default the same as at end a. Unit: dB.
+    channel_width_mhz : float | str, optional
+        The width of the channel; 28 by default. An emission designator such as `28M0D7W`
+        gives it too. Unit: MHz.
     wet_antenna_db : float | str, optional
         The loss by water on both antennas together; 0 by default. It is taken off the
         margin in rain, for the total outage and the verdict. Unit: dB.

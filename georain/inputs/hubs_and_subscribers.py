@@ -12,6 +12,7 @@ from georain.inputs.columns import Columns
 from georain.inputs.diagnostics.doubts import all_doubts
 from georain.inputs.location.coordinates import POINT_FIELDS
 from georain.inputs.location.locate import Locations, locate
+from georain.inputs.radios.fields import read_radios
 from georain.inputs.recognition.column_finder import refuse_unused
 from georain.inputs.register import (
     Register,
@@ -39,6 +40,8 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
         values |= read_budget(columns) | read_fields(columns, plain_fields(Applies.HUB))
         channels, texts = read_channels(columns, values["frequency_ghz"])
         values |= channels
+        radios = read_radios(columns, values, options, locations.is_point)
+        values, texts = values | radios.values, texts | radios.texts
     check_budget(columns, values, subscriber_gain)
     azimuth, width = (values.get(field, np.full(columns.count, np.nan)) for field in _SECTOR_FIELDS)
     columns.rejections.add(
@@ -51,9 +54,10 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
             f"{hubs.unused_flags['fade_margin_db']} has no effect. Coverage needs a link budget, "
             "and computes the margin from it. Give the power, the gains and the threshold instead."
         )
-    refuse_unused(hubs.unused_flags)
+    refuse_unused({**hubs.unused_flags, **radios.unused_flags})
     for field in ("target_percent", "required_si_db", *_CHANNEL_FIELDS) if subscriber_gain else ():
-        if flag := columns.given_flags.get(field):
+        is_for_radios = field == "channel_width_mhz" and "radio" in texts
+        if (flag := columns.given_flags.get(field)) and not is_for_radios:
             hint = "" if field in _CHANNEL_FIELDS else "; --target sets the availability"
             raise InputError(f"{flag} has no effect on coverage. Leave it out{hint}.")
     for field in filter(columns.has, ("antenna_a", "antenna_b")):

@@ -38,6 +38,7 @@ from georain.inputs.layouts.loss_parts import loss_parts, read_loss_sums
 from georain.inputs.location.length_check import mismatched_lengths
 from georain.inputs.location.locate import Locations, is_about_sites, locate
 from georain.inputs.polarization import read_tilt_deg
+from georain.inputs.radios.fields import read_radios
 from georain.inputs.reruns import fields_as_read, without_derived
 from georain.inputs.site_labels import read_site_names
 from georain.inputs.spectrum import TextFields, read_spectrum
@@ -49,6 +50,7 @@ from georain.options import Options
 _BANDS = {"band", "banda", "faixa"}
 # These have readers of their own.
 _READ_APART: tuple[str, ...] = ("frequency_ghz", "polarization", "one_way", *BUDGET_FIELDS)
+_READ_APART += ("radio", "required_mbps")
 _READ_APART += tuple(field.name for field in SPECTRUM_FIELDS)
 
 
@@ -124,12 +126,16 @@ def read_register(
             numbers, texts = read_spectrum(columns, values, folder)
             values |= numbers
             texts |= read_site_names(columns)
+        radios = read_radios(columns, values, options, ~locations.is_point)
+        values, texts = values | radios.values, texts | radios.texts
         assert layer.crs is not None
         flags |= Flag.LENGTH_MISMATCH.where(
             mismatched_lengths(columns, locations, layer.crs.is_geographic)
         )
         register = build_register(columns, layer, locations, values, flags, _kinds(locations))
-    register = replace(register, texts=texts)
+    register = replace(
+        register, texts=texts, unused_flags={**register.unused_flags, **radios.unused_flags}
+    )
     read = fields_as_read(columns, values | texts, flags)
     return replace(register, layer=register.layer.with_results(read)) if read else register
 
@@ -142,7 +148,8 @@ def _likely_fields(columns: Columns, sites: Source | None) -> Iterator[str]:
     elif columns.source.layer.wkb is None:
         yield from COORDINATE_FIELDS[:4] if has_ends else COORDINATE_FIELDS
     yield "link_id"
-    yield from (f for f in value_fields(Applies.LINK | Applies.PAIR) if not loss_parts(columns, f))
+    fields = (f for f in value_fields(Applies.LINK | Applies.PAIR) if f != "radio")
+    yield from (f for f in fields if not loss_parts(columns, f))
     if sites is None and not has_ends:
         yield from _STATION_FIELDS
 

@@ -46,10 +46,11 @@ class Budget:
         ab_dbm = fill_nan(power_a + gain_a - loss_a, eirp_a) + gain_b - loss_b - other_db
         ba_dbm = fill_nan(power_b + gain_b - loss_b, eirp_b) + gain_a - loss_a - other_db
         threshold_b, threshold_a = field("threshold_dbm"), field("threshold_a_dbm")
+        backoff_a_db, backoff_b_db = power_backoffs_db(field)
         return cls(
-            np.where(np.isnan(power_a) & np.isnan(eirp_a), ba_dbm, ab_dbm),
+            np.where(np.isnan(power_a) & np.isnan(eirp_a), ba_dbm, ab_dbm) - backoff_a_db,
             fill_nan(threshold_b, threshold_a),
-            np.where(np.isnan(power_b) & np.isnan(eirp_b), ab_dbm, ba_dbm),
+            np.where(np.isnan(power_b) & np.isnan(eirp_b), ab_dbm, ba_dbm) - backoff_b_db,
             fill_nan(threshold_a, threshold_b),
             gain_a,
             gain_b,
@@ -63,6 +64,12 @@ class Budget:
         return np.minimum(
             self.launch_dbm - self.threshold_dbm, self.launch_ba_dbm - self.threshold_a_dbm
         )
+
+
+def power_backoffs_db(field: Callable[[str], Floats]) -> tuple[Floats, Floats]:
+    """How far below its full power end a, and end b, transmits in the judged mode."""
+    at_a_db = fill_nan(field("power_backoff_db"), 0)
+    return at_a_db, fill_nan(field("power_backoff_b_db"), at_a_db)
 
 
 def rx_level_dbm(launch_dbm: Floats, frequency_ghz: Floats, length_km: Floats) -> Floats:

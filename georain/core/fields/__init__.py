@@ -12,6 +12,7 @@ from georain.core.fields.location import (
     NAME_FIELDS,
 )
 from georain.core.fields.measurements import MEASUREMENT_FIELDS, RAIN_001
+from georain.core.fields.modes import ETSI_LIMITS, MODE_FIELDS, RADIO_TABLE_FIELDS
 from georain.core.fields.radio import (
     DEFAULT_TARGET_PERCENT,
     LOCAL_RAIN,
@@ -35,6 +36,7 @@ __all__ = [
     "DEFAULT_NOISE_FIGURE_DB",
     "DEFAULT_SUBSCRIBER_HEIGHT_M",
     "DEFAULT_TARGET_PERCENT",
+    "ETSI_LIMITS",
     "FADING_FIELDS",
     "FIELD",
     "FIELDS",
@@ -50,6 +52,7 @@ __all__ = [
     "POINTING_FIELDS",
     "POWER_FIELDS",
     "QUANTITIES",
+    "RADIO_TABLE_FIELDS",
     "RAIN_001",
     "REFERENCE_PATTERNS",
     "REVERSE_FIELDS",
@@ -71,7 +74,7 @@ __all__ = [
 
 MOST_RAIN_HEIGHT_KM = 10.0
 
-_OF_RADIOS = (*RADIO_FIELDS, *HEIGHT_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS)
+_OF_RADIOS = (*RADIO_FIELDS, *HEIGHT_FIELDS, *MODE_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS)
 _OF_PLACES = (*NAME_FIELDS, *LOCATION_FIELDS)
 _IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *_OF_PLACES, *COORDINATE_PART_FIELDS)
 #: Every field, by name.

@@ -144,6 +144,7 @@ _FIELDS = (
             "threshold": "threshold thresh limiar umbral sensitivity sensibilidade sensibilidad"
         },
         in_budget=True,
+        overridden_by=("radio",),
         measured_at="receiver",
         resembles=_like("threshold, min rsl, minimum rsl"),
     ),
@@ -369,6 +370,7 @@ RADIO_FIELDS = (
         "Receiver threshold at end A",
         "The threshold of the receiver at end a; by default the same as at end b.",
         _LINK_OR_HUB,
+        overridden_by=("radio",),
     ),
     _reverse(
         "fade_margin_a_db",

@@ -15,7 +15,7 @@ SPECTRUM_FIELDS = (
         "Channel width",
         f"The width of the channel; {DEFAULT_CHANNEL_MHZ:g} by default. An emission designator "
         "such as `28M0D7W` gives it too.",
-        _LINK_OR_HUB,
+        Applies.LINK | Applies.HUB,
         unit="MHz",
         low=0.001,
         high=20_000,

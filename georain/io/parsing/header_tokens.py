@@ -27,6 +27,7 @@ _WHOLE_WORDS = (
     (r"(?i)(?<![a-z])(n\s*/\s*s|[el]\s*/\s*[wo]|h\s*/\s*v|v\s*/\s*h)(?![a-z])", " hem "),
     (r"(?i)(?<![a-z])[sc]\s*/\s*i(?![a-z])", " si "),
     (r"(?i)mm\s*[/_]\s*h(r|our|ora)?(?![a-z])", " mmh "),
+    (r"(?i)(?<![a-z])([gmk])b(its?)?\s*[/_p]\s*s(ec)?(?![a-z])", lambda m: f" {m[1].lower()}bps "),
     (r"(?i)(?<![a-z])in\s*/\s*hr?(?![a-z])", " inh "),
     (r"(?i)(?<![a-z])[dg]{1,3}[\W_º]*mm[\W_ms]*(?![a-z])", " dd "),
     (r"(?i)(?<![a-z])(lat|long?)(gg|ss)(?![a-z])", r" \1 \2 "),

@@ -31,6 +31,11 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
         "khz": lambda value: value / 1e3,
         "hz": lambda value: value / 1e6,
     },
+    "Mbit/s": {
+        "mbps": _unchanged,
+        "gbps": lambda value: value * 1e3,
+        "kbps": lambda value: value / 1e3,
+    },
     "dB": {"db": _unchanged},
     "dBm": {
         "dbm": _unchanged,
@@ -72,13 +77,14 @@ SPELLINGS = {
     "mhz": "megahertz",
     "khz": "kilohertz",
     "hz": "hertz",
+    **{f"{p}bps": f"{p}bit/s {p}b/s {p}bit {p}bits" for p in "mgk"},
     "mmh": "mm/h mm/hr mmhr",
     "inh": "in/h in/hr",
 }
 _UNIT_OF = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
 _SYMBOLS = {
     symbol.lower().replace("/", ""): symbol
-    for symbol in "GHz MHz kHz Hz dB dBm dBW dBi dBd mW W kW mm/h in/h K".split()
+    for symbol in "GHz MHz kHz Hz dB dBm dBW dBi dBd mW W kW mm/h in/h K Mbps Gbps kbps".split()
 }
 
 

@@ -15,7 +15,7 @@ from georain.core.fields import DEFAULT_CHANNEL_MHZ, DEFAULT_NOISE_FIGURE_DB
 from georain.core.flags import Flag
 from georain.geometry.geodesics import geocentric_m, heading
 from georain.io.parsing.keys import as_keys
-from georain.propagation.clear_sky import Budget
+from georain.propagation.clear_sky import Budget, power_backoffs_db
 from georain.propagation.coupling import Antennas, Drop
 from georain.studies.network import antennas
 from georain.studies.network.directions import is_two_way, reverse_frequency_ghz
@@ -85,6 +85,8 @@ class Radios:
         patterns, axis_deg = antennas.antennas_of(links), antennas.axis_deg(links)
         net_gain_db = patterns.gain_dbi - ends.loss_db - other_loss_db(links, ends)
         launch_dbm = np.concatenate([budget.launch_dbm, budget.launch_ba_dbm])
+        # A radio that backs off in its high modes returns to full power when its own path fades.
+        launch_dbm += np.concatenate(power_backoffs_db(links.field))
 
         level_dbm = _received(links, "rx_level_dbm", "rx_level_ba_dbm")
         margin_db = _received(links, "fade_margin_db", "fade_margin_db")

@@ -9,6 +9,9 @@ from georain.io.parsing.units import CONVERSIONS, frequency_unit, unit_named
 # The field's unit, the unit given, a value in that unit, and the same value in the field's unit.
 # By definition an inch is 25.4 mm, a foot is 12 inches and a mile is 5,280 feet.
 EQUIVALENTS = [
+    ("Mbit/s", "mbps", 155, 155),
+    ("Mbit/s", "gbps", 2.5, 2500),
+    ("Mbit/s", "kbps", 2048, 2.048),
     ("GHz", "ghz", 23, 23),
     ("GHz", "mhz", 23_000, 23),
     ("GHz", "khz", 23e6, 23),
