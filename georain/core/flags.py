@@ -44,6 +44,9 @@ class Flag(IntFlag):
     NEAR_DUPLICATE = auto()
     HEIGHTS_ASSUMED = auto()
     MULTIPATH_RANGE = auto()
+    GROUND_MISMATCH = auto()
+    NEAR_CLUTTER = auto()
+    CLUTTER_UNKNOWN = auto()
 
     @property
     def label(self) -> str:
@@ -90,6 +93,11 @@ _MEANINGS = {
     "interferer. If it is another link, give it another operator.",
     Flag.HEIGHTS_ASSUMED: "An antenna height is missing; 30 m was used, or 10 m for a subscriber.",
     Flag.MULTIPATH_RANGE: "The path or its climate is outside the range of the multipath model.",
+    Flag.GROUND_MISMATCH: "The surveyed ground, which was used, is far from that of the elevation "
+    "model. Check the position and the units.",
+    Flag.NEAR_CLUTTER: "A building or a tree within 50 m of an end reaches the path. It was not "
+    "counted; check it on site.",
+    Flag.CLUTTER_UNKNOWN: "The path leaves the rasters of clutter. Open ground was assumed there.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.

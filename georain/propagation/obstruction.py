@@ -158,8 +158,12 @@ def diffraction_db(
     def figures(rows: Ints, profile: Profile) -> PathShape:
         return _shape(profile, _surface_m(terrain, profile), distinct[rows, 2], distinct[rows, 5])
 
-    shapes = terrain.measure(distinct[:, :2], distinct[:, 3:5], figures, most_steps=_SHIELDING_STEPS)
-    frequency_ghz, tilt_deg = (np.broadcast_to(v, len(a))[is_path] for v in (frequency_ghz, tilt_deg))
+    shapes = terrain.measure(
+        distinct[:, :2], distinct[:, 3:5], figures, most_steps=_SHIELDING_STEPS
+    )
+    frequency_ghz, tilt_deg = (
+        np.broadcast_to(v, len(a))[is_path] for v in (frequency_ghz, tilt_deg)
+    )
     loss_db = np.zeros(len(a))
     loss_db[is_path] = np.concatenate(
         [
@@ -201,7 +205,9 @@ def _counted_clutter_m(profile: Profile) -> Floats:
 
 
 def _surface_m(terrain: Terrain, profile: Profile) -> Floats:
-    return profile.ground_m + _counted_clutter_m(profile) if terrain.has_clutter else profile.ground_m
+    return (
+        profile.ground_m + _counted_clutter_m(profile) if terrain.has_clutter else profile.ground_m
+    )
 
 
 def _has_near_clutter(profile: Profile, altitude_a_m: Floats, altitude_b_m: Floats) -> Bools:
@@ -235,7 +241,9 @@ def _loss_db(shape: PathShape, frequency_ghz: Values, tilt_deg: Values) -> Float
 
 def _distinct_paths(ends: Floats) -> tuple[Floats, Ints]:
     """The distinct rows, whichever end comes first; and the index of each row among them."""
-    is_reversed = np.where(ends[:, 0] == ends[:, 3], ends[:, 1] > ends[:, 4], ends[:, 0] > ends[:, 3])
+    is_reversed = np.where(
+        ends[:, 0] == ends[:, 3], ends[:, 1] > ends[:, 4], ends[:, 0] > ends[:, 3]
+    )
     ends = np.where(is_reversed[:, None], np.roll(ends, 3, axis=1), ends)
     # Equal rows have equal keys. Unequal ones that share a key only cost a little time.
     order = np.argsort((ends * np.sqrt([2, 3, 5, 7, 11, 13])).sum(axis=1))

@@ -52,7 +52,9 @@ class BlockCache:
             points = np.flatnonzero((of_point >= some.start) & (of_point < some.stop))
             with self._lock:
                 first = self._first_pixels(owner, load, needed[some])
-                found[:, points] = self._gather(first[of_point[points] - some.start] + place[points])
+                found[:, points] = self._gather(
+                    first[of_point[points] - some.start] + place[points]
+                )
         return found
 
     def read_m(self, file: HeightFile, window: Window) -> Floats:

@@ -202,7 +202,9 @@ def _at(mosaic: Mosaic, lonlat: ArrayLike) -> Floats:
 
 def _are_scattered(points: Floats, mosaic: Mosaic) -> bool:
     """Whether successive points are usually tens of pixels apart, unlike those of a grid."""
-    return bool(np.median(np.abs(np.diff(points, axis=0)).max(axis=1)) > mosaic.files[0].pixel_m / 4e3)
+    return bool(
+        np.median(np.abs(np.diff(points, axis=0)).max(axis=1)) > mosaic.files[0].pixel_m / 4e3
+    )
 
 
 def _batches(steps: Ints, most_steps: int) -> Iterator[tuple[Ints, Floats]]:

@@ -87,7 +87,9 @@ class Grid:
             window = Window(*(starts[index] - self._starts[index]), width, height)
             read_m = self._cache.read_m(self.files[index], window)
             part = pixels[top : top + height, left : left + width]
-            part[:] = np.fmax(part, np.fmax(read_m, 0)) if self._is_clutter else fill_nan(part, read_m)
+            part[:] = (
+                np.fmax(part, np.fmax(read_m, 0)) if self._is_clutter else fill_nan(part, read_m)
+            )
         return pixels
 
 

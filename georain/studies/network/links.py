@@ -10,7 +10,7 @@ from georain.studies.network import directions
 from georain.studies.network import rain_columns as rain
 from georain.studies.network.antennas import pointing_loss_db
 from georain.studies.network.steps import Columns, Context, Paths, Step
-from georain.studies.network.terrain_columns import antenna_heights
+from georain.studies.network.terrain_columns import antenna_heights, clearance
 from georain.studies.verdict import alone
 
 
@@ -57,6 +57,7 @@ LINK_STEPS: tuple[Step, ...] = (
     rain.fade_margin,
     directions.margin_each_way,
     antenna_heights,
+    clearance,
     rain.rain_model,
     rain.rain_attenuation,
     directions.worse_direction,

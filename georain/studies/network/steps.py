@@ -22,6 +22,7 @@ from georain.core.timing import timed
 from georain.inputs.register import Register
 from georain.io.layer import to_arrow
 from georain.options import Options
+from georain.terrain import Terrain
 
 #: By name, anything that has one row for each path and a `take` method.
 Columns = dict[str, Any]
@@ -128,6 +129,20 @@ class Context:
     rain: RainSource
     notes: Notes = field(default_factory=Notes)
     progress: Progress = silent
+    # The copies that `replace` makes share this, and so the pixels that have been read.
+    _terrains: dict[object, Terrain] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def terrain(self) -> Terrain | None:
+        """The elevation model, if there is one to use. Opening it adds to the notes."""
+        rasters = self.options.dem, self.options.clutter
+        if self.options.rain_only or not any(rasters):
+            return None
+        if rasters not in self._terrains:
+            self._terrains[rasters] = terrain = Terrain.open(*rasters, self.progress)
+            self.notes.remarks += terrain.remarks
+            self.notes.warnings += terrain.warnings
+        return self._terrains[rasters]
 
 
 Step = Callable[[Paths, Context], Columns]
