@@ -3,7 +3,7 @@
 A path has a position and an antenna altitude, in m above sea level, at each end.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -101,7 +101,7 @@ def obstruction(
 ) -> Obstruction:
     """Follow each path in steps of at most half a pixel. A NaN altitude gives NaN figures."""
 
-    def figures(rows: Ints, profile: Profile) -> list[np.ndarray]:
+    def figures(rows: Ints, profile: Profile) -> list[Any]:
         distance_km, ground_m, clutter_m = profile
         ends = altitude_a_m[rows], altitude_b_m[rows]
         surface_m = _surface_m(terrain, profile)

@@ -210,7 +210,7 @@ def _are_scattered(points: Floats, mosaic: Mosaic) -> bool:
 def _batches(steps: Ints, most_steps: int) -> Iterator[tuple[Ints, Floats]]:
     """Paths of like length, with the share of that length at each of their points."""
     order = np.argsort(-steps, kind="stable")
-    long_count = np.count_nonzero(steps > most_steps)
+    long_count = int(np.count_nonzero(steps > most_steps))
     uneven = (1 - np.cos(np.linspace(0, np.pi, most_steps + 1 if long_count else 0))) / 2
     for part in blocks(long_count, max(_POINTS // most_steps, 1)) if long_count else ():
         yield order[part], np.tile(uneven, (part.stop - part.start, 1))

@@ -26,8 +26,7 @@ from georain.rasters.units import Quantity
 LOWEST_M, HIGHEST_M = -500.0, 9000.0
 _HEIGHT = Quantity("height", "m", HIGHEST_M, "ft or cm")
 # A VRT in a folder only repeats the rasters beside it.
-_SUFFIXES = (".tif", ".tiff", ".hgt", ".hgt.zip", ".asc", ".bil", ".flt", ".img", ".dem", ".dt1")
-_SUFFIXES += (".dt2", ".dt0", ".nc", ".grd")
+_SUFFIXES = (*".tif .tiff .hgt .hgt.zip .asc .bil .flt .img .dem .dt0 .dt1 .dt2 .nc .grd".split(),)
 _FILLED_PART = re.compile(r'<DstRect xOff="(.+?)" yOff="(.+?)" xSize="(.+?)" ySize="(.+?)"')
 
 Box = tuple[float, float, float, float]
@@ -72,7 +71,7 @@ class HeightFile:
 def height_files(flag: str, name: str | os.PathLike[str]) -> list[HeightFile]:
     """The raster of that name, or those in that folder and in its subfolders."""
     path = Path(name).absolute()
-    if not os.fspath(name) or not os.path.exists(path):
+    if not os.fspath(name) or not _exists(path):
         other = ", or copernicus" if flag == "--dem" else ""
         raise InputError(
             f"{flag} is {os.fspath(name)!r}, and there is no such file. Give a raster, a VRT or a "
@@ -97,6 +96,11 @@ def height_files(flag: str, name: str | os.PathLike[str]) -> list[HeightFile]:
     if flag == "--dem":
         _refuse_twins(files)
     return files
+
+
+def _exists(path: Path) -> bool:
+    with _readable(path):
+        return path.exists()
 
 
 def height_file(path: Path) -> HeightFile:

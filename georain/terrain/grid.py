@@ -82,7 +82,7 @@ class Grid:
         corner = np.array(divmod(block, self._across))[::-1] * BLOCK
         starts, stops = np.maximum(self._starts, corner), np.minimum(self._stops, corner + SIDE)
         pixels = np.full((SIDE, SIDE), np.nan)
-        for index in np.flatnonzero((stops > starts).all(axis=1)):
+        for index in np.flatnonzero((stops > starts).all(axis=1)).tolist():
             (left, top), (width, height) = starts[index] - corner, stops[index] - starts[index]
             window = Window(*(starts[index] - self._starts[index]), width, height)
             read_m = self._cache.read_m(self.files[index], window)

@@ -96,7 +96,7 @@ def _axes(lonlat: Floats) -> Floats:
 def _along(
     lon_deg: Floats, lat_deg: Floats, azimuth_deg: Floats, distance_m: Floats
 ) -> tuple[Floats, Floats]:
-    starts = (
+    lon, lat, azimuth = (
         np.broadcast_to(v[:, None], distance_m.shape) for v in (lon_deg, lat_deg, azimuth_deg)
     )
-    return _WGS84.fwd(*starts, distance_m)[:2]
+    return _WGS84.fwd(lon, lat, azimuth, distance_m)[:2]

@@ -13,6 +13,7 @@ from georain.studies.cluster.joining import joined, read_differently
 from georain.studies.cluster.summaries import add_notes, combine, with_total_links
 from georain.studies.cluster.whole_columns import where_warnings
 from georain.studies.network.summary import Summary
+from georain.studies.network.terrain_doubts import distant_dem_error
 
 #: Runs a task, under a name, once for each tuple of arguments.
 Stage = Callable[[str, Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
@@ -38,6 +39,9 @@ def read_partitions(
         warnings = whole + [warning for warning in warnings if warning not in partial]
     flags = first.unused_flags.items()
     refuse_unused({f: flag for f, flag in flags if all(f in p.unused_flags for p in others)})
+    with_links = [part for part in filled.values() if part.summary.links]
+    if summary.extent and with_links and all(part.misses_the_dem for part in with_links):
+        raise distant_dem_error(job.options, summary.extent)
 
     remarks = list(summary.remarks)
     for index in parts.keys() - filled.keys():

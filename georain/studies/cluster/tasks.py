@@ -38,6 +38,7 @@ from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import Context, Paths, run_steps
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, count_flags, summarise
+from georain.studies.network.terrain_doubts import misses_the_dem
 from georain.studies.verdict.rules import has_interference
 
 
@@ -58,6 +59,8 @@ class Part:
     row_count: int
     unused_flags: Mapping[str, str]
     has_interference: bool
+    #: Whether none of its links lies on the elevation model.
+    misses_the_dem: bool
 
 
 @dataclass(frozen=True)
@@ -137,6 +140,7 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
         len(register),
         register.unused_flags,
         has_interference(links, job.options),
+        misses_the_dem(links),
     )
 
 

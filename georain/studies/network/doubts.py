@@ -27,7 +27,7 @@ def unused_pair_options(options: Options) -> list[str]:
     }
     of_pairs = (model != "none", "the pairs, which --differential none leaves out")
     uses |= dict.fromkeys(("worst", "discrimination_db", "band_tolerance"), of_pairs)
-    return _unused_options(options, uses)
+    return unused_options(options, uses)
 
 
 def note_interference(links: Paths, options: Options, notes: Notes) -> None:
@@ -59,10 +59,10 @@ def note_interference(links: Paths, options: Options, notes: Notes) -> None:
         "xpd_db": (in_either, interference),
         "co_channel": (in_pairs, "the pairs of links with budgets"),
     }
-    notes.warnings += _unused_options(options, uses)
+    notes.warnings += unused_options(options, uses)
 
 
-def _unused_options(options: Options, uses: Mapping[str, tuple[bool, str]]) -> list[str]:
+def unused_options(options: Options, uses: Mapping[str, tuple[bool, str]]) -> list[str]:
     """Name each option that was given in vain. `uses` says whether it is used, and for what."""
     defaults = Options()
     return [

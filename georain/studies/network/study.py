@@ -24,6 +24,7 @@ from georain.studies.network.links import LINK_STEPS
 from georain.studies.network.pairs import PairStudy
 from georain.studies.network.stations import STATION_STEPS
 from georain.studies.network.steps import Columns, Context, Paths, Step, run_steps
+from georain.studies.network.terrain_doubts import distant_dem_error, misses_the_dem, note_terrain
 from georain.studies.verdict.rules import has_interference
 
 #: The steps for the rows of each layer.
@@ -59,6 +60,10 @@ class NetworkStudy:
             for layer, rows in rows_by_layer(register).items()
         }
         self.links, self.stations = self.paths.get(names.LINKS), self.paths.get(names.STATIONS)
+        if whole and self.links is not None and misses_the_dem(self.links):
+            places = np.concatenate([self.links["a"], self.links["b"]])
+            raise distant_dem_error(options, (*places.min(axis=0), *places.max(axis=0)))
+        note_terrain(self.links, self.context)
 
         self.families = [paths.family for paths in self.paths.values()]
         if self.links is not None and options.differential != "none":

@@ -60,7 +60,7 @@ def antenna_heights(links: Paths, context: Context) -> Columns:
 
 
 def known_altitudes_m(links: Paths) -> tuple[Floats, Floats]:
-    """The altitudes of ends a and b, with NaN where the ground is too vague to set against a DEM."""
+    """The altitudes of ends a and b, with NaN where the ground is too vague to use with a DEM."""
     unknown = np.where(links["ground_assumed"], np.nan, 0)
     return links["antenna_altitude_a_m"] + unknown, links["antenna_altitude_b_m"] + unknown
 
