@@ -254,6 +254,8 @@ def _frames(
 
 def _joined(parts: list[Layer]) -> Layer:
     table = pa.concat_tables(part.table for part in parts)
+    if parts[0].wkb is None:
+        return Layer(table)
     return Layer(table, pa.concat_arrays([part.wkb for part in parts]), parts[0].crs)
 
 

@@ -28,7 +28,13 @@ from georain.studies.network.summary import Summary, summarise
 from georain.studies.plugin_networks import with_sectors_of_hubs
 from georain.studies.run_record import run_record
 
-_WRITTEN_BEFORE = {names.INTERFERENCE: 0.0, names.HUBS: 0.0, names.LINKS: 0.1, names.STATIONS: 0.1}
+_WRITTEN_BEFORE = {
+    names.INTERFERENCE: 0.0,
+    names.MODES: 0.0,
+    names.HUBS: 0.0,
+    names.LINKS: 0.1,
+    names.STATIONS: 0.1,
+}
 
 
 @option_keywords("run")
@@ -98,6 +104,7 @@ def _run_in_process(
         names.STATIONS: study.stations,
     }
     found[names.INTERFERENCE] = study.interference
+    found[names.MODES] = study.has_modes or None
     write.check_siblings(target, [n for n in study.layer_names[1:] if found.get(n) is not None])
 
     def parts() -> Iterator[tuple[str, Layer]]:

@@ -11,21 +11,30 @@ from georain.core.columns.column import (
     km,
     link_reference,
 )
-from georain.core.names import CONNECTED, COVERAGE, HUBS, INTERFERENCE, PAIRS, REJECTED, STATIONS
+from georain.core.names import (
+    CONNECTED,
+    COVERAGE,
+    HUBS,
+    INTERFERENCE,
+    MODES,
+    PAIRS,
+    REJECTED,
+    STATIONS,
+)
 
 # fmt: off
 PATH_COLUMNS: tuple[Column, ...] = (
-    from_field("link_id", "The id of the link or station.", (*PATHS, REJECTED, CONNECTED),
+    from_field("link_id", "The id of the link or station.", (*PATHS, MODES, REJECTED, CONNECTED),
                in_tip=True),
     from_field("subscriber_id", "The id of the subscriber.", SUBSCRIBERS),
     from_field("hub_id", "The id of the hub. `run` numbers its hubs from west to east.",
                (PAIRS, HUBS, COVERAGE, REJECTED, *SUBSCRIBERS), in_tip=True),
     Column("hub_name", "Name of the hub", "The `name_a` or `name_b` that most of its links give "
            "it, or else its id.", (HUBS,), in_tip=True),
-    Column("source_row", "Source row", "The feature id or line number in the input.", INPUT_ROWS,
-           derived=False),
+    Column("source_row", "Source row", "The feature id or line number in the input.",
+           (*INPUT_ROWS, MODES), derived=False),
     Column("source_file", "Source file", "The input file, if there are several.",
-           (*PATHS, REJECTED), derived=False),
+           (*PATHS, MODES, REJECTED), derived=False),
     *link_reference("wanted", "Wanted link", "the wanted link", TWO_PATHS, in_tip=True),
     Column("direction", "Direction", "`ab` or `ba`: the direction of the wanted link that is "
            "disturbed.", (INTERFERENCE,), in_tip=True),

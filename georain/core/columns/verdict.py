@@ -1,7 +1,7 @@
 """The columns of the verdict on a link, and of its remedies."""
 
 from georain.core.columns.column import Column, db, percent
-from georain.core.names import LINKS
+from georain.core.names import LINKS, MODES
 
 # fmt: off
 VERDICT_COLUMNS: tuple[Column, ...] = (
@@ -12,12 +12,12 @@ VERDICT_COLUMNS: tuple[Column, ...] = (
     db("shortfall_db", "Shortfall", "The extra signal that would just meet the target. If it is "
        "negative, the link has that much to spare.", (LINKS,), in_tip=True),
     percent("total_outage_percent", "Total outage", "The outage from all causes, in the worse "
-            "direction. Always read it together with `total_outage_bound`.", (LINKS,),
+            "direction. Always read it together with `total_outage_bound`.", (LINKS, MODES),
             unit="% of the year"),
     Column("total_outage_bound", "Limit of the total outage (< or >)", "`<` or `>` if the true "
-           "outage is smaller or larger than the figure given.", (LINKS,), in_tip=True),
+           "outage is smaller or larger than the figure given.", (LINKS, MODES), in_tip=True),
     percent("total_availability_percent", "Total availability", "100 % minus the total outage.",
-            (LINKS,), in_tip=True),
+            (LINKS, MODES), in_tip=True),
     percent("multipath_percent", "Multipath outage", "The part of the total outage that is due to "
             "multipath. The rest is due to rain.", (LINKS,), unit="% of the year"),
     percent("multipath_worst_month_percent", "Multipath outage in the worst month",

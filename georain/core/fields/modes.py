@@ -66,6 +66,7 @@ MODE_FIELDS = (
         unit="dB",
         low=0,
         high=200,
+        reverse_of="power_backoff_db",
     ),
 )
 

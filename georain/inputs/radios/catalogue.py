@@ -44,6 +44,10 @@ class Catalogue:
         version = state and (state.st_ino, state.st_mtime_ns, state.st_size)
         return _read(path, options.encoding, version)
 
+    @property
+    def most_modes(self) -> int:
+        return max(radio.most_modes for radio in self.radios.values())
+
     def listing(self) -> str:
         names = [repr(radio.name) for radio in self.radios.values()]
         return ", ".join(names[:_NAMES_LISTED]) + (", …" if len(names) > _NAMES_LISTED else "")
@@ -57,12 +61,11 @@ class Catalogue:
     def modes(self, names: pa.Array, field: Callable[[str], Floats]) -> tuple[Modes, Texts]:
         """The modes of each link's radio, and the reason for which it cannot use that, or ""."""
         index, radios = self.index(names), list(self.radios.values())
-        used = {place: radios[place] for place in np.unique(index[index >= 0])}
-        modes = Modes.empty(len(index), max((r.most_modes for r in used.values()), default=1))
+        modes = Modes.empty(len(index), self.most_modes)
         reasons = np.full(len(index), "", dtype=object)
-        for place, radio in used.items():
+        for place in np.unique(index[index >= 0]):
             rows = np.flatnonzero(index == place)
-            own, reasons[rows] = radio.modes(
+            own, reasons[rows] = radios[place].modes(
                 field("frequency_ghz")[rows], field("channel_width_mhz")[rows]
             )
             modes.put(rows, own)

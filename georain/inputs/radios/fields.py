@@ -105,7 +105,7 @@ def _text(cells: pa.ChunkedArray) -> pa.Array:
 def _without_radios(
     columns: Columns, catalogue: Catalogue, options: Options, where: Bools
 ) -> dict[str, Floats]:
-    if options.radios is not None:
+    if options.radios is not None and not columns.has("radio"):
         columns.notes.warnings.append(
             "--radios was not used, because no link names a radio. Add the column radio, or give "
             f"--set radio=NAME. The radios are: {catalogue.listing()}."

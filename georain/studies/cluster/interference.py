@@ -16,12 +16,13 @@ from georain.io.layer import Layer, table_of
 from georain.propagation.local_climate import rain_source
 from georain.studies.cluster.packing import unpack
 from georain.studies.cluster.regions import regions_in_reach
-from georain.studies.cluster.tasks import Job
+from georain.studies.cluster.tasks import Job, keep_modes
 from georain.studies.interference.study import InterferenceStudy, interference_columns
 from georain.studies.network.link_ends import Ends, both_ends, hops_of
 from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import FLAG_BITS, Context, run_steps
 from georain.studies.network.summary import count_flags, count_verdicts, worst_of_paths
+from georain.studies.verdict.modes import has_modes
 
 _BY_END = [("side", "ascending"), ("row", "ascending")]
 
@@ -76,6 +77,8 @@ def add_totals(job: Job, index: int) -> Totals:
     links = unpack(job.exchange(f"computed {index}").receive(0))
     at_ends, before = job.exchange("heard").receive(index).sort_by(_BY_END), links[FLAG_BITS]
     links = links.with_columns(interference_columns(links, at_ends, job.options))
+    if has_modes(links):
+        keep_modes(job, index, links)
     results = links.results()
     job.exchange(f"results {names.LINKS} {index}").keep(table_of(results))
     input_columns = job.exchange(f"input_columns {names.LINKS} {index}").receive(0)

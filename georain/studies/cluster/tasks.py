@@ -39,6 +39,7 @@ from georain.studies.network.steps import Context, Paths, run_steps
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, count_flags, summarise
 from georain.studies.network.terrain_doubts import misses_the_dem
+from georain.studies.verdict.modes import mode_layer
 from georain.studies.verdict.rules import has_interference
 
 
@@ -61,6 +62,7 @@ class Part:
     has_interference: bool
     #: Whether none of its links lies on the elevation model.
     misses_the_dem: bool
+    has_modes: bool
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,8 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
         index, pa.table(ends), region_of(position, job.options.snap_m, job.count), job.count
     )
     job.exchange(f"computed {index}").keep(pack(links).append_column("row", pa.array(row)))
+    if study.has_modes:
+        keep_modes(job, index, links)
     _send_ids(job, index, register)
     assert register.layer.crs is not None
     shared = [*sites.notes.remarks, *sites.notes.warnings] if sites else []
@@ -141,7 +145,12 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
         register.unused_flags,
         has_interference(links, job.options),
         misses_the_dem(links),
+        study.has_modes,
     )
+
+
+def keep_modes(job: Job, index: int, links: Paths) -> None:
+    job.exchange(f"modes {index}").keep(mode_layer(links, job.options).table)
 
 
 def count_repeated_ids(job: Job, region: int) -> int:
@@ -249,6 +258,8 @@ def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, 
 
 def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) -> None:
     """Write a partition's links, with their worst pairs, and its other rows."""
+    if part.has_modes:
+        job.write(names.MODES, index, iter([Layer(job.exchange(f"modes {index}").receive(0))]))
     for name in part.repeated:
         shapes, input_columns, table = (
             job.exchange(f"{kind} {name} {index}").receive(0)

@@ -28,6 +28,7 @@ from georain.studies.network.link_ends import Ends
 from georain.studies.network.rain_columns import by_percent
 from georain.studies.network.steps import FLAG_BITS, Columns, Paths, identify
 from georain.studies.verdict.figures import Figures
+from georain.studies.verdict.modes import ModeOutages, capacity_columns, has_modes
 from georain.studies.verdict.reception import Reception, counted_diffraction_db
 from georain.studies.verdict.rules import verdict_columns
 
@@ -57,6 +58,7 @@ class InterferenceStudy:
         own = np.ones(count, dtype=bool) if own is None else own
 
         self._ci_db, self._figures = np.full(count, np.nan), Figures.unknown(count)
+        self._modes = ModeOutages.unknown(links, count, options)
         self._flags = Flag.PARALLEL_ROWS.where(hearing.is_parallel)
         self._diffraction_db = np.concatenate(
             [counted_diffraction_db(links, np.full(len(links), is_ba)) for is_ba in (True, False)]
@@ -85,6 +87,7 @@ class InterferenceStudy:
             {
                 "ci_db": self._ci_db,
                 **self._figures.columns(_HEARD),
+                **self._modes.columns(_HEARD),
                 "flag_bits": self._flags,
                 "lacks_channel": np.concatenate([lacks_channel, np.zeros_like(lacks_channel)]),
             }
@@ -120,6 +123,7 @@ class InterferenceStudy:
             reception = Reception(wanted, end < len(links), self._options, paths)
             if "fade_margin_db" in links:
                 self._figures.put(end, Figures.of(reception))
+                self._modes.put(end, ModeOutages.of(reception))
             assert reception.receivers.interference is not None
             diff_db = reception.receivers.interference.diff_db(np.array(self._options.percent))
         if shown.any() or not self.parts:
@@ -191,6 +195,9 @@ def interference_columns(links: Paths, at_ends: pa.Table, options: Options) -> C
     figures = Figures.from_columns(ends, _HEARD)
     links = links.with_columns({"lacks_return_channel": ends["lacks_channel"][at_a]})
     columns = verdict_columns(links, options, figures.take(at_b).worse(figures.take(at_a)))
+    if has_modes(links):
+        in_modes = ModeOutages.from_columns(ends, _HEARD)
+        columns |= capacity_columns(links, options, in_modes.take(at_b), in_modes.take(at_a))
     flags = columns.get(FLAG_BITS, 0) | ends["flag_bits"][at_a] | ends["flag_bits"][at_b]
     ci_db = {"ci_clear_ab_db": ends["ci_db"][at_b], "ci_clear_ba_db": ends["ci_db"][at_a]}
     return columns | ci_db | {FLAG_BITS: flags}

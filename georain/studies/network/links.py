@@ -11,7 +11,7 @@ from georain.studies.network import rain_columns as rain
 from georain.studies.network.antennas import pointing_loss_db
 from georain.studies.network.steps import Columns, Context, Paths, Step
 from georain.studies.network.terrain_columns import antenna_heights, clearance
-from georain.studies.verdict import alone
+from georain.studies.verdict import alone, modes
 
 
 def midpoint(links: Paths, context: Context) -> Columns:
@@ -65,4 +65,5 @@ LINK_STEPS: tuple[Step, ...] = (
     rain.availability,
     alone.itu_outage,
     alone.verdict,
+    modes.capacity,
 )

@@ -25,6 +25,7 @@ from georain.studies.network.pairs import PairStudy
 from georain.studies.network.stations import STATION_STEPS
 from georain.studies.network.steps import Columns, Context, Paths, Step, run_steps
 from georain.studies.network.terrain_doubts import distant_dem_error, misses_the_dem, note_terrain
+from georain.studies.verdict.modes import has_modes, mode_layer
 from georain.studies.verdict.rules import has_interference
 
 #: The steps for the rows of each layer.
@@ -94,6 +95,10 @@ class NetworkStudy:
                 self.links = self.paths[names.LINKS] = self.links.with_columns(columns)
 
     @property
+    def has_modes(self) -> bool:
+        return self.links is not None and has_modes(self.links)
+
+    @property
     def layer_names(self) -> tuple[str, ...]:
         """The layers that a run can write, the main one first."""
         main = names.LINKS if self.links is not None else names.STATIONS
@@ -118,6 +123,8 @@ class NetworkStudy:
                 from_pairs = worst_interferers(at_ends, at_ends["link"].to_numpy(), len(self.links))
             if self.interference is not None:
                 yield from ((names.INTERFERENCE, part) for part in self.interference.parts)
+            if self.has_modes:
+                yield names.MODES, mode_layer(self.links, self.options)
             with timed(names.HUBS):
                 hubs = hub_layer(self.links, self.ends, self.pairs, self.register.layer.crs)
             yield names.HUBS, hubs
