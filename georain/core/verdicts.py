@@ -1,4 +1,4 @@
-"""The values of the columns `verdict`, `limited_by` and `not_checked`. They are public."""
+"""The public values of the columns `verdict`, `limited_by`, `not_checked` and `change`."""
 
 
 class Verdict:
@@ -15,6 +15,17 @@ class Limit:
     INTERFERENCE = "interference"
     TERRAIN = "terrain"
     BUDGET = "budget"
+
+
+class Change:
+    """The kinds of remedy."""
+
+    POLARIZATION = "polarization"
+    INTERFERER = "interferer"
+    POWER = "power"
+    MODE = "mode"
+    MAST_A = "mast_a"
+    MAST_B = "mast_b"
 
 
 #: What each verdict means, the worst first.

@@ -92,6 +92,15 @@ def angle_between_deg(heading_1: Floats, heading_2: Floats) -> Floats:
     return np.degrees(2 * np.arctan2(apart, together))
 
 
+def elevation_of_ray_deg(rise_m: Floats, length_km: Floats) -> Floats:
+    """The angle above the horizon of a ray to a point `rise_m` higher, bent as at k = 4/3.
+
+    >>> elevation_of_ray_deg(np.array([100.0, 0.0]), np.array([1.0, 50.0])).round(2)
+    array([ 5.71, -0.17])
+    """
+    return np.degrees(np.arctan2(rise_m / 1000, length_km) - length_km / (2 * 4 / 3 * 6371))
+
+
 def look_at_geostationary(
     position: Floats, altitude_m: Floats, satellite_lon_deg: Floats
 ) -> tuple[Floats, Floats]:

@@ -28,6 +28,8 @@ class Antennas:
     gain_dbi: Floats
     #: The width of each sector.
     width_deg: Floats
+    #: How far each dish points above the horizon. A sector's tilt is in its pattern file.
+    axis_elevation_deg: Floats
     files: tuple[AntennaPattern, ...]
 
     @cached_property
@@ -39,8 +41,24 @@ class Antennas:
         )
         return self.gain_dbi - np.where(self.pattern == F699, f699, f1245)
 
-    def drop(self, index: Ints, off_deg: Floats, frequency_ghz: Floats, vertical: Bools) -> Drop:
-        """For the antennas at `index`, in directions `off_deg` clockwise from their axes."""
+    def drop(
+        self,
+        index: Ints,
+        off_deg: Floats,
+        frequency_ghz: Floats,
+        vertical: Bools,
+        elevation_deg: Floats | None = None,
+    ) -> Drop:
+        """For the antennas at `index`, in directions `off_deg` clockwise from their axes.
+
+        A direction whose elevation is missing or NaN is taken to be level with the axis.
+        """
+        above_deg, angle_deg = np.zeros(len(index)), off_deg
+        if elevation_deg is not None:
+            axis_deg = self.axis_elevation_deg[index]
+            above_deg = fill_nan(elevation_deg - axis_deg, 0)
+            in_space_deg = _off_axis_deg(off_deg, elevation_deg, axis_deg)
+            angle_deg = fill_nan(in_space_deg, off_deg)
         pattern, gain_dbi = self.pattern[index], self.gain_dbi[index]
         co_db, cross_db = np.zeros(len(index)), np.full(len(index), np.nan)
         for code in np.flatnonzero(np.bincount(pattern)):
@@ -53,22 +71,32 @@ class Antennas:
                     frequency_ghz=frequency_ghz[rows],
                     azimuth_width_deg=self.width_deg[index[rows]],
                     azimuth_deg=off_deg[rows],
+                    elevation_deg=above_deg[rows],
                 )
             elif code < FIRST_FILE:
                 # Most directions are behind the dish, where the gain is the same all round.
                 co_db[rows] = self._back_db[index[rows]]
-                some = np.flatnonzero(rows & ((np.abs(off_deg) < 48) | (frequency_ghz >= 70)))
+                some = np.flatnonzero(rows & ((np.abs(angle_deg) < 48) | (frequency_ghz >= 70)))
                 dish = f699_gain_dbi if code == F699 else f1245_gain_dbi
                 co_db[some] = gain_dbi[some] - dish(
                     peak_gain_dbi=gain_dbi[some],
-                    angle_deg=off_deg[some],
+                    angle_deg=angle_deg[some],
                     frequency_ghz=frequency_ghz[some],
                 )
             else:
                 gain_db = self.files[code - FIRST_FILE].relative_gain_db
-                co_db[rows] = -gain_db(off_deg[rows], vertical=vertical[rows])
-                cross_db[rows] = -gain_db(off_deg[rows], vertical=vertical[rows], cross_polar=True)
+                towards = off_deg[rows], above_deg[rows]
+                co_db[rows] = -gain_db(*towards, vertical=vertical[rows])
+                cross_db[rows] = -gain_db(*towards, vertical=vertical[rows], cross_polar=True)
         return Drop(co_db, cross_db)
+
+
+def _off_axis_deg(off_deg: Floats, elevation_deg: Floats, axis_elevation_deg: Floats) -> Floats:
+    """By the haversine formula, which stays exact within a narrow beam."""
+    off, elevation, axis = np.radians([off_deg, elevation_deg, axis_elevation_deg])
+    across = np.cos(elevation) * np.cos(axis) * np.sin(off / 2) ** 2
+    haversine = np.minimum(np.sin((elevation - axis) / 2) ** 2 + across, 1)
+    return np.degrees(2 * np.arcsin(np.sqrt(haversine)))
 
 
 def are_crossed(tilt_1_deg: Floats, tilt_2_deg: Floats) -> Bools:

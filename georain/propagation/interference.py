@@ -99,20 +99,17 @@ class FadedInterference:
             if not (self._compute(node) or self._compute(node - 1)):
                 return self.known
 
-    def strongest(self, percent: Floats) -> Ints:
-        """For each receiver, the interferer that is strongest in the rain of its percentage.
+    def strongest(self, percent: Floats, receivers: Ints) -> Ints:
+        """For these receivers, the interferer that is strongest in the rain of their percentage.
 
-        It is a row of the interferers that were given, or -1 for none.
+        It is a row of the interferers that were given. Each receiver must have one.
         """
-        self.around(percent, np.ones(len(percent), dtype=bool))
-        rows = np.arange(len(self._apart))
-        receiver = self._paths.receiver[rows]
-        level = self._faded[rows, node_before(percent)[receiver] + 1]
-        order = np.lexsort((-level, receiver))
-        first = order[rank_in_group(receiver[order]) == 0]
-        found = np.full(len(percent), -1)
-        found[receiver[first]] = self._apart[first]
-        return found
+        percent = np.clip(percent, NODE_PERCENT[-1], NODE_PERCENT[0])
+        self.around(percent, np.isin(np.arange(len(percent)), receivers))
+        receiver = self._paths.receiver[: len(self._apart)]
+        node = node_before(percent) + (percent != NODE_PERCENT[0])
+        order = np.lexsort((-self._faded[np.arange(len(receiver)), node[receiver]], receiver))
+        return self._apart[order[np.searchsorted(receiver[order], receivers)]]
 
     def diff_db(self, percent: Floats) -> Floats:
         """A12 for the interferers that are shown, with a column for each percentage."""

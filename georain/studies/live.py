@@ -58,7 +58,7 @@ def analyse(
     settings = Options.of(options)
     if settings.differential != "none":
         settings = replace(settings, worst=1)
-    study = _study(network, settings)
+    study = _study(network, settings, with_remedies=False)
     parts: dict[str, list[Layer]] = {}
     for name, layer in study.layers():
         if name in _LIVE_LAYERS and (with_interference or name != names.INTERFERENCE):
@@ -80,7 +80,7 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
     settings = replace(Options.of(options), worst=None)
     # Interferers are ranked at the reference percentage, whichever others are asked for.
     ranked = replace(settings, percent=(*settings.percent, names.REFERENCE_PERCENT))
-    study = _study(network, ranked)
+    study = _study(network, ranked, with_remedies=True)
 
     found: dict[str, list[Plain]] = {name: [] for name in _LIVE_LAYERS}
     for name, layer in study.layers():
@@ -163,8 +163,10 @@ def _source(network: Mapping[str, Any]) -> Source:
     return Source(layer, np.array(network["ids"], dtype=np.int64))
 
 
-def _study(network: Mapping[str, Any], options: Options) -> NetworkStudy:
-    study = NetworkStudy(read_register(_source(network), options), options)
+def _study(network: Mapping[str, Any], options: Options, *, with_remedies: bool) -> NetworkStudy:
+    study = NetworkStudy(
+        read_register(_source(network), options), options, with_remedies=with_remedies
+    )
     if study.stations is not None:
         raise InputError("A live network holds only links. For Earth stations, use georain run.")
     return study

@@ -28,13 +28,8 @@ from georain.studies.network.summary import Summary, summarise
 from georain.studies.plugin_networks import with_sectors_of_hubs
 from georain.studies.run_record import run_record
 
-_WRITTEN_BEFORE = {
-    names.INTERFERENCE: 0.0,
-    names.MODES: 0.0,
-    names.HUBS: 0.0,
-    names.LINKS: 0.1,
-    names.STATIONS: 0.1,
-}
+# The share of the writing that is done before each layer. It is 0 for the others.
+_WRITTEN_BEFORE = {names.LINKS: 0.1, names.STATIONS: 0.1, names.REJECTED: 0.9}
 
 
 @option_keywords("run")
@@ -102,15 +97,16 @@ def _run_in_process(
         names.PAIRS: study.pairs,
         names.HUBS: study.ends,
         names.STATIONS: study.stations,
+        names.INTERFERENCE: study.interference,
+        names.MODES: study.has_modes or None,
+        names.REMEDIES: study.remedies,
     }
-    found[names.INTERFERENCE] = study.interference
-    found[names.MODES] = study.has_modes or None
     write.check_siblings(target, [n for n in study.layer_names[1:] if found.get(n) is not None])
 
     def parts() -> Iterator[tuple[str, Layer]]:
         for name, layer in study.layers():
             if name != names.PAIRS:
-                progress("Writing", _WRITTEN_BEFORE.get(name, 0.9))
+                progress("Writing", _WRITTEN_BEFORE.get(name, 0.0))
             yield name, layer
         files, notes = [str(path) for path in inputs], study.register.notes
         yield (

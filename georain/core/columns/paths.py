@@ -19,26 +19,28 @@ from georain.core.names import (
     MODES,
     PAIRS,
     REJECTED,
+    REMEDIES,
     STATIONS,
 )
 
 # fmt: off
 PATH_COLUMNS: tuple[Column, ...] = (
-    from_field("link_id", "The id of the link or station.", (*PATHS, MODES, REJECTED, CONNECTED),
-               in_tip=True),
+    from_field("link_id", "The id of the link or station.",
+               (*PATHS, REMEDIES, MODES, REJECTED, CONNECTED), in_tip=True),
     from_field("subscriber_id", "The id of the subscriber.", SUBSCRIBERS),
     from_field("hub_id", "The id of the hub. `run` numbers its hubs from west to east.",
                (PAIRS, HUBS, COVERAGE, REJECTED, *SUBSCRIBERS), in_tip=True),
     Column("hub_name", "Name of the hub", "The `name_a` or `name_b` that most of its links give "
            "it, or else its id.", (HUBS,), in_tip=True),
     Column("source_row", "Source row", "The feature id or line number in the input.",
-           (*INPUT_ROWS, MODES), derived=False),
+           (*INPUT_ROWS, REMEDIES, MODES), derived=False),
     Column("source_file", "Source file", "The input file, if there are several.",
-           (*PATHS, MODES, REJECTED), derived=False),
+           (*PATHS, REMEDIES, MODES, REJECTED), derived=False),
     *link_reference("wanted", "Wanted link", "the wanted link", TWO_PATHS, in_tip=True),
     Column("direction", "Direction", "`ab` or `ba`: the direction of the wanted link that is "
            "disturbed.", (INTERFERENCE,), in_tip=True),
-    *link_reference("interferer", "Interferer", "the interfering link", TWO_PATHS, in_tip=True),
+    *link_reference("interferer", "Interferer", "the interfering link", (*TWO_PATHS, REMEDIES),
+                    in_tip=True),
     Column("link_count", "Links", "The number of links at the hub. A hop that is "
            "listed in both directions counts once.", (HUBS,), in_tip=True),
     Column("pair_count", "Pairs", "The number of pairs at the hub.", (HUBS,)),

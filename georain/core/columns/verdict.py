@@ -1,7 +1,7 @@
 """The columns of the verdict on a link, and of its remedies."""
 
 from georain.core.columns.column import Column, db, percent
-from georain.core.names import LINKS, MODES
+from georain.core.names import LINKS, MODES, REMEDIES
 
 # fmt: off
 VERDICT_COLUMNS: tuple[Column, ...] = (
@@ -28,5 +28,11 @@ VERDICT_COLUMNS: tuple[Column, ...] = (
            "that figure.", (LINKS,)),
     Column("not_checked", "Not checked", "What was left out of the verdict, separated by commas.",
            (LINKS,), in_tip=True),
+    Column("change", "Kind of change", "`polarization`, `interferer`, `power`, `mode`, `mast_a` or "
+           "`mast_b`.", (REMEDIES,)),
+    Column("amount", "Amount", "How much of it is needed, rounded up.", (REMEDIES,), decimals=1),
+    Column("amount_unit", "Unit of the amount", "`dB`, `m` or `Mbit/s`.", (REMEDIES,)),
+    Column("remedy", "Remedy", "In words, each single change with which the link would pass.",
+           (LINKS, REMEDIES), in_tip=True),
 )
 # fmt: on

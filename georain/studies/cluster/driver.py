@@ -26,7 +26,7 @@ from georain.io.files.safe_write import scratch_beside
 from georain.io.formats import parquet
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
-from georain.studies.cluster import interference, tasks
+from georain.studies.cluster import interference, remedies, tasks
 from georain.studies.cluster.folder import check_folder, output_folder, publish_folder
 from georain.studies.cluster.joining import joined, row_count
 from georain.studies.cluster.reading import Stage, read_partitions
@@ -120,6 +120,9 @@ def _compute(
 
     if heard := {index: part for index, part in by_index.items() if part.has_interference}:
         summary = _add_interference(stage, job, heard, summary)
+    _add_remedies(
+        stage, job, {index: part for index, part in by_index.items() if part.has_verdicts}
+    )
 
     layers = {name for part in parts for name in part.repeated}
     repeated = {
@@ -152,6 +155,18 @@ def _add_interference(
         **add_verdict_counts([total.verdict_counts for total in totals]),
         worst=worst_rows([*(row for total in totals for row in total.worst), *stations]),
     )
+
+
+def _add_remedies(stage: Stage, job: tasks.Job, parts: dict[int, tasks.Part]) -> None:
+    if not parts:
+        return
+    arguments = [(index, part.has_interference) for index, part in parts.items()]
+    if remain := any(stage("Changes", remedies.try_changes_alone, arguments)):
+        regions = [(region,) for region in range(job.count)]
+        stage("Changes with interference", remedies.try_changes_with_interference, regions)
+    repeated = stage("Remedies", remedies.write_remedies, [(*each, remain) for each in arguments])
+    for part, columns in zip(parts.values(), repeated, strict=True):
+        part.repeated[names.LINKS] = columns
 
 
 @contextmanager

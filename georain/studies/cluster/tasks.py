@@ -60,6 +60,7 @@ class Part:
     row_count: int
     unused_flags: Mapping[str, str]
     has_interference: bool
+    has_verdicts: bool
     #: Whether none of its links lies on the elevation model.
     misses_the_dem: bool
     has_modes: bool
@@ -75,6 +76,9 @@ class Job:
     count: int
     #: The first source row of each partition, by its index. One joined to another is left out.
     first_rows: dict[int, int]
+
+    def context(self) -> Context:
+        return Context(self.options, rain_source(self.options))
 
     def exchange(self, name: str) -> Exchange:
         return Exchange(self.scratch / name)
@@ -144,6 +148,7 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
         len(register),
         register.unused_flags,
         has_interference(links, job.options),
+        "verdict" in links,
         misses_the_dem(links),
         study.has_modes,
     )
@@ -151,6 +156,14 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
 
 def keep_modes(job: Job, index: int, links: Paths) -> None:
     job.exchange(f"modes {index}").keep(mode_layer(links, job.options).table)
+
+
+def keep_results(job: Job, index: int, links: Paths) -> set[str]:
+    """Replace the results of a partition's links. Return the user's columns that they repeat."""
+    results = links.results()
+    job.exchange(f"results {names.LINKS} {index}").keep(table_of(results))
+    input_columns = job.exchange(f"input_columns {names.LINKS} {index}").receive(0)
+    return Layer(input_columns).repeated_by(results)
 
 
 def count_repeated_ids(job: Job, region: int) -> int:
@@ -246,8 +259,7 @@ def compute_pairs(job: Job, region: int, crs: CRS) -> tuple[int, int, dict[str, 
         return 0, 0, {}
     if needs_rain_curves(links, options):
         # The curves cannot be sent between tasks, so they are sampled again here.
-        context = Context(options, rain_source(options))
-        links = run_steps((rain_climate, rain_model), links, context)
+        links = run_steps((rain_climate, rain_model), links, job.context())
     pairs = PairStudy(links, ends, options, crs)
     job.write(names.PAIRS, region, pairs.layers(silent))
     worst = worst_at_ends(links, ends, pairs)

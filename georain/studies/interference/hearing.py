@@ -1,22 +1,28 @@
 """Who hears whom, and at what level, in clear sky."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from georain.core.arrays import Bools, Floats, Ints
+from georain.core.arrays import Bools, Floats, Ints, Values, fill_nan
+from georain.geometry.geodesics import elevation_of_ray_deg
 from georain.models.budget import free_space_loss_db
 from georain.options import Options
 from georain.propagation.clear_sky import clear_air_db_km
 from georain.propagation.coupling import are_crossed, channel_loss_db, discrimination_db
+from georain.propagation.obstruction import diffraction_db
 from georain.studies.interference.neighbours import candidates
 from georain.studies.interference.radios import HUB, Channels, Radios, groups_of
+from georain.terrain import Terrain
 
 #: In rain, the weakest interferers of a receiver are left out while their sum is under this share
 #: of its noise. That is 0.09 dB even if they do not fade. To count them unfaded instead would let
 #: one more interferer improve a link, by moving another out of their number.
 NEGLIGIBLE = 0.02
+# The terrain is not read for an interferer that is already this far under the noise.
+_UNSHIELDED_DB = 40
 
 
 class Heard(NamedTuple):
@@ -34,11 +40,15 @@ class Heard(NamedTuple):
 
 
 class Hearing:
-    def __init__(self, radios: Radios, channels: Channels, options: Options) -> None:
+    def __init__(
+        self, radios: Radios, channels: Channels, options: Options, terrain: Terrain | None
+    ) -> None:
         self._radios, self._channels, self._options = radios, channels, options
+        self._terrain = terrain
+        self._listeners, self._listener_tilt_deg = radios, channels.tilt_deg
         self._gas_db_km = clear_air_db_km(channels.transmit_ghz)
         self._system = _systems(radios)
-        self._stand_in = _stand_ins(radios, channels, self._system)
+        self._stand_in = _stand_ins(radios, channels, self._system, terrain is not None)
         self._transmitters = np.unique(self._stand_in[radios.transmits])
         self._signal = _signals(radios, channels)
         senders = np.bincount(self._signal[self._transmitters], minlength=len(self._signal) * 3)
@@ -53,6 +63,13 @@ class Hearing:
     def signal(self) -> Ints:
         """The same for transmitters of which only the strongest counts."""
         return self._signal
+
+    def with_receivers(self, radios: Radios, channels: Channels) -> "Hearing":
+        """The same transmitters, heard at other heights or in other polarizations."""
+        other = copy(self)
+        other._listeners, other._listener_tilt_deg = radios, channels.tilt_deg
+        other._stand_in = _stand_ins(radios, channels, self._system, self._terrain is not None)
+        return other
 
     @property
     def is_parallel(self) -> Bools:
@@ -91,15 +108,23 @@ class Hearing:
             & ((system[receiver] != system[transmitter]) | (system[receiver] < 0))
         )
 
-    def co_channel_dbm(self, receiver: Ints, transmitter: Ints, crossed: Bools) -> Floats:
-        """The level if the two share a channel. It is -inf for a transmitter out of reach."""
-        radios, channels = self._radios, self._channels
+    def co_channel_dbm(
+        self, receiver: Ints, transmitter: Ints, crossed: Bools, loss_db: Values = 0.0
+    ) -> Floats:
+        """The level if the two share a channel, less `loss_db`. It is -inf if out of reach."""
+        radios, listeners, channels = self._radios, self._listeners, self._channels
         towards_km = radios.xyz_km.take(transmitter, axis=1) - radios.xyz_km.take(receiver, axis=1)
         length_km = np.sqrt(np.einsum("kn,kn->n", towards_km, towards_km))
         frequency_ghz = channels.transmit_ghz[transmitter]
+        up_deg = down_deg = None
+        if (is_known := radios.has_altitude[receiver] & radios.has_altitude[transmitter]).any():
+            rise_m = radios.altitude_m[transmitter] - listeners.altitude_m[receiver]
+            rise_m[~is_known] = np.nan
+            up_deg, down_deg = (elevation_of_ray_deg(m, length_km) for m in (rise_m, -rise_m))
+        own_deg, other_deg = self._listener_tilt_deg[receiver], channels.tilt_deg[transmitter]
         drops = (
-            radios.drop(receiver, towards_km, frequency_ghz, channels.tilt_deg[receiver]),
-            radios.drop(transmitter, -towards_km, frequency_ghz, channels.tilt_deg[transmitter]),
+            listeners.drop(receiver, towards_km, frequency_ghz, own_deg, up_deg),
+            radios.drop(transmitter, -towards_km, frequency_ghz, other_deg, down_deg),
         )
         level_dbm = (
             radios.eirp_dbm[transmitter]
@@ -107,8 +132,21 @@ class Hearing:
             - discrimination_db(*drops, crossed, self._options.xpd_db)
             - free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
             - self._gas_db_km[transmitter] * length_km
+            - loss_db
         )
-        return np.where(length_km <= self._options.interference_km, level_dbm, -np.inf)
+        level_dbm = np.where(length_km <= self._options.interference_km, level_dbm, -np.inf)
+        if self._terrain is not None:
+            rows = np.flatnonzero(level_dbm > radios.noise_dbm[receiver] - _UNSHIELDED_DB)
+            level_dbm[rows] -= diffraction_db(
+                self._terrain,
+                radios.position[transmitter[rows]],
+                radios.position[receiver[rows]],
+                radios.altitude_m[transmitter[rows]],
+                listeners.altitude_m[receiver[rows]],
+                frequency_ghz[rows],
+                fill_nan(other_deg[rows], 0),
+            )
+        return level_dbm
 
     def _heard(self, receivers: Ints, place: Ints, transmitter: Ints) -> Heard:
         radios, channels, receiver = self._radios, self._channels, receivers[place]
@@ -124,8 +162,8 @@ class Hearing:
         has_duplicate = np.bincount(place[rows[is_duplicate]], minlength=len(receivers)) > 0
         rows = rows[~is_duplicate]
         place, receiver, transmitter = place[rows], receiver[rows], transmitter[rows]
-        crossed = are_crossed(channels.tilt_deg[receiver], channels.tilt_deg[transmitter])
-        level_dbm = self.co_channel_dbm(receiver, transmitter, crossed) - loss_db[rows]
+        crossed = are_crossed(self._listener_tilt_deg[receiver], channels.tilt_deg[transmitter])
+        level_dbm = self.co_channel_dbm(receiver, transmitter, crossed, loss_db[rows])
         over_noise = np.exp((level_dbm - radios.noise_dbm[receiver]) * (np.log(10) / 10))
 
         # Of the transmitters that take turns or repeat one signal, only the strongest counts.
@@ -171,7 +209,7 @@ def _systems(radios: Radios) -> Ints:
     return np.where(is_one_sector, -1, radios.system)
 
 
-def _stand_ins(radios: Radios, channels: Channels, system: Ints) -> Ints:
+def _stand_ins(radios: Radios, channels: Channels, system: Ints, with_terrain: bool) -> Ints:
     """For each end, the one that is computed in its place: a sector's rows repeat one radio."""
     stand_in, antennas = np.arange(len(system)), radios.antennas
     hubs = np.flatnonzero(radios.role == HUB)
@@ -180,6 +218,7 @@ def _stand_ins(radios: Radios, channels: Channels, system: Ints) -> Ints:
         *(radios.sector, system, *radios.xyz_km, *radios.ahead, radios.receives, radios.transmits),
         *(antennas.pattern, antennas.gain_dbi, antennas.width_deg, *vars(channels).values()),
         *(radios.eirp_dbm, radios.net_gain_db, radios.noise_dbm),
+        *(radios.has_altitude, np.where(radios.has_altitude | with_terrain, radios.altitude_m, 0)),
     )
     group = groups_of(*(key[hubs] for key in keys))
     stand_in[hubs] = hubs[np.unique(group, return_index=True)[1]][group]

@@ -8,9 +8,10 @@ from georain.models.antennas import f699_gain_dbi
 from georain.options import Options
 from georain.propagation.coupling import Drop, are_crossed, channel_loss_db, discrimination_db
 from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios, other_loss_db
-from georain.studies.network.antennas import pointing_loss_db
+from georain.studies.network.antennas import path_elevation_deg, pointing_loss_db
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import Paths
+from georain.studies.verdict.reception import diffraction_at_ends_db
 
 
 class PairRatios:
@@ -19,10 +20,11 @@ class PairRatios:
     def __init__(self, links: Paths, ends: Ends, options: Options) -> None:
         self._ends, self._options = ends, options
         self._radios, self._channels = Radios.of(links, ends), Channels.of(links)
-        self._pointing_db = pointing_loss_db(links)
+        self._pointing_db, self._elevation_deg = pointing_loss_db(links), path_elevation_deg(links)
         # A one-way row has no level at end a. There it is taken to receive what it sends.
         level_dbm = self._radios.level_dbm
         level_dbm = np.where(np.isnan(level_dbm), np.roll(level_dbm, len(links)), level_dbm)
+        level_dbm -= diffraction_at_ends_db(links)
         #: What an isotropic antenna at each end would receive from the far end.
         self._arriving_dbm = level_dbm - ends.gain_dbi + ends.loss_db + self._pointing_db
         if not options.co_channel:
@@ -42,7 +44,11 @@ class PairRatios:
 
         frequency_ghz, tilt_deg = channels.receive_ghz[interferer], channels.tilt_deg[wanted]
         if options.discrimination_db is None:
-            drop = radios.drop(wanted, self._ends.heading[interferer].T, frequency_ghz, tilt_deg)
+            towards = self._ends.heading[interferer].T
+            elevation_deg = None
+            if (is_known := radios.has_altitude[wanted] & radios.has_altitude[interferer]).any():
+                elevation_deg = np.where(is_known, self._elevation_deg[interferer], np.nan)
+            drop = radios.drop(wanted, towards, frequency_ghz, tilt_deg, elevation_deg)
             ratio_db -= self._pointing_db[wanted]
         else:
             drop = Drop(np.full(len(wanted), options.discrimination_db))

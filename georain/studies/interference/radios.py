@@ -57,6 +57,10 @@ class Radios:
     xyz_km: Floats
     ahead: Floats
     right: Floats
+    #: Longitude and latitude, the antenna above sea level, and whether that is known or assumed.
+    position: Floats
+    altitude_m: Floats
+    has_altitude: Bools
     antennas: Antennas
     site: Ints
     role: Ints
@@ -108,6 +112,9 @@ class Radios:
             np.ascontiguousarray(geocentric_m(position).T / 1000),
             np.ascontiguousarray(heading(position, axis_deg).T),
             np.ascontiguousarray(heading(position, axis_deg + 90).T),
+            position,
+            both_ends(links, "antenna_altitude_a_m", "antenna_altitude_b_m"),
+            np.tile(antennas.has_altitudes(links), 2),
             patterns,
             ends.site,
             np.where(np.tile(is_sector, 2), np.repeat([HUB, SUBSCRIBER], count), POINT_TO_POINT),
@@ -153,7 +160,14 @@ class Radios:
         found[np.flatnonzero(found)] = (same_way | other_way) & are_alike
         return found
 
-    def drop(self, end: Ints, towards_km: Floats, frequency_ghz: Floats, tilt_deg: Floats) -> Drop:
+    def drop(
+        self,
+        end: Ints,
+        towards_km: Floats,
+        frequency_ghz: Floats,
+        tilt_deg: Floats,
+        elevation_deg: Floats | None = None,
+    ) -> Drop:
         """The drop of each end's antenna along a vector, which has a row for each of x, y and z."""
         right, ahead = (
             np.einsum("kn,kn->n", towards_km, axis.take(end, axis=1))
@@ -161,7 +175,7 @@ class Radios:
         )
         off_deg = np.degrees(np.arctan2(right, ahead))
         vertical = antennas.is_vertical(tilt_deg)
-        return self.antennas.drop(end, off_deg, frequency_ghz, vertical)
+        return self.antennas.drop(end, off_deg, frequency_ghz, vertical, elevation_deg)
 
 
 def other_loss_db(links: Paths, ends: Ends) -> Floats:

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, fill_nan
 from georain.core.fields import REFERENCE_PATTERNS
+from georain.geometry.geodesics import elevation_of_ray_deg
 from georain.io.formats.antenna_files import read_antenna_pattern
 from georain.io.parsing.numbers import present
 from georain.propagation.clear_sky import Budget
@@ -32,6 +33,27 @@ def axis_deg(links: Paths) -> Floats:
     return np.concatenate([at_a, links["back_azimuth_deg"]])
 
 
+def has_altitudes(links: Paths) -> Bools:
+    """Only where both masts and the ground under them are known do angles of elevation count."""
+    if "heights_assumed" not in links:
+        return np.zeros(len(links), dtype=bool)
+    return ~links["heights_assumed"] & ~links["ground_assumed"]
+
+
+def path_elevation_deg(links: Paths) -> Floats:
+    """At each end, the elevation of the far end; NaN where it is not known."""
+    if not has_altitudes(links).any():
+        return np.full(2 * len(links), np.nan)
+    rise_m = links["antenna_altitude_b_m"] - links["antenna_altitude_a_m"]
+    rise_m = np.where(has_altitudes(links), rise_m, np.nan)
+    return elevation_of_ray_deg(np.concatenate([rise_m, -rise_m]), np.tile(links["length_km"], 2))
+
+
+def axis_elevation_deg(links: Paths) -> Floats:
+    """A dish points at its far end, and a sector at the horizon."""
+    return np.where(_is_hub(links), 0, fill_nan(path_elevation_deg(links), 0))
+
+
 def antennas_of(links: Paths) -> Antennas:
     """A budget with an EIRP may lack one gain. That antenna is taken to be like the other."""
     named = pa.concat_arrays([links.text("antenna_a"), links.text("antenna_b")])
@@ -39,13 +61,13 @@ def antennas_of(links: Paths) -> Antennas:
         name for name in named.drop_null().unique().to_pylist() if name not in REFERENCE_PATTERNS
     ]
     code = pc.index_in(named, pa.array([*REFERENCE_PATTERNS, *paths])).fill_null(-1).to_numpy()
-    is_hub = np.concatenate([in_sector(links), np.zeros(len(links), dtype=bool)])
     budget = Budget.of(links.field)
     gain_dbi = np.concatenate([budget.gain_a_dbi, budget.gain_b_dbi])
     return Antennas(
-        np.where(code >= 0, code, np.where(is_hub, F1336, F699)),
+        np.where(code >= 0, code, np.where(_is_hub(links), F1336, F699)),
         fill_nan(gain_dbi, np.roll(gain_dbi, len(links))),
         np.tile(fill_nan(sector_width_deg(links), 360), 2),
+        axis_elevation_deg(links),
         tuple(map(read_antenna_pattern, paths)),
     )
 
@@ -67,6 +89,14 @@ def pointing_loss_db(links: Paths) -> Floats:
     ends = np.flatnonzero(antennas.pattern != F1336)
     link = ends % max(len(links), 1)
     loss_db[ends] = antennas.drop(
-        ends, off_deg[ends], links["frequency_ghz"][link], is_vertical(links["tilt_deg"][link])
+        ends,
+        off_deg[ends],
+        links["frequency_ghz"][link],
+        is_vertical(links["tilt_deg"][link]),
+        path_elevation_deg(links)[ends],
     ).co_polar_db
     return fill_nan(loss_db, 0)
+
+
+def _is_hub(links: Paths) -> Bools:
+    return np.concatenate([in_sector(links), np.zeros(len(links), dtype=bool)])

@@ -48,17 +48,21 @@ def link_budget(links: Paths, context: Context) -> Columns:
     return levels | margins
 
 
+#: The steps that depend on the masts or on the polarization. A trial of a remedy runs them again.
+PATH_STEPS: tuple[Step, ...] = (
+    antenna_heights,
+    clearance,
+    link_budget,
+    rain.fade_margin,
+    directions.margin_each_way,
+    rain.rain_model,
+)
 LINK_STEPS: tuple[Step, ...] = (
     midpoint,
     one_way,
     rain.rain_climate,
     rain.rain_height,
-    link_budget,
-    rain.fade_margin,
-    directions.margin_each_way,
-    antenna_heights,
-    clearance,
-    rain.rain_model,
+    *PATH_STEPS,
     rain.rain_attenuation,
     directions.worse_direction,
     rain.itu_reference,

@@ -23,6 +23,8 @@ from georain.propagation.local_climate import sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation, evaluate
 from georain.studies.network.steps import FLAG_BITS, REJECTIONS, Columns, Context, Paths
 
+#: A path has a margin only if it has one of these.
+MARGIN_FIELDS = ("fade_margin_db", "fade_margin_a_db", *THRESHOLD_FIELDS)
 _PATHS_AT_ONCE = 16_384
 #: The columns that the rain models take, in addition to the frequency, the tilt and the latitude.
 _MODEL_GEOMETRY = {names.LINKS: ("length_km",), names.STATIONS: ("elevation_deg", "height_km")}
@@ -46,7 +48,7 @@ def rain_height(paths: Paths, context: Context) -> Columns:
 
 def fade_margin(paths: Paths, context: Context) -> Columns:
     """The margin and the target, if the register has them. A given margin overrides the budget."""
-    if paths.fields.keys().isdisjoint(("fade_margin_db", "fade_margin_a_db", *THRESHOLD_FIELDS)):
+    if paths.fields.keys().isdisjoint(MARGIN_FIELDS):
         return {}
     budget_db = paths.columns.get("budget_margin_db", np.nan)
     margin_db = fill_nan(paths.field("fade_margin_db"), budget_db)

@@ -26,7 +26,9 @@ from georain.studies.network.stations import STATION_STEPS
 from georain.studies.network.steps import Columns, Context, Paths, Step, run_steps
 from georain.studies.network.terrain_doubts import distant_dem_error, misses_the_dem, note_terrain
 from georain.studies.verdict.modes import has_modes, mode_layer
+from georain.studies.verdict.remedies import remedies
 from georain.studies.verdict.rules import has_interference
+from georain.studies.verdict.trials import changes_that_mend_alone
 
 #: The steps for the rows of each layer.
 STEPS: Mapping[str, Sequence[Step]] = {names.STATIONS: STATION_STEPS, names.LINKS: LINK_STEPS}
@@ -37,7 +39,7 @@ class NetworkStudy:
 
     Links and stations are computed at once. The pairs may not fit in memory, so they are computed
     while `layers` is consumed. If the register is not the `whole` network, the study has no sites,
-    hubs or pairs.
+    hubs, pairs or remedies.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class NetworkStudy:
         progress: Progress = silent,
         *,
         whole: bool = True,
+        with_remedies: bool = True,
     ) -> None:
         self.register, self.options = register, options
         if whole:
@@ -74,6 +77,7 @@ class NetworkStudy:
         register.notes.warnings += unused_pair_options(options)
         register.notes.warnings += self.context.rain.warnings
 
+        crs = register.layer.crs
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None
         self.interference: InterferenceStudy | None = None
@@ -85,14 +89,28 @@ class NetworkStudy:
             one_way = self.links["one_way"] | self.ends.hops.has_reverse
             self.links = self.paths[names.LINKS] = self.links.with_columns({"one_way": one_way})
             if "differential" in self.families:
-                self.pairs = PairStudy(self.links, self.ends, options, register.layer.crs)
+                self.pairs = PairStudy(self.links, self.ends, options, crs)
             if has_interference(self.links, options):
                 with timed(names.INTERFERENCE):
-                    crs = register.layer.crs
-                    study = InterferenceStudy(self.links, self.ends, options, crs, progress)
+                    study = InterferenceStudy(
+                        self.links, self.ends, self.context, crs, with_remedies=with_remedies
+                    )
                     columns = interference_columns(self.links, study.at_ends(), options)
                 self.interference = study
                 self.links = self.paths[names.LINKS] = self.links.with_columns(columns)
+        #: The table `remedies`, if the links have verdicts.
+        self.remedies: Layer | None = None
+        if self.links is not None and "verdict" in self.links and whole and with_remedies:
+            with timed(names.REMEDIES):
+                self._find_remedies(self.links)
+
+    def _find_remedies(self, links: Paths) -> None:
+        self.context.progress("Remedies", 0)
+        mending_bits = changes_that_mend_alone(links, self.context)
+        if self.interference is not None:
+            mending_bits &= ~self.interference.surroundings.changes_that_fail(mending_bits)
+        self.remedies, sentences = remedies(links, mending_bits)
+        self.links = self.paths[names.LINKS] = links.with_columns({"remedy": sentences})
 
     @property
     def has_modes(self) -> bool:
@@ -125,6 +143,8 @@ class NetworkStudy:
                 yield from ((names.INTERFERENCE, part) for part in self.interference.parts)
             if self.has_modes:
                 yield names.MODES, mode_layer(self.links, self.options)
+            if self.remedies is not None:
+                yield names.REMEDIES, self.remedies
             with timed(names.HUBS):
                 hubs = hub_layer(self.links, self.ends, self.pairs, self.register.layer.crs)
             yield names.HUBS, hubs

@@ -12,6 +12,7 @@ from georain.propagation.multipath import SHORT_PATH_KM, counts_multipath
 from georain.propagation.obstruction import obstruction
 from georain.studies.network.antennas import in_sector
 from georain.studies.network.directions import reverse_frequency_ghz
+from georain.studies.network.rain_columns import MARGIN_FIELDS
 from georain.studies.network.steps import FLAG_BITS, Columns, Context, Paths
 
 # A survey may differ from a sound DEM by this, and by half a pixel more on a steep slope.
@@ -104,7 +105,7 @@ def clearance(links: Paths, context: Context) -> Columns:
 
 def _heights_matter(links: Paths, options: Options) -> Bools:
     """Whether a result of the link depends on its heights."""
-    has_outage = ~np.isnan(links.columns.get("fade_margin_db", np.nan))
+    has_outage = ~np.isnan([links.field(name) for name in MARGIN_FIELDS]).all(axis=0)
     has_multipath = (links["length_km"] > SHORT_PATH_KM) & counts_multipath(options)
     fades = has_outage & (has_multipath | options.wet_snow)
     return (fades | bool(options.dem)) & (not options.rain_only)

@@ -18,6 +18,8 @@ class Figures(NamedTuple):
     multipath_percent: Floats
     multipath_worst_month_percent: Floats
     shortfall_db: Floats
+    #: The added power with which it was computed again and passed; infinite if it did not.
+    power_needed_db: Floats
     #: Whether multipath, and not rain, has most of the outage at the margin that is needed.
     needs_for_multipath: Bools
     #: Whether it meets its target, but would not under ITU-R's rain model.
@@ -26,16 +28,19 @@ class Figures(NamedTuple):
 
     @classmethod
     def unknown(cls, count: int) -> "Figures":
-        total, year, month, shortfall = np.full((4, count), np.nan)
+        total, year, month, shortfall, power = np.full((5, count), np.nan)
         for_multipath, by_itu = np.zeros((2, count), dtype=bool)
         bound, flags = np.full(count, "", dtype=object), np.zeros(count, dtype=np.int64)
-        return cls(total, bound, year, month, shortfall, for_multipath, by_itu, flags)
+        return cls(total, bound, year, month, shortfall, power, for_multipath, by_itu, flags)
 
     @classmethod
     def of(cls, reception: Reception) -> "Figures":
         receivers, margin_db = reception.receivers, reception.margin_db
         outages = receivers.outage(margin_db)
         needed_db = receivers.needed_margin_db(reception.allowed_percent)
+        power_db = np.maximum(rounded_up(needed_db - margin_db), 0)
+        if (power_db > 0).any():
+            power_db[(power_db > 0) & reception.misses(power_db)] = np.inf
 
         misses_by_itu = np.zeros(len(reception), dtype=bool)
         if reception.rain.model is not REFERENCE["terrestrial"]:
@@ -46,6 +51,7 @@ class Figures(NamedTuple):
             outages.multipath_percent,
             outages.multipath_worst_month_percent,
             needed_db - margin_db,
+            power_db,
             receivers.multipath.year_percent(needed_db) > reception.allowed_percent / 2,
             misses_by_itu,
             np.where(np.isnan(margin_db), 0, receivers.multipath.flags),
@@ -83,7 +89,17 @@ class Figures(NamedTuple):
             chosen("multipath_percent", has_more_outage),
             chosen("multipath_worst_month_percent", has_more_outage),
             chosen("shortfall_db", is_shorter),
+            np.fmax(self.power_needed_db, other.power_needed_db),
             chosen("needs_for_multipath", is_shorter),
             self.misses_by_itu | other.misses_by_itu,
             self.flag_bits | other.flag_bits,
         )
+
+
+def rounded_up(values: Floats) -> Floats:
+    """To one decimal, as a remedy is given.
+
+    >>> rounded_up(np.array([0.01, 1.2, 1.21]))
+    array([0.1, 1.2, 1.3])
+    """
+    return np.ceil(np.round(10 * values, 7)) / 10

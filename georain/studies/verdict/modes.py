@@ -119,11 +119,13 @@ def capacity_columns(links: Paths, options: Options, *heard: ModeOutages) -> Col
     for at_end in heard:
         outages = outages.worse(at_end)
     meets = _meets_target(links, outages)
-    kept_mbps = np.where(meets == 1, modes.capacity_mbps, 0).max(axis=1)
+    at_target_mbps = np.where(meets == 1, modes.capacity_mbps, 0)
+    kept_mbps = at_target_mbps.max(axis=1)
     is_unknown = (kept_mbps == 0) & ~(meets == 0).any(axis=1)
     is_limit = ((outages.bound == ">") & (outages.percent < 100)).any(axis=1)
     return outages.columns(_TOTAL) | {
         "judged_mode": modes.name[modes.judged(links.field("required_mbps"))],
+        "kept_mode": modes.name[np.arange(len(links)), at_target_mbps.argmax(axis=1)],
         "kept_capacity_mbps": np.where(is_unknown, np.nan, kept_mbps),
         "mean_capacity_mbps": mean_capacity_mbps(modes.capacity_mbps, outages.percent),
         "mean_capacity_bound": np.where(is_limit, "<", "").astype(object),

@@ -104,3 +104,10 @@ def counted_diffraction_db(links: Paths, is_ba: Bools) -> Floats:
         return np.zeros(len(links))
     loss_db = np.where(is_ba, links["diffraction_ba_db"], links["diffraction_db"])
     return np.where(links["heights_assumed"], 0, fill_nan(loss_db, 0))
+
+
+def diffraction_at_ends_db(links: Paths) -> Floats:
+    """The counted loss of the signal that arrives at each end a, and then at each end b."""
+    return np.concatenate(
+        [counted_diffraction_db(links, np.full(len(links), is_ba)) for is_ba in (True, False)]
+    )

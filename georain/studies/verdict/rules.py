@@ -70,6 +70,8 @@ def verdict_columns(links: Paths, options: Options, heard: Figures | None = None
         "multipath_worst_month_percent": _if_counted(
             figures.multipath_worst_month_percent, options
         ),
+        "power_needed_db": figures.power_needed_db,
+        "has_interferers": ~np.isnan((heard or Figures.unknown(len(links))).shortfall_db),
         FLAG_BITS: flags | figures.flag_bits,
     }
 
@@ -129,9 +131,7 @@ def _is_obstructed(links: Paths) -> Bools:
 
 
 def _lacks_clearance(links: Paths) -> Bools:
-    if "raise_a_m" not in links:
-        return np.zeros(len(links), dtype=bool)
-    return links["raise_a_m"] > 0
+    return ~links.columns.get("has_clearance", np.ones(len(links), dtype=bool))
 
 
 def _if_counted(percent: Floats, options: Options) -> Floats:

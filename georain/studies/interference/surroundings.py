@@ -1,0 +1,139 @@
+"""What the receivers of a network hear, in the form that the verdict takes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from georain.core.arrays import Bools, Floats, Ints, blocks, fill_nan, rank_in_group
+from georain.propagation.interference import Interferers
+from georain.studies.interference.hearing import Heard, Hearing
+from georain.studies.interference.radios import Channels, Radios
+from georain.studies.network.antennas import axis_elevation_deg
+from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.steps import Context, Paths
+from georain.studies.verdict.reception import Reception
+from georain.studies.verdict.trials import TRIED, with_change
+
+#: An interferer is drawn if it is at least this share of the noise, which costs 1 dB, and of the
+#: strongest interferer that does not fade with the wanted signal.
+_SHOWN_SHARE = 0.25
+_MOST_SHOWN = 10
+_ENDS_AT_ONCE, _PATHS_AT_ONCE = 16_384, 50_000
+
+
+class Interfered(NamedTuple):
+    """Those of some receivers that have an interferer that matters."""
+
+    end: Ints
+    paths: Interferers
+    #: The end that sends on each of those paths.
+    transmitter: Ints
+
+
+class Surroundings:
+    def __init__(self, links: Paths, ends: Ends, context: Context) -> None:
+        self.links, self.ends, self._context = links, ends, context
+        self.radios, self.channels = Radios.of(links, ends), Channels.of(links)
+        self.hearing = Hearing(self.radios, self.channels, context.options, context.terrain)
+
+    def heard(self, ends: Bools, hearing: Hearing | None = None) -> Iterator[Heard]:
+        """At least one block, of a size that suits the rain models."""
+        none = np.zeros(0, np.int64)
+        waiting = [Heard(none, none.astype(float), none, none > 0, none, none.astype(float))]
+        for heard in (hearing or self.hearing).at(np.flatnonzero(ends & self.radios.receives)):
+            waiting.append(heard)
+            count = sum(len(each.end) for each in waiting)
+            paths = sum(len(each.transmitter) for each in waiting)
+            if count >= _ENDS_AT_ONCE or paths >= _PATHS_AT_ONCE:
+                yield from _split(waiting)
+                waiting = []
+        if waiting:
+            yield from _split(waiting)
+
+    def interfered(self, heard: Heard) -> Interfered:
+        radios, ends, transmitter = self.radios, self.ends, heard.transmitter
+        end = heard.end[heard.paths > 0]
+        place = np.repeat(np.arange(len(end)), heard.paths[heard.paths > 0])
+        receiver = end[place]
+        towards_km = (radios.xyz_km[:, transmitter] - radios.xyz_km[:, receiver]).T
+        up = np.cross(radios.right[:, receiver].T, radios.ahead[:, receiver].T)
+        along, across = (
+            np.einsum("nk,nk->n", towards_km, axis)
+            for axis in (ends.heading[receiver], np.cross(ends.heading[receiver], up))
+        )
+        shares_path = radios.site[transmitter] == radios.site[ends.opposite(receiver)]
+        strongest = np.ones(len(end))
+        np.maximum.at(strongest, place, heard.over_noise * ~shares_path)
+        is_strong = heard.over_noise >= _SHOWN_SHARE * strongest[place]
+        paths = Interferers(
+            place,
+            heard.over_noise,
+            np.linalg.norm(towards_km, axis=1),
+            np.degrees(np.arctan2(np.abs(across), along)),
+            self.channels.transmit_ghz[transmitter],
+            fill_nan(self.channels.tilt_deg[transmitter], 0),
+            shares_path,
+            is_strong & (rank_in_group(place) < _MOST_SHOWN),
+        )
+        return Interfered(end, paths, transmitter)
+
+    def reception(self, found: Interfered, wanted: Paths) -> Reception:
+        """`wanted` has the link of each receiver."""
+        return Reception(wanted, found.end < len(self.links), self._context.options, found.paths)
+
+    def changes_that_fail(self, bits: Ints, own: Bools | bool = True) -> Ints:
+        """Of the changes in each link's `bits`, those with which an interferer makes it miss.
+
+        Only the `own` ends are tried. The other links stay as they are.
+        """
+        failed = np.zeros(len(bits), dtype=np.int64)
+        for bit, change in enumerate(TRIED):
+            ends = np.tile(bits >> bit & 1 == 1, 2) & own
+            rows = np.flatnonzero(ends.reshape(2, -1).any(axis=0))
+            if not rows.size or "fade_margin_db" not in self.links:
+                continue
+            changed = with_change(self.links.take(rows), change, self._context)
+            for heard in self.heard(ends, self._hearing_with(rows, changed)):
+                if (found := self.interfered(heard)).end.size:
+                    link = self.ends.link(found.end)
+                    reception = self.reception(found, changed.take(np.searchsorted(rows, link)))
+                    failed[link[reception.misses()]] |= 1 << bit
+        return failed
+
+    def _hearing_with(self, rows: Ints, changed: Paths) -> Hearing:
+        """Each of these links receives as it is changed, while all still send as they did."""
+
+        def at_ends(values: Floats, new: Floats) -> Floats:
+            values = values.copy()
+            values[np.concatenate([rows, rows + len(self.links)])] = new
+            return values
+
+        radios, channels = self.radios, self.channels
+        altitude_m = both_ends(changed, "antenna_altitude_a_m", "antenna_altitude_b_m")
+        elevation_deg = at_ends(radios.antennas.axis_elevation_deg, axis_elevation_deg(changed))
+        return self.hearing.with_receivers(
+            replace(
+                radios,
+                altitude_m=at_ends(radios.altitude_m, altitude_m),
+                antennas=replace(radios.antennas, axis_elevation_deg=elevation_deg),
+            ),
+            replace(channels, tilt_deg=at_ends(channels.tilt_deg, Channels.of(changed).tilt_deg)),
+        )
+
+
+def _split(parts: list[Heard]) -> Iterator[Heard]:
+    heard = Heard(*map(np.concatenate, zip(*parts, strict=True)))
+    starts = np.append(0, np.cumsum(heard.paths))
+    pieces = max(len(heard.end) // _ENDS_AT_ONCE, len(heard.transmitter) // _PATHS_AT_ONCE, 1)
+    for ends in blocks(len(heard.end), len(heard.end) // pieces + 1):
+        paths = slice(starts[ends.start], starts[ends.stop])
+        yield Heard(
+            heard.end[ends],
+            heard.total[ends],
+            heard.paths[ends],
+            heard.has_duplicate[ends],
+            heard.transmitter[paths],
+            heard.over_noise[paths],
+        )

@@ -1,0 +1,121 @@
+"""The table of remedies, and the sentence that each link gets from it.
+
+Each remedy is one change with which the link was computed again, and passed. What the change does
+to other links is not checked.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georain.core.arrays import Bools, Floats, Ints
+from georain.core.verdicts import FAILING, Change, Verdict
+from georain.io.layer import Layer, table_of, to_arrow
+from georain.io.parsing.numbers import as_text
+from georain.studies.network.antennas import in_sector
+from georain.studies.network.steps import IDENTITY, Paths
+from georain.studies.verdict.trials import TRIED, added_height_m
+
+#: The prefix of the columns that name the one interferer without which a link passes.
+REMOVABLE = "removable"
+
+
+class _Remedy(NamedTuple):
+    """One kind of change, for the links that it mends."""
+
+    change: str
+    mends: Bools
+    #: Texts, and columns of the links, that make a phrase when they are joined.
+    words: tuple[Any, ...]
+    amount: Floats | None = None
+    unit: str | None = None
+
+
+def remedies(links: Paths, mending_bits: Ints) -> tuple[Layer, pa.Array]:
+    """The table, and the column `remedy`. `mending_bits` are the trials that each link passed."""
+    found = pa.concat_tables(_rows(links, remedy) for remedy in _remedies(links, mending_bits))
+    found = found.take(np.argsort(found["link"].to_numpy(), kind="stable"))
+    link, phrase = found["link"].to_numpy(), found["phrase"].combine_chunks()
+
+    columns = {name: links[name].take(link) for name in IDENTITY if name in links}
+    columns |= {name: found[name] for name in ("change", "amount", "amount_unit")}
+    is_named = pc.equal(found["change"], Change.INTERFERER).to_numpy()
+    for name, ending in IDENTITY.items():
+        if name in links:
+            named = links.columns.get(f"{REMOVABLE}_{ending}", links[name])
+            columns[f"interferer_{ending}"] = named.take(pa.array(link, mask=~is_named))
+    columns["remedy"] = _sentence(phrase)
+
+    starts = np.searchsorted(link, np.arange(len(links) + 1)).astype(np.int32)
+    choices = _sentence(pc.binary_join(pa.ListArray.from_arrays(starts, phrase), ", or "))
+    return Layer(table_of(columns)), pc.if_else(np.diff(starts) > 0, choices, _without_one(links))
+
+
+def _remedies(links: Paths, mending_bits: Ints) -> Iterator[_Remedy]:
+    """The cheapest kind of change comes first."""
+    mends = {change: mending_bits >> bit & 1 == 1 for bit, change in enumerate(TRIED)}
+    misses = links["verdict"] == Verdict.MISSES
+    where = pc.if_else(in_sector(links), " in the sector", "")
+    words: tuple[Any, ...] = ("use vertical polarization", where)
+    yield _Remedy(Change.POLARIZATION, mends[Change.POLARIZATION], words)
+
+    if f"{REMOVABLE}_id" in links:
+        name = as_text(links[f"{REMOVABLE}_id"])
+        what = pc.if_else(links[f"{REMOVABLE}_is_sector"], "the sector of link ", "link ")
+        words = ("remove the interference from ", what, name)
+        yield _Remedy(Change.INTERFERER, misses & np.asarray(name.is_valid()), words)
+
+    if "power_needed_db" in links:
+        power_db = links["power_needed_db"]
+        # A larger antenna also hears more of an interferer in its beam.
+        what = pc.if_else(links["has_interferers"], " dB of power", " dB of power or antenna gain")
+        words = ("add ", power_db, what)
+        yield _Remedy(Change.POWER, misses & np.isfinite(power_db), words, power_db, "dB")
+
+    if "kept_mode" in links:
+        kept_mbps = links["kept_capacity_mbps"]
+        words = ("accept the mode ", links["kept_mode"], " with ", kept_mbps.round(1), " Mbit/s")
+        yield _Remedy(Change.MODE, misses & (kept_mbps > 0), words, kept_mbps, "Mbit/s")
+
+    for change, end in ((Change.MAST_A, "A"), (Change.MAST_B, "B")):
+        if mends[change].any():
+            height_m = added_height_m(links, change)
+            words = (f"raise end {end} by ", height_m, " m")
+            yield _Remedy(change, mends[change], words, height_m, "m")
+
+
+def _rows(links: Paths, remedy: _Remedy) -> pa.Table:
+    link = np.flatnonzero(remedy.mends)
+    amount = np.full(len(link), np.nan) if remedy.amount is None else remedy.amount[link]
+    return table_of(
+        {
+            "link": link,
+            "change": pa.repeat(remedy.change, len(link)),
+            "amount": amount,
+            "amount_unit": pa.repeat(pa.scalar(remedy.unit, pa.string()), len(link)),
+            "phrase": _joined(*(w if isinstance(w, str) else w.take(link) for w in remedy.words)),
+        }
+    )
+
+
+def _without_one(links: Paths) -> pa.Array:
+    """What is said of a link that no single change mends. It is null if the link does not fail."""
+    text = pa.repeat("No single change is enough.", len(links))
+    if "raise_a_m" in links:
+        a_m, b_m = (added_height_m(links, change) for change in (Change.MAST_A, Change.MAST_B))
+        masts = _joined(text, " The path needs end A ", a_m, " m higher, or end B ", b_m, " m.")
+        text = pc.if_else(links["verdict"] == Verdict.BLOCKED, pc.coalesce(masts, text), text)
+    return pc.if_else(np.isin(links["verdict"], FAILING), text, None)
+
+
+def _joined(*words: Any) -> pa.Array:
+    texts = (w if isinstance(w, str) else to_arrow(w).cast(pa.string()) for w in words)
+    return pc.binary_join_element_wise(*texts, "")
+
+
+def _sentence(phrase: pa.Array) -> pa.Array:
+    first, rest = pc.utf8_slice_codeunits(phrase, 0, 1), pc.utf8_slice_codeunits(phrase, 1)
+    return _joined(pc.utf8_upper(first), rest, ".")
