@@ -60,7 +60,9 @@ def catalogue() -> dict[str, Any]:
         },
         "budget_fields": BUDGET_FIELDS,
         "read_for": {name: field.read_for for name, field in FIELD.items()},
-        "overridden_fields": [name for name in BUDGET_FIELDS if FIELD[name].overridden_by],
+        "overridden_fields": [
+            name for name in BUDGET_FIELDS if {*FIELD[name].overridden_by} & {*BUDGET_FIELDS}
+        ],
         "map_kinds_that_use": KINDS_THAT_USE,
         "flags": FLAG_MEANINGS,
         "not_checked": NOT_CHECKED,

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from georain.core.columns import COLUMNS
 from georain.core.declared_options import Choice, options_of
 from georain.core.fields import FADING_FIELDS, FIELD, LOCAL_RAIN, SPECTRUM_FIELDS, Field
+from georain.core.fields.modes import MODE_FIELDS, RADIO_TABLE_FIELDS
 from georain.core.fields.radio import RADIO_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.inputs.logs.options import LogOptions
@@ -53,9 +54,21 @@ def _fields() -> str:
         name = f"{field.name}_p*" if field.name == LOCAL_RAIN else field.name
         return f"`{name}`", field.meaning, _values(field), ", ".join(field.read_for)
 
-    fields = (FIELD["link_id"], *RADIO_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS, FIELD["length_km"])
+    fields = (
+        FIELD["link_id"],
+        *RADIO_FIELDS,
+        *MODE_FIELDS,
+        *SPECTRUM_FIELDS,
+        *FADING_FIELDS,
+        FIELD["length_km"],
+    )
     fields += (FIELD["name_a"], FIELD["name_b"])
     return _markdown(("field", "meaning", "values", "read for"), map(row, fields))
+
+
+def _radio_columns() -> str:
+    rows = ((f"`{field.name}`", field.meaning, _values(field)) for field in RADIO_TABLE_FIELDS)
+    return _markdown(("column", "meaning", "values"), rows)
 
 
 def _columns(*layers: str) -> str:
@@ -84,6 +97,7 @@ def _flags() -> str:
 
 _TABLES: dict[str, Callable[..., str]] = {
     "fields": _fields,
+    "radio-columns": _radio_columns,
     "columns": _columns,
     "options": _options,
     "flags": _flags,

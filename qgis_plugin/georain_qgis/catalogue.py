@@ -41,6 +41,7 @@ REFERENCE_COLUMNS: dict[str, str] = _CATALOGUE["reference_columns"]
 LINKS = "link_attenuation"
 PAIRS = "pair_attenuation"
 INTERFERENCE = "interference"
+MODES = "link_modes"
 HUBS = "hubs"
 STATIONS = "station_attenuation"
 REJECTED = "rejected"

@@ -34,7 +34,7 @@ _ONLY_WITH = {
 class RadioFields(NamedTuple):
     values: dict[str, Floats]
     texts: dict[str, pa.Array]
-    #: By field, each `--column` and `--set` that the radios override in every row.
+    #: By field, each `--set` that the radios override in every row.
     unused_flags: dict[str, str]
 
 
@@ -74,7 +74,7 @@ def read_radios(
         filled |= {n: fill_nan(field(n), own) for n, own in missing_fields(modes, field).items()}
     for name in filled.keys() & columns.notes.mapping:
         columns.notes.mapping[name] += ", and the radio"
-    flags = {f: flag for f, flag in columns.given_flags.items() if f in THRESHOLD_FIELDS}
+    flags = {name: columns.given_flags[name] for name in filter(columns.is_set, THRESHOLD_FIELDS)}
     return RadioFields(read | filled, {"radio": names}, flags if has_radio[where].all() else {})
 
 

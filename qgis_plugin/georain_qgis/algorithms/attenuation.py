@@ -44,13 +44,23 @@ class Attenuation(GeoPackageAlgorithm):
         options.MODEL,
         options.DIFFERENTIAL,
         options.RAIN,
+        options.RADIOS,
         *options.advanced_pickers((*options.BUDGET, *_OTHERS, *_SPECTRUM, *_STATION)),
         options.RAIN_HEIGHT,
         *options.PHYSICS,
         *options.PAIRING,
         *options.READING,
     )
-    stages = ("Reading", "Climate", "Stations", "Links", "Interference", "Pairs", "Writing")
+    stages = (
+        "Reading",
+        "Climate",
+        "Stations",
+        "Links",
+        "Modes",
+        "Interference",
+        "Pairs",
+        "Writing",
+    )
     sources = ("INPUT",)
     layers = (
         ResultLayer("HUBS", catalogue.HUBS, "Hubs"),
@@ -58,6 +68,7 @@ class Attenuation(GeoPackageAlgorithm):
         ResultLayer("PAIRS", catalogue.PAIRS, "Convergent pairs", visible=False),
         ResultLayer("INTERFERENCE", catalogue.INTERFERENCE, "Interference", visible=False),
         ResultLayer("LINKS", catalogue.LINKS, "Links"),
+        ResultLayer("MODES", catalogue.MODES, "Modes of the links"),
         ResultLayer("REJECTED", catalogue.REJECTED, "Not computed"),
     )
     counts = (
@@ -95,7 +106,7 @@ class Attenuation(GeoPackageAlgorithm):
         self._report(job, summary)
         rejected = sum(summary["rejected"].values())
         self.fail_if_strict(job, target, "Rows not computed", catalogue.REJECTED, rejected)
-        sizes = {**summary, "interference": summary["interferers"]}
+        sizes = {**summary, "interference": summary["interferers"], "modes": summary["links"]}
         filled = [layer.table for layer in self.layers if sizes[layer.output.lower()]]
         counts = (
             summary["links"],

@@ -67,6 +67,7 @@ class Connect(GeoPackageAlgorithm):
         ),
         options.TERRESTRIAL_MODEL,
         options.RAIN,
+        options.RADIOS,
         *options.PHYSICS,
     )
     stages = ("Connecting",)

@@ -38,6 +38,7 @@ class Coverage(GeoPackageAlgorithm):
         *options.HUB_READING,
         options.TERRESTRIAL_MODEL,
         options.RAIN,
+        options.RADIOS,
         *options.PHYSICS,
     )
     stages = ("Coverage",)

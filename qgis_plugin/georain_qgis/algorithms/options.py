@@ -291,6 +291,7 @@ SNAP_M = declared("snap_m")
 BAND_TOLERANCE = declared("band_tolerance")
 RAIN_HEIGHT = declared("rain_height")
 CONSTANTS = declared("constants")
+RADIOS = File("radios", declared("radios").title, declared("radios").help)
 PHYSICS = (
     CONSTANTS,
     ConstantsFile(
@@ -299,7 +300,7 @@ PHYSICS = (
         "A file that georain fit wrote from your own measurements. It replaces the published set.",
         advanced=True,
     ),
-    *_declared_in("models", but=("constants", "rain_height")),
+    *_declared_in("models", but=("constants", "rain_height", "radios")),
 )
 PAIRING = tuple(_declared_in("pairs", but=("differential",)))
 SET = Assignments(

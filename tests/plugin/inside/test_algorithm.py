@@ -60,6 +60,16 @@ def test_it_equals_the_command_line(run, example, tmp_path):
     assert "Pairs below their required S/I for too long: 2." in feedback.textLog()
 
 
+def test_a_table_of_radios_gives_the_modes(run, example, tmp_path):
+    radios, direct = EXAMPLE.with_name("radios.csv"), tmp_path / "direct.gpkg"
+    results = run(example, RADIOS=str(radios), SET="radio=Invented access")
+    command_line("run", EXAMPLE, "-o", direct, "--radios", radios, "--set=radio=Invented access")
+    assert table(results["OUTPUT"], "link_modes") == table(direct, "link_modes")
+    assert QgsVectorLayer(results["MODES"]).featureCount() == 4 * 63
+    # The earlier result, with its table of modes, may be replaced.
+    assert "MODES" not in run(example)
+
+
 def test_every_option_reaches_the_engine(run, example, tmp_path):
     (tmp_path / "settings.toml").write_text('specific = "p838-1"\nmodel = "crane"')
     options = {
