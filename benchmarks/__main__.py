@@ -13,6 +13,7 @@ BENCHMARKS = {
         runs.country,
         runs.big_hub,
         interference.interference,
+        interference.modes,
         runs.start_up,
         kernels.rain,
         kernels.pairs,

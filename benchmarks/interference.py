@@ -78,3 +78,14 @@ def interference(folder, links=100_000):
         what = f"{count:,} links, {make.__name__.replace('_', ' ')}, against no interference"
         show(what, f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)", "at most 3")
         show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")
+
+
+def modes(folder, links=100_000):
+    """The nine modes of the built-in radio, against one threshold."""
+    layer = point_to_point(links)
+    plain = save(layer, folder / "links.gpkg")
+    without, _ = _run(plain)
+    seconds, peak_gb = _run(plain, "--set", "radio=etsi-limits")
+    ratio = f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)"
+    show(f"{links:,} links with nine modes, against one threshold", ratio)
+    show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")

@@ -6,6 +6,7 @@ from georain.core.arrays import Floats, Ints
 from georain.core.flags import Flag
 from georain.models.antennas import f699_gain_dbi
 from georain.options import Options
+from georain.propagation.clear_sky import power_backoffs_db
 from georain.propagation.coupling import Drop, are_crossed, channel_loss_db, discrimination_db
 from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios, other_loss_db
 from georain.studies.network.antennas import path_elevation_deg, pointing_loss_db
@@ -29,11 +30,14 @@ class PairRatios:
         self._arriving_dbm = level_dbm - ends.gain_dbi + ends.loss_db + self._pointing_db
         if not options.co_channel:
             self._arriving_dbm += other_loss_db(links, ends)
+        #: How much more arrives when the far end leaves its judged mode for full power.
+        self._backoff_db = np.concatenate(power_backoffs_db(links.field)[::-1])
 
     def si_clear_db(self, wanted: Ints, interferer: Ints, angle_deg: Floats) -> tuple[Floats, Ints]:
         """The S/I, and flags for the pairs that have none because they cannot interfere."""
         radios, channels, options = self._radios, self._channels, self._options
         ratio_db = self._arriving_dbm[wanted] - self._arriving_dbm[interferer]
+        ratio_db -= self._backoff_db[interferer]
         flags = Flag.BUDGET_INCOMPLETE.where(np.isnan(ratio_db))
         if options.co_channel and options.discrimination_db is not None:
             return ratio_db + options.discrimination_db, flags

@@ -156,6 +156,19 @@ def test_an_interferer_is_heard_at_its_full_power():
     assert_allclose(ci_db(radio="Invented backhaul", required_mbps=150), expected_db)
 
 
+def test_so_is_the_interferer_of_a_pair():
+    links = star([0, 40], 3, gain_dbi=40, tx_power_dbm=20, threshold_dbm=-70, one_way=False)
+    plain = georain.predict_pairs(links).si_clear_db
+    backed_off = georain.predict_pairs(links.assign(power_backoff_b_db=[3, 5])).si_clear_db
+    assert_allclose(plain - backed_off, [3, 5])
+
+
+def test_a_back_off_at_end_b_alone_is_not_ignored(run):
+    plain = {"tx_power_dbm": 20, "threshold_dbm": -70}
+    _, links = run(plain | {"gain_dbi": 40, "power_backoff_b_db": 4}, radios=None)
+    assert_allclose(links.fade_margin_db, margin_db(**plain) - 4)
+
+
 def test_hubs_and_single_links_have_radios():
     hub = pd.DataFrame([{"lon": -46.6, "lat": -23.5, "frequency_ghz": 23, "gain_dbi": 40}])
     plain = {"tx_power_dbm": 19, "threshold_dbm": -67}
