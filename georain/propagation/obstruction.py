@@ -26,7 +26,7 @@ _WORST_MONTH_SHARE = {"isolated": 0.0, "extended": 0.3, "tropical": 0.6}
 _LEAST_TROPICAL_KM = 30
 # A path that lacks less than this has its clearance. So a mast raised by `raise_a_m` does.
 _ROUNDING_M = 1e-6
-_SHIELDING_STEPS = 96
+_SHIELDING_STEPS = 128
 _BLOCK = 100_000
 
 
