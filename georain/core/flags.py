@@ -93,8 +93,8 @@ _MEANINGS = {
     "interferer. If it is another link, give it another operator.",
     Flag.HEIGHTS_ASSUMED: "An antenna height is missing; 30 m was used, or 10 m for a subscriber.",
     Flag.MULTIPATH_RANGE: "The path or its climate is outside the range of the multipath model.",
-    Flag.GROUND_MISMATCH: "The surveyed ground, which was used, is far from that of the elevation "
-    "model. Check the position and the units.",
+    Flag.GROUND_MISMATCH: "The surveyed ground, which was used, is far from the elevation model, "
+    "or puts the antenna under it. Check the position and the units.",
     Flag.NEAR_CLUTTER: "A building or a tree within 50 m of an end reaches the path. It was not "
     "counted; check it on site.",
     Flag.CLUTTER_UNKNOWN: "The path leaves the rasters of clutter. Open ground was assumed there.",

@@ -14,6 +14,7 @@ from georain.core.errors import InputError, Rejections
 from georain.core.fields import (
     BUDGET_FIELDS,
     COORDINATE_FIELDS,
+    HEIGHT_FIELDS,
     POINTING_FIELDS,
     SPECTRUM_FIELDS,
     Applies,
@@ -60,10 +61,11 @@ def plain_fields(applies: Applies) -> list[str]:
 
 
 _PATH_FIELDS = [f for f in plain_fields(Applies.LINK) if f in value_fields(Applies.STATION)]
+_HEIGHTS = [field.name for field in HEIGHT_FIELDS]
 _LINK_FIELDS = [
     f
     for f in plain_fields(Applies.LINK | Applies.PAIR)
-    if f not in (*_PATH_FIELDS, "sector_width_deg")
+    if f not in (*_PATH_FIELDS, *_HEIGHTS, "sector_width_deg")
 ]
 _STATION_FIELDS = [f for f in plain_fields(Applies.STATION) if f not in _PATH_FIELDS]
 
@@ -166,6 +168,10 @@ def _read_path_fields(
     is_link = ~locations.is_point
     values = read_budget(columns, is_link) | read_fields(columns, _LINK_FIELDS, is_link)
     values |= read_fields(columns, _PATH_FIELDS)
+    if is_link.any() or not columns.count:
+        # Rain alone needs no height, so there a faulty one rejects no row.
+        needs_heights = is_link & (not options.rain_only)
+        values |= {f: columns.numbers(f, where=needs_heights) for f in _HEIGHTS if columns.has(f)}
     if "frequency_b_ghz" in values:
         _reject_high_frequencies(columns, "frequency_b_ghz", values["frequency_b_ghz"], options)
     if is_link.any() or not columns.count:

@@ -7,7 +7,7 @@ import numpy as np
 from georain.core.errors import InputError
 from georain.terrain import copernicus
 from georain.terrain.blocks import BlockCache
-from georain.terrain.files import HeightFile, transformer
+from georain.terrain.files import HeightFile, apply, transformer
 from georain.terrain.mosaic import Mosaic
 
 # No town or forest is this high over half its area.
@@ -59,7 +59,7 @@ def check_clutter(clutter: HeightFile, dem: Sequence[HeightFile]) -> None:
     """Refuse a surface model, judging by the middle of the raster. It would double the hills."""
     spread = np.linspace(-0.45, 0.45, _SAMPLES)
     row, column = np.meshgrid(*(n / 2 + min(n, _SAMPLED_PIXELS) * spread for n in clutter.shape))
-    x, y = clutter.transform * (column.ravel(), row.ravel())
+    x, y = apply(clutter.transform, column.ravel(), row.ravel())
     lonlat = np.column_stack(transformer(clutter.crs, inverse=True).transform(x, y))
     cache = BlockCache()
     clutter_m, ground_m = Mosaic([clutter], cache).at(lonlat), Mosaic(dem, cache).at(lonlat)

@@ -168,7 +168,7 @@ class Terrain:
 
     def _fetch_between(self, a: Floats, b: Floats) -> None:
         """The tiles under each path. It may cut the corner of one between two of its points."""
-        for part in blocks(len(a), 20_000) if self._downloads else ():
+        for part in blocks(len(a), 4 * _PATHS) if self._downloads else ():
             tracks = Tracks.between(a[part], b[part])
             extents = tracks.extents()
             steps = int((extents[:, 2:] - extents[:, :2]).max() / _TILE_SEARCH_DEG) + 1

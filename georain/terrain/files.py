@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+from numpy.typing import ArrayLike
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 from rasterio.enums import ColorInterp, MaskFlags
@@ -104,17 +105,23 @@ def _exists(path: Path) -> bool:
 
 
 def height_file(path: Path) -> HeightFile:
+    """A file is described again only if it, or a file that may hold its CRS, has changed."""
+    beside = path.with_name(f"{path.name}.aux.xml"), path.with_suffix(".prj")
     with _readable(path):
-        # GDAL keeps a CRS or a unit that was assigned later in the second file.
-        beside = [file for file in (path.with_name(f"{path.name}.aux.xml"),) if file.exists()]
-        states = [file.stat() for file in (path, *beside)]
-        return _described(path, *((state.st_mtime_ns, state.st_size) for state in states))
+        states = [file.stat() for file in (path, *filter(Path.exists, beside))]
+        return _remembered(path, *((state.st_mtime_ns, state.st_size) for state in states))
 
 
 @lru_cache(maxsize=30_000)
-def _described(path: Path, *version: object) -> HeightFile:
+def _remembered(path: Path, *version: object) -> HeightFile:
     # Without this option, GDAL leaves the vertical part out of a GeoTIFF's CRS.
-    with rasterio.Env(GTIFF_REPORT_COMPD_CS=True), rasterio.open(path) as raster:
+    with warnings.catch_warnings(), rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        return _describe(path)
+
+
+def _describe(path: Path) -> HeightFile:
+    with rasterio.open(path) as raster:
         _check(raster, path)
         whole_crs = _crs(raster.crs.to_wkt())
         factor, assumed_unit = _unit(raster, whole_crs, path)
@@ -174,9 +181,11 @@ def _unit(raster: rasterio.DatasetReader, crs: CRS, path: Path) -> tuple[float, 
 def _on_earth(raster: rasterio.DatasetReader, crs: CRS, path: Path) -> tuple[Box, float]:
     """The extent in degrees, and the size of the middle pixel."""
     (height, width), to_degrees = raster.shape, transformer(crs, inverse=True)
-    x, y = raster.transform * (np.array([0, 0, width, width]), np.array([0, height, 0, height]))
+    x, y = apply(raster.transform, [0, 0, width, width], [0, height, 0, height])
     west, south, east, north = to_degrees.transform_bounds(x.min(), y.min(), x.max(), y.max())
-    middle = raster.transform * (width / 2 + np.array([0, 1, 0]), height / 2 + np.array([0, 0, 1]))
+    middle = apply(
+        raster.transform, width / 2 + np.array([0, 1, 0]), height / 2 + np.array([0, 0, 1])
+    )
     lon, lat = to_degrees.transform(*middle)
     pixel_m = Geod(ellps="WGS84").inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])[2].min()
     if not (pixel_m > 0 and np.isfinite([west, south, east, north]).all()):
@@ -219,6 +228,12 @@ def _refuse_twins(files: list[HeightFile]) -> None:
             )
 
 
+def apply(step: rasterio.Affine, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """The operator for this differs between the versions of affine."""
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    return step.a * x + step.b * y + step.c, step.d * x + step.e * y + step.f
+
+
 @lru_cache(maxsize=256)
 def transformer(crs: CRS, inverse: bool = False) -> Transformer:
     """From longitude and latitude to a CRS, or back."""
@@ -236,12 +251,10 @@ def _horizontal(crs: CRS) -> CRS:
 
 @contextmanager
 def _readable(path: Path) -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        try:
-            yield
-        except (RasterioError, ProjError, OSError) as error:
-            cause = str(error.__cause__ or error).rstrip(".")
-            raise InputError(
-                f"Cannot read the raster {path}: {cause}. Check that it opens in QGIS."
-            ) from error
+    try:
+        yield
+    except (RasterioError, ProjError, OSError) as error:
+        cause = str(error.__cause__ or error).rstrip(".")
+        raise InputError(
+            f"Cannot read the raster {path}: {cause}. Check that it opens in QGIS."
+        ) from error

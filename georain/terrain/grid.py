@@ -7,7 +7,7 @@ from rasterio.windows import Window
 
 from georain.core.arrays import Floats, fill_nan
 from georain.terrain.blocks import BLOCK, SIDE, BlockCache
-from georain.terrain.files import HeightFile, transformer
+from georain.terrain.files import HeightFile, apply, transformer
 
 # Tiles line up if their corners are within this share of a pixel.
 _SLACK = 0.01
@@ -43,11 +43,8 @@ class Grid:
         x, y = (
             np.where(np.isfinite(v), v, np.nan) for v in self._to_crs.transform(lon_deg, lat_deg)
         )
-        step = self._to_pixels
-        return (
-            step.a * x + step.b * y + (step.c + self._shift[0]),
-            step.d * x + step.e * y + (step.f + self._shift[1]),
-        )
+        column, row = apply(self._to_pixels, x, y)
+        return column + self._shift[0], row + self._shift[1]
 
     def sample(self, column: Floats, row: Floats, *, reach: bool = False) -> Floats:
         """Interpolate bilinearly. Next to nodata, only the known pixels are used.
@@ -108,8 +105,8 @@ def grids_of(files: Sequence[HeightFile], cache: BlockCache, is_clutter: bool) -
 
 def _corners(file: HeightFile, other: HeightFile) -> Floats:
     """The first and the last corner of a file, in the columns and rows of another."""
-    to_other = ~other.transform * file.transform
-    return np.array([to_other * (0, 0), to_other * file.shape[::-1]])
+    height, width = file.shape
+    return np.column_stack(apply(~other.transform, *apply(file.transform, [0, width], [0, height])))
 
 
 def _lines_up(file: HeightFile, other: HeightFile) -> bool:

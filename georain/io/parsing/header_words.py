@@ -72,6 +72,8 @@ LICENCE_WORDS = frozenset(
 )
 #: Concepts that any header may hold.
 NEUTRAL = frozenset({"filler", "link", "site"})
+#: A rule that does not ask for one of these takes its words as unknown: "Mast A latitude".
+INCIDENTAL = frozenset(FIELD["height_m"].words)
 
 END_WORDS = {
     "a": "a tx near ne from start begin hub base ap local source src origin origem origen inicio "

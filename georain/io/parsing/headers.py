@@ -11,6 +11,7 @@ from georain.core.fields import Rule
 from georain.io.parsing.angle_headers import with_angle_marks
 from georain.io.parsing.header_tokens import END_OF, KNOWN, MEANINGS, PAIRED, UNITS, Words, words_of
 from georain.io.parsing.header_words import (
+    INCIDENTAL,
     NEUTRAL,
     PAIRED_END_WORDS,
     POSITION_WORDS,
@@ -69,9 +70,10 @@ class Header:
             return None
         allowed = {*needs, *rule.allows.split(), *units, *NEUTRAL}
         others = [word for word in self.words if word not in END_OF and word not in ("0", "1", "2")]
-        if any(word in MEANINGS and not MEANINGS[word] & allowed for word in others):
+        left = [meanings for word in others if not (meanings := _meanings(word)) & allowed]
+        if any(meanings - INCIDENTAL for meanings in left):
             return None
-        if all(word in MEANINGS for word in others):
+        if not left:
             return 0
         return 1 if rule.open else None
 
@@ -79,6 +81,10 @@ class Header:
         ends = [WEAK_END_WORDS[word] for word in self.words if word in WEAK_END_WORDS]
         # "de" usually means "of", so it names an end only if the rule asks for an end.
         return ends[-1] if ends and (rule.end or "end" in self.words) else ""
+
+
+def _meanings(word: str) -> set[str]:
+    return MEANINGS.get(word, set())
 
 
 def read_headers(names: Sequence[str]) -> list[Header]:

@@ -67,6 +67,8 @@ class NetworkStudy:
         if whole and self.links is not None and misses_the_dem(self.links):
             places = np.concatenate([self.links["a"], self.links["b"]])
             raise distant_dem_error(options, (*places.min(axis=0), *places.max(axis=0)))
+        if whole and self.links is None and (options.dem or options.clutter):
+            register.notes.warnings.append("--dem and --clutter apply only to terrestrial links.")
         note_terrain(self.links, self.context)
 
         self.families = [paths.family for paths in self.paths.values()]

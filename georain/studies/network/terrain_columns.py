@@ -43,7 +43,8 @@ def antenna_heights(links: Paths, context: Context) -> Columns:
     surveyed_m[(surveyed_m == 0) & (fill_nan(dem_m, mapped_m) > _LOWLAND_M)] = np.nan
     if terrain:
         is_far = np.abs(surveyed_m - dem_m) > _MISMATCH_M + terrain.pixel_m / 2
-        flags |= Flag.GROUND_MISMATCH.where(is_far.any(axis=0))
+        is_buried = surveyed_m + height_m < dem_m
+        flags |= Flag.GROUND_MISMATCH.where((is_far | is_buried).any(axis=0))
     known_m = fill_nan(surveyed_m, dem_m)
     ground_m = fill_nan(fill_nan(known_m, known_m[::-1]), mapped_m)
     return {
@@ -53,7 +54,7 @@ def antenna_heights(links: Paths, context: Context) -> Columns:
         "antenna_altitude_b_m": ground_m[1] + height_m[1],
         # The map is coarse, and may put the ground above a path that really clears it.
         "mean_ground_m": np.minimum(mapped_m, ground_m.mean(axis=0)),
-        "dem_to_map_ratio": np.fmin(*dem_m) / np.where(mapped_m > _LOWLAND_M, mapped_m, np.nan),
+        "mapped_ground_m": mapped_m,
         "ground_assumed": np.isnan(known_m).any(axis=0),
         "heights_assumed": is_assumed,
         FLAG_BITS: flags,

@@ -1,6 +1,6 @@
 """What a run says if its elevation model does not suit its links."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,31 +13,53 @@ from georain.terrain import Terrain
 
 # Few places on land are lower than this.
 _SEA_FLOOR_M = -15
-# Heights in feet are 3.28 times those in metres. The ITU-R map is too coarse for a closer test.
-_FEET_RATIO = (2.6, 4.2)
+# Where ITU-R's coarse map is above this, no ground is at sea level.
+_UPLAND_M = 300
+# Heights in feet are 3.28 times those in metres. The map is too coarse for a closer test.
+_FEET_RATIO, _LEAST_COMPARED_M = (2.6, 4.2), 50
+# Only a few broadcast masts are taller.
+_TALL_MAST_M = 300
 
 
 def note_terrain(links: Paths | None, context: Context) -> None:
-    options, warnings = context.options, context.notes.warnings
+    options = context.options
     has_dem = bool(options.dem) and not options.rain_only
-    warnings += unused_options(
-        options,
-        dict.fromkeys(("dem", "clutter"), (not options.rain_only, "runs without --rain-only"))
-        | {
-            "clearance": (has_dem, "runs with --dem"),
-            "clearance_rule": (has_dem and options.clearance == "p530", "--clearance p530"),
-        },
-    )
-    if links is None or "is_on_dem" not in links:
+    uses = {
+        **dict.fromkeys(("dem", "clutter"), (not options.rain_only, "runs without --rain-only")),
+        "clearance": (has_dem, "runs with --dem"),
+        "clearance_rule": (has_dem and options.clearance == "p530", "--clearance p530"),
+    }
+    context.notes.warnings += unused_options(options, uses)
+    if links is not None and len(links) and not options.rain_only:
+        context.notes.warnings += _doubts(links)
+
+
+def _doubts(links: Paths) -> Iterator[str]:
+    if (
+        np.mean(np.fmin(links["antenna_height_a_m"], links["antenna_height_b_m"]) > _TALL_MAST_M)
+        > 0.25
+    ):
+        yield (
+            f"Many links have both antennas over {_TALL_MAST_M} m high. height_a_m and height_b_m "
+            "are heights above the ground, and not above sea level."
+        )
+    if "lowest_ground_m" not in links:
         return
-    if count := np.count_nonzero(links["lowest_ground_m"] < _SEA_FLOOR_M):
-        warnings.append(
+    lowest_m, mapped_m = links["lowest_ground_m"], links["mapped_ground_m"]
+    if count := np.count_nonzero(lowest_m < _SEA_FLOOR_M):
+        yield (
             f"Links over ground that is far below sea level: {count:,}. If that is the sea floor, "
             "their clearance is too great. Give a model in which the sea is at 0 m."
         )
-    ratio = links["dem_to_map_ratio"][~np.isnan(links["dem_to_map_ratio"])]
+    if count := np.count_nonzero((lowest_m == 0) & (mapped_m > _UPLAND_M)):
+        yield (
+            f"Links in high country that cross ground at exactly 0 m: {count:,}. Unless that is "
+            "the sea, it is a gap in the model. Declare it with gdal_edit -a_nodata 0."
+        )
+    compared = (mapped_m > _LEAST_COMPARED_M) & ~links["terrain_unknown"]
+    ratio = links["mean_ground_m"][compared] / mapped_m[compared]
     if ratio.size and np.mean((ratio > _FEET_RATIO[0]) & (ratio < _FEET_RATIO[1])) > 0.75:
-        warnings.append(
+        yield (
             "The elevation model is about three times as high as ITU-R's map of the ground. If it "
             "is in feet, declare that with gdal_edit -units ft."
         )

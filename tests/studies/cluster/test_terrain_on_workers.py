@@ -1,0 +1,33 @@
+"""Terrain on a cluster."""
+
+import numpy as np
+import pytest
+
+import georain
+from tests.studies.cluster.test_cluster import address, assert_same_as_one_process  # noqa: F401
+from tests.studies.network.test_terrain import hops
+from tests.terrain.hills import flat, places, rolling, save_dem
+
+
+@pytest.fixture
+def source(tmp_path, monkeypatch):
+    """The first partition lies wholly off the model, and some later links cross its edge."""
+    monkeypatch.setenv("GEORAIN_PARTITION_ROWS", "50")
+    a, b = places(30, 1).repeat(5, axis=0), places(150, 2, 0.17)
+    away = np.repeat([[1, 0], [0, 0], [0, 0]], 50, axis=0)
+    hops(a + away, b + away).to_parquet(tmp_path / "links.parquet", row_group_size=50)
+    return tmp_path / "links.parquet"
+
+
+def test_the_results_equal_those_of_one_process(address, source, tmp_path):  # noqa: F811
+    options = {"dem": save_dem(tmp_path / "d.tif", rolling), "clearance": "p530"}
+    options["clutter"] = save_dem(tmp_path / "trees.tif", flat(8), size=100)
+    summary = georain.run(source, scheduler=address, **options)
+    assert 50 < summary.not_checked["terrain"] < 100
+    assert_same_as_one_process(source, summary, **options)
+
+
+def test_a_model_that_covers_no_partition_is_refused(address, source, tmp_path):  # noqa: F811
+    dem = save_dem(tmp_path / "d.tif", flat(5), centre=(10, 10))
+    with pytest.raises(georain.InputError, match="no height under any link"):
+        georain.run(source, scheduler=address, dem=dem)
