@@ -2130,6 +2130,9 @@ def write_map(
     tx_power_b_dbm: float | str | None = None,
     eirp_b_dbm: float | str | None = None,
     threshold_a_dbm: float | str | None = None,
+    wet_antenna_db: float | str | None = None,
+    height_a_m: float | str | None = None,
+    height_b_m: float | str | None = None,
     model: str | None = 'souza2',
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
@@ -2205,6 +2208,15 @@ def write_map(
         dBm.
     threshold_a_dbm : float | str, optional
         The threshold of the receiver at end a; by default the same as at end b. Unit: dBm.
+    wet_antenna_db : float | str, optional
+        The loss by water on both antennas together; 0 by default. It is taken off the
+        margin in rain, for the total outage and the verdict. Unit: dB.
+    height_a_m : float | str, optional
+        The height of the antenna at end a above the ground; 30 by default. A cell with 0
+        counts as empty. Unit: m.
+    height_b_m : float | str, optional
+        The height of the antenna at end b above the ground; 30 by default, or 10 in a
+        sector. A cell with 0 counts as empty. Unit: m.
     model : str, optional
         The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
         p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:

@@ -16,6 +16,7 @@ class _Clock(threading.local):
     """A clock that leaves out the time of finished steps, so that nested steps count only once."""
 
     counted_s = 0.0
+    is_paused = False
 
     def now_s(self) -> float:
         return time.perf_counter() - self.counted_s
@@ -33,7 +34,18 @@ _clock = _Clock()
 def timed(step: str) -> Iterator[None]:
     start_s = _clock.now_s()
     yield
-    _report(step, _clock.count_since(start_s))
+    if not _clock.is_paused:
+        _report(step, _clock.count_since(start_s))
+
+
+@contextmanager
+def unlogged() -> Iterator[None]:
+    """Count the steps inside as part of the step around them. A search repeats them many times."""
+    was_paused, _clock.is_paused = _clock.is_paused, True
+    try:
+        yield
+    finally:
+        _clock.is_paused = was_paused
 
 
 def timed_items(step: str, items: Iterable[_Item]) -> Iterator[_Item]:

@@ -57,6 +57,14 @@ def between(a: Floats, b: Floats) -> Geodesics:
     return Geodesics(*map(np.concatenate, zip(*in_blocks(solve, len(a), 50_000), strict=True)))
 
 
+def along(a: Floats, azimuth_deg: Floats, length_km: Floats) -> tuple[Floats, Geodesics]:
+    """The far end of each geodesic that leaves `a` in this direction, and the geodesic."""
+    *b, back_azimuth_deg = WGS84.fwd(a[:, 0], a[:, 1], azimuth_deg, length_km * 1000)
+    middle = destination(a, azimuth_deg, length_km / 2)
+    path = Geodesics(length_km, azimuth_deg % 360, back_azimuth_deg % 360, middle)
+    return np.column_stack(b), path
+
+
 def destination(start: Floats, azimuth_deg: Floats, length_km: Floats) -> Floats:
     return np.column_stack(WGS84.fwd(start[:, 0], start[:, 1], azimuth_deg, length_km * 1000)[:2])
 

@@ -1,6 +1,7 @@
 """Registers of hubs and of subscribers. In a hub's budget, a is the hub and b the subscriber."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -22,16 +23,31 @@ from georain.inputs.register import (
     read_fields,
     read_radio,
 )
-from georain.inputs.spectrum import read_channels
+from georain.inputs.spectrum import read_antennas, read_channels
 from georain.io.layer import Layer, Source
 from georain.options import Options
 
 _SECTOR_FIELDS = ("azimuth_deg", "sector_width_deg")
 _CHANNEL_FIELDS = ("channel_width_mhz", "noise_figure_db", "duplex", "operator")
+_NOT_FOR_COVERAGE = ("target_percent", "required_si_db", "max_subscribers", *_CHANNEL_FIELDS)
+# If a subscriber has these, `run` would take them from its link, although `connect` did not.
+_ONLY_OF_HUBS: tuple[str, ...] = (
+    "fade_margin_db",
+    "fade_margin_a_db",
+    "height_a_m",
+    "ground_a_m",
+    "frequency_b_ghz",
+)
+_ONLY_OF_HUBS += ("power_backoff_db", "power_backoff_b_db", "one_way")
 
 
-def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True) -> Register:
-    """Without `subscriber_gain`, a hub may leave that gain to its subscribers."""
+def read_hubs(
+    source: Source, options: Options, *, subscriber_gain: bool = True, folder: Path | None = None
+) -> Register:
+    """Without `subscriber_gain`, a hub may leave that gain to its subscribers.
+
+    A pattern file is looked for in `folder` first.
+    """
     columns = Columns(source, options.columns, options.values)
     fields = (*POINT_FIELDS, "hub_id", *value_fields(Applies.HUB))
     with all_doubts(columns, fields, ["frequency_ghz"]):
@@ -39,7 +55,8 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
         values, flags = read_radio(columns, options)
         values |= read_budget(columns) | read_fields(columns, plain_fields(Applies.HUB))
         channels, texts = read_channels(columns, values["frequency_ghz"])
-        values |= channels
+        gains, antennas = read_antennas(columns, values, folder, "ab")
+        values, texts = values | channels | gains, texts | antennas
         radios = read_radios(columns, values, options, locations.is_point)
         values, texts = values | radios.values, texts | radios.texts
     check_budget(columns, values, subscriber_gain)
@@ -48,6 +65,10 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
         (np.isnan(azimuth) != np.isnan(width)) & (width != 360),
         "a sector needs both azimuth_deg and sector_width_deg",
     )
+    if "max_subscribers" in values:
+        columns.reject(
+            "max_subscribers", values["max_subscribers"] % 1 > 0, "is not a whole number"
+        )
     hubs = build_register(columns, layer, locations, values, flags, Applies.HUB, "hub_id")
     if "fade_margin_db" in hubs.unused_flags:
         raise InputError(
@@ -55,38 +76,34 @@ def read_hubs(source: Source, options: Options, *, subscriber_gain: bool = True)
             "and computes the margin from it. Give the power, the gains and the threshold instead."
         )
     refuse_unused({**hubs.unused_flags, **radios.unused_flags})
-    for field in ("target_percent", "required_si_db", *_CHANNEL_FIELDS) if subscriber_gain else ():
+    for field in _NOT_FOR_COVERAGE if subscriber_gain else ():
         is_for_radios = field == "channel_width_mhz" and "radio" in texts
         if (flag := columns.given_flags.get(field)) and not is_for_radios:
-            hint = "" if field in _CHANNEL_FIELDS else "; --target sets the availability"
+            hint = "; --target sets the availability" if field in _NOT_FOR_COVERAGE[:2] else ""
             raise InputError(f"{flag} has no effect on coverage. Leave it out{hint}.")
-    for field in filter(columns.has, ("antenna_a", "antenna_b")):
-        columns.notes.warnings.append(
-            f"The column {field!r} was not used. Here a hub has its full gain inside its sector. "
-            f"To use a pattern, give {field} to the links in georain run."
-        )
     return replace(hubs, texts=texts)
 
 
-def read_subscribers(source: Source, options: Options) -> Register:
+def read_subscribers(source: Source, options: Options, folder: Path | None = None) -> Register:
     """A subscriber is end b: it may have its own antenna, radio, losses, rain and targets."""
     columns = Columns(source, options.columns, options.values)
     fields = (*value_fields(Applies.SUBSCRIBER), *columns.local_rain_fields())
     with all_doubts(columns, (*POINT_FIELDS, "subscriber_id", *fields)):
         layer, locations = _located(columns, options)
-        values = read_fields(columns, fields)
+        values = read_fields(columns, (f for f in fields if f != "antenna_b"))
     for plain, own in (("gain_dbi", "gain_b_dbi"), ("losses_db", "losses_b_db")):
         if columns.has(plain):
             values[own] = fill_nan(columns.numbers(own), columns.numbers(plain))
+    gains, texts = read_antennas(columns, values, folder, "b")
+    values |= gains
     # The links get these fields empty, so that a later run does not read them as the hub's.
-    for field in filter(columns.has, (*BUDGET_FIELDS, "fade_margin_db", "fade_margin_a_db")):
+    for field in filter(columns.has, (*BUDGET_FIELDS, *_ONLY_OF_HUBS)):
         if field not in values:
             values[field] = np.full(columns.count, np.nan)
             if field not in ("gain_dbi", "losses_db"):
                 columns.notes.warnings.append(_belongs_to_hub(columns, field))
     # A subscriber's bandwidth or operator is that of its service, and not that of its sector.
-    texts = {}
-    for field in filter(columns.has, _CHANNEL_FIELDS):
+    for field in filter(columns.has, (*_CHANNEL_FIELDS, "antenna_a", "radio")):
         if FIELD[field].unit:
             values[field] = np.full(columns.count, np.nan)
         else:
@@ -102,7 +119,8 @@ def read_subscribers(source: Source, options: Options) -> Register:
 
 def _belongs_to_hub(columns: Columns, field: str) -> str:
     header = columns.candidates(field)[0]
-    text = f"The column {header.name!r} was not used: {field} comes from the hub's budget."
+    source = "the hub's budget" if field in BUDGET_FIELDS or "margin" in field else "the hub"
+    text = f"The column {header.name!r} was not used: {field} comes from {source}."
     if field not in ("tx_power_dbm", "eirp_dbm"):
         return text
     flag = columns.flag(OTHER_DIRECTION[field], header).replace("--", "--subscriber-", 1)

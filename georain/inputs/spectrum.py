@@ -60,13 +60,11 @@ def read_spectrum(
     """The fields of links. A pattern file is looked for in `folder` first."""
     _warn_of_low_and_high(columns, budget)
     _take_hub_as_sector(columns)
-    _leave_out_doubts(
-        columns, "sector_id", "sector_azimuth_deg", "sector_width_deg", "antenna_a", "antenna_b"
-    )
+    _leave_out_doubts(columns, "sector_id", "sector_azimuth_deg", "sector_width_deg")
     _leave_out_lone_sector(columns)
     values, texts = read_channels(columns, budget["frequency_ghz"])
     values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
-    texts |= _texts(columns, "sector_id", "antenna_a", "antenna_b")
+    texts |= _texts(columns, "sector_id")
 
     unknown = np.full(columns.count, np.nan)
     has_azimuth = ~np.isnan(values.get("sector_azimuth_deg", unknown))
@@ -83,15 +81,31 @@ def read_spectrum(
             "sector_azimuth_deg and sector_width_deg, or run connect again."
         )
 
-    for end in (end for end in "ab" if f"antenna_{end}" in texts):
+    gains, antennas = read_antennas(columns, budget, folder, "ab", in_sector, is_aimed)
+    return values | gains, texts | antennas
+
+
+def read_antennas(
+    columns: Columns,
+    budget: Mapping[str, Floats],
+    folder: Path | None,
+    ends: str,
+    in_sector: Bools | bool = True,
+    is_aimed: Bools | bool = True,
+) -> tuple[dict[str, Floats], TextFields]:
+    """The gains that only a pattern file gives, and the patterns, at these ends."""
+    fields = [f"antenna_{end}" for end in ends]
+    _leave_out_doubts(columns, *fields)
+    values, texts, unknown = {}, _texts(columns, *fields), np.full(columns.count, np.nan)
+    for end in (end for end in ends if f"antenna_{end}" in texts):
         field = f"antenna_{end}"
         texts[field], peak_dbi = _patterns(columns, field, texts[field], folder)
         is_sector_pattern = _is_in(texts[field], ("f1336",))
-        is_hub = in_sector & (end == "a")
+        is_hub = np.logical_and(in_sector, end == "a")
         columns.reject(field, is_sector_pattern & ~is_hub, "is f1336, but that end is no sector")
         columns.reject(
             field,
-            present(texts[field]) & ~is_sector_pattern & is_hub & ~is_aimed,
+            present(texts[field]) & ~is_sector_pattern & is_hub & np.logical_not(is_aimed),
             "needs sector_azimuth_deg and sector_width_deg",
         )
         gain = f"gain_{end}_dbi"

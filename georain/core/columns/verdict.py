@@ -1,23 +1,26 @@
 """The columns of the verdict on a link, and of its remedies."""
 
-from georain.core.columns.column import Column, db, percent
-from georain.core.names import LINKS, MODES, REMEDIES
+from georain.core.columns.column import SUBSCRIBERS, Column, db, percent
+from georain.core.names import COVERAGE, LINKS, MODES, REMEDIES
+
+_JUDGED = (LINKS, *SUBSCRIBERS)
+_PLANNED = (*_JUDGED, COVERAGE)
 
 # fmt: off
 VERDICT_COLUMNS: tuple[Column, ...] = (
-    Column("verdict", "Verdict", "`blocked`, `misses`, `doubtful`, `meets` or `unknown`.", (LINKS,),
+    Column("verdict", "Verdict", "`blocked`, `misses`, `doubtful`, `meets` or `unknown`.", _JUDGED,
            in_tip=True),
     Column("limited_by", "Limited by", "What limits the link most: `rain`, `multipath`, "
-           "`interference`, `terrain` or `budget`.", (LINKS,), in_tip=True),
+           "`interference`, `terrain` or `budget`.", _PLANNED, in_tip=True),
     db("shortfall_db", "Shortfall", "The extra signal that would just meet the target. If it is "
-       "negative, the link has that much to spare.", (LINKS,), in_tip=True),
+       "negative, the link has that much to spare.", _JUDGED, in_tip=True),
     percent("total_outage_percent", "Total outage", "The outage from all causes, in the worse "
             "direction. Always read it together with `total_outage_bound`.", (LINKS, MODES),
             unit="% of the year"),
     Column("total_outage_bound", "Limit of the total outage (< or >)", "`<` or `>` if the true "
-           "outage is smaller or larger than the figure given.", (LINKS, MODES), in_tip=True),
+           "outage is smaller or larger than the figure given.", (*_JUDGED, MODES), in_tip=True),
     percent("total_availability_percent", "Total availability", "100 % minus the total outage.",
-            (LINKS, MODES), in_tip=True),
+            (*_JUDGED, MODES), in_tip=True),
     percent("multipath_percent", "Multipath outage", "The part of the total outage that is due to "
             "multipath. The rest is due to rain.", (LINKS,), unit="% of the year"),
     percent("multipath_worst_month_percent", "Multipath outage in the worst month",
@@ -27,7 +30,7 @@ VERDICT_COLUMNS: tuple[Column, ...] = (
     Column("itu_outage_bound", "Limit of the outage by ITU-R (< or >)", "The `outage_bound` of "
            "that figure.", (LINKS,)),
     Column("not_checked", "Not checked", "What was left out of the verdict, separated by commas.",
-           (LINKS,), in_tip=True),
+           _PLANNED, in_tip=True),
     Column("change", "Kind of change", "`polarization`, `interferer`, `power`, `mode`, `mast_a` or "
            "`mast_b`.", (REMEDIES,)),
     Column("amount", "Amount", "How much of it is needed, rounded up.", (REMEDIES,), decimals=1),

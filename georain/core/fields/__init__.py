@@ -115,7 +115,8 @@ def value_fields(applies: Applies) -> tuple[str, ...]:
 
 #: The fields that are flags of `georain link`, and those that are flags of `georain map`.
 SINGLE_PATH_FIELDS = (*value_fields(Applies.PATH), RAIN_001)
-HOP_FIELDS = ("frequency_ghz", "polarization", *BUDGET_FIELDS)
+HOP_FIELDS: tuple[str, ...] = ("frequency_ghz", "polarization", *BUDGET_FIELDS)
+HOP_FIELDS += ("wet_antenna_db", "height_a_m", "height_b_m")
 
 
 def local_rain_percent(field: str) -> float | None:

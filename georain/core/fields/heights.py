@@ -6,6 +6,7 @@ DEFAULT_HEIGHT_M = 30.0
 DEFAULT_SUBSCRIBER_HEIGHT_M = 10.0
 
 _MOST_HEIGHT_M = 2000
+_OWNER = {"a": Applies.HUB, "b": Applies.SUBSCRIBER}
 # Registers write 0 for a height that they do not know.
 _ZERO = r"0([.,]0*)?"
 _WORDS = {
@@ -77,7 +78,7 @@ HEIGHT_FIELDS = (
             f"Antenna height at end {end.upper()}",
             f"The height of the antenna at end {end} above the ground; {default}. A cell with 0 "
             "counts as empty.",
-            Applies.LINK,
+            Applies.LINK | Applies.HUB | _OWNER[end],
             end,
         )
         for end, default in (
@@ -102,7 +103,7 @@ HEIGHT_FIELDS = (
             f"Ground at end {end.upper()}",
             f"The surveyed height of the ground at end {end} above sea level. By default it comes "
             "from the elevation model, or else from ITU-R P.1511-2.",
-            Applies.LINK,
+            Applies.LINK | _OWNER[end],
             unit="m",
             low=-500,
             high=9000,

@@ -305,6 +305,20 @@ _FIELDS = (
         resembles=_like("width", "sector", forbids="channel canal mhz band"),
     ),
     Field(
+        "max_subscribers",
+        "Limit of the sector",
+        "The most subscribers that `connect` gives a hub or a sector; no limit by default.",
+        Applies.HUB,
+        unit="subscribers",
+        low=0,
+        high=1e9,
+        headers=tuple(
+            Rule(f"{word} subscribers", "number sector")
+            for word in ("max", "maximum", "maximo", "limit", "limite")
+        ),
+        words={"subscribers": "subscribers subs clients cpes assinantes clientes abonados"},
+    ),
+    Field(
         "one_way",
         "One way",
         "Whether only end a transmits: yes or no. By default it is yes if the ends are named tx "

@@ -83,7 +83,7 @@ SPECTRUM_FIELDS = (
             f"Antenna pattern at end {end.upper()}",
             f"The pattern of the antenna at end {end}: {choices}, or the path of a pattern file. "
             f"By default it is {default}.",
-            Applies.PAIR,
+            _LINK_OR_HUB if end == "a" else _LINK_OR_HUB | Applies.SUBSCRIBER,
         )
         for end, choices, default in (
             ("a", "`f699`, `f1245`, `f1336`", "`f1336` for a sector, and otherwise `f699`"),

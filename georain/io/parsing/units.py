@@ -59,6 +59,7 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
     # These have no other unit, and no word for one in a header.
     "log": {},
     "N-units": {},
+    "subscribers": {},
 }
 
 #: Other spellings of those units.

@@ -24,7 +24,7 @@ from georain.studies.files import named_errors, new_output
 from georain.studies.network.summary import count_reasons, extent_of
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
-from georain.studies.planning.max_range import target_percentages
+from georain.studies.planning.max_range import all_not_checked, target_percentages
 from georain.studies.planning.subscribers import subscriber_options, subscriber_register
 from georain.studies.run_record import run_record
 
@@ -54,6 +54,8 @@ class Plan:
     extent: tuple[float, float, float, float] | None = None
     replaced: tuple[Path, ...] = ()
     removed: tuple[Path, ...] = ()
+    #: What the verdict leaves out, for any polygon or link.
+    not_checked: tuple[str, ...] = ()
 
 
 @option_keywords("coverage")
@@ -99,7 +101,7 @@ def coverage(
     written = new_output([path], output, overwrite, options, "coverage", _COVERAGE_LAYERS)
     source = _points(path, options, "--layer")
     with named_errors(path):
-        register = read_hubs(source, options)
+        register = read_hubs(source, options, folder=path.parent)
     with timed("coverage"):
         layers = study_coverage(register, target, options, progress)
     layers[names.RUN] = run_record(
@@ -110,7 +112,7 @@ def coverage(
         register.notes,
         target=target_percentages(target).tolist(),
     )
-    shown = ["hub_id", "target_percent", "range_km", "area_km2", "clear_sky_range_km"]
+    shown = ["hub_id", "target_percent", "range_km", "area_km2", "clear_sky_range_km", "limited_by"]
     figures = layers[names.COVERAGE].table.select(shown).slice(0, _ROWS_SHOWN).to_pylist()
     return _written(written, layers, figures, register, register.notes, {})
 
@@ -181,7 +183,7 @@ def connect(
         home_path, home_options, "--subscriber-layer", hub_source.name if one_file else None
     )
     with named_errors(hub_path):
-        hub_register = read_hubs(hub_source, options, subscriber_gain=False)
+        hub_register = read_hubs(hub_source, options, subscriber_gain=False, folder=hub_path.parent)
     homes = subscriber_register(home_source, home_options, home_path)
 
     notes = Notes.of({"hubs": hub_register.notes, "subscribers": homes.notes})
@@ -225,7 +227,8 @@ def _written(
         outputs = write.write_results(path, layers.items(), list(layers))
         changes: dict[str, Any] = {"replaced": changed("replaced"), "removed": changed("removed")}
     flags: Counter[str] = Counter()
-    for labels in next(iter(layers.values())).table["flags"].value_counts().to_pylist():
+    main = next(iter(layers.values())).table
+    for labels in main["flags"].value_counts().to_pylist():
         flags += Counter(dict.fromkeys(filter(None, labels["values"].split(",")), labels["counts"]))
     counts = {name: len(layer) for name, layer in layers.items() if name != names.RUN}
     return Plan(
@@ -236,5 +239,6 @@ def _written(
         *count_reasons(hubs),
         dict(flags),
         extent=extent_of(hubs),
+        not_checked=tuple(all_not_checked(main["not_checked"].unique().to_pylist())),
         **vars(notes) | changes,
     )

@@ -1,77 +1,51 @@
-"""Which hub gives each subscriber the best availability."""
+"""Give each subscriber the best hub that meets its target and has room for it."""
 
-from dataclasses import dataclass, replace
-from enum import IntEnum
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyproj import Transformer
-from scipy.spatial import KDTree
 
-from georain.climate.rain_sources import RainSource
 from georain.core import names
-from georain.core.arrays import Bools, Floats, Ints, blocks, fill_nan, rank_in_group
+from georain.core.arrays import Bools, Ints, Texts, fill_nan
 from georain.core.checks import number
-from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, Applies, local_rain_percent
+from georain.core.fields import DEFAULT_TARGET_PERCENT, Applies, local_rain_percent, value_fields
 from georain.core.flags import flag_names
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
-from georain.geometry.geodesics import between, geocentric_m, the_short_way
-from georain.inputs.hubs_and_subscribers import sector_deg
+from georain.geometry.geodesics import the_short_way
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.inputs.polarization import format_polarization
-from georain.inputs.register import Register, plain_fields
+from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer
-from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
 from georain.options import Options
-from georain.propagation.local_climate import rain_source
 from georain.propagation.model_constants import check_fitted
-from georain.propagation.rain import RainAttenuation, evaluate
+from georain.studies.network.steps import FLAG_BITS
 from georain.studies.network.study import rejected_layer
-from georain.studies.planning.max_range import LONGEST_KM, Radios, target_percentages
+from georain.studies.planning.assignment import assign
+from georain.studies.planning.candidates import RESULTS, Candidates, Stage, Standing, Weighing
+from georain.studies.planning.hops import planning_context
+from georain.studies.planning.max_range import LONGEST_KM, target_percentages
 
 DEFAULT_MAX_KM = 60.0
-_CANDIDATES_AT_ONCE = 50_000
 
-
-class _Stage(IntEnum):
-    """How far the evaluation of a candidate hub got."""
-
-    TOO_FAR = 0
-    OUTSIDE_SECTOR = 1
-    NO_GAIN = 2
-    NO_MARGIN = 3
-    NO_RAIN_DATA = 4
-    COMPUTED = 5
-
-
-# Why a subscriber is not served, for each stage that its best candidate may have reached.
-_REASONS = (
-    "no hub within {:g} km",
-    "outside the sector of every hub within {:g} km",
-    "no subscriber gain: gain_b_dbi is missing",
-    "no hub's budget reaches it, even in clear sky",
-    "no rain data on the path to any hub",
-    "its best hub misses the target",
-)
+# Why a subscriber is not served, by the furthest stage that any hub reached.
+_REASONS = {
+    Stage.TOO_FAR: "no hub within {:g} km",
+    Stage.OUTSIDE_SECTOR: "outside the sector of every hub within {:g} km",
+    Stage.NO_MODE: "no mode of a hub's radio gives required_mbps",
+    Stage.NO_GAIN: "no subscriber gain: gain_b_dbi is missing",
+    Stage.NO_MARGIN: "no hub's budget reaches it, even in clear sky",
+    Stage.NO_RAIN_DATA: "no rain data on the path to any hub",
+    Stage.JUDGED: "its best hub misses the target",
+}
+_FULL = "every sector that could serve it is full"
+_HIDDEN = "no line of sight to its best hub"
+_BETTER_HIDDEN = "no line of sight to a hub that is strong enough"
 _UNKNOWN = "its target is outside 99–99.999 %, and its best hub may miss it"
-
-
-@dataclass(frozen=True)
-class _Choices:
-    """For each subscriber, a column for its best hub and one for the runner-up; -1 for none."""
-
-    hub: Ints
-    length_km: Floats
-    outage: Outage
-    flags: Ints
-    #: Whether the rain on the path to the best hub was measured, not mapped.
-    measured: Bools
-    #: The furthest `_Stage` of any candidate.
-    stage: Ints
+_OF_RUNNER_UP = ("availability_percent", "outage_bound", "verdict", "total_availability_percent")
 
 
 def study_connections(
@@ -89,204 +63,116 @@ def study_connections(
     the study's warnings.
     """
     max_km = number("--max-km", max_km, SHORTEST_KM, LONGEST_KM)
-    every = np.arange(len(subscribers))
-    target_percent = subscribers.field("target_percent", every)
+    count = len(subscribers)
+    target_percent = subscribers.field("target_percent", np.arange(count))
     if target is not None:
-        target_percent = np.full(len(every), target_percentages([target])[0])
-    choices = _choose(hubs, subscribers, max_km, options, progress)
-
-    hub = choices.hub[:, 0]
-    found = hub >= 0
-    notes.warnings += check_fitted(options, ["terrestrial"], choices.measured[found])
-    notes.warnings += rain_source(options).warnings
-    target_percent[found] = fill_nan(
-        target_percent[found], hubs.field("target_percent", hub[found])
+        target_percent = np.full(count, target_percentages([target])[0])
+    weighing = Weighing(
+        hubs, subscribers, target_percent, planning_context(options, notes, progress)
     )
-    target_percent = fill_nan(target_percent, DEFAULT_TARGET_PERCENT)
-    best = Outage(choices.outage.percent[:, 0], choices.outage.bound[:, 0])
-    reasons = np.array([reason.format(max_km) for reason in _REASONS], dtype=object)
-    met = meets_target(best, target_percent)
-    subscribers.rejections.absorb(reasons[choices.stage], ~found | (met == 0))
-    subscribers.rejections.add(np.isnan(met), _UNKNOWN)
+    candidates = weighing.within(max_km)
+    is_served, best, runner_up = _choose(candidates.links, hubs, count)
 
-    def verdict(rows: Ints) -> dict[str, Any]:
-        first, second = (
-            hubs.identity["hub_id"].take(pa.array(h, mask=h < 0)) for h in choices.hub[rows].T
-        )
-        return {
+    measured = best["measured"].drop_null().to_numpy()
+    notes.warnings += check_fitted(options, ["terrestrial"], measured)
+    notes.warnings += [*weighing.context.rain.warnings, *_overridden(hubs, subscribers)]
+    subscribers.rejections.absorb(_reasons(candidates, best, max_km), ~is_served)
+
+    def results(rows: Ints) -> dict[str, Any]:
+        first, second = best.take(rows), runner_up.take(rows)
+        own_percent = fill_nan(target_percent[rows], DEFAULT_TARGET_PERCENT)
+        flags = first[FLAG_BITS].fill_null(0).to_numpy() | subscribers.flags[rows]
+        columns = {
             **subscribers.identify(rows),
-            "hub_id": first,
-            "length_km": choices.length_km[rows],
-            "target_percent": target_percent[rows],
-            "availability_percent": 100 - best.percent[rows],
-            "outage_bound": best.bound[rows],
-            "runner_up_hub_id": second,
-            "runner_up_availability_percent": 100 - choices.outage.percent[rows, 1],
-            "runner_up_outage_bound": choices.outage.bound[rows, 1],
-            "flags": flag_names(choices.flags[rows]),
+            "hub_id": hubs.identity["hub_id"].take(first["hub"]),
+            **{name: first[name] for name in RESULTS if name in first.column_names},
+            "target_percent": fill_nan(first["target_percent"].to_numpy(), own_percent),
+            "runner_up_hub_id": hubs.identity["hub_id"].take(second["hub"]),
+            **{f"runner_up_{name}": second[name] for name in _OF_RUNNER_UP},
         }
+        return columns | {"flags": flag_names(flags)}
 
-    served, left = (
-        np.flatnonzero(subscribers.rejections.accepted == kept) for kept in (True, False)
-    )
-    links = replace(
-        subscribers.layer.take(served), wkb=_lines(hubs, hub[served], subscribers, served)
-    )
+    served, left = np.flatnonzero(is_served), np.flatnonzero(~is_served)
+    hub = best["hub"].take(served).to_numpy()
+    links = replace(subscribers.layer.take(served), wkb=_lines(hubs, hub, subscribers, served))
     link_id = subscribers.identity["subscriber_id"].take(served)
-    equipment = _link_fields(hubs, hub[served], subscribers, served)
+    equipment = _link_fields(weighing, hub, served)
     return {
-        names.CONNECTED: links.with_results({"link_id": link_id, **equipment, **verdict(served)}),
+        names.CONNECTED: links.with_results({"link_id": link_id, **equipment, **results(served)}),
         names.UNSERVED: subscribers.layer.take(left).with_results(
-            {"reason": subscribers.rejections.reasons[left], **verdict(left)}
+            {"reason": subscribers.rejections.reasons[left], **results(left)}
         ),
         names.REJECTED: rejected_layer(hubs),
     }
 
 
-def _choose(
-    hubs: Register, subscribers: Register, max_km: float, options: Options, progress: Progress
-) -> _Choices:
-    count, rain = len(subscribers), rain_source(options)
-    choices = _Choices(
-        np.full((count, 2), -1),
-        np.full(count, np.nan),
-        Outage(np.full((count, 2), np.nan), np.full((count, 2), "", dtype=object)),
-        subscribers.flags.copy(),
-        np.zeros(count, dtype=bool),
-        np.full(count, _Stage.TOO_FAR),
+def _choose(links: pa.Table, hubs: Register, count: int) -> tuple[Bools, pa.Table, pa.Table]:
+    """For each subscriber: whether it is served, its link or else its best one, and the next."""
+    hub, home = links["hub"].to_numpy(), links["home"].to_numpy()
+    serving = np.flatnonzero(links["standing"].to_numpy() < Standing.FALLS_SHORT)
+    room = fill_nan(hubs.field("max_subscribers", np.arange(len(hubs))), np.inf)
+    chosen = serving[assign(home[serving], hub[serving], room)]
+
+    def first_of_each(rows: Ints) -> Ints:
+        first = np.full(count, -1)
+        homes, index = np.unique(home[rows], return_index=True)
+        first[homes] = rows[index]
+        return first
+
+    every = np.arange(len(links))
+    best = first_of_each(np.concatenate([chosen, every]))
+    runner_up = first_of_each(np.setdiff1d(every, best))
+    tables = (links.take(pa.array(rows, mask=rows < 0)) for rows in (best, runner_up))
+    return np.isin(best, chosen), next(tables), next(tables)
+
+
+def _reasons(candidates: Candidates, best: pa.Table, max_km: float) -> Texts:
+    """Why each subscriber would be unserved."""
+    standing = best["standing"].fill_null(Standing.FALLS_SHORT).to_numpy()
+    is_undecided, is_assumed = (
+        best[name].fill_null(False).to_numpy() for name in ("is_undecided", "heights_assumed")
     )
-    usable, homes = (
-        np.flatnonzero(register.rejections.accepted) for register in (hubs, subscribers)
-    )
-    hub_tree, home_m = (
-        KDTree(geocentric_m(hubs.locations.a[usable])),
-        geocentric_m(subscribers.locations.a[homes]),
-    )
-    busiest = hub_tree.query_ball_point(home_m, max_km * 1000, return_length=True).max(initial=1)
-    for part in blocks(len(homes), max(_CANDIDATES_AT_ONCE // busiest, 1)):
-        near = KDTree(home_m[part]).sparse_distance_matrix(
-            hub_tree, max_km * 1000, output_type="ndarray"
-        )
-        _rank(choices, hubs, usable[near["j"]], subscribers, homes[part][near["i"]], rain, options)
-        progress("Connecting", part.stop / max(len(homes), 1))
-    return choices
+    by_stage = np.array([_REASONS[stage].format(max_km) for stage in Stage], dtype=object)
+    reasons = by_stage[candidates.stage]
+    reasons[is_undecided] = _UNKNOWN
+    reasons[candidates.has_hidden] = _BETTER_HIDDEN
+    reasons[standing == Standing.HIDDEN] = _HIDDEN
+    reasons[np.isin(reasons, [_HIDDEN, _BETTER_HIDDEN]) & is_assumed] += ", at the assumed heights"
+    reasons[standing < Standing.FALLS_SHORT] = _FULL
+    return reasons
 
 
-def _rank(
-    choices: _Choices,
-    hubs: Register,
-    hub: Ints,
-    subscribers: Register,
-    home: Ints,
-    rain: RainSource,
-    options: Options,
-) -> None:
-    """Fill in `choices` for some subscribers, from all their candidate hops."""
-    path = between(hubs.locations.a[hub], subscribers.locations.a[home])
-    radios = Radios.of(_equipment(hubs, hub, subscribers, home))
-    margin_db = radios.margin_db(np.maximum(path.length_km, SHORTEST_KM))
-    start_deg, width_deg = sector_deg(hubs, hub)
-    facing = ((path.azimuth_deg - start_deg + 1e-6) % 360 <= width_deg + 2e-6) & (
-        path.length_km >= SHORTEST_KM
-    )
-    stage = np.select(
-        [~facing, np.isnan(margin_db), margin_db <= 0],
-        [_Stage.OUTSIDE_SECTOR, _Stage.NO_GAIN, _Stage.NO_MARGIN],
-        _Stage.NO_RAIN_DATA,
-    )
+def _overridden(hubs: Register, subscribers: Register) -> list[str]:
+    """Warnings about the subscribers' own fields that the hubs make void."""
 
-    hops = np.flatnonzero(stage == _Stage.NO_RAIN_DATA)
-    radios, middle = radios.take(hops), path.middle[hops]
-    climate, reasons = radios.climate(rain, middle)
-    attenuation = radios.attenuation(options, climate, middle[:, 1], path.length_km[hops]).take(
-        reasons == ""
-    )
-    hops = hops[reasons == ""]
-    stage[hops] = _Stage.COMPUTED
-    np.maximum.at(choices.stage, home, stage)
+    def is_given(field: str) -> bool:
+        return not np.isnan(subscribers.values.get(field, np.nan)).all()
 
-    possible = _may_be_best(attenuation, home[hops], margin_db[hops])
-    hops, attenuation = hops[possible], attenuation.take(possible)
-    figures = evaluate(attenuation, np.array([0.01]), margin_db[hops])
-    # If two outages are beyond the same end of the solved range, the spare margin there decides.
-    at_end_db = attenuation.att_db(np.clip(figures.outage.percent, *OUTAGE_PERCENT)[:, None])[:, 0]
-    spare_db = np.round(margin_db[hops] - at_end_db, 6)
-    tie_breaks = _tie_breaks(hubs, hub[hops], path.azimuth_deg[hops])
-    outage_percent = np.round(figures.outage.percent, 10)
-    order = np.lexsort((*tie_breaks[::-1], -spare_db, outage_percent, home[hops]))
-    place = rank_in_group(home[hops][order])
-    order, place = order[place < 2], place[place < 2]
-
-    cell = home[hops][order], place
-    choices.hub[cell] = hub[hops][order]
-    choices.outage.percent[cell] = figures.outage.percent[order]
-    choices.outage.bound[cell] = figures.outage.bound[order]
-    winners = order[place == 0]
-    choices.length_km[home[hops][winners]] = path.length_km[hops][winners]
-    choices.measured[home[hops][winners]] = attenuation.climate.measured[winners]
-    choices.flags[home[hops][winners]] |= figures.flags[winners] | hubs.flags[hub[hops][winners]]
+    if hubs.text("radio").null_count < len(hubs):
+        return [
+            f"The subscribers' {field} is not used with a hub that has a radio. The radio's judged "
+            "mode gives it."
+            for field in filter(is_given, ("threshold_dbm", "required_si_db"))
+        ]
+    if is_given("required_mbps"):
+        return ["The subscribers' required_mbps was not checked. Give the hubs the field radio."]
+    return []
 
 
-def _tie_breaks(hubs: Register, hub: Ints, azimuth_deg: Floats) -> list[np.ndarray]:
-    """Sort keys for hubs that are equally good. The nearest boresight wins.
-
-    The other keys only keep the choice independent of the order of the file.
-    """
-    start_deg, width_deg = sector_deg(hubs, hub)
-    boresight_deg = (start_deg + width_deg / 2) % 360
-    off_deg = np.where(width_deg < 360, np.abs((azimuth_deg - boresight_deg + 180) % 360 - 180), 0)
-    id_rank = pc.rank(hubs.identity["hub_id"].take(hub), tiebreaker="dense").to_numpy()
-    return [np.round(off_deg, 4), width_deg, boresight_deg, *hubs.locations.a[hub].T, id_rank]
-
-
-def _may_be_best(attenuation: RainAttenuation, home: Ints, margin_db: Floats) -> np.ndarray:
-    """Quickly exclude the hops that cannot be a subscriber's best or second best.
-
-    The outage is solved for the two hops with the most margin. Any hop whose attenuation exceeds
-    its margin at the larger of those two outages is worse than both.
-    """
-    order = np.lexsort((-margin_db, home))
-    likely = order[rank_in_group(home[order]) < 2]
-    limit_percent = np.full(home.max(initial=0) + 1, OUTAGE_PERCENT[0])
-    np.maximum.at(
-        limit_percent, home[likely], attenuation.take(likely).outage(margin_db[likely]).percent
-    )
-    limit_percent = limit_percent[home]
-    possible = attenuation.att_db(limit_percent[:, None])[:, 0] <= margin_db + 1e-6
-    possible[likely] = True
-    return possible | (limit_percent == OUTAGE_PERCENT[1])
-
-
-def _equipment(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> dict[str, Floats]:
-    """The hub's fields, with the subscriber's own in their place where it has them."""
-    values = {name: hubs.field(name, hub) for name in (*hubs.values, *subscribers.values)}
-    own = {name: subscribers.field(name, home) for name in subscribers.values}
-    if "losses_b_db" in own and "losses_db" in values:
-        values["losses_db"] += fill_nan(own["losses_b_db"] - fill_nan(values["losses_b_db"], 0), 0)
-    # The rain rates of a row form one curve, so those of hub and subscriber are never mixed.
-    rain = list(filter(local_rain_percent, own))
-    has_rain = np.any([~np.isnan(own[name]) for name in rain], axis=0)
-    for name in filter(local_rain_percent, values):
-        values[name] = np.where(has_rain, np.nan, values[name])
-    return values | {name: fill_nan(column, values[name]) for name, column in own.items()}
-
-
-def _link_fields(hubs: Register, hub: Ints, subscribers: Register, home: Ints) -> dict[str, Any]:
-    """The fields that `run` needs to find the same availability."""
-    values = _equipment(hubs, hub, subscribers, home)
+def _link_fields(weighing: Weighing, hub: Ints, home: Ints) -> dict[str, Any]:
+    """The fields that `run` needs to give the same verdict."""
+    hubs, hops = weighing.hubs, weighing.equipment(hub, home)[0]
     # The target is written with the verdict.
-    others = [f for f in plain_fields(Applies.LINK | Applies.PAIR) if f != "target_percent"]
-    others += ["channel_width_mhz", "noise_figure_db"]
-    kept = [*BUDGET_FIELDS, *others, *filter(local_rain_percent, values)]
+    fields = [f for f in value_fields(Applies.LINK | Applies.PAIR) if f != "target_percent"]
+    fields += filter(local_rain_percent, hops.fields)
+    texts = [*hubs.texts, *weighing.subscribers.texts]
     return {
-        "frequency_ghz": values["frequency_ghz"],
-        "polarization": format_polarization(values["tilt_deg"], hubs.flags[hub]),
-        **{name: values[name] for name in kept if name in values},
-        **{name: text.take(home) for name, text in subscribers.texts.items()},
-        **{name: text.take(hub) for name, text in hubs.texts.items()},
+        "frequency_ghz": hops["frequency_ghz"],
+        "polarization": format_polarization(hops["tilt_deg"], hubs.flags[hub]),
+        **{name: hops.fields[name] for name in fields if name in hops.fields},
+        **{name: hops.text(name) for name in texts},
         "sector_id": hubs.identity["hub_id"].take(hub),
-        "sector_azimuth_deg": hubs.field("azimuth_deg", hub),
-        "sector_width_deg": sector_deg(hubs, hub)[1],
+        "sector_azimuth_deg": hops.field("sector_azimuth_deg"),
     }
 
 

@@ -17,7 +17,6 @@ from georain.core.checks import number, one_of
 from georain.core.declared_options import NumberList, PathLike, options_of
 from georain.core.errors import InputError, Rejections
 from georain.core.fields import (
-    BUDGET_FIELDS,
     DEFAULT_TARGET_PERCENT,
     HOP_FIELDS,
     local_rain_percent,
@@ -25,6 +24,7 @@ from georain.core.fields import (
 from georain.core.flags import Flag, flag_names
 from georain.core.keywords import option_keywords
 from georain.core.names import REFERENCE_PERCENT, percent_column
+from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed
 from georain.core.version import __version__
@@ -41,12 +41,25 @@ from georain.io.formats.geotiff import has_user_style, raster_sidecars, style_pa
 from georain.io.layer import Layer, Source
 from georain.options import MAP_KINDS, Options
 from georain.propagation.local_climate import rain_source, sample_rain, sample_rain_height_km
-from georain.propagation.rain import RainAttenuation, evaluate
+from georain.propagation.rain import evaluate
 from georain.studies.files import fields_as_flags
+from georain.studies.network.links import midpoint
+from georain.studies.network.rain_columns import rain_climate, rain_height
+from georain.studies.network.steps import FLAG_BITS, Paths, Step
+from georain.studies.planning.hops import (
+    PREPARING_STEPS,
+    RAIN_STEPS,
+    equipped,
+    numbered,
+    planning_context,
+    prepared,
+    with_fields,
+)
 from georain.studies.planning.map_grid import map_grid
 from georain.studies.planning.max_range import (
     LONGEST_KM,
-    Radios,
+    Ranges,
+    all_not_checked,
     longest_hop_km,
     target_percentages,
 )
@@ -55,14 +68,19 @@ from georain.studies.planning.max_range import (
 _RAIN_PERCENT = "1,.7,.5,.3,.2,.15,.1,.07,.05,.03,.02,.015,.01,.007,.005,.003,.002,.0015,.001"
 _PIXELS_AT_ONCE = 8192
 _HOPS = ("attenuation", "range")
+_RANGE_FIELDS = tuple(name for name in HOP_FIELDS if name not in ("frequency_ghz", "polarization"))
+# A hop stays centred on its pixel, so its climate is sampled only once.
+_PLACE_STEPS = (midpoint, rain_climate, rain_height)
+_LENGTH_STEPS = tuple(step for step in PREPARING_STEPS if step not in _PLACE_STEPS)
 #: The kinds of map that use each keyword.
 KINDS_THAT_USE = {
     **dict.fromkeys(("frequency_ghz", "polarization", "model", "constants", "specific"), _HOPS),
     **dict.fromkeys(("rain", "rain_variable"), ("rain", *_HOPS)),
-    **dict.fromkeys((*BUDGET_FIELDS, "target"), ("range",)),
+    **dict.fromkeys((*_RANGE_FIELDS, "target", "rain_only", "wet_snow"), ("range",)),
+    **dict.fromkeys(("multipath", "multipath_maps"), ("range",)),
     "percent": ("rain", "attenuation"),
     "length_km": ("attenuation",),
-    "rain_height": ("rain-height",),
+    "rain_height": ("rain-height", "range"),
 }
 
 
@@ -81,6 +99,8 @@ class MapSummary:
     replaced: tuple[Path, ...] = ()
     removed: tuple[Path, ...] = ()
     warnings: list[str] = field(default_factory=list)
+    #: For a map of range, what the verdict leaves out at any pixel.
+    not_checked: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -89,6 +109,8 @@ class _MapKind:
     unit: str
     #: From positions to their values, a column for each band, and their flags.
     values: Callable[[Floats], tuple[Floats, Ints]]
+    #: The values of `not_checked` that any pixel has had so far.
+    not_checked: set[str] = field(default_factory=set)
 
 
 @option_keywords("map", fields=HOP_FIELDS)
@@ -196,6 +218,7 @@ def write_map(
             "georain_version": __version__,
             "georain_options": json.dumps(recipe),
             "georain_flags": flag_names(raised)[0],
+            "georain_not_checked": ",".join(all_not_checked(content.not_checked)),
         }
 
     usual = [percent_column("", REFERENCE_PERCENT), percent_column("", DEFAULT_TARGET_PERCENT)]
@@ -208,7 +231,16 @@ def write_map(
     }
     flags = [flag.label for flag in Flag if int(raised[0]) & flag]
     return MapSummary(
-        outputs, grid.width, grid.height, content.unit, bands, flags, replaced, removed, warnings
+        outputs,
+        grid.width,
+        grid.height,
+        content.unit,
+        bands,
+        flags,
+        replaced,
+        removed,
+        warnings,
+        all_not_checked(content.not_checked),
     )
 
 
@@ -245,53 +277,65 @@ def _map_kind(
         return _MapKind([percent_column("rain_mmh", p) for p in percent], "mm/h", rain_mmh)
     if kind == "rain-height":
         return _MapKind(["rain_height_km"], "km", rain_height_km)
-    radio, radio_flags = _radio(options, budget=kind == "range")
+    hop, context = _hop(options, budget=kind == "range"), planning_context(options, Notes())
 
-    def hops_at(position: Floats) -> Callable[[Floats, Ints], RainAttenuation]:
-        climate, reasons = radio.take(np.zeros(len(position), int)).climate(rain, position)
-
-        def attenuation_at(hop_km: Floats, rows: Ints) -> RainAttenuation:
-            hop_km = np.where(reasons[rows] == "", hop_km, np.nan)
-            return radio.take(rows * 0).attenuation(
-                options, climate.take(rows), position[rows, 1], hop_km
-            )
-
-        return attenuation_at
+    def centred_on(position: Floats, hop_km: float, steps: tuple[Step, ...]) -> Paths:
+        count = len(position)
+        geometry = {"middle": position, "length_km": np.full(count, hop_km)}
+        hops = numbered(hop.take(np.zeros(count, dtype=int))).with_columns(geometry)
+        return prepared(hops, context, steps=steps)
 
     if kind == "attenuation":
         if (hop_km := length_km) is None:
             raise InputError("This map needs the hop's length. Give --length-km.")
 
         def att_db(position: Floats) -> tuple[Floats, Ints]:
-            every = np.arange(len(position))
-            attenuation = hops_at(position)(np.full(len(every), hop_km), every)
-            figures = evaluate(attenuation, percent, np.full(len(every), np.nan))
-            known = ~np.isnan(attenuation.inputs["length_km"])[:, None]
-            return np.where(known, figures.att_db, np.nan), figures.flags | radio_flags
+            hops = centred_on(position, hop_km, RAIN_STEPS)
+            figures = evaluate(hops["attenuation"], percent, np.full(len(hops), np.nan))
+            return _spread(len(position), hops, figures.att_db, figures.flags | hops[FLAG_BITS])
 
         return _MapKind([percent_column("att_db", p) for p in percent], "dB", att_db)
 
     targets = target_percentages(DEFAULT_TARGET_PERCENT if target is None else target)
+    left_out: set[str] = set()
+
+    def ranges_of(hops: Paths, target_percent: float) -> Ranges:
+        hops = with_fields(hops, target_percent=np.full(len(hops), target_percent))
+
+        def hops_at(hop_km: Floats, rows: Ints) -> Paths:
+            some = numbered(hops.take(rows)).with_columns({"length_km": hop_km})
+            return prepared(some, context, steps=_LENGTH_STEPS)
+
+        return longest_hop_km(hops_at, len(hops), context.options)
 
     def range_km(position: Floats) -> tuple[Floats, Ints]:
-        attenuation_at, radios = hops_at(position), radio.take(np.zeros(len(position), int))
-        found = [longest_hop_km(radios, attenuation_at, np.full(len(position), t)) for t in targets]
-        lengths_km, flags = zip(*found, strict=True)
-        return np.column_stack(lengths_km), np.bitwise_or.reduce(flags) | radio_flags
+        hops = centred_on(position, 1.0, _PLACE_STEPS)
+        lengths_km, flags, texts = zip(*(ranges_of(hops, t) for t in targets), strict=True)
+        left_out.update(*texts)
+        return _spread(
+            len(position), hops, np.column_stack(lengths_km), np.bitwise_or.reduce(flags)
+        )
 
-    return _MapKind([percent_column("range_km", t) for t in targets], "km", range_km)
+    return _MapKind([percent_column("range_km", t) for t in targets], "km", range_km, left_out)
 
 
-def _radio(options: Options, budget: bool) -> tuple[Radios, int]:
-    """The one radio of a map, read and checked as a row of a register would be."""
+def _spread(count: int, hops: Paths, values: Floats, flags: Ints) -> tuple[Floats, Ints]:
+    """The values of all the pixels, from those of the hops that have rain data."""
+    table, bits = np.full((count, values.shape[1]), np.nan), np.zeros(count, dtype=np.int64)
+    table[hops.rows], bits[hops.rows] = values, flags
+    return table, bits
+
+
+def _hop(options: Options, budget: bool) -> Paths:
+    """The one hop of a map, read and checked as a row of a register would be."""
     if "frequency_ghz" not in options.values:
         raise InputError("This map needs the hop's frequency. Give --frequency-ghz.")
     columns = Columns(Source(Layer(pa.table({})), np.array([1])), {}, options.values)
     values, flags = read_radio(columns, options)
     if budget:
-        values |= read_fields(columns, BUDGET_FIELDS)
+        values |= read_fields(columns, _RANGE_FIELDS)
         check_budget(columns, values)
         refuse_unused(overridden_flags(columns, values))
     if reason := columns.rejections.reasons[0]:
         raise InputError(f"This map has {reason}. Give it with the flag of the same name.")
-    return Radios.of(values), int(flags[0])
+    return equipped(values, {FLAG_BITS: flags})

@@ -1,29 +1,33 @@
-"""Hops that are not drawn yet: their attenuation at any length, and the longest usable one."""
+"""The longest hop that meets its target."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from georain.climate.rain_sources import RainSource
 from georain.core.arrays import Floats, Ints, Texts
 from georain.core.checks import numbers
-from georain.core.errors import Rejections
-from georain.core.fields import local_rain_percent
 from georain.core.flags import Flag
+from georain.core.verdicts import NOT_CHECKED
 from georain.inputs.location.locate import SHORTEST_KM
-from georain.models.budget import free_space_loss_db
 from georain.models.outage import OUTAGE_PERCENT, turns_over
 from georain.models.roots import find_roots
 from georain.options import Options
-from georain.propagation.clear_sky import Budget, clear_air_db_km, clear_sky_range_km
-from georain.propagation.local_climate import LocalClimate, sample_rain
-from georain.propagation.model_constants import check_fitted
+from georain.propagation.multipath import SHORT_PATH_KM, counts_multipath
 from georain.propagation.rain import RainAttenuation
+from georain.studies.network.steps import FLAG_BITS, Paths
+from georain.studies.planning.hops import (
+    allowed_percent,
+    clear_margin_db,
+    has_rain_alone,
+    reception,
+)
+from georain.studies.verdict.rules import not_checked
 
 LONGEST_KM = 500.0
 # The solved hop keeps twice this as spare margin, so that rounding never makes it too long.
 _TOLERANCE_DB = 1e-7
+_AROUND_JUMP_KM = SHORT_PATH_KM * np.array([1 - 1e-7, 1 + 1e-7])
 # Close together past 45 km, where Souza's attenuation can fall with distance.
 _STEPS_KM = np.concatenate(
     [
@@ -34,56 +38,20 @@ _STEPS_KM = np.concatenate(
 )
 
 
-@dataclass(frozen=True)
-class Radios:
-    """The equipment of many hops, by field."""
+class Ranges(NamedTuple):
+    length_km: Floats
+    flags: Ints
+    not_checked: Texts
 
-    values: dict[str, Floats]
-    #: The margin that there would be with no path at all.
-    spare_db: Floats
-    gas_db_km: Floats
 
-    @classmethod
-    def of(cls, values: dict[str, Floats]) -> "Radios":
-        frequency_ghz = values["frequency_ghz"]
-        budget = Budget.of(lambda name: values.get(name, np.full(len(frequency_ghz), np.nan)))
-        return cls(values, budget.spare_db, clear_air_db_km(frequency_ghz))
+def all_not_checked(texts: Iterable[str | None]) -> list[str]:
+    """The names in any of these values of `not_checked`.
 
-    def take(self, rows: Ints) -> "Radios":
-        needed = ("frequency_ghz", "tilt_deg", *filter(local_rain_percent, self.values))
-        values = {name: self.values[name][rows] for name in needed}
-        return Radios(values, self.spare_db[rows], self.gas_db_km[rows])
-
-    def margin_db(self, length_km: Floats) -> Floats:
-        frequency_ghz = self.values["frequency_ghz"]
-        free_space_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=length_km)
-        return self.spare_db - free_space_db - self.gas_db_km * length_km
-
-    def clear_sky_range_km(self) -> Floats:
-        return clear_sky_range_km(
-            spare_db=self.spare_db,
-            frequency_ghz=self.values["frequency_ghz"],
-            gas_db_km=self.gas_db_km,
-        )
-
-    def climate(self, rain: RainSource, middle: Floats) -> tuple[LocalClimate, Texts]:
-        """The rain at each hop's midpoint, and a reason wherever there is no rain data."""
-        rejections = Rejections(len(middle))
-        return sample_rain(rain, middle, self.values, rejections), rejections.reasons
-
-    def attenuation(
-        self, options: Options, climate: LocalClimate, latitude_deg: Floats, length_km: Floats
-    ) -> RainAttenuation:
-        check_fitted(options, ["terrestrial"], climate.measured[:0])
-        return RainAttenuation.of(
-            "terrestrial",
-            options,
-            climate,
-            frequency_ghz=self.values["frequency_ghz"],
-            tilt_deg=self.values["tilt_deg"],
-            length_km=length_km,
-            latitude_deg=latitude_deg,
-        )
+    >>> all_not_checked(["wet_snow", "", "terrain,wet_snow"])
+    ['terrain', 'wet_snow']
+    """
+    found = {name for text in set(texts) if text for name in text.split(",")}
+    return [name for name in NOT_CHECKED if name in found]
 
 
 def target_percentages(target: object) -> Floats:
@@ -92,45 +60,66 @@ def target_percentages(target: object) -> Floats:
 
 
 def longest_hop_km(
-    radios: Radios,
-    attenuation_at: Callable[[Floats, Ints], RainAttenuation],
-    target_percent: Floats,
-    grain_km: float = np.inf,
-) -> tuple[Floats, Ints]:
-    """The length at which each hop's clear-sky margin first equals its rain attenuation; and flags.
+    hops_at: Callable[[Floats, Ints], Paths], count: int, options: Options, grain_km: float = np.inf
+) -> Ranges:
+    """The length at which each of `count` hops first misses its `target_percent`.
 
-    `attenuation_at(length_km, rows)` gives those hops at those lengths. The length is 0 where no
+    `hops_at(length_km, rows)` gives those hops at those lengths, prepared. The length is 0 where no
     hop has a margin, and NaN where the rain data ends first. The search does not step over a
     patch of rain as wide as `grain_km`.
     """
-    percent = np.round(100 - target_percent, 10)[:, None]
 
     def solve(rows: Ints, att_db: Callable[[RainAttenuation, Floats], Floats]) -> Floats:
-        def spare_db(length_km: Floats, hops: Ints) -> Floats:
-            faded_db = att_db(attenuation_at(length_km, hops), percent[hops])[:, 0]
-            return radios.take(hops).margin_db(length_km) - faded_db - 2 * _TOLERANCE_DB
+        def spare_db(length_km: Floats, some: Ints) -> Floats:
+            hops, found_db = hops_at(length_km, some), np.full(len(some), np.nan)
+            found_db[hops.rows] = _spare_db(hops, options, att_db) - 2 * _TOLERANCE_DB
+            return found_db
 
-        return _first_zero_km(spare_db, rows, _steps_km(grain_km))
+        length_km = _first_zero_km(spare_db, rows, _steps_km(grain_km, options))
+        # Multipath starts with a jump. A hop that it ends must stay on the near side.
+        at_jump = (length_km >= SHORT_PATH_KM) & (length_km <= _AROUND_JUMP_KM[1])
+        return np.where(at_jump, _AROUND_JUMP_KM[0], length_km)
 
-    length_km = solve(np.arange(len(percent)), RainAttenuation.att_db)
+    length_km = solve(np.arange(count), RainAttenuation.att_db)
+    flags = np.zeros(count, dtype=np.int64)
     rows = np.flatnonzero(length_km > 0)
-    attenuation = attenuation_at(length_km[rows], rows)
+    hops = hops_at(length_km[rows], rows)
+    rows, attenuation = rows[hops.rows], hops["attenuation"]
     turning = turns_over(attenuation.att_db(attenuation.scan_percent()))
     if turning.any():
         length_km[rows[turning]] = solve(rows[turning], RainAttenuation.reached_db)
-    flags = Flag.RANGE_CAPPED.where(length_km == LONGEST_KM)
-    flags[rows] |= attenuation.flags(percent[rows]) | Flag.NON_MONOTONIC.where(turning)
-    return length_km, flags
+    flags[rows] = hops[FLAG_BITS] | attenuation.flags(allowed_percent(hops)[:, None])
+    flags[rows] |= Flag.NON_MONOTONIC.where(turning)
+    if (fading := np.flatnonzero(~has_rain_alone(hops, options))).size:
+        flags[rows[fading]] |= reception(hops.take(fading), options).receivers.multipath.flags
+    left_out = np.full(count, "", dtype=object)
+    left_out[rows] = not_checked(hops, options)
+    return Ranges(length_km, flags | Flag.RANGE_CAPPED.where(length_km == LONGEST_KM), left_out)
 
 
-def _steps_km(grain_km: float) -> Floats:
+def _spare_db(
+    hops: Paths, options: Options, att_db: Callable[[RainAttenuation, Floats], Floats]
+) -> Floats:
+    """The opposite of `shortfall_db`. Where only rain counts, one point of its curve gives it."""
+    needed_db, percent = np.empty(len(hops)), allowed_percent(hops)
+    is_plain = has_rain_alone(hops, options)
+    if (rows := np.flatnonzero(is_plain)).size:
+        needed_db[rows] = att_db(hops["attenuation"].take(rows), percent[rows, None])[:, 0]
+    if (rows := np.flatnonzero(~is_plain)).size:
+        receivers = reception(hops.take(rows), options).receivers
+        needed_db[rows] = receivers.needed_margin_db(percent[rows])
+    return clear_margin_db(hops) - needed_db
+
+
+def _steps_km(grain_km: float, options: Options) -> Floats:
     """Steps of one pixel, which move the midpoint by half a pixel, but of at least 2 %."""
+    steps_km = np.union1d(_STEPS_KM, _AROUND_JUMP_KM[1:] if counts_multipath(options) else [])
     if grain_km >= LONGEST_KM:
-        return _STEPS_KM
+        return steps_km
     grain_km = max(grain_km, 0.05)
     even_km = np.arange(grain_km, min(50 * grain_km, LONGEST_KM), grain_km)
     rising_km = np.exp(np.arange(np.log(50 * grain_km), np.log(LONGEST_KM), 0.02))
-    return np.unique(np.concatenate([_STEPS_KM, even_km, rising_km]))
+    return np.unique(np.concatenate([steps_km, even_km, rising_km]))
 
 
 def _first_zero_km(

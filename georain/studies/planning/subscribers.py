@@ -27,7 +27,7 @@ def subscriber_options(
 def subscriber_register(source: Source, options: Options, path: Path) -> Register:
     """The subscribers. Their errors and notes name the flags that apply to them."""
     with named_errors(path, _FLAGS):
-        subscribers = read_subscribers(source, options)
+        subscribers = read_subscribers(source, options, path.parent)
     for notes in (subscribers.notes.warnings, subscribers.notes.remarks):
         for usual, own in _FLAGS.items():
             notes[:] = [note.replace(usual, own) for note in notes]

@@ -32,7 +32,11 @@ def homes(*azimuth_and_km, **columns):
     return stations(lon, lat, **columns).drop(columns=["frequency_ghz", "polarization"])
 
 
-def test_the_best_hub_and_the_runner_up_are_those_of_trying_every_link():
+@pytest.mark.parametrize(
+    ("column", "options"),
+    [("availability_percent", {"rain_only": True}), ("total_availability_percent", {})],
+)
+def test_the_best_hub_and_the_runner_up_are_those_of_trying_every_link(column, options):
     random = np.random.default_rng(11)
     radios = {
         "frequency_ghz": random.choice([11, 18, 26, 38], 9),
@@ -40,7 +44,7 @@ def test_the_best_hub_and_the_runner_up_are_those_of_trying_every_link():
     }
     hubs = scattered(9, 12, random, **{**BUDGET, **radios})
     subscribers = scattered(60, 14, random)[["geometry"]]
-    layers = predict_connections(hubs, subscribers, target=99)
+    layers = predict_connections(hubs, subscribers, target=99, **options)
     found = pd.concat([layers["links"], layers["unserved"]]).set_index("subscriber_id").sort_index()
 
     lines = shapely.shortest_line(
@@ -49,12 +53,14 @@ def test_the_best_hub_and_the_runner_up_are_those_of_trying_every_link():
     every = gpd.GeoDataFrame(
         pd.concat([hubs.drop(columns="geometry")] * 60), geometry=lines.ravel(), crs=4326
     )
-    availability = predict_links(every).availability_percent.to_numpy().reshape(60, 9)
+    availability = (
+        predict_links(every.assign(height_b_m=10), interference="none")[column]
+        .to_numpy()
+        .reshape(60, 9)
+    )
     best_two = np.sort(availability)[:, :-3:-1]
     assert len(np.unique(best_two)) > 80
-    assert_allclose(
-        found[["availability_percent", "runner_up_availability_percent"]], best_two, rtol=1e-10
-    )
+    assert_allclose(found[[column, f"runner_up_{column}"]], best_two, rtol=1e-10)
     assert_allclose(
         availability[np.arange(60), found.hub_id.astype(int)], best_two[:, 0], rtol=1e-10
     )
@@ -96,7 +102,7 @@ def test_each_unserved_subscriber_has_its_reason():
         "no geometry",
     ]
     assert 99 < layers["unserved"].availability_percent[3] < 99.99
-    assert len(predict_connections(hubs, subscribers, target=99)["links"]) == 2
+    assert len(predict_connections(hubs, subscribers, target=99, rain_only=True)["links"]) == 2
 
 
 @pytest.mark.parametrize(("hub_count", "home_count"), [(0, 1), (1, 0)])
@@ -162,9 +168,12 @@ def test_a_subscriber_s_other_radio_columns_are_never_the_hub_s():
 
 def test_a_verdict_that_cannot_be_told_serves_nobody():
     hub = stations(*SAO_PAULO, frequency_ghz=23, **BUDGET)
-    layers = predict_connections(hub, homes((0, 55), (0, 0.3), target_percent=[98, 99.9999]))
+    subscribers = homes((0, 55), (0, 0.3), target_percent=[98, 99.9999])
+    layers = predict_connections(hub, subscribers, rain_only=True)
     assert layers["unserved"].outage_bound.tolist() == [">", "<"]
     assert layers["unserved"].reason.str.contains("may miss").all()
+    # The total outage follows the rain curve beyond five nines, and says so.
+    assert "extrapolated_outage" in predict_connections(hub, subscribers)["links"]["flags"].item()
 
 
 def test_a_link_across_the_antimeridian_is_drawn_short():

@@ -35,7 +35,7 @@ def links_to_the_edge(hubs, polygon):
     lines = shapely.shortest_line(hubs.geometry.iloc[0], edge)
     return gpd.GeoDataFrame(
         hubs.iloc[[0] * len(lines)].drop(columns="geometry"), geometry=lines, crs=hubs.crs
-    )
+    ).assign(sector_id="hub", sector_width_deg=hubs.get("sector_width_deg", [360])[0])
 
 
 @pytest.mark.parametrize(
@@ -52,11 +52,13 @@ def test_a_link_to_the_edge_has_the_target_s_outage_and_higher_targets_nest(hubs
     polygons = predict_coverage(hubs, **options)["coverage"]
     assert polygons.target_percent.tolist() == [99.9, 99.99, 99.999]
     for polygon in polygons.itertuples():
-        links = predict_links(links_to_the_edge(hubs, polygon.geometry), **options)
+        links = predict_links(
+            links_to_the_edge(hubs, polygon.geometry), **options, interference="none"
+        )
         if "non_monotonic" in polygon.flags:
-            assert (links.outage_percent <= (100 - polygon.target_percent) * 1.02).all()
+            assert (links.total_outage_percent <= (100 - polygon.target_percent) * 1.02).all()
         else:
-            assert_allclose(links.outage_percent, 100 - polygon.target_percent, rtol=0.02)
+            assert_allclose(links.total_outage_percent, 100 - polygon.target_percent, rtol=0.02)
         assert (
             polygon.range_km * 0.9998
             <= links.length_km.min()
@@ -79,9 +81,11 @@ def test_the_area_and_the_clear_sky_range():
 
 
 def test_without_rain_the_range_is_that_of_clear_sky():
-    polygon = predict_coverage(hub(DESERT, tx_power_dbm=0), target=99.9)["coverage"]
+    polygon = predict_coverage(hub(DESERT, tx_power_dbm=0), target=99.9, rain_only=True)["coverage"]
     assert_allclose(polygon.range_km, polygon.clear_sky_range_km, rtol=1e-6)
-    endless = predict_coverage(hub(DESERT, frequency_ghz=2, tx_power_dbm=50), target=99)["coverage"]
+    endless = predict_coverage(
+        hub(DESERT, frequency_ghz=2, tx_power_dbm=50), target=99, rain_only=True
+    )["coverage"]
     assert (endless.range_km.item(), "range_capped" in endless["flags"].item()) == (500, True)
 
 

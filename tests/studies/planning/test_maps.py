@@ -92,7 +92,8 @@ def test_the_longest_hop_just_meets_its_target(tmp_path):
     )
     place, lengths_km = pixel(tmp_path / "r.tif", 2, 0)
     outages = [
-        predict_links(hop_at(place, float(km), **BUDGET)).outage_percent.item() for km in lengths_km
+        predict_links(hop_at(place, float(km), **BUDGET)).total_outage_percent.item()
+        for km in lengths_km
     ]
     assert_allclose(outages, [0.1, 0.005], rtol=1e-5)
 
