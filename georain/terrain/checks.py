@@ -24,7 +24,7 @@ def is_copernicus(file: HeightFile) -> bool:
 def describe(
     dem: Sequence[HeightFile], clutter: Sequence[HeightFile], downloads: bool, credit: str
 ) -> list[str]:
-    parts = [_named(dem)] * bool(dem)
+    parts = [_named(dem)] if dem else []
     parts += [f"Copernicus GLO-30, with pixels of {copernicus.PIXEL_M:g} m"] * downloads
     remarks = [f"The ground is from {', and from '.join(parts)}."]
     if clutter:

@@ -66,7 +66,7 @@ def _height(name: str, title: str, meaning: str, applies: Applies, end: str) -> 
         headers=_antenna_rules(end),
         words=_WORDS,
         overridden_by=() if end else ("height_a_m", "height_b_m"),
-        resembles=(Rule("height", "aerial mast", "any", True, "ground rain satellite orbit"),),
+        resembles=(Rule("height", "aerial mast", "any", True, "ground asl rain satellite orbit"),),
         empty_cells=_ZERO,
     )
 

@@ -52,6 +52,7 @@ def warn_of_unused(columns: Columns, values: Mapping[str, Floats], applies: Appl
         *_radiated_powers(columns, values, unused, applies),
         *_rain(columns, unused, applies),
         *_losses(columns, values, unused),
+        *_antenna_altitudes(values, unused, applies),
         *_fields_of_other_rows(columns, unused, applies),
         *_possible_units(columns),
         *_powers_without_unit(columns, values),
@@ -183,6 +184,19 @@ def _losses(
             f"The budget leaves out {', '.join(losses)}. To count them, put the sum of all the "
             'losses in a column, and name it with --column "losses_db=NAME".'
         )
+
+
+def _antenna_altitudes(
+    values: Mapping[str, Floats], unused: Sequence[Header], applies: Applies
+) -> Iterator[str]:
+    if not FIELD["height_m"].applies & applies or values.keys() & {"height_a_m", "height_m"}:
+        return
+    for header in unused:
+        if header.has("aerial") and (header.has("asl") or header.has("altitude")):
+            yield (
+                f"The column {header.name!r} was not used. Give the height of the antenna above "
+                "the ground, and not above sea level."
+            )
 
 
 def _fields_of_other_rows(
