@@ -43,6 +43,7 @@ def read_radios(
 ) -> RadioFields:
     """The fields to add to `values`, or to replace there. Only the rows in `where` have radios."""
     catalogue = Catalogue.of(options)
+    columns.notes.mapping |= catalogue.notes.mapping
     columns.notes.remarks += catalogue.notes.remarks
     columns.notes.warnings += catalogue.notes.warnings
     names = _names(columns, catalogue, options) if where.any() or not columns.count else None

@@ -1,6 +1,6 @@
 """Read the user's table of radios, which has one row for each mode. Any bad row is an error."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -90,7 +90,8 @@ def read_radio_table(path: Path, encoding: str | None = None) -> tuple[list[List
         ]
     except InputError as error:
         raise InputError(f"{path}{'' if isinstance(error, _RowError) else ':'}{error}") from error
-    return radios, Notes.of({path.name: source.notes})
+    mapping = {field: how for field, how in source.notes.mapping.items() if how != field}
+    return radios, Notes.of({path.name: replace(source.notes, mapping=mapping)})
 
 
 def _source(path: Path, encoding: str | None) -> Source:

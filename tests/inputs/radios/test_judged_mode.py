@@ -116,6 +116,12 @@ def test_a_link_that_its_radio_cannot_serve_is_rejected(given, reason):
     assert reason in found
 
 
+def test_the_summary_says_how_the_table_was_read(run, tmp_path):
+    (tmp_path / "mine.csv").write_text("Throughput (Gbit/s),threshold_dbm\n0.2,-70")
+    summary, _ = run(LINK | {"radio": "mine"}, radios=tmp_path / "mine.csv")
+    assert summary["mapping"]["mine.csv: capacity_mbps"] == "Throughput (Gbit/s), in Gbps"
+
+
 def test_flags_without_effect_stop_the_run(run):
     assert "overridden by radio" in run(LINK, "--set", "threshold_dbm=-70")[0]
     assert "'Invented access'" in run(LINK, "--set", "radio=Other")[0]
