@@ -15,6 +15,7 @@ def test_the_everyday_options_come_first():
         "Main options",
         "Reading the input",
         "Climate and models",
+        "Terrain and multipath",
         "Pairs and interference",
         "Batch runs",
         "Messages",

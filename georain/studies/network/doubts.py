@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from georain.core.declared_options import Group, options_of
 from georain.core.fields import DEFAULT_CHANNEL_MHZ
 from georain.core.notes import Notes
 from georain.options import Options
@@ -30,10 +31,25 @@ def unused_pair_options(options: Options) -> list[str]:
     return unused_options(options, uses)
 
 
+def unused_path_options(options: Options, links: Paths | None) -> list[str]:
+    """The options of terrain, multipath and wet snow that were given in vain."""
+    if options.rain_only or links is None:
+        what = "links" if links is None else "runs without --rain-only"
+        names = [name for name, o in options_of(options).items() if o.group == Group.PATH]
+        return unused_options(options, {n: (False, what) for n in names if n != "rain_only"})
+    has_dem, of_margins = bool(options.dem), ("fade_margin_db" in links, "links with a margin")
+    uses = {
+        "clearance": (has_dem, "runs with --dem"),
+        "clearance_rule": (has_dem and options.clearance == "p530", "--clearance p530"),
+        **dict.fromkeys(("multipath", "multipath_maps", "wet_snow"), of_margins),
+    }
+    return unused_options(options, uses)
+
+
 def note_interference(links: Paths, options: Options, notes: Notes) -> None:
     """Say what interference lacks, and name each of its options that has no effect."""
     has_budgets, has_pairs = "rx_level_dbm" in links, options.differential != "none"
-    if not has_budgets and options.interference != "none":
+    if not has_budgets and options.interference != "none" and not options.rain_only:
         notes.remarks.append(
             "Interference was not checked. It needs a link budget: tx_power_dbm or eirp_dbm, and "
             "the gains of the antennas."

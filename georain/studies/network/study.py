@@ -17,7 +17,11 @@ from georain.options import Options
 from georain.propagation.local_climate import rain_source
 from georain.propagation.model_constants import check_fitted
 from georain.studies.interference.study import InterferenceStudy, interference_columns
-from georain.studies.network.doubts import note_interference, unused_pair_options
+from georain.studies.network.doubts import (
+    note_interference,
+    unused_pair_options,
+    unused_path_options,
+)
 from georain.studies.network.hub_layer import hub_layer, worst_at_ends, worst_interferers
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.links import LINK_STEPS
@@ -77,6 +81,7 @@ class NetworkStudy:
         measured = np.concatenate([paths["climate"].measured for paths in self.paths.values()])
         register.notes.warnings += check_fitted(options, self.families, measured)
         register.notes.warnings += unused_pair_options(options)
+        register.notes.warnings += unused_path_options(options, self.links)
         register.notes.warnings += self.context.rain.warnings
 
         crs = register.layer.crs

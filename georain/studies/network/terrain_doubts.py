@@ -7,7 +7,6 @@ import numpy as np
 from georain.core.errors import InputError
 from georain.core.names import extent_text
 from georain.options import Options
-from georain.studies.network.doubts import unused_options
 from georain.studies.network.steps import Context, Paths
 from georain.terrain import Terrain
 
@@ -22,15 +21,7 @@ _TALL_MAST_M = 300
 
 
 def note_terrain(links: Paths | None, context: Context) -> None:
-    options = context.options
-    has_dem = bool(options.dem) and not options.rain_only
-    uses = {
-        **dict.fromkeys(("dem", "clutter"), (not options.rain_only, "runs without --rain-only")),
-        "clearance": (has_dem, "runs with --dem"),
-        "clearance_rule": (has_dem and options.clearance == "p530", "--clearance p530"),
-    }
-    context.notes.warnings += unused_options(options, uses)
-    if links is not None and len(links) and not options.rain_only:
+    if links is not None and len(links) and not context.options.rain_only:
         context.notes.warnings += _doubts(links)
 
 

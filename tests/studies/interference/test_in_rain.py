@@ -77,10 +77,10 @@ def test_the_formula_agrees_with_a_simulation(azimuth_deg, length_km, required_d
 
 def test_without_interferers_the_outage_is_that_of_rain():
     links = star(0, [1, 2, 4, 8, 30, 90], **BUDGET, frequency_ghz=20 + np.arange(6))
-    links = predict_links(links.assign(target_percent=99.9995), **RAIN)
+    links = predict_links(links.assign(target_percent=99.9995), multipath="none", **RAIN)
     solved = links.outage_bound != "<"
     assert 2 < solved.sum() < 6
-    assert links.total_outage_percent[solved].equals(links.outage_percent[solved])
+    assert_allclose(links.total_outage_percent[solved], links.outage_percent[solved], 1e-9)
     assert links.total_outage_bound[solved].equals(links.outage_bound[solved])
     slope = (links.att_db_p0_001 - links.att_db_p0_1) / 2
     deep_percent = 0.001 * 10 ** ((links.att_db_p0_001 - links.fade_margin_db) / slope)

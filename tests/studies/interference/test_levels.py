@@ -71,7 +71,7 @@ def test_the_search_finds_what_all_pairs_give(monkeypatch):
     assert expected_db.count() > 70
     assert_allclose(links.ci_clear_ab_db, expected_db, atol=0.002)
     assert links.ci_clear_ba_db.isna().all()
-    assert {*links.not_checked} == {"interference_ba"}
+    assert {*links.not_checked} == {"terrain,interference_ba"}
 
 
 @pytest.mark.parametrize(
@@ -160,7 +160,7 @@ def test_a_hop_listed_both_ways_is_heard_once_in_each():
     links, pairs = layers["link_attenuation"].set_index("link_id"), layers["pair_attenuation"]
     assert len(layers["hubs"]) == 1
     assert links.ci_clear_ba_db.isna().all()
-    assert {*links.not_checked} == {""}
+    assert {*links.not_checked} == {"terrain"}
     assert_allclose(links.ci_clear_ab_db[pairs.wanted_id], pairs.si_clear_db, atol=0.001)
 
 
@@ -191,7 +191,9 @@ def test_connect_gives_the_links_the_channel_of_the_hub_and_never_a_subscriber_s
     links = predict_links(predict_connections(hubs, homes)["links"])
     assert links.channel_width_mhz.isna().all()
     assert links.operator.isna().all()
-    assert {*zip(links.not_checked, links.noise_figure_db, strict=True)} == {("interference_ba", 8)}
+    assert {*zip(links.not_checked, links.noise_figure_db, strict=True)} == {
+        ("terrain,interference_ba", 8)
+    }
 
 
 def test_a_network_of_the_first_plugin_has_sectors(tmp_path):
@@ -242,11 +244,15 @@ def test_what_is_left_out_is_said(tmp_path):
     )
     links.loc[1, "tx_power_dbm"] = None
     source = save(links, tmp_path / "l.gpkg")
-    assert georain.run(source).not_checked == {"interference": 1, "interference_ba": 1}
+    assert georain.run(source).not_checked == {
+        "terrain": 3,
+        "interference": 1,
+        "interference_ba": 1,
+    }
     assert read(tmp_path / "l_rain.gpkg").not_checked.tolist() == [
-        "",
-        "interference",
-        "interference_ba",
+        "terrain",
+        "terrain,interference",
+        "terrain,interference_ba",
     ]
     assert "ci_clear_ab_db" not in predict_links(links, interference="none")
     with pytest.warns(GeorainWarning, match="--interference-km was not used"):
@@ -259,8 +265,8 @@ def test_the_summary_never_passes_a_link_that_interference_makes_miss(tmp_path):
     source = FAULTS / "same_path_cochannel.csv"
     flags = "--set", "target_percent=99.9", "--co-channel", "--save-config", tmp_path / "c.toml"
     output = cli("run", source, "-o", tmp_path / "r.gpkg", *flags).output
-    assert "missing it with interference: 2." in output
-    assert output.count("MISSED") == 2
+    assert "Links that fail: 2 (interference 2)." in output
+    assert output.count("misses   interference") == 2
     assert read(tmp_path / "r.gpkg").meets_target.all()
     assert "2 of 2 links miss" in georain.write_report(tmp_path / "r.gpkg").read_text("utf-8")
     assert cli("run", "--config", tmp_path / "c.toml", "--overwrite").exit_code == 0
