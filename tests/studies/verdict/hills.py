@@ -6,7 +6,7 @@ from rasterio import Affine
 from tests.support import SAO_PAULO, write_raster
 
 PLAIN_M = 700
-_PIXEL_DEG, _HALF = 0.001, 250
+_PIXEL_DEG, _HALF = 0.0005, 300
 
 
 def ridge(folder, north_km, height_m, hole_km=None):

@@ -99,9 +99,9 @@ def test_a_blocked_link_that_also_lacks_margin_has_no_single_remedy(tmp_path):
 def test_a_lower_mode_is_offered_with_its_capacity():
     radios = str(ROOT / "examples" / "radios.csv")
     name = pd.read_csv(radios).radio[0]
-    links = star(0, 7, gain_a_dbi=38, gain_b_dbi=38, radio=name, required_mbps=150)
+    links = star(0, 4, gain_a_dbi=35, gain_b_dbi=35, radio=name, required_mbps=200)
     (remedy,) = predict(links, radios=radios)["remedies"].query("change == 'mode'").itertuples()
-    assert remedy.amount < 150
+    assert remedy.amount < 200
     for extra_mbps, fails in ((0, False), (0.1, True)):
         again = predict_links(links.assign(required_mbps=remedy.amount + extra_mbps), radios=radios)
         assert again.verdict.isin(FAILING).item() == fails

@@ -69,7 +69,7 @@ def test_a_link_that_only_the_default_model_passes_is_doubtful(tmp_path):
 
 @pytest.mark.parametrize("network", [point_to_point(60, 1), sectors(4, 15, 2), mixed_links(200, 3)])
 def test_doubtful_means_that_a_run_with_itu_s_model_misses(network):
-    own, itu = (predict_links(network, model=model).verdict for model in ("souza", "p530-17"))
+    own, itu = (predict_links(network, model=model).verdict for model in ("souza2", "p530-17"))
     assert (own == "doubtful").equals((own != "misses") & (itu == "misses"))
 
 
@@ -109,7 +109,9 @@ def test_with_interferers_too_the_shortfall_just_passes():
 
 
 def test_a_wet_antenna_takes_from_the_margin_in_rain_only():
-    links = star(0, 12, frequency_ghz=13, fade_margin_db=[30, 30, 27], wet_antenna_db=[0, 3, 0])
+    links = star(
+        [0] * 3, 12, frequency_ghz=13, fade_margin_db=[30, 30, 27], wet_antenna_db=[0, 3, 0]
+    )
     dry, wet, smaller = predict_links(links).itertuples()
     assert wet.outage_percent == dry.outage_percent
     assert wet.multipath_percent == dry.multipath_percent
@@ -160,7 +162,7 @@ def test_the_verdict_over_a_ridge(tmp_path, ridge_m, fields, verdict, limit):
 
 
 def test_diffraction_comes_off_the_margin_unless_the_heights_are_assumed(tmp_path):
-    links = star(0, 4, fade_margin_db=30, height_a_m=[30, np.nan], height_b_m=30)
+    links = star([0, 0], 4, fade_margin_db=30, height_a_m=[30, np.nan], height_b_m=30)
     given, assumed = predict_links(links, dem=ridge(tmp_path, 2, 29)).itertuples()
     assert given.diffraction_db == assumed.diffraction_db > 5
     plain = predict_links(links.assign(fade_margin_db=[30 - given.diffraction_db, 30]))
@@ -181,7 +183,9 @@ def test_unknown_ground_is_not_checked_but_a_known_obstacle_still_blocks(tmp_pat
 
 
 def test_a_bound_that_does_not_decide_gives_no_verdict():
-    links = predict_links(star(0, 10, frequency_ghz=38, fade_margin_db=2, target_percent=[90, 99]))
+    links = predict_links(
+        star([0, 0], 10, frequency_ghz=38, fade_margin_db=2, target_percent=[90, 99])
+    )
     assert links.total_outage_bound.tolist() == [">", ">"]
     assert links.verdict.tolist() == ["unknown", "misses"]
     assert links.shortfall_db.isna().tolist() == [True, False]
