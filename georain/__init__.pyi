@@ -529,7 +529,9 @@ def connect(
 ) -> Plan:
     """Give each subscriber the hub with the best availability, and write links ready for `run`.
 
-    The keywords `layer`, `columns`, `values` and `crs` apply to the hubs.
+    Every hub in reach gets the verdict of `run`, without interference, and with terrain only if
+    `dem` is given. Where sectors have `max_subscribers`, as many subscribers as possible are
+    served. The keywords `layer`, `columns`, `values` and `crs` apply to the hubs.
 
     Parameters
     ----------
@@ -711,7 +713,8 @@ def coverage(
 ) -> Plan:
     """Write a polygon for each hub and each availability.
 
-    Terrain and line of sight are not considered.
+    A link to the edge of a polygon just meets its target in `run`, with rain and multipath
+    together. Interference is not considered, and terrain only with `dem`.
 
     Parameters
     ----------
@@ -1363,7 +1366,7 @@ def predict_coverage(
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
 ) -> dict[str, DataFrame]:
-    """Find how far each hub reaches in rain. Terrain and line of sight are not considered.
+    """Find how far each hub reaches, as `coverage` does.
 
     Parameters
     ----------

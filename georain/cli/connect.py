@@ -59,7 +59,8 @@ def command(
     """Give each subscriber its best hub.
 
     The output has the links, ready for run, and the subscribers that no hub serves. --layer,
-    --column, --set and --crs apply to the hubs. Terrain and line of sight are not considered.
+    --column, --set and --crs apply to the hubs. Interference is not considered, and terrain only
+    with --dem.
     """
     with reporting(progress) as report:
         plan = georain.connect(hubs, subscribers, progress=report, **options.given(flags))

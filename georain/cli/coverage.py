@@ -29,10 +29,10 @@ from georain.cli.common.summary import say_plan
 def command(
     hubs: Path, strict: bool | None, progress: str, as_json: bool, quiet: bool, **flags: Any
 ) -> None:
-    """Draw how far each hub reaches in rain.
+    """Draw how far each hub reaches, in rain and multipath.
 
     Each hub needs a frequency and a link budget, in which end a is the hub and end b is the
-    subscriber. Terrain and line of sight are not considered.
+    subscriber. Interference is not considered, and terrain only with --dem.
     """
     with reporting(progress) as report:
         plan = georain.coverage(hubs, progress=report, **options.given(flags))

@@ -10,6 +10,7 @@ from georain.cli.common.printing import say, say_json, say_table, say_written, w
 from georain.cli.common.progress import reporting
 from georain.core.fields import HOP_FIELDS
 from georain.core.flags import FLAG_MEANINGS
+from georain.core.verdicts import NOT_CHECKED_IN_PLANS
 from georain.options import MAP_KINDS
 
 
@@ -49,7 +50,7 @@ def command(progress: str, as_json: bool, quiet: bool, **flags: Any) -> None:
     rain         The rain rate. --rain can read this map back.
     rain-height  The rain height.
     attenuation  The attenuation of a given hop, centred on each pixel.
-    range        The longest hop that meets a target with a given budget.
+    range        The longest hop that meets a target, in rain and multipath.
     """
     with reporting(progress) as report:
         made = georain.write_map(progress=report, **options.given(flags))
@@ -63,5 +64,7 @@ def command(progress: str, as_json: bool, quiet: bool, **flags: Any) -> None:
             for b, s in made.bands.items()
         }
         say_table("Bands", list(spans.items()))
+        reasons = NOT_CHECKED_IN_PLANS | {"terrain": "A pixel is not a path. Use coverage --dem."}
+        say_table("Not checked", [(what, reasons[what]) for what in made.not_checked])
         say_table("Flags on some pixels", [(flag, FLAG_MEANINGS[flag]) for flag in made.flags])
         say_written(made.outputs)

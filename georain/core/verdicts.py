@@ -49,3 +49,7 @@ NOT_CHECKED = {
     "multipath": "Multipath was turned off, and the path is over 5 km long.",
     "wet_snow": "The path is within 2 km of the rain height. Give --wet-snow.",
 }
+#: The same for hops that are only planned: by `coverage`, `connect` and `map`.
+NOT_CHECKED_IN_PLANS = NOT_CHECKED | {
+    "interference": "It depends on all the links together. Give them to georain run."
+}

@@ -152,7 +152,7 @@ def predict_stations(frame: pd.DataFrame, *, options: Options) -> pd.DataFrame:
 def predict_coverage(
     hubs: pd.DataFrame, *, target: NumberList = DEFAULT_TARGETS, options: Options
 ) -> dict[str, pd.DataFrame]:
-    """Find how far each hub reaches in rain. Terrain and line of sight are not considered.
+    """Find how far each hub reaches, as `coverage` does.
 
     Parameters
     ----------

@@ -16,7 +16,7 @@ from georain.cli.common.printing import (
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import extent_text, percent_text, split_percent_column
 from georain.core.timing import log
-from georain.core.verdicts import FAILING, NOT_CHECKED, VERDICTS, Verdict
+from georain.core.verdicts import FAILING, NOT_CHECKED, NOT_CHECKED_IN_PLANS, VERDICTS, Verdict
 
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
@@ -65,11 +65,17 @@ def _say_verdicts(summary: "Summary") -> None:
 
 def say_plan(plan: "Plan", headline: str, title: str) -> None:
     say(f"{headline}; {counted(plan.counts['rejected'], 'hub')} rejected.", bold=True)
+    if plan.doubtful:
+        say(f"Doubtful links: {plan.doubtful:,}. {VERDICTS[Verdict.DOUBTFUL]}")
     say_extent(plan.extent)
     say_mapping(plan.mapping, plan.remarks)
     say_records(title, plan.figures)
     say_table("Unserved", [(f"{count:,}", reason) for reason, count in plan.unserved.items()], ">")
     say_rejected("Rejected hubs", plan.rejected, plan.rejected_rows)
+    left_out = [
+        (f"{n:,}", what, NOT_CHECKED_IN_PLANS[what]) for what, n in plan.not_checked.items()
+    ]
+    say_table("Not checked", left_out, ">")
     say_flags("Flags", plan.flags)
     say_written(plan.outputs)
 

@@ -313,10 +313,10 @@ _FIELDS = (
         low=0,
         high=1e9,
         headers=tuple(
-            Rule(f"{word} subscribers", "number sector")
-            for word in ("max", "maximum", "maximo", "limit", "limite")
+            Rule(f"{most} {who}", "other number sector", "any", open=True)
+            for most in ("max", "maximum", "maximo", "limit", "limite")
+            for who in ("subscribers", "clients", "cpes", "assinantes", "clientes", "abonados")
         ),
-        words={"subscribers": "subscribers subs clients cpes assinantes clientes abonados"},
     ),
     Field(
         "one_way",

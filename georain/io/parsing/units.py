@@ -56,10 +56,10 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
     },
     "mm/h": {"mmh": _unchanged, "inh": lambda value: value * 25.4},
     "K": {"k": _unchanged},
-    # These have no other unit, and no word for one in a header.
-    "log": {},
-    "N-units": {},
-    "subscribers": {},
+    # A header needs no word for these, and they have no other unit.
+    "log": {"log10": _unchanged},
+    "N-units": {"nunits": _unchanged},
+    "subscribers": {"headcount": _unchanged},
 }
 
 #: Other spellings of those units.

@@ -165,7 +165,6 @@ class Weighing:
             **{name: links[name] for name in ("hub", "home", FLAG_BITS, "heights_assumed")},
             **{name: links[name] for name in RESULTS if name in links},
             "is_undecided": np.isnan(met),
-            "measured": links["climate"].measured,
             "standing": standing,
             "first_key": np.where(standing < Standing.HIDDEN, outage.percent.round(10), mast_m),
             "second_key": lacking_db.round(6),

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+
+import pyarrow as pa
 
 from georain.core import names
 from georain.core.declared_options import NumberList, PathLike
@@ -12,6 +14,7 @@ from georain.core.keywords import option_keywords
 from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed
+from georain.core.verdicts import Verdict
 from georain.inputs.hubs_and_subscribers import read_hubs
 from georain.inputs.register import Register
 from georain.io import write
@@ -24,7 +27,7 @@ from georain.studies.files import named_errors, new_output
 from georain.studies.network.summary import count_reasons, extent_of
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
-from georain.studies.planning.max_range import all_not_checked, target_percentages
+from georain.studies.planning.max_range import target_percentages
 from georain.studies.planning.subscribers import subscriber_options, subscriber_register
 from georain.studies.run_record import run_record
 
@@ -54,8 +57,10 @@ class Plan:
     extent: tuple[float, float, float, float] | None = None
     replaced: tuple[Path, ...] = ()
     removed: tuple[Path, ...] = ()
-    #: What the verdict leaves out, for any polygon or link.
-    not_checked: tuple[str, ...] = ()
+    #: For each thing that the verdict leaves out, the number of polygons or links.
+    not_checked: dict[str, int] = field(default_factory=dict)
+    #: The number of new links whose verdict is `doubtful`.
+    doubtful: int = 0
 
 
 @option_keywords("coverage")
@@ -70,7 +75,8 @@ def coverage(
 ) -> Plan:
     """Write a polygon for each hub and each availability.
 
-    Terrain and line of sight are not considered.
+    A link to the edge of a polygon just meets its target in `run`, with rain and multipath
+    together. Interference is not considered, and terrain only with `dem`.
 
     Parameters
     ----------
@@ -134,7 +140,9 @@ def connect(
 ) -> Plan:
     """Give each subscriber the hub with the best availability, and write links ready for `run`.
 
-    The keywords `layer`, `columns`, `values` and `crs` apply to the hubs.
+    Every hub in reach gets the verdict of `run`, without interference, and with terrain only if
+    `dem` is given. Where sectors have `max_subscribers`, as many subscribers as possible are
+    served. The keywords `layer`, `columns`, `values` and `crs` apply to the hubs.
 
     Parameters
     ----------
@@ -226,10 +234,8 @@ def _written(
     with timed("writing"), all_or_nothing():
         outputs = write.write_results(path, layers.items(), list(layers))
         changes: dict[str, Any] = {"replaced": changed("replaced"), "removed": changed("removed")}
-    flags: Counter[str] = Counter()
     main = next(iter(layers.values())).table
-    for labels in main["flags"].value_counts().to_pylist():
-        flags += Counter(dict.fromkeys(filter(None, labels["values"].split(",")), labels["counts"]))
+    verdicts = _count_names(main["verdict"]) if names.CONNECTED in layers else {}
     counts = {name: len(layer) for name, layer in layers.items() if name != names.RUN}
     return Plan(
         tuple(outputs),
@@ -237,8 +243,18 @@ def _written(
         figures,
         unserved,
         *count_reasons(hubs),
-        dict(flags),
+        _count_names(main["flags"]),
         extent=extent_of(hubs),
-        not_checked=tuple(all_not_checked(main["not_checked"].unique().to_pylist())),
+        not_checked=_count_names(main["not_checked"]),
+        doubtful=verdicts.get(Verdict.DOUBTFUL, 0),
         **vars(notes) | changes,
     )
+
+
+def _count_names(column: pa.ChunkedArray) -> dict[str, int]:
+    """How many rows have each name, in a column of comma-separated names."""
+    counts: Counter[str] = Counter()
+    for labels in column.value_counts().to_pylist():
+        found = filter(None, labels["values"].split(","))
+        counts += Counter(dict.fromkeys(found, labels["counts"]))
+    return dict(counts)

@@ -24,9 +24,16 @@ from georain.options import Options
 from georain.propagation.model_constants import check_fitted
 from georain.studies.network.steps import FLAG_BITS
 from georain.studies.network.study import rejected_layer
+from georain.studies.network.terrain_doubts import distant_dem_error, misses_the_dem, note_terrain
 from georain.studies.planning.assignment import assign
-from georain.studies.planning.candidates import RESULTS, Candidates, Stage, Standing, Weighing
-from georain.studies.planning.hops import planning_context
+from georain.studies.planning.candidates import (
+    RESULTS,
+    Candidates,
+    Stage,
+    Standing,
+    Weighing,
+)
+from georain.studies.planning.hops import ending_at, planning_context, prepared
 from georain.studies.planning.max_range import LONGEST_KM, target_percentages
 
 DEFAULT_MAX_KM = 60.0
@@ -73,9 +80,7 @@ def study_connections(
     candidates = weighing.within(max_km)
     is_served, best, runner_up = _choose(candidates.links, hubs, count)
 
-    measured = best["measured"].drop_null().to_numpy()
-    notes.warnings += check_fitted(options, ["terrestrial"], measured)
-    notes.warnings += [*weighing.context.rain.warnings, *_overridden(hubs, subscribers)]
+    _note(best.filter(best["hub"].is_valid()), weighing)
     subscribers.rejections.absorb(_reasons(candidates, best, max_km), ~is_served)
 
     def results(rows: Ints) -> dict[str, Any]:
@@ -140,6 +145,21 @@ def _reasons(candidates: Candidates, best: pa.Table, max_km: float) -> Texts:
     reasons[np.isin(reasons, [_HIDDEN, _BETTER_HIDDEN]) & is_assumed] += ", at the assumed heights"
     reasons[standing < Standing.FALLS_SHORT] = _FULL
     return reasons
+
+
+def _note(best: pa.Table, weighing: Weighing) -> None:
+    """Warn of what `run` would warn of, for the best link of each subscriber that has one."""
+    context, subscribers = weighing.context, weighing.subscribers
+    hub, home = best["hub"].to_numpy(), best["home"].to_numpy()
+    hops = ending_at(weighing.equipment(hub, home)[0], subscribers.locations.a[home])
+    links = prepared(hops, context)
+    if misses_the_dem(links):
+        places = np.concatenate([links["a"], links["b"]])
+        raise distant_dem_error(context.options, (*places.min(axis=0), *places.max(axis=0)))
+    note_terrain(links, context)
+    warnings = check_fitted(context.options, ["terrestrial"], links["climate"].measured)
+    warnings += [*context.rain.warnings, *_overridden(weighing.hubs, subscribers)]
+    context.notes.warnings += warnings
 
 
 def _overridden(hubs: Register, subscribers: Register) -> list[str]:
