@@ -22,7 +22,8 @@ def written(tmp_path_factory):
     """The names in each layer, from runs that have every optional result."""
     folder = tmp_path_factory.mktemp("declared")
     links = star([0, 40, 80], [2, 3, 0], required_si_db=10, frequency_b_ghz=22, **BUDGET)
-    links["radio"] = "etsi-limits"
+    links["radio"] = ["etsi-limits", None, None]
+    links.loc[0, ["threshold_dbm", "required_si_db"]] = None
     inputs = [
         save(links, folder / "links.gpkg"),
         save(stations(-46, -23, satellite_lon_deg=-70, fade_margin_db=9), folder / "sky.gpkg"),

@@ -15,7 +15,7 @@ from georain.core.verdicts import Change, Verdict
 from georain.io.parsing.numbers import floats
 from georain.studies.network.links import PATH_STEPS
 from georain.studies.network.rain_columns import rain_climate
-from georain.studies.network.steps import FLAG_BITS, Context, Paths
+from georain.studies.network.steps import FLAG_BITS, Context, Paths, run_steps
 from georain.studies.verdict.alone import directions_to_judge
 from georain.studies.verdict.figures import rounded_up
 from georain.studies.verdict.reception import Reception
@@ -54,7 +54,9 @@ def with_change(links: Paths, change: str, context: Context) -> Paths:
 
     # The user has had the notes on these links already.
     context = replace(context, notes=Notes(), progress=silent)
-    for step in PATH_STEPS if "climate" in links else (rain_climate, *PATH_STEPS):
+    if "climate" not in links:
+        links = run_steps([rain_climate], links, context)
+    for step in PATH_STEPS:
         links = links.with_columns(step(links, context))
     return links
 
