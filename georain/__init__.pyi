@@ -242,12 +242,15 @@ def check(
 
 def compare_models(
     *,
-    lon_deg: float,
-    lat_deg: float,
+    lat_lon_a: str | Sequence[float] | None = None,
+    lat_lon_b: str | Sequence[float] | None = None,
+    lon_deg: float | None = None,
+    lat_deg: float | None = None,
     length_km: float | None = None,
     interferer_length_km: float | None = None,
     angle_deg: float | None = None,
     interferer_frequency_ghz: float | None = None,
+    progress: Callable[[str, float], None] = ...,
     frequency_ghz: float | str | None = None,
     polarization: float | str | None = None,
     tx_power_dbm: float | str | None = None,
@@ -305,20 +308,30 @@ def compare_models(
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
 ) -> dict[str, Any]:
-    """Compute one terrestrial link or Earth station with every rain model.
+    """Judge one terrestrial link as `run` would, and compute it with every rain model.
+
+    The verdict needs a fade margin, a budget or an elevation model, and uses the rain model
+    `model`. It leaves out interference, since no other link is known. An Earth station gets only
+    the comparison of the models.
 
     With an interferer, also compute the differential attenuation with every differential model.
-    `model` is then the rain model that gives the two links' curves.
+    `model` then gives the two links' curves.
 
     Parameters
     ----------
-    lon_deg : float
-        The longitude of the link's midpoint, or of the station, in degrees.
-    lat_deg : float
+    lat_lon_a : a pair of floats, or str, optional
+        End a of a link, as a latitude and a longitude in WGS 84. A text may also have degrees,
+        minutes and seconds.
+    lat_lon_b : a pair of floats, or str, optional
+        End b.
+    lon_deg : float, optional
+        In place of the two ends: the longitude of the link's midpoint, or of the station, in
+        degrees.
+    lat_deg : float, optional
         Its latitude, in degrees.
     length_km : float, optional
-        The length of a terrestrial link. For an Earth station, give `elevation_deg` or
-        `satellite_lon_deg` instead.
+        The length of a link that is given by its midpoint. For an Earth station, give
+        `elevation_deg` or `satellite_lon_deg` instead.
     interferer_length_km : float, optional
         The length of an interfering link that ends at the receiver, end b. It has the link's
         polarization, and the rain at its own midpoint.
@@ -326,6 +339,8 @@ def compare_models(
         The angle between the link and the interferer at the receiver, in degrees (0–180).
     interferer_frequency_ghz : float, optional
         The interferer's frequency. Default: that of the link.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
     frequency_ghz : float | str, optional
         The carrier frequency from end a to end b. Every link, station and hub needs one.
         Unit: GHz.
@@ -483,9 +498,11 @@ def compare_models(
     Returns
     -------
     dict
-        The intermediate figures of the path, and under "models" a dict for each model. With an
-        interferer it also has "interferer", and under "differential_models" a dict for each of
-        those. It is what `georain link --json` prints.
+        What `georain link --json` prints: the figures of the path, and under "models" a dict for
+        each model. With a verdict it also has the columns of the verdict, such as "verdict" and
+        "shortfall_db", and the lists "budget", "modes" and "remedies". With two ends it has
+        "profile". With an interferer it has "interferer", and under "differential_models" a dict
+        for each of those. `plot` draws it.
 
     Examples
     --------
@@ -493,6 +510,10 @@ def compare_models(
     >>> link = georain.compare_models(lon_deg=-46.6, lat_deg=-23.5, length_km=5, frequency_ghz=23)
     >>> {model["model"]: round(model["att_db_p0_01"]) for model in link["models"]}["p530-17"]
     31
+    >>> ends = {"lat_lon_a": (-23.5, -46.6), "lat_lon_b": (-23.6, -46.7)}
+    >>> link = georain.compare_models(**ends, frequency_ghz=23, fade_margin_db=30)
+    >>> link["verdict"], link["limited_by"], link["not_checked"]
+    ('misses', 'rain', 'terrain,interference')
     """
 
 def connect(

@@ -6,7 +6,17 @@ import click
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import figure, outage, say_json, say_table, verdict, warn
+from georain.cli.common.link_verdict import say_verdict
+from georain.cli.common.printing import (
+    figure,
+    outage,
+    say_json,
+    say_table,
+    say_written,
+    verdict,
+    warn,
+)
+from georain.cli.common.progress import reporting
 from georain.core.columns import column_label
 from georain.core.declared_options import Group
 from georain.core.fields import SINGLE_PATH_FIELDS
@@ -16,14 +26,20 @@ from georain.core.names import percent_column, percent_text, split_percent_colum
 
 @click.command("link", cls=GroupedCommand)
 @flag(
+    "--from",
+    "lat_lon_a",
+    metavar="LAT,LON",
+    help="End a of the link, in WGS 84. Degrees, minutes and seconds work too.",
+)
+@flag("--to", "lat_lon_b", metavar="LAT,LON", help="End b.")
+@flag(
     "--lat",
     "lat_deg",
     type=float,
-    required=True,
-    help="The latitude of the link's midpoint, or of the station.",
+    help="In place of the two ends: the latitude of the link's midpoint, or of an Earth station.",
 )
-@flag("--lon", "lon_deg", type=float, required=True, help="Its longitude.")
-@flag("--length-km", type=float, help="The length of a terrestrial link.")
+@flag("--lon", "lon_deg", type=float, help="Its longitude.")
+@flag("--length-km", type=float, help="The length of a link that is given by its midpoint.")
 @flag(
     "--interferer-length-km",
     type=float,
@@ -50,14 +66,23 @@ from georain.core.names import percent_column, percent_text, split_percent_colum
 @options.overwrite
 @options.verbose
 @options.as_json
-def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: Any) -> None:
-    """Compare all the models on one link or station."""
-    result = georain.compare_models(**flags)
+@options.progress
+def command(
+    as_json: bool, plot: Path | None, overwrite: bool | None, progress: str, **flags: Any
+) -> None:
+    """Judge one link, and compare all the models on it or on a station.
+
+    With --from and --to, the plot has the path profile above the curves of the models.
+    """
+    with reporting(progress) as report:
+        result = georain.compare_models(**flags, progress=report)
     if plot is not None:
         from georain.report.curve_plots import plot_models
         from georain.report.plot_style import save
 
         save(plot_models(**flags), plot, overwrite=bool(overwrite))
+    elif overwrite:
+        warn(["--overwrite was not used. It needs --plot."])
     if "budget_margin_db" in result:
         left_db = result["budget_margin_db"]
         warn([f"The budget leaves {left_db:.1f} dB, but --fade-margin-db was used."])
@@ -65,12 +90,23 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
     if as_json:
         say_json(result)
         return
-    models = result.pop("models")
-    interferer, pair_models = result.pop("interferer", None), result.pop("differential_models", [])
-    say_table(
-        "Path", [(column_label(name) or name, f"{v:.5g}") for name, v in result.items()], "<>"
-    )
+    if "verdict" in result:
+        say_verdict(result, rain_only=bool(flags["rain_only"]))
+    path = [(column_label(n) or n, f"{v:.5g}") for n, v in result.items() if _is_of_the_path(n)]
+    say_table("Path", path, "<>")
+    _say_models(result)
+    say_written([] if plot is None else [plot])
 
+
+def _is_of_the_path(name: str) -> bool:
+    from georain.studies.compare_models import PATH_FIGURES
+
+    return split_percent_column(name)[0] in PATH_FIGURES
+
+
+def _say_models(result: dict[str, Any]) -> None:
+    models = result["models"]
+    interferer, pair_models = result.get("interferer"), result.get("differential_models", [])
     curve = {name: p for name in models[0] if (p := split_percent_column(name)[1])}
     with_margin = "outage_percent" in models[0]
     header = ["model", *(f"{percent_text(percent)} %" for percent in curve.values())]
@@ -89,7 +125,7 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
             row.append(verdict(model["meets_target"]))
         rows.append([*row, model["flags"]])
     say_table(
-        "Attenuation in dB, by percentage of the year",
+        "Rain alone: attenuation in dB, by percentage of the year",
         rows,
         "<" + ">" * len(curve) + (">>" if with_margin else ""),
     )
@@ -98,7 +134,7 @@ def command(as_json: bool, plot: Path | None, overwrite: bool | None, **flags: A
             next(m for m in models if m["model"] == interferer["model"]), interferer, pair_models
         )
         models = [*models, interferer, *pair_models]
-    raised = {flag for model in models for flag in model["flags"].split(",")}
+    raised = {flag for each in (result, *models) for flag in each.get("flags", "").split(",")}
     say_table(
         "Flags", [(flag, meaning) for flag, meaning in FLAG_MEANINGS.items() if flag in raised]
     )

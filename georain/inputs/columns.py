@@ -182,7 +182,7 @@ class Columns(ColumnFinder):
     def _column_unit(self, field: str, bare: Floats) -> str:
         """The unit of the cells that have none: the header's, or else the field's own."""
         conversions = CONVERSIONS[self._quantity(field).unit]
-        own = next(iter(conversions))
+        own = next(iter(conversions), "")
         header = self.find(field)
         if header is None or not bare.size:
             return own

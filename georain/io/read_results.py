@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -44,9 +44,12 @@ class Results:
     def columns(self, layer: str) -> list[str]:
         return [row["name"] for row in self._connection.execute(f"PRAGMA table_info({layer})")]
 
-    def rows(self, layer: str, select: str = "*", rest: str = "") -> list[dict[str, Any]]:
-        """`select` and `rest` are georain's own SQL, and never hold a user's text."""
-        return list(map(dict, self._connection.execute(f"SELECT {select} FROM {layer} {rest}")))
+    def rows(
+        self, layer: str, select: str = "*", rest: str = "", values: Sequence[Any] = ()
+    ) -> list[dict[str, Any]]:
+        """`select` and `rest` are georain's own SQL. A user's text goes in `values`."""
+        query = f"SELECT {select} FROM {layer} {rest}"
+        return list(map(dict, self._connection.execute(query, values)))
 
     def count(self, layer: str, where: str = "1") -> int:
         return (
@@ -55,9 +58,13 @@ class Results:
             else 0
         )
 
-    def layer(self, layer: str, columns: list[str]) -> Layer:
+    def layer(
+        self, layer: str, columns: list[str] | None = None, fids: Sequence[int] | None = None
+    ) -> Layer:
+        """With `fids`, only those features, in the order of the file."""
+        where = None if fids is None else f"fid IN ({', '.join(str(int(fid)) for fid in fids)})"
         with gdal_path(self.path) as address:
-            meta, table = pyogrio.read_arrow(address, layer=layer, columns=columns)
+            meta, table = pyogrio.read_arrow(address, layer=layer, columns=columns, where=where)
         geometry = table["geom"].combine_chunks()
         geometry = getattr(geometry, "storage", geometry).cast(pa.binary())
         return Layer(table.drop_columns("geom"), geometry, CRS.from_user_input(meta["crs"]))

@@ -3,33 +3,38 @@
 Every list has a maximum length, so the report stays small for a network of any size.
 """
 
-from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from georain.core import names
-from georain.core.arrays import Floats
+from georain.core.arrays import Bools, Floats, Ints, Texts
 from georain.core.flags import Flag
 from georain.core.names import percent_column, split_percent_column
+from georain.core.verdicts import FAILING
 from georain.geometry.geodesics import between, to_lon_lat
 from georain.geometry.sites import find_sites
 from georain.inputs.location.locate import shapes_of
-from georain.io.parsing.numbers import floats, matches
-from georain.io.read_results import Results, open_results
+from georain.io.parsing.numbers import floats
+from georain.io.read_results import Results
+from georain.report.verdicts import (
+    Row,
+    count_names,
+    count_verdicts,
+    path_layers,
+    result_columns,
+    troubled_rows,
+    verdict_sql,
+    worst_rows,
+)
 from georain.studies.network.worst_pairs import CANNOT_INTERFERE
 
-Row = dict[str, Any]
-
-MAX_FAILING = 20
 MAX_REJECTED = 20
 _WORST_CURVES = 6
 _WORST_PAIRS = 15
 LARGE_HUB_LINKS = 5
 _MAX_HUBS = 12
-_INTERFERED = "instr(flags, 'misses_with_interference') > 0"
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,13 @@ class Drawing:
     a: Floats
     b: Floats
     att_db: Floats
-    #: NaN for a path with no fade margin, and more than 1 where the outage exceeds 1 %.
-    outage_percent: Floats
-    failing: np.ndarray
-    is_link: np.ndarray
+    verdict: Texts
+    fid: Ints
+    is_link: Bools
+
+    def index_of(self, row: Row) -> int:
+        in_layer = self.is_link == (row["layer"] == names.LINKS)
+        return int(np.argmax(in_layer & (self.fid == row["fid"])))
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,12 @@ class ReportContents:
     #: The percentage of the year for which the tables give attenuation and S/I.
     percent: float
     counts: dict[str, int]
+    #: How many paths have each verdict, and how many of the failing links each cause limits.
+    verdicts: dict[str, int]
+    limits: dict[str, int]
+    not_checked: dict[str, int]
+    is_rain_only: bool
+    #: The worst of the paths that are blocked, miss their target or are doubtful.
     failing: list[Row]
     worst: list[Row]
     pairs: list[Row]
@@ -72,61 +86,44 @@ class ReportContents:
     rejected: list[Row]
     drawing: Drawing
     hubs: list[HubView]
-    #: The links that miss their target only with interference, each with its worst `interferer`.
-    interfered: list[Row]
-    not_checked: dict[str, int]
 
 
-def read_contents(path: Path) -> ReportContents:
-    with open_results(path) as results:
-        paths = [name for name in (names.LINKS, names.STATIONS) if name in results.layers]
-        columns = results.columns(paths[0])
-        percent = names.main_percent(results.record["options"]["percent"])
-        att = percent_column("att_db", percent)
-        has_margins = "meets_target" in columns
+def read_contents(results: Results, most_failing: int) -> ReportContents:
+    paths = path_layers(results)
+    percent = names.main_percent(results.record["options"]["percent"])
 
-        def worst(where: str, limit: int, by_total: bool = False) -> list[Row]:
-            keys = ["ranked_percent", att] if has_margins else [att]
-            rest = f"WHERE {where} ORDER BY {' DESC, '.join(keys)} DESC LIMIT {limit}"
-            rows = []
-            for name in paths:
-                outage = "outage_percent" if has_margins else "NULL"
-                if by_total and "total_outage_percent" in results.columns(name):
-                    outage = "coalesce(total_outage_percent, outage_percent)"
-                rows += results.rows(name, f"*, {outage} AS ranked_percent", rest)
-            rows = list(map(_in_worse_direction, rows))
-            return sorted(rows, key=lambda row: [-(row[key] or 0) for key in keys])[:limit]
+    def worst(rows_of: Callable[[Results, str, int], list[Row]], limit: int) -> list[Row]:
+        rows = [_in_worse_direction(row) for name in paths for row in rows_of(results, name, limit)]
+        return sorted(rows, key=lambda row: row["rank"], reverse=True)[:limit]
 
-        def count(where: str) -> int:
-            return sum(results.count(name, where) for name in paths) if has_margins else 0
-
-        drawing = _drawing(results, paths, att, has_margins)
-        counts = {name: results.count(name) for name in names.RESULT_LAYERS}
-        counts |= {"failing": count("NOT meets_target"), "passing": count("meets_target")}
-        counts["interfered"] = count(_INTERFERED)
-        counts["passing"] -= count(f"meets_target AND {_INTERFERED}")
-        counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
-        pairs, counts["below_si"] = _worst_pairs(results, percent)
-        return ReportContents(
-            results.record,
-            percent,
-            counts,
-            worst("NOT meets_target", MAX_FAILING, by_total=True) if has_margins else [],
-            worst("1", _WORST_CURVES),
-            pairs,
-            _flags(results, paths),
-            _flags(results, [names.PAIRS] if counts[names.PAIRS] else []),
-            results.rows(names.REJECTED, "reason, count(*) AS count", "GROUP BY 1 ORDER BY 2 DESC")
-            if counts[names.REJECTED]
-            else [],
-            results.rows(names.REJECTED, rest=f"LIMIT {MAX_REJECTED}")
-            if counts[names.REJECTED]
-            else [],
-            drawing,
-            _large_hubs(results, drawing) if counts["large_hubs"] else [],
-            _interfered(results, percent) if counts["interfered"] else [],
-            _not_checked(results) if "not_checked" in columns else {},
-        )
+    drawing = _drawing(results, paths, percent_column("att_db", percent))
+    counts = {name: results.count(name) for name in names.RESULT_LAYERS}
+    counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
+    pairs, counts["below_si"] = _worst_pairs(results, percent)
+    reasons, rejected = [], []
+    if counts[names.REJECTED]:
+        by_reason = "reason, count(*) AS count", "GROUP BY 1 ORDER BY 2 DESC"
+        reasons = results.rows(names.REJECTED, *by_reason)
+        rejected = results.rows(names.REJECTED, rest=f"LIMIT {MAX_REJECTED}")
+    return ReportContents(
+        record=results.record,
+        percent=percent,
+        counts=counts,
+        verdicts=count_verdicts(results, paths),
+        limits=count_names(results, paths, "limited_by", f"verdict IN {FAILING}"),
+        not_checked=count_names(results, paths, "not_checked"),
+        is_rain_only=bool(results.record["options"].get("rain_only"))
+        or "not_checked" not in result_columns(results, paths[0]),
+        failing=worst(troubled_rows, most_failing),
+        worst=worst(worst_rows, _WORST_CURVES),
+        pairs=pairs,
+        flags=count_names(results, paths, "flags"),
+        pair_flags=count_names(results, [names.PAIRS], "flags"),
+        reasons=reasons,
+        rejected=rejected,
+        drawing=drawing,
+        hubs=_large_hubs(results, drawing) if counts["large_hubs"] else [],
+    )
 
 
 def hub_name(hub: Row) -> str:
@@ -187,62 +184,17 @@ def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:
     return [pair | {"hub": hub_name(by_id.get(pair["hub_id"], pair))} for pair in pairs], below
 
 
-def _interfered(results: Results, percent: float) -> list[Row]:
-    rest = f"WHERE {_INTERFERED} ORDER BY total_outage_percent DESC LIMIT {MAX_FAILING}"
-    links = results.rows(names.LINKS, rest=rest)
-    rows = ", ".join(str(int(link["source_row"])) for link in links)
-    rest = f"WHERE wanted_row IN ({rows}) ORDER BY {percent_column('si_rain_db', percent)} DESC"
-    # The worst interferer of each link comes last, and so stays.
-    worst = {
-        (row["wanted_row"], row.get("wanted_file")): row
-        for row in (
-            results.rows(names.INTERFERENCE, rest=rest) if results.count(names.INTERFERENCE) else []
-        )
-    }
-    has_files = any(file for _, file in worst)
-    return [
-        link
-        | {
-            "interferer": worst.get(
-                (link["source_row"], link["source_file"] if has_files else None)
-            )
-        }
-        for link in links
-    ]
-
-
-def _not_checked(results: Results) -> dict[str, int]:
-    rest = "WHERE not_checked <> '' GROUP BY 1"
-    rows = results.rows(names.LINKS, "not_checked, count(*) AS count", rest)
-    return {row["not_checked"]: row["count"] for row in rows}
-
-
-def _flags(results: Results, layers: list[str]) -> dict[str, int]:
-    counts: Counter[str] = Counter()
-    for layer in layers:
-        for row in results.rows(layer, "flags, count(*) AS count", "WHERE flags <> '' GROUP BY 1"):
-            counts += Counter(dict.fromkeys(row["flags"].split(","), row["count"]))
-    return dict(counts.most_common())
-
-
-def _drawing(results: Results, layers: list[str], att: str, has_margins: bool) -> Drawing:
+def _drawing(results: Results, layers: list[str], att: str) -> Drawing:
     parts = []
     for name in layers:
-        total = "total_" if "total_outage_percent" in results.columns(name) else ""
-        outage, bound = f"{total}outage_percent", f"{total}outage_bound"
-        layer = results.layer(
-            name, [att, *([outage, bound, "meets_target", "flags"] * has_margins)]
-        )
+        layer = results.layer(name, [att])
         assert layer.crs is not None
-        shapes, table = shapes_of(layer), layer.table
-        outage_percent, met = np.full((2, len(layer)), np.nan)
-        if has_margins:
-            outage_percent, met = floats(table[outage]), floats(table["meets_target"])
-            above_range = table[bound].to_numpy() == ">"
-            met = np.where(matches(table["flags"], "misses_with_interference"), 0, met)
-            outage_percent = np.where(above_range, outage_percent + 1, outage_percent)
+        shapes = shapes_of(layer)
+        rows = results.rows(name, f"fid, {verdict_sql(results, name)} AS found", "ORDER BY fid")
+        fid = np.array([row["fid"] for row in rows], dtype=np.int64)
+        verdict = np.array([row["found"] for row in rows], dtype=object)
         ends = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
-        parts.append((*ends, floats(table[att]), outage_percent, met == 0, shapes.is_line))
+        parts.append((*ends, floats(layer.table[att]), verdict, fid, shapes.is_line))
     return Drawing(*map(np.concatenate, zip(*parts, strict=True)))
 
 

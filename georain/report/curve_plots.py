@@ -6,8 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from georain.report.contents import Row, stored_curve
+from georain.report.contents import stored_curve
+from georain.report.labels import fix_layout, place_labels
 from georain.report.plot_style import COLOURS, model_line, new_figure, percent_axis
+from georain.report.profile_plot import draw_profile
+from georain.report.verdicts import Row
 from georain.studies.compare_models import compare_models
 
 _SMOOTH_PERCENT = np.geomspace(0.001, 1, 61).round(8)
@@ -16,25 +19,34 @@ _MARGIN_COLOUR = "#6a00f4"
 
 
 def plot_models(**path: Any) -> Figure:
-    """Plot the curves of all models for one path. The keywords are those of `compare_models`."""
-    result = compare_models(**{**path, "percent": _SMOOTH_PERCENT})
-    geometry_text = (
-        f"{result['length_km']:.4g} km"
-        if "slant_km" not in result
-        else f"{result['elevation_deg']:.1f}° of elevation"
+    """Plot one path with smooth curves. The keywords are those of `compare_models`."""
+    return plot_link(compare_models(**{**path, "percent": _SMOOTH_PERCENT}))
+
+
+def plot_link(result: Row) -> Figure:
+    """Plot what `compare_models` returned: any profile, and below it the curves of the models."""
+    size = f"{result['length_km']:.4g} km"
+    if "slant_km" in result:
+        size = f"{result['elevation_deg']:.1f}° of elevation"
+    title = (
+        f"{size} at {result['frequency_ghz']:g} GHz, at latitude {result['latitude_deg']:.2f}°, "
+        f"longitude {result['longitude_deg']:.2f}°"
     )
-    with new_figure(7.5, 4.6) as figure:
-        axes = figure.subplots()
+    has_profile = "profile" in result
+    with new_figure(*((9.6, 8) if has_profile else (7.5, 4.6))) as figure:
+        figure.suptitle(f"{title}: {result['verdict']}" if "verdict" in result else title)
+        rows = figure.subplots(1 + has_profile, squeeze=False)[:, 0]
+        axes = rows[-1]
         for model in result["models"]:
             name = model["model"]
             axes.plot(*stored_curve(model, "att_db"), label=name, **model_line(name))
         _finish(axes, result.get("fade_margin_db"))
-        axes.set_title(
-            f"{geometry_text} at {result['frequency_ghz']:g} GHz, "
-            f"at latitude {result['latitude_deg']:.2f}°, "
-            f"longitude {result['longitude_deg']:.2f}°"
-        )
-        axes.legend()
+        axes.legend(ncols=1 + has_profile)
+        if has_profile:
+            axes.set_title("Rain alone")
+            labels = draw_profile(rows[0], result["profile"])
+            fix_layout(figure)
+            place_labels(rows[0], labels)
     return figure
 
 

@@ -27,6 +27,8 @@ class Label(NamedTuple):
     xy: Sequence[float] | Floats
     colour: str = "#1c2530"
     size_pt: float = 9
+    #: Whether it keeps its distance and always gets a line, because its point has no marker.
+    has_line: bool = False
 
 
 def shortened(text: object, most: int = _MOST_CHARACTERS) -> str:
@@ -78,14 +80,15 @@ def place_labels(axes: Axes, labels: Sequence[Label]) -> None:
         is_inside = (boxes[:, :2] >= frame.min).all(axis=1) & (boxes[:, 2:] <= frame.max).all(
             axis=1
         )
-        free = np.flatnonzero(is_inside & ~_overlap(boxes, taken))
+        has_line = distance_pt > _DISTANCES_PT[1]
+        free = np.flatnonzero((has_line >= label.has_line) & is_inside & ~_overlap(boxes, taken))
         if not free.size or not frame.contains(*point):
             text.remove()
             continue
         best = free[0]
         text.set_position(tuple((centre[best] - point) / scale))
         taken = np.vstack([taken, boxes[best]])
-        if distance_pt[best] > _DISTANCES_PT[1]:
+        if has_line[best]:
             line = axes.transData.inverted().transform([point, centre[best]])
             style: dict[str, Any] = {"color": label.colour, "linewidth": 0.5, "zorder": 5}
             axes.plot(*line.T, scalex=False, scaley=False, **style)

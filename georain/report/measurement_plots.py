@@ -14,6 +14,7 @@ from georain.core.declared_options import PathLike
 from georain.core.errors import InputError
 from georain.inputs.logs.gauges.read import RainSeries
 from georain.models.durations import DurationLaw, share_lasting
+from georain.report.curve_plots import plot_link
 from georain.report.plot_style import (
     COLOURS,
     model_line,
@@ -34,14 +35,14 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
 def plot(result: object, path: PathLike | None = None, *, overwrite: bool = False) -> Figure:
-    """Plot the result of `measure`, `fades`, `convert`, `score` or `fit`.
+    """Plot the result of `compare_models`, `measure`, `fades`, `convert`, `score` or `fit`.
 
     The plot is the same as that of the command's `--plot` option. No window is opened.
 
     Parameters
     ----------
-    result : Measurement, Fades, Conversion, Scores or Fit
-        What one of those five functions returned.
+    result : dict, Measurement, Fades, Conversion, Scores or Fit
+        What one of those six functions returned.
     path : str or path, optional
         The file to save the plot in. Its name must end in .png, .svg or .pdf. By default, the plot
         is not saved.
@@ -72,10 +73,15 @@ def plot(result: object, path: PathLike | None = None, *, overwrite: bool = Fals
         Scores: _scores,
         Fit: _fit,
     }
-    if type(result) not in plotters:
-        raise InputError("plot needs the result of measure, fades, convert, score or fit.")
-    with new_figure(10, 4.2) as figure:
-        plotters[type(result)](figure, result)
+    if isinstance(result, dict) and "models" in result:
+        figure = plot_link(result)
+    elif type(result) in plotters:
+        with new_figure(10, 4.2) as figure:
+            plotters[type(result)](figure, result)
+    else:
+        raise InputError(
+            "plot needs the result of compare_models, measure, fades, convert, score or fit."
+        )
     if path is not None:
         save(figure, path, overwrite=overwrite)
     return figure

@@ -1,24 +1,36 @@
 """The network map and the polar plot of a hub, in the colours of the QGIS styles."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from georain.core.arrays import Floats, Ints
-from georain.io.styles.layers import ATTENUATION_BREAKS_DB, HALO, NINES, RAMP, UNKNOWN, db_labels
+from georain.core.arrays import Bools, Floats, Ints
+from georain.core.verdicts import Verdict
+from georain.io.styles.layers import ATTENUATION_BREAKS_DB, RAMP, VERDICT_LOOK, db_labels
 from georain.report.contents import HubView, ReportContents
 from georain.report.labels import Label, fix_layout, hide_overlapping, place_labels, shortened
 from georain.report.plot_style import new_figure
+from georain.report.verdicts import TROUBLED
 
 # With more lines than this, they are drawn as a bitmap, whose size does not grow with the network.
 _MAX_VECTOR_LINES = 1500
+_MAX_NAMED_LINKS = 8
+_RED = "#9c3d00"
+
+
+class _Class(NamedTuple):
+    label: str
+    colour: str
+    width_pt: float
+    is_troubled: bool
 
 
 def plot_map(contents: ReportContents) -> Figure:
-    drawing, (rank, legend) = contents.drawing, _classes(contents)
+    drawing, (rank, classes) = contents.drawing, _classes(contents)
     # Longitudes are centred on the network, so that the antimeridian does not cut it in two.
     middle_deg = np.degrees(np.angle(np.exp(1j * np.radians(drawing.a[:, 0])).mean()))
 
@@ -30,12 +42,7 @@ def plot_map(contents: ReportContents) -> Figure:
     with new_figure(9.6, 6.2) as figure:
         axes = figure.subplots()
         _draw(
-            axes,
-            segments,
-            rank,
-            drawing.failing,
-            legend,
-            dots=~drawing.is_link | (len(rank) > _MAX_VECTOR_LINES),
+            axes, segments, rank, classes, dots=~drawing.is_link | (len(rank) > _MAX_VECTOR_LINES)
         )
         labels = [Label(shortened(hub.name), centred(hub.position)) for hub in contents.hubs]
         for label in labels:
@@ -46,15 +53,19 @@ def plot_map(contents: ReportContents) -> Figure:
         )
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
 
+        for row in contents.failing[:_MAX_NAMED_LINKS]:
+            # The links of a hub are farther apart near their end b.
+            xy = np.array([0.25, 0.75]) @ segments[drawing.index_of(row)]
+            labels.append(Label(shortened(row["link_id"]), xy, _RED, 8, has_line=True))
+
+        order = (
+            np.unique(rank) if (drawing.verdict == Verdict.UNKNOWN).all() else np.unique(rank)[::-1]
+        )
         handles = [
-            Line2D([], [], color=legend[r][1], linewidth=2.5, label=legend[r][0])
-            for r in np.unique(rank)
+            Line2D([], [], color=classes[r].colour, linewidth=3, label=classes[r].label)
+            for r in order
         ]
-        if drawing.failing.any():
-            handles.append(
-                Line2D([], [], color=HALO, alpha=0.3, linewidth=7, label="Misses its target")
-            )
-        figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 4))
+        figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 5))
         fix_layout(figure)
         hide_overlapping(axes.get_xticklabels())
         place_labels(axes, labels)
@@ -62,14 +73,12 @@ def plot_map(contents: ReportContents) -> Figure:
 
 
 def plot_hub(contents: ReportContents, hub: HubView) -> Figure:
-    rank, legend = _classes(contents)
+    rank, classes = _classes(contents)
     tips = np.column_stack([np.radians(hub.azimuth_deg), hub.length_km])
     segments = np.stack([tips * [1, 0], tips], axis=1)
     with new_figure(3.3, 3.3) as figure:
         axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
-        _draw(
-            axes, segments, rank[hub.links], contents.drawing.failing[hub.links], legend, dots=True
-        )
+        _draw(axes, segments, rank[hub.links], classes, dots=True)
         axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
         # A square-root scale keeps short access links readable beside long backhaul.
         axes.set_yscale("function", functions=(lambda r: np.sqrt(np.abs(r)), np.square))
@@ -86,56 +95,37 @@ def plot_hub(contents: ReportContents, hub: HubView) -> Figure:
     return figure
 
 
-def _classes(contents: ReportContents) -> tuple[Ints, list[tuple[str, str]]]:
-    """Return the class of each path (highest is worst), and the label and colour of each class."""
-    outage_percent = contents.drawing.outage_percent
-    if np.isnan(outage_percent).all():
+def _classes(contents: ReportContents) -> tuple[Ints, list[_Class]]:
+    """The class of each path, and the classes, which end with the worst.
+
+    They are the verdicts, or else ranges of attenuation.
+    """
+    drawing = contents.drawing
+    if (drawing.verdict == Verdict.UNKNOWN).all():
         labels = db_labels(ATTENUATION_BREAKS_DB, contents.percent)
-        return np.searchsorted(ATTENUATION_BREAKS_DB, contents.drawing.att_db), list(
-            zip(labels, RAMP, strict=True)
-        )
-    rank = 1 + np.searchsorted([limit for limit, _, _ in NINES[:-1]], outage_percent.round(9))
-    legend = [("No fade margin", UNKNOWN), *((label, colour) for _, label, colour in NINES)]
-    return np.where(np.isnan(outage_percent), 0, rank), legend
+        rank = np.searchsorted(ATTENUATION_BREAKS_DB, drawing.att_db)
+        return rank, [_Class(*look, 1.6, False) for look in zip(labels, RAMP, strict=True)]
+    looks = dict(reversed(VERDICT_LOOK.items()))
+    classes = [
+        _Class(verdict.capitalize(), colour, 2.2 * width_mm, verdict in TROUBLED)
+        for verdict, (colour, width_mm) in looks.items()
+    ]
+    return np.select([drawing.verdict == verdict for verdict in looks], range(len(looks))), classes
 
 
 def _draw(
-    axes: Axes,
-    segments: Floats,
-    rank: Ints,
-    failing: np.ndarray,
-    legend: list[tuple[str, str]],
-    dots: np.ndarray | bool,
+    axes: Axes, segments: Floats, rank: Ints, classes: list[_Class], dots: Bools | bool
 ) -> None:
     dense = len(segments) > _MAX_VECTOR_LINES
-    width = 0.4 if dense else 1.6
-    if not dense:
-        axes.add_collection(
-            LineCollection(
-                list(segments[failing]), color=HALO, alpha=0.3, linewidth=7, capstyle="round"
-            )
-        )
-    for index, (_, colour) in enumerate(legend):
+    for index, (_, colour, width_pt, is_troubled) in enumerate(classes):
+        style: dict[str, Any] = {"color": colour, "rasterized": dense}
         # One line with gaps draws far faster than a line for each link.
         broken = np.pad(segments[rank == index], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-        axes.plot(*broken.reshape(-1, 2).T, color=colour, linewidth=width, rasterized=dense)
-        tips = segments[(rank == index) & dots, 1]
-        axes.plot(
-            *tips.T, "o", color=colour, markersize=3 * width, markeredgewidth=0, rasterized=dense
-        )
-    is_point = (segments[:, 0] == segments[:, 1]).all(axis=1)
-    if dense or (failing & is_point).any():
-        tips = segments[failing, 1]
-        axes.plot(
-            *tips.T,
-            "o",
-            color=HALO,
-            alpha=0.45,
-            markersize=7 * width,
-            markeredgewidth=0,
-            zorder=1.5,
-            rasterized=dense,
-        )
+        axes.plot(*broken.reshape(-1, 2).T, linewidth=width_pt / (3 if dense else 1), **style)
+        # On a map of a country, a link that fails must show even if it is short.
+        dot_pt = (3.5 if is_troubled else 1.2) if dense else 3 + width_pt
+        tips = segments[(rank == index) & (dots | is_troubled), 1]
+        axes.plot(*tips.T, "o", markersize=dot_pt, markeredgewidth=0, **style)
 
 
 def _degrees(value: float, sides: str) -> str:

@@ -1,6 +1,8 @@
 """The report: one self-contained HTML page, made from a result GeoPackage."""
 
-from pathlib import Path
+import warnings
+from collections.abc import Iterable
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import jinja2
@@ -8,17 +10,25 @@ import numpy as np
 
 from georain.core import names
 from georain.core.declared_options import PathLike
-from georain.core.errors import InputError
+from georain.core.errors import GeorainWarning, InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
-from georain.core.verdicts import NOT_CHECKED
+from georain.core.verdicts import VERDICTS
 from georain.io.files.safe_write import check_output, publish, scratch_beside
-from georain.models.outage import MINUTES_A_YEAR
+from georain.io.read_results import open_results
+from georain.io.styles.layers import VERDICT_LOOK
 from georain.models.registry import FAMILIES
-from georain.report.contents import LARGE_HUB_LINKS, ReportContents, Row, read_contents
+from georain.options import Options
+from georain.report import wording
+from georain.report.contents import LARGE_HUB_LINKS, ReportContents, read_contents
 from georain.report.curve_plots import plot_stored
 from georain.report.network_plots import plot_hub, plot_map
 from georain.report.plot_style import data_uri
+from georain.report.profile_plot import plot_profile
+from georain.report.sheets import MAX_SHEETS, Sheets, chosen_ids, read_sheets, sheet_limit
+from georain.report.stored_terrain import used_rasters
+from georain.report.verdicts import Row
+from georain.terrain.copernicus import CREDIT
 
 _MAX_TEXT_LENGTH = 200
 
@@ -28,14 +38,19 @@ def write_report(
     output: PathLike | None = None,
     *,
     title: str | None = None,
+    sheets: str | int | Iterable[str | int] = (),
+    max_sheets: int | None = None,
+    dem: PathLike | Iterable[PathLike] = (),
+    clutter: PathLike | Iterable[PathLike] = (),
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Path:
     """Write an HTML report of a result GeoPackage.
 
-    The report shows the links that miss their availability target, a map, the worst links and
-    pairs, the large hubs, the flags, the rejected rows and the models used. It is a single file
-    with no scripts, and it needs no network connection.
+    The report leads with the verdict and the links that fail. It has a map, the worst pairs, the
+    large hubs, the flags, the rejected rows and the models used, and it ends with a sheet for each
+    link that fails or is doubtful. It is a single file with no scripts, and it needs no network
+    connection.
 
     Parameters
     ----------
@@ -47,6 +62,16 @@ def write_report(
     title : str, optional
         The title of the report. By default, it is taken from the name of the run's first input
         file.
+    sheets : str, int or a sequence of them, optional
+        The ids of the links that get a sheet, in place of those that fail or are doubtful.
+    max_sheets : int, optional
+        The largest number of sheets. The worst links come first. By default it is 50, or the
+        number of the chosen links.
+    dem : path or a sequence of paths, optional
+        Where the run's elevation model is now, if it has moved. Nothing is downloaded unless this
+        is "copernicus".
+    clutter : path or a sequence of paths, optional
+        The same for the run's clutter.
     overwrite : bool, optional
         Replace `output` if it exists. The default is False.
     progress : callable, optional
@@ -61,7 +86,13 @@ def write_report(
     Raises
     ------
     InputError
-        If `result` contains no results, or `output` has another extension.
+        If `result` contains no results, `output` has another extension, or no link has a
+        chosen id.
+
+    Warns
+    -----
+    GeorainWarning
+        If the profiles cannot be drawn, or do not agree with the results.
 
     Examples
     --------
@@ -80,11 +111,19 @@ def write_report(
             f"{path.name} is not an HTML file name. Give -o a name that ends in .html."
         )
     progress("Reading", 0)
+    moved = Options(dem=dem, clutter=clutter)  # type: ignore[arg-type]
+    chosen = chosen_ids(sheets)
+    most = sheet_limit(max_sheets, chosen)
     if source.exists():
-        check_output(path, [source], overwrite)
-    contents = read_contents(source)
+        check_output(path, [source, *moved.paths().values()], overwrite)
+    with open_results(source) as results:
+        contents = read_contents(results, max(MAX_SHEETS, 0 if chosen else most))
+        found = read_sheets(results, chosen, most, moved, progress)
     progress("Reading", 1)
-    page = _render(contents, title or Path(contents.record["inputs"][0]).stem.replace("_", " "))
+    for warning in found.warnings:
+        warnings.warn(warning, GeorainWarning, stacklevel=2)
+    title = title or Path(contents.record["inputs"][0]).stem.replace("_", " ")
+    page = _render(contents, found, title)
     with scratch_beside(path) as scratch:
         (scratch / "page").write_text(page, encoding="utf-8")
         publish(scratch / "page", path)
@@ -92,16 +131,18 @@ def write_report(
     return path
 
 
-def _render(contents: ReportContents, title: str) -> str:
+def _render(contents: ReportContents, found: Sheets, title: str) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("georain.report", ""),
+        loader=jinja2.PackageLoader("georain.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "fixed": _fixed,
+        "fixed": wording.fixed,
+        "rounded_up": wording.rounded_up,
+        "file_name": _file_name,
         "count": "{:,}".format,
         "short": _short,
         "percent": names.percent_text,
@@ -120,16 +161,34 @@ def _render(contents: ReportContents, title: str) -> str:
         title=title,
         extent=_extent(contents),
         at=lambda stem: names.percent_column(stem, contents.percent),
-        availability=_availability,
+        availability=wording.availability,
+        verdict_sentences=wording.verdict_sentences,
+        outage_by_cause=wording.outage_by_cause,
+        clearance_lines=wording.clearance_lines,
+        term_cells=wording.term_cells,
+        mode_table=wording.mode_table,
+        left_out=wording.left_out,
+        verdict_meanings=VERDICTS,
+        verdict_look=VERDICT_LOOK,
+        sheets=found.sheets,
+        sheets_wanted=found.wanted,
+        are_chosen=found.are_chosen,
+        sheet_warnings=found.warnings,
+        with_sheet={sheet.row["fid"] for sheet in found.sheets},
+        profile_image=lambda sheet: data_uri(
+            plot_profile(sheet.profile, [end.name for end in sheet.ends])
+        ),
+        dem_names=", ".join(map(_file_name, used_rasters(record, "dem"))),
+        clutter_names=", ".join(map(_file_name, used_rasters(record, "clutter"))),
+        credit=CREDIT if "copernicus" in used_rasters(record, "dem") else "",
+        clearance_rule=_clearance_rule(record["options"]),
         map_image=data_uri(plot_map(contents)) if len(contents.drawing.a) else None,
         curve_images=[
             data_uri(plot_stored(row, record["model"], reference_of(row))) for row in contents.worst
         ],
         hub_images=[data_uri(plot_hub(contents, hub)) for hub in contents.hubs],
-        minutes_a_year=MINUTES_A_YEAR,
         large_hub_links=LARGE_HUB_LINKS,
         meanings=FLAG_MEANINGS,
-        left_out=NOT_CHECKED,
         models=_models(contents),
         inputs=[Path(name).name for name in record["inputs"]],
         rain_name=Path(record["rain_source"]).name,
@@ -159,17 +218,16 @@ def _models(contents: ReportContents) -> list[tuple[str, Any]]:
     return [*used, ("Specific attenuation", FAMILIES["specific"][record["specific"]])]
 
 
-def _availability(row: Row, prefix: str = "") -> str:
-    """Format the availability, rounded down so that a missed target never appears to be met."""
-    if row.get(f"{prefix}availability_percent") is None:
-        return "–"
-    side = {"<": "> ", ">": "< "}.get(row.get(f"{prefix}outage_bound") or "", "")
-    rounded_down = int(row[f"{prefix}availability_percent"] * 1e4 + 1e-6) / 1e4
-    return f"{side}{rounded_down:.4f}".rstrip("0").rstrip(".")
+def _clearance_rule(options: Row) -> str:
+    if options.get("clearance") == "p530":
+        return f"The clearance is that of ITU-R P.530, with the rule {options['clearance_rule']}."
+    share = options.get("clearance")
+    return f"At k = 4/3, {share} of the first Fresnel radius must be clear."
 
 
-def _fixed(value: float | None, decimals: int = 1) -> str:
-    return "–" if value is None else f"{value:,.{decimals}f}".replace("-", "−")
+def _file_name(path: str) -> str:
+    """The result may come from another system, so both kinds of slash count."""
+    return PureWindowsPath(path).name
 
 
 def _short(value: object) -> str:

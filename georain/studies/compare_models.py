@@ -1,22 +1,22 @@
-"""One link or Earth station, under every model."""
+"""One link or Earth station: its verdict, and its figures under every model."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from georain.core import names
 from georain.core.checks import number
 from georain.core.errors import InputError
-from georain.core.fields import FIELD, POINTING_FIELDS, REVERSE_FIELDS, SINGLE_PATH_FIELDS
+from georain.core.fields import FIELD, REVERSE_FIELDS, SINGLE_PATH_FIELDS
 from georain.core.keywords import option_keywords
+from georain.core.progress import Progress, silent
 from georain.geometry.geodesics import destination
-from georain.inputs.location.locate import SHORTEST_KM, WGS84
+from georain.inputs.location.locate import SHORTEST_KM
 from georain.inputs.recognition.column_finder import refuse_unused
-from georain.inputs.register import read_register
+from georain.inputs.register import Register, read_register
 from georain.io import wkb
-from georain.io.layer import Layer, Source, table_of
+from georain.io.layer import table_of
 from georain.models.budget import free_space_loss_db
 from georain.options import Options
 from georain.propagation.clear_sky import clear_air_db_km
@@ -24,46 +24,77 @@ from georain.propagation.local_climate import rain_source
 from georain.propagation.rain import every_model
 from georain.studies.compare_pair import for_rain_models, pair_figures
 from georain.studies.files import fields_as_flags
-from georain.studies.network.rain_columns import by_percent, itu_reference, rain_attenuation
+from georain.studies.network.rain_columns import (
+    availability,
+    by_percent,
+    itu_reference,
+    rain_attenuation,
+)
 from georain.studies.network.steps import Context, Paths, Step, run_steps
 from georain.studies.network.study import STEPS
+from georain.studies.one_link.place import Place, around_midpoint, between_places, one_row
+from georain.studies.one_link.unused import given_flags, refuse_for_a_station, unused_warnings
+from georain.studies.one_link.verdict import judge
 
 _PATH_COLUMNS = (
     "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "
     "slant_km rain_height_km k alpha rx_level_dbm rx_level_ba_dbm margin_ab_db margin_ba_db "
     "fade_margin_db target_percent"
 ).split()
+#: The keys of the path's own figures. Two of them stand for one key at each percentage.
+PATH_FIGURES = (
+    *_PATH_COLUMNS,
+    "free_space_db",
+    "gas_db",
+    "rain_mmh",
+    "specific_db_km",
+    "budget_margin_db",
+)
 _OUTAGE_COLUMNS = (
     "fade_margin_db target_percent outage_percent outage_bound outage_min_year "
     "availability_percent worst_month_percent events_year meets_target worse_direction"
 ).split()
+_OF_THE_PAIR = ("correlation_km", "correlation_decay")
 
 
 @option_keywords("link", fields=SINGLE_PATH_FIELDS)
 def compare_models(
     *,
-    lon_deg: float,
-    lat_deg: float,
+    lat_lon_a: Place | None = None,
+    lat_lon_b: Place | None = None,
+    lon_deg: float | None = None,
+    lat_deg: float | None = None,
     length_km: float | None = None,
     interferer_length_km: float | None = None,
     angle_deg: float | None = None,
     interferer_frequency_ghz: float | None = None,
+    progress: Progress = silent,
     options: Options,
 ) -> dict[str, Any]:
-    """Compute one terrestrial link or Earth station with every rain model.
+    """Judge one terrestrial link as `run` would, and compute it with every rain model.
+
+    The verdict needs a fade margin, a budget or an elevation model, and uses the rain model
+    `model`. It leaves out interference, since no other link is known. An Earth station gets only
+    the comparison of the models.
 
     With an interferer, also compute the differential attenuation with every differential model.
-    `model` is then the rain model that gives the two links' curves.
+    `model` then gives the two links' curves.
 
     Parameters
     ----------
-    lon_deg : float
-        The longitude of the link's midpoint, or of the station, in degrees.
-    lat_deg : float
+    lat_lon_a : a pair of floats, or str, optional
+        End a of a link, as a latitude and a longitude in WGS 84. A text may also have degrees,
+        minutes and seconds.
+    lat_lon_b : a pair of floats, or str, optional
+        End b.
+    lon_deg : float, optional
+        In place of the two ends: the longitude of the link's midpoint, or of the station, in
+        degrees.
+    lat_deg : float, optional
         Its latitude, in degrees.
     length_km : float, optional
-        The length of a terrestrial link. For an Earth station, give `elevation_deg` or
-        `satellite_lon_deg` instead.
+        The length of a link that is given by its midpoint. For an Earth station, give
+        `elevation_deg` or `satellite_lon_deg` instead.
     interferer_length_km : float, optional
         The length of an interfering link that ends at the receiver, end b. It has the link's
         polarization, and the rain at its own midpoint.
@@ -71,13 +102,17 @@ def compare_models(
         The angle between the link and the interferer at the receiver, in degrees (0–180).
     interferer_frequency_ghz : float, optional
         The interferer's frequency. Default: that of the link.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
 
     Returns
     -------
     dict
-        The intermediate figures of the path, and under "models" a dict for each model. With an
-        interferer it also has "interferer", and under "differential_models" a dict for each of
-        those. It is what `georain link --json` prints.
+        What `georain link --json` prints: the figures of the path, and under "models" a dict for
+        each model. With a verdict it also has the columns of the verdict, such as "verdict" and
+        "shortfall_db", and the lists "budget", "modes" and "remedies". With two ends it has
+        "profile". With an interferer it has "interferer", and under "differential_models" a dict
+        for each of those. `plot` draws it.
 
     Examples
     --------
@@ -85,17 +120,49 @@ def compare_models(
     >>> link = georain.compare_models(lon_deg=-46.6, lat_deg=-23.5, length_km=5, frequency_ghz=23)
     >>> {model["model"]: round(model["att_db_p0_01"]) for model in link["models"]}["p530-17"]
     31
+    >>> ends = {"lat_lon_a": (-23.5, -46.6), "lat_lon_b": (-23.6, -46.7)}
+    >>> link = georain.compare_models(**ends, frequency_ghz=23, fade_margin_db=30)
+    >>> link["verdict"], link["limited_by"], link["not_checked"]
+    ('misses', 'rain', 'terrain,interference')
     """
+    if "frequency_ghz" not in options.values:
+        raise InputError("The frequency is missing. Give --frequency-ghz.")
+    has_places = lat_lon_a is not None or lat_lon_b is not None
+    if has_places and any(value is not None for value in (lon_deg, lat_deg, length_km)):
+        raise InputError("--from and --to fix the path. Leave out --lat, --lon and --length-km.")
+    is_link = has_places or length_km is not None
     has_interferer = _check_interferer(
-        length_km, interferer_length_km, angle_deg, interferer_frequency_ghz, options
+        is_link, interferer_length_km, angle_deg, interferer_frequency_ghz, options
     )
-    # The constants are given later, to each model that they fit.
-    context = Context(replace(options, constants=None), rain_source(options))
-    with fields_as_flags():
-        path = _prepared_path(_source(lon_deg, lat_deg, length_km, options), context)
-    result = _path_figures(path, np.array(options.percent))
+    if has_places:
+        source = between_places(lat_lon_a, lat_lon_b, options)
+    else:
+        source = around_midpoint(lon_deg, lat_deg, length_km, options)
 
-    result |= {"warnings": list(context.rain.warnings)} if context.rain.warnings else {}
+    # The constants are given later, to each model that they fit.
+    context = Context(replace(options, constants=None, rain_only=True), rain_source(options))
+    with fields_as_flags():
+        register = read_register(source, options)
+        path = _prepared_path(register, context)
+    result = _path_figures(path, np.array(options.percent))
+    has_margin = "fade_margin_db" in result
+    if given_flags(options, ["model"]) and not (has_interferer or (is_link and has_margin)):
+        raise InputError(
+            "Every model is compared. --model chooses the one for a link's verdict or for its "
+            "interferer. Give a fade margin, a budget or an interferer, or leave out --model."
+        )
+
+    if is_link:
+        # The correlation is that of the pair, which is no part of the verdict.
+        alone = replace(options, **{name: getattr(Options(), name) for name in _OF_THE_PAIR})
+        result |= judge(register, alone, has_places, progress)
+        warnings = register.notes.warnings
+    else:
+        refuse_for_a_station(options)
+        warnings = [*register.notes.warnings, *context.rain.warnings]
+    warnings += unused_warnings(options, result, warnings)
+    result |= {"warnings": warnings} if warnings else {}
+
     result["models"] = []
     rain_options = for_rain_models(options) if has_interferer else options
     for attenuation in every_model(path.family, path["attenuation"], rain_options):
@@ -104,7 +171,7 @@ def compare_models(
         figures = {
             name: value for name, value in row.items() if name.startswith(("att_db", "att_ba_db"))
         }
-        if "fade_margin_db" in result:
+        if has_margin:
             figures |= {name: row[name] for name in _OUTAGE_COLUMNS if name in row}
         about = {"model": attenuation.model.name, "constants": row["constants"]}
         result["models"].append(about | figures | {"flags": row["flags"]})
@@ -118,7 +185,7 @@ def compare_models(
 
 
 def _check_interferer(
-    link_km: float | None,
+    is_link: bool,
     length_km: float | None,
     angle_deg: float | None,
     frequency_ghz: float | None,
@@ -129,12 +196,8 @@ def _check_interferer(
     missing = [flag for flag, value in needed.items() if value is None]
     given = [flag for flag in needed if flag not in missing]
     given += [] if frequency_ghz is None else ["--interferer-frequency-ghz"]
-    given += [
-        f"--{name.replace('_', '-')}"
-        for name in ("model", "correlation_km", "correlation_decay")
-        if getattr(options, name) != getattr(Options(), name)
-    ]
-    if given and link_km is None:
+    given += given_flags(options, _OF_THE_PAIR)
+    if given and not is_link:
         raise InputError(
             "Differential attenuation needs a terrestrial link, but --length-km is missing. Give "
             f"it, or for an Earth station leave out {' and '.join(given)}."
@@ -154,7 +217,7 @@ def _interferer(
     frequency_ghz: float | None,
     context: Context,
 ) -> Paths:
-    """The path that arrives at end b of the link, which runs from south to north."""
+    """The path that arrives at end b of the link."""
     path_km = np.array([number("--interferer-length-km", length_km, 2 * SHORTEST_KM, 1000)])
     start = destination(link["b"], link["back_azimuth_deg"] + angle_deg, path_km)
     values: dict[str, Any] = {
@@ -166,46 +229,34 @@ def _interferer(
         values["frequency_ghz"] = number("--interferer-frequency-ghz", frequency_ghz, 1, 1000)
     context = replace(context, options=replace(context.options, values=values))
     with fields_as_flags():
-        return _prepared_path(_one_row(wkb.lines(start, link["b"])), context)
-
-
-def _source(lon_deg: float, lat_deg: float, length_km: float | None, options: Options) -> Source:
-    """A register of one row, which takes its fields from `options.values`."""
-    if "frequency_ghz" not in options.values:
-        raise InputError("The frequency is missing. Give --frequency-ghz.")
-    if (length_km is None) != bool(options.values.keys() & {*POINTING_FIELDS}):
-        raise InputError(
-            "Give either --length-km, for a terrestrial link, or one of --elevation-deg and "
-            "--satellite-lon-deg, for an Earth station."
+        return _prepared_path(
+            read_register(one_row(wkb.lines(start, link["b"])), context.options), context
         )
-    centre = np.array([[number("--lon", lon_deg, -180, 360), number("--lat", lat_deg, -90, 90)]])
-    geometry = wkb.points(centre)
-    if length_km is not None:
-        half_km = np.array([number("--length-km", length_km, 2 * SHORTEST_KM, 1000) / 2])
-        geometry = wkb.lines(*(destination(centre, np.array([way]), half_km) for way in (180, 0)))
-    return _one_row(geometry)
 
 
-def _one_row(geometry: Any) -> Source:
-    return Source(Layer(pa.table({"link_id": [1]}), geometry, WGS84), np.array([1]))
-
-
-def _prepared_path(source: Source, context: Context) -> Paths:
+def _prepared_path(register: Register, context: Context) -> Paths:
     """The path after those steps of a run that come before the model is evaluated."""
-    register = read_register(source, context.options)
+    _refuse_if_rejected(register)
     refuse_unused(register.unused_flags)
     layer = names.STATIONS if register.locations.is_point[0] else names.LINKS
     steps = STEPS[layer][: STEPS[layer].index(rain_attenuation)]
     path = Paths.of(register, layer, np.flatnonzero(register.rejections.accepted))
     path = run_steps(steps, path, context, register.rejections)
-    if reason := register.rejections.reasons[0]:
-        raise InputError(f"This path cannot be computed: {reason}.")
+    _refuse_if_rejected(register)
     return path
 
 
+def _refuse_if_rejected(register: Register) -> None:
+    if reason := register.rejections.reasons[0]:
+        reason = reason.replace("lat_lon_a", "--from").replace("lat_lon_b", "--to")
+        raise InputError(f"This path cannot be computed: {reason}.")
+
+
 def _model_steps(layer: str) -> list[Step]:
-    """The remaining steps. ITU-R's model is one of those compared, so it needs no step."""
-    steps = STEPS[layer][STEPS[layer].index(rain_attenuation) :]
+    """The steps up to the outage in rain. ITU-R's model is among those compared, so needs none."""
+    steps = STEPS[layer][
+        STEPS[layer].index(rain_attenuation) : STEPS[layer].index(availability) + 1
+    ]
     return [step for step in steps if step is not itu_reference]
 
 

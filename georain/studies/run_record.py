@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Any
 
@@ -25,6 +26,9 @@ def run_record(
     families: Collection[str] = (),
     **own_options: Any,
 ) -> Layer:
+    # A report reads these again, perhaps in another working folder.
+    absolute = options.with_absolute_paths()
+    options = replace(options, dem=absolute.dem, clutter=absolute.clutter)
     row = {
         "format_version": FORMAT_VERSION,
         "georain_version": __version__,

@@ -1,13 +1,11 @@
 """The figures on the page are those of the result file."""
 
-import html
-import re
-
 import pytest
 from numpy.testing import assert_allclose
 
 import georain
 from georain.report.curve_plots import plot_stored
+from tests.report.pages import table
 from tests.support import BUDGET, read, save, star
 
 
@@ -23,30 +21,20 @@ def result(tmp_path_factory):
         link_id=["weak", "close", "strong"],
         fade_margin_db=[0.5, margin_db, 200],
     )
-    (path,) = georain.run(save(links, folder / "links.gpkg")).outputs
+    (path,) = georain.run(save(links, folder / "links.gpkg"), rain_only=True).outputs
     return path, georain.write_report(path).read_text("utf-8")
-
-
-def table(page, name):
-    """The text of each cell, without the small print."""
-    body = page.partition(f'id="{name}"')[2].partition("<tbody>")[2].partition("</tbody>")[0]
-    body = re.sub(r"<small>.*?</small>|</?b>", "", body).replace("−", "-")
-    return [
-        [html.unescape(cell).strip() for cell in re.findall(r"<td[^>]*>(.*?)</td>", row, re.S)]
-        for row in body.split("<tr>")[1:]
-    ]
 
 
 def test_the_figures_of_the_failing_links(result):
     links, rows = read(result[0]), table(result[1], "failing")
     assert [row[0] for row in rows] == ["weak", "close"]
-    shown = [[float(cell) for cell in row[1:5]] for row in rows]
+    shown = [[float(cell) for cell in row[2:6]] for row in rows]
     columns = ["frequency_ghz", "length_km", "fade_margin_db", "att_db_p0_01"]
     assert_allclose(shown, links[columns][:2], atol=0.051)
 
 
 def test_an_availability_is_rounded_down_and_keeps_its_limit(result):
-    assert [row[5] for row in table(result[1], "failing")] == ["< 99", "99.9899"]
+    assert [row[6] for row in table(result[1], "failing")] == ["< 99", "99.9899"]
 
 
 def test_the_figures_of_the_worst_pairs(result):

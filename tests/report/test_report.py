@@ -32,17 +32,17 @@ def test_the_example_with_a_hostile_name(visit):
     links = gpd.read_file(EXAMPLE).replace({"Berrini–Tatuapé": HOSTILE})
     links.loc[0, ["link_id", "frequency_ghz"]] = "<img src=x.png>", 0
     results = georain.predict(links)["link_attenuation"]
-    expected = results.query("~meets_target").sort_values("availability_percent")
     missing = results.query("total_availability_percent < target_percent")
-    assert len(missing) > len(expected)
+    missing = missing.sort_values("total_availability_percent")
+    assert len(missing) > (~results.meets_target).sum()
     page = visit(links)
     assert (
         page.locator("h2").first.inner_text()
         == f"{len(missing)} of 62 links miss their availability target"
     )
-    cells = page.locator("#failing td:first-child").all_inner_texts()
-    assert [cell.splitlines()[0] for cell in cells] == expected.link_id.tolist()
-    assert page.locator("#interference tbody tr").count() == len(missing) - len(expected)
+    named = page.locator("#failing a").all_inner_texts()
+    assert named[: len(missing)] == missing.link_id.tolist()
+    assert page.locator(".sheet h2").all_inner_texts() == named
     assert page.locator("#worst figcaption b").first.inner_text() == HOSTILE
     assert page.locator("#rejected td").all_inner_texts()[0] == "<img src=x.png>"
     assert [page.locator(f"#{part} img").count() for part in ("map", "worst", "hubs")] == [1, 6, 3]
@@ -85,10 +85,9 @@ def test_a_large_network_gives_a_small_page(visit, tmp_path):
     page = visit(
         star(random.uniform(0, 360, 10_000), random.uniform(1, 9, 10_000), hubs, fade_margin_db=30)
     )
-    assert (page.locator("#failing tbody tr").count(), page.locator("#hubs img").count()) == (
-        20,
-        12,
-    )
+    parts = "#failing tbody", ".sheet", "#hubs img"
+    assert [page.locator(part).count() for part in parts] == [50, 50, 12]
+    assert "Only the worst 50 of those" in page.locator("#sheets").inner_text()
     assert (tmp_path / "links_rain.html").stat().st_size < 1_500_000
 
 

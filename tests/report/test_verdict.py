@@ -36,7 +36,7 @@ def test_si_is_judged_at_each_link_s_own_target(verdicts, tmp_path):
 
 def test_links_that_cannot_be_judged_are_counted(verdicts):
     said, page = verdicts(star([0, 90, 180], 1, **{**BUDGET, "threshold_dbm": [-75, None, None]}))
-    assert "Not checked against a target: 2." in said
+    assert re.search(r"2 +unknown", said)
     assert re.search(r"2 +budget_incomplete", said)
     assert "1 of 3 links meets its availability target" in page
 
@@ -51,5 +51,5 @@ def test_links_of_two_files_with_one_id_stay_apart(verdicts, tmp_path):
 def test_a_failing_station_among_links_is_named(verdicts):
     dish = stations(-46, -23, elevation_deg=30, fade_margin_db=3, link_id="dish")
     said, page = verdicts(pd.concat([star(0, 1, fade_margin_db=40, link_id="hop"), dish]))
-    assert re.search(r"km or elevation.*\n +dish +20.0 +30.0°", said)
+    assert re.search(r"km or elevation.*\n +dish +misses +20.0 +30.0°", said)
     assert "1 of 2 paths misses" in page
