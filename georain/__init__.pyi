@@ -532,6 +532,7 @@ def connect(
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
+    rain_height: float | str | PathLike[str] | None = None,
     columns: Mapping[str, Any] | None = None,
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
@@ -589,6 +590,9 @@ def connect(
     rain : str | PathLike[str], optional
         The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or
         the path of a rain gauge table or of a raster. Default: p837-7.
+    rain_height : float | str | PathLike[str], optional
+        The rain height above sea level: a value in km, or the path of a raster in km.
+        Default: ITU-R P.839-4.
     columns : Mapping[str, Any], optional
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
@@ -716,6 +720,7 @@ def coverage(
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
+    rain_height: float | str | PathLike[str] | None = None,
     columns: Mapping[str, Any] | None = None,
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
@@ -763,6 +768,9 @@ def coverage(
     rain : str | PathLike[str], optional
         The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or
         the path of a rain gauge table or of a raster. Default: p837-7.
+    rain_height : float | str | PathLike[str], optional
+        The rain height above sea level: a value in km, or the path of a raster in km.
+        Default: ITU-R P.839-4.
     columns : Mapping[str, Any], optional
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
@@ -1263,6 +1271,7 @@ def predict_connections(
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
+    rain_height: float | str | PathLike[str] | None = None,
     columns: Mapping[str, Any] | None = None,
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
@@ -1310,6 +1319,9 @@ def predict_connections(
     rain : str | PathLike[str], optional
         The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or
         the path of a rain gauge table or of a raster. Default: p837-7.
+    rain_height : float | str | PathLike[str], optional
+        The rain height above sea level: a value in km, or the path of a raster in km.
+        Default: ITU-R P.839-4.
     columns : Mapping[str, Any], optional
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
@@ -1372,6 +1384,7 @@ def predict_coverage(
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
+    rain_height: float | str | PathLike[str] | None = None,
     columns: Mapping[str, Any] | None = None,
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
@@ -1408,6 +1421,9 @@ def predict_coverage(
     rain : str | PathLike[str], optional
         The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or
         the path of a rain gauge table or of a raster. Default: p837-7.
+    rain_height : float | str | PathLike[str], optional
+        The rain height above sea level: a value in km, or the path of a raster in km.
+        Default: ITU-R P.839-4.
     columns : Mapping[str, Any], optional
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.

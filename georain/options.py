@@ -123,7 +123,7 @@ class Options:
         "Rain height: km, or the path of a raster",
         "The rain height above sea level: a value in km, or the path of a raster in km.",
         Group.MODELS,
-        "run link map score fit",
+        "run link coverage connect map score fit",
         metavar="KM|RASTER",
         when_absent="ITU-R P.839-4",
     )

@@ -19,7 +19,7 @@ from georain.core.columns import COLUMNS, column_label
 from georain.core.declared_options import Option, options_of
 from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
 from georain.core.flags import FLAG_MEANINGS
-from georain.core.verdicts import NOT_CHECKED
+from georain.core.verdicts import NOT_CHECKED, NOT_CHECKED_IN_PLANS
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
@@ -66,6 +66,7 @@ def catalogue() -> dict[str, Any]:
         "map_kinds_that_use": KINDS_THAT_USE,
         "flags": FLAG_MEANINGS,
         "not_checked": NOT_CHECKED,
+        "not_checked_in_plans": NOT_CHECKED_IN_PLANS,
         "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,
         "reference_columns": ranked,

@@ -32,6 +32,7 @@ OVERRIDDEN_FIELDS: list[str] = _CATALOGUE["overridden_fields"]
 MAP_KINDS_THAT_USE: dict[str, list[str]] = _CATALOGUE["map_kinds_that_use"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
 NOT_CHECKED: dict[str, str] = _CATALOGUE["not_checked"]
+NOT_CHECKED_IN_PLANS: dict[str, str] = _CATALOGUE["not_checked_in_plans"]
 LABELS: dict[str, str] = _CATALOGUE["labels"]
 REFERENCE_PERCENT: float = _CATALOGUE["reference_percent"]
 #: By its stem, the name of each column at the reference percentage.
@@ -51,6 +52,7 @@ CONNECTED = "links"
 UNSERVED = "unserved"
 
 NO_TERRAIN = "Terrain and line of sight are not considered."
+TERRAIN_NEEDS_DEM = "Terrain and line of sight are not considered without an elevation model."
 
 
 def label(name: str) -> str:

@@ -14,8 +14,8 @@ FADING_FIELDS = (
         unit="dB",
         low=0,
         high=50,
-        resembles=tuple(
-            Rule(words, "loss", "any", open=True)
+        headers=tuple(
+            Rule(words, "loss attenuation", open=True)
             for words in ("wet antenna", "wet radome", "antena molhada", "antena mojada")
         ),
     ),
@@ -27,7 +27,7 @@ FADING_FIELDS = (
         unit="log",
         low=-15,
         high=0,
-        resembles=(Rule("logk", open=True), Rule("log k", open=True)),
+        headers=(Rule("logk", open=True), Rule("log k", open=True)),
     ),
     Field(
         "dn75",

@@ -311,7 +311,7 @@ _FIELDS = (
         Applies.HUB,
         unit="subscribers",
         low=0,
-        high=1e9,
+        high=100_000,
         headers=tuple(
             Rule(f"{most} {who}", "other number sector", "any", open=True)
             for most in ("max", "maximum", "maximo", "limit", "limite")

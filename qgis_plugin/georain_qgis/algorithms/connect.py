@@ -9,20 +9,20 @@ from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingParamete
 from .. import catalogue
 from ..catalogue import CONNECTED, REJECTED, UNSERVED
 from ..errors import Refusal
-from . import export, options
+from . import export, options, path_options
 from .base import Job, Parameters
 from .geopackage import GeoPackageAlgorithm
 from .options import SubscriberPicker
 from .results import ResultLayer
 
 _HELP = f"""\
-Connects each subscriber to the hub or sector with the best availability in rain, and names the \
-second best. The new links can be used as input to “Rain attenuation”.
-<b>{catalogue.NO_TERRAIN}</b> Interference and hub capacity are not considered either.
+Connects each subscriber to the hub or sector with the best availability in rain and \
+multipath, and names the second best. The new links can be used as input to “Rain attenuation”.
+<b>{catalogue.TERRAIN_NEEDS_DEM}</b> Interference is not considered: “Rain attenuation” finds it.
 Each hub is one antenna, and needs a <b>frequency</b> and a <b>link budget</b>: the transmit \
 power, the hub's gain (end A), the subscriber's gain (end B) and the receiver threshold. A \
-sector also has an azimuth and a width. A subscriber may have its own gain and its own \
-availability target.
+sector also has an azimuth and a width, and may have a limit of subscribers. A subscriber may \
+have its own gain, antenna height and availability target.
 Columns are recognised by their names, and the log shows how each was read. Enter values that \
 the hubs do not have under “Values for every hub”, for example <i>gain_b_dbi=36; \
 threshold_dbm=-79</i>.
@@ -50,6 +50,8 @@ class Connect(GeoPackageAlgorithm):
         SubscriberPicker("subscriber_id"),
         options.FieldPicker("target_percent", advanced=True, parent="HUBS"),
         *options.HUB_READING,
+        options.FieldPicker("max_subscribers", advanced=True, parent="HUBS"),
+        SubscriberPicker("height_m", advanced=True),
         SubscriberPicker("gain_b_dbi", advanced=True),
         SubscriberPicker("target_percent", advanced=True),
         options.Assignments(
@@ -68,6 +70,9 @@ class Connect(GeoPackageAlgorithm):
         options.TERRESTRIAL_MODEL,
         options.RAIN,
         options.RADIOS,
+        *path_options.TERRAIN,
+        *path_options.FADING,
+        options.RAIN_HEIGHT,
         *options.PHYSICS,
     )
     stages = ("Connecting",)
@@ -90,7 +95,7 @@ class Connect(GeoPackageAlgorithm):
         return "Connect subscribers"
 
     def shortDescription(self) -> str:
-        return "Give each subscriber the hub with the best availability in rain."
+        return "Give each subscriber the hub with the best availability."
 
     def shortHelpString(self) -> str:
         return _HELP
@@ -116,7 +121,10 @@ class Connect(GeoPackageAlgorithm):
         tables = f"--layer={export.TABLE}", f"--subscriber-layer={export.TABLE}"
         target, plan = self.write(job, "connect", str(hubs), str(subscribers), *tables)
         links, unserved, rejected = (plan["counts"][t] for t in (CONNECTED, UNSERVED, REJECTED))
-        job.feedback.pushInfo(f"Subscribers connected: {links:,}. {catalogue.NO_TERRAIN}")
+        job.feedback.pushInfo(f"Subscribers connected: {links:,}.")
+        self.say_not_checked(job, plan)
+        if plan["doubtful"]:
+            job.feedback.pushWarning(f"Links whose verdict is doubtful: {plan['doubtful']:,}.")
         for reason, count in plan["unserved"].items():
             job.feedback.pushWarning(f"Unserved ({reason}): {count:,}.")
         self.fail_if_strict(job, target, "Hubs not computed", REJECTED, rejected)

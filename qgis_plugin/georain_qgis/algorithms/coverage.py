@@ -7,15 +7,15 @@ from typing import Any
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
 from .. import catalogue
-from . import export, options
+from . import export, options, path_options
 from .base import Job
 from .geopackage import GeoPackageAlgorithm
 from .results import ResultLayer
 
 _HELP = f"""\
-Draws the range of each hub in rain, as one polygon for each hub and each availability. A link \
-from the hub to the edge of a polygon has exactly that availability.
-<b>{catalogue.NO_TERRAIN}</b>
+Draws the range of each hub in rain and multipath, as one polygon for each hub and each \
+availability. A link from the hub to the edge of a polygon has exactly that availability.
+<b>{catalogue.TERRAIN_NEEDS_DEM}</b> Interference is not considered.
 Each point is one antenna, and needs a <b>frequency</b> and a <b>link budget</b>: the transmit \
 power, the hub's gain (end A), the subscriber's gain (end B) and the receiver threshold. A \
 sector also has an azimuth and a width.
@@ -39,6 +39,9 @@ class Coverage(GeoPackageAlgorithm):
         options.TERRESTRIAL_MODEL,
         options.RAIN,
         options.RADIOS,
+        *path_options.TERRAIN,
+        *path_options.FADING,
+        options.RAIN_HEIGHT,
         *options.PHYSICS,
     )
     stages = ("Coverage",)
@@ -56,7 +59,7 @@ class Coverage(GeoPackageAlgorithm):
         return "Coverage of hubs"
 
     def shortDescription(self) -> str:
-        return "How far each hub reaches in rain, for each availability."
+        return "How far each hub reaches, for each availability."
 
     def shortHelpString(self) -> str:
         return _HELP
@@ -74,7 +77,8 @@ class Coverage(GeoPackageAlgorithm):
         hubs = self.export_source(job, "HUBS")
         target, plan = self.write(job, "coverage", str(hubs), f"--layer={export.TABLE}")
         polygons, rejected = plan["counts"][catalogue.COVERAGE], plan["counts"][catalogue.REJECTED]
-        job.feedback.pushInfo(f"Polygons: {polygons:,}. {catalogue.NO_TERRAIN}")
+        job.feedback.pushInfo(f"Polygons: {polygons:,}.")
+        self.say_not_checked(job, plan)
         self.fail_if_strict(job, target, "Hubs not computed", catalogue.REJECTED, rejected)
         filled = [table for table, count in plan["counts"].items() if count]
         group = f"Coverage of {job.exported[hubs]}"

@@ -75,6 +75,11 @@ class GeoPackageAlgorithm(EngineAlgorithm):
         job.feedback.setProgress(100)
         return target, summary
 
+    def say_not_checked(self, job: Job, plan: dict[str, Any]) -> None:
+        for name, count in plan["not_checked"].items():
+            why = self.translate_message(job, catalogue.NOT_CHECKED_IN_PLANS[name])
+            job.feedback.pushInfo(f"Not checked for {count:,} of them: {name}. {why}")
+
     def fail_if_strict(self, job: Job, target: Path, fault: str, table: str, count: int) -> None:
         if count and self.parameterAsBoolean(job.parameters, "STRICT", job.context):
             raise Refusal(f"{fault}: {count:,}. See the layer {table} in {target}.")

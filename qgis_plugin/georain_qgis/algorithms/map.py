@@ -18,7 +18,7 @@ from qgis.core import (
 
 from .. import catalogue
 from ..errors import Refusal
-from . import export, options, rasters
+from . import export, options, path_options, rasters
 from .base import EngineAlgorithm, Job, Parameters
 from .results import check_not_on_map
 
@@ -38,6 +38,7 @@ _KINDS = {
         ("FREQUENCY_GHZ", "TX_POWER_DBM", "GAIN_A_DBI", "GAIN_B_DBI", "THRESHOLD_DBM"),
     ),
 }
+_OF_THE_PATH = ("wet_antenna_db", "height_a_m", "height_b_m")
 _WGS84 = "EPSG:4326"
 _HELP = f"""\
 Writes a GeoTIFF map of the rain, or of its effect on a hop. Give either an extent or polygons.
@@ -46,8 +47,9 @@ file as their rain source.
 <b>rain-height</b>: the rain height.
 <b>attenuation</b>: the attenuation of a hop centred on each pixel. It needs the frequency and \
 the hop length.
-<b>range</b>: the longest hop that meets each availability. It needs the frequency, the \
-transmit power, both gains and the receiver threshold. {catalogue.NO_TERRAIN}
+<b>range</b>: the longest hop that meets each availability, in rain and multipath. It needs \
+the frequency, the transmit power, both gains and the receiver threshold. \
+{catalogue.NO_TERRAIN}
 The layer is named after the band that it shows, and the log lists all the bands. A smaller \
 pixel size adds no detail to ITU-R's maps."""
 
@@ -90,6 +92,8 @@ class Map(EngineAlgorithm):
             default=catalogue.DEFAULT_TARGET_PERCENT,
         ),
         *(options.quantity(field, "For range.") for field in options.BUDGET),
+        *(options.quantity(field, "For range.") for field in _OF_THE_PATH),
+        *path_options.FADING,
         options.TERRESTRIAL_MODEL,
         options.RAIN_HEIGHT,
         *options.PHYSICS,

@@ -317,6 +317,7 @@ HUB_READING = (
     *(FieldPicker(field, parent="HUBS") for field in ("hub_id", "frequency_ghz")),
     Assignments("set", "Values for every hub", "Such as: gain_b_dbi=36; threshold_dbm=-79"),
     *advanced_pickers(("polarization", *BUDGET, "azimuth_deg", "sector_width_deg"), "HUBS"),
+    *advanced_pickers(("height_m",), "HUBS"),
     COLUMN,
     Crs(
         "crs", "CRS of the hubs, if their own is wrong", "Coordinates are not moved.", advanced=True

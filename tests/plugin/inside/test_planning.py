@@ -8,6 +8,7 @@ import pytest
 from qgis import processing
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
@@ -321,6 +322,29 @@ def test_no_flag_is_forgotten_and_each_has_help(name, by_qgis):
     }
     caveat = "Terrain and line of sight are not considered"
     assert ("prints on A4" if name == "report" else caveat) in algorithm(name).shortHelpString()
+
+
+def ridge(path):
+    """A plain with a wall that runs from north to south, just east of the first mast."""
+    row = " ".join("1500" if column == 103 else "750" for column in range(250))
+    head = "ncols 250\nnrows 250\nxllcorner -46.7544\nyllcorner -23.68\ncellsize 0.001\n"
+    path.write_text(head + "\n".join([row] * 250))
+    wkt = QgsCoordinateReferenceSystem("EPSG:4326").toWkt()
+    path.with_suffix(".prj").write_text(wkt)
+    return QgsProject.instance().addMapLayer(QgsRasterLayer(str(path), "ridge"))
+
+
+def test_connect_takes_a_raster_layer_as_its_elevation_model(hubs, prospects, tmp_path):
+    layer, ours, direct = ridge(tmp_path / "a ridge.asc"), tmp_path / "a.gpkg", tmp_path / "b.gpkg"
+    given = {"HUBS": hubs, "SUBSCRIBERS": prospects, "DEM": layer, "OUTPUT": str(ours)}
+    processing.run("georain:connect", {**given, "WET_SNOW": True, "LOAD": False})
+    command_line("connect", HUBS, PROSPECTS, "-o", direct, "--dem", layer.source(), "--wet-snow")
+    assert_same_figures(ours, direct, "links")
+    assert any("no line of sight" in row["reason"] for row in table(ours, "unserved"))
+
+    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:31983"))
+    with pytest.raises(QgsProcessingException, match="Assign projection"):
+        processing.run("georain:connect", {**given, "OUTPUT": str(tmp_path / "c.gpkg")})
 
 
 def test_cancel_ends_a_map_and_leaves_no_file(tmp_path):
