@@ -17,9 +17,15 @@ from georain.climate.zones import ZONE_MMH
 from georain.core import names
 from georain.core.columns import COLUMNS, column_label
 from georain.core.declared_options import Option, options_of
-from georain.core.fields import BUDGET_FIELDS, DEFAULT_TARGET_PERCENT, FIELD, QUANTITIES
+from georain.core.fields import (
+    BUDGET_FIELDS,
+    DEFAULT_TARGET_PERCENT,
+    FIELD,
+    QUANTITIES,
+    VALUE_FIELDS,
+)
 from georain.core.flags import FLAG_MEANINGS
-from georain.core.verdicts import NOT_CHECKED, NOT_CHECKED_IN_PLANS
+from georain.core.verdicts import FAILING, NOT_CHECKED, NOT_CHECKED_IN_PLANS, VERDICTS
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
@@ -58,6 +64,7 @@ def catalogue() -> dict[str, Any]:
             name: {"unit": field.unit, "low": field.low, "high": field.high}
             for name, field in QUANTITIES.items()
         },
+        "value_fields": VALUE_FIELDS,
         "budget_fields": BUDGET_FIELDS,
         "read_for": {name: field.read_for for name, field in FIELD.items()},
         "overridden_fields": [
@@ -65,6 +72,8 @@ def catalogue() -> dict[str, Any]:
         ],
         "map_kinds_that_use": KINDS_THAT_USE,
         "flags": FLAG_MEANINGS,
+        "verdicts": VERDICTS,
+        "failing_verdicts": FAILING,
         "not_checked": NOT_CHECKED,
         "not_checked_in_plans": NOT_CHECKED_IN_PLANS,
         "labels": labels | {name: column_label(name) for name in ranked.values()},

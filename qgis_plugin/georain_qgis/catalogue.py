@@ -25,12 +25,17 @@ MODELS: dict[str, dict[str, str]] = _CATALOGUE["models"]
 RAIN_SOURCES: list[str] = _CATALOGUE["rain_sources"]
 #: Each numeric input field's `unit`, and its `low` and `high` bounds.
 QUANTITIES: dict[str, dict[str, Any]] = _CATALOGUE["quantities"]
+#: The fields that describe a radio or its antenna, as opposed to names and places.
+VALUE_FIELDS: list[str] = _CATALOGUE["value_fields"]
 BUDGET_FIELDS: list[str] = _CATALOGUE["budget_fields"]
 #: For each field, the kinds of row that use it: links, stations, hubs or subscribers.
 READ_FOR: dict[str, list[str]] = _CATALOGUE["read_for"]
 OVERRIDDEN_FIELDS: list[str] = _CATALOGUE["overridden_fields"]
 MAP_KINDS_THAT_USE: dict[str, list[str]] = _CATALOGUE["map_kinds_that_use"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
+#: What each verdict means, the worst first.
+VERDICTS: dict[str, str] = _CATALOGUE["verdicts"]
+FAILING_VERDICTS: list[str] = _CATALOGUE["failing_verdicts"]
 NOT_CHECKED: dict[str, str] = _CATALOGUE["not_checked"]
 NOT_CHECKED_IN_PLANS: dict[str, str] = _CATALOGUE["not_checked_in_plans"]
 LABELS: dict[str, str] = _CATALOGUE["labels"]
@@ -42,6 +47,7 @@ REFERENCE_COLUMNS: dict[str, str] = _CATALOGUE["reference_columns"]
 LINKS = "link_attenuation"
 PAIRS = "pair_attenuation"
 INTERFERENCE = "interference"
+REMEDIES = "remedies"
 MODES = "link_modes"
 HUBS = "hubs"
 STATIONS = "station_attenuation"

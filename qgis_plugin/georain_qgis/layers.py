@@ -16,6 +16,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
+    QgsRasterLayer,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
@@ -58,6 +59,27 @@ def source_of(layer: QgsMapLayer) -> tuple[Path, str] | None:
     """The file and the table that a layer shows."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return (Path(parts["path"]), parts.get("layerName") or "") if parts.get("path") else None
+
+
+def raster_file(layer: QgsMapLayer) -> Path:
+    """The file of a raster layer. The engine sees only the file, and not the layer's settings."""
+    name = f"The layer “{layer.name()}”"
+    if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
+        raise Refusal(f"{name} cannot be read as a raster. Choose another layer.")
+    export = "Save it as a GeoTIFF with Export ▸ Save As, and choose the new layer."
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    path, provider = Path(parts.get("path") or ""), layer.dataProvider()
+    is_plain = layer.providerType() == "gdal" and parts.get("path") and not parts.get("vsiPrefix")
+    if not is_plain or not path.exists():
+        raise Refusal(f"{name} is not a file on this computer, or is inside an archive. {export}")
+    if layer.crs() != provider.crs():
+        raise Refusal(
+            f"{name} has another CRS in QGIS than in its file. Write the CRS to the file with "
+            "“Assign projection”."
+        )
+    if provider.userNoDataValues(1):
+        raise Refusal(f"{name} has a no-data value that is set only in QGIS. {export}")
+    return path.absolute()
 
 
 def find_layer(project: QgsProject, path: Path, table: str) -> QgsVectorLayer | None:

@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
 from .. import catalogue
-from . import export, options
+from ..catalogue import FAILING_VERDICTS, VERDICTS
+from ..layers import open_table, table_names
+from . import export, options, path_options
 from .base import Job
 from .geopackage import GeoPackageAlgorithm
 from .options import FieldPicker
 from .results import ResultLayer
 
-_OTHERS = ("frequency_b_ghz", "fade_margin_a_db", "one_way", "target_percent", "required_si_db")
-_SPECTRUM = ("channel_width_mhz", "sector_id", "sector_azimuth_deg", "sector_width_deg", "operator")
-_STATION = (
-    "elevation_deg",
-    "satellite_lon_deg",
-    "satellite_lat_deg",
-    "satellite_altitude_km",
-    "altitude_m",
-)
+_MAIN_FIELDS = ("link_id", "frequency_ghz", "polarization", "fade_margin_db")
 _HELP = """\
-Computes rain attenuation for each feature: <b>lines</b> are terrestrial links, and \
-<b>points</b> are Earth stations.
+Gives each link a verdict, from rain, multipath, terrain and interference, and says what would \
+mend a link that fails. <b>Lines</b> are terrestrial links. <b>Points</b> are Earth stations, \
+which are computed for rain.
 Every row needs a <b>frequency</b>. A station also needs its elevation or its satellite's \
-longitude. If a row has a fade margin, or a transmit power, antenna gains and a receiver \
-threshold, you also get outage and availability. Differential attenuation is computed for links \
-that meet at a hub. Links with budgets also get their outage with interference.
+longitude. For a verdict, a link needs a fade margin, or a transmit power, antenna gains and a \
+receiver threshold. <b>Terrain is checked only with an elevation model</b>, and then the antennas \
+need their heights. Differential attenuation is computed for links that meet at a hub.
 Columns are recognised by their names, and the log shows how each was read. Enter values that \
 the layer does not have under “Values for every row”, for example <i>frequency_ghz=23; \
 polarization=V</i>.
@@ -38,14 +34,16 @@ each with the reason. To switch styles, right-click a result layer and choose St
 
 class Attenuation(GeoPackageAlgorithm):
     options = (
-        *map(FieldPicker, ("link_id", "frequency_ghz", "polarization", "fade_margin_db")),
+        *map(FieldPicker, _MAIN_FIELDS),
         options.SET,
         options.PERCENT,
         options.MODEL,
         options.DIFFERENTIAL,
         options.RAIN,
         options.RADIOS,
-        *options.advanced_pickers((*options.BUDGET, *_OTHERS, *_SPECTRUM, *_STATION)),
+        *path_options.TERRAIN,
+        *path_options.FADING,
+        *options.advanced_pickers(options.fields_of("links", "stations", but=_MAIN_FIELDS)),
         options.RAIN_HEIGHT,
         *options.PHYSICS,
         *options.PAIRING,
@@ -55,9 +53,12 @@ class Attenuation(GeoPackageAlgorithm):
         "Reading",
         "Climate",
         "Stations",
+        "Terrain",
         "Links",
+        "Verdicts",
         "Modes",
         "Interference",
+        "Remedies",
         "Pairs",
         "Writing",
     )
@@ -68,13 +69,16 @@ class Attenuation(GeoPackageAlgorithm):
         ResultLayer("PAIRS", catalogue.PAIRS, "Convergent pairs", visible=False),
         ResultLayer("INTERFERENCE", catalogue.INTERFERENCE, "Interference", visible=False),
         ResultLayer("LINKS", catalogue.LINKS, "Links"),
+        ResultLayer("REMEDIES", catalogue.REMEDIES, "Remedies"),
         ResultLayer("MODES", catalogue.MODES, "Modes of the links"),
         ResultLayer("REJECTED", catalogue.REJECTED, "Not computed"),
     )
     counts = (
+        ("FAILING_LINK_COUNT", "Links that fail, from any cause"),
+        *((f"{name.upper()}_COUNT", f"Links with the verdict {name}") for name in VERDICTS),
         ("LINK_COUNT", "Links computed"),
         ("STATION_COUNT", "Earth stations computed"),
-        ("FAILING_COUNT", "Links and stations that miss their target"),
+        ("FAILING_COUNT", "Links and stations that miss their target in rain alone"),
         ("REJECTED_COUNT", "Rows not computed"),
         ("FAILING_WITH_INTERFERENCE_COUNT", "Further links that miss it with interference"),
     )
@@ -86,13 +90,14 @@ class Attenuation(GeoPackageAlgorithm):
         return "Rain attenuation"
 
     def shortDescription(self) -> str:
-        return "Attenuation, outage and interference in rain, for links or Earth stations."
+        return "The verdict on each link, from rain, multipath, terrain and interference."
 
     def shortHelpString(self) -> str:
         return _HELP
 
     def tags(self) -> list[str]:
-        return ["rain", "fade", "outage", "availability", "radio", "microwave", "interference"]
+        causes = ["rain", "multipath", "terrain", "line of sight", "interference"]
+        return [*causes, "verdict", "fade", "outage", "availability", "radio", "microwave"]
 
     def initAlgorithm(self, config: Any = None) -> None:
         kinds = [QgsProcessing.SourceType.TypeVectorLine, QgsProcessing.SourceType.TypeVectorPoint]
@@ -106,9 +111,11 @@ class Attenuation(GeoPackageAlgorithm):
         self._report(job, summary)
         rejected = sum(summary["rejected"].values())
         self.fail_if_strict(job, target, "Rows not computed", catalogue.REJECTED, rejected)
-        sizes = {**summary, "interference": summary["interferers"], "modes": summary["links"]}
-        filled = [layer.table for layer in self.layers if sizes[layer.output.lower()]]
+        filled = [name for name in table_names(target) if open_table(target, name).featureCount()]
+        verdicts = summary["verdicts"]
         counts = (
+            _failing(verdicts) if verdicts else None,
+            *(verdicts.get(name, 0) if verdicts else None for name in VERDICTS),
             summary["links"],
             summary["stations"],
             summary["failing"],
@@ -116,6 +123,15 @@ class Attenuation(GeoPackageAlgorithm):
             summary["failing_with_interference"],
         )
         return self.deliver(job, target, f"Rain on {job.exported[source]}", filled, counts)
+
+    def headlines(self, summary: dict[str, Any]) -> Iterator[str]:
+        if verdicts := summary["verdicts"]:
+            causes = ", ".join(f"{cause} {n:,}" for cause, n in summary["limited_by"].items())
+            yield f"Links that fail: {_failing(verdicts):,}" + (f" ({causes})." if causes else ".")
+        for name, count in verdicts.items():
+            yield f"{name.capitalize()}: {count:,}. {VERDICTS[name]}"
+        for what, count in summary["not_checked"].items():
+            yield f"Not checked for {what}: {count:,}. {catalogue.NOT_CHECKED[what]}"
 
     def _report(self, job: Job, summary: dict[str, Any]) -> None:
         info = job.feedback.pushInfo
@@ -128,14 +144,16 @@ class Attenuation(GeoPackageAlgorithm):
             west, south, east, north = summary["extent"]
             info(f"Latitude {south:.2f}° to {north:.2f}°, longitude {west:.2f}° to {east:.2f}°.")
         if summary["failing"] is not None:
-            info(f"Below their availability target: {summary['failing']:,}.")
+            info(f"Below their availability target in rain alone: {summary['failing']:,}.")
         if more := summary["failing_with_interference"]:
             info(f"Meeting it in rain alone, but below it with interference: {more:,}.")
-        for what, count in summary["not_checked"].items():
-            info(f"{catalogue.NOT_CHECKED[what]} Links: {count:,}.")
         if summary["unjudged"]:
             info(f"Not checked against a target: {summary['unjudged']:,}.")
         if summary["below_si"]:
             info(f"Pairs below their required S/I for too long: {summary['below_si']:,}.")
         for flag, count in summary["pair_flags"].items():
             info(f"{catalogue.FLAG_MEANINGS.get(flag, flag)} Flagged pairs: {count:,}.")
+
+
+def _failing(verdicts: dict[str, int]) -> int:
+    return sum(verdicts.get(name, 0) for name in FAILING_VERDICTS)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -56,11 +56,17 @@ class GeoPackageAlgorithm(EngineAlgorithm):
                 )
         check_not_on_map(target, context.project())
 
+    def headlines(self, summary: dict[str, Any]) -> Iterable[str]:
+        """The first lines of the log, from the command's summary."""
+        return ()
+
     def write(self, job: Job, *arguments: str) -> tuple[Path, dict[str, Any]]:
         """Run the command, and log how it read its input. Returns the file, and its summary."""
         target = self.output_path(job.parameters, job.context)
         summary = self.call_engine(job, *arguments, f"--output={target}", "--overwrite")
         info, warn = job.feedback.pushInfo, job.feedback.pushWarning
+        for line in self.headlines(summary):
+            info(self.translate_message(job, line))
         for field, column in summary["mapping"].items():
             if not field.endswith("layer"):
                 info(f"{field} was read from: {column}")

@@ -242,6 +242,16 @@ def advanced_pickers(fields: Iterable[str], parent: str = "INPUT") -> list[Optio
     return [FieldPicker(field, advanced=True, parent=parent) for field in fields]
 
 
+def fields_of(*kinds: str, but: Iterable[str] = ()) -> list[str]:
+    """The fields of the radios that are read for any of these kinds of row, such as "hubs"."""
+    left_out = set(but)
+    return [
+        field
+        for field in catalogue.VALUE_FIELDS
+        if field not in left_out and {*kinds} & {*catalogue.READ_FOR[field]}
+    ]
+
+
 def quantity(field: str, help: str) -> Number:
     """The flag that gives a numeric field, limited to that field's bounds."""
     bounds = catalogue.QUANTITIES[field]
@@ -312,12 +322,12 @@ COLUMN = Assignments(
     "For fields without a picker, such as: eirp_dbm=EIRP. With losses_db= no column is read.",
     advanced=True,
 )
+_OFFERED_APART = ("frequency_ghz", "target_percent", "max_subscribers")
 #: How a layer of hubs is read.
 HUB_READING = (
     *(FieldPicker(field, parent="HUBS") for field in ("hub_id", "frequency_ghz")),
     Assignments("set", "Values for every hub", "Such as: gain_b_dbi=36; threshold_dbm=-79"),
-    *advanced_pickers(("polarization", *BUDGET, "azimuth_deg", "sector_width_deg"), "HUBS"),
-    *advanced_pickers(("height_m",), "HUBS"),
+    *advanced_pickers(fields_of("hubs", but=_OFFERED_APART), "HUBS"),
     COLUMN,
     Crs(
         "crs", "CRS of the hubs, if their own is wrong", "Coordinates are not moved.", advanced=True

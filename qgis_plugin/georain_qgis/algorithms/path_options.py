@@ -6,70 +6,107 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsMapLayer,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterRasterLayer,
 )
 
 from ..errors import Refusal
+from ..layers import raster_file
 from .options import Option, Switch, declared
 
 
-class Raster(Option):
-    """A raster layer. The engine reads its file, so it must have one."""
+class Rasters(Option):
+    """Any number of raster layers, each sent as the flag `sends`."""
+
+    def __init__(self, flag: str, title: str, help: str, *, sends: str, advanced: bool) -> None:
+        super().__init__(flag, title, help, advanced=advanced, default=None)
+        self._sends = sends
 
     def flags(
         self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
     ) -> list[str]:
-        if not parameters.get(self.name):
-            return []
+        given = parameters.get(self.name) or []
+        layers = self._layers(algorithm, parameters, context) if given else []
+        # Processing leaves out a layer that it cannot open, without a message.
+        if len(layers) < (len(given) if isinstance(given, list) else 1):
+            raise Refusal(f"A layer of “{self.title}” cannot be opened. Check that it exists.")
+        return [f"--{self._sends}={raster_file(layer)}" for layer in layers]
+
+    def _layers(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[QgsMapLayer]:
+        return algorithm.parameterAsLayerList(parameters, self.name, context)
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        kind = QgsProcessing.SourceType.TypeRaster
+        return QgsProcessingParameterMultipleLayers(self.name, self.title, kind, optional=True)
+
+
+class Raster(Rasters):
+    def _layers(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[QgsMapLayer]:
         layer = algorithm.parameterAsRasterLayer(parameters, self.name, context)
-        if layer is None:
-            raise Refusal(f"“{self.title}” is {parameters[self.name]}, which is not a raster.")
-        if layer.providerType() != "gdal" or not Path(layer.source()).is_file():
-            raise Refusal(
-                f"“{self.title}” is {layer.name()}, which is not a file on this computer. Export "
-                "it as a GeoTIFF, and choose that."
-            )
-        if layer.crs() != layer.dataProvider().crs():
-            raise Refusal(
-                f"The CRS of {layer.name()} was set in QGIS, and is not that of its file. Write it "
-                "to the file with “Assign projection”."
-            )
-        return [f"--{self.flag}={Path(layer.source()).absolute()}"]
+        return [] if layer is None else [layer]
 
     def _parameter(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterRasterLayer(self.name, self.title, optional=True)
 
 
-class Copernicus(Switch):
-    """`--dem` again, since a list of layers cannot hold that name."""
+class Folder(Option):
+    def __init__(self, flag: str, title: str, help: str, *, sends: str) -> None:
+        super().__init__(flag, title, help, advanced=True, default=None)
+        self._sends = sends
 
+    def flags(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
+    ) -> list[str]:
+        path = algorithm.parameterAsFile(parameters, self.name, context)
+        return [f"--{self._sends}={Path(path).absolute()}"] if path else []
+
+    def _parameter(self) -> QgsProcessingParameterDefinition:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        return QgsProcessingParameterFile(self.name, self.title, folder, optional=True)
+
+
+class Copernicus(Switch):
     def flags(
         self, algorithm: QgsProcessingAlgorithm, parameters: Any, context: QgsProcessingContext
     ) -> list[str]:
         return ["--dem=copernicus"] if super().flags(algorithm, parameters, context) else []
 
 
-class Folder(Option):
-    def _parameter(self) -> QgsProcessingParameterDefinition:
-        folder = QgsProcessingParameterFile.Behavior.Folder
-        return QgsProcessingParameterFile(self.name, self.title, folder, optional=True)
-
-
-_MAPS = declared("multipath_maps")
+_CLUTTER, _MAPS = declared("clutter"), declared("multipath_maps")
 FADING = (
     *map(declared, ("rain_only", "wet_snow", "multipath")),
-    Folder(_MAPS.flag, _MAPS.title, _MAPS.help, advanced=True),
+    Folder(_MAPS.flag, _MAPS.title, _MAPS.help, sends=_MAPS.flag),
 )
 TERRAIN = (
     Raster(
         "dem",
         declared("dem").title,
-        "The height of the ground above sea level. For several files, build a virtual raster. "
-        "Without it, terrain is not checked.",
+        "The height of the ground above sea level. Without it, terrain is not checked.",
+        sends="dem",
+        advanced=False,
+    ),
+    Rasters(
+        "more-dems",
+        "More elevation models",
+        "Other tiles, or a model of a wider area.",
+        sends="dem",
+        advanced=True,
+    ),
+    Folder(
+        "dem-folder",
+        "Folder of elevation tiles",
+        "Every raster in this folder and in its subfolders is used.",
+        sends="dem",
     ),
     Copernicus(
         "copernicus",
@@ -78,11 +115,6 @@ TERRAIN = (
         "has heights.",
         advanced=True,
     ),
-    Raster(
-        "clutter",
-        declared("clutter").title,
-        "Their heights above the ground, in metres.",
-        advanced=True,
-    ),
+    Rasters(_CLUTTER.flag, _CLUTTER.title, _CLUTTER.help, sends=_CLUTTER.flag, advanced=True),
     *map(declared, ("clearance", "clearance_rule")),
 )

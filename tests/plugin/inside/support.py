@@ -4,12 +4,16 @@ import subprocess
 from contextlib import closing, suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import (
     NULL,
+    QgsCoordinateReferenceSystem,
     QgsExpressionContextUtils,
     QgsFeature,
     QgsGeometry,
+    QgsRasterLayer,
     QgsRenderContext,
     QgsVectorLayer,
 )
@@ -52,6 +56,24 @@ def memory(definition, *features):
         feature.setAttributes(values)
         assert layer.dataProvider().addFeature(feature)
     return layer
+
+
+def raster(path, heights_m, west=-46.7, north=-23.5, pixel_deg=0.0005):
+    """Write a GeoTIFF on WGS 84, and open it."""
+    rows, columns = heights_m.shape
+    file = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float32)
+    file.SetGeoTransform((west, pixel_deg, 0, north, 0, -pixel_deg))
+    file.SetProjection(QgsCoordinateReferenceSystem("EPSG:4326").toWkt())
+    file.GetRasterBand(1).WriteRaster(0, 0, columns, rows, heights_m.astype("f4").tobytes())
+    del file
+    return QgsRasterLayer(str(path), path.stem)
+
+
+def ridge(path, ground_m=750):
+    """Level ground around the hub, with a ridge 100 m high across the link “near”."""
+    heights_m = np.full((200, 300), ground_m)
+    heights_m[:, 127:131] += 100
+    return raster(path, heights_m)
 
 
 def rows(layer, key="link_id"):
