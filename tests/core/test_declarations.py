@@ -14,6 +14,7 @@ from georain.core.declared_options import options_of
 from georain.core.fields import FIELD, QUANTITIES, SPECTRUM_FIELDS, Applies, is_field, value_fields
 from georain.inputs.logs.options import LogOptions
 from georain.io.parsing.units import CONVERSIONS
+from tests.studies.verdict.hills import ridge
 from tests.support import BUDGET, ROOT, read, save, star, stations
 
 
@@ -28,7 +29,7 @@ def written(tmp_path_factory):
         save(links, folder / "links.gpkg"),
         save(stations(-46, -23, satellite_lon_deg=-70, fade_margin_db=9), folder / "sky.gpkg"),
     ]
-    georain.run(inputs, folder / "run.gpkg")
+    georain.run(inputs, folder / "run.gpkg", dem=ridge(folder, 1, 10))
     layers = [(n, read(folder / "run.gpkg", n)) for n in names.RESULT_LAYERS if n != names.RUN]
     hubs, homes = (pd.read_csv(ROOT / "examples" / f"{n}.csv") for n in ("hubs", "prospects"))
     layers += georain.predict_coverage(hubs.head(1), target=99.99).items()

@@ -16,10 +16,12 @@ import georain
 from georain import InputError
 from georain.studies.cluster.regions import near_border, region_of, regions_in_reach
 from tests.studies.interference.networks import point_to_point, sectors
+from tests.studies.verdict.hills import ridge
 from tests.support import BUDGET, EXAMPLE, GEOD, command, star, stations
 
 KEYS = {"pair_attenuation": ["hub_id", "wanted_row", "interferer_row"], "hubs": ["hub_id"]}
 KEYS["interference"] = ["wanted_row", "direction", "interferer_row"]
+KEYS["remedies"] = ["source_row", "change"]
 
 
 @pytest.fixture(scope="module")
@@ -82,8 +84,9 @@ def assert_same_as_one_process(source, summary, **options):
     assert len(list(folder.iterdir())) == len(expected.outputs)
     for file in expected.outputs[:-1]:
         layer = file.suffixes[0][1:].replace("parquet", "link_attenuation")
+        read = pd.read_parquet if layer == "remedies" else gpd.read_parquet
         ours, theirs = (
-            gpd.read_parquet(p).sort_values(KEYS.get(layer, "source_row"), ignore_index=True)
+            read(p).sort_values(KEYS.get(layer, "source_row"), ignore_index=True)
             for p in (folder / layer, file)
         )
         assert_frame_equal(ours, theirs, rtol=1e-9)
@@ -103,6 +106,18 @@ def test_interference_crosses_the_borders_of_regions(address, tmp_path, reach_km
     assert summary.failing_with_interference > 10
     assert summary.flags["parallel_rows"] == 20
     assert_same_as_one_process(source, summary, interference_km=reach_km)
+
+
+def test_remedies_are_tried_against_the_interferers_of_other_regions(address, tmp_path):
+    links = point_to_point(200, seed=1, spread_km=4).assign(duplex="tdd", height_m=30)
+    links = pd.concat([links, sectors(3, 10, seed=2).assign(height_a_m=40, height_b_m=15)])
+    assert len({*regions_in_reach(links.get_coordinates().to_numpy(), 2000, 3)[0]}) > 1
+    links.to_parquet(source := tmp_path / "l.parquet", index=False)
+    options = {"dem": ridge(tmp_path, 1, 40), "interference_km": 2, "wet_snow": True}
+    summary = georain.run(source, scheduler=address, **options)
+    changes = {*pd.read_parquet(summary.outputs[0] / "remedies").change}
+    assert changes == {"polarization", "interferer", "power", "mast_a", "mast_b"}
+    assert_same_as_one_process(source, summary, **options)
 
 
 @pytest.mark.parametrize(

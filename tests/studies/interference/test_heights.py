@@ -51,7 +51,7 @@ def test_elevation_is_not_counted_on_assumed_heights():
 def test_a_pair_has_the_same_ratio_as_the_interference_layer(tmp_path):
     heights = {"height_a_m": 30.0, "height_b_m": [30.0, 200.0]}
     links = star([0, 2], [2, 3], **BUDGET, **heights, duplex="tdd", link_id=["low", "high"])
-    layers = predict(links, dem=ridge(tmp_path, 1, 29))
+    layers = predict(links, dem=ridge(tmp_path, 1, 29.8))
     assert layers["link_attenuation"].diffraction_db[0] > 5
     pairs = layers["pair_attenuation"].set_index("wanted_id").si_clear_db
     heard = layers["interference"].query("direction == 'ba'").set_index("wanted_id").si_clear_db

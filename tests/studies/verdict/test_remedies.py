@@ -100,6 +100,7 @@ def test_a_lower_mode_is_offered_with_its_capacity():
     radios = str(ROOT / "examples" / "radios.csv")
     name = pd.read_csv(radios).radio[0]
     links = star(0, 4, gain_a_dbi=35, gain_b_dbi=35, radio=name, required_mbps=200)
+    links["channel_width_mhz"] = 28
     (remedy,) = predict(links, radios=radios)["remedies"].query("change == 'mode'").itertuples()
     assert remedy.amount < 200
     for extra_mbps, fails in ((0, False), (0.1, True)):

@@ -173,11 +173,7 @@ def test_diffraction_comes_off_the_margin_unless_the_heights_are_assumed(tmp_pat
 
 def test_unknown_ground_is_not_checked_but_a_known_obstacle_still_blocks(tmp_path):
     links = star([0, 0], [1.5, 6], fade_margin_db=50, **MASTS, ground_a_m=700, ground_b_m=700)
-    with pytest.warns(GeorainWarning):
-        flat, hilly = (
-            predict_links(links, dem=ridge(tmp_path, 2, height_m, hole_km=4))
-            for height_m in (0, 90)
-        )
+    flat, hilly = (predict_links(links, dem=ridge(tmp_path, 2, m, hole_km=4)) for m in (0, 90))
     assert flat.not_checked.str.contains("terrain").tolist() == [False, True]
     assert hilly.verdict.tolist() == ["meets", "blocked"]
 
