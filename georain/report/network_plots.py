@@ -53,7 +53,9 @@ def plot_map(contents: ReportContents) -> Figure:
         )
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
 
-        for row in contents.failing[:_MAX_NAMED_LINKS]:
+        # Parallel rows often share an id, which is written once.
+        by_id = {row["link_id"]: row for row in contents.failing[:_MAX_NAMED_LINKS]}
+        for row in by_id.values():
             # The links of a hub are farther apart near their end b.
             xy = np.array([0.25, 0.75]) @ segments[drawing.index_of(row)]
             labels.append(Label(shortened(row["link_id"]), xy, _RED, 8, has_line=True))

@@ -1,7 +1,7 @@
 """The report: one self-contained HTML page, made from a result GeoPackage."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -123,7 +123,7 @@ def write_report(
     for warning in found.warnings:
         warnings.warn(warning, GeorainWarning, stacklevel=2)
     title = title or Path(contents.record["inputs"][0]).stem.replace("_", " ")
-    page = _render(contents, found, title)
+    page = _render(contents, found, title, progress)
     with scratch_beside(path) as scratch:
         (scratch / "page").write_text(page, encoding="utf-8")
         publish(scratch / "page", path)
@@ -131,7 +131,7 @@ def write_report(
     return path
 
 
-def _render(contents: ReportContents, found: Sheets, title: str) -> str:
+def _render(contents: ReportContents, found: Sheets, title: str, progress: Progress) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("georain.report"),
         autoescape=True,
@@ -161,6 +161,7 @@ def _render(contents: ReportContents, found: Sheets, title: str) -> str:
         title=title,
         extent=_extent(contents),
         at=lambda stem: names.percent_column(stem, contents.percent),
+        is_obstructed=wording.is_obstructed,
         availability=wording.availability,
         verdict_sentences=wording.verdict_sentences,
         outage_by_cause=wording.outage_by_cause,
@@ -175,9 +176,7 @@ def _render(contents: ReportContents, found: Sheets, title: str) -> str:
         are_chosen=found.are_chosen,
         sheet_warnings=found.warnings,
         with_sheet={sheet.row["fid"] for sheet in found.sheets},
-        profile_image=lambda sheet: data_uri(
-            plot_profile(sheet.profile, [end.name for end in sheet.ends])
-        ),
+        profile_images=list(_profile_images(found, progress)),
         dem_names=", ".join(map(_file_name, used_rasters(record, "dem"))),
         clutter_names=", ".join(map(_file_name, used_rasters(record, "clutter"))),
         credit=CREDIT if "copernicus" in used_rasters(record, "dem") else "",
@@ -193,6 +192,13 @@ def _render(contents: ReportContents, found: Sheets, title: str) -> str:
         inputs=[Path(name).name for name in record["inputs"]],
         rain_name=Path(record["rain_source"]).name,
     )
+
+
+def _profile_images(found: Sheets, progress: Progress) -> Iterator[str | None]:
+    for done, sheet in enumerate(found.sheets):
+        progress("Writing", done / len(found.sheets))
+        ends = [end.name for end in sheet.ends]
+        yield data_uri(plot_profile(sheet.profile, ends)) if sheet.profile else None
 
 
 def _extent(contents: ReportContents) -> str:

@@ -5,7 +5,7 @@ link's own row, as a new run of that file would read them.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -99,12 +99,7 @@ def read_sheets(
         wanted = results.count(names.LINKS, f"{verdict_sql(results, names.LINKS)} IN {TROUBLED}")
     else:
         rows, wanted = [], 0
-    hubs = _Hubs(results) if rows else None
-    sheets = []
-    for done, row in enumerate(rows):
-        assert hubs is not None
-        progress("Reading", done / len(rows))
-        sheets.append(_sheet(results, row, hubs, terrain))
+    sheets = list(_sheets(results, rows, terrain, progress)) if rows else []
     return Sheets(sheets, wanted, bool(chosen), terrain.warnings())
 
 
@@ -123,51 +118,67 @@ def _chosen_rows(results: Results, ids: list[str]) -> list[Row]:
     return rows
 
 
-def _sheet(results: Results, row: Row, hubs: "_Hubs", terrain: StoredTerrain) -> Sheet:
-    layer = results.layer(names.LINKS, fids=[row["fid"]])
+def _sheets(
+    results: Results, rows: list[Row], terrain: StoredTerrain, progress: Progress
+) -> Iterator[Sheet]:
+    fids = np.sort([row["fid"] for row in rows])
+    layer = results.layer(names.LINKS, fids=fids.tolist())
     assert layer.crs is not None
-    shapes = shapes_of(layer)
+    shapes, hubs = shapes_of(layer), _Hubs(results)
     a, b = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
+    inputs = _inputs(Source(layer, fids))
+    for done, row in enumerate(rows):
+        progress("Reading", done / len(rows))
+        index = int(np.searchsorted(fids, row["fid"]))
+        sheet = _stored_sheet(results, row, _ends(a[[index]], b[[index]], hubs))
+        if isinstance(link := inputs[index], str):
+            sheet.warning = f"The inputs of this link cannot be read from the result: {link}"
+        else:
+            placed, sheet.profile, sheet.no_profile = terrain.along(link, row)
+            sheet.budget = budget_terms(row, link.field)
+            sheet.ends = [
+                _with_inputs(end, side, link, placed)
+                for end, side in zip(sheet.ends, "ab", strict=True)
+            ]
+        yield sheet
+
+
+def _ends(a: Floats, b: Floats, hubs: "_Hubs") -> list[End]:
     path = between(a, b)
-    ends = [
+    return [
         End(hubs.name_at(a), a[0, 0], a[0, 1], path.azimuth_deg[0]),
         End(hubs.name_at(b), b[0, 0], b[0, 1], path.back_azimuth_deg[0]),
     ]
-    link, problem = _inputs(Source(layer, np.array([row["fid"]])))
+
+
+def _stored_sheet(results: Results, row: Row, ends: list[End]) -> Sheet:
+    """The sheet as far as the results alone give it."""
     interferers = _rows_of(results, names.INTERFERENCE, row, "wanted")
     si = names.percent_column(
         "si_rain_db", names.main_percent(results.record["options"]["percent"])
     )
-    sheet = Sheet(
+    return Sheet(
         row=row,
         ends=ends,
         polarization={0: "H", 45: "C", 90: "V"}.get(row["tilt_deg"], f"{row['tilt_deg']:g}°"),
-        budget=budget_terms(row, link.field if link else lambda name: np.full(1, np.nan)),
+        budget=budget_terms(row, lambda name: np.full(1, np.nan)),
         modes=_rows_of(results, names.MODES, row),
         interferers=sorted(interferers, key=lambda other: other[si])[:_MOST_INTERFERERS],
         interferer_count=len(interferers),
         remedies=_rows_of(results, names.REMEDIES, row),
     )
-    if link is None:
-        sheet.warning = f"The inputs of this link cannot be read from the result: {problem}"
-        return sheet
-    drawn = terrain.along(link, row)
-    sheet.profile, sheet.no_profile = drawn.profile, drawn.no_profile
-    sheet.ends = [
-        _with_inputs(end, side, link, drawn.link) for end, side in zip(ends, "ab", strict=True)
-    ]
-    return sheet
 
 
-def _inputs(source: Source) -> tuple[Paths | None, str]:
-    """The link with its input fields, or why they cannot be read."""
+def _inputs(source: Source) -> list[Paths | str]:
+    """Each link with its input fields, or why they cannot be read."""
     try:
         register = read_register(source, Options(columns=_NOT_READ), whole=False)
     except InputError as error:
-        return None, str(error)
-    if reason := register.rejections.reasons[0]:
-        return None, f"{reason}."
-    return Paths.of(register, names.LINKS, np.array([0])), ""
+        return [str(error)] * len(source.layer)
+    return [
+        f"{reason}." if reason else Paths.of(register, names.LINKS, np.array([index]))
+        for index, reason in enumerate(register.rejections.reasons)
+    ]
 
 
 def _with_inputs(end: End, side: str, link: Paths, placed: Paths | None) -> End:

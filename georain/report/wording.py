@@ -46,12 +46,18 @@ def availability(row: Row) -> str:
     return side + percent_text(rounded_down)
 
 
+def is_obstructed(row: Row) -> bool:
+    return row.get("line_of_sight") is not None and not row["line_of_sight"]
+
+
 def verdict_sentences(row: Row) -> list[str]:
     """The verdict, the availability, what limits the link, and its shortfall."""
     verdict, sentences = row["verdict"], [_headline(row)]
     # A path through an obstacle has a diffraction loss, but nobody should rely on that figure.
     if verdict == Verdict.BLOCKED:
         return sentences
+    if is_obstructed(row) and availability(row) != "–":
+        sentences.append("The following holds only if the path is in fact clear.")
     if availability(row) != "–":
         target = percent_text(row["target_percent"])
         sentences.append(f"Its availability is {availability(row)} %, and its target {target} %.")
@@ -66,8 +72,8 @@ def verdict_sentences(row: Row) -> list[str]:
 
 def _headline(row: Row) -> str:
     if row["verdict"] == Verdict.DOUBTFUL:
-        if row.get("line_of_sight") is not None and not row["line_of_sight"]:
-            return "The path is obstructed, but the heights of its antennas were only assumed."
+        if is_obstructed(row):
+            return "The path is obstructed, but the height of an antenna was only assumed."
         if (row.get("raise_a_m") or 0) > 0:
             return "The link meets its target, but its path lacks the Fresnel clearance."
         return "The link meets its target, but would miss it with ITU-R's rain model."
