@@ -54,7 +54,8 @@ def command(
 ) -> None:
     """Write a report on a result, as one HTML page.
 
-    RESULT is a GeoPackage from run. The page works offline, and can be printed.
+    RESULT is a GeoPackage from run. The page leads with the verdict, and ends with a sheet for
+    each link that fails or is doubtful. It works offline, and can be printed.
     """
     with (
         reporting(progress) as report,
@@ -65,8 +66,9 @@ def command(
         page = georain.write_report(
             result, output, overwrite=bool(overwrite), progress=report, **flags
         )
-    warn(str(each.message) for each in caught if each.category is georain.GeorainWarning)
+    problems = [str(each.message) for each in caught if each.category is georain.GeorainWarning]
+    warn(problems)
     if as_json:
-        say_json({"outputs": [page], "replaced": changed("replaced")})
+        say_json({"outputs": [page], "replaced": changed("replaced"), "warnings": problems})
     elif not quiet:
         say_changes([page])

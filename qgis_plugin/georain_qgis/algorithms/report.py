@@ -15,14 +15,15 @@ from qgis.core import (
 from .. import catalogue
 from ..errors import Refusal
 from ..layers import source_of, table_names
-from . import options
+from . import options, path_options
 from .base import EngineAlgorithm, Job, Parameters
 from .results import check_folder
 
 _HELP = """\
-Writes the results of “Rain attenuation” as one web page that you can share. It has a summary, \
-a map, the worst links with their curves, the worst pairs, and the settings of the run. The \
-page works offline and prints on A4.
+Writes the results of “Rain attenuation” as one web page that you can share. It leads with the \
+verdict and the links that fail, and has a map, the worst pairs, and the settings of the run. It \
+ends with a sheet for each link that fails or is doubtful: its ends, budget, profile, outage, \
+interferers and remedies. The page works offline and prints on A4.
 Choose <b>any layer of those results</b>, or their GeoPackage. The report covers the whole file \
 and ignores selections and filters. To report on some links only, or on a network that you are \
 drawing, run “Rain attenuation” on them first.
@@ -30,7 +31,31 @@ Open the page from the Results Viewer."""
 
 
 class Report(EngineAlgorithm):
-    options = (options.Option("title", "Title", "By default, the name of the layer of links."),)
+    options = (
+        options.Option("title", "Title", "By default, the name of the layer of links."),
+        options.Assignments(
+            "sheet",
+            "Links that get a sheet",
+            "Their ids, separated by semicolons. By default, the links that fail or are doubtful.",
+        ),
+        options.Count(
+            "max-sheets",
+            "Largest number of sheets",
+            "The worst links come first. By default 50, or all of those that you name.",
+        ),
+        path_options.Raster(
+            "dem",
+            "Elevation model, if it has moved",
+            "The profiles are drawn from the model of the run. Give it if it is now elsewhere.",
+            sends="dem",
+            advanced=True,
+        ),
+        *(
+            option
+            for option in path_options.TERRAIN
+            if option.flag in ("more-dems", "dem-folder", "copernicus", "clutter")
+        ),
+    )
     stages = ("Reading", "Writing")
 
     def name(self) -> str:
@@ -70,7 +95,9 @@ class Report(EngineAlgorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         results = self._results(job.parameters, job.context)
         page = self.output_path(job.parameters, job.context)
-        self.call_engine(job, "report", str(results), f"--output={page}", "--overwrite")
+        said = self.call_engine(job, "report", str(results), f"--output={page}", "--overwrite")
+        for warning in said.get("warnings", ()):
+            job.feedback.pushWarning(self.translate_message(job, warning))
         job.feedback.pushInfo(f"The report covers all of {results}.")
         return {"OUTPUT": str(page)}
 

@@ -347,6 +347,22 @@ def test_connect_takes_a_raster_layer_as_its_elevation_model(hubs, prospects, tm
         processing.run("georain:connect", {**given, "OUTPUT": str(tmp_path / "c.gpkg")})
 
 
+def test_a_report_takes_chosen_links_and_an_elevation_model_that_has_moved(tmp_path):
+    line = "LINESTRING(-46.66 -23.55, -46.64 -23.55)"
+    definition = "LineString?crs=EPSG:4326&field=link_id:string&field=freq:double"
+    links = memory(definition, *((line, name, 23) for name in ("-one", "two", "three")))
+    run = {"INPUT": links, "DEM": ridge(tmp_path / "old.asc"), "OUTPUT": str(tmp_path / "r.gpkg")}
+    results = processing.run("georain:attenuation", run)["LINKS"]
+    (tmp_path / "old.asc").unlink()
+    given = {"SHEET": "-one; three", "DEM": ridge(tmp_path / "new.asc")}
+    page = processing.run(
+        "georain:report", {"INPUT": results, "OUTPUT": "TEMPORARY_OUTPUT", **given}
+    )
+    text = Path(page["OUTPUT"]).read_text(encoding="utf-8")
+    assert re.findall(r"<article.*?<h2>(.*?)<", text, re.S) == ["-one", "three"]
+    assert text.count('alt="Path profile"') == 2
+
+
 def test_cancel_ends_a_map_and_leaves_no_file(tmp_path):
     # Nine million hops are many minutes of work.
     parameters = {"KIND": "range", "EXTENT": EXTENT, "RESOLUTION": 0.0001, **RADIO}
