@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, interference, kernels, runs, series
+from benchmarks import cluster, interference, kernels, runs, series, visibility
 from benchmarks.harness import georain, machine, network, save
 
 BENCHMARKS = {
@@ -17,6 +17,7 @@ BENCHMARKS = {
         runs.start_up,
         kernels.rain,
         kernels.pairs,
+        visibility.visibility,
         series.year,
         runs.report,
         cluster.break_even,

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from georain.core.arrays import Floats
 from georain.io.files.input_files import RASTER_ENDINGS
 from georain.io.files.safe_write import publish_all, scratch_beside
 from georain.io.styles import qml
+from georain.io.styles.layers import availability_style
 
 NODATA = -9999.0
 _BLOCK = 256
@@ -62,7 +64,12 @@ def has_user_style(path: Path) -> bool:
     style = style_path(path)
     if not os.path.lexists(style):
         return False
-    return not (style.is_file() and qml.is_raster_document(style, _RAMP))
+    if not style.is_file():
+        return True
+    with suppress(OSError), style.open("rb") as file:
+        if file.read(1 << 16) == availability_style().encode():
+            return False
+    return not qml.is_raster_document(style, _RAMP)
 
 
 def raster_sidecars(path: Path) -> list[Path]:
@@ -74,16 +81,18 @@ def write_cog(
     path: Path,
     grid: Grid,
     bands: Sequence[str],
-    unit: str,
+    units: Sequence[str],
     values_in: Callable[[Window], Floats],
     tags: Callable[[], Mapping[str, str]],
     shown: int,
+    classes: str | None = None,
 ) -> list[tuple[float, float]]:
     """Write a Cloud-optimised GeoTIFF, and its style unless the user has one of that name.
 
     `values_in` gives a row for each pixel and a column for each band, with NaN for nodata.
 
     `tags` is called after all values are computed. The style shows band `shown`, counted from 0.
+    `classes` is a style to use instead, for values that must not be averaged in the overviews.
     Returns the minimum and the maximum of each band.
     """
     low, high = np.full((2, len(bands)), np.nan)
@@ -112,15 +121,13 @@ def write_cog(
                 )
                 block = np.nan_to_num(values, nan=NODATA).T.reshape(-1, window.height, window.width)
                 raster.write(block.astype(np.float32), window=window)
-            raster.descriptions, raster.units = bands, [unit] * len(bands)
+            raster.descriptions, raster.units = bands, units
             raster.update_tags(**tags())
-        _copy_as_cog(scratch / "blocks.tif", scratch / "map.tif")
+        _copy_as_cog(
+            scratch / "blocks.tif", scratch / "map.tif", "nearest" if classes else "average"
+        )
 
-        ends = np.nan_to_num([low[shown], high[shown]])
-        stops = np.linspace(ends[0], max(ends[1], ends[0] + 1e-3), len(_RAMP))
-        decimals = max(0, 1 - int(np.floor(np.log10(stops[1] - stops[0]))))
-        labels = (f"{stop:.{decimals}f} {unit}" for stop in stops)
-        style = qml.raster_document(shown + 1, zip(stops.tolist(), labels, _RAMP, strict=True))
+        style = classes or _ramp_style(shown + 1, low[shown], high[shown], units[shown])
         (scratch / "map.qml").write_text(style, encoding="utf-8")
         drafts = {path: scratch / "map.tif"}
         if not has_user_style(path):
@@ -130,7 +137,15 @@ def write_cog(
     return list(zip(low.tolist(), high.tolist(), strict=True))
 
 
-def _copy_as_cog(source: Path, target: Path) -> None:
+def _ramp_style(band: int, low: float, high: float, unit: str) -> str:
+    low, high = np.nan_to_num([low, high])
+    stops = np.linspace(low, max(high, low + 1e-3), len(_RAMP))
+    decimals = max(0, 1 - int(np.floor(np.log10(stops[1] - stops[0]))))
+    labels = (f"{stop:.{decimals}f} {unit}" for stop in stops)
+    return qml.raster_document(band, zip(stops.tolist(), labels, _RAMP, strict=True))
+
+
+def _copy_as_cog(source: Path, target: Path, resampling: str) -> None:
     try:
         rasterio.shutil.copy(
             source,
@@ -138,7 +153,7 @@ def _copy_as_cog(source: Path, target: Path) -> None:
             driver="COG",
             compress="deflate",
             predictor="yes",
-            resampling="average",
+            resampling=resampling,
             bigtiff="IF_SAFER",
         )
     except Exception as error:  # rasterio has no public class for the GDAL errors of a copy.

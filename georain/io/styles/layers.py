@@ -31,6 +31,7 @@ NINES = (
     (100, "Under 99 %", "#67000d"),
 )
 COVERAGE_RAMP = ("#c7e9b4", "#7fcdbb", "#1d91c0", "#253494")
+_COVERAGE_CLASSES = tuple(pairwise([99, 99.9, 99.99, 99.999, 100]))
 PASS, FAIL, UNKNOWN, HALO = "#0072b2", "#d55e00", "#999999", "#e7298a"
 #: The colour of each verdict, and the width of its line in mm.
 VERDICT_LOOK = {
@@ -152,9 +153,19 @@ def _availability(kind: str, has_verdict: bool) -> Element:
     )
 
 
+def availability_style() -> str:
+    """The style of a coverage's raster, in the colours of its polygons."""
+    better = [
+        (high, f"{low} % or better", colour)
+        for (low, high), colour in zip(_COVERAGE_CLASSES, COVERAGE_RAMP, strict=True)
+    ]
+    worse = [(0, "No clear path", "#636363"), (99, "Under 99 %", "#ffffd9")]
+    return qml.raster_document(1, [*worse, *better], classes=True)
+
+
 def _coverage() -> Element:
     """Higher targets are darker, and lie over the lower ones that hold them."""
-    bounds = pairwise([99, 99.9, 99.99, 99.999, 100])
+    classes = zip(_COVERAGE_CLASSES, COVERAGE_RAMP, strict=True)
     return qml.rule_based(
         [
             (
@@ -162,7 +173,7 @@ def _coverage() -> Element:
                 f"{low} % or better",
                 Symbol("fill", colour, opacity=0.4, level=level),
             )
-            for level, ((low, high), colour) in enumerate(zip(bounds, COVERAGE_RAMP, strict=True))
+            for level, ((low, high), colour) in enumerate(classes)
         ]
     )
 

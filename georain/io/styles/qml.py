@@ -58,8 +58,13 @@ def document(renderer: Element | None, aliases: Mapping[str, str], map_tip: str 
     return tostring(root, encoding="unicode")
 
 
-def raster_document(band: int, stops: Iterable[tuple[float, str, str]]) -> str:
-    """A colour ramp over one band, from stops of a value, a label and a colour."""
+def raster_document(
+    band: int, stops: Iterable[tuple[float, str, str]], *, classes: bool = False
+) -> str:
+    """A colour ramp over one band, from stops of a value, a label and a colour.
+
+    With `classes`, each colour holds up to its value, and the map below shows through.
+    """
     stops = list(stops)
     root = Element("qgis", version="3.22.0", styleCategories="AllStyleCategories")
     span = {"classificationMin": str(stops[0][0]), "classificationMax": str(stops[-1][0])}
@@ -69,12 +74,12 @@ def raster_document(band: int, stops: Iterable[tuple[float, str, str]]) -> str:
         span,
         type="singlebandpseudocolor",
         band=str(band),
-        opacity="1",
+        opacity="0.6" if classes else "1",
     )
     shader = SubElement(
         SubElement(renderer, "rastershader"),
         "colorrampshader",
-        colorRampType="INTERPOLATED",
+        colorRampType="DISCRETE" if classes else "INTERPOLATED",
         minimumValue=str(stops[0][0]),
         maximumValue=str(stops[-1][0]),
     )

@@ -224,7 +224,8 @@ def write_map(
     usual = [percent_column("", REFERENCE_PERCENT), percent_column("", DEFAULT_TARGET_PERCENT)]
     shown = next((i for i, band in enumerate(content.bands) if band.endswith(tuple(usual))), 0)
     with timed("computing and writing the map"), all_or_nothing():
-        spans = write_cog(path, grid, content.bands, content.unit, values_in, tags, shown)
+        units = [content.unit] * len(content.bands)
+        spans = write_cog(path, grid, content.bands, units, values_in, tags, shown)
         replaced, removed = changed("replaced"), changed("removed")
     bands = {
         b: None if np.isnan(span[0]) else span for b, span in zip(content.bands, spans, strict=True)
