@@ -714,6 +714,8 @@ def coverage(
     output: str | PathLike[str] | None = None,
     *,
     target: float | Iterable[float] | str = (99.9, 99.99, 99.999),
+    resolution_m: float | None = None,
+    max_km: float | None = None,
     overwrite: bool = False,
     progress: Callable[[str, float], None] = ...,
     model: str | None = 'souza2',
@@ -739,8 +741,9 @@ def coverage(
 ) -> Plan:
     """Write a polygon for each hub and each availability.
 
-    A link to the edge of a polygon just meets its target in `run`, with rain and multipath
-    together. Interference is not considered, and terrain only with `dem`.
+    A link to the edge of the range just meets its target in `run`, with rain and multipath
+    together. Interference is not considered, and terrain only with `dem`. Then a polygon holds only
+    what the hub can see, and the raster OUTPUT_availability.tif is written too.
 
     Parameters
     ----------
@@ -751,6 +754,11 @@ def coverage(
         A .gpkg, .parquet, .csv or .xlsx file. Default: HUBS_coverage.gpkg.
     target : float or a sequence of floats
         The availabilities, in percent, from 99 to 99.999.
+    resolution_m : float, optional
+        With `dem`, the distance between the points that are judged. Default: its pixel, or a
+        multiple that leaves each hub at most 250,000 points.
+    max_km : float, optional
+        With `dem`, how far from each hub to search. Default: 60.
     overwrite : bool
         Whether to replace an existing output.
     progress : callable, optional
@@ -1380,6 +1388,8 @@ def predict_coverage(
     hubs: DataFrame,
     *,
     target: float | Iterable[float] | str = (99.9, 99.99, 99.999),
+    resolution_m: float | None = None,
+    max_km: float | None = None,
     model: str | None = 'souza2',
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
@@ -1408,6 +1418,8 @@ def predict_coverage(
         A point for each hub or sector, with its frequency and its link budget.
     target : float or a sequence of floats
         The availabilities for which to draw a polygon, in percent, from 99 to 99.999.
+    resolution_m, max_km : float, optional
+        With `dem`, the distance between the points that are judged, and how far to search.
     model : str, optional
         The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
         p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:

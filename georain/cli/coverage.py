@@ -23,6 +23,20 @@ from georain.cli.common.summary import say_plan
     help="The availabilities, in percent.",
     default_text="99.9,99.99,99.999",
 )
+@flag(
+    "--resolution-m",
+    type=float,
+    metavar="M",
+    help="With --dem, the distance between the points that are judged.",
+    default_text="its pixel, or more for a wide coverage",
+)
+@flag(
+    "--max-km",
+    type=float,
+    metavar="KM",
+    help="With --dem, how far from each hub to search.",
+    default_text="60",
+)
 @options.declared("coverage")
 @options.strict
 @options.reporting
@@ -32,7 +46,8 @@ def command(
     """Draw how far each hub reaches, in rain and multipath.
 
     Each hub needs a frequency and a link budget, in which end a is the hub and end b is the
-    subscriber. Interference is not considered, and terrain only with --dem.
+    subscriber. Interference is not considered, and terrain only with --dem. Then a polygon holds
+    only what the hub can see, and a raster of the availability is written beside it.
     """
     with reporting(progress) as report:
         plan = georain.coverage(hubs, progress=report, **options.given(flags))

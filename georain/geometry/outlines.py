@@ -1,8 +1,12 @@
 """The outline of a set of pixels, placed between their centres by the values on both sides."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 from contourpy import FillType, contour_generator
+from pyproj import CRS, Transformer
+from shapely.affinity import translate
 
 from georain.core.arrays import Floats
 
@@ -34,3 +38,29 @@ def outline(level: Floats) -> shapely.MultiPolygon:
     kind = shapely.GeometryType.POLYGON
     parts = shapely.from_ragged_array(kind, points, (rings, polygons))
     return shapely.multipolygons(parts)
+
+
+def only_polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """An intersection may also hold points and lines."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def in_crs(
+    shape: shapely.MultiPolygon, positions: Callable[[Floats], Floats], crs: CRS
+) -> shapely.MultiPolygon:
+    """A local shape with short edges, cut in two if it crosses a CRS's seam at the antimeridian.
+
+    `positions` gives the longitudes and latitudes of its points.
+    """
+    to_crs = Transformer.from_crs("EPSG:4326", crs.to_2d(), always_xy=True)
+    on_earth = shapely.transform(shape, positions)
+    placed = shapely.transform(on_earth, to_crs.transform, interleaved=False)
+    if placed.bounds[2] - placed.bounds[0] > (180 if crs.is_geographic else 1e7):
+        whole = shapely.transform(on_earth, lambda x, y: (x % 360, y), interleaved=False)
+        west, east = (
+            shapely.make_valid(whole) & shapely.box(x, -90, x + 180, 90) for x in (0, 180)
+        )
+        halves = shapely.GeometryCollection([west, translate(east, -360)])
+        placed = shapely.transform(only_polygons(halves), to_crs.transform, interleaved=False)
+    return only_polygons(placed if placed.is_valid else shapely.make_valid(placed))

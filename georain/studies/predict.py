@@ -20,8 +20,9 @@ from georain.io.layer import Layer, from_frame
 from georain.options import Options
 from georain.studies.network.study import NetworkStudy
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
-from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
+from georain.studies.planning.coverage_areas import DEFAULT_TARGETS
 from georain.studies.planning.subscribers import subscriber_options, subscribers_of_frame
+from georain.studies.planning.terrain_coverage.study import study_any_coverage
 
 _FILE_OPTIONS = ("layer", "sites")
 _PAIR_OPTIONS = [name for name, o in options_of(Options).items() if o.group is Group.PAIRS]
@@ -150,7 +151,12 @@ def predict_stations(frame: pd.DataFrame, *, options: Options) -> pd.DataFrame:
 
 @option_keywords("coverage", without=_FILE_OPTIONS)
 def predict_coverage(
-    hubs: pd.DataFrame, *, target: NumberList = DEFAULT_TARGETS, options: Options
+    hubs: pd.DataFrame,
+    *,
+    target: NumberList = DEFAULT_TARGETS,
+    resolution_m: float | None = None,
+    max_km: float | None = None,
+    options: Options,
 ) -> dict[str, pd.DataFrame]:
     """Find how far each hub reaches, as `coverage` does.
 
@@ -160,6 +166,8 @@ def predict_coverage(
         A point for each hub or sector, with its frequency and its link budget.
     target : float or a sequence of floats
         The availabilities for which to draw a polygon, in percent, from 99 to 99.999.
+    resolution_m, max_km : float, optional
+        With `dem`, the distance between the points that are judged, and how far to search.
 
     Returns
     -------
@@ -174,7 +182,8 @@ def predict_coverage(
     12
     """
     register = read_hubs(from_frame(hubs), options)
-    return _frames(study_coverage(register, target, options).items(), register.notes, None)
+    layers, _ = study_any_coverage(register, target, resolution_m, max_km, options)
+    return _frames(layers.items(), register.notes, None)
 
 
 @option_keywords("connect", without=_FILE_OPTIONS)

@@ -10,6 +10,12 @@ PLANNING_COLUMNS: tuple[Column, ...] = (
     km("max_range_km", "Longest range", "The longest range over all azimuths.", (COVERAGE,)),
     km("clear_sky_range_km", "Range in clear sky", "The range without rain.", (COVERAGE,)),
     Column("area_km2", "Area", "The area of the polygon.", (COVERAGE,), unit="km²", decimals=1),
+    Column("shadow_km2", "Area in shadow", "With an elevation model: the area within the range in "
+           "rain whose path is blocked, or lacks its clearance.", (COVERAGE,), unit="km²",
+           decimals=1),
+    Column("unknown_km2", "Area not known", "With an elevation model: the area within the range in "
+           "rain that could not be judged. It is not in the polygon.", (COVERAGE,), unit="km²",
+           decimals=1),
     Column("runner_up_hub_id", "Second-best hub", "The id of the second-best hub.", SUBSCRIBERS),
     percent("runner_up_availability_percent", "Availability from the second-best hub",
             "The availability in rain of a link to that hub.", SUBSCRIBERS),

@@ -26,9 +26,15 @@ from georain.propagation.local_climate import rain_source
 from georain.studies.files import named_errors, new_output
 from georain.studies.network.summary import count_reasons, extent_of
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
-from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
+from georain.studies.planning.coverage_areas import DEFAULT_TARGETS
 from georain.studies.planning.max_range import target_percentages
 from georain.studies.planning.subscribers import subscriber_options, subscriber_register
+from georain.studies.planning.terrain_coverage.raster import (
+    checked_files,
+    leftover_warnings,
+    raster_path,
+)
+from georain.studies.planning.terrain_coverage.study import has_terrain, study_any_coverage
 from georain.studies.run_record import run_record
 
 _COVERAGE_LAYERS = (names.COVERAGE, names.REJECTED, names.RUN)
@@ -69,14 +75,17 @@ def coverage(
     output: PathLike | None = None,
     *,
     target: NumberList = DEFAULT_TARGETS,
+    resolution_m: float | None = None,
+    max_km: float | None = None,
     overwrite: bool = False,
     progress: Progress = silent,
     options: Options,
 ) -> Plan:
     """Write a polygon for each hub and each availability.
 
-    A link to the edge of a polygon just meets its target in `run`, with rain and multipath
-    together. Interference is not considered, and terrain only with `dem`.
+    A link to the edge of the range just meets its target in `run`, with rain and multipath
+    together. Interference is not considered, and terrain only with `dem`. Then a polygon holds only
+    what the hub can see, and the raster OUTPUT_availability.tif is written too.
 
     Parameters
     ----------
@@ -87,6 +96,11 @@ def coverage(
         A .gpkg, .parquet, .csv or .xlsx file. Default: HUBS_coverage.gpkg.
     target : float or a sequence of floats
         The availabilities, in percent, from 99 to 99.999.
+    resolution_m : float, optional
+        With `dem`, the distance between the points that are judged. Default: its pixel, or a
+        multiple that leaves each hub at most 250,000 points.
+    max_km : float, optional
+        With `dem`, how far from each hub to search. Default: 60.
     overwrite : bool
         Whether to replace an existing output.
     progress : callable, optional
@@ -105,11 +119,16 @@ def coverage(
     """
     options, path = replace(options, differential="none"), Path(hubs)
     written = new_output([path], output, overwrite, options, "coverage", _COVERAGE_LAYERS)
+    tif, inputs = raster_path(written), [path, *options.paths().values()]
+    tif_files = checked_files(tif, inputs, overwrite) if has_terrain(options) else ()
     source = _points(path, options, "--layer")
     with named_errors(path):
         register = read_hubs(source, options, folder=path.parent)
     with timed("coverage"):
-        layers = study_coverage(register, target, options, progress)
+        layers, raster = study_any_coverage(
+            register, target, resolution_m, max_km, options, progress
+        )
+    register.notes.warnings += leftover_warnings(tif, tif_files if raster else ())
     layers[names.RUN] = run_record(
         "coverage",
         [str(path)],
@@ -117,10 +136,19 @@ def coverage(
         rain_source(options),
         register.notes,
         target=target_percentages(target).tolist(),
+        resolution_m=resolution_m,
+        max_km=max_km,
     )
     shown = ["hub_id", "target_percent", "range_km", "area_km2", "clear_sky_range_km", "limited_by"]
+    if has_terrain(options):
+        shown[2:] = "max_range_km", "area_km2", "shadow_km2", "unknown_km2"
     figures = layers[names.COVERAGE].table.select(shown).slice(0, _ROWS_SHOWN).to_pylist()
-    return _written(written, layers, figures, register, register.notes, {})
+    with all_or_nothing():
+        if raster is not None:
+            with timed("writing the raster"):
+                raster.write(tif, layers[names.RUN])
+        plan = _written(written, layers, figures, register, register.notes, {})
+    return plan if raster is None else replace(plan, outputs=(*plan.outputs, *tif_files))
 
 
 @option_keywords("connect")

@@ -1,0 +1,1 @@
+"""Coverage over an elevation model, as polygons and as a raster."""
