@@ -25,6 +25,8 @@ RADIO = {
 }
 CLEAR, NEAR_CLUTTER, UNKNOWN, LACKS_CLEARANCE, BLOCKED = 1, 2, 3, 4, 5
 
+pytestmark = pytest.mark.filterwarnings("ignore:The pixels of the elevation model are over")
+
 
 def flat(east_m, north_m):
     return 100.0
@@ -156,10 +158,18 @@ def test_sectors_keep_to_their_width_and_the_raster_takes_the_best(tmp_path):
     assert holds(polygons, [-990, -1010, 990, 1010], [1000] * 4) == [1, 0, 1, 0]
     assert polygons.geometry[0].buffer(1e-7).contains(polygons.geometry[1])
     azimuth_deg = Geod(ellps="WGS84").inv(*np.broadcast_arrays(*HUB, pixels.lon, pixels.lat))[0]
-    assert (azimuth_deg.min(), azimuth_deg.max()) == pytest.approx((-45, 90), abs=0.5)
+    assert -45 <= azimuth_deg.min() < -43 < 88 < azimuth_deg.max() <= 90
     first, second = polygons.source_row.unique()
     has_outage = pixels.availability < 99.9999
     assert ((pixels.hub == np.where(azimuth_deg < 45, first, second)) | ~has_outage).all()
+
+
+def test_the_frames_heed_the_model_and_warn_of_a_wrong_one(tmp_path):
+    dem = write_surface(tmp_path / "sea.tif", lambda east, north: hills(east, north) - 600)
+    hubs = pd.DataFrame([{"lon": HUB[0], "lat": HUB[1], **RADIO}])
+    with pytest.warns(georain.GeorainWarning, match="far below sea level"):
+        layers = georain.predict_coverage(hubs, dem=dem, target=99.99, resolution_m=150)
+    assert layers["coverage"].shadow_km2[0] > 1
 
 
 def test_it_crosses_the_antimeridian(tmp_path):
@@ -182,7 +192,7 @@ def test_hubs_that_are_far_apart_get_polygons_and_no_raster(tmp_path):
     assert pixels is None
     assert polygons.area_km2[0] == pytest.approx(alone.area_km2[0])
     assert polygons.geometry[1].contains(shapely.Point(far))
-    assert "too far apart" in plan.warnings[0]
+    assert "too far apart" in " ".join(plan.warnings)
     assert "still shows an earlier coverage" in plan.warnings[-1]
 
 

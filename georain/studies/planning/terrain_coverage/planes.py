@@ -30,7 +30,12 @@ def search_areas(
     to_plane = Transformer.from_crs(crs.to_2d(), plane.crs, always_xy=True)
     mapped = shapely.transform(fans, to_plane.transform, interleaved=False)
     # A polygon that was cut at the antimeridian is joined again.
-    whole = [shapely.union_all(shapely.get_parts(shapely.make_valid(each))) for each in mapped]
+    whole = [
+        shapely.union_all(each.geoms, grid_size=1e-4)
+        if shapely.get_num_geometries(each) > 1
+        else each
+        for each in shapely.make_valid(mapped)
+    ]
     start = np.tile(position, (len(_AZIMUTH_DEG), 1))
     rim = plane.pixels(destination(start, _AZIMUTH_DEG, np.full(len(start), max_km)))
     areas = shapely.transform(whole, plane.from_map) & shapely.Polygon(rim)

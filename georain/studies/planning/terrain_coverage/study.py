@@ -15,21 +15,33 @@ from georain.core.checks import number
 from georain.core.errors import InputError
 from georain.core.fields import DEFAULT_HEIGHT_M, DEFAULT_SUBSCRIBER_HEIGHT_M
 from georain.core.flags import Flag, flag_names
+from georain.core.notes import Notes
 from georain.core.progress import Progress, silent
+from georain.inputs.hubs_and_subscribers import sector_deg
 from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer
 from georain.options import Options
 from georain.propagation.obstruction import NEAR_END_KM
 from georain.studies.network.steps import Context
+from georain.studies.network.terrain_doubts import note_terrain
 from georain.studies.planning.connections import DEFAULT_MAX_KM
 from georain.studies.planning.coverage_areas import study_coverage
-from georain.studies.planning.hops import hops_of, planning_context, without_terrain
+from georain.studies.planning.hops import (
+    hops_of,
+    planning_context,
+    prepared,
+    towards,
+    without_terrain,
+)
 from georain.studies.planning.max_range import LONGEST_KM, target_percentages
 from georain.studies.planning.terrain_coverage.pixels import Sight, judge_pixels
 from georain.studies.planning.terrain_coverage.planes import choose_planes, search_areas
 from georain.studies.planning.terrain_coverage.polygons import Covered, covered
 from georain.studies.planning.terrain_coverage.raster import AvailabilityRaster
+
+# Where in its sector each trial link lies.
+_TRIAL_SHARES = np.arange(0.5, 12) / 12
 
 
 class Coverage(NamedTuple):
@@ -78,6 +90,9 @@ def _over_terrain(
     assert in_open.wkb is not None
     fans = wkb.to_shapely(in_open.wkb).reshape(-1, len(targets))
     positions = hubs.locations.a[usable]
+    _doubt_the_model(
+        hubs, usable, in_open.table["range_km"].to_numpy()[:: len(targets)].clip(0, max_km), context
+    )
     planes, raster = choose_planes(
         terrain, positions, fans[:, 0], crs, max_km, resolution_m, hubs.notes
     )
@@ -121,6 +136,17 @@ def _over_terrain(
     layer = Layer(hubs.layer.take(rows).table, polygons, crs)
     layers[names.COVERAGE] = layer.with_results({n: results[n] for n in _in_order(results)})
     return Coverage(layers, raster)
+
+
+def _doubt_the_model(hubs: Register, usable: Ints, range_km: Floats, context: Context) -> None:
+    """Warn as `run` would, of heights in feet and the like."""
+    rows, length_km = (np.repeat(each, len(_TRIAL_SHARES)) for each in (usable, range_km))
+    start_deg, width_deg = sector_deg(hubs, rows)
+    azimuth_deg = start_deg + width_deg * np.tile(_TRIAL_SHARES, len(usable))
+    trials = towards(hops_of(hubs, rows), azimuth_deg, length_km)
+    notes = Notes()
+    note_terrain(prepared(trials, context), replace(context, notes=notes))
+    hubs.notes.warnings += [f"From trial links around the hubs: {text}" for text in notes.warnings]
 
 
 def _in_order(results: dict[str, Any]) -> list[str]:
