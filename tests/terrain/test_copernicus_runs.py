@@ -1,5 +1,7 @@
 """`--dem copernicus` through the commands, against a server that the test itself opens."""
 
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ from tests.terrain.tile_server import serving
 
 RADIO = {
     "frequency_ghz": 23,
-    "tx_power_dbm": 12,
+    "tx_power_dbm": 28,
     "gain_a_dbi": 20,
     "gain_b_dbi": 35,
     "threshold_dbm": -78,
@@ -57,8 +59,7 @@ def test_a_run_crosses_tiles_and_sea_and_gives_the_credit(server, monkeypatch):
     assert not links.not_checked.str.contains("terrain").any()
     assert CREDIT in geopandas.read_file("out.gpkg", layer="georain_run").notes[0]
     assert cli("report", "out.gpkg", "-o", "out.html").exit_code == 0
-    with open("out.html", encoding="utf-8") as page:  # noqa: PTH123
-        assert CREDIT in page.read()
+    assert CREDIT in Path("out.html").read_text("utf-8")
     assert len(set(server.tiles_asked())) == len(server.tiles_asked())
 
     monkeypatch.setenv("GEORAIN_COPERNICUS_URL", "off")
@@ -71,13 +72,14 @@ def test_a_coverage_crosses_tiles_and_sea_and_gives_the_credit(server):
     lon, lat = [-45.995, -45.97, -46.01, -45.995], [-23.99, -23.99, -24.02, -24.01]
     assert shapely.contains_xy(area.geometry, lon, lat).tolist() == [True, False, True, True]
     assert area.unknown_km2 == 0
+    assert area.shadow_km2 > 5
     with rasterio.open(plan.outputs[1]) as raster:
         assert CREDIT in raster.tags()["georain_notes"]
 
 
 @pytest.mark.parametrize("command", [("run", "links.csv"), ("coverage", "hubs.csv")])
 def test_a_failed_download_writes_nothing(server, tmp_path, command):
-    server.faults = ["cut"] * 3
+    server.faults = ["cut"] * 20
     done = cli(*command, "--dem", "copernicus", "-o", "out.gpkg")
     assert done.exit_code
     assert "transfer was cut" in said(done)
