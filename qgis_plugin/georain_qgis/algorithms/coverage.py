@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingUtils,
+    QgsProcessingParameterFeatureSource,
+)
 
 from .. import catalogue
-from . import export, options, path_options
-from .base import Job
+from . import export, options, path_options, rasters
+from .base import Job, Parameters
 from .geopackage import GeoPackageAlgorithm
-from .results import ResultLayer
+from .results import ResultLayer, check_not_on_map
 
 _HELP = f"""\
 Draws the range of each hub in rain and multipath, as one polygon for each hub and each \
-availability. A link from the hub to the edge of a polygon has exactly that availability.
+availability. A link from the hub to the edge of its range has exactly that availability.
 <b>{catalogue.TERRAIN_NEEDS_DEM}</b> Interference is not considered.
+With an elevation model, a polygon holds only what the hub can see, and a raster of the \
+availability is written beside the results. Give the heights of the hub (<i>height_m</i>) and of \
+its subscribers (<i>height_b_m</i>).
 Each point is one antenna, and needs a <b>frequency</b> and a <b>link budget</b>: the transmit \
 power, the hub's gain (end A), the subscriber's gain (end B) and the receiver threshold. A \
 sector also has an azimuth and a width.
@@ -24,6 +34,7 @@ the layer does not have under “Values for every hub”, for example <i>gain_b_
 threshold_dbm=-79</i>.
 The input layer is never changed. A hub without a usable link budget is listed in “Hubs not \
 computed”, with the reason."""
+_RASTER, _RASTER_TITLE = "AVAILABILITY", "Availability (%)"
 
 
 class Coverage(GeoPackageAlgorithm):
@@ -40,6 +51,19 @@ class Coverage(GeoPackageAlgorithm):
         options.RAIN,
         options.RADIOS,
         *path_options.TERRAIN,
+        options.Number(
+            "resolution-m",
+            "Pixel size of a coverage over terrain (m)",
+            "By default that of the elevation model, or more for a wide coverage.",
+            decimals=1,
+            advanced=True,
+        ),
+        options.Number(
+            "max-km",
+            "Farthest distance of a coverage over terrain (km)",
+            f"By default {catalogue.DEFAULT_MAX_KM:g} km.",
+            advanced=True,
+        ),
         *path_options.FADING,
         options.RAIN_HEIGHT,
         *options.PHYSICS,
@@ -72,6 +96,14 @@ class Coverage(GeoPackageAlgorithm):
         self.addParameter(QgsProcessingParameterFeatureSource("HUBS", "Hubs", points))
         self.add_options()
         self.add_results("Fail if any hub is not computed")
+        self.addOutput(QgsProcessingOutputRasterLayer(_RASTER, _RASTER_TITLE))
+
+    def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        super().check(parameters, context)
+        if any(flag.startswith("--dem=") for flag in self._flags(parameters, context)):
+            raster = _raster_path(self.output_path(parameters, context))
+            rasters.check_target(raster)
+            check_not_on_map(raster, context.project())
 
     def compute(self, job: Job) -> dict[str, Any]:
         hubs = self.export_source(job, "HUBS")
@@ -82,4 +114,22 @@ class Coverage(GeoPackageAlgorithm):
         self.fail_if_strict(job, target, "Hubs not computed", catalogue.REJECTED, rejected)
         filled = [table for table, count in plan["counts"].items() if count]
         group = f"Coverage of {job.exported[hubs]}"
-        return self.deliver(job, target, group, filled, (polygons, rejected))
+        outputs = self.deliver(job, target, group, filled, (polygons, rejected))
+        if (raster := _raster_path(target)) in map(Path, plan["outputs"]):
+            outputs[_RASTER] = str(raster)
+            self._load_raster(job, str(raster))
+        return outputs
+
+    def _load_raster(self, job: Job, path: str) -> None:
+        context, kind = job.context, QgsProcessingUtils.LayerHint.Raster
+        if context.project() and self.parameterAsBoolean(job.parameters, "LOAD", context):
+            details = QgsProcessingContext.LayerDetails(
+                _RASTER_TITLE, context.project(), _RASTER, kind
+            )
+            context.addLayerToLoadOnCompletion(path, details)
+            rasters.style_on_completion(context, path, [_RASTER_TITLE])
+
+
+def _raster_path(polygons: Path) -> Path:
+    """As the engine names it."""
+    return polygons.with_name(f"{polygons.stem}_availability.tif")

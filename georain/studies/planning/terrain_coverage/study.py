@@ -66,7 +66,13 @@ def study_any_coverage(
         if resolution_m is not None:
             resolution_m = number("--resolution-m", resolution_m, 0.1, 10_000)
         max_km = number("--max-km", DEFAULT_MAX_KM if max_km is None else max_km, 0.01, LONGEST_KM)
-        context = planning_context(options, hubs.notes, progress)
+
+        def report(stage: str, share: float) -> None:
+            # That stage would start again for each block of pixels.
+            if stage != "Terrain":
+                progress(stage, share)
+
+        context = planning_context(options, hubs.notes, report)
         return _over_terrain(hubs, target_percentages(target), resolution_m, max_km, context)
     for flag, value in (("--resolution-m", resolution_m), ("--max-km", max_km)):
         if value is not None:
@@ -140,10 +146,10 @@ def _over_terrain(
 
 def _doubt_the_model(hubs: Register, usable: Ints, range_km: Floats, context: Context) -> None:
     """Warn as `run` would, of heights in feet and the like."""
-    rows, length_km = (np.repeat(each, len(_TRIAL_SHARES)) for each in (usable, range_km))
+    rows = np.repeat(usable, len(_TRIAL_SHARES))
     start_deg, width_deg = sector_deg(hubs, rows)
     azimuth_deg = start_deg + width_deg * np.tile(_TRIAL_SHARES, len(usable))
-    trials = towards(hops_of(hubs, rows), azimuth_deg, length_km)
+    trials = towards(hops_of(hubs, rows), azimuth_deg, np.repeat(range_km, len(_TRIAL_SHARES)))
     notes = Notes()
     note_terrain(prepared(trials, context), replace(context, notes=notes))
     hubs.notes.warnings += [f"From trial links around the hubs: {text}" for text in notes.warnings]
