@@ -9,8 +9,8 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingOutputRasterLayer,
-    QgsProcessingUtils,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingUtils,
 )
 
 from .. import catalogue
