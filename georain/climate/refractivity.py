@@ -64,10 +64,11 @@ def _read(path: Path, field: str, _version: tuple[int, int]) -> Floats:
     """`_version` makes a long-running engine read a file again after it has changed."""
     expected = f"{_SHAPE[0]} rows of {_SHAPE[1]:,} comma-separated numbers"
     try:
+        lines = [line.rstrip(", \t") for line in path.read_text("utf-8-sig").splitlines()]
         with warnings.catch_warnings():
             # NumPy warns of an empty file, which is refused below.
             warnings.simplefilter("ignore", UserWarning)
-            grid = np.loadtxt(path, delimiter=",", encoding="utf-8-sig", ndmin=2, comments=None)
+            grid = np.loadtxt(lines, delimiter=",", ndmin=2, comments=None)
     except ValueError as error:
         raise InputError(f"{path} is not a table of {expected}. {_REMEDY}") from error
     if grid.shape != _SHAPE:

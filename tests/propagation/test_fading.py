@@ -86,9 +86,9 @@ def test_no_map_is_loaded_where_multipath_is_not_counted(length_km, options, mon
     assert_array_equal(links.flags, 0)
 
 
-def write_map(path, by_row, by_column):
+def write_map(path, by_row, by_column, end=""):
     """A map whose values are a whole number from the row, and decimals from the column."""
-    path.write_text("\n".join(f"{r}" + f",{r}".join(by_column) for r in by_row))
+    path.write_text("\n".join(f"{r}" + f",{r}".join(by_column) + end for r in by_row))
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +96,7 @@ def maps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("maps")
     decimals = [f".{column:04}" for column in range(1441)]
     write_map(folder / "LogK.csv", [-4] * 360 + [-5] * 361, decimals)
-    write_map(folder / "DN75.CSV", [row // 2 for row in range(721)], decimals)
+    write_map(folder / "DN75.CSV", [row // 2 for row in range(721)], decimals, end=",\n ")
     return folder
 
 

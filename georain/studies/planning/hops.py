@@ -62,6 +62,8 @@ def planning_context(options: Options, notes: Notes, progress: Progress = silent
 def hops_of(hubs: Register, hub: Ints) -> Paths:
     """A hop from each of these rows of `hubs`, with the hub's figures for its subscribers."""
     fields = _renamed(hubs, hub, _AS_ON_A_LINK) | {"sector_width_deg": sector_deg(hubs, hub)[1]}
+    # The steps give no margin without this field, and it is missing if every hub was rejected.
+    fields["threshold_dbm"] = hubs.field("threshold_dbm", hub)
     texts = {name: text.take(hub) for name, text in hubs.texts.items()}
     sector_id = hubs.identity["hub_id"].cast(pa.string()).combine_chunks().take(hub)
     columns = {"a": hubs.locations.a[hub], "sector_id": sector_id, FLAG_BITS: hubs.flags[hub]}
