@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, interference, kernels, runs, series, visibility
+from benchmarks import cluster, interference, kernels, runs, series, terrain, visibility
 from benchmarks.harness import georain, machine, network, save
 
 BENCHMARKS = {
@@ -14,6 +14,7 @@ BENCHMARKS = {
         runs.big_hub,
         interference.interference,
         interference.modes,
+        terrain.terrain,
         runs.start_up,
         kernels.rain,
         kernels.pairs,

@@ -110,7 +110,9 @@ def test_surveyed_ground_overrides_the_model(dem):
 
 def test_missing_heights_are_assumed_and_never_block(dem):
     links = hops([WEST] * 4, height_a_m=[np.nan, 0, np.nan, np.nan], height_b_m=np.nan)
-    links = links.assign(sector_azimuth_deg=[None, None, 90, None], sector_width_deg=90)
+    links = links.assign(
+        sector_azimuth_deg=[None, None, 90, None], sector_width_deg=[None, None, 90, None]
+    )
     links["height_m"] = [np.nan] * 3 + [50]
     found = georain.predict_links(links, dem=dem(ridge(90, width_deg=0.002)))
     assert_allclose(found.clearance_m + BULGE_M + 80, [30, 30, 20, 50], atol=0.1)
