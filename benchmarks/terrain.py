@@ -51,7 +51,7 @@ def _paths(count, shortest_km, longest_km, margin_deg=1):
 
 
 def terrain(scratch):
-    dem, count = _save_dem(scratch / "dem"), 100_000
+    dem, count = _save_dem(scratch / "dem"), 30_000
     size_gb = 4e-9 * (_DEGREES * _PIXELS) ** 2
     show("Elevation model, and its cache", f"{size_gb:.1f} GB, {limit('GEORAIN_TERRAIN_MB')} MB")
 
@@ -68,7 +68,7 @@ def terrain(scratch):
     _shielding(Terrain.open(dem))
 
 
-def _shielding(terrain, count=500_000, compared=10_000):
+def _shielding(terrain, count=200_000, compared=3000):
     a, b = _paths(count, 2, 100)
     paths = a, b, terrain.ground_m(a) + 40, terrain.ground_m(b) + 40
     start = time.perf_counter()

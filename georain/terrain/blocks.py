@@ -6,12 +6,11 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 import rasterio
-from numpy.typing import NDArray
 from rasterio.windows import Window
 
-from georain.core.arrays import Floats, Ints, blocks
+from georain.core.arrays import Ints, blocks
 from georain.core.limits import limit
-from georain.terrain.files import HeightFile
+from georain.terrain.files import HeightFile, Heights
 
 #: The side of a block. It also holds the next row and column, so that interpolation needs no other.
 BLOCK = 256
@@ -19,8 +18,6 @@ SIDE = BLOCK + 1
 _OPEN_FILES = 16
 # GDAL's own cache would grow to 5 % of the computer's memory.
 _GDAL_CACHE_BYTES = 64 << 20
-
-Heights = NDArray[np.float32]
 
 
 class BlockCache:
@@ -35,7 +32,7 @@ class BlockCache:
         self._lock = threading.Lock()
 
     def corners(
-        self, owner: Hashable, load: Callable[[int], Floats], block: Ints, place: Ints
+        self, owner: Hashable, load: Callable[[int], Heights], block: Ints, place: Ints
     ) -> Heights:
         """The pixel at `place` in each block, and those to its right, below it, and below right."""
         # Neighbouring points mostly lie in the same block.
@@ -57,14 +54,14 @@ class BlockCache:
                 )
         return found
 
-    def read_m(self, file: HeightFile, window: Window) -> Floats:
+    def read_m(self, file: HeightFile, window: Window) -> Heights:
         """Only for the function `load`, which runs under the lock."""
         self._rasters[file] = raster = self._rasters.pop(file, None) or file.open()
         if len(self._rasters) > _OPEN_FILES:
             self._rasters.popitem(last=False)[1].close()
         return file.read_m(raster, window)
 
-    def _first_pixels(self, owner: Hashable, load: Callable[[int], Floats], needed: Ints) -> Ints:
+    def _first_pixels(self, owner: Hashable, load: Callable[[int], Heights], needed: Ints) -> Ints:
         keys = [(owner, block) for block in needed.tolist()]
         for key in filter(self._slots.__contains__, keys):
             self._slots.move_to_end(key)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 from rasterio.enums import ColorInterp, MaskFlags
@@ -30,6 +30,7 @@ _HEIGHT = Quantity("height", "m", HIGHEST_M, "ft or cm")
 _SUFFIXES = (*".tif .tiff .hgt .hgt.zip .asc .bil .flt .img .dem .dt0 .dt1 .dt2 .nc .grd".split(),)
 _FILLED_PART = re.compile(r'<DstRect xOff="(.+?)" yOff="(.+?)" xSize="(.+?)" ySize="(.+?)"')
 
+Heights = NDArray[np.float32]
 Box = tuple[float, float, float, float]
 
 
@@ -52,21 +53,28 @@ class HeightFile:
     extent: Box
     #: For a VRT without nodata, the column, row, width and height of each of its sources.
     filled: Floats | None
+    #: Whether it has nodata that could pass for a height.
+    needs_mask: bool
 
     def open(self) -> rasterio.DatasetReader:
         with _readable(self.path):
             return rasterio.open(self.path)
 
-    def read_m(self, raster: rasterio.DatasetReader, window: Window) -> Floats:
+    def read_m(self, raster: rasterio.DatasetReader, window: Window) -> Heights:
         """The heights in a window, with NaN for nodata."""
-        with _readable(self.path):
-            heights_m = raster.read(1, window=window) * np.float64(self.scale) + self.offset_m
-            is_known = raster.read_masks(1, window=window) > 0
+        with _readable(self.path), np.errstate(over="ignore", invalid="ignore"):
+            values = raster.read(1, window=window)
+            is_scaled = (self.scale, self.offset_m) != (1, 0)
+            heights_m = values * np.float64(self.scale) + self.offset_m if is_scaled else values
+            heights_m = heights_m.astype(np.float32, copy=False)
+            is_known = (heights_m >= LOWEST_M) & (heights_m <= HIGHEST_M)
+            if self.needs_mask:
+                is_known &= raster.read_masks(1, window=window) > 0
         if self.filled is not None:
             is_known &= _is_filled(self.filled, window)
-        return np.where(
-            is_known & (heights_m >= LOWEST_M) & (heights_m <= HIGHEST_M), heights_m, np.nan
-        )
+        if not is_known.all():
+            heights_m[~is_known] = np.nan
+        return heights_m
 
 
 def height_files(flag: str, name: str | os.PathLike[str]) -> list[HeightFile]:
@@ -127,17 +135,19 @@ def _describe(path: Path) -> HeightFile:
         factor, assumed_unit = _unit(raster, whole_crs, path)
         crs = _horizontal(whole_crs)
         extent, pixel_m = _on_earth(raster, crs, path)
+        scale, offset_m = raster.scales[0] * factor, raster.offsets[0] * factor
         return HeightFile(
             path,
             crs,
             raster.transform,
             raster.shape,
-            raster.scales[0] * factor,
-            raster.offsets[0] * factor,
+            scale,
+            offset_m,
             assumed_unit,
             pixel_m,
             extent,
             _filled_parts(raster),
+            _needs_mask(raster, scale, offset_m),
         )
 
 
@@ -194,6 +204,13 @@ def _on_earth(raster: rasterio.DatasetReader, crs: CRS, path: Path) -> tuple[Box
             "right CRS, for example with Raster > Projections > Assign Projection in QGIS."
         )
     return (west, south, east + 360 * (east < west), north), float(pixel_m)
+
+
+def _needs_mask(raster: rasterio.DatasetReader, scale: float, offset_m: float) -> bool:
+    flags = raster.mask_flag_enums[0]
+    if flags == [MaskFlags.nodata]:
+        return bool(LOWEST_M <= raster.nodata * scale + offset_m <= HIGHEST_M)
+    return MaskFlags.all_valid not in flags
 
 
 def _filled_parts(raster: rasterio.DatasetReader) -> Floats | None:

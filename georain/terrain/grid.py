@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from rasterio.windows import Window
 
-from georain.core.arrays import Floats, fill_nan
+from georain.core.arrays import Floats
 from georain.terrain.blocks import BLOCK, SIDE, BlockCache
-from georain.terrain.files import HeightFile, apply, transformer
+from georain.terrain.files import HeightFile, Heights, apply, transformer
 
 # Tiles line up if their corners are within this share of a pixel.
 _SLACK = 0.01
@@ -75,18 +75,19 @@ class Grid:
             heights_m[gaps] = _bilinear(np.nan_to_num(corners), across, down) / weight
         return heights_m.reshape(shape)
 
-    def _load(self, block: int) -> Floats:
+    def _load(self, block: int) -> Heights:
         corner = np.array(divmod(block, self._across))[::-1] * BLOCK
         starts, stops = np.maximum(self._starts, corner), np.minimum(self._stops, corner + SIDE)
-        pixels = np.full((SIDE, SIDE), np.nan)
+        pixels = np.full((SIDE, SIDE), np.nan, np.float32)
         for index in np.flatnonzero((stops > starts).all(axis=1)).tolist():
             (left, top), (width, height) = starts[index] - corner, stops[index] - starts[index]
-            window = Window(*(starts[index] - self._starts[index]), width, height)
+            window = Window(*map(int, (*(starts[index] - self._starts[index]), width, height)))
             read_m = self._cache.read_m(self.files[index], window)
             part = pixels[top : top + height, left : left + width]
-            part[:] = (
-                np.fmax(part, np.fmax(read_m, 0)) if self._is_clutter else fill_nan(part, read_m)
-            )
+            if self._is_clutter:
+                part[:] = np.fmax(part, np.fmax(read_m, 0))
+            else:
+                np.copyto(part, read_m, where=np.isnan(part))
         return pixels
 
 
