@@ -84,7 +84,7 @@ _MEANINGS = {
     Flag.SAME_SECTOR: "The two links take turns, as in one sector, so they do not interfere.",
     Flag.OTHER_CHANNEL: "The two channels are too far apart to interfere.",
     Flag.PARALLEL_ROWS: "Another row has the same sites and channel. They count as one signal.",
-    Flag.CHANNEL_ASSUMED: "The interference depends on a missing channel width; 28 MHz was used.",
+    Flag.CHANNEL_ASSUMED: "The interference depends on a missing width; at most 28 MHz was used.",
     Flag.SECTOR_ASSUMED: "The interference depends on a sector with no direction; 360° was used.",
     Flag.GAIN_ASSUMED: "The interference depends on a missing gain; that of the far end was used.",
     Flag.EXTRAPOLATED_OUTAGE: "The target is over 99.999 %, where the rain curve is extrapolated.",

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Ints, Values, fill_nan
+from georain.core.flags import Flag
 from georain.geometry.geodesics import elevation_of_ray_deg
 from georain.models.budget import free_space_loss_db
 from georain.options import Options
 from georain.propagation.clear_sky import clear_air_db_km
-from georain.propagation.coupling import are_crossed, channel_loss_db, discrimination_db
+from georain.propagation.coupling import are_crossed, discrimination_db
 from georain.propagation.obstruction import diffraction_db
 from georain.studies.interference.neighbours import candidates
-from georain.studies.interference.radios import HUB, Channels, Radios, groups_of
+from georain.studies.interference.radios import HUB, Channels, Radios, groups_of, rejection_db
 from georain.terrain import Terrain
 
 #: In rain, the weakest interferers of a receiver are left out while their sum is under this share
@@ -32,8 +33,8 @@ class Heard(NamedTuple):
     #: For each of those ends, the sum of all its interferers, and how many are not negligible.
     total: Floats
     paths: Ints
-    #: Whether it would hear a row that is nearly its own.
-    has_duplicate: Bools
+    #: The assumptions without which it would hear more.
+    flag_bits: Ints
     #: Those interferers, end by end and strongest first.
     transmitter: Ints
     over_noise: Floats
@@ -94,7 +95,7 @@ class Hearing:
                 ends[_ranges(first[index], copies[index])],
                 heard.total[source],
                 heard.paths[source],
-                heard.has_duplicate[source],
+                heard.flag_bits[source],
                 heard.transmitter[pairs],
                 heard.over_noise[pairs],
             )
@@ -150,16 +151,14 @@ class Hearing:
 
     def _heard(self, receivers: Ints, place: Ints, transmitter: Ints) -> Heard:
         radios, channels, receiver = self._radios, self._channels, receivers[place]
-        loss_db = channel_loss_db(
-            channels.receive_ghz[receiver],
-            channels.width_mhz[receiver],
-            channels.transmit_ghz[transmitter],
-            channels.width_mhz[transmitter],
-            self._options.adjacent_db,
-        )
-        rows = np.flatnonzero(np.isfinite(loss_db) & self.may_hear(receiver, transmitter))
+        adjacent_db = self._options.adjacent_db
+        loss_db, narrowed = rejection_db(radios, channels, receiver, transmitter, adjacent_db)
+        may_hear = self.may_hear(receiver, transmitter)
+        rows = np.flatnonzero(np.isfinite(loss_db) & may_hear)
         is_duplicate = radios.are_near_duplicates(receiver[rows], transmitter[rows])
-        has_duplicate = np.bincount(place[rows[is_duplicate]], minlength=len(receivers)) > 0
+        flag_bits = np.zeros(len(receivers), dtype=np.int64)
+        flag_bits[place[rows[is_duplicate]]] |= Flag.NEAR_DUPLICATE
+        flag_bits[place[narrowed[may_hear[narrowed]]]] |= Flag.CHANNEL_ASSUMED
         rows = rows[~is_duplicate]
         place, receiver, transmitter = place[rows], receiver[rows], transmitter[rows]
         crossed = are_crossed(self._listener_tilt_deg[receiver], channels.tilt_deg[transmitter])
@@ -175,7 +174,7 @@ class Hearing:
         total = np.bincount(place, over_noise, len(receivers)).astype(float)
         kept = _not_negligible(place, over_noise, radios.rank[transmitter], len(receivers))
         count = np.bincount(place[kept], minlength=len(receivers))
-        return Heard(receivers, total, count, has_duplicate, transmitter[kept], over_noise[kept])
+        return Heard(receivers, total, count, flag_bits, transmitter[kept], over_noise[kept])
 
 
 def _is_strongest(group: Ints, level: Floats, rank: Ints) -> Bools:

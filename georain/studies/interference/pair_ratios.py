@@ -7,8 +7,14 @@ from georain.core.flags import Flag
 from georain.models.antennas import f699_gain_dbi
 from georain.options import Options
 from georain.propagation.clear_sky import power_backoffs_db
-from georain.propagation.coupling import Drop, are_crossed, channel_loss_db, discrimination_db
-from georain.studies.interference.radios import POINT_TO_POINT, Channels, Radios, other_loss_db
+from georain.propagation.coupling import Drop, are_crossed, discrimination_db
+from georain.studies.interference.radios import (
+    POINT_TO_POINT,
+    Channels,
+    Radios,
+    other_loss_db,
+    rejection_db,
+)
 from georain.studies.network.antennas import path_elevation_deg, pointing_loss_db
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import Paths
@@ -58,17 +64,11 @@ class PairRatios:
             drop = Drop(np.full(len(wanted), options.discrimination_db))
         crossed = are_crossed(tilt_deg, channels.tilt_deg[interferer])
         ratio_db += discrimination_db(drop, Drop(np.zeros(len(wanted))), crossed, options.xpd_db)
-        loss_db = channel_loss_db(
-            channels.receive_ghz[wanted],
-            channels.width_mhz[wanted],
-            frequency_ghz,
-            channels.width_mhz[interferer],
-            options.adjacent_db,
-        )
+        transmitter = self._ends.opposite(interferer)
+        loss_db, _ = rejection_db(radios, channels, wanted, transmitter, options.adjacent_db)
         role, sector = radios.role[wanted], radios.sector[wanted]
         take_turns = (role != POINT_TO_POINT) & (
-            (sector == radios.sector[interferer])
-            | (role == radios.role[self._ends.opposite(interferer)])
+            (sector == radios.sector[interferer]) | (role == radios.role[transmitter])
         )
         reasons = {
             Flag.SAME_SECTOR: take_turns,

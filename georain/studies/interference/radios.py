@@ -16,7 +16,7 @@ from georain.core.flags import Flag
 from georain.geometry.geodesics import geocentric_m, heading
 from georain.io.parsing.keys import as_keys
 from georain.propagation.clear_sky import Budget, power_backoffs_db
-from georain.propagation.coupling import Antennas, Drop
+from georain.propagation.coupling import Antennas, Drop, channel_loss_db
 from georain.studies.network import antennas
 from georain.studies.network.directions import is_two_way, reverse_frequency_ghz
 from georain.studies.network.link_ends import Ends, both_ends
@@ -28,6 +28,8 @@ _THERMAL_DBM_HZ = -174.0
 # Two rows are one hop if their ends differ by less than this share of the length, which is under
 # one degree, and by less than this distance.
 _DRIFT_SHARE, _DRIFT_KM = 0.015, 0.5
+# Carriers that are closer than this may be one channel, written in two ways.
+_LEAST_SPACING_MHZ = 7
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Channels:
     receive_ghz: Floats
     transmit_ghz: Floats
     width_mhz: Floats
+    lacks_width: Bools
     #: NaN where the polarization is missing or dual, which gives no discrimination.
     tilt_deg: Floats
 
@@ -46,6 +49,7 @@ class Channels:
             np.concatenate([ba_ghz, ab_ghz]),
             np.concatenate([ab_ghz, ba_ghz]),
             np.tile(fill_nan(links.field("channel_width_mhz"), DEFAULT_CHANNEL_MHZ), 2),
+            np.tile(np.isnan(links.field("channel_width_mhz")), 2),
             np.tile(np.where(is_assumed, np.nan, links["tilt_deg"]), 2),
         )
 
@@ -135,6 +139,18 @@ class Radios:
     def transmits(self) -> Bools:
         return np.roll(self.receives, len(self.site) // 2)
 
+    def are_hops_of_one_site(self, first: Ints, second: Ints) -> Bools:
+        """Whether two ends belong to point-to-point links of one operator that share a site."""
+        sites = self.site.reshape(2, -1)
+        ours, theirs = (sites[:, end % sites.shape[1]] for end in (first, second))
+        share_site = (ours[:, None] == theirs[None]).any(axis=(0, 1))
+        return share_site & self._are_hops_of_one_operator(first, second)
+
+    def _are_hops_of_one_operator(self, first: Ints, second: Ints) -> Bools:
+        ours, theirs = self.operator[first], self.operator[second]
+        are_hops = (self.sector[first] < 0) & (self.sector[second] < 0)
+        return are_hops & ((ours == theirs) | (ours < 0) | (theirs < 0))
+
     def are_near_duplicates(self, first: Ints, second: Ints) -> Bools:
         """Whether two ends belong to point-to-point rows that describe one hop.
 
@@ -154,9 +170,7 @@ class Radios:
 
         same_way = are_close(first, second) & are_close(far_first, far_second)
         other_way = are_close(first, far_second) & are_close(far_first, second)
-        are_alike = (self.sector[first] < 0) & (self.sector[second] < 0)
-        ours, theirs = self.operator[first], self.operator[second]
-        are_alike &= (ours == theirs) | (ours < 0) | (theirs < 0)
+        are_alike = self._are_hops_of_one_operator(first, second)
         found[np.flatnonzero(found)] = (same_way | other_way) & are_alike
         return found
 
@@ -176,6 +190,25 @@ class Radios:
         off_deg = np.degrees(np.arctan2(right, ahead))
         vertical = antennas.is_vertical(tilt_deg)
         return self.antennas.drop(end, off_deg, frequency_ghz, vertical, elevation_deg)
+
+
+def rejection_db(
+    radios: Radios, channels: Channels, receiver: Ints, transmitter: Ints, adjacent_db: float
+) -> tuple[Floats, Ints]:
+    """The loss between two channels, and the pairs for which it assumes narrower ones.
+
+    One operator's hops at one site were planned together. If neither has a width, close carriers
+    show that the channels are narrower than the default, and not that they overlap.
+    """
+    ours_ghz, theirs_ghz = channels.receive_ghz[receiver], channels.transmit_ghz[transmitter]
+    ours_mhz, theirs_mhz = channels.width_mhz[receiver], channels.width_mhz[transmitter]
+    loss_db = channel_loss_db(ours_ghz, ours_mhz, theirs_ghz, theirs_mhz, adjacent_db)
+    rows = np.flatnonzero(channels.lacks_width[receiver] & channels.lacks_width[transmitter])
+    apart_mhz = (1000 * np.abs(ours_ghz[rows] - theirs_ghz[rows])).round(3)
+    rows = rows[(apart_mhz >= _LEAST_SPACING_MHZ) & (apart_mhz < DEFAULT_CHANNEL_MHZ)]
+    rows = rows[radios.are_hops_of_one_site(receiver[rows], transmitter[rows])]
+    loss_db[rows] = adjacent_db
+    return loss_db, rows
 
 
 def other_loss_db(links: Paths, ends: Ends) -> Floats:

@@ -86,7 +86,7 @@ class InterferenceStudy:
     def _lacking_inputs(self) -> dict[str, Bools]:
         links = self._links
         return {
-            "width": np.tile(np.isnan(links.field("channel_width_mhz")), 2),
+            "width": self._channels.lacks_width,
             "required_si": np.tile(np.isnan(links.field("required_si_db")), 2)
             | np.isnan(self._radios.margin_db),
             "sector": np.tile(np.isnan(sector_width_deg(links)), 2) & (self._radios.role == HUB),
@@ -97,7 +97,7 @@ class InterferenceStudy:
         around, some = self.surroundings, heard.end[heard.total > 0]
         over_noise_db = 10 * np.log10(heard.total[heard.total > 0])
         self._ci_db[some] = self._wanted_dbm[some] - self._radios.noise_dbm[some] - over_noise_db
-        self._flags[heard.end] |= Flag.NEAR_DUPLICATE.where(heard.has_duplicate)
+        self._flags[heard.end] |= heard.flag_bits
 
         found, diff_db = around.interfered(heard), np.zeros((0, len(self._options.percent)))
         if found.end.size:

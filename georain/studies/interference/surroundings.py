@@ -41,7 +41,7 @@ class Surroundings:
     def heard(self, ends: Bools, hearing: Hearing | None = None) -> Iterator[Heard]:
         """At least one block, of a size that suits the rain models."""
         none = np.zeros(0, np.int64)
-        waiting = [Heard(none, none.astype(float), none, none > 0, none, none.astype(float))]
+        waiting = [Heard(none, none.astype(float), none, none, none, none.astype(float))]
         for heard in (hearing or self.hearing).at(np.flatnonzero(ends & self.radios.receives)):
             waiting.append(heard)
             count = sum(len(each.end) for each in waiting)
@@ -133,7 +133,7 @@ def _split(parts: list[Heard]) -> Iterator[Heard]:
             heard.end[ends],
             heard.total[ends],
             heard.paths[ends],
-            heard.has_duplicate[ends],
+            heard.flag_bits[ends],
             heard.transmitter[paths],
             heard.over_noise[paths],
         )

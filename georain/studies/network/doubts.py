@@ -57,8 +57,9 @@ def note_interference(links: Paths, options: Options, notes: Notes) -> None:
     in_pairs, in_links = has_budgets and has_pairs, has_interference(links, options)
     if in_links and np.isnan(links.field("channel_width_mhz")).any():
         notes.remarks.append(
-            f"Links without channel_width_mhz were given {DEFAULT_CHANNEL_MHZ:g} MHz. Wider "
-            "channels may have more interferers."
+            f"Links without channel_width_mhz were given {DEFAULT_CHANNEL_MHZ:g} MHz, or less "
+            "where two hops of one site have closer carriers. Wider channels have more "
+            "interferers, and narrower ones fewer."
         )
     if in_links and _has_unnamed_sector(links):
         notes.warnings.append(

@@ -270,3 +270,31 @@ def test_the_summary_never_passes_a_link_that_interference_makes_miss(tmp_path):
     assert read(tmp_path / "r.gpkg").meets_target.all()
     assert "2 of 2 links miss" in georain.write_report(tmp_path / "r.gpkg").read_text("utf-8")
     assert cli("run", "--config", tmp_path / "c.toml", "--overwrite").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("apart_mhz", "given", "loss_db"),
+    [
+        (10, {}, 30),
+        (20, {}, 30),
+        (0.05, {}, 0),
+        (14, {"channel_width_mhz": 28}, 3),
+        (14, {"channel_width_mhz": [28, np.nan]}, 3),
+        (14, {"operator": ["one", "other"]}, 3),
+        (14, {"hub": ([-46.64, -46.65], -23.55)}, 3),
+    ],
+)
+@pytest.mark.parametrize("inward", [False, True])
+def test_hops_of_one_site_without_widths_do_not_overlap(apart_mhz, given, loss_db, inward):
+    """Licences at 6.7 GHz lie 10 MHz apart. With 28 MHz each, neighbours would jam each other."""
+
+    def result(apart_mhz):
+        frequency_ghz = [6.795, 6.795 + apart_mhz / 1000]
+        links = star([0, 7], 12, **BUDGET, **given, frequency_ghz=frequency_ghz, required_si_db=20)
+        return predict_links(links.set_geometry(links.reverse()) if inward else links)
+
+    same, apart = result(0), result(apart_mhz)
+    assert_allclose(apart.ci_clear_ab_db - same.ci_clear_ab_db, loss_db, atol=0.05)
+    if loss_db == 30:
+        assert has(apart, "channel_assumed") == [True, True]
+        assert has(same, "channel_assumed") == [False, False]
