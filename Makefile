@@ -10,9 +10,10 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
 .PHONY: demo plugin screenshots test lint generate setup clean bench pictures
 
 demo: $(RUNTIME)
-	@echo "==> Running the example"
+	@echo "==> Running the example: an invented network, on invented terrain"
 	@mkdir -p build
-	$(BIN)/georain run examples/sao_paulo.gpkg -o build/sao_paulo_rain.gpkg --overwrite
+	$(BIN)/georain run examples/valley.csv --dem examples/valley_invented_dem.tif --radios examples/radios.csv -o build/valley.gpkg --overwrite
+	$(BIN)/georain report build/valley.gpkg --overwrite
 
 plugin: $(DEV)
 	$(BIN)/python -m qgis_plugin.build dist/georain_qgis.zip
