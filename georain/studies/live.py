@@ -31,12 +31,13 @@ from georain.io.layer import Layer, Source
 from georain.io.parsing.headers import Header, best_fits
 from georain.io.parsing.units import CONVERSIONS
 from georain.io.styles.layers import styles_for
-from georain.models.outage import OUTAGE_PERCENT
+from georain.models.outage import MINUTES_A_YEAR, OUTAGE_PERCENT
 from georain.models.registry import REFERENCE
 from georain.options import Options
 from georain.propagation.rain import RainAttenuation
 from georain.studies.network.directions import at_frequency, reverse_frequency_ghz
 from georain.studies.network.study import NetworkStudy
+from georain.studies.network.summary import count_verdicts
 from georain.studies.network.worst_pairs import CANNOT_INTERFERE, severity
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS, study_coverage
 
@@ -54,11 +55,13 @@ def analyse(
 
     Each row comes with a digest. Where that is among `held`, it is only listed under `kept`.
     The layer `interference` must be asked for, because earlier plugins do not expect it.
+    `summary` has the `verdicts`, `limited_by` and `not_checked` of a run's summary.
     """
     settings = Options.of(options)
     if settings.differential != "none":
         settings = replace(settings, worst=1)
     study = _study(network, settings, with_remedies=False)
+    assert study.links is not None
     parts: dict[str, list[Layer]] = {}
     for name, layer in study.layers():
         if name in _LIVE_LAYERS and (with_interference or name != names.INTERFERENCE):
@@ -66,6 +69,7 @@ def analyse(
     return {
         "layers": {name: _plain(name, layers, set(held)) for name, layers in parts.items()},
         "counts": _counts(study),
+        "summary": count_verdicts(study.links),
         "warnings": study.register.notes.warnings,
     }
 
@@ -74,6 +78,7 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
     """A link's figures, the curves of its worse direction, and its interferers; or its `reason`.
 
     `interferers` are its pairs, and `heard` are its rows of the layer `interference`.
+    `outage_min_year` has its `total` outage, and the parts due to `rain` and to `multipath`.
     """
     if row not in network["ids"]:
         raise InputError(f"The network has no row {row}. Give one of its ids.")
@@ -101,6 +106,7 @@ def inspect(network: Plain, options: Plain, row: int) -> Plain:
         attenuation = at_frequency(attenuation, reverse_frequency_ghz(selected), settings)
     return {
         "link": link,
+        "outage_min_year": _outage_min_year(link),
         "curves": _curves(attenuation),
         "interferers": sorted(found[names.PAIRS], key=_severity, reverse=True),
         "heard": sorted(found[names.INTERFERENCE], key=_severity, reverse=True),
@@ -172,6 +178,17 @@ def _study(network: Mapping[str, Any], options: Options, *, with_remedies: bool)
     return study
 
 
+def _outage_min_year(link: Plain) -> dict[str, float]:
+    """A blocked link has no such figures, and one that never works has no parts."""
+    total, multipath = link.get("total_outage_percent"), link.get("multipath_percent")
+    if total is None or link["verdict"] == Verdict.BLOCKED:
+        return {}
+    percent = {"total": total}
+    if total < 100 and multipath is not None:
+        percent |= {"rain": max(total - multipath, 0), "multipath": multipath}
+    return {cause: share / 100 * MINUTES_A_YEAR for cause, share in percent.items()}
+
+
 def _curves(attenuation: RainAttenuation) -> Plain:
     # The scan includes the corners of the curve, which evenly spaced points would miss.
     percent = np.union1d(np.geomspace(*OUTAGE_PERCENT, _CURVE_POINTS), attenuation.scan_percent())
@@ -228,10 +245,17 @@ def _plain(name: str, parts: Sequence[Layer], held: Collection[str]) -> Plain:
 def _digests(table: pa.Table, wkb: pa.Array) -> list[str]:
     """A hash of each row's geometry and values, and of the names and types of the columns."""
     schema = blake2b(repr([(field.name, str(field.type)) for field in table.schema]).encode())
-    columns = (column.to_pylist() for column in (wkb, *table.columns))
+    columns = map(_hashable_values, (wkb, *table.columns))
     # Unlike later ones, version 2 of the format depends on the values alone.
     rows = (marshal.dumps(row, 2) for row in zip(*columns, strict=True))
     return [blake2b(schema.digest() + row, digest_size=12).hexdigest() for row in rows]
+
+
+def _hashable_values(column: pa.Array | pa.ChunkedArray) -> list[Any]:
+    """NumPy converts many times faster, but would round integers among which one is null."""
+    if pa.types.is_integer(column.type) and column.null_count:
+        return column.to_pylist()
+    return column.to_numpy(zero_copy_only=False).tolist()
 
 
 def _type_name(kind: pa.DataType) -> str:

@@ -112,6 +112,19 @@ def test_a_link_has_its_curves_and_every_interferer_worst_first():
     assert diff_db == pytest.approx(sorted(pairs["diff_db_p0_01"], reverse=True))
 
 
+def test_the_summary_and_the_outage_by_cause_are_the_librarys():
+    links = direct()["link_attenuation"]
+    summary = analyse()["summary"]
+    assert summary["verdicts"] == links["verdict"].value_counts().to_dict()
+    assert summary["not_checked"]["terrain"] == len(links)
+
+    minutes = ask("inspect", network=network(), options={}, row=7)["result"]["outage_min_year"]
+    # A year has 365.25 days, so 1 % of it is 5,259.6 minutes.
+    total, multipath = 5259.6 * links.iloc[0][["total_outage_percent", "multipath_percent"]]
+    expected = {"total": total, "rain": total - multipath, "multipath": multipath}
+    assert minutes == pytest.approx(expected)
+
+
 def test_a_rejected_link_has_its_reason():
     details = ask("inspect", network=network(), options={}, row=40)["result"]
     assert (details["link"]["reason"], details["curves"]) == ("frequency_ghz is missing", None)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from functools import cached_property
 
 from georain.core.columns import is_reserved
@@ -289,6 +290,7 @@ def _remedy(field: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
 def plain_name(name: str) -> str:
     """A column's name as a field would be spelled: p0.01 is p0_01."""
     return re.sub(r"(?<=\d)[.,](?=\d)", "_", name.strip().lower())

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from georain.core.fields import Rule
@@ -89,6 +89,12 @@ def _meanings(word: str) -> set[str]:
 
 def read_headers(names: Sequence[str]) -> list[Header]:
     """Split each name into words, and resolve the words that depend on the other columns."""
+    return list(_read_headers(tuple(names)))
+
+
+# A live network is read again after every edit, with the same headers.
+@lru_cache(maxsize=16)
+def _read_headers(names: tuple[str, ...]) -> list[Header]:
     words = _with_paired_ends(with_angle_marks(names, [words_of(name) for name in names]))
     headers = [Header(index, name, words[index]) for index, name in enumerate(names)]
     headers, end_of = _with_numbered_ends(headers)
@@ -232,7 +238,13 @@ def best_fits(
     headers: Iterable[Header], rules: Sequence[Rule], units: Collection[str] = ()
 ) -> list[Header]:
     """The best matches of the first rule that fits. Callers must not guess between several."""
-    headers = list(headers)
+    return list(_best_fits(tuple(headers), tuple(rules), tuple(units)))
+
+
+@lru_cache(maxsize=1024)
+def _best_fits(
+    headers: tuple[Header, ...], rules: tuple[Rule, ...], units: tuple[str, ...]
+) -> list[Header]:
     for place, rule in enumerate(rules):
         fits = [(header.fit(rule, units), header) for header in headers]
         if found := [header for fit, header in fits if fit == 0]:
