@@ -3,8 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from functools import lru_cache
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from georain.core.columns import is_reserved
 from georain.core.errors import InputError, UnusedFlagError
