@@ -32,8 +32,11 @@ def written(tmp_path_factory):
     georain.run(inputs, folder / "run.gpkg", dem=ridge(folder, 1, 10))
     layers = [(n, read(folder / "run.gpkg", n)) for n in names.RESULT_LAYERS if n != names.RUN]
     hubs, homes = (pd.read_csv(ROOT / "examples" / f"{n}.csv") for n in ("hubs", "prospects"))
+    dem = str(folder / "ridge.tif")
     layers += georain.predict_coverage(hubs.head(1), target=99.99).items()
-    layers += georain.predict_connections(hubs, homes).items()
+    mast = hubs.head(1).assign(height_m=30, height_b_m=10)
+    layers += georain.predict_coverage(mast, target=99.99, dem=dem, max_km=1).items()
+    layers += georain.predict_connections(hubs, homes, dem=dem).items()
     return [(layer, name) for layer, frame in layers for name in frame if name != "geometry"]
 
 

@@ -21,7 +21,6 @@ from georain.propagation.local_climate import sample_rain
 from georain.propagation.model_constants import check_fitted
 from georain.studies.network.steps import Context, Paths
 from georain.studies.network.study import rejected_layer
-from georain.studies.network.terrain_doubts import note_terrain
 from georain.studies.planning.hops import (
     hops_of,
     judged,
@@ -50,9 +49,7 @@ def study_coverage(
 ) -> dict[str, Layer]:
     """A polygon for each hub and target, the lowest target first; and the hubs that have none."""
     targets = target_percentages(target)
-    context = planning_context(options, hubs.notes, progress)
-    note_terrain(None, context)
-    context = without_terrain(context)
+    context = without_terrain(planning_context(options, hubs.notes, progress))
     usable = np.flatnonzero(hubs.rejections.accepted)
     rows, target_percent = np.repeat(usable, len(targets)), np.tile(targets, len(usable))
     hops = with_fields(hops_of(hubs, rows), target_percent=target_percent)

@@ -29,6 +29,7 @@ from georain.propagation.model_constants import check_fitted
 from georain.propagation.multipath import SHORT_PATH_KM, counts_multipath, user_maps
 from georain.studies.network import rain_columns as rain
 from georain.studies.network.directions import margin_each_way
+from georain.studies.network.doubts import unused_path_options
 from georain.studies.network.links import LINK_STEPS, link_budget, midpoint, one_way
 from georain.studies.network.steps import FLAG_BITS, Columns, Context, Paths, Step, run_steps
 from georain.studies.verdict import alone
@@ -49,9 +50,11 @@ _AS_ON_A_LINK = {"height_m": "height_a_m", "azimuth_deg": "sector_azimuth_deg"}
 
 
 def planning_context(options: Options, notes: Notes, progress: Progress = silent) -> Context:
-    """Files that would have no effect are refused here, even if no hop comes to need them."""
+    """Options that would have no effect are named here, even if no hop comes to need them."""
     check_fitted(options, ["terrestrial"], np.zeros(0, dtype=bool))
     user_maps(options)
+    with_margins = Paths(names.LINKS, np.arange(0), {}, {"fade_margin_db": np.empty(0)})
+    notes.warnings += unused_path_options(options, with_margins)
     options = replace(options, interference="none", percent=(names.REFERENCE_PERCENT,))
     context = Context(options, rain_source(options), notes, progress)
     # It is opened now, so that its warnings go to these notes and not to those of a trial.

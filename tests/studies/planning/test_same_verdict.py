@@ -224,6 +224,8 @@ def test_what_would_have_no_effect_is_named(ridge, tmp_path):
         predict_connections(hubs_at(20), east(21), dem=ridge)
     with pytest.raises(InputError, match="--multipath-maps"):
         predict_coverage(hub(tx_power_dbm=-20), multipath_maps=tmp_path)
+    with pytest.warns(GeorainWarning, match="--wet-snow"):
+        predict_coverage(hub(), target=99.99, rain_only=True, wet_snow=True)
     with pytest.warns(GeorainWarning, match="--clearance"):
         predict_connections(hub(), east(1), clearance=1)
     with pytest.warns(GeorainWarning, match="required_mbps was not checked"):
