@@ -35,7 +35,7 @@ def written(tmp_path_factory):
     dem = str(folder / "ridge.tif")
     layers += georain.predict_coverage(hubs.head(1), target=99.99).items()
     mast = hubs.head(1).assign(height_m=30, height_b_m=10)
-    layers += georain.predict_coverage(mast, target=99.99, dem=dem, max_km=1).items()
+    layers += georain.predict_coverage(mast, target=99.99, dem=dem).items()
     layers += georain.predict_connections(hubs, homes, dem=dem).items()
     return [(layer, name) for layer, frame in layers for name in frame if name != "geometry"]
 

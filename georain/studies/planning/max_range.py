@@ -86,11 +86,13 @@ def longest_hop_km(
     hops = hops_at(length_km[rows], rows)
     rows, attenuation = rows[hops.rows], hops["attenuation"]
     turning = turns_over(attenuation.att_db(attenuation.scan_percent()))
-    if turning.any():
-        length_km[rows[turning]] = solve(rows[turning], RainAttenuation.reached_db)
+    # One point of a curve that turns over is not its peak. The whole verdict knows that already.
+    is_plain = has_rain_alone(hops, options)
+    if (again := rows[turning & is_plain]).size:
+        length_km[again] = solve(again, RainAttenuation.reached_db)
     flags[rows] = hops[FLAG_BITS] | attenuation.flags(allowed_percent(hops)[:, None])
     flags[rows] |= Flag.NON_MONOTONIC.where(turning)
-    if (fading := np.flatnonzero(~has_rain_alone(hops, options))).size:
+    if (fading := np.flatnonzero(~is_plain)).size:
         flags[rows[fading]] |= reception(hops.take(fading), options).receivers.multipath.flags
     left_out = np.full(count, "", dtype=object)
     left_out[rows] = not_checked(hops, options)
