@@ -21,6 +21,7 @@ from georain.studies.network import antennas
 from georain.studies.network.directions import is_two_way, reverse_frequency_ghz
 from georain.studies.network.link_ends import Ends, both_ends
 from georain.studies.network.steps import FLAG_BITS, Paths
+from georain.studies.network.terrain_columns import known_altitudes_m
 
 #: The values of `Radios.role`.
 POINT_TO_POINT, HUB, SUBSCRIBER = range(3)
@@ -61,9 +62,11 @@ class Radios:
     xyz_km: Floats
     ahead: Floats
     right: Floats
-    #: Longitude and latitude, the antenna above sea level, and whether that is known or assumed.
+    #: Longitude and latitude.
     position: Floats
+    #: The antenna above sea level; NaN where the ground is not known.
     altitude_m: Floats
+    #: Whether that rests on a height that was given.
     has_altitude: Bools
     antennas: Antennas
     site: Ints
@@ -117,7 +120,7 @@ class Radios:
             np.ascontiguousarray(heading(position, axis_deg).T),
             np.ascontiguousarray(heading(position, axis_deg + 90).T),
             position,
-            both_ends(links, "antenna_altitude_a_m", "antenna_altitude_b_m"),
+            np.concatenate(known_altitudes_m(links)),
             np.tile(antennas.has_altitudes(links), 2),
             patterns,
             ends.site,

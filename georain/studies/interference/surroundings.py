@@ -11,8 +11,9 @@ from georain.propagation.interference import Interferers
 from georain.studies.interference.hearing import Heard, Hearing
 from georain.studies.interference.radios import Channels, Radios
 from georain.studies.network.antennas import axis_elevation_deg
-from georain.studies.network.link_ends import Ends, both_ends
+from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import Context, Paths
+from georain.studies.network.terrain_columns import known_altitudes_m
 from georain.studies.verdict.reception import Reception
 from georain.studies.verdict.trials import TRIED, with_change
 
@@ -111,7 +112,7 @@ class Surroundings:
             return values
 
         radios, channels = self.radios, self.channels
-        altitude_m = both_ends(changed, "antenna_altitude_a_m", "antenna_altitude_b_m")
+        altitude_m = np.concatenate(known_altitudes_m(changed))
         elevation_deg = at_ends(radios.antennas.axis_elevation_deg, axis_elevation_deg(changed))
         return self.hearing.with_receivers(
             replace(

@@ -19,6 +19,7 @@ from georain.studies.network.steps import FLAG_BITS, Context, Paths, run_steps
 from georain.studies.verdict.alone import directions_to_judge
 from georain.studies.verdict.figures import rounded_up
 from georain.studies.verdict.reception import Reception
+from georain.terrain.tracks import nearby_order
 
 #: The changes that alter the path, and so what its receivers hear.
 TRIED = (Change.POLARIZATION, Change.MAST_A, Change.MAST_B)
@@ -32,6 +33,9 @@ def changes_that_mend_alone(links: Paths, context: Context) -> Ints:
     bits = np.zeros(len(links), dtype=np.int64)
     for bit, change in enumerate(TRIED):
         worth_trying = np.flatnonzero(_is_worth_trying(links, change))
+        if context.terrain is not None:
+            # Each block then reads only its own part of the elevation model.
+            worth_trying = worth_trying[nearby_order(links["middle"][worth_trying])]
         for part in blocks(len(worth_trying), _LINKS_AT_ONCE):
             if (rows := worth_trying[part]).size:
                 mends = ~_misses(with_change(links.take(rows), change, context), context)

@@ -31,6 +31,12 @@ def test_a_ridge_takes_its_diffraction_loss_off_the_interferer(tmp_path):
     assert shielded_db[0] - open_db[0] == pytest.approx(loss_db, abs=0.5)
 
 
+def test_a_transmitter_on_unknown_ground_is_not_shielded(tmp_path):
+    open_db = predict_links(in_line(**MASTS)).ci_clear_ab_db[0]
+    links = predict_links(in_line(**MASTS), dem=ridge(tmp_path, 3, 200, hole_km=4))
+    assert links.ci_clear_ab_db[0] == open_db
+
+
 def test_an_interferer_above_the_beam_is_off_the_axis():
     level = in_line(**MASTS, ground_a_m=700.0, ground_b_m=700.0)
     high = level.assign(ground_a_m=[700.0, 1300], ground_b_m=[700.0, 1300])
