@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, interference, kernels, runs, series, terrain, visibility
+from benchmarks import channels, cluster, interference, kernels, runs, series, terrain, visibility
 from benchmarks.harness import georain, machine, network, save
 
 BENCHMARKS = {
@@ -13,6 +13,7 @@ BENCHMARKS = {
         runs.country,
         runs.big_hub,
         interference.interference,
+        channels.channels,
         interference.modes,
         terrain.terrain,
         runs.start_up,

@@ -33,6 +33,7 @@ _PUBLIC_NAMES = {
     "studies.predict": "predict predict_connections predict_coverage predict_links predict_pairs "
     "predict_stations",
     "studies.run": "check run",
+    "studies.spectrum.command": "ChannelPlan Service channels",
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC_NAMES.items() for name in names.split()}
 

@@ -19,6 +19,7 @@ _COMMANDS = (
     "models",
     "coverage",
     "connect",
+    "channels",
     "map",
     "report",
     "measure",

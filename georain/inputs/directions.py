@@ -12,8 +12,10 @@ from georain.core.fields import FIELD, OTHER_DIRECTION, REVERSE_FIELDS
 from georain.inputs.columns import Columns
 from georain.io.parsing.numbers import clean_text, matches, present
 
-_YES = r"1(\.0)?|t|true|y|yes|s|sim|si|sí|verdadeiro|verdadero|simplex|one.?way"
-_NO = r"0(\.0)?|f|false|n|no|nao|não|falso|duplex|two.?way"
+#: Regular expressions for a cell in lower case.
+YES_WORDS = r"1(\.0)?|t|true|y|yes|s|sim|si|sí|verdadeiro|verdadero"
+NO_WORDS = r"0(\.0)?|f|false|n|no|nao|não|falso"
+_YES, _NO = f"{YES_WORDS}|simplex|one.?way", f"{NO_WORDS}|duplex|two.?way"
 
 
 def read_one_way(columns: Columns, values: Mapping[str, Floats], where: Bools) -> Floats:

@@ -69,6 +69,8 @@ _LINK_FIELDS = [
 ]
 _STATION_FIELDS = [f for f in plain_fields(Applies.STATION) if f not in _PATH_FIELDS]
 
+#: Among the values of a register, this is 1 for each row whose frequency is only a placeholder.
+NO_FREQUENCY = "no frequency"
 #: A cluster run adds up this remark's counts by its wording.
 REPEATED_IDS = "Rows that repeat another's id: {:,}. Their source rows tell them apart."
 
@@ -108,10 +110,12 @@ def read_register(
     *,
     whole: bool = True,
     folder: Path | None = None,
+    placeholder_ghz: float | None = None,
 ) -> Register:
     """Lines are terrestrial links, and points are Earth stations.
 
-    `whole` is false for a partition of a larger table. `folder` is that of the input file.
+    `whole` is false for a partition of a larger table. `folder` is that of the input file. With
+    `placeholder_ghz`, a row without a frequency gets that one, and is marked in `NO_FREQUENCY`.
     """
     source = arrange(source, options, whole=whole)
     if isinstance(source, Arranged) and source.chosen is not None:
@@ -120,7 +124,7 @@ def read_register(
     columns = Columns(source, own, options.values)
     with all_doubts(columns, _likely_fields(columns, sites), ["frequency_ghz"]):
         layer, locations = locate(columns, options, sites)
-        values, flags = read_radio(columns, options)
+        values, flags = read_radio(columns, options, placeholder_ghz)
         values |= _read_path_fields(columns, locations, values, options)
         values = without_derived(columns, values)
         texts: TextFields = {}
@@ -138,6 +142,9 @@ def read_register(
     register = replace(
         register, texts=texts, unused_flags={**register.unused_flags, **radios.unused_flags}
     )
+    if placeholder_ghz is not None:
+        is_missing = np.isnan(columns.numbers("frequency_ghz"))
+        register = replace(register, values=values | {NO_FREQUENCY: is_missing.astype(float)})
     read = fields_as_read(columns, values | texts, flags)
     return replace(register, layer=register.layer.with_results(read)) if read else register
 
@@ -192,10 +199,15 @@ def _reject_high_frequencies(
     columns.reject(field, frequency_ghz > span.high, f"is outside {options.specific}'s {span}")
 
 
-def read_radio(columns: Columns, options: Options) -> tuple[dict[str, Floats], Ints]:
+def read_radio(
+    columns: Columns, options: Options, placeholder_ghz: float | None = None
+) -> tuple[dict[str, Floats], Ints]:
     """The frequency, the polarization, and any rain rates of the rows' own."""
     _take_band_as_frequency(columns)
-    frequency_ghz = columns.required("frequency_ghz")
+    if placeholder_ghz is None:
+        frequency_ghz = columns.required("frequency_ghz")
+    else:
+        frequency_ghz = fill_nan(columns.numbers("frequency_ghz"), placeholder_ghz)
     _reject_high_frequencies(columns, "frequency_ghz", frequency_ghz, options)
     tilt_deg, assumed = read_tilt_deg(columns)
     values = {"frequency_ghz": frequency_ghz, "tilt_deg": tilt_deg}

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from georain.core.errors import InputError
 from georain.core.fields import RULES, STATION_FIELDS
 from georain.core.limits import check_width, limit
+from georain.core.names import RUN
 from georain.io.formats import gdal_layers, parquet, xlsx
 from georain.io.formats.gdal_layers import Dataset
 from georain.io.formats.geopackage_sql import recover, written_layers
@@ -129,7 +130,8 @@ def _contents(path: Path, encoding: str | None, *, lines: bool = True) -> Conten
         _check_unpacked_size(path)
     if suffix in SHEET_SUFFIXES:
         return {
-            n: (k, partial(xlsx.read_sheet, path, n)) for n, k in xlsx.sheet_kinds(path).items()
+            name: ("result" if name == RUN else kind, partial(xlsx.read_sheet, path, name))
+            for name, kind in xlsx.sheet_kinds(path).items()
         }
     if suffix == ".zip":
         return _zip_contents(path, encoding, lines)

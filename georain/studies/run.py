@@ -74,7 +74,7 @@ def run(
     >>> summary.links, summary.failing
     (63, 2)
     """
-    inputs = _paths(source)
+    inputs = input_paths(source)
     if scheduler is not None and (in_place or len(inputs) > 1):
         raise InputError(
             "--scheduler takes one GeoParquet file or folder, and writes a new folder."
@@ -91,7 +91,7 @@ def run(
 def _run_in_process(
     inputs: Sequence[Path], target: Path, in_place: bool, options: Options, progress: Progress
 ) -> Summary:
-    study = NetworkStudy(_register(inputs, options, progress), options, progress)
+    study = NetworkStudy(read_inputs(inputs, options, progress), options, progress)
     # Now the layers are known. Refuse before the pairs, which take longest.
     found: dict[str, object] = {
         names.PAIRS: study.pairs,
@@ -150,7 +150,9 @@ def check(
     >>> georain.check("examples/sao_paulo.gpkg").mapping["frequency_ghz"]
     'frequency_ghz'
     """
-    return summarise(NetworkStudy(_register(_paths(source), options, progress), options, progress))
+    return summarise(
+        NetworkStudy(read_inputs(input_paths(source), options, progress), options, progress)
+    )
 
 
 def output_path(
@@ -188,7 +190,7 @@ def _changed_layers(before: list[str], after: list[str]) -> list[str]:
     ]
 
 
-def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
+def input_paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
     if hasattr(source, "columns"):
         raise InputError("Give the path of a file. For a frame, use georain.predict.")
     paths = [Path(source)] if isinstance(source, str | os.PathLike) else list(map(Path, source))
@@ -197,7 +199,13 @@ def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:
     return paths
 
 
-def _register(inputs: Sequence[Path], options: Options, progress: Progress) -> Register:
+def read_inputs(
+    inputs: Sequence[Path],
+    options: Options,
+    progress: Progress,
+    placeholder_ghz: float | None = None,
+) -> Register:
+    """The files as one register. `placeholder_ghz` is as for `read_register`."""
     registers = {}
     for index, path in enumerate(inputs):
         progress("Reading", index / len(inputs))
@@ -206,7 +214,11 @@ def _register(inputs: Sequence[Path], options: Options, progress: Progress) -> R
             source = with_sectors_of_hubs(source, path)
         with named_errors(path), timed("checking and locating the rows"):
             registers[str(path)] = read_register(
-                source, options, read_sites(path, options), folder=path.parent
+                source,
+                options,
+                read_sites(path, options),
+                folder=path.parent,
+                placeholder_ghz=placeholder_ghz,
             )
     progress("Reading", 1)
     return merge(registers)

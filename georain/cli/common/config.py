@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -14,6 +14,9 @@ from georain.options import Options
 
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
+    from georain.studies.spectrum.command import ChannelPlan
+
+_Result = TypeVar("_Result", bound="Summary | ChannelPlan")
 
 _FIELD_TABLES = ("columns", "values")
 
@@ -43,8 +46,8 @@ def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, An
 
 
 def run_with_settings(
-    study: Callable[..., "Summary"], settings: dict[str, Any], flags: dict[str, Any]
-) -> "Summary":
+    study: Callable[..., _Result], settings: dict[str, Any], flags: dict[str, Any]
+) -> _Result:
     """Call `study`, leaving out with a warning each entry of the config that has no effect.
 
     A typed flag without effect stops the command. A stored file must keep working.

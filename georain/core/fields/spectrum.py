@@ -48,6 +48,15 @@ SPECTRUM_FIELDS = (
         words={"operator": "operator operador operadora licensee"},
     ),
     Field(
+        "channel_pinned",
+        "Channel is pinned",
+        "Whether `channels` must keep the link's channel and polarization: yes or no. By default "
+        "it is no.",
+        Applies.PAIR,
+        headers=(Rule("pinned", "channel canal frequency"),),
+        words={"pinned": "pinned"},
+    ),
+    Field(
         "noise_figure_db",
         "Noise figure",
         f"The noise figure of the receivers; {DEFAULT_NOISE_FIGURE_DB:g} by default. It is used "

@@ -14,6 +14,7 @@ from georain.core.columns import COLUMNS, column_label, find_column
 from georain.core.names import percent_text, split_percent_column
 from georain.core.verdicts import FAILING, LIMITS, Verdict
 from georain.io.styles import qml
+from georain.io.styles.channels import by_channel
 from georain.io.styles.qml import Symbol
 
 #: From light to dark, along Matplotlib's inferno.
@@ -46,11 +47,20 @@ OVER_NOISE_BREAKS_DB = (-7, 0, 10, 20)
 _FAILS = f""""verdict" IN ({", ".join(map(repr, FAILING))})"""
 
 
-def styles_for(layer: str, columns: Sequence[str], geometry_type: str = "") -> dict[str, str]:
-    """The QML of each style that suits a layer with these columns, by name; the default first."""
+def styles_for(
+    layer: str, columns: Sequence[str], geometry_type: str = "", channels: Sequence[str] = ()
+) -> dict[str, str]:
+    """The QML of each style that suits a layer with these columns, by name; the default first.
+
+    `channels` are those of a channel plan.
+    """
     aliases = {column: label for column in columns if (label := column_label(column))}
     tip = _map_tip(aliases)
     renderers = _renderers(layer, columns, geometry_type.upper())
+    if channels:
+        fails = _FAILS.replace("verdict", "planned_verdict")
+        halo = _symbol("line", HALO, 2.6, 0)._replace(opacity=0.45)
+        renderers = {"Channels": by_channel(channels, (fails, "Misses its target", halo))}
     return {name: qml.document(renderer, aliases, tip) for name, renderer in renderers.items()}
 
 

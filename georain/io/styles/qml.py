@@ -21,6 +21,7 @@ class Symbol(NamedTuple):
     level: int = 0
     #: An expression for the line to draw, instead of the feature's geometry.
     geometry: str = ""
+    is_dashed: bool = False
 
 
 def graduated(column: str, classes: Sequence[tuple[float, float, str, Symbol]]) -> Element:
@@ -131,6 +132,8 @@ def _properties(symbol: Symbol) -> tuple[str, dict[str, object]]:
     colour = ",".join(map(str, bytes.fromhex(symbol.colour[1:] + "ff")))
     if symbol.kind == "line":
         line = {"line_color": colour, "line_width": symbol.size_mm, "offset": symbol.offset_mm}
+        if symbol.is_dashed:
+            line["line_style"] = "dash"
         return "SimpleLine", {**line, "capstyle": "round", "joinstyle": "round"}
     if symbol.kind == "fill":
         return "SimpleFill", {"color": colour, "outline_color": colour, "outline_width": 0.4}

@@ -3,8 +3,9 @@
 import sqlite3
 from collections.abc import Iterable
 
-from georain.core.names import RESULT_LAYERS
+from georain.core.names import CONNECTED, RESULT_LAYERS
 from georain.io.formats.geopackage_sql import has_table, quoted
+from georain.io.styles.channels import CHANNEL_COLUMN, MOST_LISTED
 from georain.io.styles.layers import styles_for
 
 _OWNER = "georain"
@@ -40,7 +41,9 @@ def store_styles(database: sqlite3.Connection, layers: Iterable[str]) -> None:
         columns = dict(r[1:3] for r in database.execute(f"PRAGMA main.table_info({quoted(layer)})"))
         query = "SELECT styleName, useAsDefault FROM main.layer_styles WHERE f_table_name = ?"
         user_styles = dict(database.execute(query, (layer,)).fetchall())
-        styles = styles_for(layer, list(columns), columns.get("geom", ""))
+        is_plan = layer == CONNECTED and columns.keys() >= {CHANNEL_COLUMN, "planned_verdict"}
+        channels = _most_used_channels(database) if is_plan else []
+        styles = styles_for(layer, list(columns), columns.get("geom", ""), channels)
         for index, (name, qml) in enumerate(styles.items()):
             row = {
                 "f_table_catalog": "",
@@ -61,3 +64,8 @@ def store_styles(database: sqlite3.Connection, layers: Iterable[str]) -> None:
                     f"VALUES ({', '.join('?' * len(row))})",
                     list(row.values()),
                 )
+
+
+def _most_used_channels(database: sqlite3.Connection) -> list[str]:
+    query = f"SELECT {CHANNEL_COLUMN} FROM main.{CONNECTED} GROUP BY 1 ORDER BY count(*) DESC, 1"
+    return [str(label) for (label,) in database.execute(query).fetchmany(MOST_LISTED)]

@@ -6,12 +6,13 @@ from qgis.PyQt.QtGui import QIcon
 from .. import catalogue
 from ..engine.client import Engine
 from .attenuation import Attenuation
+from .channels import Channels
 from .connect import Connect
 from .coverage import Coverage
 from .map import Map
 from .report import Report
 
-ALGORITHMS = (Attenuation, Coverage, Connect, Map, Report)
+ALGORITHMS = (Attenuation, Coverage, Connect, Channels, Map, Report)
 
 
 class Provider(QgsProcessingProvider):

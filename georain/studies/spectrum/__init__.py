@@ -1,0 +1,1 @@
+"""Choose the channel and the polarization of each sector and each point-to-point link."""
