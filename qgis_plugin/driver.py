@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import qgis.utils
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -19,6 +20,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
+    QgsRasterLayer,
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerUtils,
@@ -147,6 +149,17 @@ def add_feature(layer: QgsVectorLayer, *points: LonLat, **values: Any) -> QgsFea
         feature[name] = value
     layer.addFeature(feature)
     return feature
+
+
+def raster(path: Path, heights_m: Any, west: float, north: float) -> QgsRasterLayer:
+    """Write an array as a GeoTIFF with pixels of 0.0005°, and open it."""
+    rows, columns = heights_m.shape
+    file = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float32)
+    file.SetGeoTransform((west, 0.0005, 0, north, 0, -0.0005))
+    file.SetProjection(QgsCoordinateReferenceSystem("EPSG:4326").toWkt())
+    file.GetRasterBand(1).WriteRaster(0, 0, columns, rows, heights_m.astype("f4").tobytes())
+    del file
+    return QgsRasterLayer(str(path), path.stem)
 
 
 def look_at(centre: LonLat, width_m: float, crs: str = "EPSG:31983") -> None:

@@ -6,8 +6,9 @@ import random
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis import processing
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsSingleBandGrayRenderer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QToolBar, QWidget
 from qgis.utils import iface
@@ -44,9 +45,16 @@ def main(images: str, scratch: str) -> None:
     live = driver.new_network(Path(scratch) / "São Paulo.gpkg")
     driver.look_at(CENTRE, 13_400)
     for name, (place, frequency_ghz, _) in HUBS.items():
-        hub = driver.add_feature(live.network.hubs, place, hub_id=name, frequency_ghz=frequency_ghz)
+        hub = driver.add_feature(
+            live.network.hubs,
+            place,
+            hub_id=name,
+            frequency_ghz=frequency_ghz,
+            height_a_m=45,
+            height_b_m=12,
+        )
     form = iface.getFeatureForm(live.network.hubs, hub)
-    form.resize(620, 420)
+    form.resize(680, 520)
     form.show()
     shoot("hub-form", form)
     form.reject()
@@ -65,14 +73,24 @@ def main(images: str, scratch: str) -> None:
     shoot("drawing")
 
     dock.tools.select.trigger()
-    worst = max(live.figures.links.layer().getFeatures(), key=lambda f: f["outage_percent"])
+    worst = max(live.figures.links.layer().getFeatures(), key=lambda f: f["total_outage_percent"])
     live.network.links.selectByIds([worst["source_row"]])
     driver.wait_until(lambda: dock.inspector.shown == worst["source_row"])
     shoot("link")
 
-    live.network.links.removeSelection()
-    driver.choose(dock.styles, "Differential at 0.01 %")
+    hill = QgsProject.instance().addMapLayer(_hill(Path(scratch) / "Invented hill.tif"), False)
+    QgsProject.instance().layerTreeRoot().addLayer(hill).setExpanded(False)
+    driver.choose(dock.settings.rasters["dem"], hill.name())
     dock.coverage_panel.shown.setChecked(False)
+    driver.settle(live)
+    blocked = next(f for f in live.figures.links.layer().getFeatures() if f["verdict"] == "blocked")
+    live.network.links.selectByIds([blocked["source_row"]])
+    driver.wait_until(lambda: dock.inspector.shown == blocked["source_row"])
+    shoot("terrain")
+
+    live.network.links.removeSelection()
+    QgsProject.instance().layerTreeRoot().findLayer(hill).setItemVisibilityChecked(False)
+    driver.choose(dock.styles, "Differential at 0.01 %")
     dock.tabs.setCurrentIndex(1)
     shoot("styles")
 
@@ -108,6 +126,16 @@ def _plan(dock: Any, scratch: Path) -> None:
     toolbox = iface.mainWindow().findChild(QDockWidget, "ProcessingToolbox")
     toolbox.show()
     toolbox.searchBox.setText("georain")
+
+
+def _hill(path: Path) -> QgsRasterLayer:
+    """An elevation model: a plain, with a hill to the south-west of the first hub."""
+    lon, lat = np.meshgrid(np.linspace(-46.78, -46.56, 441), np.linspace(-23.48, -23.68, 401))
+    heights_m = 760 + 70 * np.exp(-((lon + 46.659) ** 2 + (lat + 23.563) ** 2) / 0.005**2)
+    layer = driver.raster(path, heights_m, west=-46.78, north=-23.48)
+    layer.renderer().setGradient(QgsSingleBandGrayRenderer.Gradient.WhiteToBlack)
+    layer.renderer().setOpacity(0.5)
+    return layer
 
 
 def _tidy(window: Any) -> None:

@@ -87,7 +87,7 @@ class LinkTool(QgsMapTool):
             elif not joining:
                 self._choose(hub)
             elif _position(hub) != self._mast:
-                self._add_link(network, _position(hub), in_sector=False)
+                self._add_link(network, _position(hub), far_hub=hub)
         except Refusal as refusal:
             self.warned.emit(str(refusal))
 
@@ -115,7 +115,9 @@ class LinkTool(QgsMapTool):
             nearest if nearest is not None and distance_px(nearest) <= _CLICK_TOLERANCE_PX else None
         )
 
-    def _add_link(self, network: Network, far: QgsPointXY, *, in_sector: bool = True) -> None:
+    def _add_link(
+        self, network: Network, far: QgsPointXY, far_hub: QgsFeature | None = None
+    ) -> None:
         sectors = [
             hub for hub in _hubs(network) if self._mast is not None and _position(hub) == self._mast
         ]
@@ -129,13 +131,15 @@ class LinkTool(QgsMapTool):
         links = network.links
         start_editing(links)
         link = QgsVectorLayerUtils.createFeature(links, QgsGeometry.fromPolylineXY([mast, far]))
-        for name in ("hub_id", *(column.name for column in schema.RADIO_COLUMNS)):
-            if name in hub.fields().names() and name in links.fields().names():
-                link[name] = hub[name]
-        if in_sector:
-            for name, value in sector_of(*(hub[field] for field in HUB_FIELDS)).items():
-                if name in links.fields().names():
-                    link[name] = value
+        own = dict(zip(hub.fields().names(), hub.attributes()))
+        copied = ("hub_id", *(c.name for c in (*schema.RADIO_COLUMNS, *schema.HEIGHT_COLUMNS)))
+        values = {name: own[name] for name in copied if name in own}
+        if far_hub is None:
+            values |= sector_of(*(hub[field] for field in HUB_FIELDS))
+        elif "height_a_m" in own:
+            values["height_b_m"] = far_hub["height_a_m"]
+        for name in values.keys() & set(links.fields().names()):
+            link[name] = values[name]
         link["link_id"] = name = _unused_name(network, hub["hub_id"])
         links.beginEditCommand(f"Add the link {name}")
         links.addFeature(link)

@@ -40,7 +40,7 @@ def features_of(table: Table, fields: QgsFields) -> list[QgsFeature]:
 
 class Figures:
     def __init__(self, network: Network) -> None:
-        self.links = FigureLayer(network, "live_links", "Rain on links")
+        self.links = FigureLayer(network, "live_links", "Link results")
         self.pairs = FigureLayer(network, "live_pairs", "Worst interferers", visible=False)
         self.interference = FigureLayer(network, "live_interference", "Interference", visible=False)
         self.rejected = FigureLayer(network, "live_rejected", "Not computed")
@@ -142,7 +142,7 @@ class FigureLayer:
         if self._known != (layer.id(), columns):
             self._empty(layer)
             if self._match_fields(layer, columns):
-                add_styles(layer, table["styles"], replacing=self.style_names)
+                self._restyle(layer, table["styles"])
             self._known, self.style_names = (layer.id(), columns), list(table["styles"])
         self._write(layer, table)
 
@@ -152,6 +152,14 @@ class FigureLayer:
             self._empty(layer)
         elif self._written:
             self._empty(open_table(self._path, self._table))
+
+    def _restyle(self, layer: QgsVectorLayer, styles: dict[str, str]) -> None:
+        """The chosen style stays, unless the default is new to the layer."""
+        default, manager = next(iter(styles)), layer.styleManager()
+        is_new = default not in manager.styles()
+        add_styles(layer, styles, replacing=self.style_names)
+        if is_new:
+            manager.setCurrentStyle(default)
 
     def _node(self) -> Any:
         layer = self.layer()

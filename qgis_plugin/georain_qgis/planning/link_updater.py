@@ -1,4 +1,4 @@
-"""Update the links when their hub is moved, turned or renamed. The user saves these edits."""
+"""Update the links when their hub is moved, raised, turned or renamed. The user saves the edits."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from .sectors import HUB_FIELDS, sector_of
 # About a millimetre, in degrees.
 _TOLERANCE_DEG = 1e-8
 _RADIO_FIELDS = {column.name for column in schema.RADIO_COLUMNS}
+_HEIGHT_FIELDS = tuple(column.name for column in schema.HEIGHT_COLUMNS)
+_HEIGHT_NOT_COPIED = "Links that have a height of their own keep it: {}."
 _RADIO_NOT_COPIED = (
     "A hub's radio parameters apply only to new links. Existing links keep their own values and "
     "results. To change them, edit the Links layer."
@@ -26,6 +28,8 @@ _RADIO_NOT_COPIED = (
 class _Hub(NamedTuple):
     name: Any
     point: QgsPointXY
+    #: By the name of each field of heights that the layer has.
+    heights_m: dict[str, Any]
 
 
 class LinkUpdater(QObject):
@@ -53,8 +57,13 @@ class LinkUpdater(QObject):
             signal.disconnect(slot)
 
     def _remember(self, *_: Any) -> None:
+        fields = [name for name in _HEIGHT_FIELDS if name in self._hubs.fields().names()]
         self._before = {
-            hub.id(): _Hub(hub["hub_id"], QgsPointXY(hub.geometry().vertexAt(0)))
+            hub.id(): _Hub(
+                hub["hub_id"],
+                QgsPointXY(hub.geometry().vertexAt(0)),
+                {name: hub[name] for name in fields},
+            )
             for hub in self._hubs.getFeatures()
             if hub.hasGeometry()
         }
@@ -102,9 +111,35 @@ class LinkUpdater(QObject):
                 with self._command("Rename the hub" if field == "hub_id" else "Turn the sector"):
                     for change in changes:
                         self._links.changeAttributeValue(*change)
+        elif old is not None and field in _HEIGHT_FIELDS:
+            self._follow_height(old, field, value, own)
         elif field in _RADIO_FIELDS and any(_differs(link, field, value) for link in own):
             # Copying the value would overwrite values that the user set on individual links.
             self.warned.emit(_RADIO_NOT_COPIED)
+
+    def _follow_height(self, old: _Hub, field: str, height_m: Any, own: list[QgsFeature]) -> None:
+        """Give the new height to each end that had the old one, or none."""
+        if field == "height_a_m":
+            arriving = (link for link in self._links.getFeatures() if _arrives(link, old.point))
+            ends = [(link, field) for link in own] + [(link, "height_b_m") for link in arriving]
+        else:
+            masts = [hub.point for hub in self._before.values()]
+            ends = [(link, field) for link in own if not any(_arrives(link, at) for at in masts)]
+        changes, kept = [], []
+        for link, name in ends:
+            index = link.fields().indexOf(name)
+            if index < 0 or link[name] == height_m:
+                continue
+            if is_null(link[name]) or link[name] == old.heights_m.get(field):
+                changes.append((link.id(), index, height_m))
+            else:
+                kept.append(str(link["link_id"]))
+        if changes:
+            with self._command("Follow the hub's height"):
+                for change in changes:
+                    self._links.changeAttributeValue(*change)
+        if kept:
+            self.warned.emit(_HEIGHT_NOT_COPIED.format(", ".join(kept)))
 
     @contextmanager
     def _command(self, title: str) -> Iterator[None]:
@@ -121,6 +156,11 @@ def _ends_at(link: QgsFeature, point: QgsPointXY) -> list[int]:
     line = link.geometry()
     ends = (0, line.constGet().nCoordinates() - 1)
     return [end for end in ends if _coincide(QgsPointXY(line.vertexAt(end)), point)]
+
+
+def _arrives(link: QgsFeature, point: QgsPointXY) -> bool:
+    """Whether its end B is at that point."""
+    return any(vertex > 0 for vertex in _ends_at(link, point))
 
 
 def _in_sector(link: QgsFeature) -> bool:

@@ -45,6 +45,9 @@ class LiveNetwork(QObject):
         self.notes: list[str] = []
         #: How many links are `meeting` their target, `failing`, `unjudged` and `rejected`.
         self.counts: dict[str, int] = {}
+        #: How many links have each of the `verdicts`, and each name in `not_checked`; and how many
+        #: of those that fail are `limited_by` each cause.
+        self.summary: dict[str, dict[str, int]] = {}
         self._reader = LayerReader(network.links)
         #: Links of an earlier release have no sector fields, so those are read from the hubs.
         self._hub_reader = None
@@ -114,7 +117,7 @@ class LiveNetwork(QObject):
             self._set_state(State.FAILED, [str(refusal)])
             return
         self._shown = self._asked
-        self.counts = answer["counts"]
+        self.counts, self.summary = answer["counts"], answer["summary"]
         filtered = [_FILTERED] if self.network.links.subsetString() else []
         self._set_state(State.CURRENT, [*answer["warnings"], *filtered])
 

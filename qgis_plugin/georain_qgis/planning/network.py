@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,10 @@ from . import schema
 #: The engine options that are saved with a network. All of them are stored, so a new default in a
 #: later release does not change the results.
 OPTIONS = ("model", "differential", "rain", "percent", "specific", "snap_m", "band_tolerance")
+#: These are stored only once they are changed, so that the first release still opens the others.
+PATH_OPTIONS = ("dem", "clutter", "clearance", "wet_snow")
+#: Each is a list of files. A file in the network's folder is stored by its relative path.
+RASTER_OPTIONS = ("dem", "clutter")
 _WGS84 = "EPSG:4326"
 
 
@@ -53,7 +58,8 @@ class Network:
 
     def __init__(self, project: QgsProject, path: Path) -> None:
         self.project, self.path = project, path
-        self.options = _read_options(path)
+        #: The options for the engine, with absolute paths.
+        self.options = _with_rasters(_read_options(path), self._absolute)
         links = find_layer(project, path, schema.LINKS)
         if links is None:
             links = open_table(path, schema.LINKS, "Links")
@@ -94,11 +100,27 @@ class Network:
     def save_options(self, options: dict[str, Any]) -> None:
         table = open_table(self.path, schema.SETTINGS)
         row = next(table.getFeatures())
-        change = {row.id(): {table.fields().indexOf("options"): json.dumps(options)}}
+        stored = json.dumps(_with_rasters(options, self._relative))
+        change = {row.id(): {table.fields().indexOf("options"): stored}}
         if not table.dataProvider().changeAttributeValues(change):
             raise Refusal(f"Cannot save the settings in {self.path}. Check that it is writable.")
         self.options = options
         self._reopen_readers()
+
+    def lacks_fields(self) -> bool:
+        """Whether it was made by an earlier release, which had fewer optional fields."""
+        return any(missing for _, missing in self._missing_columns())
+
+    def add_fields(self) -> None:
+        """Add the fields that it lacks, empty. This is an edit, which the user saves or undoes."""
+        for layer, missing in self._missing_columns():
+            if missing:
+                start_editing(layer)
+                layer.beginEditCommand("Add the new fields")
+                for field in schema.fields_of(missing):
+                    layer.addAttribute(field)
+                layer.endEditCommand()
+                schema.describe_fields(layer, missing)
 
     def save_edits(self) -> None:
         for layer in (self.hubs, self.links):
@@ -107,6 +129,23 @@ class Network:
                     f"{layer.name()} could not be saved. Your edits are still in the layer: "
                     + " ".join(layer.commitErrors())
                 )
+
+    def _missing_columns(self) -> list[tuple[QgsVectorLayer, tuple[schema.Column, ...]]]:
+        tables = (self.hubs, schema.HUB_COLUMNS), (self.links, schema.LINK_COLUMNS)
+        return [
+            (
+                layer,
+                tuple(c for c in columns if c.is_later and layer.fields().lookupField(c.name) < 0),
+            )
+            for layer, columns in tables
+        ]
+
+    def _absolute(self, name: str) -> str:
+        return str(self.path.parent / name)
+
+    def _relative(self, name: str) -> str:
+        path, folder = Path(name), self.path.parent
+        return path.relative_to(folder).as_posix() if folder in path.parents else name
 
     def _reopen_readers(self) -> None:
         """Reload the layers that are not being edited.
@@ -122,6 +161,10 @@ class Network:
 def start_editing(layer: QgsVectorLayer) -> None:
     if not layer.isEditable() and not layer.startEditing():
         raise Refusal(f"{layer.name()} cannot be edited. Check that its file is writable.")
+
+
+def _with_rasters(options: dict[str, Any], convert: Callable[[str], str]) -> dict[str, Any]:
+    return options | {n: list(map(convert, options[n])) for n in RASTER_OPTIONS if n in options}
 
 
 def _read_options(path: Path) -> dict[str, Any]:

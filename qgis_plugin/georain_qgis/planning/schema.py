@@ -35,6 +35,8 @@ class Column(NamedTuple):
     default: float | str | None = None
     #: Text that is added after the label in the form.
     note: str = ""
+    #: Whether it can be added, empty, to a network of an earlier release.
+    is_later: bool = False
 
 
 #: The fields that a new link copies from its hub. The defaults describe a 26 GHz sector.
@@ -47,12 +49,19 @@ RADIO_COLUMNS = (
     Column("threshold_dbm", default=-79),
     Column("losses_db", default=1),
     Column("target_percent", default=catalogue.DEFAULT_TARGET_PERCENT),
-    Column("tx_power_b_dbm", note=", if different"),
-    Column("threshold_a_dbm", note=", if different"),
-    Column("channel_width_mhz", note=", optional"),
+    Column("tx_power_b_dbm", note=", if different", is_later=True),
+    Column("threshold_a_dbm", note=", if different", is_later=True),
+    Column("channel_width_mhz", note=", optional", is_later=True),
+)
+#: A link copies these too. They have no defaults, so that the engine knows when it assumes one.
+HEIGHT_COLUMNS = (
+    Column("height_a_m", note=", above the ground", is_later=True),
+    Column("height_b_m", note=", above the ground", is_later=True),
 )
 HUB_COLUMNS = (
     Column("hub_id", "text"),
+    HEIGHT_COLUMNS[0]._replace(note=", the hub's, above the ground"),
+    HEIGHT_COLUMNS[1]._replace(note=", its subscribers'"),
     *RADIO_COLUMNS,
     Column("azimuth_deg", note=", for a sector"),
     Column("sector_width_deg", note=", for a sector"),
@@ -60,8 +69,9 @@ HUB_COLUMNS = (
 LINK_COLUMNS = (
     Column("link_id", "text"),
     Column("hub_id", "text"),
+    *HEIGHT_COLUMNS,
     *RADIO_COLUMNS,
-    Column("frequency_b_ghz", note=", if different"),
+    Column("frequency_b_ghz", note=", if different", is_later=True),
     Column("fade_margin_db", note=", overrides the link budget"),
     Column("required_si_db", note=", optional"),
     Column("sector_id", "text", note=", unless point to point"),
@@ -109,7 +119,15 @@ def configure_links_layer(layer: QgsVectorLayer) -> None:
 def _set_form(layer: QgsVectorLayer, columns: tuple[Column, ...]) -> None:
     for index in layer.primaryKeyAttributes():
         layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
-    for name, _, default, note in columns:
+    describe_fields(layer, columns)
+    choices = {"map": [{word: code} for word, code in POLARIZATIONS.items()]}
+    polarization = layer.fields().indexOf("polarization")
+    layer.setEditorWidgetSetup(polarization, QgsEditorWidgetSetup("ValueMap", choices))
+
+
+def describe_fields(layer: QgsVectorLayer, columns: tuple[Column, ...]) -> None:
+    """Give each of these fields its label, its default and its bounds."""
+    for name, _, default, note, _ in columns:
         index = layer.fields().indexOf(name)
         if index < 0:  # A network from an earlier release lacks the newer optional fields.
             continue
@@ -125,6 +143,3 @@ def _set_form(layer: QgsVectorLayer, columns: tuple[Column, ...]) -> None:
             layer.setConstraintExpression(
                 index, rule, "From {low} to {high} {unit}".format(**bounds)
             )
-    choices = {"map": [{word: code} for word, code in POLARIZATIONS.items()]}
-    polarization = layer.fields().indexOf("polarization")
-    layer.setEditorWidgetSetup(polarization, QgsEditorWidgetSetup("ValueMap", choices))

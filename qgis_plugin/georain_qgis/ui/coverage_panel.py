@@ -16,7 +16,7 @@ class CoveragePanel(QWidget):
         super().__init__()
         self._coverage = coverage
         self.shown = QCheckBox("Coverage of", checked=True)
-        self.shown.setToolTip("Show a hub's range in rain, with its current radio parameters")
+        self.shown.setToolTip("Show a hub's range, with its current radio parameters")
         self.hubs, self.reach, self.notes = narrow_combo(), Text(), Text()
         self.reach.setToolTip("The shortest range in any direction, for each availability")
         self.caveat = Text(catalogue.NO_TERRAIN)
@@ -46,7 +46,11 @@ class CoveragePanel(QWidget):
         self.hubs.setEnabled(active)
         self.reach.show_text(self._headline() if active else "")
         self.notes.show_text("\n".join(self._remarks()) if active else "")
-        self.caveat.setVisible(active)
+        self.caveat.setVisible(active and self._lacks_terrain())
+
+    def _lacks_terrain(self) -> bool:
+        left_out = [polygon["not_checked"].split(",") for polygon in self._coverage.polygons]
+        return not left_out or any("terrain" in names for names in left_out)
 
     def _headline(self) -> str:
         coverage = self._coverage
@@ -70,4 +74,7 @@ class CoveragePanel(QWidget):
             for hub in coverage.rejected
             if hub["source_row"] != coverage.hub
         ]
-        return [*(f"⚠ {text}" for text in (*flags, *others)), *coverage.notes]
+        return [
+            *(f"⚠ {text}" for text in (*flags, *others)),
+            *map(wording.without_flags, coverage.notes),
+        ]

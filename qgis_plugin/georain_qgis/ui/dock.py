@@ -8,25 +8,25 @@ from typing import Any
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QTabWidget, QVBoxLayout, QWidget
 
+from .. import catalogue
 from ..algorithms.options import as_text
 from ..engine.client import Engine
 from ..planning.coverage import LiveCoverage
 from ..planning.live import LiveNetwork, State
-from ..planning.network import create_network
+from ..planning.network import PATH_OPTIONS, create_network
 from ..planning.workspace import Workspace
+from . import verdicts, wording
 from .coverage_panel import CoveragePanel
 from .engine_panel import EnginePanel
 from .inspector import Inspector
 from .settings_panel import SettingsPanel
 from .tools import Tools
-from .widgets import Text, button, narrow_combo, reporting, row, scrolling
-from .wording import counted
+from .widgets import Text, button, narrow_combo, reporting, row, scrolling, warn
 
 _GEOPACKAGE = "GeoPackage (*.gpkg)"
-_FAULTS = {"failing": "below target", "unjudged": "not checked", "rejected": "not computed"}
 _WELCOME = (
     "Start with “New network”. Then add a hub and draw its links. Each link is coloured by its "
-    "availability in rain."
+    "verdict."
 )
 
 
@@ -40,7 +40,7 @@ class Dock(QgsDockWidget):
         #: The network that the panel shows.
         self.live: LiveNetwork | None = None
 
-        self.engine_panel, self.settings = EnginePanel(engine), SettingsPanel()
+        self.engine_panel, self.settings = EnginePanel(engine), SettingsPanel(workspace.project)
         self.tools, self.inspector = Tools(iface), Inspector(iface.mapCanvas())
         self.coverage = LiveCoverage(workspace.project, secondary_engine)
         self.coverage_panel = CoveragePanel(self.coverage)
@@ -53,6 +53,8 @@ class Dock(QgsDockWidget):
         self.networks.activated.connect(self._picked_network)
         self.styles.activated.connect(self._picked_style)
         self.settings.edited.connect(self._edited_option)
+        self.settings.refused.connect(lambda message: warn(iface, message))
+        self.settings.fields_wanted.connect(self._add_fields)
         self.tools.link_tool.hint_changed.connect(self.hint.show_text)
         self.tools.draw.toggled.connect(self._update_highlighting)
         self.visibilityChanged.connect(self._update_highlighting)
@@ -145,8 +147,9 @@ class Dock(QgsDockWidget):
         live = self.live
         assert live is not None
         # The engine's panel already says what is wrong with the engine.
-        notes = [note for note in live.notes if note != self._engine.problem]
+        notes = [wording.without_flags(note) for note in live.notes if note != self._engine.problem]
         self.status.show_text(" ".join([_headline(live), *notes]))
+        self.settings.add_fields.setVisible(live.network.lacks_fields())
         if live.state is not State.COMPUTING:
             styles, current = live.figures.styles(), live.figures.current_style()
             self.styles.clear()
@@ -172,12 +175,23 @@ class Dock(QgsDockWidget):
             if name == self.styles.currentText():
                 self.live.figures.use_style(layer, name)
 
-    def _edited_option(self, name: str, text: str) -> None:
+    def _edited_option(self, name: str, value: Any) -> None:
         live = self.live
-        if live is not None and text != as_text(live.network.options[name]):
+        if live is None:
+            return
+        default = catalogue.DEFAULTS[name]
+        if as_text(value) != as_text(live.network.options.get(name, default)):
+            options = {**live.network.options, name: value}
+            if name in PATH_OPTIONS and as_text(value) == as_text(default):
+                del options[name]
             with reporting(self._iface):
-                live.set_options({**live.network.options, name: text})
+                live.set_options(options)
             self.settings.show_options(live.network.options)
+
+    def _add_fields(self) -> None:
+        assert self.live is not None
+        with reporting(self._iface):
+            self.live.network.add_fields()
 
     def _ask_new(self) -> None:
         name, _ = QFileDialog.getSaveFileName(
@@ -202,9 +216,6 @@ def _headline(live: LiveNetwork) -> str:
         return "Computing…"
     if live.state is State.FAILED:
         return "The results cannot be computed."
-    counts = live.counts
-    total = sum(counts.values())
-    if not total:
+    if not any(live.counts.values()):
         return "No links yet. Add a hub, then draw its links."
-    found = [f"{counts[kind]:,} {words}" for kind, words in _FAULTS.items() if counts[kind]]
-    return f"{counted(total, 'link')}: {', '.join(found) or 'all on target'}."
+    return verdicts.of_network(live.counts, live.summary)

@@ -13,7 +13,7 @@ from ..planning.live import LiveNetwork, State
 from .highlight import Highlight
 from .link_card import LinkCard
 
-_PROMPT = "Select one link to see its curve, its availability and its interferers."
+_PROMPT = "Select one link to see its verdict, its remedies and its interferers."
 
 
 class Inspector(QObject):

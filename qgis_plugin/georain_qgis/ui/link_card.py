@@ -20,16 +20,32 @@ from qgis.PyQt.QtWidgets import (
 
 from .. import catalogue
 from ..catalogue import REFERENCE_COLUMNS
-from . import wording
+from . import verdicts, wording
 from .chart import CurveChart
 from .widgets import BAD, GOOD, NEUTRAL, Text
 from .wording import Row
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-#: The link's result columns, each with its number of decimals.
+#: The background and the text of each verdict. They follow the colours on the map.
+_BANNERS = {
+    "blocked": ("#3b0f0f", "white"),
+    "misses": (BAD, "white"),
+    "doubtful": ("#f0c000", "black"),
+    "meets": (GOOD, "white"),
+    "unknown": (NEUTRAL, "white"),
+}
+_OUTAGES = {
+    "total": "Total outage (minutes a year)",
+    "rain": "    in rain, with any interference",
+    "multipath": "    in multipath",
+}
+#: The link's result columns, each with its number of decimals. An empty one is not shown.
 _FIGURES = {
     "length_km": 2,
     "fade_margin_db": 1,
+    "clearance_m": 1,
+    "clearance_f1": 2,
+    "diffraction_db": 1,
     REFERENCE_COLUMNS["att_db"]: 1,
     REFERENCE_COLUMNS["itu_att_db"]: 1,
 }
@@ -49,8 +65,11 @@ class LinkCard(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.title, self.verdict, self.flags = Text(bold=True), Text(bold=True), Text()
-        self.chart = CurveChart()
-        self.values = {name: QLabel(alignment=_RIGHT) for name in (*_FIGURES, "outage_min_year")}
+        self.details, self.remedy, self.not_checked = Text(), Text(bold=True), Text()
+        self.chart, self.footnotes = CurveChart(), Text()
+        titles = _OUTAGES | {name: catalogue.label(name) for name in _FIGURES}
+        self._labels = {name: QLabel(title) for name, title in titles.items()}
+        self.values = {name: QLabel(alignment=_RIGHT) for name in titles}
         self.table_title, self.table = Text(bold=True), _interferer_table()
         self.table.itemSelectionChanged.connect(self.picked)
         self._interferers: list[Row] = []
@@ -60,16 +79,19 @@ class LinkCard(QWidget):
         grid = QGridLayout()
         grid.setVerticalSpacing(1)
         for line, (name, value) in enumerate(self.values.items()):
-            grid.addWidget(QLabel(catalogue.label(name)), line, 0)
+            grid.addWidget(self._labels[name], line, 0)
             grid.addWidget(value, line, 1)
         self.body = QWidget()
         body = QVBoxLayout(self.body)
         body.setContentsMargins(0, 0, 0, 0)
+        for text in (self.details, self.remedy, self.not_checked):
+            body.addWidget(text)
         body.addLayout(grid)
         body.addWidget(self.flags)
         body.addWidget(self.chart, 1)
         body.addWidget(self.table_title)
         body.addWidget(self.table, 1)
+        body.addWidget(self.footnotes)
         self.message = Text()
         layout = QVBoxLayout(self)
         layout.addWidget(self.title)
@@ -92,20 +114,14 @@ class LinkCard(QWidget):
             self.show_message(f"Not computed, because {link['reason']}.", str(link["link_id"]))
             return
         self.show_message("", f"{link['link_id']}, at {link['frequency_ghz']:g} GHz")
-        colour = {True: GOOD, False: BAD, None: NEUTRAL}[link.get("meets_target")]
-        colour = BAD if wording.misses_with_interference(link) else colour
-        self.verdict.setStyleSheet(f"background: {colour}; color: white; padding: 5px")
-        self.verdict.show_text(wording.verdict(link))
-        for name, decimals in _FIGURES.items():
-            self.values[name].setText(wording.figure(link.get(name), decimals))
-        self.values["outage_min_year"].setText(wording.outage_minutes(link))
+        self._show_verdict(link)
+        self._show_figures(link, details["outage_min_year"])
         self.chart.show_link(link, details["curves"])
         self._interfering = details["interfering_rows"]
         self._list(details["interferers"])
 
-        of_pairs = dict.fromkeys(f for pair in self._interferers for f in wording.flags(pair))
-        notes = [*(f"⚠ {flag}" for flag in wording.flags(link)), *(f"* {f}" for f in of_pairs)]
-        self.flags.show_text("\n".join([*wording.interference(link, details["heard"]), *notes]))
+        warnings = (f"⚠ {flag}" for flag in wording.flags(link))
+        self.flags.show_text("\n".join([*wording.worst_interferer(details["heard"]), *warnings]))
         self.body.show()
 
     def interferer_ids(self) -> list[int]:
@@ -113,6 +129,29 @@ class LinkCard(QWidget):
         picked = {index.row() for index in self.table.selectionModel().selectedRows()}
         rows = [p["interferer_row"] for line, p in enumerate(self._interferers) if line in picked]
         return rows or self._interfering
+
+    def _show_verdict(self, link: Row) -> None:
+        look = "background: {}; color: {}; padding: 5px".format(*_BANNERS[verdicts.name_of(link)])
+        self.verdict.setStyleSheet(look)
+        self.verdict.show_text(verdicts.headline(link))
+        self.details.show_text(verdicts.details(link))
+        self.remedy.show_text(f"Remedy: {link['remedy']}" if link.get("remedy") else "")
+        self.not_checked.show_text("\n".join(verdicts.not_checked(link)))
+
+    def _show_figures(self, link: Row, outage_min_year: dict[str, float]) -> None:
+        texts = {
+            name: wording.figure(link[name], decimals)
+            for name, decimals in _FIGURES.items()
+            if link.get(name) is not None
+        }
+        for cause, minutes in outage_min_year.items():
+            # Only the outage in rain can be a limit, and the total with it.
+            bound = None if cause == "multipath" else link["total_outage_bound"]
+            texts[cause] = wording.minutes(minutes, bound)
+        for name, value in self.values.items():
+            value.setText(texts.get(name, ""))
+            for label in (self._labels[name], value):
+                label.setVisible(name in texts)
 
     def _list(self, interferers: list[Row]) -> None:
         self.table.setRowCount(0)
@@ -128,6 +167,8 @@ class LinkCard(QWidget):
                 cell = QTableWidgetItem(wording.figure(pair.get(column), decimals))
                 cell.setTextAlignment(_RIGHT)
                 self.table.setItem(line, place, cell)
+        of_pairs = dict.fromkeys(flag for pair in interferers for flag in wording.flags(pair))
+        self.footnotes.show_text("\n".join(f"* {flag}" for flag in of_pairs))
         self.table.setVisible(bool(interferers))
         counted = wording.counted(len(interferers), "convergent link")
         ranked = f"{counted} at {catalogue.REFERENCE_PERCENT:g} %, worst first"

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from decimal import ROUND_FLOOR, Decimal
+import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from .. import catalogue
+from ..planning.network import OPTIONS, PATH_OPTIONS
 
 Row = dict[str, Any]
 
 _UNKNOWN = "–"
+_LEAST_MINUTES = Decimal("0.1")
+_SETTINGS = {*OPTIONS, *PATH_OPTIONS}
 
 
 def figure(value: float | None, decimals: int = 1) -> str:
@@ -20,20 +24,24 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def availability(link: Row, prefix: str = "") -> str:
+def availability(link: Row) -> str:
     """Rounded down, so that a link just under its target does not seem to reach it."""
-    if link.get(f"{prefix}availability_percent") is None:
-        return _UNKNOWN
-    exact = Decimal(f"{link[f'{prefix}availability_percent']:.10f}")
-    shown = exact.quantize(Decimal("0.0001"), ROUND_FLOOR).normalize()
-    return {"<": "over ", ">": "under "}.get(link[f"{prefix}outage_bound"], "") + f"{shown:f}"
+    exact = Decimal(f"{link['total_availability_percent']:.10f}")
+    # A target such as 99.99995 % needs more than the usual four decimals.
+    last_digit = Decimal(f"{link['target_percent']:.10g}").as_tuple().exponent
+    shown = exact.quantize(Decimal(10) ** min(int(last_digit), -4), ROUND_FLOOR).normalize()
+    return {"<": "over ", ">": "under "}.get(link["total_outage_bound"], "") + f"{shown:f}"
 
 
-def outage_minutes(link: Row) -> str:
-    if link.get("outage_min_year") is None:
-        return _UNKNOWN
-    bound = {"<": "under ", ">": "over "}.get(link["outage_bound"], "")
-    return bound + figure(link["outage_min_year"])
+def upwards(value: float) -> Decimal:
+    """To one decimal, for a figure that is worse if it is larger."""
+    return Decimal(f"{value:.7f}").quantize(Decimal("0.1"), ROUND_CEILING)
+
+
+def minutes(value: float, bound: str | None) -> str:
+    if upwards(value) <= _LEAST_MINUTES and bound != ">":
+        return f"under {_LEAST_MINUTES}"
+    return {"<": "under ", ">": "over "}.get(bound or "", "") + f"{value:,.1f}"
 
 
 def reach(polygon: Row) -> str:
@@ -43,37 +51,27 @@ def reach(polygon: Row) -> str:
     return f"{range_km} km at {polygon['target_percent']:.10g} %".replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def misses_with_interference(link: Row) -> bool:
-    return "misses_with_interference" in link["flags"].split(",")
+def worst_interferer(heard: list[Row]) -> list[str]:
+    """A note on the transmitters that the link hears, which may be on any mast."""
+    if not heard:
+        return []
+    worst, si_db = heard[0], heard[0][catalogue.REFERENCE_COLUMNS["si_rain_db"]]
+    return [
+        f"Worst interferer: {worst['interferer_id']}, heard at end "
+        f"{worst['direction'][1].upper()}, with an S/I of {figure(si_db)} dB in rain."
+    ]
 
 
-def interference(link: Row, heard: list[Row]) -> list[str]:
-    """Notes on the transmitters that the link hears, which may be on any mast."""
-    notes = [catalogue.NOT_CHECKED[n] for n in (link.get("not_checked") or "").split(",") if n]
-    if heard:
-        worst, si_db = heard[0], heard[0][catalogue.REFERENCE_COLUMNS["si_rain_db"]]
-        notes.append(
-            f"Worst interferer: {worst['interferer_id']}, heard at end "
-            f"{worst['direction'][1].upper()}, with an S/I of {figure(si_db)} dB in rain."
-        )
-        if link.get("total_availability_percent") is not None:
-            notes.append(f"With interference, it is available {availability(link, 'total_')} %.")
-    return notes
-
-
-def verdict(link: Row) -> str:
-    if link.get("availability_percent") is None:
-        return "Availability is not computed, because the link has no fade margin"
-    target = f"its target of {link['target_percent']:.10g} %"
-    if misses_with_interference(link):
-        return f"Available {availability(link, 'total_')} % with interference: misses {target}"
-    judgement = {True: "meets", False: "misses", None: "cannot be checked against"}
-    text = f"Available {availability(link)} %: {judgement[link['meets_target']]} {target}"
-    if link.get("margin_ab_db") == link.get("margin_ba_db") and not link.get("frequency_b_ghz"):
-        return text
-    direction = "B to A" if link["worse_direction"] == "ba" else "A to B"
-    return f"{text}. The worse direction is from {direction}."
+def without_flags(message: str) -> str:
+    """Call each setting in a message of the engine by its title in the panel."""
+    titles = {o["flag"]: o["title"] for name, o in catalogue.OPTIONS.items() if name in _SETTINGS}
+    return re.sub(
+        r"(?<!\S)--([a-z-]+)",
+        lambda flag: f"“{titles[flag[1]]}”" if flag[1] in titles else flag[0],
+        message,
+    )
 
 
 def flags(row: Row) -> list[str]:
-    return [catalogue.FLAG_MEANINGS.get(name, name) for name in row["flags"].split(",") if name]
+    names = filter(None, row["flags"].split(","))
+    return [without_flags(catalogue.FLAG_MEANINGS.get(name, name)) for name in names]

@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.utils import iface
-from support import HUB, SUBSCRIBERS
+from support import HUB, SUBSCRIBERS, link_id
 
 from qgis_plugin import driver
 
@@ -61,6 +61,16 @@ def live(empty):
     driver.wait_until(lambda: empty.figures.links.layer() in iface.mapCanvas().layers())
     assert empty.counts["failing"] == 1, empty.notes
     return empty
+
+
+@pytest.fixture
+def select(live, dock):
+    def select(name):
+        live.network.links.selectByIds([link_id(live, name)])
+        driver.wait_until(lambda: dock.inspector.shown == link_id(live, name))
+        return dock.inspector.card
+
+    return select
 
 
 @pytest.fixture

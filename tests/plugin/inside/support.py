@@ -6,14 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal
 from qgis.core import (
     NULL,
-    QgsCoordinateReferenceSystem,
     QgsExpressionContextUtils,
     QgsFeature,
     QgsGeometry,
-    QgsRasterLayer,
     QgsRenderContext,
     QgsVectorLayer,
 )
@@ -28,6 +25,8 @@ _ENVIRONMENT = dict(os.environ)
 
 HUB = (-46.63, -23.55)
 SUBSCRIBERS = {"far": (-46.595, -23.55), "middle": (-46.63, -23.532), "near": (-46.641, -23.556)}
+#: The north-west corner of the rasters.
+CORNER = (-46.7, -23.5)
 
 
 def command_line(*arguments):
@@ -58,22 +57,11 @@ def memory(definition, *features):
     return layer
 
 
-def raster(path, heights_m, west=-46.7, north=-23.5, pixel_deg=0.0005):
-    """Write a GeoTIFF on WGS 84, and open it."""
-    rows, columns = heights_m.shape
-    file = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float32)
-    file.SetGeoTransform((west, pixel_deg, 0, north, 0, -pixel_deg))
-    file.SetProjection(QgsCoordinateReferenceSystem("EPSG:4326").toWkt())
-    file.GetRasterBand(1).WriteRaster(0, 0, columns, rows, heights_m.astype("f4").tobytes())
-    del file
-    return QgsRasterLayer(str(path), path.stem)
-
-
 def ridge(path, ground_m=750):
     """Level ground around the hub, with a ridge 100 m high across the link “near”."""
     heights_m = np.full((200, 300), ground_m)
     heights_m[:, 127:131] += 100
-    return raster(path, heights_m)
+    return driver.raster(path, heights_m, *CORNER)
 
 
 def rows(layer, key="link_id"):
@@ -114,6 +102,7 @@ def assert_same_as_command_line(live, tmp_path, *flags):
         assert ours.keys() == direct.keys()
         for name, row in direct.items():
             del row["geom"], row["fid"], ours[name]["fid"]
+            row.pop("remedy", None)  # Only the card of a link has it.
             assert ours[name] == {
                 column: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
                 for column, value in row.items()

@@ -1,5 +1,6 @@
 """The selected link."""
 
+import re
 import shutil
 from importlib import import_module
 from pathlib import Path
@@ -15,22 +16,11 @@ from support import (
     colours,
     command_line,
     figures,
-    link_id,
     set_value,
     table,
 )
 
 from qgis_plugin import driver
-
-
-@pytest.fixture
-def select(live, dock):
-    def select(name):
-        live.network.links.selectByIds([link_id(live, name)])
-        driver.wait_until(lambda: dock.inspector.shown == link_id(live, name))
-        return dock.inspector.card
-
-    return select
 
 
 def outlined(outline):
@@ -52,8 +42,14 @@ def test_the_card_shows_the_command_lines_figures(live, select, tmp_path):
     assert itu.att_db[itu.percent.index(0.01)] == pytest.approx(link["itu_att_db_p0_01"])
     assert margin.att_db == pytest.approx([link["fade_margin_db"]] * 2)
     assert card.chart.crossing[0] == pytest.approx(link["outage_percent"])
-    assert card.verdict.text().startswith(f"Available {str(link['availability_percent'])[:6]}")
-    assert card.verdict.text().endswith("misses its target of 99.99 %")
+    assert card.verdict.text() == "Misses its target, limited by rain"
+    available, short_db = re.fullmatch(
+        r"Available (.+) %, for a target of 99.99 %. It is (.+) dB short.", card.details.text()
+    ).groups()
+    assert 0 <= link["total_availability_percent"] - float(available) < 1e-4
+    assert 0 <= float(short_db) - link["shortfall_db"] < 0.1
+    assert card.values["total"].text() == f"{link['total_outage_percent'] * 5259.6:.1f}"
+    assert card.remedy.text() == f"Remedy: {link['remedy']}"
 
     pairs = [row for row in table(direct, "pair_attenuation") if row["wanted_id"] == "far"]
     shown = [[card.table.item(line, place).text() for place in range(4)] for line in range(2)]
@@ -107,34 +103,30 @@ def test_flags_are_in_plain_words_and_names_are_plain_text(live, select):
 @pytest.mark.parametrize(
     ("field", "value", "said"),
     [
-        (
-            "threshold_dbm",
-            None,
-            "Availability is not computed, because the link has no fade margin",
-        ),
-        ("fade_margin_db", 200, "Available over 99.999 %: meets"),
-        ("fade_margin_db", 0.1, "Available under 99 %: misses"),
-        ("fade_margin_db", -30, "Available 0 %: misses"),
+        ("threshold_dbm", None, "No verdict: the link has no fade margin"),
+        ("fade_margin_db", 200, "Meets its target, limited by rain Available over 99.9999 %"),
+        ("fade_margin_db", 0.1, "Misses its target, limited by rain Available under 9"),
+        ("fade_margin_db", -30, "Misses its target, limited by the link budget Available 0 %"),
     ],
 )
 def test_a_figure_beyond_the_models_range_is_given_as_a_bound(live, select, field, value, said):
     set_value(live, "far", field, value)
     card = select("far")
     card.chart.grab()
-    assert card.verdict.text().startswith(said)
+    assert f"{card.verdict.text()} {card.details.text()}".startswith(said)
     assert card.chart.crossing is None
 
 
 def test_a_link_that_interference_makes_miss_is_not_shown_as_fine(live, select):
     driver.add_feature(live.network.links, HUB, (HUB[0], HUB[1] + 0.01), link_id="other")
     card = select("near")
-    assert "with interference: misses" in card.verdict.text()
+    assert card.verdict.text() == "Misses its target, limited by interference"
     assert "Worst interferer: other" in card.flags.text()
     (row,) = card.interferer_ids()
     assert live.network.links.getFeature(row)["link_id"] == "other"
     assert live.counts["meeting"] == 0
     assert live.figures.interference.layer().featureCount() > 0
-    assert "#6a3d9a" in colours(live.figures.links.layer(), "near")
+    assert colours(live.figures.links.layer(), "near") == ["#d55e00"]
 
 
 def test_a_rejected_link_says_why(live, select):
@@ -143,10 +135,24 @@ def test_a_rejected_link_says_why(live, select):
 
 
 def test_an_availability_is_never_rounded_up_to_its_target():
-    availability = import_module("georain_qgis.ui.wording").availability
-    assert availability({"availability_percent": 99.989996, "outage_bound": ""}) == "99.9899"
-    assert availability({"availability_percent": 100 - 0.01, "outage_bound": ""}) == "99.99"
-    assert availability({"availability_percent": 100.0, "outage_bound": ""}) == "100"
+    def shown(percent, target_percent=99.99):
+        link = {"total_availability_percent": percent, "total_outage_bound": ""}
+        wording = import_module("georain_qgis.ui.wording")
+        return wording.availability({**link, "target_percent": target_percent})
+
+    assert [shown(percent) for percent in (99.989996, 100 - 0.01, 100)] == [
+        "99.9899",
+        "99.99",
+        "100",
+    ]
+    assert shown(99.999967, 99.99995) == "99.99996"
+
+
+def test_the_footnotes_of_the_table_are_just_under_it(select):
+    card = select("far")
+    assert "* The two links take turns" in card.footnotes.text()
+    assert "take turns" not in card.flags.text()
+    driver.wait_until(lambda: 0 < card.footnotes.y() - card.table.geometry().bottom() < 15, 5)
 
 
 def test_a_weak_radio_at_the_far_end_decides(live, select, tmp_path):
@@ -156,7 +162,7 @@ def test_a_weak_radio_at_the_far_end_decides(live, select, tmp_path):
     driver.settle(live)
     assert figures(live)["far"]["fade_margin_db"] == pytest.approx(before["fade_margin_db"] - 10)
     card = select("far")
-    driver.wait_until(lambda: "The worse direction is from B to A" in card.verdict.text())
+    driver.wait_until(lambda: "the worse direction is from B to A" in card.details.text())
     assert_same_as_command_line(live, tmp_path)
 
 

@@ -134,7 +134,7 @@ def test_a_subscriber_is_moved_with_the_mouse(live, dock):
     driver.drag_vertex(SUBSCRIBERS["far"], (-46.62, -23.55))
     driver.settle(live)
     assert figures(live)["far"]["length_km"] == pytest.approx(1.02, abs=0.04)
-    assert dock.status.text() == "3 links: all on target."
+    assert dock.status.text().startswith("3 links: 3 meet their target.")
 
 
 def test_a_hub_moved_with_the_mouse_takes_its_links_and_undo_brings_them_back(live, dock):
@@ -176,4 +176,4 @@ def test_a_link_is_selected_with_the_mouse_and_edited_in_its_form(live, dock):
     form.attributeForm().changeAttribute("gain_b_dbi", 48)
     ok_button(form).click()
     driver.wait_until(lambda: dock.inspector.shown is not None)
-    assert "meets its target" in dock.inspector.card.verdict.text()
+    assert "Meets its target" in dock.inspector.card.verdict.text()

@@ -72,7 +72,7 @@ def test_a_link_that_cannot_be_computed_loses_its_figures_and_says_why(live, doc
     driver.settle(live)
     assert "far" not in figures(live)
     assert rows(live.figures.rejected.layer())["far"]["reason"] == "frequency_ghz is missing"
-    assert dock.status.text() == "3 links: 1 not computed."
+    assert dock.status.text().startswith("3 links: 2 meet their target, 1 is not computed.")
     live.network.links.undoStack().undo()
     driver.settle(live)
     assert ("far" in figures(live), rows(live.figures.rejected.layer())) == (True, {})
@@ -110,7 +110,13 @@ def test_settings_change_the_figures_the_columns_and_the_styles(live, dock, tmp_
     )
     by_percent = {"Attenuation at 0.3 %", "Attenuation at 0.003 %"}
     styles = live.figures.links.layer().styleManager().styles()
-    assert set(styles) == {"Availability", "Pass or fail", *by_percent}
+    assert set(styles) == {
+        "Verdict",
+        "Availability",
+        "Pass or fail",
+        "Cause of failure",
+        *by_percent,
+    }
     assert dock.styles.currentText() == "Pass or fail"
 
 
@@ -118,7 +124,7 @@ def test_a_refused_setting_takes_the_figures_off_the_map(live, dock):
     percent = dock.settings.editors["percent"]
     for text, count, said in (
         ("99.99", 0, "percentage of the year"),
-        ("0.01", 3, "1 below target"),
+        ("0.01", 3, "1 misses its target"),
     ):
         percent.setText(text)
         percent.editingFinished.emit()
@@ -168,7 +174,7 @@ def test_a_saved_project_reopens_with_its_results_even_moved_and_without_the_plu
     qgis.utils.unloadPlugin(driver.PLUGIN)
     try:
         assert project.read(str(moved / "plano.qgz"))
-        (layer,) = project.mapLayersByName("Rain on links")
+        (layer,) = project.mapLayersByName("Link results")
         assert {name: link["att_db_p0_01"] for name, link in rows(layer).items()} == att_db
         project.clear()
     finally:

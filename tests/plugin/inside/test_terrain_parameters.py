@@ -16,7 +16,9 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterRange,
 )
-from support import HUB, SUBSCRIBERS, memory, raster, ridge, table
+from support import CORNER, HUB, SUBSCRIBERS, memory, ridge, table
+
+from qgis_plugin import driver
 
 ID = "georain:attenuation"
 BUDGET = "frequency_ghz=26; tx_power_dbm=17; gain_a_dbi=19; gain_b_dbi=36; threshold_dbm=-79"
@@ -62,7 +64,7 @@ def test_every_option_of_the_path_reaches_the_engine(parameters, tmp_path):
     (tmp_path / "tiles").mkdir()
     paths = [tmp_path / "one.tif", tmp_path / "two.tif", tmp_path / "tiles" / "three.tif"]
     one, two, _ = map(ridge, paths)
-    trees = raster(tmp_path / "trees.tif", np.full((200, 300), 3))
+    trees = driver.raster(tmp_path / "trees.tif", np.full((200, 300), 3), *CORNER)
     given = {"DEM": one, "MORE_DEMS": [two], "DEM_FOLDER": str(paths[2].parent), "CLUTTER": [trees]}
     plain = {"CLEARANCE": "p530", "CLEARANCE_RULE": "tropical", "MULTIPATH": "none"}
     results = processing.run(ID, {**parameters, **given, **plain, "WET_SNOW": True})

@@ -48,10 +48,11 @@ def test_a_run_loads_its_results_styled_in_a_group(dialog, tmp_path):
         ("Convergent pairs", False),
         ("Interference", False),
         ("Links", True),
+        ("Remedies", True),
     ]
-    assert len(root.findLayers()) == 5
+    assert len(root.findLayers()) == 6
     links = nodes[3].layer()
-    assert links.styleManager().currentStyle() == "Availability"
+    assert links.styleManager().currentStyle() == "Verdict"
     assert links.fields().field("att_db_p0_01").alias() == "Attenuation at 0.01 % (dB)"
     assert "availability_percent" in links.mapTipTemplate()
     assert links.styleManager().setCurrentStyle("Pass or fail")
