@@ -12,6 +12,8 @@ import pandas as pd
 import shapely
 
 import georain
+from benchmarks import accuracy_of_verdict
+from benchmarks.agreement import OUTSIDE, table, worst
 from georain.climate.heights import ground_height_m, itu_rain_height_km
 from georain.climate.p837 import MonthlyCurves
 from georain.geometry.geodesics import destination
@@ -20,27 +22,7 @@ from georain.models.registry import DIFFERENTIAL, EARTH_SPACE, TERRESTRIAL
 from georain.models.specific import p838_3
 
 ROOT = Path(__file__).parents[1]
-ITU = ROOT.parent / "shared" / "data" / "itu"
-MEASURED = ITU.parent / "measured"
-
-
-def table(header, rows):
-    lines = [header, ["---"] * len(header), *rows]
-    print("\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines), end="\n\n")
-
-
-def worst(what, expected, ours, unit=""):
-    """Return the row with the largest error. The error is relative, unless `unit` is given."""
-    expected, ours = np.ravel(expected), np.ravel(ours)
-    error = np.abs(ours - expected) / (1 if unit else np.where(expected, expected, np.inf) / 100)
-    row = error.argmax()
-    return (
-        what,
-        len(error),
-        f"{expected[row]:.8g}",
-        f"{ours[row]:.8g}",
-        f"{error[row]:.1g} {unit or '%'}",
-    )
+ITU, MEASURED = OUTSIDE / "itu", OUTSIDE / "measured"
 
 
 def itu_rows():
@@ -225,6 +207,7 @@ def spreads():
 if __name__ == "__main__":
     for rows in (itu_rows() if ITU.exists() else [], reference_rows()):
         table(["quantity", "rows", "expected", "ours", "error"], rows)
+    accuracy_of_verdict.main()
     if MEASURED.exists():
         measured_scores()
     spreads()
