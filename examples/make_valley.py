@@ -35,6 +35,8 @@ SITES = {
 # Hills that stand in the way: the path, the share of its length, and the height of the summit
 # above the straight line between the antennas.
 OBSTACLES = [("Mirante", "Pedreira", 0.8, 6), ("Usina", "Fazenda", 0.7, -4)]
+# Knolls that cast shadows in the coverage: the mast, the azimuth, the distance and the height.
+KNOLLS = [("Centro", 125, 2.9, 55), ("Jardim", 150, 2.9, 60), ("Aeroporto", 115, 2.9, 60)]
 
 HOP_COLUMNS = (
     "name_a name_b frequency_ghz frequency_b_ghz polarization gain_a_dbi required_mbps "
@@ -111,6 +113,8 @@ def ground_m(random):
     height_m = 520 + 90 * upland + (4 + 9 * upland) * relief
     for position_km, _, hill_m in SITES.values():
         height_m += hill_m * (0.6 * hill(position_km, 1.8) + 0.4 * hill(position_km, 0.5))
+    for mast, *polar, knoll_m in KNOLLS:
+        height_m += knoll_m * hill(away(SITES[mast][0], *polar), 0.45)
     for *names, share, above_m in OBSTACLES:
         (a, a_m), (b, b_m) = ((SITES[n][0], at(SITES[n][0]) + SITES[n][1]) for n in names)
         summit = a + share * (b - a)

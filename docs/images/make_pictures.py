@@ -14,13 +14,15 @@ from playwright.sync_api import sync_playwright
 
 HERE = Path(__file__).resolve().parent
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+RELIEF = "examples/valley_invented_dem.tif:relief"
 MAPS = {
-    "result": ["sao_paulo_rain.gpkg:hubs", "sao_paulo_rain.gpkg:link_attenuation"],
-    "pairs": [
-        "sao_paulo_rain.gpkg:pair_attenuation",
-        "sao_paulo_rain.gpkg:link_attenuation:Attenuation at 0.01 %",
+    "result": ["valley.gpkg:hubs", "valley.gpkg:link_attenuation", RELIEF],
+    "coverage": [
+        "new_links.gpkg:unserved",
+        "new_links.gpkg:links",
+        "coverage.gpkg:coverage",
+        RELIEF,
     ],
-    "coverage": ["new_links.gpkg:unserved", "new_links.gpkg:links", "coverage.gpkg:coverage"],
     "range": ["range.tif"],
 }
 
@@ -38,10 +40,14 @@ def main(folder):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1040, "height": 1380})
-        page.goto((folder / "sao_paulo_rain.html").as_uri())
+        page.goto((folder / "valley.html").as_uri())
         page.screenshot(path=folder / "report.png")
+        page.locator(".sheet", has_text="Mirante–Pedreira").first.screenshot(
+            path=folder / "sheet.png"
+        )
 
-    made = {name: name for name in (*MAPS, "report")} | {"link": "backhaul", "measure": "measured"}
+    made = {name: name for name in (*MAPS, "report", "sheet")}
+    made |= {"link": "hill", "measure": "measured"}
     for name, source in made.items():
         with Image.open(folder / f"{source}.png") as picture:
             small = picture.convert("RGB").quantize(

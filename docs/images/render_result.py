@@ -1,8 +1,9 @@
 """Draw layers in QGIS, with the styles stored with them, as a map and its legend.
 
-Run it with the Python that QGIS uses. The first layer is on top, and the last gives the extent:
+Run it with the Python that QGIS uses. The first layer is on top. The last vector layer, or else
+the raster, gives the extent:
 
-    python3 render_result.py OUT.png FILE.gpkg:LAYER[:STYLE] ... FILE.tif
+    python3 render_result.py OUT.png FILE.gpkg:LAYER[:STYLE] ... FILE.tif[:relief]
 """
 
 import os
@@ -15,12 +16,55 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtXml import QDomDocument
 
-PAGE_MM = (270, 150)
-MAP_MM = 190
+PAGE_MM = (275, 150)
+MAP_MM = 205
+# The stored styles have no labels. These are added to the layers of these names.
+LABELS = {
+    "hubs": "hub_name",
+    "link_attenuation": "if(verdict != 'meets' AND length_km > 1, limited_by, NULL)",
+}
+
+
+def relief(path):
+    """An elevation model as pale shading, to lie under the other layers."""
+    layer = core.QgsRasterLayer(path, "Relief: invented terrain")
+    shading = core.QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
+    shading.setZFactor(14)
+    shading.setOpacity(0.28)
+    layer.setRenderer(shading)
+    layer.resampleFilter().setZoomedInResampler(core.QgsBilinearRasterResampler())
+    return layer
+
+
+def label(layer, expression):
+    is_line = layer.geometryType() == core.QgsWkbTypes.LineGeometry
+    text, halo = core.QgsTextFormat(), core.QgsTextBufferSettings()
+    halo.setEnabled(True)
+    text.setFont(QFont("DejaVu Sans", weight=QFont.Normal if is_line else QFont.Bold))
+    text.setSize(11)
+    text.setBuffer(halo)
+    settings = core.QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression, settings.displayAll = expression, True, True
+    settings.setFormat(text)
+    if is_line:
+        settings.placement = core.QgsPalLayerSettings.OverPoint
+        settings.geometryGeneratorEnabled = True
+        settings.geometryGeneratorType = core.QgsWkbTypes.PointGeometry
+        # A short link has its label beyond its far end.
+        settings.geometryGenerator = (
+            "if(length_km > 3, centroid($geometry), "
+            "project(end_point($geometry), 0.014, radians(azimuth_deg)))"
+        )
+    else:
+        settings.dist = 7
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
 
 
 def load(wanted):
     path, name, style = [*wanted.split(":"), "", ""][:3]
+    if name == "relief":
+        return relief(path)
     if not name:
         return core.QgsRasterLayer(path, path)
     layer = core.QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
@@ -29,6 +73,8 @@ def load(wanted):
         document = QDomDocument()
         document.setContent(layer.getStyleFromDatabase(ids[names[:own].index(style)])[0])
         layer.importNamedStyle(document)
+    elif name in LABELS:
+        label(layer, LABELS[name])
     return layer
 
 
@@ -40,14 +86,15 @@ def draw(project, layers, target):
     view.attemptSetSceneRect(QRectF(0, 0, MAP_MM, PAGE_MM[1]))
     view.setCrs(crs := core.QgsCoordinateReferenceSystem("EPSG:31983"))
     view.setLayers(layers)
-    extent = core.QgsCoordinateTransform(layers[-1].crs(), crs, project).transformBoundingBox(
-        layers[-1].extent()
-    )
-    view.zoomToExtent(extent.buffered(extent.width() / 14))
+    framed = [layers[0], *(each for each in layers if isinstance(each, core.QgsVectorLayer))][-1]
+    to_map = core.QgsCoordinateTransform(framed.crs(), crs, project)
+    extent = to_map.transformBoundingBox(framed.extent())
+    view.zoomToExtent(extent.buffered(extent.width() / 30))
     layout.addLayoutItem(view)
 
     legend = core.QgsLayoutItemLegend(layout)
     legend.setLinkedMap(view)
+    legend.setLegendFilterByMapEnabled(True)
     legend.setSymbolHeight(3)
     for part in (core.QgsLegendStyle.Subgroup, core.QgsLegendStyle.SymbolLabel):
         weight = QFont.Bold if part == core.QgsLegendStyle.Subgroup else QFont.Normal
@@ -60,7 +107,7 @@ def draw(project, layers, target):
     bar.setStyle("Line Ticks Up")
     bar.applyDefaultSize(core.QgsUnitTypes.DistanceKilometers)
     bar.setNumberOfSegmentsLeft(0)
-    bar.attemptMove(core.QgsLayoutPoint(MAP_MM, PAGE_MM[1] - 16))
+    bar.attemptMove(core.QgsLayoutPoint(MAP_MM + 2, PAGE_MM[1] - 16))
     layout.addLayoutItem(bar)
 
     settings = core.QgsLayoutExporter.ImageExportSettings()
