@@ -1605,8 +1605,10 @@ def predict_coverage(
         A point for each hub or sector, with its frequency and its link budget.
     target : float or a sequence of floats
         The availabilities for which to draw a polygon, in percent, from 99 to 99.999.
-    resolution_m, max_km : float, optional
-        With `dem`, the distance between the points that are judged, and how far to search.
+    resolution_m : float, optional
+        With `dem`, the distance between the points that are judged.
+    max_km : float, optional
+        With `dem`, how far from each hub to search. Default: 60.
     model : str, optional
         The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
         p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:

@@ -166,8 +166,10 @@ def predict_coverage(
         A point for each hub or sector, with its frequency and its link budget.
     target : float or a sequence of floats
         The availabilities for which to draw a polygon, in percent, from 99 to 99.999.
-    resolution_m, max_km : float, optional
-        With `dem`, the distance between the points that are judged, and how far to search.
+    resolution_m : float, optional
+        With `dem`, the distance between the points that are judged.
+    max_km : float, optional
+        With `dem`, how far from each hub to search. Default: 60.
 
     Returns
     -------
