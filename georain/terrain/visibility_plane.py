@@ -92,7 +92,7 @@ class Plane:
         if self.file is None:
             return terrain.ground_m(self.positions(centres(window)))
         with self.file.open() as raster:
-            return self.file.read_m(raster, window)
+            return self.file.read_m(raster, window).astype(float)
 
 
 def centres(window: Window) -> Floats:

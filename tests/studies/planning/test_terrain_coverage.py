@@ -74,7 +74,8 @@ def holds(polygons, east_m, north_m, row=0):
 )
 def test_every_pixel_has_the_verdict_of_its_link(tmp_path, crs, options):
     dem = write_surface(tmp_path / "hills.tif", hills, crs, half_m=5000)
-    _, polygons, pixels = cover(tmp_path, dem, **options)
+    plan, polygons, pixels = cover(tmp_path, dem, **options)
+    assert not plan.warnings
     links = links_to(pixels.lon, pixels.lat, dem, **options)
     is_clear = (links.raise_a_m <= 0).to_numpy()
     meets = is_clear & (links.total_outage_percent <= 0.01).to_numpy()

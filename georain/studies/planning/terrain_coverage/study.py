@@ -32,7 +32,6 @@ from georain.studies.planning.hops import (
     planning_context,
     prepared,
     towards,
-    without_terrain,
 )
 from georain.studies.planning.max_range import LONGEST_KM, target_percentages
 from georain.studies.planning.terrain_coverage.pixels import Sight, judge_pixels
@@ -40,6 +39,7 @@ from georain.studies.planning.terrain_coverage.planes import choose_planes, sear
 from georain.studies.planning.terrain_coverage.polygons import Covered, covered
 from georain.studies.planning.terrain_coverage.raster import AvailabilityRaster
 
+_NOT_IN_RAIN = ("dem", "clutter", "clearance", "clearance_rule", "multipath_maps")
 # Where in its sector each trial link lies.
 _TRIAL_SHARES = np.arange(0.5, 12) / 12
 
@@ -90,7 +90,8 @@ def _over_terrain(
     placed = np.where(hubs.rejections.accepted[:, None], hubs.locations.a, np.nan)
     is_off = np.isnan(terrain.ground_m(placed))
     hubs.rejections.add(is_off, "the elevation model has no ground here")
-    in_rain = replace(without_terrain(context).options, multipath="none", multipath_maps=None)
+    unset = {name: getattr(Options(), name) for name in _NOT_IN_RAIN}
+    in_rain = replace(context.options, multipath="none", **unset)
     layers = study_coverage(hubs, targets, in_rain)
     usable, in_open = np.flatnonzero(hubs.rejections.accepted), layers[names.COVERAGE]
     assert in_open.wkb is not None
