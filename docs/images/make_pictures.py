@@ -50,9 +50,10 @@ def main(folder):
     made |= {"link": "hill", "measure": "measured"}
     for name, source in made.items():
         with Image.open(folder / f"{source}.png") as picture:
-            small = picture.convert("RGB").quantize(
-                256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
-            )
+            small = picture.convert("RGB")
+            # A palette would tint the greys of the relief.
+            if RELIEF not in MAPS.get(name, ()):
+                small = small.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
             small.save(HERE / f"{name}.png", optimize=True)
 
 
