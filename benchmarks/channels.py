@@ -34,7 +34,7 @@ def _study(links):
 def _best_of(links, patterns, count):
     """The indices of the patterns that serve the most links, by the planner's estimate."""
     study = _study(links)
-    groups = Groups.of(study.links, study.ends, Radios.of(study.links, study.ends))
+    groups = Groups.of(study.links, Radios.of(study.links, study.ends))
     none = np.zeros(len(links), dtype=bool)
     choices = Choices.of(study.links, groups, none, _CHANNELS_GHZ[:2], np.array([0.0, 90.0]))
     alone = Alone.of(study.register, choices, study.context)

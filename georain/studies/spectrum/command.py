@@ -142,8 +142,7 @@ def channels(
     study = study_of(register, options)
     _check_can_be_judged(study)
     links, before = in_fixed_order(Outcome.of(study).links), _as_given(study, register)
-    ends = Ends.of(links, options.snap_m)
-    groups = Groups.of(links, ends, Radios.of(links, ends))
+    groups = Groups.of(links, Radios.of(links, Ends.of(links, options.snap_m)))
     choices = Choices.of(
         links, groups, read_pins(links.text("channel_pinned")), listed_ghz, tilts_deg
     )

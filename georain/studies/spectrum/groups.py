@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from georain.core.arrays import Bools, Floats, Ints, connected_components, fill_nan
 from georain.core.fields import DEFAULT_CHANNEL_MHZ
+from georain.geometry.hops import find_hops
 from georain.inputs.register import NO_FREQUENCY
 from georain.io.layer import is_text
 from georain.studies.interference.radios import Radios, groups_of
 from georain.studies.network.directions import reverse_frequency_ghz
-from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import Paths
 
 # Two rows of one hop have their midpoints within this distance.
@@ -32,9 +32,8 @@ class Groups(NamedTuple):
     parallel: Ints
 
     @classmethod
-    def of(cls, links: Paths, ends: Ends, radios: Radios) -> "Groups":
-        count, first = len(links), ends.hops.first_link
-        each = np.arange(count)
+    def of(cls, links: Paths, radios: Radios) -> "Groups":
+        count, first = len(links), _first_of_duplex_channel(links, radios)
         both_ghz = np.array([links["frequency_ghz"], reverse_frequency_ghz(links)])
         low_ghz, high_ghz = np.full(count, np.inf), np.zeros(count)
         np.minimum.at(low_ghz, first, both_ghz.min(axis=0))
@@ -42,11 +41,8 @@ class Groups(NamedTuple):
         low_ghz, high_ghz = low_ghz[first], high_ghz[first]
 
         one, other = _same_hop(radios)
-        is_new = lacks_frequency(links)
-        signal = groups_of(
-            low_ghz.round(6), high_ghz.round(6), links["tilt_deg"], is_new * (each + 1)
-        )
-        sector = radios.sector[:count]
+        signal = _signal(links, low_ghz, high_ghz)
+        each, sector = np.arange(count), radios.sector[:count]
         are_twins = (signal[one] == signal[other]) & (sector[one] < 0) & (sector[other] < 0)
         _, first_row, index = np.unique(sector, return_index=True, return_inverse=True)
         leader = connected_components(
@@ -56,6 +52,27 @@ class Groups(NamedTuple):
         )
         parallel = np.array([one, other])[:, leader[one] != leader[other]]
         return cls(np.unique(leader, return_inverse=True)[1], low_ghz, high_ghz, parallel)
+
+
+def _first_of_duplex_channel(links: Paths, radios: Radios) -> Ints:
+    """For each row, the first of those that hold either direction of its channel.
+
+    A register may repeat a row for each modulation, and not equally often in the two directions.
+    So the repeats are set aside before the directions are matched.
+    """
+    site_a, site_b = np.split(groups_of(radios.system, radios.site), 2)
+    signal = _signal(links, links["frequency_ghz"], reverse_frequency_ghz(links))
+    repeat = groups_of(signal, site_a, radios.sector[: len(links)])
+    _, rows = np.unique(repeat, return_index=True)
+    may_be_one_way = links.field("one_way")[rows] != 0
+    hops = find_hops(site_a[rows], site_b[rows], links["frequency_ghz"][rows], may_be_one_way)
+    return rows[hops.first_link][repeat]
+
+
+def _signal(links: Paths, *frequencies_ghz: Floats) -> Ints:
+    """The same for rows on one channel and polarization. A row without a frequency is like none."""
+    own = np.where(lacks_frequency(links), np.arange(len(links)), -1)
+    return groups_of(*np.round(frequencies_ghz, 6), links["tilt_deg"], own)
 
 
 def _same_hop(radios: Radios) -> tuple[Ints, Ints]:

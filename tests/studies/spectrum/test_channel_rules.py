@@ -81,6 +81,16 @@ def test_a_hop_in_two_rows_moves_as_one(back_ghz, tmp_path):
     assert (plan.input_was_valid, plan.before.served, plan.after.served) == (True, 0, 4)
 
 
+def test_repeated_rows_do_not_mix_up_the_two_channels_of_a_hop(tmp_path):
+    out = hops([0] * 4, frequency_ghz=[25.7, 25.7, 25.7, 25.8])
+    back = out[:3].set_geometry(out[:3].reverse()).assign(frequency_ghz=[24.692, 24.792, 24.792])
+    _, layer = planned(pd.concat([out, back]), tmp_path, polarizations="V")
+    first, second = layer["frequency_ghz"][[0, 3]]
+    assert sorted([first, second]) == CHANNELS
+    expected_ghz = [first] * 3 + [second, first - 1.008] + [second - 1.008] * 2
+    np.testing.assert_allclose(layer["frequency_ghz"], expected_ghz)
+
+
 def test_parallel_channels_stay_apart_and_a_standby_stays_with_its_link(tmp_path):
     links = hops([0, 0, 0, 0], frequency_ghz=[25.7, 25.7, 25.8, 25.9])
     plan, layer = planned(links, tmp_path)

@@ -38,7 +38,7 @@ def estimated(frame, listed_ghz):
     register, options = read_register(from_frame(frame), Options()), Options()
     study = study_of(register, options)
     links, pinned = study.links, np.arange(len(frame)) % 25 == 3
-    groups = Groups.of(links, study.ends, Radios.of(links, study.ends))
+    groups = Groups.of(links, Radios.of(links, study.ends))
     choices = Choices.of(links, groups, pinned, listed_ghz, np.array([0.0, 90.0]))
     alone = Alone.of(register, choices, study.context)
     return register, Estimate.of(choices, alone, np.zeros(len(links), bool), study.context)
