@@ -85,7 +85,9 @@ class ReportContents:
     reasons: list[Row]
     rejected: list[Row]
     drawing: Drawing
+    #: The large hubs, and those that the map names.
     hubs: list[HubView]
+    named_hubs: list[HubView]
 
 
 def read_contents(results: Results, most_failing: int) -> ReportContents:
@@ -100,6 +102,8 @@ def read_contents(results: Results, most_failing: int) -> ReportContents:
     counts = {name: results.count(name) for name in names.RESULT_LAYERS}
     counts["large_hubs"] = results.count(names.HUBS, f"link_count >= {LARGE_HUB_LINKS}")
     pairs, counts["below_si"] = _worst_pairs(results, percent)
+    hubs = _largest_hubs(results, drawing) if counts[names.HUBS] else []
+    large = hubs[: counts["large_hubs"]]
     reasons, rejected = [], []
     if counts[names.REJECTED]:
         by_reason = "reason, count(*) AS count", "GROUP BY 1 ORDER BY 2 DESC"
@@ -122,7 +126,8 @@ def read_contents(results: Results, most_failing: int) -> ReportContents:
         reasons=reasons,
         rejected=rejected,
         drawing=drawing,
-        hubs=_large_hubs(results, drawing) if counts["large_hubs"] else [],
+        hubs=large,
+        named_hubs=[*large, *(hub for hub in hubs[len(large) :] if _has_name(hub.row))],
     )
 
 
@@ -132,8 +137,11 @@ def hub_name(hub: Row) -> str:
     >>> hub_name({"hub_id": 7, "hub_name": "7"}), hub_name({"hub_id": 7, "hub_name": "Mill"})
     ('Hub 7', 'Mill')
     """
-    name, number = hub.get("hub_name"), str(hub["hub_id"])
-    return f"Hub {number}" if name in (None, number) else str(name)
+    return str(hub["hub_name"]) if _has_name(hub) else f"Hub {hub['hub_id']}"
+
+
+def _has_name(hub: Row) -> bool:
+    return hub.get("hub_name") not in (None, str(hub["hub_id"]))
 
 
 def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
@@ -198,8 +206,8 @@ def _drawing(results: Results, layers: list[str], att: str) -> Drawing:
     return Drawing(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _large_hubs(results: Results, drawing: Drawing) -> list[HubView]:
-    rest = f"WHERE link_count >= {LARGE_HUB_LINKS} ORDER BY link_count DESC, fid LIMIT {_MAX_HUBS}"
+def _largest_hubs(results: Results, drawing: Drawing) -> list[HubView]:
+    rest = f"ORDER BY link_count DESC, fid LIMIT {_MAX_HUBS}"
     layer = results.layer(names.HUBS, ["hub_id"])
     assert layer.crs is not None
     positions = to_lon_lat(shapes_of(layer).first_xy, layer.crs)

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from georain.report.contents import stored_curve
-from georain.report.labels import fix_layout, place_labels
 from georain.report.plot_style import COLOURS, model_line, new_figure, percent_axis
 from georain.report.profile_plot import draw_profile
 from georain.report.verdicts import Row
@@ -44,9 +43,7 @@ def plot_link(result: Row) -> Figure:
         axes.legend(ncols=1 + has_profile)
         if has_profile:
             axes.set_title("Rain alone")
-            labels = draw_profile(rows[0], result["profile"])
-            fix_layout(figure)
-            place_labels(rows[0], labels)
+            draw_profile(rows[0], result["profile"])
     return figure
 
 

@@ -15,8 +15,8 @@ from georain.core.arrays import Bools, Floats
 _MOST_CHARACTERS = 28
 _GAP_PT = 2.5
 _MARKER_PT = 4.5
-#: How far from its point a label is tried, nearest first. Beyond the second, it gets a line.
-_DISTANCES_PT = np.array([9, 14, 24, 36, 50, 68, 90, 120, 160])
+#: How far from its point a label is tried, nearest first. Beyond the first, it gets a line.
+_DISTANCES_PT = np.array([9, 18, 26, 36, 50, 68, 90, 120, 160])
 _DIRECTIONS = np.radians([45, 135, 315, 225, 0, 180, 90, 270, 22, 158, 338, 202, 68, 112, 292, 248])
 _BACKGROUND = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.2}
 
@@ -48,14 +48,17 @@ def fix_layout(figure: Figure) -> None:
     figure.set_layout_engine("none")
 
 
-def place_labels(axes: Axes, labels: Sequence[Label]) -> None:
+def place_labels(axes: Axes, labels: Sequence[Label], keep_clear: Floats | None = None) -> None:
     """Put each label at the nearest free place. Earlier labels choose first.
 
-    A label is left out if the axes have no room for it, or do not show its point.
+    No label covers the points `keep_clear`. A label is left out if the axes have no room for it,
+    or do not show its point.
     """
     scale = axes.figure.dpi / 72
     points = axes.transData.transform(np.reshape([label.xy for label in labels], (-1, 2)))
     taken = np.hstack([points - _MARKER_PT * scale, points + _MARKER_PT * scale])
+    if keep_clear is not None:
+        taken = np.vstack([taken, np.tile(axes.transData.transform(keep_clear), 2)])
     frame = axes.get_window_extent()
     distance_pt = np.repeat(_DISTANCES_PT, len(_DIRECTIONS))
     way = np.tile(np.c_[np.cos(_DIRECTIONS), np.sin(_DIRECTIONS)], (len(_DISTANCES_PT), 1))
@@ -80,7 +83,7 @@ def place_labels(axes: Axes, labels: Sequence[Label]) -> None:
         is_inside = (boxes[:, :2] >= frame.min).all(axis=1) & (boxes[:, 2:] <= frame.max).all(
             axis=1
         )
-        has_line = distance_pt > _DISTANCES_PT[1]
+        has_line = distance_pt > _DISTANCES_PT[0]
         free = np.flatnonzero((has_line >= label.has_line) & is_inside & ~_overlap(boxes, taken))
         if not free.size or not frame.contains(*point):
             text.remove()

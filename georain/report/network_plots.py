@@ -44,7 +44,7 @@ def plot_map(contents: ReportContents) -> Figure:
         _draw(
             axes, segments, rank, classes, dots=~drawing.is_link | (len(rank) > _MAX_VECTOR_LINES)
         )
-        labels = [Label(shortened(hub.name), centred(hub.position)) for hub in contents.hubs]
+        labels = [Label(shortened(hub.name), centred(hub.position)) for hub in contents.named_hubs]
         for label in labels:
             axes.plot(*label.xy, "k^", markersize=8, markeredgecolor="white", zorder=4)
         axes.set_aspect(1 / max(np.cos(np.radians(segments[..., 1].mean())), 0.05), "datalim")

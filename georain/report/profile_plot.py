@@ -24,17 +24,12 @@ _CHARACTERS_IN_AN_INCH = 16
 
 def plot_profile(profile: Profile, names: Sequence[str | None]) -> Figure:
     with new_figure(9.6, 3.3) as figure:
-        axes = figure.subplots()
-        labels = draw_profile(axes, profile, names)
-        fix_layout(figure)
-        place_labels(axes, labels)
+        draw_profile(figure.subplots(), profile, names)
     return figure
 
 
-def draw_profile(
-    axes: Axes, profile: Profile, names: Sequence[str | None] = (None, None)
-) -> list[Label]:
-    """Draw a profile of `link_profile`. Return its labels, to be placed when the layout is fixed.
+def draw_profile(axes: Axes, profile: Profile, names: Sequence[str | None] = (None, None)) -> None:
+    """Draw a profile of `link_profile`. It fixes the figure's layout, so draw it last.
 
     The ray is straight, so all that lies below it is raised by the bulge.
     """
@@ -108,7 +103,9 @@ def draw_profile(
         axes.plot(x, y, "o", color=_RED, markersize=4, zorder=4)
         text = f"{fixed(profile['clearance_f1'], 2)} F1 at {fixed(x, 2)} km"
         labels.append(Label(text, (x, y), _RED, 8))
-    return labels
+    assert isinstance(axes.figure, Figure)
+    fix_layout(axes.figure)
+    place_labels(axes, labels, np.linspace((0, ray_m[0]), (x_km[-1], ray_m[-1]), 200))
 
 
 def _thinned(profile: Profile) -> tuple[Floats, Floats, Floats, np.ndarray]:

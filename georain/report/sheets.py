@@ -27,13 +27,17 @@ from georain.report.contents import hub_name
 from georain.report.stored_terrain import StoredTerrain
 from georain.report.verdicts import TROUBLED, Row, troubled_rows, verdict_sql, worst_rows
 from georain.studies.network.steps import Paths
-from georain.studies.one_link.budget import budget_terms
+from georain.studies.one_link.budget import REMAINDER, budget_terms
 
 MAX_SHEETS = 50
 _MOST_SHEETS = 10_000
 _MOST_INTERFERERS = 6
 # These name other files, which may be gone. What the run took from them is in the results.
 _NOT_READ = dict.fromkeys(("antenna_a", "antenna_b", "radio", "required_mbps"), "")
+_CHANGED = (
+    "The power, the gains and the losses in the file do not give its received level. If they were "
+    "changed after the run, run the network again."
+)
 
 
 class End(NamedTuple):
@@ -127,6 +131,7 @@ def _sheets(
     shapes, hubs = shapes_of(layer), _Hubs(results)
     a, b = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
     inputs = _inputs(Source(layer, fids))
+    has_patterns = not {"antenna_a", "antenna_b"}.isdisjoint(results.record["notes"]["mapping"])
     for done, row in enumerate(rows):
         progress("Reading", done / len(rows))
         index = int(np.searchsorted(fids, row["fid"]))
@@ -135,7 +140,9 @@ def _sheets(
             sheet.warning = f"The inputs of this link cannot be read from the result: {link}"
         else:
             placed, sheet.profile, sheet.no_profile = terrain.along(link, row)
-            sheet.budget = budget_terms(row, link.field)
+            sheet.budget = budget_terms(row, placed or link)
+            if not has_patterns and any(term["term"] == REMAINDER for term in sheet.budget):
+                sheet.warning = _CHANGED
             sheet.ends = [
                 _with_inputs(end, side, link, placed)
                 for end, side in zip(sheet.ends, "ab", strict=True)
@@ -161,7 +168,7 @@ def _stored_sheet(results: Results, row: Row, ends: list[End]) -> Sheet:
         row=row,
         ends=ends,
         polarization={0: "H", 45: "C", 90: "V"}.get(row["tilt_deg"], f"{row['tilt_deg']:g}°"),
-        budget=budget_terms(row, lambda name: np.full(1, np.nan)),
+        budget=budget_terms(row),
         modes=_rows_of(results, names.MODES, row),
         interferers=sorted(interferers, key=lambda other: other[si])[:_MOST_INTERFERERS],
         interferer_count=len(interferers),

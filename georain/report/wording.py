@@ -99,7 +99,9 @@ def left_out(names: str, rain_only: bool = False) -> dict[str, str]:
     }
 
 
-def outage_by_cause(row: Row, model: str) -> list[tuple[str, str, str]]:
+def outage_by_cause(
+    row: Row, model: str, has_interferers: bool = False
+) -> list[tuple[str, str, str]]:
     """Each line's name, its percentage of the year, and its minutes in a year."""
     if row.get("outage_percent") is None:
         return []
@@ -110,7 +112,7 @@ def outage_by_cause(row: Row, model: str) -> list[tuple[str, str, str]]:
     elif total is not None:
         multipath = row.get("multipath_percent")
         others = {
-            "interference": row.get("ci_clear_ab_db") or row.get("ci_clear_ba_db"),
+            "interference": has_interferers,
             "diffraction": row.get("diffraction_db") and "heights_assumed" not in row["flags"],
         }
         added = " and ".join(name for name, is_there in others.items() if is_there)

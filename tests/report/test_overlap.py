@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import georain
-from tests.support import EXAMPLE, save, shared, star
+from tests.support import EXAMPLE, ROOT, save, shared, star
 
 BOXES = """() => [document.querySelector('svg'), ...document.querySelectorAll('text')].map(item => {
     const box = item.getBoundingClientRect();
@@ -42,6 +42,12 @@ def test_the_example(checked_texts):
     assert len(hubs) == 3
     assert {*hubs} <= texts
     assert not re.search(r"Hub \d", html)
+
+
+def test_the_valley_with_its_profiles(checked_texts):
+    dem, radios = ROOT / "examples" / "valley_invented_dem.tif", ROOT / "examples" / "radios.csv"
+    _, html = checked_texts(ROOT / "examples" / "valley.csv", dem=dem, radios=radios)
+    assert html.count('alt="Path profile"') >= 5
 
 
 def test_the_fcc_register(checked_texts):

@@ -160,6 +160,15 @@ def test_the_elevation_model_is_found_again(stored, copied, tmp_path):
     assert (warned, "Path profile" in page) == ("", True)
 
 
+def test_an_input_that_was_edited_after_the_run_is_noticed(stored, copied):
+    assert "do not give its received level" not in stored[2]
+    # Without GDAL, the triggers of the spatial index cannot run.
+    for (name,) in sql(copied, "SELECT name FROM sqlite_master WHERE name LIKE 'rtree%update%'"):
+        sql(copied, f'DROP TRIGGER "{name}"')
+    sql(copied, "UPDATE link_attenuation SET gain_b_dbi = 45")
+    assert "do not give its received level" in report(copied, "--sheet", "weak")[0]
+
+
 def test_a_report_downloads_nothing_unasked(copied, tmp_path, monkeypatch):
     sql(copied, "UPDATE georain_run SET options = json_set(options, '$.dem[0]', 'copernicus')")
     monkeypatch.setenv("GEORAIN_TILES", str(tmp_path / "tiles"))

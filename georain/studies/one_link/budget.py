@@ -10,7 +10,10 @@ from georain.core.flags import Flag
 from georain.core.names import percent_column, percent_text, split_percent_column
 from georain.models.budget import free_space_loss_db
 from georain.propagation.clear_sky import Budget, clear_air_db_km
+from georain.studies.network.steps import Paths
 
+#: What the other terms leave unexplained. In an unchanged result, it is due to antenna patterns.
+REMAINDER = "Antenna pointing and other terms"
 # A term that is smaller than this would be shown as 0.0.
 _NEGLIGIBLE_DB = 0.05
 
@@ -18,12 +21,15 @@ _NEGLIGIBLE_DB = 0.05
 _Term = tuple[str, str, Floats, bool]
 
 
-def budget_terms(row: Mapping[str, Any], field: Callable[[str], Floats]) -> list[dict[str, Any]]:
+def budget_terms(row: Mapping[str, Any], link: Paths | None = None) -> list[dict[str, Any]]:
     """Each term with its `unit` and its values `ab` and `ba`, which are None where unknown.
 
-    `row` holds the link's results, and `field` gives its input fields. A loss is negative, so that
+    `row` holds the link's results, and `link` its input fields. A loss is negative, so that
     the terms add up to each line that `is_sum`. The levels and the margins are those of `row`.
     """
+    field: Callable[[str], Floats] = link.field if link else lambda name: np.full(1, np.nan)
+    if link and "diffraction_ba_db" in link:
+        row = {**row, "diffraction_ba_db": link["diffraction_ba_db"][0]}
     level_dbm = _both(row, "rx_level_dbm", "rx_level_ba_dbm")
     threshold_dbm = level_dbm[:1] - _both(row, "budget_margin_db", "")[0]
     threshold_dbm = np.append(threshold_dbm, fill_nan(field("threshold_a_dbm"), threshold_dbm))
@@ -46,7 +52,8 @@ def budget_terms(row: Mapping[str, Any], field: Callable[[str], Floats]) -> list
     if is_given.any():
         terms.append(("Fade margin, as given", "dB", margin_db, True))
     terms += _against_the_margin(row, field, frequency_ghz)
-    sent = np.array([True, not row.get("one_way")])
+    # The first release has no such column, and computed only direction ab.
+    sent = np.array([True, not row.get("one_way", True)])
     return [
         {"term": term, "unit": unit, "is_sum": is_sum}
         | {
@@ -83,7 +90,7 @@ def _up_to_the_receiver(
         ("Receive antenna gain", "dBi", gain_dbi[::-1], False),
         ("Losses at the receiver", "dB", _if_any(-loss_db[::-1]), False),
         ("Other losses", "dB", _if_any(-other_db), False),
-        ("Antenna pointing and other terms", "dB", _if_any(rest_db), False),
+        (REMAINDER, "dB", _if_any(rest_db), False),
         ("Received level in clear sky", "dBm", level_dbm, True),
     ]
 

@@ -43,7 +43,7 @@ def judge(
     result: dict[str, Any] = {}
     if "verdict" in row:
         result = {"model": options.model} | {name: row[name] for name in row if name in _COLUMNS}
-        result |= {"budget": budget_terms(row, study.links.field), "remedies": [], "modes": []}
+        result |= {"budget": budget_terms(row, study.links), "remedies": [], "modes": []}
     for name, layer in study.layers():
         if name in _TABLES:
             own = set(columns_of(name, layer.table.column_names)) - {"link_id", "source_row"}
