@@ -105,7 +105,9 @@ def draw_profile(axes: Axes, profile: Profile, names: Sequence[str | None] = (No
         labels.append(Label(text, (x, y), _RED, 8))
     assert isinstance(axes.figure, Figure)
     fix_layout(axes.figure)
-    place_labels(axes, labels, np.linspace((0, ray_m[0]), (x_km[-1], ray_m[-1]), 200))
+    fine_km = np.linspace(0, x_km[-1], 200)
+    lines = [np.c_[fine_km, np.interp(fine_km, x_km, y)] for y in (ray_m, surface_m + bulge_m)]
+    place_labels(axes, labels, keep_clear=np.vstack(lines))
 
 
 def _thinned(profile: Profile) -> tuple[Floats, Floats, Floats, np.ndarray]:
