@@ -130,7 +130,7 @@ def _sheets(
     assert layer.crs is not None
     shapes, hubs = shapes_of(layer), _Hubs(results)
     a, b = (to_lon_lat(xy, layer.crs) for xy in (shapes.first_xy, shapes.last_xy))
-    inputs = _inputs(Source(layer, fids))
+    inputs = _inputs(Source(layer, fids), results.record["options"]["columns"])
     has_patterns = not {"antenna_a", "antenna_b"}.isdisjoint(results.record["notes"]["mapping"])
     for done, row in enumerate(rows):
         progress("Reading", done / len(rows))
@@ -176,10 +176,12 @@ def _stored_sheet(results: Results, row: Row, ends: list[End]) -> Sheet:
     )
 
 
-def _inputs(source: Source) -> list[Paths | str]:
+def _inputs(source: Source, chosen: dict[str, str]) -> list[Paths | str]:
     """Each link with its input fields, or why they cannot be read."""
+    # A column that the run was told to ignore is still in the result.
+    ignored = {field: name for field, name in chosen.items() if not name}
     try:
-        register = read_register(source, Options(columns=_NOT_READ), whole=False)
+        register = read_register(source, Options(columns=ignored | _NOT_READ), whole=False)
     except InputError as error:
         return [str(error)] * len(source.layer)
     return [

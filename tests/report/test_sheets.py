@@ -211,6 +211,17 @@ def test_modes_are_listed(tmp_path):
     assert "64QAM (judged)" in sheet
 
 
+def test_the_inputs_are_those_that_the_run_was_told_to_read(tmp_path):
+    links = network()[:1].assign(mast=25)
+    options = {"columns": {"height_a_m": "mast", "height_b_m": ""}, "values": {"gain_b_dbi": 30}}
+    dem = write_ridge(tmp_path / "ridge.tif")
+    (path,) = georain.run(save(links, tmp_path / "in.gpkg"), dem=dem, **options).outputs
+    page, warned = report(path)
+    assert [end[5] for end in table(page, "ends")] == ["25.0", "30.0 (assumed)"]
+    assert ["Receive antenna gain (dBi)", "30.0", "36.0"] in table(page, "budget")
+    assert (warned, "Path profile" in page) == ("", True)
+
+
 def test_rain_alone_says_what_it_leaves_out(tmp_path):
     (path,) = georain.run(save(network(), tmp_path / "in.gpkg"), rain_only=True).outputs
     page, _ = report(path)
