@@ -54,7 +54,7 @@ def main(images: str, scratch: str) -> None:
             height_b_m=12,
         )
     form = iface.getFeatureForm(live.network.hubs, hub)
-    form.resize(680, 520)
+    form.resize(780, 570)
     form.show()
     shoot("hub-form", form)
     form.reject()
@@ -98,7 +98,7 @@ def main(images: str, scratch: str) -> None:
     QgsProject.instance().addMapLayer(example)
     iface.setActiveLayer(example)
     dialog = processing.createAlgorithmDialog("georain:attenuation")
-    dialog.resize(900, 780)
+    dialog.resize(900, 900)
     dialog.show()
     driver.wait_until(dialog.mainWidget().wrappers["FREQUENCY_GHZ_FIELD"].parameterValue)
     shoot("toolbox", dialog)

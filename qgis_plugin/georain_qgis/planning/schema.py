@@ -60,8 +60,8 @@ HEIGHT_COLUMNS = (
 )
 HUB_COLUMNS = (
     Column("hub_id", "text"),
-    HEIGHT_COLUMNS[0]._replace(note=", the hub's, above the ground"),
-    HEIGHT_COLUMNS[1]._replace(note=", its subscribers'"),
+    HEIGHT_COLUMNS[0],
+    HEIGHT_COLUMNS[1]._replace(note=", for subscribers"),
     *RADIO_COLUMNS,
     Column("azimuth_deg", note=", for a sector"),
     Column("sector_width_deg", note=", for a sector"),

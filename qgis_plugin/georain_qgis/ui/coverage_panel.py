@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from .. import catalogue
 from ..planning.coverage import LiveCoverage
 from ..planning.live import State
 from . import wording
@@ -19,7 +18,7 @@ class CoveragePanel(QWidget):
         self.shown.setToolTip("Show a hub's range, with its current radio parameters")
         self.hubs, self.reach, self.notes = narrow_combo(), Text(), Text()
         self.reach.setToolTip("The shortest range in any direction, for each availability")
-        self.caveat = Text(catalogue.NO_TERRAIN)
+        self.caveat = Text("The rings ignore terrain and line of sight.")
         font = self.caveat.font()
         font.setItalic(True)
         self.caveat.setFont(font)
@@ -46,11 +45,7 @@ class CoveragePanel(QWidget):
         self.hubs.setEnabled(active)
         self.reach.show_text(self._headline() if active else "")
         self.notes.show_text("\n".join(self._remarks()) if active else "")
-        self.caveat.setVisible(active and self._lacks_terrain())
-
-    def _lacks_terrain(self) -> bool:
-        left_out = [polygon["not_checked"].split(",") for polygon in self._coverage.polygons]
-        return not left_out or any("terrain" in names for names in left_out)
+        self.caveat.setVisible(active)
 
     def _headline(self) -> str:
         coverage = self._coverage

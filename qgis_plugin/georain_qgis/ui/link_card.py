@@ -5,13 +5,12 @@ from __future__ import annotations
 import html
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QGridLayout,
     QHeaderView,
     QLabel,
-    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -175,8 +174,14 @@ class LinkCard(QWidget):
         self.table_title.show_text(ranked if interferers else "No convergent pairs")
 
 
+class _Table(QTableWidget):
+    def sizeHint(self) -> QSize:
+        """It has its own scroll bar, so it asks for little and takes the space that remains."""
+        return self.minimumSize()
+
+
 def _interferer_table() -> QTableWidget:
-    table = QTableWidget(0, 1 + len(_PAIR_FIGURES))
+    table = _Table(0, 1 + len(_PAIR_FIGURES))
     table.setHorizontalHeaderLabels(["Link", *(title for title, _ in _PAIR_FIGURES.values())])
     for place, column in enumerate(_PAIR_FIGURES, start=1):
         table.horizontalHeaderItem(place).setToolTip(catalogue.label(column))
@@ -187,8 +192,6 @@ def _interferer_table() -> QTableWidget:
     table.verticalHeader().setMinimumSectionSize(line)
     table.verticalHeader().setDefaultSectionSize(line + 5)
     table.setMinimumHeight(7 * line)
-    # The table has its own scroll bar. It takes the remaining space, so the card does not scroll.
-    table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
     table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
     table.setWordWrap(False)

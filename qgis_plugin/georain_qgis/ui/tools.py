@@ -14,7 +14,7 @@ from .. import catalogue
 from ..algorithms.options import as_text
 from ..errors import Refusal
 from ..planning.drawing import LinkTool
-from ..planning.network import Network, start_editing
+from ..planning.network import RASTER_OPTIONS, Network, start_editing
 from .widgets import reporting, warn
 
 
@@ -107,8 +107,17 @@ class Tools(QToolBar):
 
         if not hasattr(processing, "createAlgorithmDialog"):
             raise Refusal("Turn Processing on first, in Plugins ▸ Manage and Install Plugins.")
-        parameters = {name.upper(): as_text(value) for name, value in network.options.items()}
         self.export_dialog = processing.createAlgorithmDialog(
-            "georain:attenuation", {"INPUT": network.links, **parameters}
+            "georain:attenuation", {"INPUT": network.links, **_parameters(network.options)}
         )
         self.export_dialog.show()
+
+
+def _parameters(options: dict[str, Any]) -> dict[str, Any]:
+    """A network's settings, as the parameters of Rain attenuation."""
+    parameters = {
+        name.upper(): value if name in RASTER_OPTIONS or isinstance(value, bool) else as_text(value)
+        for name, value in options.items()
+    }
+    first, *others = options.get("dem") or [None]
+    return parameters | {"DEM": first, "MORE_DEMS": others}

@@ -10,18 +10,23 @@ from qgis_plugin import driver
 
 
 @pytest.fixture(autouse=True)
-def tidy_up():
+def tidy_up(request):
     """Leave QGIS as it was, and fail a test in which any slot raised an exception."""
     variables = dict(os.environ)
     yield
     iface.actionPan().trigger()
     QgsProject.instance().clear()
     iface.messageBar().clearWidgets()
+    engine = driver.plugin().engine
+    # Starting the engine takes longer than most tests, so one that was left alone is kept.
+    is_sound = engine.ready and os.environ == variables and "engine" not in request.fixturenames
+    is_sound &= "georain" not in QgsSettings().childGroups()
     QgsSettings().remove("georain")
     for name in os.environ.keys() - variables.keys():
         del os.environ[name]
     os.environ.update(variables)
-    driver.plugin().engine.restart()
+    if not is_sound:
+        engine.restart()
     QCoreApplication.processEvents()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     raised, driver.unhandled[:] = list(driver.unhandled), []

@@ -58,7 +58,7 @@ def test_after_edits_and_settings_it_is_the_command_lines(covered, dock, tmp_pat
     said = " ".join(panel.reach.text().split())
     assert f"{int(direct[1]['range_km'] * 100) / 100:.2f} km at 99.99 %" in said
     assert panel.caveat.isVisible()
-    assert panel.caveat.text() == "Terrain and line of sight are not considered."
+    assert panel.caveat.text() == "The rings ignore terrain and line of sight."
     layer = dock.coverage.layer.get()
     assert "99.99 % or better" in [item.label() for item in layer.renderer().legendSymbolItems()]
     assert network.group().children()[-1].layer() is layer

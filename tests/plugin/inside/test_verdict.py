@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qgis import processing
 from qgis.core import QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import Qt
 from support import (
@@ -107,6 +108,14 @@ def test_clutter_clearance_and_wet_snow_are_settings(live, dock, tmp_path):
     flags = "--dem", dem.source(), "--clutter", trees.source(), "--clearance=p530", "--wet-snow"
     assert_same_as_command_line(live, tmp_path, *flags)
 
+    dock.tools.export.trigger()
+    parameters = dock.tools.export_dialog.createProcessingParameters()
+    dock.tools.export_dialog.close()
+    exported = processing.run("georain:attenuation", parameters)["OUTPUT"]
+    assert table(exported, "link_attenuation") == table(
+        tmp_path / "direct.gpkg", "link_attenuation"
+    )
+
 
 def test_the_model_moves_with_the_folder_and_needs_no_layer(live, dock, tmp_path):
     use(dock, ridge(tmp_path / "relevo.tif"))
@@ -142,11 +151,13 @@ def test_links_take_the_heights_of_their_hubs_and_follow_them(empty, dock):
     driver.click(other, modifier=Qt.KeyboardModifier.ShiftModifier)
     assert heights(empty) == {"Sé-01": (40, 6), "Sé-02": (40, 6), "Sé-03": (40, 55)}
 
+    warnings = []
+    empty.warned.connect(warnings.append)
     set_value(empty, "Sé-02", "height_b_m", 12)
     set_hub(empty, "Sé", height_a_m=45, height_b_m=7)
     set_hub(empty, "Luz", height_a_m=20)
     assert heights(empty) == {"Sé-01": (45, 7), "Sé-02": (45, 12), "Sé-03": (45, 20)}
-    assert "keep it: Sé-02." in messages()
+    assert warnings == ["Links that have a height of their own keep it: Sé-02."]
 
 
 def test_a_network_of_the_first_release_gets_heights_and_loses_nothing(dock, tmp_path):
