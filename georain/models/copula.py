@@ -118,7 +118,7 @@ def copula(
     diff_db = np.where(missing, np.nan, top_db)
     for values, curve, at, both_db in table.groups(~missing & (top_db > 0)):
         wanted, interferer = (Curves.through(at, db, _LEAST_DB, _STEP_DB) for db in both_db)
-        rho_n = _deviate_correlation(rho[values], (wanted.spread + interferer.spread)[curve] / 2)
+        rho_n = deviate_correlation(rho[values], (wanted.spread + interferer.spread)[curve] / 2)
         least_db = _LEAST_SHARE * top_db[values]
         found_db = difference_db(wanted, interferer, curve, rho_n, deviate[values], least_db)
         diff_db[values] = np.clip(found_db, least_db, top_db[values])
@@ -152,7 +152,7 @@ def both_exceeded_percent(
     share = np.full(len(rho), np.nan)
     for values, curve, at, both_db in table.groups(~np.isnan(rho + first_db + second_db)):
         one, two = (Curves.through(at, db, _LEAST_DB, _STEP_DB).take(curve) for db in both_db)
-        rho_n = _deviate_correlation(rho[values], (one.spread + two.spread) / 2)
+        rho_n = deviate_correlation(rho[values], (one.spread + two.spread) / 2)
         share[values] = _tail(one.deviate(first_db[values]), two.deviate(second_db[values]), rho_n)
     return 100 * share.reshape(table.shape)
 
@@ -236,7 +236,13 @@ def _read(
     return result.reshape(table.shape)
 
 
-def _deviate_correlation(rho: Floats, spread: Floats) -> Floats:
+def curve_spread(curve_db: Floats) -> Floats:
+    """S, the slope of ln A against the deviate, for rows of attenuations at `CURVE_PERCENT`."""
+    return Curves.through(np.array(CURVE_PERCENT), curve_db.T, _LEAST_DB, _STEP_DB).spread
+
+
+def deviate_correlation(rho: Floats, spread: Floats) -> Floats:
+    """ρn, from the correlation of two attenuations and the mean S of their curves."""
     return np.minimum(np.log1p(rho * np.expm1(spread**2)) / spread**2, MAX_CORRELATION)
 
 

@@ -1,0 +1,48 @@
+"""When a hop is out: while its rain deviate exceeds a threshold.
+
+Multipath makes that threshold random. Usually it is that of the hop's best channel. While multipath
+takes that channel it is that of the next, and while it takes them all it is minus infinity.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from georain.core.arrays import Floats, Ints, Rows, rank_in_group
+
+# A fourth channel would matter only while multipath takes three others.
+_MOST_CHANNELS = 3
+
+
+@dataclass(frozen=True)
+class Fading:
+    """A row for each hop, with its possible thresholds from the highest, and the chance of each."""
+
+    threshold: Floats
+    chance: Floats
+
+    @classmethod
+    def of(cls, count: int, hop: Ints, rain: Floats, multipath: Floats) -> "Fading":
+        """From the shares of time for which each channel is out. A hop without one is always out."""
+        order = np.lexsort((multipath, rain, hop))
+        rank = rank_in_group(hop[order])
+        order, rank = order[rank < _MOST_CHANNELS], rank[rank < _MOST_CHANNELS]
+        shape = count, rank.max(initial=0) + 2
+        threshold, faded = np.full(shape, -np.inf), np.zeros(shape)
+        threshold[hop[order], rank] = -ndtri(rain[order])
+        faded[hop[order], rank] = multipath[order]
+        better_are_faded = np.cumprod(np.column_stack([np.ones(count), faded[:, :-1]]), axis=1)
+        return cls(threshold, better_are_faded * (1 - faded))
+
+    def __len__(self) -> int:
+        return len(self.chance)
+
+    def take(self, rows: Rows) -> "Fading":
+        return Fading(self.threshold[rows], self.chance[rows])
+
+    @cached_property
+    def outage(self) -> Floats:
+        """The share of the time for which each hop is out."""
+        return np.minimum((self.chance * ndtr(-self.threshold)).sum(axis=1), 1)

@@ -1,0 +1,133 @@
+"""Which nodes are joined to which, in many states of a network at once.
+
+A state is one bit of a 64-bit word. An array of states has a row for each hop or node, and a column
+for each word. The place of a bit in its word is its lane.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+from georain.core.arrays import Bools, Floats, Ints, blocks, rank_in_group
+from georain.studies.routes.graph import CORE, Graph
+
+LANES = 64
+ALL_LANES = ~np.uint64(0)
+Words = NDArray[np.uint64]
+_UNPACKED_AT_ONCE = 8192
+
+
+def pack(lanes: Bools) -> Words:
+    return np.packbits(lanes.ravel()).view(np.uint64)
+
+
+def unpack(words: Words) -> NDArray[np.uint8]:
+    return np.unpackbits(np.ascontiguousarray(words).view(np.uint8)).reshape(-1, LANES)
+
+
+class Marks(NamedTuple):
+    """A sparse array of states. No bit of a row and word is set in two entries."""
+
+    row: Ints
+    word: Ints
+    bits: Words
+
+    def nonzero(self) -> "Marks":
+        kept = np.flatnonzero(self.bits)
+        return Marks(self.row[kept], self.word[kept], self.bits[kept])
+
+    def merged(self, word_count: int) -> "Marks":
+        """One entry for each row and word. Here the entries may overlap."""
+        key = self.row * word_count + self.word
+        order = np.argsort(key)
+        starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+        first = order[starts]
+        bits = np.bitwise_or.reduceat(self.bits[order], starts)
+        return Marks(self.row[first], self.word[first], bits)
+
+    def sum_by_state(self, word_count: int, of_row: Floats | None = None) -> Floats:
+        """For each word and lane, the sum of a value of its marked rows, or their number."""
+        total = np.zeros((word_count, LANES))
+        for part in blocks(len(self.row), _UNPACKED_AT_ONCE):
+            word = self.word[part]
+            values = np.ones(len(word)) if of_row is None else of_row[self.row[part]]
+            total += adder(word, word_count, values) @ unpack(self.bits[part])
+        return total
+
+
+def adder(group: Ints, count: int, scale: Floats | None = None) -> csc_array:
+    """The matrix that adds up the rows of an array by their `group`."""
+    scale = np.ones(len(group)) if scale is None else scale
+    return csc_array((scale, group, np.arange(len(group) + 1)), shape=(count, len(group)))
+
+
+def ranges(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """The members of `groups`, and the index of each one's group. Group g begins at `starts[g]`."""
+    size = starts[groups + 1] - starts[groups]
+    owner = np.repeat(np.arange(len(groups)), size)
+    return np.arange(len(owner)) + (starts[groups] - np.cumsum(size) + size)[owner], owner
+
+
+class Flooding:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        tail, head = graph.ends.ravel(), graph.ends[:, ::-1].ravel()
+        order = np.argsort(tail, kind="stable")
+        self._tail, self._head, self._hop = tail[order], head[order], order // 2
+        self._starts = np.searchsorted(self._tail, np.arange(graph.node_count + 1))
+
+        # The arcs that lead away from the core, in steps in which no node is reached twice.
+        arcs = np.flatnonzero(graph.depth[self._head] > graph.depth[self._tail])
+        arcs = arcs[np.argsort(self._head[arcs], kind="stable")]
+        step = graph.depth[self._head[arcs]] * len(arcs) + rank_in_group(self._head[arcs])
+        arcs, step = arcs[np.argsort(step, kind="stable")], np.sort(step)
+        limits = np.flatnonzero(np.diff(step, prepend=-1, append=-1))
+        self._outward = [arcs[low:high] for low, high in pairwise(limits)]
+
+    def served(self, works: Words) -> Words:
+        """The nodes that working hops join to the core."""
+        served = np.zeros((self.graph.node_count, works.shape[1]), dtype=np.uint64)
+        served[CORE] = ALL_LANES
+        for arcs in self._outward:
+            served[self._head[arcs]] |= served[self._tail[arcs]] & works[self._hop[arcs]]
+
+        # What is left is reached only the long way round a ring.
+        hops = np.flatnonzero(~self.graph.is_bridge)
+        one, two = self.graph.ends[hops].T
+        is_open = (served[one] ^ served[two]) & works[hops]
+        index, word = np.nonzero(is_open)
+        self.spread(served, across(self.graph.ends[hops[index]], word, served, is_open[index, word]), works)
+        return served
+
+    def spread(self, reached: Words, front: Marks, works: Words | None = None) -> Marks:
+        """Add `front` to `reached`, with all that it leads to, and return what was added.
+
+        The way leads over the hops that work, or over all hops, and never through a reached node.
+        """
+        added = [front := front.nonzero().merged(reached.shape[1])]
+        while front.row.size:
+            reached[front.row, front.word] |= front.bits
+            arc, owner = ranges(self._starts, front.row)
+            head, word = self._head[arc], front.word[owner]
+            bits = front.bits[owner] & ~reached[head, word]
+            if works is not None:
+                bits &= works[self._hop[arc], word]
+            added.append(front := Marks(head, word, bits).nonzero().merged(reached.shape[1]))
+        return Marks(*map(np.concatenate, zip(*added, strict=True)))
+
+    def boundary(self, region: Marks, served: Words) -> Marks:
+        """The hops between a region and the served nodes."""
+        arc, owner = ranges(self._starts, region.row)
+        word = region.word[owner]
+        bits = region.bits[owner] & served[self._head[arc], word]
+        return Marks(self._hop[arc], word, bits).nonzero()
+
+
+def across(ends: Ints, word: Ints, served: Words, bits: Words | np.uint64 = ALL_LANES) -> Marks:
+    """For a pair of nodes in each word: the one that is not served, where the other one is."""
+    one, two = (served[end, word] for end in ends.T)
+    lanes = np.concatenate([two & ~one & bits, one & ~two & bits])
+    return Marks(ends.T.ravel(), np.tile(word, 2), lanes)
