@@ -76,6 +76,8 @@ def _headline(row: Row) -> str:
             return "The path is obstructed, but the height of an antenna was only assumed."
         if (row.get("raise_a_m") or 0) > 0:
             return "The link meets its target, but its path lacks the Fresnel clearance."
+        if "near_clutter" in row["flags"]:
+            return "The link meets its target, but a building or a tree near an end is in its path."
         return "The link meets its target, but would miss it with ITU-R's rain model."
     if row["verdict"] == Verdict.UNKNOWN:
         if row.get("fade_margin_db") is None:

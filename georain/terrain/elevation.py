@@ -95,6 +95,11 @@ class Terrain:
         return Terrain, (self._dem, self._clutter.files, self._downloads)
 
     @property
+    def own_files(self) -> Sequence[HeightFile]:
+        """The user's rasters of the ground, without any downloaded tiles."""
+        return self._dem
+
+    @property
     def extent(self) -> tuple[float, ...]:
         """West, south, east and north of the rasters of the ground."""
         extents = np.array([file.extent for file in self._dem] or [(-180, -90, 180, 90)])

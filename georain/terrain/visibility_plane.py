@@ -32,7 +32,7 @@ class Plane:
     @classmethod
     def near(cls, terrain: Terrain, position: Floats) -> "Plane":
         """The pixels of the elevation model if they are true squares there, or else of UTM."""
-        if files := terrain._dem:
+        if files := terrain.own_files:
             file = min(files, key=lambda file: file.pixel_m)
             step, is_alone = file.transform, len(files) == 1 and not terrain.credit
             plane = cls(file.crs, step.c, step.f, step.a, file if is_alone else None)

@@ -17,6 +17,8 @@ TERRAIN_COLUMNS: tuple[Column, ...] = (
        "ratio.", (LINKS,)),
     db("diffraction_db", "Diffraction loss", "The diffraction loss from a to b, at k = 4/3.",
        (LINKS,)),
+    db("diffraction_ba_db", "Diffraction loss from B to A", "The same at the frequency of "
+       "direction ba.", (LINKS,)),
     Column("raise_a_m", "Height to add at end A", "The height that end a alone must add to have "
            "the clearance. If it is negative, it is height to spare.", (LINKS,), unit="m",
            decimals=1),

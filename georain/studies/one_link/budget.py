@@ -28,8 +28,6 @@ def budget_terms(row: Mapping[str, Any], link: Paths | None = None) -> list[dict
     the terms add up to each line that `is_sum`. The levels and the margins are those of `row`.
     """
     field: Callable[[str], Floats] = link.field if link else lambda name: np.full(1, np.nan)
-    if link and "diffraction_ba_db" in link:
-        row = {**row, "diffraction_ba_db": link["diffraction_ba_db"][0]}
     level_dbm = _both(row, "rx_level_dbm", "rx_level_ba_dbm")
     threshold_dbm = level_dbm[:1] - _both(row, "budget_margin_db", "")[0]
     threshold_dbm = np.append(threshold_dbm, fill_nan(field("threshold_a_dbm"), threshold_dbm))
@@ -51,7 +49,7 @@ def budget_terms(row: Mapping[str, Any], link: Paths | None = None) -> list[dict
     ]
     if is_given.any():
         terms.append(("Fade margin, as given", "dB", margin_db, True))
-    terms += _against_the_margin(row, field, frequency_ghz)
+    terms += _against_the_margin(row, field)
     # The first release has no such column, and computed only direction ab.
     sent = np.array([True, not row.get("one_way", True)])
     return [
@@ -95,14 +93,9 @@ def _up_to_the_receiver(
     ]
 
 
-def _against_the_margin(
-    row: Mapping[str, Any], field: Callable[[str], Floats], frequency_ghz: Floats
-) -> list[_Term]:
+def _against_the_margin(row: Mapping[str, Any], field: Callable[[str], Floats]) -> list[_Term]:
     """What the margin must cover."""
-    # A result has the diffraction loss only at the frequency of direction ab.
     diffraction_db = _both(row, "diffraction_db", "diffraction_ba_db")
-    if "diffraction_ba_db" not in row and frequency_ghz[0] != frequency_ghz[1]:
-        diffraction_db[1] = np.nan
     is_assumed = Flag.HEIGHTS_ASSUMED.label in row["flags"].split(",")
     terms: list[_Term] = [
         ("Diffraction" + ", not counted" * is_assumed, "dB", _if_any(-diffraction_db), False),

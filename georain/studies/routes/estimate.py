@@ -83,7 +83,9 @@ def estimate(
         fewest = is_anchor * max(_FEWEST_EACH, _FEWEST // is_anchor.sum())
         words, is_open = -(-fewest // 2), graph.depth > 0
         for number in range(_ROUNDS):
-            tally = sampler.tally(words, seed * _ROUNDS + number, progress, f"Routes, round {number + 1}")
+            tally = sampler.tally(
+                words, seed * _ROUNDS + number, progress, f"Routes, round {number + 1}"
+            )
             outage.put(is_open, Measured.of_lanes(tally.outage[is_open]))
             if number == 1:
                 cost, gain = Measured.of_lanes(tally.cost), Measured.of_lanes(tally.gain)

@@ -99,7 +99,9 @@ class Flooding:
         one, two = self.graph.ends[hops].T
         is_open = (served[one] ^ served[two]) & works[hops]
         index, word = np.nonzero(is_open)
-        self.spread(served, across(self.graph.ends[hops[index]], word, served, is_open[index, word]), works)
+        self.spread(
+            served, across(self.graph.ends[hops[index]], word, served, is_open[index, word]), works
+        )
         return served
 
     def spread(self, reached: Words, front: Marks, works: Words | None = None) -> Marks:

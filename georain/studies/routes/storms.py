@@ -39,7 +39,9 @@ class Weather(NamedTuple):
         excess = deviate - fading.threshold[:, :1].astype(np.float32)
         # Multipath is rare, so its moments are drawn as a list.
         lower = np.cumsum(fading.chance[:, :0:-1], axis=1)[:, ::-1]
-        for hop in np.flatnonzero(moments := random.binomial(words * LANES, lower[:, 0].clip(0, 1))):
+        for hop in np.flatnonzero(
+            moments := random.binomial(words * LANES, lower[:, 0].clip(0, 1))
+        ):
             when = random.choice(words * LANES, moments[hop], replace=False)
             level = (random.random((len(when), 1)) * lower[hop, 0] < lower[hop]).sum(axis=1)
             excess[hop, when] = deviate[hop, when] - fading.threshold[hop, level]
@@ -68,7 +70,9 @@ class Storms:
         self._partner, self._starts = partner, np.searchsorted(anchor, np.arange(count + 1))
 
         cases = _cases(anchor, partner, fading, rain.correlation)
-        mass = cases.chance * _rough_joint(cases.anchor_threshold, cases.partner_threshold, cases.rho)
+        mass = cases.chance * _rough_joint(
+            cases.anchor_threshold, cases.partner_threshold, cases.rho
+        )
         self._cases = Cases(*(each[mass > _NEGLIGIBLE] for each in cases))  # type: ignore[arg-type]
         anchor, mass = self._cases.anchor, mass[mass > _NEGLIGIBLE]
         #: Roughly, the share of the time for which each hop is out together with a partner.
@@ -195,5 +199,7 @@ def _both_out(cases: Cases, random: np.random.Generator) -> tuple[Floats, Floats
     mean, deviation = cases.rho * first, np.sqrt(1 - cases.rho**2)
     second_tail = ndtr((mean - np.minimum(*thresholds)) / deviation)
     second = mean - deviation * ndtri(np.maximum(uniform[1] * second_tail, 1e-300))
-    at_anchor, at_partner = np.where(thresholds[0] >= thresholds[1], [first, second], [second, first])
+    at_anchor, at_partner = np.where(
+        thresholds[0] >= thresholds[1], [first, second], [second, first]
+    )
     return at_anchor, at_partner, cases.chance * first_tail * second_tail

@@ -19,7 +19,16 @@ from georain.core.progress import Progress
 from georain.core.threads import in_blocks
 from georain.models.many_paths import JointRain
 from georain.studies.routes.fading import Fading
-from georain.studies.routes.flooding import LANES, Flooding, Marks, Words, across, adder, pack, unpack
+from georain.studies.routes.flooding import (
+    LANES,
+    Flooding,
+    Marks,
+    Words,
+    across,
+    adder,
+    pack,
+    unpack,
+)
 from georain.studies.routes.graph import Graph
 from georain.studies.routes.storms import Storms, Weather
 
@@ -129,19 +138,25 @@ class Sampler:
         for part in blocks(len(spares), served.shape[1]) if spares.size else ():
             spare, word = spares[part], words[part]
             reached = served[:, word]
-            front = across(self.spare_ends[spare], np.arange(len(word)), reached, helps[spare, word])
+            front = across(
+                self.spare_ends[spare], np.arange(len(word)), reached, helps[spare, word]
+            )
             restored = self._flooding.spread(reached, front, works[:, word]).sum_by_state(len(word))
             gain += adder(spare, len(one)) @ (weight[word] * restored)
         return gain
 
-    def _large_cuts(self, cut: Marks, region: Marks, count: int) -> tuple[Floats, Floats, coo_array]:
+    def _large_cuts(
+        self, cut: Marks, region: Marks, count: int
+    ) -> tuple[Floats, Floats, coo_array]:
         states = np.flatnonzero(cut.sum_by_state(count) > 2)
         keys, first = np.unique(cut.sum_by_state(count, self._key).flat[states], return_index=True)
         ln_outage = np.log(np.maximum(self.fading.outage, 1e-300))
         chance = np.exp(cut.sum_by_state(count, ln_outage).flat[states[first]])
         index = np.full((count, LANES), -1)
         index.flat[states[first]] = np.arange(len(keys))
-        chosen = Marks(region.row, region.word, region.bits & pack(index >= 0)[region.word]).nonzero()
+        chosen = Marks(
+            region.row, region.word, region.bits & pack(index >= 0)[region.word]
+        ).nonzero()
         entry, lane = np.nonzero(unpack(chosen.bits))
         where = chosen.row[entry], index[chosen.word[entry], lane]
         shape = self.graph.node_count, len(keys)

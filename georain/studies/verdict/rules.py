@@ -131,7 +131,9 @@ def _is_obstructed(links: Paths) -> Bools:
 
 
 def _lacks_clearance(links: Paths) -> Bools:
-    return ~links.columns.get("has_clearance", np.ones(len(links), dtype=bool))
+    """A building beside an antenna is no part of the profile, but may well stand in the way."""
+    is_near_clutter = links[FLAG_BITS] & Flag.NEAR_CLUTTER != 0
+    return is_near_clutter | ~links.columns.get("has_clearance", np.True_)
 
 
 def _if_counted(percent: Floats, options: Options) -> Floats:

@@ -129,6 +129,8 @@ def test_clutter_counts_except_near_the_ends(dem):
     house = dem(flat(35), "house.tif", pixel=0.00002, size=20, centre=WEST)
     link = one(hops(), dem=ground, clutter=house)
     assert (link.line_of_sight, link["flags"]) == (True, "near_clutter,clutter_unknown")
+    link = one(hops().assign(fade_margin_db=90), dem=ground, clutter=house)
+    assert (link.verdict, link.limited_by) == ("doubtful", "terrain")
 
 
 def test_the_command_reports_the_pixel_size_and_keeps_it(dem, tmp_path):
