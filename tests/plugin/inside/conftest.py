@@ -19,7 +19,8 @@ def tidy_up(request):
     iface.messageBar().clearWidgets()
     engine = driver.plugin().engine
     # Starting the engine takes longer than most tests, so one that was left alone is kept.
-    is_sound = engine.ready and os.environ == variables and "engine" not in request.fixturenames
+    changed = {name for name, _ in os.environ.items() ^ variables.items()} - {"PYTEST_CURRENT_TEST"}
+    is_sound = engine.ready and not changed and "engine" not in request.fixturenames
     is_sound &= "georain" not in QgsSettings().childGroups()
     QgsSettings().remove("georain")
     for name in os.environ.keys() - variables.keys():

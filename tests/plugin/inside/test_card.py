@@ -152,8 +152,9 @@ def test_the_footnotes_of_the_table_are_just_under_it(select):
     card = select("far")
     assert "* The two links take turns" in card.footnotes.text()
     assert "take turns" not in card.flags.text()
-    driver.wait_until(lambda: 0 < card.footnotes.y() - card.table.geometry().bottom() < 15, 5)
-    assert card.chart.geometry().bottom() < card.table_title.y()
+    # Qt lays the card out in several passes.
+    driver.wait_until(lambda: card.chart.geometry().bottom() < card.table_title.y(), 10)
+    assert 0 < card.footnotes.y() - card.table.geometry().bottom() < 15
 
 
 def test_a_weak_radio_at_the_far_end_decides(live, select, tmp_path):

@@ -96,7 +96,8 @@ def test_each_algorithm_offers_what_its_command_takes(name):
     declared = import_module("georain_qgis.catalogue").OPTIONS
     of_path = {key.upper(): o["commands"] for key, o in declared.items() if o["group"] == "path"}
     command = "run" if name == "attenuation" else name
-    offered = {parameter.name() for parameter in algorithm(name).parameterDefinitions()}
+    owner = algorithm(name)  # Its parameters are deleted with it.
+    offered = {parameter.name() for parameter in owner.parameterDefinitions()}
     assert offered & of_path.keys() == {key for key in of_path if command in of_path[key]}
     assert "MULTIPATH" in offered
 
