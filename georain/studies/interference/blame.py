@@ -58,6 +58,7 @@ def blame_columns(around: Surroundings, blamed: Ints) -> Columns:
     return {
         **identify(links, **{REMOVABLE: pa.array(link, mask=blamed < 0)}),
         f"{REMOVABLE}_is_sector": is_sector,
+        f"{REMOVABLE}_sector": links.text("sector_id").take(pa.array(link, mask=blamed < 0)),
         _KEY: np.where(blamed < 0, -1, key),
     }
 
@@ -70,6 +71,7 @@ def removable_columns(links: Paths, at_ends: pa.Table, figures: tuple[Figures, F
     key_a, key_b = at_ends[_KEY].to_numpy().reshape(2, -1)
     end = np.arange(len(links)) + len(links) * misses_b
     names = [f"{REMOVABLE}_{ending}" for name, ending in IDENTITY.items() if name in links]
+    names.append(f"{REMOVABLE}_sector")
     chosen = pa.array(end, mask=misses_a & misses_b & (key_a != key_b))
     is_sector = at_ends[f"{REMOVABLE}_is_sector"].to_numpy()[end]
     return {n: at_ends[n].take(chosen) for n in names} | {f"{REMOVABLE}_is_sector": is_sector}

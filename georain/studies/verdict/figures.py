@@ -22,14 +22,14 @@ class Figures(NamedTuple):
     power_needed_db: Floats
     #: Whether multipath, and not rain, has most of the outage at the margin that is needed.
     needs_for_multipath: Bools
-    #: Whether it meets its target, but would not under ITU-R's rain model.
-    misses_by_itu: Bools
+    #: If it meets its target, the added power that it would need under ITU-R's rain model; or 0.
+    itu_power_needed_db: Floats
     flag_bits: Ints
 
     @classmethod
     def unknown(cls, count: int) -> "Figures":
         total, year, month, shortfall, power = np.full((5, count), np.nan)
-        for_multipath, by_itu = np.zeros((2, count), dtype=bool)
+        for_multipath, by_itu = np.zeros(count, dtype=bool), np.zeros(count)
         bound, flags = np.full(count, "", dtype=object), np.zeros(count, dtype=np.int64)
         return cls(total, bound, year, month, shortfall, power, for_multipath, by_itu, flags)
 
@@ -38,22 +38,15 @@ class Figures(NamedTuple):
         receivers, margin_db = reception.receivers, reception.margin_db
         outages = receivers.outage(margin_db)
         needed_db = receivers.needed_margin_db(reception.allowed_percent)
-        power_db = np.maximum(rounded_up(needed_db - margin_db), 0)
-        if (power_db > 0).any():
-            power_db[(power_db > 0) & reception.misses(power_db)] = np.inf
-
-        misses_by_itu = np.zeros(len(reception), dtype=bool)
-        if reception.rain.model is not REFERENCE["terrestrial"]:
-            meets = meets_target(outages.total, reception.links["target_percent"]) == 1
-            misses_by_itu[meets] = reception.take(np.flatnonzero(meets)).by_itu().misses()
+        meets = meets_target(outages.total, reception.links["target_percent"]) == 1
         return cls(
             *outages.total,
             outages.multipath_percent,
             outages.multipath_worst_month_percent,
             needed_db - margin_db,
-            power_db,
+            _power_needed_db(reception, needed_db),
             receivers.multipath.year_percent(needed_db) > reception.allowed_percent / 2,
-            misses_by_itu,
+            _itu_power_needed_db(reception, meets),
             np.where(np.isnan(margin_db), 0, receivers.multipath.flags),
         )
 
@@ -91,9 +84,28 @@ class Figures(NamedTuple):
             chosen("shortfall_db", is_shorter),
             np.fmax(self.power_needed_db, other.power_needed_db),
             chosen("needs_for_multipath", is_shorter),
-            self.misses_by_itu | other.misses_by_itu,
+            np.fmax(self.itu_power_needed_db, other.itu_power_needed_db),
             self.flag_bits | other.flag_bits,
         )
+
+
+def _power_needed_db(reception: Reception, needed_margin_db: Floats) -> Floats:
+    power_db = np.maximum(rounded_up(needed_margin_db - reception.margin_db), 0)
+    if (power_db > 0).any():
+        power_db[(power_db > 0) & reception.misses(power_db)] = np.inf
+    return power_db
+
+
+def _itu_power_needed_db(reception: Reception, meets: Bools) -> Floats:
+    power_db, rows = np.zeros(len(reception)), np.flatnonzero(meets)
+    if reception.rain.model is REFERENCE["terrestrial"] or not rows.size:
+        return power_db
+    by_itu = reception.take(rows).by_itu()
+    if (missing := np.flatnonzero(by_itu.misses())).size:
+        by_itu = by_itu.take(missing)
+        needed_db = by_itu.receivers.needed_margin_db(by_itu.allowed_percent)
+        power_db[rows[missing]] = _power_needed_db(by_itu, needed_db)
+    return power_db
 
 
 def rounded_up(values: Floats) -> Floats:

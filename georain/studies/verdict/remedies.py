@@ -64,16 +64,21 @@ def _remedies(links: Paths, mending_bits: Ints) -> Iterator[_Remedy]:
 
     if f"{REMOVABLE}_id" in links:
         name = as_text(links[f"{REMOVABLE}_id"])
-        what = pc.if_else(links[f"{REMOVABLE}_is_sector"], "the sector of link ", "link ")
-        words = ("remove the interference from ", what, name)
+        link = _joined("link ", name)
+        sector = _joined("sector ", links[f"{REMOVABLE}_sector"], " (", link, ")")
+        sector = pc.coalesce(sector, _joined("the sector of ", link))
+        what = pc.if_else(links[f"{REMOVABLE}_is_sector"], sector, link)
+        words = ("remove the interference from ", what)
         yield _Remedy(Change.INTERFERER, misses & np.asarray(name.is_valid()), words)
 
     if "power_needed_db" in links:
         power_db = links["power_needed_db"]
         # A larger antenna also hears more of an interferer in its beam.
         what = pc.if_else(links["has_interferers"], " dB of power", " dB of power or antenna gain")
-        words = ("add ", power_db, what)
-        yield _Remedy(Change.POWER, misses & np.isfinite(power_db), words, power_db, "dB")
+        why = pc.if_else(misses, "", " to pass with ITU-R's rain model too")
+        helps = (links["verdict"] != Verdict.BLOCKED) & (power_db > 0) & np.isfinite(power_db)
+        helps &= ~np.isnan(links["shortfall_db"])
+        yield _Remedy(Change.POWER, helps, ("add ", power_db, what, why), power_db, "dB")
 
     if "kept_mode" in links:
         kept_mbps = links["kept_capacity_mbps"]

@@ -38,7 +38,8 @@ def verdict_columns(links: Paths, options: Options, heard: Figures | None = None
 
     is_obstructed, lacks_clearance = _is_obstructed(links), _lacks_clearance(links)
     is_blocked = is_obstructed & ~links["heights_assumed"]
-    has_doubt = is_obstructed | ((meets == 1) & (lacks_clearance | figures.misses_by_itu))
+    misses_by_itu = figures.itu_power_needed_db > 0
+    has_doubt = is_obstructed | ((meets == 1) & (lacks_clearance | misses_by_itu))
     verdict = _first_that_holds(
         {
             Verdict.BLOCKED: is_blocked,
@@ -70,7 +71,9 @@ def verdict_columns(links: Paths, options: Options, heard: Figures | None = None
         "multipath_worst_month_percent": _if_counted(
             figures.multipath_worst_month_percent, options
         ),
-        "power_needed_db": figures.power_needed_db,
+        "power_needed_db": np.where(
+            meets == 1, figures.itu_power_needed_db, figures.power_needed_db
+        ),
         "has_interferers": ~np.isnan((heard or Figures.unknown(len(links))).shortfall_db),
         FLAG_BITS: flags | figures.flag_bits,
     }
@@ -111,6 +114,8 @@ def _limited_by(
     interference_db = figures.shortfall_db - alone.shortfall_db
     rest_db = np.where(meets == 0, fill_nan(alone.shortfall_db - terrain_db, 0), _NOTABLE_DB)
     has_no_margin = links.columns.get("fade_margin_db", np.nan) <= 0
+    # Rain and multipath do not explain a link that is out in clear sky.
+    rest_db = np.where((figures.total_percent == 100) & ~has_no_margin, 0, rest_db)
     return _first_that_holds(
         {
             Limit.TERRAIN: by_terrain

@@ -64,7 +64,7 @@ def test_a_sector_is_removed_as_a_whole():
     links = sectors(4, 12, seed=2, spread_km=2)
     table = predict(links)["remedies"].query("change == 'interferer'")
     assert len(table) > 3
-    assert table.remedy.str.contains("the sector of link mast").all()
+    assert table.remedy.str.contains(r"from sector \d \(link mast").all()
     for remedy in table.head(4).itertuples():
         assert verdict_of(carried_out(links, remedy), remedy.link_id) not in FAILING
 
@@ -85,6 +85,15 @@ def test_the_amount_is_no_larger_than_it_must_be(tmp_path):
         f"Raise end A by {a.amount:g} m, or raise end B by {b.amount:g} m.",
         f"Add {power.amount:g} dB of power or antenna gain.",
     ]
+
+
+def test_a_doubtful_link_gets_the_power_that_itu_s_model_needs():
+    links = star(0, 0.5, frequency_ghz=80, fade_margin_db=16)
+    (remedy,) = predict(links)["remedies"].itertuples()
+    assert remedy.remedy.endswith("to pass with ITU-R's rain model too.")
+    margins = 16 + remedy.amount - np.array([0, 0.1])
+    again = predict_links(star([0, 0], 0.5, frequency_ghz=80, fade_margin_db=margins))
+    assert again.verdict.tolist() == ["meets", "doubtful"]
 
 
 def test_a_blocked_link_that_also_lacks_margin_has_no_single_remedy(tmp_path):

@@ -108,6 +108,14 @@ def test_with_interferers_too_the_shortfall_just_passes():
             assert (again.verdict[row] == "misses") == misses
 
 
+def test_a_link_that_an_interferer_keeps_out_in_clear_sky_is_limited_by_it():
+    links = star([0, 6], 12, **BUDGET, frequency_ghz=26, duplex="tdd", required_si_db=35)
+    found, alone = predict_links(links), predict_links(links, interference="none")
+    assert (found.total_outage_percent == 100).all()
+    assert (found.shortfall_db < 2 * alone.shortfall_db).all()
+    assert {*found.limited_by} == {"interference"}
+
+
 def test_a_wet_antenna_takes_from_the_margin_in_rain_only():
     links = star(
         [0] * 3, 12, frequency_ghz=13, fade_margin_db=[30, 30, 27], wet_antenna_db=[0, 3, 0]
