@@ -92,10 +92,14 @@ def command(
         return
     if "verdict" in result:
         say_verdict(result, rain_only=bool(flags["rain_only"]))
-    path = [(column_label(n) or n, f"{v:.5g}") for n, v in result.items() if _is_of_the_path(n)]
+    path = [(column_label(n) or n, _number(n, v)) for n, v in result.items() if _is_of_the_path(n)]
     say_table("Path", path, "<>")
     _say_models(result)
     say_written([] if plot is None else [plot])
+
+
+def _number(name: str, value: float) -> str:
+    return percent_text(value) if name == "target_percent" else f"{value:.5g}"
 
 
 def _is_of_the_path(name: str) -> bool:

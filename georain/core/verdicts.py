@@ -23,6 +23,7 @@ class Change:
     POLARIZATION = "polarization"
     INTERFERER = "interferer"
     POWER = "power"
+    GAIN = "gain"
     MODE = "mode"
     MAST_A = "mast_a"
     MAST_B = "mast_b"
@@ -46,6 +47,8 @@ NOT_CHECKED = {
     "interference": "The link has no budget, or interference was turned off.",
     "interference_ba": "Interference from b to a was left out. Give frequency_b_ghz, or set "
     "duplex to tdd if both directions share one channel.",
+    "interferers": "A link in reach, on or near this channel, has no power or no gain, so it was "
+    "not heard. Give its budget.",
     "multipath": "Multipath was turned off, and the path is over 5 km long.",
     "wet_snow": "The path is within 2 km of the rain height. Give --wet-snow.",
 }

@@ -72,6 +72,13 @@ def _forward_margin(columns: Columns, values: dict[str, Floats]) -> dict[str, Fl
         return {}
     ab_db, ba_db = (parse_numbers(columns.table[name], columns.decimal).value for name in names)
     margin_db = values["fade_margin_db"]
+    differs = (margin_db != ab_db) & (margin_db != ba_db) & (np.abs(ab_db - ba_db) > 0)
+    if count := np.count_nonzero(differs & ~np.isnan(margin_db)):
+        columns.notes.warnings.append(
+            f"Rows in which fade_margin_db is neither margin_ab_db nor margin_ba_db: {count:,}. "
+            "Those two are results, and are not read. fade_margin_db was taken as the margin from "
+            "a to b. Give the margin from b to a in fade_margin_a_db."
+        )
     return {"fade_margin_db": np.where(margin_db == ba_db, ab_db, margin_db)}
 
 

@@ -139,7 +139,8 @@ class Receivers:
         def fades_more(over_noise: Floats | None) -> Bools:
             return self._covering_db(over_noise, percent, everyone) > margin_db + _TOLERANCE
 
-        exceeds = (left < 0) | (clear_db <= 0) | fades_more(None)
+        is_beyond_curve = (outage_percent < 0.999 * _LEAST_PERCENT) & ~self.fade.dry
+        exceeds = (left < 0) | (clear_db <= 0) | is_beyond_curve | fades_more(None)
         if self.interference is None:
             return exceeds
         # Interferers that do no harm even if they do not fade need not be computed.
@@ -153,8 +154,8 @@ class Receivers:
         return penalty_db(self.interference.clear * self._noise_ratio)
 
     @cached_property
-    def _wet_db(self) -> Floats:
-        return np.where(self.fade.dry, 0, self.wet_antenna_db)
+    def _wet_node_db(self) -> Floats:
+        return _with_wet_antenna(self.fade.node_db, self.wet_antenna_db[:, None])
 
     @cached_property
     def _noise_ratio(self) -> Floats:
@@ -163,11 +164,11 @@ class Receivers:
     def _node_db(self, over_noise: Floats) -> Floats:
         """The margin at which the rain outage is that of each node."""
         interference_db = penalty_db(over_noise * self._noise_ratio[:, None])
-        return self.fade.node_db + self._wet_db[:, None] + interference_db
+        return self._wet_node_db + interference_db
 
     def _covering_db(self, over_noise: Floats | None, percent: Floats, rows: Ints) -> Floats:
         """The margin at which the rain outage of each of `rows` is its `percent`."""
-        fade_db = self.fade.fade_db(percent, rows) + self._wet_db[rows]
+        fade_db = _with_wet_antenna(self.fade.fade_db(percent, rows), self.wet_antenna_db[rows])
         if over_noise is None:
             return fade_db
         ln_total = np.log(np.maximum(over_noise[rows], 1e-300))
@@ -176,7 +177,7 @@ class Receivers:
 
     def _rain_outage(self, margin_db: Floats, clear_db: Floats) -> Outage:
         margin_db = np.where(clear_db <= 0, 0, margin_db)
-        node_db, over_noise = self.fade.node_db + self._wet_db[:, None], None
+        node_db, over_noise = self._wet_node_db, None
         if self.interference is not None:
             limit_db = np.where(margin_db > 0, margin_db, np.inf)[:, None]
             over_noise = self.interference.at_first(lambda n: self._node_db(n) >= limit_db)
@@ -188,3 +189,8 @@ class Receivers:
             margin_db=margin_db,
             dry=self.fade.dry,
         )
+
+
+def _with_wet_antenna(fade_db: Floats, wet_antenna_db: Floats) -> Floats:
+    """An antenna is wet only while it rains."""
+    return fade_db + np.where(fade_db > 0, wet_antenna_db, 0)

@@ -120,7 +120,7 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
         ("id", "<", lambda row: str(row["link_id"])),
         ("verdict", "<", _verdict),
         ("limited by", "<", lambda row: row.get("limited_by") or ""),
-        ("shortfall dB", ">", lambda row: figure(row.get("shortfall_db"))),
+        ("shortfall dB", ">", _shortfall),
         ("GHz", ">", lambda row: figure(row["frequency_ghz"])),
         (size, ">", _size),
         (f"dB at {percent} %", ">", lambda row: figure(row[attenuation])),
@@ -146,6 +146,13 @@ def _size(row: dict[str, Any]) -> str:
     return figure(row["length_km"]) if "length_km" in row else f"{figure(row['elevation_deg'])}°"
 
 
+def _shortfall(row: dict[str, Any]) -> str:
+    """The figures of a blocked path are not shown, as nobody should rely on them."""
+    return "" if row.get("verdict") == Verdict.BLOCKED else figure(row.get("shortfall_db"))
+
+
 def _outage(row: dict[str, Any]) -> str:
+    if row.get("verdict") == Verdict.BLOCKED:
+        return ""
     name = "total_outage" if "total_outage_percent" in row else "outage"
     return outage(row.get(f"{name}_percent"), row.get(f"{name}_bound"))

@@ -31,8 +31,8 @@ VERDICT_COLUMNS: tuple[Column, ...] = (
            "that figure.", (LINKS,)),
     Column("not_checked", "Not checked", "What was left out of the verdict, separated by commas.",
            _PLANNED, in_tip=True),
-    Column("change", "Kind of change", "`polarization`, `interferer`, `power`, `mode`, `mast_a` or "
-           "`mast_b`.", (REMEDIES,)),
+    Column("change", "Kind of change", "`polarization`, `interferer`, `power`, `gain`, `mode`, "
+           "`mast_a` or `mast_b`.", (REMEDIES,)),
     Column("amount", "Amount", "How much of it is needed, rounded up.", (REMEDIES,), decimals=1),
     Column("amount_unit", "Unit of the amount", "`dB`, `m` or `Mbit/s`.", (REMEDIES,)),
     Column("remedy", "Remedy", "In words, each single change with which the link would pass.",

@@ -15,7 +15,14 @@ from georain.propagation.clear_sky import clear_air_db_km
 from georain.propagation.coupling import are_crossed, discrimination_db
 from georain.propagation.obstruction import diffraction_db
 from georain.studies.interference.neighbours import candidates
-from georain.studies.interference.radios import HUB, Channels, Radios, groups_of, rejection_db
+from georain.studies.interference.radios import (
+    HUB,
+    SUBSCRIBER,
+    Channels,
+    Radios,
+    groups_of,
+    rejection_db,
+)
 from georain.terrain import Terrain
 
 #: In rain, the weakest interferers of a receiver are left out while their sum is under this share
@@ -35,6 +42,8 @@ class Heard(NamedTuple):
     paths: Ints
     #: The assumptions without which it would hear more.
     flag_bits: Ints
+    #: Whether a transmitter of unknown power is in its reach and near its channel.
+    has_unknown: Bools
     #: Those interferers, end by end and strongest first.
     transmitter: Ints
     over_noise: Floats
@@ -49,11 +58,12 @@ class Hearing:
         self._listeners, self._listener_tilt_deg = radios, channels.tilt_deg
         self._gas_db_km = clear_air_db_km(channels.transmit_ghz)
         self._system = _systems(radios)
-        self._stand_in = _stand_ins(radios, channels, self._system, terrain is not None)
-        self._transmitters = np.unique(self._stand_in[radios.transmits])
+        self._stand_in = _stand_ins(radios, channels, self._system)
+        self._transmitters = np.unique(self._stand_in[radios.sends])
         self._signal = _signals(radios, channels)
-        senders = np.bincount(self._signal[self._transmitters], minlength=len(self._signal) * 3)
-        self._has_twin = senders[self._signal] > 1
+        known = self._transmitters[radios.transmits[self._transmitters]]
+        senders = np.bincount(self._signal[known], minlength=len(self._signal) * 3)
+        self._has_twin, self._is_known = senders[self._signal] > 1, senders[self._signal] > 0
 
     @property
     def stand_in(self) -> Ints:
@@ -69,7 +79,7 @@ class Hearing:
         """The same transmitters, heard at other heights or in other polarizations."""
         other = copy(self)
         other._listeners, other._listener_tilt_deg = radios, channels.tilt_deg
-        other._stand_in = _stand_ins(radios, channels, self._system, self._terrain is not None)
+        other._stand_in = _stand_ins(radios, channels, self._system)
         return other
 
     @property
@@ -96,6 +106,7 @@ class Hearing:
                 heard.total[source],
                 heard.paths[source],
                 heard.flag_bits[source],
+                heard.has_unknown[source],
                 heard.transmitter[pairs],
                 heard.over_noise[pairs],
             )
@@ -137,7 +148,9 @@ class Hearing:
         )
         level_dbm = np.where(length_km <= self._options.interference_km, level_dbm, -np.inf)
         if self._terrain is not None:
-            rows = np.flatnonzero(level_dbm > radios.noise_dbm[receiver] - _UNSHIELDED_DB)
+            # A hill that hides an antenna of assumed height may not hide the real one.
+            is_strong = level_dbm > radios.noise_dbm[receiver] - _UNSHIELDED_DB
+            rows = np.flatnonzero(is_strong & is_known)
             level_dbm[rows] -= diffraction_db(
                 self._terrain,
                 radios.position[transmitter[rows]],
@@ -160,6 +173,10 @@ class Hearing:
         flag_bits[place[rows[is_duplicate]]] |= Flag.NEAR_DUPLICATE
         flag_bits[place[narrowed[may_hear[narrowed]]]] |= Flag.CHANNEL_ASSUMED
         rows = rows[~is_duplicate]
+        is_known = radios.transmits[transmitter[rows]]
+        unknown, rows = rows[~is_known], rows[is_known]
+        has_unknown = np.zeros(len(receivers), dtype=bool)
+        has_unknown[place[unknown[self._is_missed(receiver[unknown], transmitter[unknown])]]] = True
         place, receiver, transmitter = place[rows], receiver[rows], transmitter[rows]
         crossed = are_crossed(self._listener_tilt_deg[receiver], channels.tilt_deg[transmitter])
         level_dbm = self.co_channel_dbm(receiver, transmitter, crossed, loss_db[rows])
@@ -174,7 +191,16 @@ class Hearing:
         total = np.bincount(place, over_noise, len(receivers)).astype(float)
         kept = _not_negligible(place, over_noise, radios.rank[transmitter], len(receivers))
         count = np.bincount(place[kept], minlength=len(receivers))
-        return Heard(receivers, total, count, flag_bits, transmitter[kept], over_noise[kept])
+        return Heard(
+            receivers, total, count, flag_bits, has_unknown, transmitter[kept], over_noise[kept]
+        )
+
+    def _is_missed(self, receiver: Ints, unknown: Ints) -> Bools:
+        """Whether a transmitter of unknown power is in reach, and no other row gives its signal."""
+        apart_km = self._radios.xyz_km[:, unknown] - self._radios.xyz_km[:, receiver]
+        is_near = np.linalg.norm(apart_km, axis=0) <= self._options.interference_km
+        is_repeated = self._is_known[unknown] & (self._radios.role[unknown] != SUBSCRIBER)
+        return is_near & ~is_repeated
 
 
 def _is_strongest(group: Ints, level: Floats, rank: Ints) -> Bools:
@@ -208,16 +234,16 @@ def _systems(radios: Radios) -> Ints:
     return np.where(is_one_sector, -1, radios.system)
 
 
-def _stand_ins(radios: Radios, channels: Channels, system: Ints, with_terrain: bool) -> Ints:
+def _stand_ins(radios: Radios, channels: Channels, system: Ints) -> Ints:
     """For each end, the one that is computed in its place: a sector's rows repeat one radio."""
     stand_in, antennas = np.arange(len(system)), radios.antennas
     hubs = np.flatnonzero(radios.role == HUB)
     hubs = hubs[np.argsort(radios.rank[hubs])]
     keys = (
-        *(radios.sector, system, *radios.xyz_km, *radios.ahead, radios.receives, radios.transmits),
+        *(radios.sector, system, *radios.xyz_km, *radios.ahead, radios.receives, radios.sends),
         *(antennas.pattern, antennas.gain_dbi, antennas.width_deg, *vars(channels).values()),
         *(radios.eirp_dbm, radios.net_gain_db, radios.noise_dbm),
-        *(radios.has_altitude, np.where(radios.has_altitude | with_terrain, radios.altitude_m, 0)),
+        *(radios.has_altitude, np.where(radios.has_altitude, radios.altitude_m, 0)),
     )
     group = groups_of(*(key[hubs] for key in keys))
     stand_in[hubs] = hubs[np.unique(group, return_index=True)[1]][group]

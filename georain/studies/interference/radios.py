@@ -5,6 +5,7 @@ holds what a frequency plan chooses, so that the same radios can be studied unde
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -86,6 +87,8 @@ class Radios:
     margin_db: Floats
     noise_dbm: Floats
     receives: Bools
+    #: Whether it sends on a known channel. Its power may still be unknown.
+    sends: Bools
     #: Orders the ends by the ids of their links. It settles ties, so the order of rows does not.
     rank: Ints
 
@@ -95,7 +98,10 @@ class Radios:
         count, budget, position = len(links), Budget.of(links.field), both_ends(links, "a", "b")
         patterns, axis_deg = antennas.antennas_of(links), antennas.axis_deg(links)
         net_gain_db = patterns.gain_dbi - ends.loss_db - other_loss_db(links, ends)
-        launch_dbm = np.concatenate([budget.launch_dbm, budget.launch_ba_dbm])
+        # A row that lacks a gain has no level of its own, but others still hear it.
+        gains = dict(zip(("gain_a_dbi", "gain_b_dbi"), np.split(patterns.gain_dbi, 2), strict=True))
+        sent = Budget.of(lambda name: gains[name] if name in gains else links.field(name))
+        launch_dbm = np.concatenate([sent.launch_dbm, sent.launch_ba_dbm])
         # A radio that backs off in its high modes returns to full power when its own path fades.
         launch_dbm += np.concatenate(power_backoffs_db(links.field))
 
@@ -135,12 +141,14 @@ class Radios:
             margin_db,
             fill_nan(noise_dbm, np.tile(_thermal_noise_dbm(links), 2)).round(9),
             np.concatenate([uses_ba, np.ones(count, dtype=bool)]) & ~np.isnan(level_dbm),
+            np.concatenate([np.ones(count, dtype=bool), uses_ba]),
             np.tile(2 * _id_rank(links), 2) + np.repeat([0, 1], count),
         )
 
-    @property
+    @cached_property
     def transmits(self) -> Bools:
-        return np.roll(self.receives, len(self.site) // 2)
+        """Whether it sends with a known power."""
+        return self.sends & ~np.isnan(self.eirp_dbm)
 
     def are_hops_of_one_site(self, first: Ints, second: Ints) -> Bools:
         """Whether two ends belong to point-to-point links of one operator that share a site."""

@@ -53,6 +53,7 @@ class InterferenceStudy:
         self._modes = ModeOutages.unknown(links, count, self._options)
         self._with_remedies = with_remedies
         self._flags = Flag.PARALLEL_ROWS.where(around.hearing.is_parallel)
+        self._has_unknown = np.zeros(count, dtype=bool)
         self._wanted_dbm = self._radios.level_dbm - diffraction_at_ends_db(links)
         self._lacks = self._lacking_inputs()
         #: The layer `interference`, in parts. There is at least one.
@@ -79,6 +80,7 @@ class InterferenceStudy:
                 **self._modes.columns(_HEARD),
                 **blame_columns(self.surroundings, self._blamed),
                 "flag_bits": self._flags,
+                "has_unknown": self._has_unknown,
                 "lacks_channel": np.concatenate([lacks_channel, np.zeros_like(lacks_channel)]),
             }
         )
@@ -98,6 +100,7 @@ class InterferenceStudy:
         over_noise_db = 10 * np.log10(heard.total[heard.total > 0])
         self._ci_db[some] = self._wanted_dbm[some] - self._radios.noise_dbm[some] - over_noise_db
         self._flags[heard.end] |= heard.flag_bits
+        self._has_unknown[heard.end] = heard.has_unknown
 
         found, diff_db = around.interfered(heard), np.zeros((0, len(self._options.percent)))
         if found.end.size:
@@ -154,7 +157,11 @@ def interference_columns(links: Paths, at_ends: pa.Table, options: Options) -> C
     sides = at_ends.slice(0, len(links)), at_ends.slice(len(links))
     at_a, at_b = (dict(zip(side.column_names, side.columns, strict=True)) for side in sides)
     figures_a, figures_b = (Figures.from_columns(side, _HEARD) for side in (at_a, at_b))
-    links = links.with_columns({"lacks_return_channel": at_a["lacks_channel"].to_numpy()})
+    left_out = {
+        "lacks_return_channel": at_a["lacks_channel"].to_numpy(),
+        "has_unknown_interferer": at_a["has_unknown"].to_numpy() | at_b["has_unknown"].to_numpy(),
+    }
+    links = links.with_columns(left_out)
     columns = verdict_columns(links, options, figures_b.worse(figures_a))
     if has_modes(links):
         in_modes = (ModeOutages.from_columns(side, _HEARD) for side in (at_b, at_a))

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from georain.core.arrays import Bools, Floats, Ints, blocks, fill_nan, rank_in_group
+from georain.core.verdicts import Change
 from georain.propagation.interference import Interferers
 from georain.studies.interference.hearing import Heard, Hearing
-from georain.studies.interference.radios import Channels, Radios
-from georain.studies.network.antennas import axis_elevation_deg
+from georain.studies.interference.radios import Channels, Radios, groups_of
+from georain.studies.network.antennas import axis_elevation_deg, is_vertical
 from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import Context, Paths
 from georain.studies.network.terrain_columns import known_altitudes_m
@@ -41,8 +42,8 @@ class Surroundings:
 
     def heard(self, ends: Bools, hearing: Hearing | None = None) -> Iterator[Heard]:
         """At least one block, of a size that suits the rain models."""
-        none = np.zeros(0, np.int64)
-        waiting = [Heard(none, none.astype(float), none, none, none, none.astype(float))]
+        kinds = (np.int64, float, np.int64, np.int64, bool, np.int64, float)
+        waiting = [Heard._make(np.zeros(0, kind) for kind in kinds)]
         for heard in (hearing or self.hearing).at(np.flatnonzero(ends & self.radios.receives)):
             waiting.append(heard)
             count = sum(len(each.end) for each in waiting)
@@ -96,12 +97,21 @@ class Surroundings:
             if not rows.size or "fade_margin_db" not in self.links:
                 continue
             changed = with_change(self.links.take(rows), change, self._context)
+            if change == Change.POLARIZATION:
+                failed[rows[self._has_vertical_twin()[rows]]] |= 1 << bit
             for heard in self.heard(ends, self._hearing_with(rows, changed)):
                 if (found := self.interfered(heard)).end.size:
                     link = self.ends.link(found.end)
                     reception = self.reception(found, changed.take(np.searchsorted(rows, link)))
                     failed[link[reception.misses()]] |= 1 << bit
         return failed
+
+    def _has_vertical_twin(self) -> Bools:
+        """The point-to-point links whose hop already uses their channel vertically."""
+        radios, channels, ends_a = self.radios, self.channels, slice(len(self.links))
+        carrier = groups_of(radios.system, radios.site, channels.transmit_ghz.round(6))
+        is_taken = np.isin(carrier, carrier[is_vertical(channels.tilt_deg) & radios.sends])
+        return (is_taken & (radios.sector < 0))[ends_a]
 
     def _hearing_with(self, rows: Ints, changed: Paths) -> Hearing:
         """Each of these links receives as it is changed, while all still send as they did."""
@@ -135,6 +145,7 @@ def _split(parts: list[Heard]) -> Iterator[Heard]:
             heard.total[ends],
             heard.paths[ends],
             heard.flag_bits[ends],
+            heard.has_unknown[ends],
             heard.transmitter[paths],
             heard.over_noise[paths],
         )

@@ -36,7 +36,10 @@ def unused_path_options(options: Options, links: Paths | None) -> list[str]:
     if options.rain_only or links is None:
         what = "links" if links is None else "runs without --rain-only"
         names = [name for name, o in options_of(options).items() if o.group == Group.PATH]
-        return unused_options(options, {n: (False, what) for n in names if n != "rain_only"})
+        unused = unused_options(options, {n: (False, what) for n in names if n != "rain_only"})
+        if links is not None and (links.field("wet_antenna_db") > 0).any():
+            unused.append(f"wet_antenna_db was not used. It applies only to {what}.")
+        return unused
     has_dem, of_margins = bool(options.dem), ("fade_margin_db" in links, "links with a margin")
     uses = {
         "clearance": (has_dem, "runs with --dem"),

@@ -40,7 +40,7 @@ def note_plan(
         "Links that were moved to another band, as --channels has none in their own: {:,}. Their "
         "powers and gains were not changed, though they need other radios. Add channels of their "
         f"band to --channels. {_KEEP}": moves_band,
-        "Links without a budget: {:,}. They neither hear nor cause interference here, so their "
+        "Links without a budget: {:,}. They hear no interference here, so their "
         f"channels were not checked against the others. Give their power and gains. {_KEEP}": (
             is_unheard & is_planned
         ),

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from georain.core.arrays import Bools, Floats, Ints, Rows, Texts, fill_nan
 from georain.core.threads import in_blocks
+from georain.core.verdicts import Verdict
 from georain.inputs.radios.budget import backoffs_db, full_power_dbm
 from georain.inputs.radios.catalogue import Catalogue
 from georain.inputs.radios.modes import Modes
@@ -123,11 +124,14 @@ def capacity_columns(links: Paths, options: Options, *heard: ModeOutages) -> Col
     kept_mbps = at_target_mbps.max(axis=1)
     is_unknown = (kept_mbps == 0) & ~(meets == 0).any(axis=1)
     is_limit = ((outages.bound == ">") & (outages.percent < 100)).any(axis=1)
+    mean_mbps = mean_capacity_mbps(modes.capacity_mbps, outages.percent)
+    judged = modes.judged(links.field("required_mbps"))
     return outages.columns(_TOTAL) | {
-        "judged_mode": modes.name[modes.judged(links.field("required_mbps"))],
+        "power_headroom_db": modes.tx_power_dbm[judged] - full_power_dbm(modes, links.field).max(0),
+        "judged_mode": modes.name[judged],
         "kept_mode": modes.name[np.arange(len(links)), at_target_mbps.argmax(axis=1)],
         "kept_capacity_mbps": np.where(is_unknown, np.nan, kept_mbps),
-        "mean_capacity_mbps": mean_capacity_mbps(modes.capacity_mbps, outages.percent),
+        "mean_capacity_mbps": np.where(_is_blocked(links), 0, mean_mbps),
         "mean_capacity_bound": np.where(is_limit, "<", "").astype(object),
     }
 
@@ -168,7 +172,13 @@ def mode_layer(links: Paths, options: Options) -> Layer:
 
 
 def _meets_target(links: Paths, outages: ModeOutages) -> Floats:
-    return meets_target(Outage(*outages), links["target_percent"][:, None])
+    meets = meets_target(Outage(*outages), links["target_percent"][:, None])
+    return np.where(_is_blocked(links)[:, None], 0, meets)
+
+
+def _is_blocked(links: Paths) -> Bools:
+    """Nobody should rely on a signal that passes over an obstacle, whatever margin is left."""
+    return links["verdict"] == Verdict.BLOCKED
 
 
 def _margins_db(links: Paths, modes: Modes) -> tuple[Floats, Floats]:

@@ -12,11 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, Ints
+from georain.core.flags import Flag
 from georain.core.verdicts import FAILING, Change, Verdict
 from georain.io.layer import Layer, table_of, to_arrow
 from georain.io.parsing.numbers import as_text
 from georain.studies.network.antennas import in_sector
-from georain.studies.network.steps import IDENTITY, Paths
+from georain.studies.network.steps import FLAG_BITS, IDENTITY, Paths
+from georain.studies.verdict.rules import lacks_clear_path
 from georain.studies.verdict.trials import TRIED, added_height_m
 
 #: The prefix of the columns that name the one interferer without which a link passes.
@@ -51,7 +53,9 @@ def remedies(links: Paths, mending_bits: Ints) -> tuple[Layer, pa.Array]:
 
     starts = np.searchsorted(link, np.arange(len(links) + 1)).astype(np.int32)
     choices = _sentence(pc.binary_join(pa.ListArray.from_arrays(starts, phrase), ", or "))
-    return Layer(table_of(columns)), pc.if_else(np.diff(starts) > 0, choices, _without_one(links))
+    text = pc.if_else(np.diff(starts) > 0, choices, _without_one(links))
+    warning = _about_the_path(links)
+    return Layer(table_of(columns)), pc.coalesce(_joined(text, " ", warning), text, warning)
 
 
 def _remedies(links: Paths, mending_bits: Ints) -> Iterator[_Remedy]:
@@ -59,7 +63,9 @@ def _remedies(links: Paths, mending_bits: Ints) -> Iterator[_Remedy]:
     mends = {change: mending_bits >> bit & 1 == 1 for bit, change in enumerate(TRIED)}
     misses = links["verdict"] == Verdict.MISSES
     where = pc.if_else(in_sector(links), " in the sector", "")
-    words: tuple[Any, ...] = ("use vertical polarization", where)
+    # A link without one known polarization may use both.
+    only = pc.if_else(links[FLAG_BITS] & Flag.POLARIZATION_ASSUMED != 0, "only ", "")
+    words: tuple[Any, ...] = ("use ", only, "vertical polarization", where)
     yield _Remedy(Change.POLARIZATION, mends[Change.POLARIZATION], words)
 
     if f"{REMOVABLE}_id" in links:
@@ -72,13 +78,7 @@ def _remedies(links: Paths, mending_bits: Ints) -> Iterator[_Remedy]:
         yield _Remedy(Change.INTERFERER, misses & np.asarray(name.is_valid()), words)
 
     if "power_needed_db" in links:
-        power_db = links["power_needed_db"]
-        # A larger antenna also hears more of an interferer in its beam.
-        what = pc.if_else(links["has_interferers"], " dB of power", " dB of power or antenna gain")
-        why = pc.if_else(misses, "", " to pass with ITU-R's rain model too")
-        helps = (links["verdict"] != Verdict.BLOCKED) & (power_db > 0) & np.isfinite(power_db)
-        helps &= ~np.isnan(links["shortfall_db"])
-        yield _Remedy(Change.POWER, helps, ("add ", power_db, what, why), power_db, "dB")
+        yield from _more_signal(links, misses)
 
     if "kept_mode" in links:
         kept_mbps = links["kept_capacity_mbps"]
@@ -90,6 +90,23 @@ def _remedies(links: Paths, mending_bits: Ints) -> Iterator[_Remedy]:
             height_m = added_height_m(links, change)
             words = (f"raise end {end} by ", height_m, " m")
             yield _Remedy(change, mends[change], words, height_m, "m")
+
+
+def _more_signal(links: Paths, misses: Bools) -> Iterator[_Remedy]:
+    """More power, unless the link's radio cannot send it. Then it takes larger antennas."""
+    needed_db = links["power_needed_db"]
+    helps = (links["verdict"] != Verdict.BLOCKED) & (needed_db > 0) & np.isfinite(needed_db)
+    helps &= ~np.isnan(links["shortfall_db"])
+    is_too_much = needed_db > links.columns.get("power_headroom_db", np.nan) + 1e-9
+    why = pc.if_else(misses, "", " to pass with ITU-R's rain model too")
+    # A larger antenna also hears more of an interferer in its beam, so only the sender's counts.
+    for change, mends, alone, among_others in (
+        (Change.POWER, ~is_too_much, "power or antenna gain", "power"),
+        (Change.GAIN, is_too_much, "antenna gain", "antenna gain at each end"),
+    ):
+        what = pc.if_else(links["has_interferers"], among_others, alone)
+        words = ("add ", needed_db, " dB of ", what, why)
+        yield _Remedy(change, helps & mends, words, needed_db, "dB")
 
 
 def _rows(links: Paths, remedy: _Remedy) -> pa.Table:
@@ -114,6 +131,18 @@ def _without_one(links: Paths) -> pa.Array:
         masts = _joined(text, " The path needs end A ", a_m, " m higher, or end B ", b_m, " m.")
         text = pc.if_else(links["verdict"] == Verdict.BLOCKED, pc.coalesce(masts, text), text)
     return pc.if_else(np.isin(links["verdict"], FAILING), text, None)
+
+
+def _about_the_path(links: Paths) -> pa.Array:
+    """A doubt about the path that more signal would not remove. It is null if there is none."""
+    is_guessed = links["heights_assumed"] & ~links.columns.get("has_clearance", np.True_)
+    doubts = {
+        "Give the heights of the antennas: the path is not clear at the assumed ones.": is_guessed,
+        "The path also lacks its clearance.": lacks_clear_path(links)
+        & (links["verdict"] == Verdict.MISSES),
+    }
+    first = np.select(list(doubts.values()), range(len(doubts)), -1)
+    return pa.array(list(doubts)).take(pa.array(first, mask=first < 0))
 
 
 def _joined(*words: Any) -> pa.Array:

@@ -9,6 +9,7 @@ from georain.io.parsing.numbers import floats
 from georain.models.outage import OUTAGE_PERCENT, meets_target
 from georain.options import Options
 from georain.propagation.multipath import SHORT_PATH_KM, counts_multipath
+from georain.propagation.rain_fade import NODE_PERCENT
 from georain.propagation.wet_snow import is_near_melting_layer
 from georain.studies.network.steps import FLAG_BITS, Columns, Paths
 from georain.studies.verdict.figures import Figures
@@ -36,7 +37,7 @@ def verdict_columns(links: Paths, options: Options, heard: Figures | None = None
     target_percent = links.columns.get("target_percent", np.nan)
     meets = meets_target(figures.total, target_percent)
 
-    is_obstructed, lacks_clearance = _is_obstructed(links), _lacks_clearance(links)
+    is_obstructed, lacks_clearance = _is_obstructed(links), lacks_clear_path(links)
     is_blocked = is_obstructed & ~links["heights_assumed"]
     misses_by_itu = figures.itu_power_needed_db > 0
     has_doubt = is_obstructed | ((meets == 1) & (lacks_clearance | misses_by_itu))
@@ -62,8 +63,10 @@ def verdict_columns(links: Paths, options: Options, heard: Figures | None = None
     is_beyond = np.round(100 - target_percent, 10) < OUTAGE_PERCENT[0]
     flags = Flag.MISSES_WITH_INTERFERENCE.where(meets_alone & (meets == 0) & ~is_blocked)
     flags |= Flag.EXTRAPOLATED_OUTAGE.where(is_beyond & ~np.isnan(figures.total_percent))
+    # No margin is known to be enough for a target beyond the last figure of the rain curve.
+    is_endless = (100 - target_percent < 0.999 * NODE_PERCENT[-1]) & (meets == 0)
     return columns | {
-        "shortfall_db": np.where(np.isnan(meets), np.nan, figures.shortfall_db),
+        "shortfall_db": np.where(np.isnan(meets) | is_endless, np.nan, figures.shortfall_db),
         "total_outage_percent": figures.total_percent,
         "total_outage_bound": figures.total_bound,
         "total_availability_percent": 100 - figures.total_percent,
@@ -92,6 +95,7 @@ def not_checked(links: Paths, options: Options) -> Texts:
         "terrain": links.columns.get("terrain_unknown", everyone),
         "interference": ~heard,
         "interference_ba": heard & links.columns.get("lacks_return_channel", False),
+        "interferers": heard & links.columns.get("has_unknown_interferer", False),
         "multipath": (links["length_km"] > SHORT_PATH_KM) & (not counts_multipath(options)),
         "wet_snow": is_near_melting_layer(*altitudes_m, height_km) & ~adds_snow,
     }
@@ -121,8 +125,8 @@ def _limited_by(
             Limit.TERRAIN: by_terrain
             | ((terrain_db > np.maximum(rest_db, 0)) & (terrain_db >= interference_db)),
             "": np.isnan(meets),
-            Limit.BUDGET: has_no_margin,
             Limit.INTERFERENCE: interference_db > np.maximum(rest_db, 0),
+            Limit.BUDGET: has_no_margin,
             Limit.MULTIPATH: alone.needs_for_multipath,
         },
         Limit.RAIN,
@@ -135,7 +139,7 @@ def _is_obstructed(links: Paths) -> Bools:
     return floats(links["line_of_sight"]) == 0
 
 
-def _lacks_clearance(links: Paths) -> Bools:
+def lacks_clear_path(links: Paths) -> Bools:
     """A building beside an antenna is no part of the profile, but may well stand in the way."""
     is_near_clutter = links[FLAG_BITS] & Flag.NEAR_CLUTTER != 0
     return is_near_clutter | ~links.columns.get("has_clearance", np.True_)

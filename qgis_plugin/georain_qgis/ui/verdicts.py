@@ -20,6 +20,7 @@ _NOT_CHECKED = {
     "terrain": ("terrain", "Under Settings, choose an elevation model that covers the path."),
     "interference": ("interference", "Give the link its power, gains and threshold."),
     "interference_ba": ("interference from B to A", "Give the link its frequency from B to A."),
+    "interferers": ("some interferers", "Give the other links on this channel their budgets."),
     "wet_snow": ("wet snow", "The path is near the rain height. Add wet snow under Settings."),
 }
 _LIMITS = {"budget": "the link budget"}

@@ -63,3 +63,11 @@ def test_a_pair_has_the_same_ratio_as_the_interference_layer(tmp_path):
     heard = layers["interference"].query("direction == 'ba'").set_index("wanted_id").si_clear_db
     assert pairs["low"] == pytest.approx(heard["low"], abs=0.05)
     assert pairs["high"] == pytest.approx(heard["high"], abs=1)
+
+
+@pytest.mark.parametrize("row", [0, 1])
+def test_a_hill_shields_nothing_if_either_link_has_an_assumed_height(tmp_path, row):
+    links = in_line(**MASTS)
+    links.loc[row, "height_a_m"] = np.nan
+    found = predict_links(links, dem=ridge(tmp_path, 3, 60))
+    assert found.ci_clear_ab_db[0] == predict_links(in_line()).ci_clear_ab_db[0]

@@ -248,11 +248,12 @@ def test_what_is_left_out_is_said(tmp_path):
         "terrain": 3,
         "interference": 1,
         "interference_ba": 1,
+        "interferers": 2,
     }
     assert read(tmp_path / "l_rain.gpkg").not_checked.tolist() == [
-        "terrain",
+        "terrain,interferers",
         "terrain,interference",
-        "terrain,interference_ba",
+        "terrain,interference_ba,interferers",
     ]
     assert "ci_clear_ab_db" not in predict_links(links, interference="none")
     with pytest.warns(GeorainWarning, match="--interference-km was not used"):

@@ -130,3 +130,51 @@ def test_a_result_with_remedies_can_be_run_again(tmp_path, link_id):
         link_id[1],
         f"Remove the interference from link {link_id[1]}.",
     )
+
+
+@pytest.mark.filterwarnings("ignore:Rows whose power is higher")
+@pytest.mark.parametrize(("below_db", "change"), [(30, "power"), (1, "gain")])
+def test_power_is_offered_only_if_the_radio_can_send_it(below_db, change):
+    radios = str(ROOT / "examples" / "radios.csv")
+    lowest = pd.read_csv(radios).iloc[0]
+    power = {"tx_power_dbm": lowest.tx_power_dbm - below_db, "channel_width_mhz": 28}
+    length_km = {"power": 2, "gain": 8}[change]
+    links = star(0, length_km, gain_a_dbi=30.0, gain_b_dbi=30.0, radio=lowest.radio, **power)
+    (remedy,) = predict(links, radios=radios)["remedies"].query("amount_unit == 'dB'").itertuples()
+    assert remedy.change == change
+    for column, passes in (("tx_power_dbm", change == "power"), ("gain_a_dbi", True)):
+        again = predict_links(
+            links.assign(**{column: links[column] + remedy.amount}), radios=radios
+        )
+        assert (again.verdict.item() not in FAILING) == passes
+
+
+def test_vertical_is_not_offered_where_the_hop_already_uses_it():
+    def offered(polarization):
+        links = star([0, 0], 5.5, **BUDGET | {"polarization": polarization})
+        return predict(links)["remedies"].query("change == 'polarization'").remedy.tolist()
+
+    assert offered(["H", "dual"]) == [
+        "Use vertical polarization.",
+        "Use only vertical polarization.",
+    ]
+    assert offered(["H", "V"]) == []
+
+
+def test_a_remedy_mentions_the_doubt_about_the_path_that_it_leaves(tmp_path):
+    heights = {"height_a_m": [np.nan, np.nan, 30], "height_b_m": 30.0}
+    links = star([0, 0, 0], 4, fade_margin_db=[60, 15, 25], **heights)
+    meets, misses, _ = predict_links(links, dem=ridge(tmp_path, 2, 60)).remedy
+    assert meets.startswith("Give the heights of the antennas")
+    assert misses.startswith("Add ")
+    assert misses.endswith(meets)
+    grazing = predict_links(links, dem=ridge(tmp_path, 2, 28.5)).remedy[2]
+    assert grazing.endswith(" m. The path also lacks its clearance.")
+
+
+def test_nothing_mends_a_target_of_100_percent():
+    layers = predict(star(0, 0.3, fade_margin_db=8, target_percent=100))
+    (link,) = layers["link_attenuation"].itertuples()
+    assert link.verdict == "misses"
+    assert np.isnan(link.shortfall_db)
+    assert layers["remedies"].empty

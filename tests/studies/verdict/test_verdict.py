@@ -7,7 +7,7 @@ import georain
 from georain import GeorainWarning, predict_links
 from tests.studies.interference.networks import point_to_point, sectors
 from tests.studies.verdict.hills import ridge
-from tests.support import BUDGET, FAULTS, GEOD, cli, read, reference, save, star
+from tests.support import BUDGET, FAULTS, GEOD, ROOT, cli, read, reference, save, star
 
 MASTS = {"height_a_m": 30.0, "height_b_m": 30.0}
 
@@ -138,8 +138,9 @@ def test_wet_snow_is_added_or_said_to_be_unchecked():
 
 def test_rain_only_leaves_out_all_else_and_says_so(tmp_path):
     links = star([0, 3], 12, **BUDGET, **MASTS, frequency_ghz=15, wet_antenna_db=3)
-    with pytest.warns(GeorainWarning, match="--dem was not used"):
+    with pytest.warns(GeorainWarning, match="(--dem|wet_antenna_db) was not used") as said:
         alone = predict_links(links, rain_only=True, dem=ridge(tmp_path, 6, 200))
+    assert len(said) == 2
     assert_allclose(alone.total_outage_percent, alone.outage_percent, 1e-9)
     assert {*alone.not_checked} == {"terrain,interference,multipath"}
     assert alone.multipath_percent.isna().all()
@@ -156,7 +157,9 @@ def test_rain_only_leaves_out_all_else_and_says_so(tmp_path):
         (60, MASTS, "blocked", "terrain"),
         (60, {}, "doubtful", "terrain"),
         (28.5, MASTS | {"fade_margin_db": 15}, "misses", "terrain"),
-        (28.5, MASTS | {"fade_margin_db": 1}, "misses", "rain"),
+        (28.5, MASTS | {"fade_margin_db": 12, "frequency_ghz": 23}, "misses", "rain"),
+        # It is the diffraction loss that puts this link out in clear sky.
+        (28.5, MASTS | {"fade_margin_db": 1}, "misses", "terrain"),
         (0, MASTS | {"fade_margin_db": -1}, "misses", "budget"),
         (0, MASTS | {"fade_margin_db": np.nan}, "unknown", ""),
         (60, MASTS | {"fade_margin_db": np.nan}, "blocked", "terrain"),
@@ -203,3 +206,45 @@ def test_the_order_of_rows_changes_no_verdict():
         for each in (links, links.sample(frac=1, random_state=8))
     )
     pd.testing.assert_frame_equal(first, shuffled, rtol=1e-9)
+
+
+def test_an_antenna_is_not_wet_for_longer_than_it_rains():
+    cairo = (31.2, 30.0)
+    links = star([0, 0], 1, cairo, fade_margin_db=[1.5, 1e-3], wet_antenna_db=[2, 0])
+    wet, any_rain = predict_links(links).total_outage_percent
+    assert any_rain < 1
+    assert wet == pytest.approx(any_rain, rel=0.05)
+
+
+def test_interference_limits_a_link_without_margin_if_it_costs_more():
+    powers = {"tx_power_dbm": [-39, 20], "duplex": "tdd", "required_si_db": 20}
+    links = predict_links(star([0, 0.5], [0.5, 2], **BUDGET | powers))
+    assert links.fade_margin_db[0] < 0
+    assert links.limited_by[0] == "interference"
+
+
+def test_a_blocked_link_has_no_capacity_and_no_figures_in_the_summary(tmp_path):
+    radio = {"radio": "Invented backhaul", "frequency_ghz": 18, "channel_width_mhz": 28}
+    links = star(0, 1, **radio, tx_power_dbm=20, gain_dbi=44, **MASTS)
+    source, dem = save(links, tmp_path / "l.gpkg"), ridge(tmp_path, 0.5, 30.2)
+    printed = cli(
+        "run",
+        source,
+        "--dem",
+        dem,
+        "--radios",
+        ROOT / "examples" / "radios.csv",
+        "-o",
+        tmp_path / "r.gpkg",
+    ).output
+    (link,) = read(tmp_path / "r.gpkg").itertuples()
+    assert link.shortfall_db < 0
+    assert (link.verdict, link.kept_capacity_mbps, link.mean_capacity_mbps) == ("blocked", 0, 0)
+    assert "shortfall dB" not in printed
+    assert "outage %" not in printed
+
+
+def test_an_edited_margin_of_one_direction_is_reported(tmp_path):
+    result = predict_links(star(0, 2, fade_margin_db=30, fade_margin_a_db=20))
+    with pytest.warns(GeorainWarning, match="neither margin_ab_db nor margin_ba_db: 1"):
+        predict_links(result.assign(margin_ba_db=25.0))
