@@ -14,7 +14,8 @@ HUBS = "hubs"
 STATIONS = "station_attenuation"
 REJECTED = "rejected"
 RUN = "georain_run"
-RESULT_LAYERS = (LINKS, REMEDIES, PAIRS, INTERFERENCE, MODES, HUBS, STATIONS, REJECTED, RUN)
+# A new layer comes after the older ones, as a program may take a layer or a sheet by its place.
+RESULT_LAYERS = (LINKS, PAIRS, HUBS, STATIONS, REJECTED, INTERFERENCE, REMEDIES, MODES, RUN)
 
 COVERAGE = "coverage"
 CONNECTED = "links"

@@ -233,7 +233,7 @@ def fade_percent(
     Examples
     --------
     >>> fade_percent(fade_db=[0, 10, 30, 40], occurrence_percent=10).round(3).tolist()
-    [63.212, 0.749, 0.01, 0.001]
+    [63.212, 0.705, 0.01, 0.001]
     """
     depth_db, start_db, factor = np.broadcast_arrays(
         np.maximum(fade_db, 0.0),

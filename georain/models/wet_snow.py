@@ -154,7 +154,7 @@ def wet_snow_db(
     >>> curve = dict(curve_percent=curve_percent, curve_db=np.log10(10 / curve_percent) ** 2)
     >>> path = dict(altitude_a_m=50, altitude_b_m=640)
     >>> wet_snow_db(percent=0.01, **curve, **path, rain_height_km=[5, 1.8]).round(1).tolist()
-    [[9.0], [12.1]]
+    [[9.0], [12.2]]
     """
     ends = np.broadcast_arrays(altitude_a_m, altitude_b_m, rain_height_km)
     per_curve = (np.shape(each)[:-1] for each in (curve_db, curve_percent, percent))

@@ -156,14 +156,14 @@ def stored_curve(row: Row, stem: str) -> tuple[list[float], list[float]]:
 
 def _in_worse_direction(row: Row) -> Row:
     """The row with the frequency and the attenuation that belong to its margin and outage."""
-    if row.get("worse_direction") != "ba" or row.get("frequency_b_ghz") in (
-        None,
-        row["frequency_ghz"],
-    ):
-        return row
     percent, att_db = stored_curve(row, "att_ba_db")
+    frequency_ghz = row.get("frequency_b_ghz")
+    if row.get("worse_direction") != "ba" or att_db == stored_curve(row, "att_db")[1] or not att_db:
+        return row
     curve = {percent_column("att_db", p): db for p, db in zip(percent, att_db, strict=True)}
-    return row | curve | {"frequency_ghz": row["frequency_b_ghz"], "other_frequency": True}
+    # The column is the user's own, and may hold text such as "19360 MHz".
+    frequency_ghz = frequency_ghz if isinstance(frequency_ghz, int | float) else None
+    return row | curve | {"frequency_ghz": frequency_ghz, "other_frequency": True}
 
 
 def _worst_pairs(results: Results, percent: float) -> tuple[list[Row], int]:

@@ -80,6 +80,8 @@ def worst_rows(
         "fade": f"coalesce({names.percent_column('att_db', percent)}, 0)",
     }
     derived = [f"{sql} AS {name}" for name, sql in (keys | {"verdict": verdict}).items()]
+    if "worse_direction" in columns and "frequency_b_ghz" in results.columns(layer):
+        derived.append("frequency_b_ghz")
     select = ", ".join([*derived, "fid", *(name for name in columns if name != "verdict")])
     rest = f"WHERE {where} ORDER BY 1 DESC, 2 DESC, 3 DESC, fid LIMIT {limit}"
     return [

@@ -52,7 +52,7 @@ def predict(
     >>> import geopandas, georain
     >>> links = geopandas.read_file("examples/sao_paulo.gpkg")
     >>> list(georain.predict(links))
-    ['link_attenuation', 'pair_attenuation', 'interference', 'hubs', 'rejected']
+    ['link_attenuation', 'pair_attenuation', 'hubs', 'rejected', 'interference', 'remedies']
     """
     return _layers(frame, sites, options)
 

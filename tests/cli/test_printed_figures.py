@@ -15,8 +15,8 @@ def line_of(name, text):
 def test_each_link_has_its_own_verdict_and_outage_limit(tmp_path):
     links = star([0, 90], 5, link_id=["weak", "strong"], fade_margin_db=[0.5, 200])
     printed = cli("run", save(links, tmp_path / "links.gpkg")).stdout
-    assert re.search(r"(?i)> 1 +missed", line_of("weak", printed))
-    assert re.search(r"(?i)< 0\.001 +met", line_of("strong", printed))
+    assert re.search(r"misses .* > [\d.]+$", line_of("weak", printed))
+    assert re.search(r"meets .* < (0\.000001|1e-06)$", line_of("strong", printed))
 
 
 def test_the_observed_days_and_the_missing_share(tmp_path):

@@ -37,14 +37,9 @@ from tests.support import (
 )
 
 CONNECT = "import sqlite3, sys; d = sqlite3.connect(sys.argv[1])"
-WRITTEN = [
-    "link_attenuation",
-    "pair_attenuation",
-    "interference",
-    "hubs",
-    "rejected",
-    "georain_run",
-]
+WRITTEN = (
+    "link_attenuation pair_attenuation hubs rejected interference remedies georain_run".split()
+)
 WITHOUT_BUDGETS = [name for name in WRITTEN if name != "interference"]
 
 
@@ -103,7 +98,7 @@ def test_a_new_file_is_valid_styled_and_says_how_it_was_made(tmp_path):
     defaults = dict(
         sql(path, "SELECT f_table_name, styleName FROM layer_styles WHERE useAsDefault")
     )
-    assert (set(defaults), defaults["link_attenuation"]) == (set(WRITTEN), "Availability")
+    assert (set(defaults), defaults["link_attenuation"]) == (set(WRITTEN), "Verdict")
     for layer, qml in sql(path, "SELECT f_table_name, styleQML FROM layer_styles"):
         renderer = ElementTree.fromstring(qml).find("renderer-v2[@attr]")
         if renderer is not None:
@@ -366,7 +361,7 @@ def test_geoparquet_holds_what_the_geopackage_does(tmp_path):
         assert_frame_equal(
             *(f.astype(dict.fromkeys(f.filter(like="meets"), float)) for f in frames)
         )
-    assert len(georain.run(EXAMPLE, files[0], overwrite=True, differential="none").outputs) == 5
+    assert len(georain.run(EXAMPLE, files[0], overwrite=True, differential="none").outputs) == 6
     assert not files[1].exists()
 
 

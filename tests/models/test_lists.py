@@ -9,7 +9,16 @@ import pytest
 from numpy.testing import assert_allclose, assert_equal
 
 import georain.models
-from georain.models import budget, differential, durations, entry, outage, physical, registry
+from georain.models import (
+    budget,
+    differential,
+    diffraction,
+    durations,
+    entry,
+    outage,
+    physical,
+    registry,
+)
 
 FUNCTIONS = {
     f"{name}.{public}": getattr(module, public)
@@ -36,6 +45,7 @@ PAIRS = {
     "log_k": [-5, -4],
     "dn75 fade_db occurrence_percent": [10, 30],
     "rain_height_km conversion_db worst_month_percent": [2, 3],
+    "v effective_a_m effective_b_m": [1, 20],
     "curve_percent": [5, 1, 0.1, 0.01, 0.001],
     "medium_k": [280, 290],
     "target_percent": [99.9, 99.999],
@@ -75,6 +85,13 @@ def arguments(name, kind):
         "outage": outage.Outage(kind([0.01, 0.001]), kind(["", "<"])),
         "att_db_at": lambda percent, _: 2 / np.sqrt(percent),
     }
+    if "skip_unknown" in parameters:
+        given["distance_km"] = kind([[0, 1, 2], [0, 2, 4]])
+        given |= {
+            p: kind([[800, 950, 800]] * 2) for p in ("ground_m", "surface_m") if p in parameters
+        }
+    if "shape" in parameters:
+        given["shape"] = diffraction.path_shape(**arguments("diffraction.path_shape", np.array))
     if "att_db_at" in parameters:
         given |= {"percent": kind([1, 0.01, 0.0001]), "att_db": kind([[2, 20, 200]] * 2)}
     if "constants" in parameters:

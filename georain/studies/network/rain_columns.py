@@ -23,8 +23,9 @@ from georain.propagation.local_climate import sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation, evaluate
 from georain.studies.network.steps import FLAG_BITS, REJECTIONS, Columns, Context, Paths
 
+GIVEN_MARGIN_FIELDS = ("fade_margin_db", "fade_margin_a_db")
 #: A path has a margin only if it has one of these.
-MARGIN_FIELDS = ("fade_margin_db", "fade_margin_a_db", *THRESHOLD_FIELDS)
+MARGIN_FIELDS = (*GIVEN_MARGIN_FIELDS, *THRESHOLD_FIELDS)
 _PATHS_AT_ONCE = 16_384
 #: The columns that the rain models take, in addition to the frequency, the tilt and the latitude.
 _MODEL_GEOMETRY = {names.LINKS: ("length_km",), names.STATIONS: ("elevation_deg", "height_km")}

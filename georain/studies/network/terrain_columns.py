@@ -1,18 +1,25 @@
 """The steps that place the antennas of each link, and compare its path with the ground."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pyarrow as pa
 
 from georain.climate.heights import ground_height_m
 from georain.core.arrays import Bools, Floats, fill_nan
-from georain.core.fields import DEFAULT_HEIGHT_M, DEFAULT_SUBSCRIBER_HEIGHT_M
+from georain.core.fields import (
+    DEFAULT_HEIGHT_M,
+    DEFAULT_SUBSCRIBER_HEIGHT_M,
+    POWER_FIELDS,
+    THRESHOLD_FIELDS,
+)
 from georain.core.flags import Flag
 from georain.options import Options
 from georain.propagation.multipath import SHORT_PATH_KM, counts_multipath
 from georain.propagation.obstruction import obstruction
 from georain.studies.network.antennas import in_sector
 from georain.studies.network.directions import reverse_frequency_ghz
-from georain.studies.network.rain_columns import MARGIN_FIELDS
+from georain.studies.network.rain_columns import GIVEN_MARGIN_FIELDS
 from georain.studies.network.steps import FLAG_BITS, Columns, Context, Paths
 
 # A survey may differ from a sound DEM by this, and by half a pixel more on a steep slope.
@@ -106,7 +113,11 @@ def clearance(links: Paths, context: Context) -> Columns:
 
 def _heights_matter(links: Paths, options: Options) -> Bools:
     """Whether a result of the link depends on its heights."""
-    has_outage = ~np.isnan([links.field(name) for name in MARGIN_FIELDS]).all(axis=0)
+
+    def has_any(names: Iterable[str]) -> Bools:
+        return np.asarray(~np.isnan([links.field(name) for name in names]).all(axis=0))
+
+    has_outage = has_any(GIVEN_MARGIN_FIELDS) | has_any(THRESHOLD_FIELDS) & has_any(POWER_FIELDS)
     has_multipath = (links["length_km"] > SHORT_PATH_KM) & counts_multipath(options)
     fades = has_outage & (has_multipath | options.wet_snow)
     return (fades | bool(options.dem)) & (not options.rain_only)

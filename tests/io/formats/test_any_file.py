@@ -144,8 +144,9 @@ class GeoArrow(pa.ExtensionType):
 @pytest.mark.parametrize(
     ("metadata", "code"),
     [
-        ({}, 4326),
-        ({"edges": "spherical"}, 4326),
+        # For this CRS, which is Parquet's default, the file names none.
+        ({"crs": "OGC:CRS84"}, 4326),
+        ({"crs": "OGC:CRS84", "edges": "spherical"}, 4326),
         ({"crs": "EPSG:31983"}, 31983),
         ({"crs": "srid:31983"}, 31983),
         ({"crs": "projjson:own"}, 32633),

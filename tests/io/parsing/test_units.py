@@ -42,6 +42,9 @@ EQUIVALENTS = [
     ("mm/h", "mmh", 42, 42),
     ("mm/h", "inh", 2, 50.8),
     ("K", "k", 280, 280),
+    ("log", "log10", -4.5, -4.5),
+    ("N-units", "nunits", 40, 40),
+    ("subscribers", "headcount", 30, 30),
 ]
 
 

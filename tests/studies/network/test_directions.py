@@ -189,8 +189,10 @@ def test_a_weak_subscriber_radio_shortens_the_coverage():
 def test_the_report_shows_the_worse_direction(tmp_path):
     links_of("duplex_freq.csv", tmp_path)
     page = georain.write_report(tmp_path / "out.gpkg").read_text(encoding="utf-8")
-    assert "L1 (B to A)" in page
-    assert '<td class="n">19.4</td>' in page
+    assert "<b>L1</b>B to A" in page
+    assert '<td class="n">19.4<small>B to A' in page
+    # The margin is 23 dB, so the 21.6 dB of the other direction would not explain the verdict.
+    assert '<td class="n">24.3</td>' in page
     assert "latitude 23.50°S to 23.45°S, longitude 46.60°W" in page
 
 

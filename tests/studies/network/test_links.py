@@ -166,7 +166,7 @@ def test_no_usable_row_gives_empty_layers(rows, differential):
         differential=differential,
         worst=1,
     )
-    assert [len(layer) for layer in results.values()] == [0, 0, 0, 0, rows]
+    assert [len(layer) for layer in results.values()] == [0, 0, 0, rows, 0, 0]
 
 
 @pytest.mark.parametrize(
