@@ -1,12 +1,15 @@
 """Work on blocks of rows in threads. NumPy and PROJ release the interpreter as they compute."""
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
 from typing import TypeVar
 
 from georain.core.arrays import blocks
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 # More threads than this only wait for the interpreter lock.
 _MOST_THREADS = 4
@@ -14,11 +17,23 @@ _MOST_THREADS = 4
 
 def in_blocks(work: Callable[[slice], _Result], count: int, size: int) -> Iterator[_Result]:
     """`work` on each block of `count` rows, in order."""
-    if count <= size:
-        yield work(slice(0, count))
+    return in_threads(work, blocks(count, size) if count > size else [slice(0, count)])
+
+
+def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """`work` on each item, in order. Items are made in this thread, and only a few ahead."""
+    first = list(islice(items := iter(items), 2))
+    if len(first) < 2:
+        yield from map(work, first)
         return
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    count = min(os.cpu_count() or 1, _MOST_THREADS)
+    pool, running = ThreadPoolExecutor(count), deque[Future[_Result]]()
     try:
-        yield from pool.map(work, blocks(count, size))
+        for item in chain(first, items):
+            running.append(pool.submit(work, item))
+            if len(running) > count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)

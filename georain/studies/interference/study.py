@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats, Ints
 from georain.core.flags import Flag
+from georain.core.threads import in_threads
 from georain.geometry.geodesics import the_short_way
 from georain.io import wkb
 from georain.io.layer import Layer, table_of
@@ -60,9 +61,10 @@ class InterferenceStudy:
         self.parts: list[Layer] = []
 
         done, receivers = 0, int(np.count_nonzero(own & self._radios.receives))
-        for heard in around.heard(own):
-            self._compute(heard)
-            done += len(heard.end)
+        for computed, part in in_threads(self._compute, around.heard(own)):
+            if len(part) or not self.parts:
+                self.parts.append(part)
+            done += computed
             context.progress("Interference", done / max(receivers, 1))
 
     @property
@@ -95,7 +97,8 @@ class InterferenceStudy:
             "gain": np.isnan(self._ends.gain_dbi),
         }
 
-    def _compute(self, heard: Heard) -> None:
+    def _compute(self, heard: Heard) -> tuple[int, Layer]:
+        """The number of ends, and their part of the layer. No other block writes to these ends."""
         around, some = self.surroundings, heard.end[heard.total > 0]
         over_noise_db = 10 * np.log10(heard.total[heard.total > 0])
         self._ci_db[some] = self._wanted_dbm[some] - self._radios.noise_dbm[some] - over_noise_db
@@ -115,8 +118,7 @@ class InterferenceStudy:
                     self._blamed[found.end] = removable_source(around, found, reception, misses)
             assert reception.receivers.interference is not None
             diff_db = reception.receivers.interference.diff_db(np.array(self._options.percent))
-        if diff_db.size or not self.parts:
-            self.parts.append(self._layer(found, diff_db))
+        return len(heard.end), self._layer(found, diff_db)
 
     def _flag_assumptions(self, receiver: Ints, transmitter: Ints) -> None:
         """Flag each receiver for the defaults on which an interferer that matters depends."""

@@ -113,7 +113,7 @@ def test_clutter_clearance_and_wet_snow_are_settings(live, dock, tmp_path):
     dock.tools.export_dialog.close()
     exported = processing.run("georain:attenuation", parameters)["OUTPUT"]
     rows = (table(path, "link_attenuation") for path in (exported, tmp_path / "direct.gpkg"))
-    for ours, direct in zip(*rows):
+    for ours, direct in zip(*rows, strict=True):
         assert ours == direct
 
 
