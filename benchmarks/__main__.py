@@ -4,7 +4,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import channels, cluster, interference, kernels, runs, series, terrain, visibility
+from benchmarks import (
+    channels,
+    cluster,
+    interference,
+    kernels,
+    routes,
+    runs,
+    series,
+    terrain,
+    visibility,
+)
 from benchmarks.harness import georain, machine, network, save
 
 BENCHMARKS = {
@@ -14,6 +24,7 @@ BENCHMARKS = {
         runs.big_hub,
         interference.interference,
         channels.channels,
+        routes.routes,
         interference.modes,
         terrain.terrain,
         runs.start_up,

@@ -1,6 +1,7 @@
 """Reproducible random networks, and helpers that measure time and memory."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -76,6 +77,17 @@ def cost(*arguments):
 
 def georain(*arguments):
     return cost("-m", "georain", *arguments)
+
+
+def processor_cost(*arguments):
+    """Processor time, which other work on the machine hardly changes, and peak memory."""
+
+    def used():
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    start = used()
+    peak_gb = georain(*arguments, "--overwrite", "--quiet").peak_gb
+    return used() - start, peak_gb
 
 
 def best_seconds(work, repeats=3):

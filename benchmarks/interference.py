@@ -1,13 +1,12 @@
 """What interference adds to a run of links with budgets."""
 
-import resource
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import shapely
 
-from benchmarks.harness import georain, network, save, show
+from benchmarks.harness import network, processor_cost, save, show
 from georain.io import wkb
 
 _DISHES = {"tx_power_dbm": 18, "gain_dbi": 38, "threshold_dbm": -75, "channel_width_mhz": 28}
@@ -58,23 +57,12 @@ def crowded_sectors(links):
     return sectors(links, masts_a_town=200)
 
 
-def _run(*arguments):
-    """Processor time, which other work on the machine hardly changes, and peak memory."""
-
-    def used():
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    start = used()
-    peak_gb = georain("run", *arguments, "--overwrite", "--quiet").peak_gb
-    return used() - start, peak_gb
-
-
 def interference(folder, links=100_000):
     sizes = {point_to_point: links, both_directions: links, sectors: links}
     for make, count in (sizes | {crowded_sectors: links // 5}).items():
         source = save(make(count), folder / "links.gpkg")
-        without, _ = _run(source, "--interference", "none")
-        seconds, peak_gb = _run(source)
+        without, _ = processor_cost("run", source, "--interference", "none")
+        seconds, peak_gb = processor_cost("run", source)
         what = f"{count:,} links, {make.__name__.replace('_', ' ')}, against no interference"
         show(what, f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)", "at most 3")
         show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")
@@ -84,8 +72,8 @@ def modes(folder, links=100_000):
     """The nine modes of the built-in radio, against one threshold."""
     layer = point_to_point(links)
     plain = save(layer, folder / "links.gpkg")
-    without, _ = _run(plain)
-    seconds, peak_gb = _run(plain, "--set", "radio=etsi-limits")
+    without, _ = processor_cost("run", plain)
+    seconds, peak_gb = processor_cost("run", plain, "--set", "radio=etsi-limits")
     ratio = f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)"
     show(f"{links:,} links with nine modes, against one threshold", ratio)
     show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")

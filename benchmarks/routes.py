@@ -6,9 +6,8 @@ import pyogrio
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
-import georain as library
-from benchmarks.harness import save, show
-from benchmarks.interference import processor_cost
+import georain
+from benchmarks.harness import processor_cost, save, show
 from georain.inputs.location.locate import WGS84
 from georain.io import wkb
 from georain.io.layer import Layer
@@ -40,7 +39,7 @@ def designed(ends, folder):
     table = pa.table({"frequency_ghz": random.choice([15.0, 18.0, 23.0], count)})
     table = table.append_column("polarization", pa.array(["V"] * count))
     layer = Layer(table, wkb.lines(ends[:, 0], ends[:, 1]), WGS84)
-    rain = library.predict_links(layer.to_frame(), percent=[0.01, 0.001])
+    rain = georain.predict_links(layer.to_frame(), percent=[0.01, 0.001])
     step_db = rain["att_db_p0_001"] - rain["att_db_p0_01"]
     margin_db = rain["att_db_p0_01"] + random.uniform(0, 2, count) * step_db
     table = table.append_column("fade_margin_db", pa.array(margin_db))

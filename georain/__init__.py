@@ -32,6 +32,7 @@ _PUBLIC_NAMES = {
     "studies.planning.maps": "MapSummary write_map",
     "studies.predict": "predict predict_connections predict_coverage predict_links predict_pairs "
     "predict_stations",
+    "studies.routes.command": "RouteSummary routes",
     "studies.run": "check run",
     "studies.spectrum.command": "ChannelPlan Service channels",
 }

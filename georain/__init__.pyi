@@ -33,6 +33,7 @@ from georain.studies.measurements.series import AttenuationSeries as Attenuation
 from georain.studies.network.summary import Summary as Summary
 from georain.studies.planning.commands import Plan as Plan
 from georain.studies.planning.maps import MapSummary as MapSummary
+from georain.studies.routes.command import RouteSummary as RouteSummary
 from georain.studies.spectrum.command import ChannelPlan as ChannelPlan
 from georain.studies.spectrum.command import Service as Service
 
@@ -55,6 +56,7 @@ __all__ = [
     "OutputError",
     "Plan",
     "RainSeries",
+    "RouteSummary",
     "Scores",
     "Service",
     "Summary",
@@ -74,6 +76,7 @@ __all__ = [
     "predict_links",
     "predict_pairs",
     "predict_stations",
+    "routes",
     "run",
     "score",
     "write_map",
@@ -2086,6 +2089,197 @@ def predict_stations(
     >>> result = georain.predict_stations(pandas.DataFrame([station]), model="p618")
     >>> result["att_db_p0_1"].round(1).tolist()
     [10.3]
+    """
+
+def routes(
+    source: str | PathLike[str] | Sequence[str | PathLike[str]],
+    output: str | PathLike[str] | None = None,
+    *,
+    core: str | Sequence[float] | Sequence[str | Sequence[float]] = (),
+    target: float | None = None,
+    candidates: str | PathLike[str] | None = None,
+    candidate_layer: str | None = None,
+    overwrite: bool = False,
+    progress: Callable[[str, float], None] = ...,
+    percent: float | Iterable[float] | str | None = (0.1, 0.01, 0.001),
+    model: str | None = 'souza2',
+    constants: str | PathLike[str] | None = None,
+    differential: str | None = 'souza',
+    specific: str | None = 'p838-3',
+    rain: str | PathLike[str] | None = 'p837-7',
+    rain_height: float | str | PathLike[str] | None = None,
+    snap_m: float | None = 25.0,
+    band_tolerance: float | None = 15.0,
+    worst: int | None = None,
+    discrimination_db: float | None = None,
+    correlation_km: float | None = None,
+    correlation_decay: float | None = 0.25,
+    columns: Mapping[str, Any] | None = None,
+    values: Mapping[str, Any] | None = None,
+    crs: Any = None,
+    layer: str | None = None,
+    sites: str | PathLike[str] | None = None,
+    encoding: str | None = None,
+    where: Sequence[str] | None = (),
+    pair_by: str | None = None,
+    rain_variable: str | None = None,
+    interference: str | None = 'all',
+    interference_km: float | None = 50.0,
+    adjacent_db: float | None = 30.0,
+    xpd_db: float | None = 25.0,
+    co_channel: bool | None = False,
+    radios: str | PathLike[str] | None = None,
+    rain_only: bool | None = False,
+    dem: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clutter: str | PathLike[str] | Sequence[str | PathLike[str]] | None = (),
+    clearance: float | str | None = 0.6,
+    clearance_rule: str | None = 'extended',
+    multipath: str | None = 'p530-17',
+    multipath_maps: str | PathLike[str] | None = None,
+    wet_snow: bool | None = False,
+) -> RouteSummary:
+    """Compute the availability of each site, when one storm can hit several of its routes.
+
+    A site is served while some chain of working links joins it to a core. The links are computed
+    as by `run`. The figures are estimates with a stated error, and are the same at every run.
+
+    Parameters
+    ----------
+    source : path, or a sequence of paths
+        The links, with their margins or budgets, as for `run`.
+    output : path, optional
+        A .gpkg, .parquet, .csv or .xlsx file. Default: INPUT_routes.gpkg.
+    core : a core, or a sequence of them
+        A core is a site's name, "LON,LAT", or a pair of numbers. Default: the sites that the
+        column `core` marks.
+    target : float, optional
+        The availability that each site must have, in percent. Default: the highest target of its
+        links.
+    candidates : path, optional
+        A file of proposed links. Each is ranked by the outage that it alone would remove.
+    candidate_layer : str, optional
+        The layer or sheet of that file, if it has several.
+    overwrite : bool
+        Whether to replace an existing output.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage that is done.
+    percent : float | Iterable[float] | str, optional
+        The percentages of an average year at which to give results. For an availability of
+        99.99 %, give 0.01. Default: 0.1,0.01,0.001.
+    model : str, optional
+        The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
+        p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:
+        souza2.
+    constants : str | PathLike[str], optional
+        The model's constants: the published set map, gauge or map-plain, or a file that
+        `georain fit` wrote. Default: the set that suits the rain source.
+    differential : str, optional
+        The model of differential attenuation for links that converge on a hub. With the
+        value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
+        copula, none. Default: souza.
+    specific : str, optional
+        The source of the coefficients k and α of the specific attenuation. One of: p838-3,
+        p838-1. Default: p838-3.
+    rain : str | PathLike[str], optional
+        The source of rain rates: the map p837-7 or p837-6, a zone from zone:A to zone:Q, or
+        the path of a rain gauge table or of a raster. Default: p837-7.
+    rain_height : float | str | PathLike[str], optional
+        The rain height above sea level: a value in km, or the path of a raster in km.
+        Default: ITU-R P.839-4.
+    snap_m : float, optional
+        Link ends that are within this distance of each other, in metres, are one site.
+        Default: 25.
+    band_tolerance : float, optional
+        Two links are a pair if their frequencies differ by at most this percentage of the
+        lower one. Give inf to pair all the links at a hub. Default: 15.
+    worst : int, optional
+        Write only this number of the worst pairs of each link at each hub. Default: all
+        pairs.
+    discrimination_db : float, optional
+        One antenna discrimination for all pairs, in dB. Default: the pattern of the
+        antenna.
+    correlation_km : float, optional
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
+    correlation_decay : float, optional
+        How fast the correlation of rain falls with distance in the gamma model, per √km.
+        Default: 0.25.
+    columns : Mapping[str, Any], optional
+        The column that holds a field. #3 means the third column, and an empty name means
+        none. Default: recognised by its header.
+    values : Mapping[str, Any], optional
+        One value of a field for every row, in place of any column. A name such as
+        eirp_dbm_unit gives the unit of that field's column.
+    crs : Any, optional
+        The CRS of the input's coordinates, such as EPSG:31983. It replaces the layer's own
+        CRS, and does not move the coordinates.
+    layer : str, optional
+        The layer or sheet to read, if the file has several.
+    sites : str | PathLike[str], optional
+        The layer, sheet or file with the positions of the sites, for links that only name
+        their ends.
+    encoding : str, optional
+        The character encoding of a text file, such as cp1252. Default: detected.
+    where : Sequence[str], optional
+        Use only the rows that meet a condition, such as status=active or status!=fiber,vpn.
+    pair_by : str, optional
+        In a register with one row for each end, the column that has the same value in the
+        two rows of a link. Default: recognised by its header.
+    rain_variable : str, optional
+        The variable to read, if the rain source is a NetCDF file that has several.
+    interference : str, optional
+        Which transmitters count as interferers of links that have budgets. Give none to
+        leave interference out. One of: all, none. Default: all.
+    interference_km : float, optional
+        A receiver hears the transmitters within this distance, in km. Default: 50.
+    adjacent_db : float, optional
+        How much a receiver weakens an interferer on the adjacent channel, in dB. Default:
+        30.
+    xpd_db : float, optional
+        How much an antenna weakens the other polarization on its axis, in dB. Default: 25.
+    co_channel : bool, optional
+        In the layer of pairs, take every two links as dishes on one channel and
+        polarization.
+    radios : str | PathLike[str], optional
+        A table of radios with adaptive modulation, with one row for each mode. The field
+        radio names the radio of each link.
+    rain_only : bool, optional
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+    dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        The height of the ground above sea level: a raster, a VRT or a folder of rasters.
+        The value copernicus downloads the tiles that are needed. Default: terrain is not
+        checked.
+    clutter : str | PathLike[str] | Sequence[str | PathLike[str]], optional
+        A raster of heights above the ground, in metres. Of several, the highest counts.
+    clearance : float | str, optional
+        The share of the first Fresnel zone that must be clear at k = 4/3, or p530 for the
+        two rules of ITU-R P.530. Default: 0.6.
+    clearance_rule : str, optional
+        With the clearance p530: whether the obstacle is extended or isolated in a temperate
+        climate, or the climate is tropical. One of: extended, isolated, tropical. Default:
+        extended.
+    multipath : str, optional
+        The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
+        from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
+    multipath_maps : str | PathLike[str], optional
+        The folder that holds ITU's files LogK.csv and dN75.csv.
+    wet_snow : bool, optional
+        Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
+        a path is near the rain height.
+
+    Returns
+    -------
+    RouteSummary
+        The counts, the worst sites, the costliest links, and the files that were written.
+
+    Examples
+    --------
+    >>> import georain
+    >>> summary = georain.routes(
+    ...     "examples/valley.csv", "routes.gpkg", core="Centro", radios="examples/radios.csv"
+    ... )
+    >>> summary.sites, summary.protected
+    (70, 5)
     """
 
 def run(

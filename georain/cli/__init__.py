@@ -20,6 +20,7 @@ _COMMANDS = (
     "coverage",
     "connect",
     "channels",
+    "routes",
     "map",
     "report",
     "measure",

@@ -7,7 +7,7 @@ import click
 
 import georain
 from georain.cli.common import options
-from georain.cli.common.config import run_with_settings, with_config
+from georain.cli.common.config import run_with_settings, with_config_of_run
 from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import counted, figure, say, say_json, say_table, say_written, warn
 from georain.cli.common.progress import reporting
@@ -17,9 +17,6 @@ from georain.core.verdicts import LIMITS, NOT_CHECKED, Verdict
 
 if TYPE_CHECKING:
     from georain.studies.spectrum.command import ChannelPlan, Service
-
-# A config file of `run` also says where and how the results of that run are written.
-_OF_RUN = ("output", "in_place", "overwrite", "scheduler")
 
 
 @click.command("channels", cls=GroupedCommand)
@@ -48,8 +45,7 @@ def command(config: Path | None, progress: str, as_json: bool, quiet: bool, **fl
     The plan serves as many links as possible, and then makes their least spare margin greatest.
     Rows with channel_pinned keep their channel. The output has the links, ready for run.
     """
-    settings = with_config(config, flags)
-    settings = {n: value for n, value in settings.items() if n not in _OF_RUN or flags.get(n)}
+    settings = with_config_of_run(config, flags)
     inputs, strict = options.required_inputs(settings), settings.pop("strict", False)
     with reporting(progress) as report:
         plan = run_with_settings(

@@ -20,8 +20,11 @@ RESULT_LAYERS = (LINKS, PAIRS, HUBS, STATIONS, REJECTED, INTERFERENCE, REMEDIES,
 COVERAGE = "coverage"
 CONNECTED = "links"
 UNSERVED = "unserved"
+SITES = "site_availability"
+LINK_COSTS = "link_costs"
+CANDIDATES = "candidates"
 #: Every layer that georain writes, in the order in which a file lists them.
-LAYER_ORDER = (COVERAGE, CONNECTED, UNSERVED, *RESULT_LAYERS)
+LAYER_ORDER = (COVERAGE, CONNECTED, UNSERVED, SITES, CANDIDATES, LINK_COSTS, *RESULT_LAYERS)
 
 #: The percentage at which ITU-R quotes rain, and at which georain ranks links and pairs.
 REFERENCE_PERCENT = 0.01

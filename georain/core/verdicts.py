@@ -37,6 +37,13 @@ VERDICTS = {
     Verdict.MEETS: "The link meets its target availability.",
     Verdict.UNKNOWN: "The link has no margin, or its target is outside the range of the models.",
 }
+#: The same for a site.
+SITE_VERDICTS = {
+    Verdict.MISSES: "The site misses its target availability, or has no route.",
+    Verdict.DOUBTFUL: "Every route has a doubtful link, or the target is within the error.",
+    Verdict.MEETS: "The site meets its target availability.",
+    Verdict.UNKNOWN: "The site depends on links whose outage is not known well enough.",
+}
 LIMITS = (Limit.RAIN, Limit.MULTIPATH, Limit.INTERFERENCE, Limit.TERRAIN, Limit.BUDGET)
 #: The verdicts of a link that does not work.
 FAILING = (Verdict.BLOCKED, Verdict.MISSES)

@@ -64,7 +64,7 @@ def read_spectrum(
     _leave_out_lone_sector(columns)
     values, texts = read_channels(columns, budget["frequency_ghz"])
     values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
-    texts |= _texts(columns, "sector_id", "channel_pinned")
+    texts |= _texts(columns, "sector_id", "channel_pinned", "core")
 
     unknown = np.full(columns.count, np.nan)
     has_azimuth = ~np.isnan(values.get("sector_azimuth_deg", unknown))

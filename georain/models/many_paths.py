@@ -61,7 +61,7 @@ def correlation_matrix(ends_km: Floats, spread: Floats, distance_km: float) -> R
     for rows in blocks(count, max(_POINTS_AT_ONCE // max(count, 1), 1)):
         before = slice(rows.stop)
         squares = (cdist(p[rows], q[before], "sqeuclidean") for p in points for q in points)
-        mean = sum(1 / np.sqrt(1 + square) for square in squares) / len(points) ** 2
+        mean = np.mean([1 / np.sqrt(1 + square) for square in squares], axis=0)
         apart = cdist(middle[rows], middle[before])
         order = _order(length[rows, None], length[before], apart)
         one, two = np.nonzero(order > _ORDERS[0])

@@ -26,7 +26,8 @@ def test_the_everyday_options_come_first():
 
 @pytest.mark.parametrize(
     "name",
-    "run check link coverage connect channels map report measure fades convert score fit".split(),
+    "run check link coverage connect channels routes map report measure fades convert score "
+    "fit".split(),
 )
 def test_every_study_can_be_verbose(name):
     assert "-v, --verbose" in cli(name, "--help").output

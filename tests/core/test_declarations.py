@@ -15,7 +15,7 @@ from georain.core.fields import FIELD, QUANTITIES, SPECTRUM_FIELDS, Applies, is_
 from georain.inputs.logs.options import LogOptions
 from georain.io.parsing.units import CONVERSIONS
 from tests.studies.verdict.hills import ridge
-from tests.support import BUDGET, ROOT, read, save, star, stations
+from tests.support import BUDGET, ROOT, SAO_PAULO, read, save, star, stations
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +40,10 @@ def written(tmp_path_factory):
     georain.channels(inputs[0], folder / "plan.gpkg", channels=23, polarizations="V")
     plan = read(folder / "plan.gpkg", names.CONNECTED)
     layers.append((names.CONNECTED, plan.filter(regex="channel|planned|previous")))
+    georain.routes(inputs, folder / "routes.gpkg", core=SAO_PAULO, candidates=inputs[0])
+    for layer in (names.SITES, names.LINK_COSTS, names.CANDIDATES):
+        frame = read(folder / "routes.gpkg", layer).rename(columns={"input_radio": "radio"})
+        layers.append((layer, frame.drop(columns=["frequency_ghz"], errors="ignore")))
     return [(layer, name) for layer, frame in layers for name in frame if name != "geometry"]
 
 

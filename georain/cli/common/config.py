@@ -14,9 +14,10 @@ from georain.options import Options
 
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
+    from georain.studies.routes.command import RouteSummary
     from georain.studies.spectrum.command import ChannelPlan
 
-_Result = TypeVar("_Result", bound="Summary | ChannelPlan")
+_Result = TypeVar("_Result", bound="Summary | ChannelPlan | RouteSummary")
 
 _FIELD_TABLES = ("columns", "values")
 
@@ -43,6 +44,15 @@ def with_config(config_file: Path | None, flags: dict[str, Any]) -> dict[str, An
                 f"In {config_file}, {name} must be true or false, without quotes."
             )
     return saved | chosen
+
+
+def with_config_of_run(config_file: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
+    """The same for another command, without where and how the results of `run` are written."""
+    of_run = ("output", "in_place", "overwrite", "scheduler")
+    settings = with_config(config_file, flags)
+    return {
+        name: value for name, value in settings.items() if name not in of_run or flags.get(name)
+    }
 
 
 def run_with_settings(

@@ -13,11 +13,13 @@ from georain.core.columns.modes import MODE_COLUMNS
 from georain.core.columns.paths import PATH_COLUMNS
 from georain.core.columns.planning import PLANNING_COLUMNS
 from georain.core.columns.rain import RAIN_COLUMNS
+from georain.core.columns.routes import ROUTE_COLUMNS, SITE_COLUMNS
 from georain.core.columns.terrain import TERRAIN_COLUMNS
 from georain.core.columns.verdict import VERDICT_COLUMNS
 from georain.core.names import split_percent_column
 
 _DECLARED = (
+    *SITE_COLUMNS,
     *PATH_COLUMNS,
     *RAIN_COLUMNS,
     *VERDICT_COLUMNS,
@@ -25,6 +27,7 @@ _DECLARED = (
     *MODE_COLUMNS,
     *INTERFERENCE_COLUMNS,
     *CHANNEL_COLUMNS,
+    *ROUTE_COLUMNS,
     *PLANNING_COLUMNS,
 )
 

@@ -6,9 +6,11 @@ from typing import Any
 
 from georain.core.fields import FIELD
 from georain.core.names import (
+    CANDIDATES,
     CONNECTED,
     COVERAGE,
     INTERFERENCE,
+    LINK_COSTS,
     LINKS,
     PAIRS,
     REJECTED,
@@ -59,7 +61,8 @@ percent = partial(Column, unit="%", decimals=4)
 PATHS = (LINKS, STATIONS)
 TWO_PATHS = (PAIRS, INTERFERENCE)
 SUBSCRIBERS = (CONNECTED, UNSERVED)
-INPUT_ROWS = (*PATHS, REJECTED, COVERAGE, *SUBSCRIBERS)
+ROUTED = (LINK_COSTS, CANDIDATES)
+INPUT_ROWS = (*PATHS, REJECTED, COVERAGE, *SUBSCRIBERS, *ROUTED)
 
 
 def link_reference(

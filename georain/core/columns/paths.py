@@ -3,6 +3,7 @@
 from georain.core.columns.column import (
     INPUT_ROWS,
     PATHS,
+    ROUTED,
     SUBSCRIBERS,
     TWO_PATHS,
     Column,
@@ -26,7 +27,7 @@ from georain.core.names import (
 # fmt: off
 PATH_COLUMNS: tuple[Column, ...] = (
     from_field("link_id", "The id of the link or station.",
-               (*PATHS, REMEDIES, MODES, REJECTED, CONNECTED), in_tip=True),
+               (*PATHS, REMEDIES, MODES, REJECTED, CONNECTED, *ROUTED), in_tip=True),
     from_field("subscriber_id", "The id of the subscriber.", SUBSCRIBERS),
     from_field("hub_id", "The id of the hub. `run` numbers its hubs from west to east.",
                (PAIRS, HUBS, COVERAGE, REJECTED, *SUBSCRIBERS), in_tip=True),

@@ -1,7 +1,7 @@
 """The columns of coverage areas and of subscribers."""
 
 from georain.core.columns.column import SUBSCRIBERS, Column, km, percent
-from georain.core.names import COVERAGE, REJECTED, UNSERVED
+from georain.core.names import CANDIDATES, COVERAGE, REJECTED, SITES, UNSERVED
 
 # fmt: off
 PLANNING_COLUMNS: tuple[Column, ...] = (
@@ -26,7 +26,7 @@ PLANNING_COLUMNS: tuple[Column, ...] = (
     percent("runner_up_total_availability_percent", "Total availability from the second-best hub",
             "The availability of a link to that hub, from all causes.", SUBSCRIBERS),
 
-    Column("reason", "Reason", "Why the row was rejected, or the subscriber is not served.",
-           (REJECTED, UNSERVED), in_tip=True),
+    Column("reason", "Reason", "Why the row was rejected, is not served, or has no figure.",
+           (REJECTED, UNSERVED, SITES, CANDIDATES), in_tip=True),
 )
 # fmt: on

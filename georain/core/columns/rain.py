@@ -9,7 +9,7 @@ from georain.core.columns.column import (
     from_field,
     percent,
 )
-from georain.core.names import COVERAGE, HUBS, LINKS, PAIRS
+from georain.core.names import COVERAGE, HUBS, LINKS, PAIRS, SITES
 
 # fmt: off
 RAIN_COLUMNS: tuple[Column, ...] = (
@@ -38,17 +38,18 @@ RAIN_COLUMNS: tuple[Column, ...] = (
     # Outage.
     from_field("fade_margin_db", "The fade margin that was used. This and the outage columns are "
                "written if the input has a margin or a threshold.", PATHS, decimals=2, in_tip=True),
-    from_field("target_percent", "The target availability.", (*PATHS, COVERAGE, *SUBSCRIBERS),
-               decimals=4, in_tip=True),
+    from_field("target_percent", "The target availability.",
+               (*PATHS, COVERAGE, *SUBSCRIBERS, SITES), decimals=4, in_tip=True),
     percent("outage_percent", "Outage", "The percentage of an average year for which rain "
-            "attenuation exceeds the margin. Always read it together with `outage_bound`.", PATHS,
+            "attenuation exceeds the margin. Always read it together with `outage_bound`. For a "
+            "site, it is the time without a working route, from all causes.", (*PATHS, SITES),
             unit="% of the year"),
     Column("outage_bound", "Outage limit (< or >)", "`<` or `>` if the true outage is smaller or "
-           "larger than the figure given.", (*PATHS, *SUBSCRIBERS), in_tip=True),
-    Column("outage_min_year", "Outage", "The outage in minutes a year.", PATHS,
+           "larger than the figure given.", (*PATHS, *SUBSCRIBERS, SITES), in_tip=True),
+    Column("outage_min_year", "Outage", "The outage in minutes a year.", (*PATHS, SITES),
            unit="minutes a year", decimals=1),
     percent("availability_percent", "Availability", "100 % minus the outage.",
-            (*PATHS, *SUBSCRIBERS), in_tip=True),
+            (*PATHS, *SUBSCRIBERS, SITES), in_tip=True),
     percent("worst_month_percent", "Outage in the worst month",
             "The outage in the average worst month.", PATHS),
     Column("events_year", "Outage events a year", "The expected number of outages a year.", PATHS,

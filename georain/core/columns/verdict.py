@@ -1,24 +1,25 @@
 """The columns of the verdict on a link, and of its remedies."""
 
-from georain.core.columns.column import SUBSCRIBERS, Column, db, percent
-from georain.core.names import COVERAGE, LINKS, MODES, REMEDIES
+from georain.core.columns.column import ROUTED, SUBSCRIBERS, Column, db, percent
+from georain.core.names import COVERAGE, LINKS, MODES, REMEDIES, SITES
 
 _JUDGED = (LINKS, *SUBSCRIBERS)
 _PLANNED = (*_JUDGED, COVERAGE)
 
 # fmt: off
 VERDICT_COLUMNS: tuple[Column, ...] = (
-    Column("verdict", "Verdict", "`blocked`, `misses`, `doubtful`, `meets` or `unknown`.", _JUDGED,
-           in_tip=True),
+    Column("verdict", "Verdict", "`blocked`, `misses`, `doubtful`, `meets` or `unknown`.",
+           (*_JUDGED, SITES, *ROUTED), in_tip=True),
     Column("limited_by", "Limited by", "What limits the link most: `rain`, `multipath`, "
            "`interference`, `terrain` or `budget`.", _PLANNED, in_tip=True),
     db("shortfall_db", "Shortfall", "The extra signal that would just meet the target. If it is "
        "negative, the link has that much to spare.", _JUDGED, in_tip=True),
     percent("total_outage_percent", "Total outage", "The outage from all causes, in the worse "
-            "direction. Always read it together with `total_outage_bound`.", (LINKS, MODES),
-            unit="% of the year"),
+            "direction. Always read it together with `total_outage_bound`.",
+            (LINKS, MODES, *ROUTED), unit="% of the year"),
     Column("total_outage_bound", "Limit of the total outage (< or >)", "`<` or `>` if the true "
-           "outage is smaller or larger than the figure given.", (*_JUDGED, MODES), in_tip=True),
+           "outage is smaller or larger than the figure given.", (*_JUDGED, MODES, *ROUTED),
+           in_tip=True),
     percent("total_availability_percent", "Total availability", "100 % minus the total outage.",
             (*_JUDGED, MODES), in_tip=True),
     percent("multipath_percent", "Multipath outage", "The part of the total outage that is due to "
@@ -30,7 +31,7 @@ VERDICT_COLUMNS: tuple[Column, ...] = (
     Column("itu_outage_bound", "Limit of the outage by ITU-R (< or >)", "The `outage_bound` of "
            "that figure.", (LINKS,)),
     Column("not_checked", "Not checked", "What was left out of the verdict, separated by commas.",
-           _PLANNED, in_tip=True),
+           (*_PLANNED, SITES, *ROUTED), in_tip=True),
     Column("change", "Kind of change", "`polarization`, `interferer`, `power`, `gain`, `mode`, "
            "`mast_a` or `mast_b`.", (REMEDIES,)),
     Column("amount", "Amount", "How much of it is needed, rounded up.", (REMEDIES,), decimals=1),

@@ -57,6 +57,15 @@ SPECTRUM_FIELDS = (
         words={"pinned": "pinned"},
     ),
     Field(
+        "core",
+        "End that is a core site",
+        "For `routes`: the end of the link that is a core site. Write `a`, `b`, `both` or the "
+        "site's name, and leave the other rows empty.",
+        Applies.PAIR,
+        headers=(Rule("core"),),
+        words={"core": "core"},
+    ),
+    Field(
         "noise_figure_db",
         "Noise figure",
         f"The noise figure of the receivers; {DEFAULT_NOISE_FIGURE_DB:g} by default. It is used "

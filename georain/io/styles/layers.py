@@ -43,6 +43,7 @@ VERDICT_LOOK = {
     Verdict.UNKNOWN: (UNKNOWN, 0.4),
 }
 LIMIT_COLOURS = dict(zip(LIMITS, ("#56b4e9", "#009e73", "#6a3d9a", "#3b0f0f", FAIL), strict=True))
+SITE_MINUTE_BREAKS = (1, 10, 30, 100, 1_000, 10_000)
 OVER_NOISE_BREAKS_DB = (-7, 0, 10, 20)
 _FAILS = f""""verdict" IN ({", ".join(map(repr, FAILING))})"""
 
@@ -80,6 +81,12 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
         return {"Interference over noise": _interference()}
     if layer == names.HUBS:
         return _by_percent("Worst link", "worst_att_db", columns, ATTENUATION_BREAKS_DB, "hub")
+    if layer == names.SITES:
+        return {"Verdict": _site_verdict(), "Availability": _site_availability()}
+    if layer == names.LINK_COSTS:
+        return {"Cost": _site_minutes("cost_site_min_year", RAMP), "Verdict": _verdict()}
+    if layer == names.CANDIDATES:
+        return {"Gain": _site_minutes("gain_site_min_year", PAIR_RAMP, is_dashed=True)}
     if layer == names.COVERAGE:
         return {"Coverage": _coverage()}
     if layer == names.CONNECTED:
@@ -141,6 +148,55 @@ def _interference() -> Element:
     highs = [*OVER_NOISE_BREAKS_DB[1:], 1e9]
     classes = zip(OVER_NOISE_BREAKS_DB, highs, labels, symbols, strict=True)
     return qml.graduated("i_over_n_db", list(classes))
+
+
+def _site_verdict() -> Element:
+    """A core is a square. A site that has a second route is a diamond."""
+    cut_off, core = '"hop_count" IS NULL', '"hop_count" = 0'
+    rules = [
+        (core, "Core", Symbol("marker", "#000000", 4.5, "square", level=6)),
+        (cut_off, "No route", Symbol("marker", "#3b0f0f", 4.5, "cross_fill", level=5)),
+    ]
+    looks = [(name, *look) for name, look in VERDICT_LOOK.items() if name != Verdict.BLOCKED]
+    for level, (name, colour, weight) in zip(range(4, 0, -1), looks, strict=True):
+        symbol, judged = _symbol("marker", colour, weight, level), f""""verdict" = '{name}'"""
+        diamond = symbol._replace(shape="diamond", size_mm=symbol.size_mm + 1)
+        rules += [
+            (f'{judged} AND "disjoint_routes" = 1', f"{name.capitalize()}, one route", symbol),
+            (f'{judged} AND "disjoint_routes" > 1', f"{name.capitalize()}, more routes", diamond),
+        ]
+    return qml.rule_based(rules)
+
+
+def _site_availability() -> Element:
+    is_open = """("outage_bound" = '>' AND "outage_percent" < 1)"""
+    outage = """(round("outage_percent", 9) + if("outage_bound" = '>', 1, 0))"""
+    lows = [-1, *(most for most, _, _ in NINES)]
+    rules = [
+        (
+            f"NOT coalesce({is_open}, false) AND {outage} > {low} AND min({outage}, 100) <= {most}",
+            label,
+            _symbol("marker", colour, 0.7, rank + 1),
+        )
+        for rank, (low, (most, label, colour)) in enumerate(zip(lows, NINES, strict=False))
+    ]
+    return qml.rule_based([*rules, (is_open, "Not known", _symbol("marker", UNKNOWN, 0.4, 0))])
+
+
+def _site_minutes(column: str, ramp: Sequence[str], *, is_dashed: bool = False) -> Element:
+    spans = [f"{low:,} to {high:,}" for low, high in pairwise([0, *SITE_MINUTE_BREAKS])]
+    spans.append(f"Over {SITE_MINUTE_BREAKS[-1]:,}")
+    limits = pairwise([-1, *SITE_MINUTE_BREAKS, 1e15])
+    rules = [
+        (
+            f'"{column}" > {low} AND "{column}" <= {high}',
+            f"{span} site-minutes a year",
+            Symbol("line", colour, round(0.4 + 0.2 * rank, 1), level=rank + 1, is_dashed=is_dashed),
+        )
+        for rank, ((low, high), span, colour) in enumerate(zip(limits, spans, ramp, strict=True))
+    ]
+    unknown = Symbol("line", UNKNOWN, 0.3, is_dashed=is_dashed)
+    return qml.rule_based([*rules[::-1], (f'"{column}" IS NULL', "Not known", unknown)])
 
 
 def _availability(kind: str, has_verdict: bool) -> Element:

@@ -9,9 +9,9 @@ from scipy.stats import norm
 
 from georain.models.correlation import lognormal_correlation
 from georain.models.many_paths import JointRain, correlation_matrix, pair_correlation
-from georain.studies.routes.estimate import estimate, independent_outage
-from georain.studies.routes.fading import Fading
-from georain.studies.routes.graph import Graph
+from georain.studies.routes.sampling.estimate import estimate, independent_outage
+from georain.studies.routes.sampling.fading import Fading
+from georain.studies.routes.sampling.graph import Graph
 
 NO_SPARES = np.zeros((0, 2), dtype=int)
 

@@ -25,11 +25,11 @@ class Fading:
 
     @classmethod
     def of(cls, count: int, hop: Ints, rain: Floats, multipath: Floats) -> "Fading":
-        """From the shares of time for which each channel is out. A hop without one is always out."""
+        """From the outages of the channels, as shares. A hop with no channel is always out."""
         order = np.lexsort((multipath, rain, hop))
         rank = rank_in_group(hop[order])
         order, rank = order[rank < _MOST_CHANNELS], rank[rank < _MOST_CHANNELS]
-        shape = count, rank.max(initial=0) + 2
+        shape = count, _MOST_CHANNELS + 1
         threshold, faded = np.full(shape, -np.inf), np.zeros(shape)
         threshold[hop[order], rank] = -ndtri(rain[order])
         faded[hop[order], rank] = multipath[order]
@@ -41,6 +41,11 @@ class Fading:
 
     def take(self, rows: Rows) -> "Fading":
         return Fading(self.threshold[rows], self.chance[rows])
+
+    def then(self, other: "Fading") -> "Fading":
+        return Fading(
+            np.vstack([self.threshold, other.threshold]), np.vstack([self.chance, other.chance])
+        )
 
     @cached_property
     def outage(self) -> Floats:

@@ -8,10 +8,10 @@ from scipy.sparse import diags_array
 from georain.core.arrays import Bools, Floats, Ints, Rows
 from georain.core.progress import Progress, silent
 from georain.models.many_paths import JointRain
-from georain.studies.routes.fading import Fading
-from georain.studies.routes.flooding import LANES
-from georain.studies.routes.graph import Graph, one_hot
-from georain.studies.routes.tally import Sampler, Tally
+from georain.studies.routes.sampling.fading import Fading
+from georain.studies.routes.sampling.flooding import LANES
+from georain.studies.routes.sampling.graph import Graph, one_hot
+from georain.studies.routes.sampling.tally import Sampler, Tally
 
 #: Sampling aims at this relative error, for outages down to `SMALL_OUTAGE` of the time.
 TOLERANCE, SMALL_OUTAGE = 0.05, 1e-5
@@ -130,7 +130,7 @@ def _needed_words(tally: Tally, outage: Measured, is_open: Bools) -> Floats:
 
 def _within_budget(needed: Floats, fewest: Ints) -> Ints:
     """The largest demands are cut first."""
-    budget = max(_MOST, _MOST_EACH * np.count_nonzero(fewest))
+    budget = max(_MOST, _MOST_EACH * int(np.count_nonzero(fewest)))
     rising = np.sort(needed)
     total_if_cut = np.cumsum(rising) + rising * np.arange(len(rising))[::-1]
     fits = np.searchsorted(total_if_cut, budget)

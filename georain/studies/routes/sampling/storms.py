@@ -13,9 +13,9 @@ from scipy.special import ndtr, ndtri
 from georain.core.arrays import Floats, Ints, blocks
 from georain.models._normal import Reals
 from georain.models.many_paths import JointRain
-from georain.studies.routes.fading import Fading
-from georain.studies.routes.flooding import ALL_LANES, LANES, Marks, Words, pack, ranges
-from georain.studies.routes.graph import Graph
+from georain.studies.routes.sampling.fading import Fading
+from georain.studies.routes.sampling.flooding import ALL_LANES, LANES, Marks, Words, pack, ranges
+from georain.studies.routes.sampling.graph import Graph
 
 _NEGLIGIBLE = 1e-30
 _WORDS_AT_ONCE = 32
@@ -73,7 +73,7 @@ class Storms:
         mass = cases.chance * _rough_joint(
             cases.anchor_threshold, cases.partner_threshold, cases.rho
         )
-        self._cases = Cases(*(each[mass > _NEGLIGIBLE] for each in cases))  # type: ignore[arg-type]
+        self._cases = Cases(*(each[mass > _NEGLIGIBLE] for each in cases))
         anchor, mass = self._cases.anchor, mass[mass > _NEGLIGIBLE]
         #: Roughly, the share of the time for which each hop is out together with a partner.
         self.mass = np.bincount(anchor, mass, count)
@@ -125,7 +125,7 @@ class Storms:
     def _shifted(
         self, anchor: Ints, partner: Ints, shifts: Reals, weather: Weather, weather_word: Ints
     ) -> Marks:
-        """The hops that are out after the shifts. Most are too far away to need a look at a lane."""
+        """The hops that are out after the shifts. A bound rules out most of them, word by word."""
         count = len(self._correlation)
         keys, pair = np.unique(anchor[:, None] * count + partner, return_inverse=True)
         one, two = np.divmod(keys, count)

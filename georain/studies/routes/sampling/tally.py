@@ -18,8 +18,8 @@ from georain.core.arrays import Floats, Ints, blocks, rank_in_group
 from georain.core.progress import Progress
 from georain.core.threads import in_blocks
 from georain.models.many_paths import JointRain
-from georain.studies.routes.fading import Fading
-from georain.studies.routes.flooding import (
+from georain.studies.routes.sampling.fading import Fading
+from georain.studies.routes.sampling.flooding import (
     LANES,
     Flooding,
     Marks,
@@ -29,8 +29,8 @@ from georain.studies.routes.flooding import (
     pack,
     unpack,
 )
-from georain.studies.routes.graph import Graph
-from georain.studies.routes.storms import Storms, Weather
+from georain.studies.routes.sampling.graph import Graph
+from georain.studies.routes.sampling.storms import Storms, Weather
 
 # These bound the memory: the words of a batch, for all hops, and the deviates of the weather.
 _BATCH_WORDS, _MOST_BATCH = 2_000_000, 1024

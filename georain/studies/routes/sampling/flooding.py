@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from georain.core.arrays import Bools, Floats, Ints, blocks, rank_in_group
-from georain.studies.routes.graph import CORE, Graph
+from georain.studies.routes.sampling.graph import CORE, Graph
 
 LANES = 64
 ALL_LANES = ~np.uint64(0)
