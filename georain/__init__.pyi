@@ -713,6 +713,7 @@ def connect(
     *,
     target: float | None = None,
     max_km: float = 60.0,
+    diversity: bool = False,
     subscriber_layer: str | None = None,
     subscriber_columns: Mapping[str, str] | None = None,
     subscriber_crs: str | None = None,
@@ -723,6 +724,7 @@ def connect(
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
     rain_height: float | str | PathLike[str] | None = None,
+    correlation_km: float | None = None,
     columns: Mapping[str, Any] | None = None,
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
@@ -757,6 +759,9 @@ def connect(
         The availability that counts as served, in percent. Default: that of each row, or 99.99.
     max_km : float
         Only hubs within this distance are tried.
+    diversity : bool
+        Whether to give each subscriber a second link, to the hub that leaves the least time for
+        which both links are out.
     subscriber_layer : str, optional
         As `layer`, for the subscribers.
     subscriber_columns : Mapping[str, str], optional
@@ -783,6 +788,9 @@ def connect(
     rain_height : float | str | PathLike[str], optional
         The rain height above sea level: a value in km, or the path of a raster in km.
         Default: ITU-R P.839-4.
+    correlation_km : float, optional
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     columns : Mapping[str, Any], optional
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
@@ -1463,6 +1471,7 @@ def predict_connections(
     *,
     target: float | None = None,
     max_km: float = 60.0,
+    diversity: bool = False,
     subscriber_columns: Mapping[str, str] | None = None,
     subscriber_crs: str | None = None,
     model: str | None = 'souza2',
@@ -1470,6 +1479,7 @@ def predict_connections(
     specific: str | None = 'p838-3',
     rain: str | PathLike[str] | None = 'p837-7',
     rain_height: float | str | PathLike[str] | None = None,
+    correlation_km: float | None = None,
     columns: Mapping[str, Any] | None = None,
     values: Mapping[str, Any] | None = None,
     crs: Any = None,
@@ -1499,6 +1509,9 @@ def predict_connections(
         The availability that counts as served, in percent. Default: that of each row, or 99.99.
     max_km : float
         Only hubs within this distance are tried.
+    diversity : bool
+        Whether to give each subscriber a second link, to the hub that leaves the least time for
+        which both links are out.
     subscriber_columns : Mapping[str, str], optional
         As `columns`, for the subscribers.
     subscriber_crs : str, optional
@@ -1520,6 +1533,9 @@ def predict_connections(
     rain_height : float | str | PathLike[str], optional
         The rain height above sea level: a value in km, or the path of a raster in km.
         Default: ITU-R P.839-4.
+    correlation_km : float, optional
+        The correlation distance G of the lognormal and copula models, in km. Default: 1.8
+        for copula; from the latitude for lognormal.
     columns : Mapping[str, Any], optional
         The column that holds a field. #3 means the third column, and an empty name means
         none. Default: recognised by its header.
@@ -2140,8 +2156,9 @@ def routes(
 ) -> RouteSummary:
     """Compute the availability of each site, when one storm can hit several of its routes.
 
-    A site is served while some chain of working links joins it to a core. The links are computed
-    as by `run`. The figures are estimates with a stated error, and are the same at every run.
+    A site is served while some chain of working links joins it to a core. The figures are
+    estimates with a stated error, and are the same at every run. The output also holds the layers
+    of `run`, and can be given to `write_report`.
 
     Parameters
     ----------

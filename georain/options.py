@@ -172,7 +172,7 @@ class Options:
         "Correlation distance of rain (km)",
         "The correlation distance G of the lognormal and copula models, in km.",
         Group.PAIRS,
-        "run score link",
+        "run score link connect",
         metavar="KM",
         when_absent="1.8 for copula; from the latitude for lognormal",
     )

@@ -26,6 +26,11 @@ from georain.core.declared_options import Group
     default_text="that of each row, or 99.99",
 )
 @flag("--max-km", type=float, help="Try only the hubs within this distance.", default_text="60")
+@flag(
+    "--diversity",
+    is_flag=True,
+    help="Give each subscriber a second link, to the hub that lowers its joint outage most.",
+)
 @options.declared("connect")
 @flag(
     "--subscriber-layer", metavar="NAME", help="As --layer, for the subscribers.", group=Group.INPUT
@@ -70,7 +75,9 @@ def command(
     if as_json:
         say_json(asdict(plan))
     elif not quiet:
-        served, unserved = counted(plan.counts["links"], "subscriber"), plan.counts["unserved"]
-        say_plan(plan, f"{served} connected, {unserved:,} unserved", "Busiest hubs")
+        served = counted(plan.counts["links"] - (plan.second_links or 0), "subscriber")
+        twice = "" if plan.second_links is None else f" ({plan.second_links:,} to a second hub too)"
+        unserved = plan.counts["unserved"]
+        say_plan(plan, f"{served} connected{twice}, {unserved:,} unserved", "Busiest hubs")
     if strict and (plan.rejected or plan.unserved):
         raise click.exceptions.Exit(1)

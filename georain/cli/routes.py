@@ -14,7 +14,7 @@ from georain.cli.common.progress import reporting
 from georain.cli.common.rejections import warn_of_rejected
 from georain.cli.common.summary import say_extent, say_flags, say_mapping, say_rejected
 from georain.core.declared_options import Group
-from georain.core.verdicts import NOT_CHECKED, SITE_VERDICTS
+from georain.core.verdicts import NOT_CHECKED, SITE_VERDICTS, Verdict
 
 if TYPE_CHECKING:
     from georain.studies.routes.command import RouteSummary
@@ -110,13 +110,17 @@ def _say_sites(sites: list[dict[str, Any]]) -> None:
 
 
 def _say_links(title: str, links: list[dict[str, Any]], worth: str) -> None:
-    headings = "id", "from", "to", "outage %", f"{worth}, site-minutes a year"
+    headings = "id", "from", "to", "verdict", "outage %", f"{worth}, site-minutes a year"
     rows = [
         (
             *(str(link[name]) for name in ("link_id", "site_name_a", "site_name_b")),
-            outage(link["total_outage_percent"], link["total_outage_bound"]),
+            link["verdict"],
+            # A blocked link counts as always out, whatever its diffraction loss leaves.
+            "100"
+            if link["verdict"] == Verdict.BLOCKED
+            else outage(link["total_outage_percent"], link["total_outage_bound"]),
             f"{link[f'{worth}_site_min_year']:,.1f}",
         )
         for link in links
     ]
-    say_table(title, rows and [headings, *rows], "<<<>>")
+    say_table(title, rows and [headings, *rows], "<<<<>>")

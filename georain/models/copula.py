@@ -153,7 +153,9 @@ def both_exceeded_percent(
     for values, curve, at, both_db in table.groups(~np.isnan(rho + first_db + second_db)):
         one, two = (Curves.through(at, db, _LEAST_DB, _STEP_DB).take(curve) for db in both_db)
         rho_n = deviate_correlation(rho[values], (one.spread + two.spread) / 2)
-        share[values] = _tail(one.deviate(first_db[values]), two.deviate(second_db[values]), rho_n)
+        share[values] = joint_tail(
+            one.deviate(first_db[values]), two.deviate(second_db[values]), rho_n
+        )
     return 100 * share.reshape(table.shape)
 
 
@@ -257,7 +259,7 @@ def _path_correlation(
     )
 
 
-def _tail(h: Floats, k: Floats, rho: Floats) -> Floats:
+def joint_tail(h: Floats, k: Floats, rho: Floats) -> Floats:
     """P(X > h and Y > k) for standard normal X and Y, by Owen's formula, which divides by both."""
     h, k = (np.where(x == 0, 1e-12, x) for x in (h, k))
     halves = (

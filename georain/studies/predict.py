@@ -195,6 +195,7 @@ def predict_connections(
     *,
     target: float | None = None,
     max_km: float = DEFAULT_MAX_KM,
+    diversity: bool = False,
     subscriber_columns: Mapping[str, str] | None = None,
     subscriber_crs: str | None = None,
     options: Options,
@@ -213,6 +214,9 @@ def predict_connections(
         The availability that counts as served, in percent. Default: that of each row, or 99.99.
     max_km : float
         Only hubs within this distance are tried.
+    diversity : bool
+        Whether to give each subscriber a second link, to the hub that leaves the least time for
+        which both links are out.
     subscriber_columns : Mapping[str, str], optional
         As `columns`, for the subscribers.
     subscriber_crs : str, optional
@@ -236,7 +240,9 @@ def predict_connections(
     home_options = subscriber_options(options, subscriber_columns, subscriber_crs)
     homes = subscribers_of_frame(subscribers, home_options, options.crs)
     notes = Notes.of({"hubs": hub_register.notes, "subscribers": homes.notes})
-    layers = study_connections(hub_register, homes, target, max_km, options, notes)
+    layers = study_connections(
+        hub_register, homes, target, max_km, options, notes, diversity=diversity
+    )
     return _frames(layers.items(), notes, None)
 
 

@@ -92,16 +92,7 @@ def _run_in_process(
     inputs: Sequence[Path], target: Path, in_place: bool, options: Options, progress: Progress
 ) -> Summary:
     study = NetworkStudy(read_inputs(inputs, options, progress), options, progress)
-    # Now the layers are known. Refuse before the pairs, which take longest.
-    found: dict[str, object] = {
-        names.PAIRS: study.pairs,
-        names.HUBS: study.ends,
-        names.STATIONS: study.stations,
-        names.INTERFERENCE: study.interference,
-        names.MODES: study.has_modes or None,
-        names.REMEDIES: study.remedies,
-    }
-    write.check_siblings(target, [n for n in study.layer_names[1:] if found.get(n) is not None])
+    check_layer_files(target, study, study.layer_names[1:])
 
     def parts() -> Iterator[tuple[str, Layer]]:
         for name, layer in study.layers():
@@ -124,6 +115,20 @@ def _run_in_process(
             written = write.write_results(target, parts(), study.layer_names)
     progress("Writing", 1)
     return summarise(study, written)
+
+
+def check_layer_files(target: Path, study: NetworkStudy, layers: Sequence[str]) -> None:
+    """Now it is known which of `layers` exist. Refuse before the pairs, which take longest."""
+    found: dict[str, object] = {
+        names.LINKS: study.links,
+        names.PAIRS: study.pairs,
+        names.HUBS: study.ends,
+        names.STATIONS: study.stations,
+        names.INTERFERENCE: study.interference,
+        names.MODES: study.has_modes or None,
+        names.REMEDIES: study.remedies,
+    }
+    write.check_siblings(target, [name for name in layers if found.get(name) is not None])
 
 
 @option_keywords("run")

@@ -36,7 +36,7 @@ def written(tmp_path_factory):
     layers += georain.predict_coverage(hubs.head(1), target=99.99).items()
     mast = hubs.head(1).assign(height_m=30, height_b_m=10)
     layers += georain.predict_coverage(mast, target=99.99, dem=dem).items()
-    layers += georain.predict_connections(hubs, homes, dem=dem).items()
+    layers += georain.predict_connections(hubs, homes, dem=dem, diversity=True).items()
     georain.channels(inputs[0], folder / "plan.gpkg", channels=23, polarizations="V")
     plan = read(folder / "plan.gpkg", names.CONNECTED)
     layers.append((names.CONNECTED, plan.filter(regex="channel|planned|previous")))

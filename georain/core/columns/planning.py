@@ -1,7 +1,7 @@
 """The columns of coverage areas and of subscribers."""
 
-from georain.core.columns.column import SUBSCRIBERS, Column, km, percent
-from georain.core.names import CANDIDATES, COVERAGE, REJECTED, SITES, UNSERVED
+from georain.core.columns.column import SUBSCRIBERS, Column, degrees, km, percent
+from georain.core.names import CANDIDATES, CONNECTED, COVERAGE, REJECTED, SITES, UNSERVED
 
 # fmt: off
 PLANNING_COLUMNS: tuple[Column, ...] = (
@@ -25,6 +25,18 @@ PLANNING_COLUMNS: tuple[Column, ...] = (
            "The `verdict` of a link to that hub.", SUBSCRIBERS),
     percent("runner_up_total_availability_percent", "Total availability from the second-best hub",
             "The availability of a link to that hub, from all causes.", SUBSCRIBERS),
+    Column("is_second_link", "Is a second link", "With `--diversity`: whether this is the "
+           "subscriber's second link.", (CONNECTED,)),
+    Column("diversity_hub_id", "Hub of the other link", "With `--diversity`: the hub of the "
+           "subscriber's other link.", SUBSCRIBERS, in_tip=True),
+    degrees("diversity_angle_deg", "Angle to the other link", "The angle between the two links, at "
+            "the subscriber.", SUBSCRIBERS),
+    percent("joint_outage_percent", "Outage of both links", "The time for which both links are "
+            "out, from all causes but interference.", SUBSCRIBERS, unit="% of the year"),
+    Column("joint_outage_bound", "Limit of the outage of both links (<)", "`<` if the true outage "
+           "is smaller than the figure given.", SUBSCRIBERS),
+    percent("joint_availability_percent", "Availability with both links", "100 % minus the outage "
+            "of both links.", SUBSCRIBERS, in_tip=True),
 
     Column("reason", "Reason", "Why the row was rejected, is not served, or has no figure.",
            (REJECTED, UNSERVED, SITES, CANDIDATES), in_tip=True),

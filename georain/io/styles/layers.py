@@ -89,6 +89,11 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
         return {"Gain": _site_minutes("gain_site_min_year", PAIR_RAMP, is_dashed=True)}
     if layer == names.COVERAGE:
         return {"Coverage": _coverage()}
+    if layer == names.CONNECTED and "is_second_link" in columns:
+        first = _symbol("line", PASS, 0.5, 1)
+        second = first._replace(size_mm=0.35, level=0, is_dashed=True)
+        rules = [('NOT "is_second_link"', "First", first), ('"is_second_link"', "Second", second)]
+        return {"Links": qml.rule_based(rules)}
     if layer == names.CONNECTED:
         return {"Links": qml.single(_symbol("line", PASS, 0.5, 0))}
     if layer == names.UNSERVED:

@@ -19,6 +19,7 @@ from georain.io.parsing.numbers import floats
 from georain.models.outage import OUTAGE_PERCENT, Outage, meets_target
 from georain.studies.network.steps import FLAG_BITS, Context, Paths
 from georain.studies.planning import hops as hop
+from georain.studies.routes.hops import shares_of, spread_of
 
 _CANDIDATES_AT_ONCE = 50_000
 #: The columns of `run` that `connect` writes too, where they exist.
@@ -57,6 +58,7 @@ class Standing(IntEnum):
 @dataclass(frozen=True)
 class Candidates:
     #: The best first: each subscriber's best two links, and all that may serve if sectors can fill.
+    #: With diversity, also all that could be a second link.
     links: pa.Table
     #: For each subscriber: the furthest `Stage` of any hub, and whether any link is `HIDDEN`.
     stage: Ints
@@ -70,6 +72,7 @@ class Weighing:
     #: Each subscriber's target, and NaN where that of the hub applies.
     target_percent: Floats
     context: Context
+    with_diversity: bool = False
 
     def within(self, max_km: float) -> Candidates:
         count = len(self.subscribers)
@@ -90,6 +93,7 @@ class Weighing:
             home, standing = links["home"].to_numpy(), links["standing"].to_numpy()
             has_hidden[home[standing == Standing.HIDDEN]] = True
             may_serve = self._can_fill & (standing < Standing.FALLS_SHORT)
+            may_serve |= self.with_diversity & (standing < Standing.HIDDEN)
             parts.append(links.filter((places(home) < 2) | may_serve))
             self.context.progress("Connecting", part.stop / max(len(homes), 1))
         return Candidates(_in_order(parts), stage, has_hidden)
@@ -143,6 +147,9 @@ class Weighing:
         is_open = self._can_fill | np.isin(home, owner[standing != Standing.SERVES])
         percent = np.maximum(limit_percent[home], hop.allowed_percent(hops) * is_open)
         percent = np.minimum(percent, OUTAGE_PERCENT[1])
+        if self.with_diversity:
+            # A weak hub in another direction may still be the best second one.
+            percent[:] = OUTAGE_PERCENT[1]
         possible = hops["attenuation"].att_db(percent[:, None])[:, 0] <= margin_db + 1e-6
         # High in the mountains, dry snow makes a hop better than its rain curve.
         possible |= (percent == OUTAGE_PERCENT[1]) | self.context.options.wet_snow
@@ -172,6 +179,9 @@ class Weighing:
             "hub_rank": self._hub_rank[links["hub"]],
             "home_rank": self._home_rank[links["home"]],
         }
+        if self.with_diversity:
+            columns["rain_share"], columns["multipath_share"] = shares_of(links)
+            columns |= {"spread": spread_of(links), "is_clear": _is_clear(links)}
         return pa.table({name: to_arrow(column) for name, column in columns.items()})
 
     @cached_property
@@ -199,9 +209,9 @@ def _standing(links: Paths, meets: Bools, meets_in_rain: Bools) -> Ints:
     """Even at assumed heights, a hub that cannot be seen does not serve."""
     if "line_of_sight" not in links:
         return np.where(meets, Standing.SERVES, Standing.FALLS_SHORT)
-    is_hidden, is_clear = floats(links["line_of_sight"]) == 0, links["raise_b_m"] <= 0
+    is_hidden = floats(links["line_of_sight"]) == 0
     return np.select(
-        [is_hidden & meets_in_rain, is_hidden, ~meets, ~is_clear],
+        [is_hidden & meets_in_rain, is_hidden, ~meets, ~_is_clear(links)],
         [
             Standing.HIDDEN,
             Standing.HIDDEN_AND_WEAK,
@@ -210,6 +220,10 @@ def _standing(links: Paths, meets: Bools, meets_in_rain: Bools) -> Ints:
         ],
         Standing.SERVES,
     )
+
+
+def _is_clear(links: Paths) -> Bools:
+    return links.columns.get("raise_b_m", np.zeros(len(links))) <= 0
 
 
 def _off_boresight_deg(links: Paths) -> Floats:

@@ -67,6 +67,8 @@ class Plan:
     not_checked: dict[str, int] = field(default_factory=dict)
     #: The number of new links whose verdict is `doubtful`.
     doubtful: int = 0
+    #: With `diversity`, how many of the new links are the second one of their subscriber.
+    second_links: int | None = None
 
 
 @option_keywords("coverage")
@@ -159,6 +161,7 @@ def connect(
     *,
     target: float | None = None,
     max_km: float = DEFAULT_MAX_KM,
+    diversity: bool = False,
     subscriber_layer: str | None = None,
     subscriber_columns: Mapping[str, str] | None = None,
     subscriber_crs: str | None = None,
@@ -184,6 +187,9 @@ def connect(
         The availability that counts as served, in percent. Default: that of each row, or 99.99.
     max_km : float
         Only hubs within this distance are tried.
+    diversity : bool
+        Whether to give each subscriber a second link, to the hub that leaves the least time for
+        which both links are out.
     subscriber_layer : str, optional
         As `layer`, for the subscribers.
     subscriber_columns : Mapping[str, str], optional
@@ -224,7 +230,9 @@ def connect(
 
     notes = Notes.of({"hubs": hub_register.notes, "subscribers": homes.notes})
     with timed("choosing the hubs"):
-        layers = study_connections(hub_register, homes, target, max_km, options, notes, progress)
+        layers = study_connections(
+            hub_register, homes, target, max_km, options, notes, progress, diversity
+        )
     layers[names.RUN] = run_record(
         "connect",
         [str(hub_path), str(home_path)],
@@ -233,10 +241,15 @@ def connect(
         notes,
         target=target,
         max_km=max_km,
+        diversity=diversity,
     )
     load = Counter(layers[names.CONNECTED].table["hub_id"].to_pylist()).most_common(_ROWS_SHOWN)
     figures = [{"hub_id": hub_id, "link_count": count} for hub_id, count in load]
-    return _written(written, layers, figures, hub_register, notes, count_reasons(homes)[0])
+    plan = _written(written, layers, figures, hub_register, notes, count_reasons(homes)[0])
+    if not diversity:
+        return plan
+    is_second = layers[names.CONNECTED].table["is_second_link"]
+    return replace(plan, second_links=int(is_second.to_numpy().sum()))
 
 
 def _points(path: Path, options: Options, option: str, skip: str | None = None) -> Source:

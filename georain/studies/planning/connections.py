@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyproj import Transformer
 
 from georain.core import names
@@ -20,6 +21,7 @@ from georain.inputs.polarization import format_polarization
 from georain.inputs.register import Register
 from georain.io import wkb
 from georain.io.layer import Layer
+from georain.io.parsing.numbers import as_text
 from georain.options import Options
 from georain.propagation.model_constants import check_fitted
 from georain.studies.network.steps import FLAG_BITS
@@ -33,6 +35,7 @@ from georain.studies.planning.candidates import (
     Standing,
     Weighing,
 )
+from georain.studies.planning.diversity import second_links
 from georain.studies.planning.hops import ending_at, planning_context, prepared
 from georain.studies.planning.max_range import LONGEST_KM, target_percentages
 
@@ -63,28 +66,32 @@ def study_connections(
     options: Options,
     notes: Notes,
     progress: Progress = silent,
+    diversity: bool = False,
 ) -> dict[str, Layer]:
     """The links that meet their target, the subscribers left without, and the unusable hubs.
 
     The target is `target`, or else the subscriber's own, its hub's, or 99.99 %. `notes` receives
-    the study's warnings.
+    the study's warnings. With `diversity`, the second links follow the first ones.
     """
     max_km = number("--max-km", max_km, SHORTEST_KM, LONGEST_KM)
     count = len(subscribers)
     target_percent = subscribers.field("target_percent", np.arange(count))
     if target is not None:
         target_percent = np.full(count, target_percentages([target])[0])
-    weighing = Weighing(
-        hubs, subscribers, target_percent, planning_context(options, notes, progress)
-    )
+    if options.correlation_km is not None and not diversity:
+        notes.warnings.append("--correlation-km has no effect without --diversity.")
+    context = planning_context(options, notes, progress)
+    weighing = Weighing(hubs, subscribers, target_percent, context, diversity)
     candidates = weighing.within(max_km)
-    is_served, best, runner_up = _choose(candidates.links, hubs, count)
+    is_served, chosen = _choose(candidates.links, hubs, count)
+    best, runner_up = (candidates.links.take(pa.array(rows, mask=rows < 0)) for rows in chosen)
+    served, left = np.flatnonzero(is_served), np.flatnonzero(~is_served)
+    seconds = second_links(candidates.links, chosen[0], served, weighing) if diversity else None
 
     _note(best.filter(best["hub"].is_valid()), weighing)
     subscribers.rejections.absorb(_reasons(candidates, best, max_km), ~is_served)
 
-    def results(rows: Ints) -> dict[str, Any]:
-        first, second = best.take(rows), runner_up.take(rows)
+    def results(rows: Ints, first: pa.Table, second: pa.Table, other: pa.Table) -> dict[str, Any]:
         own_percent = fill_nan(target_percent[rows], DEFAULT_TARGET_PERCENT)
         flags = first[FLAG_BITS].fill_null(0).to_numpy() | subscribers.flags[rows]
         columns = {
@@ -95,23 +102,42 @@ def study_connections(
             "runner_up_hub_id": hubs.identity["hub_id"].take(second["hub"]),
             **{f"runner_up_{name}": second[name] for name in _OF_RUNNER_UP},
         }
+        if seconds is not None:
+            columns["diversity_hub_id"] = hubs.identity["hub_id"].take(other["hub"])
+            columns |= seconds.columns(rows)
         return columns | {"flags": flag_names(flags)}
 
-    served, left = np.flatnonzero(is_served), np.flatnonzero(~is_served)
-    hub = best["hub"].take(served).to_numpy()
-    links = replace(subscribers.layer.take(served), wkb=_lines(hubs, hub, subscribers, served))
-    link_id = subscribers.identity["subscriber_id"].take(served)
-    equipment = _link_fields(weighing, hub, served)
+    # For each subscriber: its own link, the next best, and its other link.
+    tables = best, runner_up, best if seconds is None else seconds.links
+    home, own = served, [table.take(served) for table in tables]
+    names_of_links = {"link_id": subscribers.identity["subscriber_id"].take(served)}
+    if seconds is not None:
+        twice = served[~np.isnan(seconds.outage[served])]
+        home, nothing = np.append(served, twice), best.take(pa.nulls(len(twice), pa.int64()))
+        more = seconds.links.take(twice), nothing, best.take(twice)
+        own = [pa.concat_tables(parts) for parts in zip(own, more, strict=True)]
+        names_of_links = _with_second_links(subscribers, home, len(served))
+    hub = own[0]["hub"].to_numpy()
+    links = replace(subscribers.layer.take(home), wkb=_lines(hubs, hub, subscribers, home))
+    of_links = names_of_links | _link_fields(weighing, hub, home) | results(home, *own)
+    of_left = results(left, *(table.take(left) for table in tables))
     return {
-        names.CONNECTED: links.with_results({"link_id": link_id, **equipment, **results(served)}),
+        names.CONNECTED: links.with_results(of_links),
         names.UNSERVED: subscribers.layer.take(left).with_results(
-            {"reason": subscribers.rejections.reasons[left], **results(left)}
+            {"reason": subscribers.rejections.reasons[left], **of_left}
         ),
         names.REJECTED: rejected_layer(hubs),
     }
 
 
-def _choose(links: pa.Table, hubs: Register, count: int) -> tuple[Bools, pa.Table, pa.Table]:
+def _with_second_links(subscribers: Register, home: Ints, first_count: int) -> dict[str, Any]:
+    is_second = np.arange(len(home)) >= first_count
+    name = as_text(subscribers.identity["subscriber_id"].take(home)).cast(pa.string())
+    link_id = pc.binary_join_element_wise(name, pc.if_else(is_second, " (second)", ""), "")
+    return {"link_id": link_id, "is_second_link": is_second}
+
+
+def _choose(links: pa.Table, hubs: Register, count: int) -> tuple[Bools, tuple[Ints, Ints]]:
     """For each subscriber: whether it is served, its link or else its best one, and the next."""
     hub, home = links["hub"].to_numpy(), links["home"].to_numpy()
     serving = np.flatnonzero(links["standing"].to_numpy() < Standing.FALLS_SHORT)
@@ -127,8 +153,7 @@ def _choose(links: pa.Table, hubs: Register, count: int) -> tuple[Bools, pa.Tabl
     every = np.arange(len(links))
     best = first_of_each(np.concatenate([chosen, every]))
     runner_up = first_of_each(np.setdiff1d(every, best))
-    tables = (links.take(pa.array(rows, mask=rows < 0)) for rows in (best, runner_up))
-    return np.isin(best, chosen), next(tables), next(tables)
+    return np.isin(best, chosen), (best, runner_up)
 
 
 def _reasons(candidates: Candidates, best: pa.Table, max_km: float) -> Texts:

@@ -1,7 +1,7 @@
 """From files of links to a file with the availability of each site."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -26,17 +26,17 @@ from georain.io.layer import Layer
 from georain.options import Options
 from georain.studies.files import new_output, read_sites
 from georain.studies.network.steps import FLAG_BITS, Paths
-from georain.studies.network.study import NetworkStudy, rejected_layer
+from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import count_flags, count_reasons, count_verdicts, extent_of
 from georain.studies.routes.candidates import Candidates, no_links_error
 from georain.studies.routes.layers import candidate_layer, cost_layer, site_layer
 from georain.studies.routes.sampling.estimate import TOLERANCE
 from georain.studies.routes.sites import Sites, find_cores
 from georain.studies.routes.study import RouteStudy
-from georain.studies.run import input_paths, read_inputs
+from georain.studies.run import check_layer_files, input_paths, read_inputs
 from georain.studies.run_record import run_record
 
-_LAYERS = (names.SITES, names.LINK_COSTS, names.CANDIDATES, names.REJECTED, names.RUN)
+_LAYERS = (names.SITES, names.LINK_COSTS, names.CANDIDATES, *names.RESULT_LAYERS)
 _SHOWN = 5
 
 
@@ -84,8 +84,9 @@ def routes(
 ) -> RouteSummary:
     """Compute the availability of each site, when one storm can hit several of its routes.
 
-    A site is served while some chain of working links joins it to a core. The links are computed
-    as by `run`. The figures are estimates with a stated error, and are the same at every run.
+    A site is served while some chain of working links joins it to a core. The figures are
+    estimates with a stated error, and are the same at every run. The output also holds the layers
+    of `run`, and can be given to `write_report`.
 
     Parameters
     ----------
@@ -136,10 +137,11 @@ def routes(
     path = new_output([*inputs, *proposed_files], output, overwrite, options, "routes", written)
 
     register = read_inputs(inputs, options, progress)
-    network = NetworkStudy(register, options, progress, with_remedies=False)
+    network = NetworkStudy(register, options, progress)
     if not (links := network.links):
         raise no_links_error(register)
     _check_has_margins(links)
+    check_layer_files(path, network, network.layer_names)
     notes, sites = register.notes, Sites.of(links, options.snap_m)
     site_table = read_sites(inputs[0], options)
     is_core = find_cores(sites, links, cores, site_table, notes)
@@ -154,10 +156,16 @@ def routes(
     own = {"core": core_names, "target": target, "candidates": candidates and str(candidates)}
     layers = _layers(study, network, target)
     files, rain = list(map(str, inputs)), network.context.rain
-    layers[names.RUN] = run_record("routes", files, options, rain, notes, **own)
+
+    def parts() -> Iterator[tuple[str, Layer]]:
+        yield from layers.items()
+        yield from network.layers()
+        yield names.RUN, run_record("routes", files, options, rain, notes, network.families, **own)
+
     with timed("writing"), all_or_nothing():
+        outputs = tuple(write.write_results(path, parts(), written))
+        progress("Writing", 1)
         summary = _summary(study, network, layers, core_names)
-        outputs = tuple(write.write_results(path, layers.items(), written))
         return replace(
             summary, outputs=outputs, replaced=changed("replaced"), removed=changed("removed")
         )
@@ -185,7 +193,7 @@ def _note(study: RouteStudy, network: NetworkStudy) -> None:
     if rejected := np.count_nonzero(~network.register.rejections.accepted):
         notes.warnings.append(f"Rows that were rejected, and so are on no route: {rejected:,}.")
     if network.stations:
-        notes.warnings.append(f"Earth stations that were left out: {len(network.stations):,}.")
+        notes.warnings.append(f"Earth stations, which are on no route: {len(network.stations):,}.")
     if rough := np.count_nonzero(outage.error > outage.allowed_error):
         notes.warnings.append(
             f"Sites whose sampling error is over {100 * TOLERANCE:g} % of their outage: {rough:,}. "
@@ -208,7 +216,7 @@ def _layers(study: RouteStudy, network: NetworkStudy, target: float | None) -> d
     }
     if study.candidates is not None:
         layers[names.CANDIDATES] = candidate_layer(study, study.candidates)
-    return layers | {names.REJECTED: rejected_layer(register)}
+    return layers
 
 
 def _summary(
@@ -219,10 +227,13 @@ def _summary(
             return []
         table = layers[layer].table
         kept = pc.field("hop_count") > 0 if layer == names.SITES else pc.field(by).is_valid()
-        table = table.select([*shown, by] if shown else table.column_names).filter(kept)
+        table = table.select(
+            [n for n in table.column_names if n in (*shown, by) or not shown]
+        ).filter(kept)
         return table.sort_by([(by, "descending")]).slice(0, _SHOWN).to_pylist()
 
-    of_links = "link_id", "site_name_a", "site_name_b", "total_outage_percent", "total_outage_bound"
+    of_links = ["link_id", "site_name_a", "site_name_b", "verdict"]
+    of_links += ["total_outage_percent", "total_outage_bound"]
     others = layers[names.SITES].table.filter(~study.places.is_core)
     verdicts, register = Counter(others["verdict"].to_pylist()), network.register
     rejected, rejected_rows = count_reasons(register)

@@ -9,8 +9,12 @@ from georain.core.arrays import Bools, Floats, Ints, Rows, fill_nan
 from georain.core.verdicts import Verdict
 from georain.geometry.hops import Hops as Directions
 from georain.models.copula import CURVE_PERCENT, curve_spread
+from georain.propagation.rain_fade import NODE_PERCENT
 from georain.studies.network.steps import Paths
 from georain.studies.routes.sampling.fading import Fading
+
+#: No link's outage is computed below this share of the year, and so no site's is.
+LEAST_OUTAGE = NODE_PERCENT[-1] / 100
 
 
 class Channels(NamedTuple):
@@ -39,17 +43,10 @@ class Channels(NamedTuple):
         )
         both = np.array([row, last[row]])
 
-        unknown = np.full(count, np.nan)
         verdict = links.columns.get("verdict", np.full(count, Verdict.UNKNOWN))
         bound = links.columns.get("total_outage_bound", np.full(count, ""))[both]
-        total = links.columns.get("total_outage_percent", unknown) / 100
-        total = np.where(verdict == Verdict.BLOCKED, 1, total)
-        multipath = np.minimum(
-            fill_nan(links.columns.get("multipath_percent", unknown) / 100, 0), total
-        )
-        rain = np.where(total >= 1, 1, fill_nan(total - multipath, 0))
-        # The study adds the two outages. Here they may coincide, so multipath is raised to match.
-        multipath = fill_nan(multipath, 0) / np.where(rain < 1, 1 - rain, np.inf)
+        rain, multipath = shares_of(links)
+        is_unknown, rain = np.isnan(rain), fill_nan(rain, 0)
         one, two = multipath[row], multipath[last[row]] * (last[row] != row)
         is_alive = rain[both].max(axis=0) < 1
         return cls(
@@ -58,7 +55,7 @@ class Channels(NamedTuple):
             rain[both].max(axis=0),
             one + two - one * two,
             spread_of(links)[both].mean(axis=0),
-            np.isnan(total)[both].any(axis=0) & is_alive,
+            is_unknown[both].any(axis=0) & is_alive,
             (bound == ">").any(axis=0) & is_alive,
             (bound == "<").all(axis=0),
             (verdict == Verdict.DOUBTFUL)[both].any(axis=0),
@@ -66,6 +63,17 @@ class Channels(NamedTuple):
 
     def take(self, rows: Rows) -> "Channels":
         return Channels(*(values[rows] for values in self))  # type: ignore[arg-type]
+
+
+def shares_of(links: Paths) -> tuple[Floats, Floats]:
+    """The shares of time that rain and multipath take. That of rain is NaN without a margin."""
+    unknown = np.full(len(links), np.nan)
+    total = links.columns.get("total_outage_percent", unknown) / 100
+    total = np.where(links.columns.get("verdict") == Verdict.BLOCKED, 1, total)
+    multipath = np.fmin(fill_nan(links.columns.get("multipath_percent", unknown) / 100, 0), total)
+    rain = np.where(total >= 1, 1, total - multipath)
+    # The study adds the two outages. Here they may coincide, so multipath is raised to match.
+    return rain, multipath / np.where(rain < 1, 1 - rain, np.inf)
 
 
 def spread_of(links: Paths) -> Floats:

@@ -9,20 +9,18 @@ from georain.core.notes import Notes
 from georain.core.progress import Progress
 from georain.core.verdicts import Verdict
 from georain.geometry.geodesics import geocentric_m
+from georain.io.parsing.numbers import present
 from georain.models.copula import CORRELATION_KM
 from georain.options import Options
-from georain.propagation.rain_fade import NODE_PERCENT
 from georain.studies.network.link_ends import hops_of
 from georain.studies.network.steps import Paths
 from georain.studies.routes.candidates import Candidates
-from georain.studies.routes.hops import Channels, Hops
+from georain.studies.routes.hops import LEAST_OUTAGE, Channels, Hops
 from georain.studies.routes.sampling.estimate import Measured
 from georain.studies.routes.sampling.graph import CORE
 from georain.studies.routes.service import Places, Service
 from georain.studies.routes.sites import Sites
 
-#: No link's outage is computed below this share of the year, and so no site's is.
-LEAST_OUTAGE = NODE_PERCENT[-1] / 100
 _NOTABLE_CORRELATION_CHANGE = 0.05
 
 
@@ -150,6 +148,9 @@ class RouteStudy:
             "as good.": has_one_direction & is_routed,
             "Rows that were left over when the two directions of their hop were matched: {:,}. "
             "They do not count as channels.": is_routed & ~in_channel,
+            "Subscribers that join two hubs, of which one is not a core: {:,}. Like every site, "
+            "they were taken to pass traffic on. If they do not, the figures of the other sites "
+            "are too good: study the hubs without them, with --where.": self._relays_between_hubs(),
             "Links with both ends at one site: {:,}. They join nothing. If they should, give a "
             "smaller --snap-m.": np.equal(*self.sites.of_end.reshape(2, -1)),
         }
@@ -159,6 +160,17 @@ class RouteStudy:
                 "The correlations of the pairs of paths were not possible all together, and were "
                 f"changed by up to {change:.2f}. The sampling error does not include that."
             )
+
+    def _relays_between_hubs(self) -> Bools:
+        """The sites that are a subscriber of several hubs, and could carry the traffic of one."""
+        hub, home = self.sites.of_end.reshape(2, -1)
+        is_access = present(self.links.text("sector_id")) & ~self.places.is_core[home]
+        hub, home = np.unique([hub[is_access], home[is_access]], axis=1)
+        hubs, open_hubs = (
+            np.bincount(home, weights, len(self.sites))
+            for weights in (None, ~self.places.is_core[hub])
+        )
+        return (hubs > 1) & (open_hubs > 0)
 
     def _hops_of(self, counts: Bools) -> Hops:
         return Hops.of(self._pairs, self.hop_of_row[self._channels.row], self._channels, counts)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from georain.core.arrays import Floats, Ints, Rows, rank_in_group
+from georain.models.copula import joint_tail
 
 # A fourth channel would matter only while multipath takes three others.
 _MOST_CHANNELS = 3
@@ -51,3 +52,11 @@ class Fading:
     def outage(self) -> Floats:
         """The share of the time for which each hop is out."""
         return np.minimum((self.chance * ndtr(-self.threshold)).sum(axis=1), 1)
+
+
+def both_out(rain: Floats, multipath: Floats, rho: Floats) -> Floats:
+    """The share of the time for which two links are both out. Each has a row of the two shares."""
+    in_rain = joint_tail(*-ndtri(rain.clip(1e-30, 1 - 1e-12)), rho)
+    (one, two), (first, second) = rain, multipath
+    with_one_faded = first * (1 - second) * two + second * (1 - first) * one
+    return (1 - first) * (1 - second) * in_rain + with_one_faded + first * second
