@@ -3,11 +3,12 @@
 A path is a row of `ends_km`: its two ends, each as x, y and z.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh, lapack
+from scipy.linalg import cho_solve, eigh, lapack, qr
 from scipy.spatial.distance import cdist
 
 from georain.core.arrays import Floats, Ints, blocks
@@ -20,7 +21,9 @@ _POINTS_AT_ONCE = 500_000
 # The eigenvalues of a larger matrix take too long, so it is repaired in patches of nearby paths.
 _MOST_WHOLE, _PATCH = 1200, 400
 # What is added to the diagonal until the matrix can be factored.
-_LOADINGS = (1e-4, 2e-3, 6e-3, 0.02, 0.06, 0.2, 0.6, 2.0, 20.0)
+_SMALL_LOADING, _LARGE_LOADINGS = 2e-3, (0.06, 0.2, 0.6, 2.0, 20.0, 200.0)
+# The Krylov space in which the last negative eigenvalues are sought.
+_BLOCK, _STEPS = 48, 8
 
 
 class JointRain(NamedTuple):
@@ -38,12 +41,13 @@ class JointRain(NamedTuple):
         matrix = wanted.copy()
         for patch in _patches(ends_km.mean(axis=1)):
             _remove_negative_part(matrix, patch)
-        diagonal = matrix.diagonal().copy()
-        for loading in _LOADINGS:
-            np.fill_diagonal(matrix, diagonal + loading)
-            factor, failed = lapack.spotrf(matrix.T, lower=True)
-            if not failed:
-                break
+        # A large loading weakens every correlation, which would make a second route look too good.
+        is_whole = len(matrix) <= _MOST_WHOLE
+        factor = _loaded_factor(matrix, (1e-4, _SMALL_LOADING) if is_whole else (_SMALL_LOADING,))
+        if factor is None:
+            _remove_what_patches_miss(matrix)
+            factor = _loaded_factor(matrix, (_SMALL_LOADING, 6e-3, 0.02, *_LARGE_LOADINGS))
+        assert factor is not None
         scale = 1 / np.sqrt(matrix.diagonal())
         matrix *= scale
         matrix *= scale[:, None]
@@ -135,3 +139,34 @@ def _remove_negative_part(matrix: Reals, patch: Ints) -> None:
     block = np.ix_(patch, patch)
     values, vectors = eigh(matrix[block].astype(float), subset_by_value=(-np.inf, 0))
     matrix[block] -= (vectors * values) @ vectors.T
+
+
+def _remove_what_patches_miss(matrix: Reals) -> None:
+    """The few negative eigenvalues that are left are the largest of the loaded matrix's inverse."""
+    diagonal = matrix.diagonal().copy()
+    factor = _loaded_factor(matrix, _LARGE_LOADINGS)
+    np.fill_diagonal(matrix, diagonal)
+    block = np.random.default_rng(0).standard_normal((len(matrix), _BLOCK), dtype=np.float32)
+    basis = block[:, :0]
+    for _ in range(min(_STEPS, len(matrix) // _BLOCK)):
+        block = cho_solve((factor, True), block, check_finite=False)
+        for _ in range(2):
+            block = qr(block - basis @ (basis.T @ block), mode="economic")[0]
+        basis = np.hstack([basis, block])
+    values, vectors = np.linalg.eigh(basis.T @ (matrix @ basis))
+    values, vectors = values[values < 0], basis @ vectors[:, values < 0]
+    for rows in blocks(len(matrix), _PATCH):
+        matrix[rows] -= (vectors[rows] * values) @ vectors.T
+
+
+def _loaded_factor(matrix: Reals, loadings: Sequence[float]) -> Reals | None:
+    """The Cholesky factor, with the first of the loadings that allows one left on the diagonal."""
+    diagonal = matrix.diagonal().copy()
+    for loading in loadings:
+        np.fill_diagonal(matrix, diagonal + loading)
+        factor, failed = lapack.spotrf(matrix.T, lower=True)
+        if not failed:
+            return factor
+        del factor
+    np.fill_diagonal(matrix, diagonal)
+    return None

@@ -4,7 +4,6 @@ A state is one bit of a 64-bit word. An array of states has a row for each hop o
 for each word. The place of a bit in its word is its lane.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -79,22 +78,28 @@ class Flooding:
         self._tail, self._head, self._hop = tail[order], head[order], order // 2
         self._starts = np.searchsorted(self._tail, np.arange(graph.node_count + 1))
 
-        # The arcs that lead away from the core, in steps in which no node is reached twice.
-        arcs = np.flatnonzero(graph.depth[self._head] > graph.depth[self._tail])
+        # Away from the core, back along the rings, and away again. That reaches nearly every node.
+        is_outward = graph.depth[self._head] > graph.depth[self._tail]
+        outward = self._steps(is_outward, graph.depth)
+        back = self._steps(~is_outward & ~graph.is_bridge[self._hop], -graph.depth)
+        self._sweep = outward + back + outward if back else outward
+
+    def _steps(self, is_taken: Bools, level: Ints) -> list[Ints]:
+        """These arcs by the level of their heads, in steps in which no node is reached twice."""
+        arcs = np.flatnonzero(is_taken)
         arcs = arcs[np.argsort(self._head[arcs], kind="stable")]
-        step = graph.depth[self._head[arcs]] * len(arcs) + rank_in_group(self._head[arcs])
+        step = level[self._head[arcs]] * len(arcs) + rank_in_group(self._head[arcs])
         arcs, step = arcs[np.argsort(step, kind="stable")], np.sort(step)
-        limits = np.flatnonzero(np.diff(step, prepend=-1, append=-1))
-        self._outward = [arcs[low:high] for low, high in pairwise(limits)]
+        return np.split(arcs, np.flatnonzero(np.diff(step)) + 1) if arcs.size else []
 
     def served(self, works: Words) -> Words:
         """The nodes that working hops join to the core."""
         served = np.zeros((self.graph.node_count, works.shape[1]), dtype=np.uint64)
         served[CORE] = ALL_LANES
-        for arcs in self._outward:
+        for arcs in self._sweep:
             served[self._head[arcs]] |= served[self._tail[arcs]] & works[self._hop[arcs]]
 
-        # What is left is reached only the long way round a ring.
+        # What is left is reached only by a way that turns several times.
         hops = np.flatnonzero(~self.graph.is_bridge)
         one, two = self.graph.ends[hops].T
         is_open = (served[one] ^ served[two]) & works[hops]
