@@ -35,9 +35,16 @@ class JointRain(NamedTuple):
     largest_change: float
 
     @classmethod
-    def of(cls, ends_km: Floats, spread: Floats, distance_km: float) -> "JointRain":
-        """The model gives each pair its own correlation, and together they may be impossible."""
+    def of(
+        cls, ends_km: Floats, spread: Floats, distance_km: float, group: Ints | None = None
+    ) -> "JointRain":
+        """The model gives each pair its own correlation, and together they may be impossible.
+
+        Paths of different groups never matter together. As independent paths they need no repair.
+        """
         wanted = correlation_matrix(ends_km, spread, distance_km)
+        if group is not None:
+            wanted *= group[:, None] == group
         matrix = wanted.copy()
         for patch in _patches(ends_km.mean(axis=1)):
             _remove_negative_part(matrix, patch)

@@ -226,6 +226,9 @@ def _summary(
         if layer not in layers:
             return []
         table = layers[layer].table
+        if layer == names.LINK_COSTS:
+            # The rows of a hop have the same cost.
+            table = table.take(np.unique(study.hop_of_row, return_index=True)[1])
         kept = pc.field("hop_count") > 0 if layer == names.SITES else pc.field(by).is_valid()
         table = table.select(
             [n for n in table.column_names if n in (*shown, by) or not shown]

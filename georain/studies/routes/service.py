@@ -36,6 +36,12 @@ class Places:
         one, two = node[hop_sites].T
         return connected_components(one, two, len(node) + 1)[node]
 
+    def branch(self, hop_sites: Ints) -> Ints:
+        """For each hop, a number for the hops that it reaches without passing a core."""
+        low, high = np.sort(self.node[hop_sites]).T
+        is_inner = low != CORE
+        return connected_components(low[is_inner], high[is_inner], len(self.is_core) + 1)[high]
+
 
 class Service(NamedTuple):
     """Outages are shares of the year. Costs and gains are those, added over the sites."""
@@ -68,7 +74,8 @@ class Service(NamedTuple):
         sampled = hops.take(routed).then(spares.take(helping))
         _check_size(len(sampled))
         progress("Correlations", 0)
-        rain = JointRain.of(places.xyz_km[sampled.sites], sampled.spread, places.correlation_km)
+        ends_km, branch = places.xyz_km[sampled.sites], places.branch(sampled.sites)
+        rain = JointRain.of(ends_km, sampled.spread, places.correlation_km, branch)
         graph = Graph(len(node) + 1, node[hops.sites[routed]])
         found = estimate(graph, sampled.fading, rain, node[spares.sites[helping]], progress)
         outage = found.outage.take(node)

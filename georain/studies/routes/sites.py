@@ -122,7 +122,8 @@ def _site_of(core: Core, sites: Sites, notes: Notes) -> int:
             f"first. The nearest site is {name}, {apart_m / 1000:,.1f} km away: "
             f"{_as_flag(sites.position[site])}"
         )
-    notes.remarks.append(f"The core at {text} is the site {name}, {apart_m:.0f} m away.")
+    if apart_m >= 1:
+        notes.remarks.append(f"The core at {text} is the site {name}, {apart_m:.0f} m away.")
     return int(site)
 
 

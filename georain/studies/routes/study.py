@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import pyarrow.compute as pc
 
 from georain.core.arrays import Bools, Floats, Ints, Texts
 from georain.core.notes import Notes
@@ -148,6 +149,9 @@ class RouteStudy:
             "as good.": has_one_direction & is_routed,
             "Rows that were left over when the two directions of their hop were matched: {:,}. "
             "They do not count as channels.": is_routed & ~in_channel,
+            "Hops that have several channels under one id: {:,}. The best channel counts. If those "
+            "rows are the two directions, the worse should: swap the ends of one row, or give one "
+            "row with frequency_b_ghz.": self._repeats_an_id(is_routed),
             "Subscribers that join two hubs, of which one is not a core: {:,}. Like every site, "
             "they were taken to pass traffic on. If they do not, the figures of the other sites "
             "are too good: study the hubs without them, with --where.": self._relays_between_hubs(),
@@ -160,6 +164,15 @@ class RouteStudy:
                 "The correlations of the pairs of paths were not possible all together, and were "
                 f"changed by up to {change:.2f}. The sampling error does not include that."
             )
+
+    def _repeats_an_id(self, is_routed: Bools) -> Bools:
+        """For each hop: whether one id has channels on different frequencies."""
+        rows = self._channels.row[is_routed[self._channels.row]]
+        ids = pc.rank(self.links["link_id"], tiebreaker="dense").to_numpy().astype(np.int64)
+        megahertz = np.round(1000 * self.links["frequency_ghz"]).astype(np.int64)
+        kinds = np.unique(np.array([self.hop_of_row, ids, megahertz])[:, rows], axis=1)
+        (hop, _), count = np.unique(kinds[:2], axis=1, return_counts=True)
+        return np.isin(np.arange(len(self._pairs)), hop[count > 1])
 
     def _relays_between_hubs(self) -> Bools:
         """The sites that are a subscriber of several hubs, and could carry the traffic of one."""

@@ -34,7 +34,9 @@ class Measured(NamedTuple):
     @classmethod
     def of_lanes(cls, lanes: Floats) -> "Measured":
         error = _STANDARD_ERRORS * lanes.std(axis=1, ddof=1) / np.sqrt(LANES)
-        return cls(lanes.mean(axis=1), error)
+        value = lanes.mean(axis=1)
+        # Equal lanes differ only by rounding.
+        return cls(value, error * (error > 1e-9 * value))
 
     @classmethod
     def exactly(cls, value: Floats) -> "Measured":
