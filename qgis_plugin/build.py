@@ -25,7 +25,13 @@ from georain.core.fields import (
     VALUE_FIELDS,
 )
 from georain.core.flags import FLAG_MEANINGS
-from georain.core.verdicts import FAILING, NOT_CHECKED, NOT_CHECKED_IN_PLANS, VERDICTS
+from georain.core.verdicts import (
+    FAILING,
+    NOT_CHECKED,
+    NOT_CHECKED_IN_PLANS,
+    SITE_VERDICTS,
+    VERDICTS,
+)
 from georain.inputs.location.locate import SHORTEST_KM
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
@@ -73,6 +79,7 @@ def catalogue() -> dict[str, Any]:
         "map_kinds_that_use": KINDS_THAT_USE,
         "flags": FLAG_MEANINGS,
         "verdicts": VERDICTS,
+        "site_verdicts": SITE_VERDICTS,
         "failing_verdicts": FAILING,
         "not_checked": NOT_CHECKED,
         "not_checked_in_plans": NOT_CHECKED_IN_PLANS,

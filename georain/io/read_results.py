@@ -40,6 +40,8 @@ class Results:
             self.record[column] = json.loads(self.record[column])
         # The file may hold a layer named `hubs` or `rejected` that belongs to the user.
         self.layers = [name for name in self.layers if self._is_result(name)]
+        if self.record["command"] == "routes":
+            self.layers += [names.SITES, names.LINK_COSTS]
 
     def columns(self, layer: str) -> list[str]:
         return [row["name"] for row in self._connection.execute(f"PRAGMA table_info({layer})")]

@@ -1,5 +1,6 @@
 """The network map and the polar plot of a hub, in the colours of the QGIS styles."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from georain.report.plot_style import new_figure
 from georain.report.verdicts import TROUBLED
 
 # With more lines than this, they are drawn as a bitmap, whose size does not grow with the network.
-_MAX_VECTOR_LINES = 1500
+MAX_VECTOR_LINES = 1500
 _MAX_NAMED_LINKS = 8
 _RED = "#9c3d00"
 
@@ -29,29 +30,36 @@ class _Class(NamedTuple):
     is_troubled: bool
 
 
-def plot_map(contents: ReportContents) -> Figure:
-    drawing, (rank, classes) = contents.drawing, _classes(contents)
-    # Longitudes are centred on the network, so that the antimeridian does not cut it in two.
-    middle_deg = np.degrees(np.angle(np.exp(1j * np.radians(drawing.a[:, 0])).mean()))
+def centring(places: Floats) -> Callable[[Floats], Floats]:
+    """Centre longitudes on these places, so that the antimeridian does not cut a map in two."""
+    middle_deg = np.degrees(np.angle(np.exp(1j * np.radians(places[:, 0])).mean()))
 
     def centred(position: Floats) -> Floats:
         lon_deg = (position[..., 0] - middle_deg + 180) % 360 - 180 + middle_deg
         return np.stack([lon_deg, position[..., 1]], axis=-1)
 
+    return centred
+
+
+def map_axes(axes: Axes, latitude_deg: float) -> None:
+    axes.set_aspect(1 / max(np.cos(np.radians(latitude_deg)), 0.05), "datalim")
+    axes.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
+    )
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
+
+
+def plot_map(contents: ReportContents) -> Figure:
+    drawing, (rank, classes) = contents.drawing, _classes(contents)
+    centred = centring(drawing.a)
     segments = centred(np.stack([drawing.a, drawing.b], axis=1))
     with new_figure(9.6, 6.2) as figure:
         axes = figure.subplots()
-        _draw(
-            axes, segments, rank, classes, dots=~drawing.is_link | (len(rank) > _MAX_VECTOR_LINES)
-        )
+        _draw(axes, segments, rank, classes, dots=~drawing.is_link | (len(rank) > MAX_VECTOR_LINES))
         labels = [Label(shortened(hub.name), centred(hub.position)) for hub in contents.named_hubs]
         for label in labels:
             axes.plot(*label.xy, "k^", markersize=8, markeredgecolor="white", zorder=4)
-        axes.set_aspect(1 / max(np.cos(np.radians(segments[..., 1].mean())), 0.05), "datalim")
-        axes.xaxis.set_major_formatter(
-            FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
-        )
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
+        map_axes(axes, segments[..., 1].mean())
 
         # Parallel rows often share an id, which is written once.
         by_id = {row["link_id"]: row for row in contents.failing[:_MAX_NAMED_LINKS]}
@@ -118,7 +126,7 @@ def _classes(contents: ReportContents) -> tuple[Ints, list[_Class]]:
 def _draw(
     axes: Axes, segments: Floats, rank: Ints, classes: list[_Class], dots: Bools | bool
 ) -> None:
-    dense = len(segments) > _MAX_VECTOR_LINES
+    dense = len(segments) > MAX_VECTOR_LINES
     for index, (_, colour, width_pt, is_troubled) in enumerate(classes):
         style: dict[str, Any] = {"color": colour, "rasterized": dense}
         # One line with gaps draws far faster than a line for each link.

@@ -13,7 +13,7 @@ from georain.core.declared_options import PathLike
 from georain.core.errors import GeorainWarning, InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
-from georain.core.verdicts import VERDICTS
+from georain.core.verdicts import SITE_VERDICTS, VERDICTS
 from georain.io.files.safe_write import check_output, publish, scratch_beside
 from georain.io.read_results import open_results
 from georain.io.styles.layers import VERDICT_LOOK
@@ -25,6 +25,7 @@ from georain.report.curve_plots import plot_stored
 from georain.report.network_plots import plot_hub, plot_map
 from georain.report.plot_style import data_uri
 from georain.report.profile_plot import plot_profile
+from georain.report.routes import Routes, read_routes, site_label
 from georain.report.sheets import MAX_SHEETS, Sheets, chosen_ids, read_sheets, sheet_limit
 from georain.report.stored_terrain import used_rasters
 from georain.report.verdicts import Row
@@ -55,7 +56,7 @@ def write_report(
     Parameters
     ----------
     result : str or path
-        A GeoPackage that `run` wrote.
+        A GeoPackage that `run` or `routes` wrote. The second adds a section on the sites.
     output : str or path, optional
         The file to write. Its name must end in .html or .htm. By default, it is `result` with the
         extension .html.
@@ -118,12 +119,13 @@ def write_report(
         check_output(path, [source, *moved.paths().values()], overwrite)
     with open_results(source) as results:
         contents = read_contents(results, max(MAX_SHEETS, 0 if chosen else most))
+        routes = read_routes(results)
         found = read_sheets(results, chosen, most, moved, progress)
     progress("Reading", 1)
     for warning in found.warnings:
         warnings.warn(warning, GeorainWarning, stacklevel=2)
     title = title or Path(contents.record["inputs"][0]).stem.replace("_", " ")
-    page = _render(contents, found, title, progress)
+    page = _render(contents, routes, found, title, progress)
     with scratch_beside(path) as scratch:
         (scratch / "page").write_text(page, encoding="utf-8")
         publish(scratch / "page", path)
@@ -131,7 +133,9 @@ def write_report(
     return path
 
 
-def _render(contents: ReportContents, found: Sheets, title: str, progress: Progress) -> str:
+def _render(
+    contents: ReportContents, routes: Routes | None, found: Sheets, title: str, progress: Progress
+) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("georain.report"),
         autoescape=True,
@@ -141,6 +145,8 @@ def _render(contents: ReportContents, found: Sheets, title: str, progress: Progr
     )
     environment.filters |= {
         "fixed": wording.fixed,
+        "site": site_label,
+        "significant": wording.significant,
         "rounded_up": wording.rounded_up,
         "file_name": _file_name,
         "count": "{:,}".format,
@@ -170,6 +176,9 @@ def _render(contents: ReportContents, found: Sheets, title: str, progress: Progr
         mode_table=wording.mode_table,
         left_out=wording.left_out,
         verdict_meanings=VERDICTS,
+        site_verdict_meanings=SITE_VERDICTS,
+        routes=routes,
+        route_image=data_uri(routes.figure) if routes else None,
         verdict_look=VERDICT_LOOK,
         sheets=found.sheets,
         sheets_wanted=found.wanted,

@@ -26,6 +26,18 @@ def fixed(value: float | None, decimals: int = 1) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
+def significant(value: float | None, digits: int = 3) -> str:
+    """A small number, with an exponent only where it would have many zeros.
+
+    >>> significant(0.000012345), significant(100.0, 2), significant(3e-12), significant(None)
+    ('0.0000123', '100', '3e-12', '–')
+    """
+    if value is None:
+        return "–"
+    text = f"{value:.{digits}g}"
+    return text if abs(value) < 1e-7 else np.format_float_positional(float(text), trim="-")
+
+
 def rounded_up(value: float | None) -> str:
     """What is lacking, so that adding the figure shown is enough.
 

@@ -35,6 +35,7 @@ MAP_KINDS_THAT_USE: dict[str, list[str]] = _CATALOGUE["map_kinds_that_use"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
 #: What each verdict means, the worst first.
 VERDICTS: dict[str, str] = _CATALOGUE["verdicts"]
+SITE_VERDICTS: dict[str, str] = _CATALOGUE["site_verdicts"]
 FAILING_VERDICTS: list[str] = _CATALOGUE["failing_verdicts"]
 NOT_CHECKED: dict[str, str] = _CATALOGUE["not_checked"]
 NOT_CHECKED_IN_PLANS: dict[str, str] = _CATALOGUE["not_checked_in_plans"]
@@ -56,6 +57,9 @@ RUN = "georain_run"
 COVERAGE = "coverage"
 CONNECTED = "links"
 UNSERVED = "unserved"
+SITES = "site_availability"
+LINK_COSTS = "link_costs"
+CANDIDATES = "candidates"
 
 NO_TERRAIN = "Terrain and line of sight are not considered."
 TERRAIN_NEEDS_DEM = "Terrain and line of sight are not considered without an elevation model."

@@ -160,7 +160,7 @@ def _site_verdict() -> Element:
     cut_off, core = '"hop_count" IS NULL', '"hop_count" = 0'
     rules = [
         (core, "Core", Symbol("marker", "#000000", 4.5, "square", level=6)),
-        (cut_off, "No route", Symbol("marker", "#3b0f0f", 4.5, "cross_fill", level=5)),
+        (cut_off, "No route", Symbol("marker", "#3b0f0f", 4.5, "circle", level=5)),
     ]
     looks = [(name, *look) for name, look in VERDICT_LOOK.items() if name != Verdict.BLOCKED]
     for level, (name, colour, weight) in zip(range(4, 0, -1), looks, strict=True):
@@ -188,10 +188,13 @@ def _site_availability() -> Element:
     return qml.rule_based([*rules, (is_open, "Not known", _symbol("marker", UNKNOWN, 0.4, 0))])
 
 
-def _site_minutes(column: str, ramp: Sequence[str], *, is_dashed: bool = False) -> Element:
+def minute_spans() -> list[str]:
     spans = [f"{low:,} to {high:,}" for low, high in pairwise([0, *SITE_MINUTE_BREAKS])]
-    spans.append(f"Over {SITE_MINUTE_BREAKS[-1]:,}")
-    limits = pairwise([-1, *SITE_MINUTE_BREAKS, 1e15])
+    return [*spans, f"Over {SITE_MINUTE_BREAKS[-1]:,}"]
+
+
+def _site_minutes(column: str, ramp: Sequence[str], *, is_dashed: bool = False) -> Element:
+    spans, limits = minute_spans(), pairwise([-1, *SITE_MINUTE_BREAKS, 1e15])
     rules = [
         (
             f'"{column}" > {low} AND "{column}" <= {high}',

@@ -106,7 +106,11 @@ class RouteStudy:
                 Verdict.MISSES,
                 "no route: no chain of links joins it to a core",
             ),
-            (has_no_route, Verdict.MISSES, "no route: each one has a link that is always out"),
+            (
+                has_no_route,
+                Verdict.MISSES,
+                "no route: every way to a core has a link that is always out",
+            ),
             (
                 (self.bound == "<") & (outage.value > allowed),
                 Verdict.UNKNOWN,

@@ -47,6 +47,11 @@ class Connect(GeoPackageAlgorithm):
             span=catalogue.HOP_SPAN_KM,
             default=catalogue.DEFAULT_MAX_KM,
         ),
+        options.Switch(
+            "diversity",
+            "Give each subscriber a second hub",
+            "It is the hub that leaves the least time for which both links are out.",
+        ),
         SubscriberPicker("subscriber_id"),
         options.FieldPicker("target_percent", advanced=True, parent="HUBS"),
         *options.HUB_READING,
@@ -74,6 +79,7 @@ class Connect(GeoPackageAlgorithm):
         *path_options.FADING,
         options.RAIN_HEIGHT,
         *options.PHYSICS,
+        options.declared("correlation_km"),
     )
     stages = ("Connecting",)
     sources = ("HUBS", "SUBSCRIBERS")
@@ -86,6 +92,7 @@ class Connect(GeoPackageAlgorithm):
         ("LINK_COUNT", "Subscribers connected"),
         ("UNSERVED_COUNT", "Subscribers unserved"),
         ("REJECTED_COUNT", "Hubs not computed"),
+        ("SECOND_LINK_COUNT", "Subscribers with a second hub"),
     )
 
     def name(self) -> str:
@@ -121,7 +128,11 @@ class Connect(GeoPackageAlgorithm):
         tables = f"--layer={export.TABLE}", f"--subscriber-layer={export.TABLE}"
         target, plan = self.write(job, "connect", str(hubs), str(subscribers), *tables)
         links, unserved, rejected = (plan["counts"][t] for t in (CONNECTED, UNSERVED, REJECTED))
+        seconds = plan["second_links"]
+        links -= seconds or 0
         job.feedback.pushInfo(f"Subscribers connected: {links:,}.")
+        if seconds is not None:
+            job.feedback.pushInfo(f"Of those, with a second hub: {seconds:,}.")
         self.say_not_checked(job, plan)
         if plan["doubtful"]:
             job.feedback.pushWarning(f"Links whose verdict is doubtful: {plan['doubtful']:,}.")
@@ -131,4 +142,4 @@ class Connect(GeoPackageAlgorithm):
         self.fail_if_strict(job, target, "Subscribers unserved", UNSERVED, unserved)
         filled = [table for table, count in plan["counts"].items() if count]
         group = f"Connections of {job.exported[subscribers]}"
-        return self.deliver(job, target, group, filled, (links, unserved, rejected))
+        return self.deliver(job, target, group, filled, (links, unserved, rejected, seconds))

@@ -11,8 +11,9 @@ from .connect import Connect
 from .coverage import Coverage
 from .map import Map
 from .report import Report
+from .routes import Routes
 
-ALGORITHMS = (Attenuation, Coverage, Connect, Channels, Map, Report)
+ALGORITHMS = (Attenuation, Coverage, Connect, Channels, Routes, Map, Report)
 
 
 class Provider(QgsProcessingProvider):

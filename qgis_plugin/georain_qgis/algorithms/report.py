@@ -27,6 +27,7 @@ interferers and remedies. The page works offline and prints on A4.
 Choose <b>any layer of those results</b>, or their GeoPackage. The report covers the whole file \
 and ignores selections and filters. To report on some links only, or on a network that you are \
 drawing, run “Rain attenuation” on them first.
+The results of “Availability of sites” get a section on the routes too.
 Open the page from the Results Viewer."""
 
 
