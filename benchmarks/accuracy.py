@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 import georain
-from benchmarks import accuracy_of_verdict
+from benchmarks import accuracy_of_routes, accuracy_of_verdict
 from benchmarks.agreement import OUTSIDE, table, worst
 from georain.climate.heights import ground_height_m, itu_rain_height_km
 from georain.climate.p837 import MonthlyCurves
@@ -208,6 +208,7 @@ if __name__ == "__main__":
     for rows in (itu_rows() if ITU.exists() else [], reference_rows()):
         table(["quantity", "rows", "expected", "ours", "error"], rows)
     accuracy_of_verdict.main()
+    accuracy_of_routes.main()
     if MEASURED.exists():
         measured_scores()
     spreads()

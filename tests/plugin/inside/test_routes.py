@@ -62,3 +62,18 @@ def test_the_cores_may_be_points_in_any_crs(tmp_path):
     results = processing.run("georain:routes", {**given, "CORE_POINTS": points})
     (found,) = QgsVectorLayer(results["SITE_AVAILABILITY"]).getFeatures("hop_count = 0")
     assert found.geometry().distance(core.geometry()) < 1e-6
+
+
+def test_connect_gives_second_links(tmp_path):
+    hubs, homes = (tmp_path / f"{name}.gpkg" for name in ("hubs", "prospects"))
+    for path in (hubs, homes):
+        address = f"{EXAMPLE.with_name(path.stem + '.csv').as_uri()}?xField=lon&yField=lat"
+        table = QgsVectorLayer(f"{address}&crs=EPSG:4326", path.stem, "delimitedtext")
+        processing.run("native:savefeatures", {"INPUT": table, "OUTPUT": str(path)})
+    given = {"HUBS": str(hubs), "SUBSCRIBERS": str(homes), "OUTPUT": str(tmp_path / "two.gpkg")}
+    results = processing.runAndLoadResults("georain:connect", {**given, "DIVERSITY": True})
+    (links,) = QgsProject.instance().mapLayersByName("New links")
+    seconds = sum(link["is_second_link"] for link in links.getFeatures())
+    assert 0 < seconds == results["SECOND_LINK_COUNT"]
+    assert results["LINK_COUNT"] == links.featureCount() - seconds
+    assert_each_is_drawn_once(links)

@@ -287,3 +287,34 @@ def test_the_command_writes_a_styled_file_and_other_formats(tmp_path):
     done = cli("routes", source, "--core=Core", "--core=East", "--json", "-o", tmp_path / "a.csv")
     assert json.loads(done.stdout)["cores"] == ["Core", "East"]
     assert len(pd.read_csv(tmp_path / "a.csv")) == 5
+
+
+def test_the_output_holds_the_layers_of_run(tmp_path):
+    source, options = DATA / "networks" / "ring.csv", {"percent": 0.03, "differential": "copula"}
+    georain.routes(source, tmp_path / "routes.gpkg", core="Core", **options)
+    georain.run(source, tmp_path / "run.gpkg", **options)
+    for layer in ("link_attenuation", "pair_attenuation", "hubs", "rejected"):
+        ours, expected = (read(tmp_path / f"{name}.gpkg", layer) for name in ("routes", "run"))
+        pd.testing.assert_frame_equal(ours, expected)
+
+
+def test_a_busy_core_does_not_weaken_the_correlations_of_a_ring(routes):
+    random, (_, alone, _) = np.random.default_rng(0), routes(RING)
+    others = star(
+        random.uniform(0, 360, 60),
+        random.uniform(0.2, 3, 60),
+        (-46.65, -23.55),
+        frequency_ghz=random.choice([6, 80], 60),
+        fade_margin_db=40,
+    )
+    ends = pd.DataFrame(others.get_coordinates().to_numpy().reshape(-1, 4))
+    ends.columns = ["lon_a", "lat_a", "lon_b", "lat_b"]
+    others = others.drop(columns="geometry").join(ends).assign(link_id=others.index)
+    _, sites, _ = routes(pd.concat([RING, others]))
+    np.testing.assert_allclose(sites["outage_percent"][alone.index], alone["outage_percent"], 0.02)
+
+
+def test_two_directions_that_are_drawn_the_same_way_are_pointed_out(routes):
+    twice = RING.iloc[[0, 0]].assign(frequency_ghz=[22, 23])
+    assert any("under one id: 1." in warning for warning in routes(twice)[0].warnings)
+    assert not routes(twice.assign(link_id=["one", "two"]))[0].warnings
