@@ -23,6 +23,11 @@ MAPS = {
         "coverage.gpkg:coverage",
         RELIEF,
     ],
+    "routes": [
+        "routes.gpkg:site_availability",
+        "routes.gpkg:candidates",
+        "routes.gpkg:link_costs",
+    ],
     "range": ["range.tif"],
 }
 
@@ -30,7 +35,7 @@ MAPS = {
 def main(folder):
     for name in ("examples", "rasters", "tests"):
         (folder / name).symlink_to(HERE.parents[1] / name)
-    for page in ("walkthrough.md", "measurements.md"):
+    for page in ("walkthrough.md", "measurements.md", "routes.md"):
         code = "\n".join((HERE.parent / page).read_text().split("```")[1::2])
         for line in re.findall(r"^georain .*", code, re.MULTILINE):
             subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=folder, check=True)

@@ -21,6 +21,7 @@ MAP_MM = 205
 # The stored styles have no labels. These are added to the layers of these names.
 LABELS = {
     "hubs": "hub_name",
+    "site_availability": "if(strpos(site_name, ' ') = 0, site_name, NULL)",
     "link_attenuation": "if(verdict != 'meets' AND length_km > 1, limited_by, NULL)",
 }
 
