@@ -21,7 +21,8 @@ MAP_MM = 205
 # The stored styles have no labels. These are added to the layers of these names.
 LABELS = {
     "hubs": "hub_name",
-    "site_availability": "if(strpos(site_name, ' ') = 0, site_name, NULL)",
+    # Subscribers have a number after their name. Hospital lies too near Usina for a label.
+    "site_availability": "if(site_name ~ ' |Hospital', NULL, site_name)",
     "link_attenuation": "if(verdict != 'meets' AND length_km > 1, limited_by, NULL)",
 }
 

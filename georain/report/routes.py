@@ -1,6 +1,7 @@
 """The report's section on routes: its rows, and its map in the colours of the QGIS styles."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -122,7 +123,7 @@ def _plot(results: Results) -> Figure:
         for routes, shape, is_kind in (("one route", "o", ~has_two), ("more routes", "D", has_two))
         if (is_drawn := (verdict == name) & (hop_count > 0) & is_kind).any()
     ]
-    shows_all = _shows_all(np.count_nonzero(np.isnan(hop_count)), len(hop_count))
+    shows_all = _shows_all(int(np.isnan(hop_count).sum()), len(hop_count))
     is_cut_off = np.isnan(hop_count) & shows_all
     marks += [
         ("No route", VERDICT_LOOK[Verdict.BLOCKED][0], "X", 7 * scale, is_cut_off),
@@ -141,7 +142,12 @@ def _plot(results: Results) -> Figure:
                 handles.append(Line2D([], [], color=colour, linewidth=3, label=label))
         for label, colour, shape, size_pt, is_drawn in marks:
             if is_drawn.any():
-                style = {"c": colour, "ms": size_pt + 1, "mec": "white", "mew": 0.5 * scale}
+                style: dict[str, Any] = {
+                    "c": colour,
+                    "ms": size_pt + 1,
+                    "mec": "white",
+                    "mew": 0.5 * scale,
+                }
                 is_many = np.count_nonzero(is_drawn) > MAX_VECTOR_LINES / 5
                 axes.plot(*position[is_drawn].T, shape, rasterized=is_many, **style)
                 handles.append(Line2D([], [], color=colour, marker=shape, ls="", label=label))

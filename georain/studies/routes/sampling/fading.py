@@ -56,7 +56,8 @@ class Fading:
 
 def both_out(rain: Floats, multipath: Floats, rho: Floats) -> Floats:
     """The share of the time for which two links are both out. Each has a row of the two shares."""
-    in_rain = joint_tail(*-ndtri(rain.clip(1e-30, 1 - 1e-12)), rho)
+    threshold = -ndtri(rain.clip(1e-30, 1 - 1e-12))
+    in_rain = joint_tail(threshold[0], threshold[1], rho)
     (one, two), (first, second) = rain, multipath
     with_one_faded = first * (1 - second) * two + second * (1 - first) * one
     return (1 - first) * (1 - second) * in_rain + with_one_faded + first * second

@@ -73,7 +73,7 @@ class Storms:
         mass = cases.chance * _rough_joint(
             cases.anchor_threshold, cases.partner_threshold, cases.rho
         )
-        self._cases = Cases(*(each[mass > _NEGLIGIBLE] for each in cases))
+        self._cases = Cases(*(each[mass > _NEGLIGIBLE] for each in cases))  # type: ignore[arg-type]
         anchor, mass = self._cases.anchor, mass[mass > _NEGLIGIBLE]
         #: Roughly, the share of the time for which each hop is out together with a partner.
         self.mass = np.bincount(anchor, mass, count)
@@ -97,7 +97,7 @@ class Storms:
         first, last = self._case_starts[anchor, None], self._case_starts[anchor + 1, None] - 1
         start = self._cumulative[first] - self._share[first]
         index = np.searchsorted(self._cumulative, start + stratum).clip(first, last)
-        cases = Cases(*(each[index] for each in self._cases))  # type: ignore[arg-type]
+        cases = Cases(*(each[index] for each in self._cases))
         at_anchor, at_partner, probability = _both_out(cases, random)
 
         # The shift of the anchor's deviate, and then of the part of the partner's that is its own.
