@@ -20,9 +20,13 @@ from georain.core.keywords import option_keywords
 from georain.core.progress import Progress, silent
 from georain.core.timing import timed
 from georain.core.verdicts import VERDICTS
+from georain.inputs.directions import NO_WORDS
+from georain.inputs.register import Register
 from georain.io import write
 from georain.io.files.changes import all_or_nothing, changed
 from georain.io.layer import Layer
+from georain.io.parsing.keys import as_keys
+from georain.io.parsing.numbers import matches, present
 from georain.options import Options
 from georain.studies.files import new_output, read_sites
 from georain.studies.network.steps import FLAG_BITS, Paths
@@ -144,6 +148,8 @@ def routes(
     check_layer_files(path, network, network.layer_names)
     notes, sites = register.notes, Sites.of(links, options.snap_m)
     site_table = read_sites(inputs[0], options)
+    if not cores:
+        _check_marked_rows(register)
     is_core = find_cores(sites, links, cores, site_table, notes)
     proposed = None
     for file in proposed_files:
@@ -184,6 +190,17 @@ def _check_has_margins(links: Paths) -> None:
         raise InputError(
             "No link has a margin, so no outage is known. Give each a fade_margin_db, or a link "
             "budget. --set gives one value to all rows, as in --set fade_margin_db=30."
+        )
+
+
+def _check_marked_rows(register: Register) -> None:
+    marks = as_keys(register.text("core"))
+    is_lost = present(marks) & ~matches(marks, f"^({NO_WORDS})$") & ~register.rejections.accepted
+    if is_lost.any():
+        row = int(is_lost.argmax())
+        raise InputError(
+            f"Row {register.identity['source_row'][row]} marks a core, but it was rejected: "
+            f"{register.rejections.reasons[row]}. Correct that row, or give --core."
         )
 
 

@@ -256,6 +256,7 @@ def test_a_table_of_sites_marks_the_cores(routes, tmp_path):
             "Core",
             "name of 2 sites.*--core=-46.65000,-23.55000",
         ),
+        (changed("East-Spur", core="b", frequency_ghz=0), (), "Row 6 marks a core, but it was"),
         (RING.assign(core="yes"), (), "does not say which end"),
         (RING.drop(columns="fade_margin_db"), "Core", "No link has a margin"),
     ],
