@@ -50,9 +50,11 @@ def routes(folder, links=5_000):
     for what, extra_share in (("few rings", 0.03), ("many rings", 0.12), ("a mesh", 0.3)):
         ends, cores = rings_and_trees(links, extra_share)
         source, output = designed(ends, folder), folder / "routes.gpkg"
-        run, _ = processor_cost("run", source)
+        # One run is so short that a single timing of it would decide the ratio.
+        runs = [processor_cost("run", source)[0] for _ in range(3)]
         flags = [f"--core={lon},{lat}" for lon, lat in cores]
         seconds, peak_gb = processor_cost("routes", source, *flags, "-o", output)
+        run = np.mean(runs + [processor_cost("run", source)[0] for _ in range(3)])
         sites = pyogrio.read_dataframe(output, layer="site_availability")
         error = sites["outage_error_percent"] / np.maximum(sites["outage_percent"], 0.001)
         ratio = f"{seconds / run:.1f} ({seconds:.1f} s / {run:.1f} s)"

@@ -27,6 +27,11 @@ def unpack(words: Words) -> NDArray[np.uint8]:
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8)).reshape(-1, LANES)
 
 
+def places(is_set: Bools) -> tuple[Ints, Ints]:
+    """The rows and columns that are set. This is several times as fast as `np.nonzero`."""
+    return np.divmod(np.flatnonzero(is_set), is_set.shape[1])
+
+
 class Marks(NamedTuple):
     """A sparse array of states. No bit of a row and word is set in two entries."""
 
@@ -97,13 +102,17 @@ class Flooding:
         served = np.zeros((self.graph.node_count, works.shape[1]), dtype=np.uint64)
         served[CORE] = ALL_LANES
         for arcs in self._sweep:
-            served[self._head[arcs]] |= served[self._tail[arcs]] & works[self._hop[arcs]]
+            passed = served[self._tail[arcs]]
+            passed &= works[self._hop[arcs]]
+            served[self._head[arcs]] |= passed
 
         # What is left is reached only by a way that turns several times.
         hops = np.flatnonzero(~self.graph.is_bridge)
         one, two = self.graph.ends[hops].T
-        is_open = (served[one] ^ served[two]) & works[hops]
-        index, word = np.nonzero(is_open)
+        is_open = served[one]
+        is_open ^= served[two]
+        is_open &= works[hops]
+        index, word = places(is_open != 0)
         self.spread(
             served, across(self.graph.ends[hops[index]], word, served, is_open[index, word]), works
         )

@@ -14,7 +14,15 @@ from georain.core.arrays import Floats, Ints, blocks
 from georain.models._normal import Reals
 from georain.models.many_paths import JointRain
 from georain.studies.routes.sampling.fading import Fading
-from georain.studies.routes.sampling.flooding import ALL_LANES, LANES, Marks, Words, pack, ranges
+from georain.studies.routes.sampling.flooding import (
+    ALL_LANES,
+    LANES,
+    Marks,
+    Words,
+    pack,
+    places,
+    ranges,
+)
 from georain.studies.routes.sampling.graph import Graph
 
 _NEGLIGIBLE = 1e-30
@@ -130,19 +138,24 @@ class Storms:
         keys, pair = np.unique(anchor[:, None] * count + partner, return_inverse=True)
         one, two = np.divmod(keys, count)
         rho = np.where(one == two, 0, self._correlation[one, two])[:, None]
-        with_anchor = self._correlation[anchor]
-        with_own = (self._correlation[two] - rho * self._correlation[one]) / np.sqrt(1 - rho**2)
-
         anchors, starts = np.unique(one, return_index=True)
+        with_anchor, with_own = self._correlation[anchor], self._correlation[one]
+        with_own *= -rho
+        with_own += self._correlation[two]
+        with_own /= np.sqrt(1 - rho**2)
+
         strongest = np.array([np.abs(rows).max(axis=0) for rows in np.split(with_own, starts[1:])])
         most = np.abs(shifts).max(axis=2)[:, :, None]
         limit = weather.most_excess[weather_word] + np.abs(with_anchor) * most[0]
-        limit += strongest[np.searchsorted(anchors, anchor)] * most[1]
-        word, hop = np.nonzero(limit > 0)
+        most_by_own = strongest[np.searchsorted(anchors, anchor)] * most[1]
+        limit += most_by_own
+        word, hop = places(limit > 0)
 
         excess = weather.excess[hop, weather_word[word]]
         excess += with_anchor[word, hop, None] * shifts[0][word]
         if most[1].any():
+            kept = np.flatnonzero(pack(excess > -most_by_own[word, hop, None]))
+            word, hop, excess = word[kept], hop[kept], excess[kept]
             index = (pair.reshape(partner.shape) * count)[word] + hop[:, None]
             excess += with_own.take(index) * shifts[1][word]
         return Marks(hop, word, pack(excess > 0))
