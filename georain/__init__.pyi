@@ -1462,7 +1462,7 @@ def predict(
     >>> import geopandas, georain
     >>> links = geopandas.read_file("examples/sao_paulo.gpkg")
     >>> list(georain.predict(links))
-    ['link_attenuation', 'pair_attenuation', 'interference', 'hubs', 'rejected']
+    ['link_attenuation', 'pair_attenuation', 'hubs', 'rejected', 'interference', 'remedies']
     """
 
 def predict_connections(
