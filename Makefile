@@ -7,7 +7,7 @@ RUNTIME := $(VENV)/.runtime
 DEV := $(VENV)/.dev
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
 
-.PHONY: demo plugin screenshots test lint generate setup clean bench pictures
+.PHONY: demo plugin screenshots test test-windows test-qgis-current lint generate setup clean bench pictures
 
 demo: $(RUNTIME)
 	@echo "==> Running the example: an invented network, on invented terrain"
@@ -23,6 +23,13 @@ screenshots: plugin
 
 test: $(DEV)
 	$(BIN)/python -m pytest
+
+# These two install what they need in a Debian system of their own. TESTS goes to pytest.
+test-windows:
+	tools/platforms/windows.sh $(TESTS)
+
+test-qgis-current:
+	tools/platforms/qgis_current.sh $(TESTS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .

@@ -21,7 +21,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QWidget
 
 from .. import catalogue
-from ..engine import process
+from ..engine import process, proxy
 from ..engine.location import Installation, locate
 from ..errors import Canceled, Refusal
 from .export import export, file_name
@@ -142,7 +142,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
                 job.feedback.setProgressText(report["stage"])
             job.feedback.setProgress(max(job.feedback.progress(), self._percent(**report)))
 
-        outcome = process.run(command, job.feedback.isCanceled, follow)
+        outcome = process.run(command, job.feedback.isCanceled, follow, variables=proxy.variables())
         if outcome.code == _REFUSED:
             raise Refusal(self.translate_message(job, "\n".join(messages).split("Error: ", 1)[-1]))
         try:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from typing import Any
 
+from processing.tools.dataobjects import createContext
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingAlgorithm,
@@ -28,16 +31,26 @@ _SAMPLE_ROWS = 100
 def prefilled_dialog(
     algorithm: QgsProcessingAlgorithm, pickers: Sequence[FieldPicker], parent: QWidget | None
 ) -> QWidget | None:
-    try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
-    except ImportError:
-        # This is not a stable API. With the plain dialog, columns are recognised during the run.
+    """The panel is not a stable API. With the plain dialog, the run recognises the columns."""
+    dialog_class = _dialog_class()
+    if dialog_class is None:
         return None
-    dialog = AlgorithmDialog(algorithm.create(), parent=parent)
+    dialog = dialog_class(algorithm.create(), parent=parent)
+    panel = dialog.mainWidget()
+    if not isinstance(getattr(panel, "wrappers", None), dict):
+        return dialog
     for source in {picker.parent for picker in pickers}:
         own = [picker for picker in pickers if picker.parent == source]
-        _Guesser(dialog.mainWidget(), own, algorithm.provider().engine)
+        _Guesser(panel, own, algorithm.provider().engine)
     return dialog
+
+
+def _dialog_class() -> Any:
+    """QGIS 4.2 gave it a new name."""
+    for module, name in (("AlgorithmDialog",) * 2, ("algorithm_widget", "AlgorithmWidget")):
+        with suppress(ImportError, AttributeError):
+            return getattr(import_module(f"processing.gui.{module}"), name)
+    return None
 
 
 class _Guesser(QObject):
@@ -45,7 +58,7 @@ class _Guesser(QObject):
 
     def __init__(self, panel: QWidget, pickers: Sequence[FieldPicker], engine: Engine) -> None:
         super().__init__(panel)
-        self._engine, self._context = engine, panel.processing_context
+        self._engine, self._context = engine, createContext()
         self._parent = pickers[0].parent
         self._source = panel.wrappers[pickers[0].parent]
         self._pickers = {picker.field: panel.wrappers[picker.name] for picker in pickers}

@@ -8,11 +8,11 @@ from collections.abc import Callable, Hashable
 from itertools import count
 from typing import Any, NamedTuple
 
-from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, pyqtSignal
 
 from .. import catalogue
 from ..errors import Refusal
+from . import bug_report, proxy
 from .location import Installation, locate
 from .process import clean_environment
 
@@ -123,7 +123,7 @@ class Engine(QObject):
             self._give_up(refusal)
             return
         environment = QProcessEnvironment()
-        for name, value in clean_environment().items():
+        for name, value in (clean_environment() | proxy.variables()).items():
             environment.insert(name, value)
         self._stderr.clear()
         self._process = process = QProcess(self)
@@ -177,7 +177,7 @@ class Engine(QObject):
         assert self._process is not None
         text = bytes(self._process.readAllStandardError()).decode(errors="replace").rstrip()
         self._stderr.extend(text.splitlines())
-        QgsMessageLog.logMessage(text, "georain", Qgis.MessageLevel.Info)
+        bug_report.log(text)
 
     def _on_error(self, error: QProcess.ProcessError) -> None:
         if error == QProcess.ProcessError.FailedToStart:

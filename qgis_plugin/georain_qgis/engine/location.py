@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import re
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,11 +13,10 @@ from qgis.core import QgsApplication, QgsSettings
 from .. import catalogue
 from ..errors import Refusal
 from . import process
+from .environment import STAMP, digest, folder_for, python_in
 
 VARIABLE = "GEORAIN_PYTHON"
 SETTING = "georain/python"
-#: The file that marks a complete set-up. It holds the digest of the installed wheel.
-STAMP = "georain-wheel.sha256"
 _SET_UP = "Press “Set up the engine” in the georain panel (Plugins ▸ georain ▸ Rain planner)"
 
 
@@ -59,7 +56,7 @@ class Installation:
 
 
 def locate() -> Installation:
-    """Find the engine: first by the environment variable, then the setting, then the profile."""
+    """Find the engine: first by the environment variable, then the setting, then its folder."""
     install = f"Install {wheel()} into that Python with pip"
     if chosen := os.environ.get(VARIABLE):
         return _chosen(chosen, f"{install}, or correct {VARIABLE} and restart QGIS.")
@@ -69,25 +66,17 @@ def locate() -> Installation:
     stamp = engine_folder() / STAMP
     if not stamp.is_file():
         raise Refusal(f"The georain engine is not set up yet. {_SET_UP}.")
-    if stamp.read_text(encoding="utf-8", errors="replace") != wheel_digest():
+    if stamp.read_text(encoding="utf-8", errors="replace") != digest(wheel()):
         raise Refusal(f"The engine is from another release of the plugin. {_SET_UP} to update it.")
     return Installation(python_in(engine_folder()))
 
 
 def engine_folder() -> Path:
-    return Path(QgsApplication.qgisSettingsDirPath()) / "georain" / "engine"
-
-
-def python_in(environment: Path) -> Path:
-    return environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    return folder_for(Path(QgsApplication.qgisSettingsDirPath()))
 
 
 def wheel() -> Path:
     return next((catalogue.FOLDER / "wheels").glob("georain-*.whl"))
-
-
-def wheel_digest() -> str:
-    return hashlib.sha256(wheel().read_bytes()).hexdigest()
 
 
 def _chosen(text: str, remedy: str) -> Installation:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import secrets
 import signal
 import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -20,7 +21,9 @@ from ..errors import Canceled
 _REMOVED_PREFIXES = ("PYTHON", "__PYVENV", "GDAL_", "OGR_", "GEOTIFF_", "PROJ_", "DYLD_")
 _REMOVED_NAMES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "VIRTUAL_ENV")
 _POLL_S = 0.05
-_GRACE_S = 5
+# The engine stops only between two calls of a library, and one call may write a large layer.
+_GRACE_S = 30
+_STOP_FILE_VARIABLE = "GEORAIN_STOP_FILE"
 _LINES_KEPT = 40
 
 
@@ -50,20 +53,23 @@ def run(
     on_line: Callable[[str], None] = lambda line: None,
     *,
     follow_stdout: bool = False,
+    variables: Mapping[str, str] | None = None,
+    grace_s: float = _GRACE_S,
 ) -> Outcome:
     """Run a program and wait for it, passing each line of stderr to `on_line`.
 
     This blocks, so call it from a task. Raises `Canceled` after a cancelled program has ended, and
-    OSError if the program cannot start.
+    OSError if the program cannot start. A cancelled program has `grace_s` to clean up.
     """
     tail: deque[str] = deque(maxlen=_LINES_KEPT)
+    stop_file = Path(tempfile.gettempdir(), f"georain-stop-{secrets.token_hex(8)}")
     with tempfile.TemporaryFile() as stdout:
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE if follow_stdout else stdout,
             stderr=subprocess.STDOUT if follow_stdout else subprocess.PIPE,
-            env=clean_environment(),
+            env={**clean_environment(), **(variables or {}), _STOP_FILE_VARIABLE: str(stop_file)},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
@@ -73,7 +79,7 @@ def run(
                     tail.append(line)
                     on_line(line)
             except BaseException:
-                _stop(process)
+                _stop(process, stop_file, grace_s)
                 raise
         stdout.seek(0)
         return Outcome(process.returncode, stdout.read().decode(errors="replace"), list(tail))
@@ -101,14 +107,20 @@ def _read_lines(stream: Iterable[bytes], is_canceled: Callable[[], bool]) -> Ite
     raise Canceled
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    """Stop a program and its children. SIGTERM first lets the engine remove temporary files."""
+def _stop(process: subprocess.Popen[bytes], stop_file: Path, grace_s: float) -> None:
+    """Stop a program and its children. It is asked first, so the engine can remove its drafts."""
     if sys.platform == "win32":
+        # Windows has no signal for a program without a console, so the engine watches for a file.
+        with suppress(OSError, subprocess.TimeoutExpired):
+            stop_file.touch()
+            process.wait(grace_s)
         process.kill()
+        with suppress(OSError):
+            stop_file.unlink()
     else:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGTERM)
             with suppress(subprocess.TimeoutExpired):
-                process.wait(_GRACE_S)
+                process.wait(grace_s)
             os.killpg(process.pid, signal.SIGKILL)
     process.wait()

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import html
 import os
+from pathlib import Path
 
 from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QFileDialog, QGroupBox, QProgressBar, QVBoxLayout
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QGroupBox,
+    QMenu,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+)
 
-from ..engine import location
+from ..engine import bug_report, location
 from ..engine.client import Engine
 from ..engine.install import InstallTask
 from .widgets import Text, button, row
 
-_FIRST_USE = (
-    "georain computes in a separate program, the engine, which is not set up yet. The set-up "
-    "downloads Python packages into your QGIS profile. It is needed only once, and you can keep "
-    "working while it runs."
+_FIRST_USE = "georain computes in a separate program, the engine, which is not set up yet."
+_DOWNLOAD = (
+    "downloads about 300 MB of Python packages with pip (NumPy, GDAL, ITU-R's maps and more)"
 )
 
 
@@ -31,16 +39,26 @@ class EnginePanel(QGroupBox):
         self.task: InstallTask | None = None
         self._failure = ""
         self.message, self.progress = Text(), QProgressBar()
-        self.set_up = button("Set up the engine", self._set_up, "Install it in the QGIS profile")
-        self.choose = button(
-            "Use a Python…", self._choose, "Choose a Python that has georain installed"
+        #: What the user has chosen for the next set-up.
+        self._base: Path | None = None
+        self._wheels: Path | None = None
+        self.set_up = button("Set up the engine", self._set_up)
+        self.more, menu = QPushButton("More"), QMenu(self)
+        self.more.setMenu(menu)
+        menu.addAction("Set up from a folder of wheels…", self._choose_wheels)
+        menu.addAction("Set up on another Python…", self._choose_base)
+        menu.addAction("Use a Python that has georain…", self._choose)
+        self._forget = menu.addAction("Forget these choices", self._forget_choices)
+        self.copy = button(
+            "Copy details", self._copy, "Copy the versions and the log for a bug report"
         )
         self.retry = button("Try again", self._retry)
         self.cancel = button("Cancel", self._cancel)
         layout = QVBoxLayout(self)
         layout.addWidget(self.message)
         layout.addLayout(row(self.progress, self.cancel, stretched=self.progress))
-        layout.addLayout(row(self.set_up, self.choose, self.retry))
+        layout.addLayout(row(self.set_up, self.more))
+        layout.addLayout(row(self.retry, self.copy))
         engine.changed.connect(self._refresh)
         self._refresh()
 
@@ -62,7 +80,7 @@ class EnginePanel(QGroupBox):
     def _set_up(self) -> None:
         self._failure = ""
         self._engine.suspend()
-        self.task = task = InstallTask()
+        self.task = task = InstallTask(self._base, self._wheels)
         task.step_changed.connect(self._step)
         task.progressChanged.connect(self._advance)
         task.taskCompleted.connect(self._succeeded)
@@ -84,7 +102,7 @@ class EnginePanel(QGroupBox):
             self.task.cancel()
 
     def _succeeded(self) -> None:
-        self.task = None
+        self.task = self._base = self._wheels = None
         self.use_python("")
 
     def _stopped(self) -> None:
@@ -93,13 +111,31 @@ class EnginePanel(QGroupBox):
         self._engine.restart()
 
     def _choose(self) -> None:
-        python, _ = QFileDialog.getOpenFileName(
-            self,
-            "Choose a Python that has georain installed",
-            options=QFileDialog.Option.DontResolveSymlinks,
-        )
-        if python:
+        if python := self._ask_for_python("Choose a Python that has georain installed"):
             self.use_python(python)
+
+    def _choose_base(self) -> None:
+        if python := self._ask_for_python("Choose Python 3.10 or later"):
+            self._base, self._failure = Path(python), ""
+            self._refresh()
+
+    def _choose_wheels(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Choose the folder of wheels"):
+            self._wheels, self._failure = Path(folder), ""
+            self._refresh()
+
+    def _forget_choices(self) -> None:
+        self._base = self._wheels = None
+        self._refresh()
+
+    def _ask_for_python(self, title: str) -> str:
+        options = QFileDialog.Option.DontResolveSymlinks
+        return QFileDialog.getOpenFileName(self, title, options=options)[0]
+
+    def _copy(self) -> None:
+        installation, problem = self._engine.installation, self._failure or self._engine.problem
+        python = None if installation is None else installation.python
+        QApplication.clipboard().setText(bug_report.text(python, problem))
 
     def _retry(self) -> None:
         self._failure = ""
@@ -111,7 +147,9 @@ class EnginePanel(QGroupBox):
         self.progress.setVisible(working)
         self.cancel.setVisible(working)
         self.set_up.setVisible(not working and not fixed)
-        self.choose.setVisible(not working and not fixed)
+        self.more.setVisible(not working and not fixed)
+        self._forget.setVisible(bool(self._base or self._wheels))
+        self.set_up.setToolTip(f"<p>{html.escape(self._plan())}</p>")
         self.retry.setVisible(not working and found and self.needs_attention())
         if not working:
             self.message.show_text(self._failure or self._description())
@@ -121,7 +159,18 @@ class EnginePanel(QGroupBox):
         engine = self._engine
         if engine.ready and engine.installation is not None:
             self.message.setToolTip(f"<p>{html.escape(str(engine.installation.python))}</p>")
-            return "The engine is ready."
+            is_chosen = self._base or self._wheels
+            return f"The engine is ready. {self._plan()}" if is_chosen else "The engine is ready."
         if engine.problem and engine.installation is None and not location.engine_folder().exists():
-            return _FIRST_USE
+            return f"{_FIRST_USE} {self._plan()}"
+        if engine.problem and self.set_up.isVisibleTo(self):
+            return f"{engine.problem} {self._plan()}"
         return engine.problem or "Starting…"
+
+    def _plan(self) -> str:
+        source = f"takes its packages from {self._wheels}" if self._wheels else _DOWNLOAD
+        base = f" It uses {self._base}." if self._base else ""
+        return (
+            f"The set-up {source}, and needs about 1 GB in {location.engine_folder()}.{base} You "
+            "can keep working while it runs."
+        )
