@@ -10,11 +10,14 @@ base=$drive/OSGeo4W/apps/Python312
 
 if [[ ! -e $drive/.complete ]]; then
   echo "==> Laying out Python as OSGeo4W does"
+  rm -rf "$WINEPREFIX"
   wine wineboot --init 2>/dev/null
-  rm -rf "$drive/OSGeo4W"
+  # The registry is saved only when Wine's server ends by itself.
+  wineserver --wait
   mkdir -p "$base" "$drive/OSGeo4W/bin" "$drive/share" "$WINEPREFIX/dosdevices/unc/server"
   cp -r ~/conda/{DLLs,Lib,python.exe,pythonw.exe,python*.dll,vcruntime*.dll,zlib.dll} "$base"
-  cp ~/conda/Library/bin/{ffi*,libbz2,libcrypto*,libexpat,liblzma,libssl*,sqlite3}.dll "$drive/OSGeo4W/bin"
+  cp ~/conda/Library/bin/{ffi*,libbz2,libcrypto*,libexpat,liblzma,libssl*}.dll "$base/DLLs"
+  cp ~/conda/Library/bin/sqlite3.dll "$drive/OSGeo4W/bin"
   cp --remove-destination ~/conda/{ucrtbase,msvcp140*,vcomp140}.dll "$drive/windows/system32"
   echo 'import os; os.add_dll_directory(r"C:\OSGeo4W\bin")' >"$base/Lib/site-packages/sitecustomize.py"
   ln -sfn "$drive/share" "$WINEPREFIX/dosdevices/unc/server/share"
