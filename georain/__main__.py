@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 
 
@@ -15,7 +16,10 @@ def start() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
 
-    main(prog_name="georain")
+    # Click would expand every argument on Windows, and so take `-o "rain [1].csv"` for a pattern.
+    # It leaves alone those that it is given.
+    arguments = [*map(os.path.expanduser, sys.argv[1:])] if os.name == "nt" else None
+    main(arguments, prog_name="georain")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @click.command("channels", cls=GroupedCommand)
-@click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
+@options.inputs
 @flag(
     "--channels",
     required=True,

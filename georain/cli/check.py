@@ -15,7 +15,7 @@ from georain.cli.common.summary import say_summary
 
 
 @click.command("check", cls=GroupedCommand)
-@click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
+@options.inputs
 @options.declared("run")
 @options.config
 @options.strict

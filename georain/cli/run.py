@@ -22,7 +22,7 @@ from georain.options import Options
 
 
 @click.command("run", cls=GroupedCommand)
-@click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
+@options.inputs
 @options.output(
     "The file to write: .gpkg, .parquet, .csv or .xlsx. Or a folder.", "INPUT_rain.gpkg"
 )

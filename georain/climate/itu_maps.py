@@ -5,7 +5,6 @@ ITU does not allow the maps to be redistributed, so georain does not include the
 
 import hashlib
 import os
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +17,7 @@ from platformdirs import user_cache_path
 from rasterio.errors import RasterioIOError
 
 from georain.core.arrays import Floats
+from georain.core.drafts import draft_folder
 from georain.core.errors import GeorainError
 from georain.rasters.sampling import sample
 
@@ -98,8 +98,8 @@ class ItuMap:
         folder = self.path.parent
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=folder, prefix=".converting-") as scratch:
-                draft = Path(scratch, self.path.name)
+            with draft_folder(folder, ".converting-") as scratch:
+                draft = scratch / self.path.name
                 draft.write_bytes(content)
                 try:
                     draft.replace(self.path)

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -19,6 +18,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from georain.core.arrays import Floats
+from georain.core.drafts import draft_folder
 from georain.core.errors import GeorainError
 from georain.core.progress import Progress, silent
 
@@ -164,8 +164,8 @@ def _scratch(folder: Path) -> Iterator[Path]:
             with suppress(OSError):
                 if time.time() - left_by_a_crash.stat().st_mtime > _STALE_S:
                     shutil.rmtree(left_by_a_crash)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=_DRAFT) as scratch:
-            yield Path(scratch)
+        with draft_folder(folder, _DRAFT) as scratch:
+            yield scratch
     except OSError as error:
         raise GeorainError(
             f"Cannot store the Copernicus tiles in {folder}: {error.strerror or error}. "

@@ -1,6 +1,8 @@
 """The flags that several commands share. An absent flag is None, so the study's default applies."""
 
+import glob
 import logging
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,22 @@ from georain.core.timing import log
 from georain.options import Options
 
 FILE = click.Path(path_type=Path)
+
+
+def _matching_files(
+    _: click.Context, __: click.Parameter, paths: tuple[Path, ...]
+) -> tuple[Path, ...]:
+    """The shells of Windows leave * and ? to the program. No file there can have them in its name."""
+    if os.name != "nt":
+        return paths
+    patterns = (str(path).replace("[", "[[]") for path in paths)
+    found = (sorted(glob.glob(pattern)) for pattern in patterns)  # noqa: PTH207
+    return tuple(
+        Path(name) for path, names in zip(paths, found, strict=True) for name in names or [path]
+    )
+
+
+inputs = click.argument("inputs", nargs=-1, type=FILE, metavar="INPUT...", callback=_matching_files)
 
 
 def assignments(

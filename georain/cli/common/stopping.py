@@ -1,11 +1,18 @@
 """Treat every request to stop like Ctrl-C, so that unfinished files are removed."""
 
+import _thread
+import os
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from georain.io.files.scratch import STOP_SIGNALS
+
+# On Windows no signal reaches a program without a console. The plugin creates this file instead.
+_STOP_FILE_VARIABLE = "GEORAIN_STOP_FILE"
+_POLL_S = 0.05
 
 
 @contextmanager
@@ -27,9 +34,19 @@ def stopping_cleanly() -> Iterator[None]:
                 if (before := signal.getsignal(number)) not in (signal.SIG_IGN, None):
                     handlers.callback(signal.signal, number, before)
                     signal.signal(number, stop)
+            if stop_file := os.environ.get(_STOP_FILE_VARIABLE):
+                handlers.callback((done := threading.Event()).set)
+                threading.Thread(target=_watch, args=(Path(stop_file), done), daemon=True).start()
         try:
             yield
         except Exception as error:
             if received:
                 raise KeyboardInterrupt from error
             raise
+
+
+def _watch(stop_file: Path, done: threading.Event) -> None:
+    while not done.wait(_POLL_S):
+        if stop_file.exists():
+            _thread.interrupt_main(signal.SIGTERM)
+            return

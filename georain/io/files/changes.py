@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from georain.core.drafts import make_draft_folder
 from georain.core.errors import GeorainError, OutputError
 from georain.io.files.scratch import remove_scratch, scratch_name, uninterrupted
 
@@ -33,7 +34,7 @@ class _Journal:
 
     def folder_beside(self, place: Path) -> Path:
         self.folders.append(folder := scratch_name(place.parent))
-        folder.mkdir(mode=0o700)
+        make_draft_folder(folder)
         return folder
 
 
@@ -98,16 +99,23 @@ def replace_file(draft: Path, path: Path) -> None:
             return
         _copy_permissions(place, ready)
         change = _Change("replaced", path, place, backup := folder / "earlier")
-        try:
-            # With a second link to the earlier file, its name never disappears.
-            os.link(place, backup)
-        except OSError:
+        if _link(place, backup):
+            ready.replace(place)
+            journal.changes.append(change)
+        else:
             place.replace(backup)
             journal.changes.append(change)
             ready.replace(place)
-        else:
-            ready.replace(place)
-            journal.changes.append(change)
+
+
+def _link(place: Path, backup: Path) -> bool:
+    """With a second link to the earlier file, its name never disappears."""
+    # Windows would link a file that is open in another program, and then not remove the link.
+    if os.name != "nt":
+        with suppress(OSError):
+            os.link(place, backup)
+            return True
+    return False
 
 
 def remove_file(path: Path) -> None:

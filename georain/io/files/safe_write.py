@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from georain.core.drafts import make_draft_folder
 from georain.core.errors import InputError, OutputError
 from georain.io.files.changes import all_or_nothing, remove_file, replace_file
 from georain.io.files.input_files import check_not_input
@@ -58,7 +59,7 @@ def scratch_beside(path: Path, *, shared: bool = False) -> Iterator[Path]:
     scratch = scratch_name(parent if shared or is_usable else Path(tempfile.gettempdir()))
     try:
         with _as_output_errors(path):
-            scratch.mkdir(mode=0o700)
+            make_draft_folder(scratch)
             try:
                 yield scratch
             except (DataSourceError, DataLayerError, sqlite3.Error) as error:

@@ -1,6 +1,7 @@
 """Access a GeoPackage directly as an SQLite database."""
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -19,7 +20,8 @@ _LONGEST_PATH_BYTES = 1040 if os.name == "nt" else 512
 @contextmanager
 def connect(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
     """Open a file that exists. Transactions are explicit, and one left open is rolled back."""
-    uri = f"{path.absolute().as_uri()}?mode={mode}"
+    # SQLite refuses a host in the URI, so that of a network share becomes part of the path.
+    uri = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + f"?mode={mode}"
     opened = sqlite3.connect(uri, timeout=LOCK_WAIT_S, uri=True, isolation_level=None)
     with closing(opened) as database:
         yield database

@@ -14,6 +14,7 @@ from . import process
 
 OLDEST = (3, 10)
 _NAMES = ("python3", "python", "py", *(f"python3.{minor}" for minor in range(14, 9, -1)))
+_IS_MAC = sys.platform == "darwin"
 # A program that is started from Finder has only the system's folders on its PATH.
 _MAC_FOLDERS = ("/opt/homebrew/bin", "/usr/local/bin")
 _MAC_FRAMEWORKS = Path("/Library/Frameworks/Python.framework/Versions")
@@ -97,7 +98,7 @@ def candidates() -> Iterator[Path]:
             if (folder / name).is_file():
                 yield folder / name
     folders: list[str | None] = [None]
-    if sys.platform == "darwin":
+    if _IS_MAC:
         folders += [*map(str, sorted(_MAC_FRAMEWORKS.glob("3.*/bin"))), *_MAC_FOLDERS]
     for place in folders:
         for name in _NAMES:
