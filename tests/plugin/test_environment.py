@@ -108,7 +108,7 @@ def test_a_folder_of_wheels_needs_no_index_and_a_failure_keeps_the_engine(set_up
 
 
 def test_a_chosen_program_that_is_no_python_is_refused(tmp_path):
-    with pytest.raises(Refusal, match="is not one. Install Python"):
+    with pytest.raises(Refusal, match=r"is not one\. Install Python"):
         pythons.find(tmp_path / "word.exe", lambda: False)
 
 

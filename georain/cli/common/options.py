@@ -22,13 +22,13 @@ FILE = click.Path(path_type=Path)
 def _matching_files(
     _: click.Context, __: click.Parameter, paths: tuple[Path, ...]
 ) -> tuple[Path, ...]:
-    """The shells of Windows leave * and ? to the program. No file there can have them in its name."""
+    """The shells of Windows leave * and ? to the program. No name there can contain them."""
     if os.name != "nt":
         return paths
-    patterns = (str(path).replace("[", "[[]") for path in paths)
-    found = (sorted(glob.glob(pattern)) for pattern in patterns)  # noqa: PTH207
     return tuple(
-        Path(name) for path, names in zip(paths, found, strict=True) for name in names or [path]
+        Path(name)
+        for path in map(str, paths)
+        for name in sorted(glob.glob(path.replace("[", "[[]"))) or [path]  # noqa: PTH207
     )
 
 

@@ -7,9 +7,13 @@ from urllib.parse import quote, urlsplit
 from qgis.core import QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
-_Type = QNetworkProxy.ProxyType
+
 # pip cannot use SOCKS without another package, but then says so, and does not go around the proxy.
-_SCHEMES = {_Type.HttpProxy: "http", _Type.HttpCachingProxy: "http", _Type.Socks5Proxy: "socks5h"}
+_SCHEMES = {
+    QNetworkProxy.ProxyType.HttpProxy: "http",
+    QNetworkProxy.ProxyType.HttpCachingProxy: "http",
+    QNetworkProxy.ProxyType.Socks5Proxy: "socks5h",
+}
 
 
 def variables() -> dict[str, str]:
