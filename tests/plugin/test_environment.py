@@ -102,7 +102,7 @@ def test_a_folder_of_wheels_needs_no_index_and_a_failure_keeps_the_engine(set_up
     second.unlink()
     with pytest.raises(Refusal, match=r"found for second.*must hold every package.*pip download"):
         job.run()
-    assert subprocess.run([python_in(job.target), "-m", "georain"]).returncode == 0
+    assert subprocess.run([python_in(job.target), "-I", "-m", "georain"]).returncode == 0
     assert (job.target / STAMP).exists()
     assert not asked
 

@@ -125,7 +125,7 @@ class EnginePanel(QGroupBox):
             self._refresh()
 
     def _forget_choices(self) -> None:
-        self._base = self._wheels = None
+        self._base, self._wheels, self._failure = None, None, ""
         self._refresh()
 
     def _ask_for_python(self, title: str) -> str:

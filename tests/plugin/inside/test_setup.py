@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 from qgis import processing
-from qgis.core import QgsApplication
-from support import EXAMPLE, assert_same_as_command_line, figures, processes_with, set_value
+from qgis.core import Qgis, QgsApplication, QgsNetworkAccessManager, QgsSettings
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog
+from support import EXAMPLE, PYTHON, assert_same_as_command_line, figures, processes_with, set_value
 
 from qgis_plugin import driver
 
@@ -43,7 +44,51 @@ def test_without_a_package_index_it_says_what_to_do(panel):
     driver.wait_until(lambda: panel.task is None)
     assert "No matching distribution" in panel.message.text()
     assert "Check the connection" in panel.message.text()
-    assert not list(FOLDER.iterdir())
+    assert {path.name for path in FOLDER.iterdir()} <= {"downloads"}
+
+
+def test_it_says_what_it_takes_and_from_where(panel, tmp_path, monkeypatch):
+    assert "downloads about" in panel.message.text()
+    assert str(FOLDER / "engine") in panel.message.text()
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_, **__: (PYTHON, ""))
+    wheels, base, _, forget = panel.more.menu().actions()
+    wheels.trigger()
+    base.trigger()
+    assert f"takes its packages from {tmp_path}" in panel.message.text()
+    assert f"It uses {PYTHON}" in panel.message.text()
+    panel.set_up.click()
+    driver.wait_until(lambda: panel.task is None, timeout_s=300)
+    assert f"{tmp_path} must hold every package" in panel.message.text()
+
+    panel.copy.click()
+    details = QApplication.clipboard().text()
+    for fact in (Qgis.version(), "No matching distribution", "The engine is built on"):
+        assert fact in details
+    forget.trigger()
+    assert not forget.isVisible()
+
+
+def test_the_proxy_of_qgis_is_passed_on_and_its_password_is_never_shown(dock):
+    from georain_qgis.engine import bug_report, proxy
+
+    assert proxy.variables() == {}
+    given = {"Enabled": True, "Type": "HttpProxy", "Host": "127.0.0.1", "Port": "3128"}
+    given |= {"User": "ana", "Password": "p@ss/1"}
+    try:
+        for name, value in given.items():
+            QgsSettings().setValue(f"proxy/proxy{name}", value)
+        QgsSettings().setValue("proxy/noProxyUrls", ["http://localhost:8080/simple"])
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+        variables = proxy.variables()
+    finally:
+        QgsSettings().remove("proxy")
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+    assert variables["https_proxy"] == "http://ana:p%40ss%2F1@127.0.0.1:3128"
+    assert variables["no_proxy"] == "localhost"
+    bug_report.log(f"Cannot reach {variables['https_proxy']}")
+    dock.engine_panel.copy.click()
+    assert QApplication.clipboard().text().endswith("Cannot reach http://****@127.0.0.1:3128")
 
 
 def test_one_button_gives_a_working_engine(live, panel, engine, poisoned, tmp_path):

@@ -89,6 +89,8 @@ def test_batch_mode(example, tmp_path):
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(tmp_path / f"{model}.gpkg"))
     dialog.runAlgorithm()
+    # From QGIS 3.26, a batch runs in the background.
+    driver.wait_until(dialog.runButton().isEnabled)
     dialog.close()
     for model in ("crane", "p530-17"):
         assert table(tmp_path / f"{model}.gpkg", "georain_run")[0]["model"] == model
