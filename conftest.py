@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -25,5 +26,5 @@ def doctest_folder(request):
     """The examples in docstrings read `examples/` and write files, so they get their own folder."""
     if isinstance(request.node, pytest.DoctestItem):
         folder = request.getfixturevalue("tmp_path")
-        (folder / "examples").symlink_to(Path(__file__).with_name("examples"))
+        shutil.copytree(Path(__file__).with_name("examples"), folder / "examples")
         request.getfixturevalue("monkeypatch").chdir(folder)

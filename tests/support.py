@@ -34,6 +34,13 @@ DESERT = (28.0, 23.0)
 BUDGET = {"tx_power_dbm": 18.0, "gain_a_dbi": 36.0, "gain_b_dbi": 41.0, "threshold_dbm": -75.0}
 
 
+def not_on_windows(reason):
+    return pytest.mark.skipif(os.name == "nt", reason=reason)
+
+
+needs_symlinks = not_on_windows("on Windows, a symbolic link needs a special right")
+
+
 def shared(name):
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():

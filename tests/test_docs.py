@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -30,8 +31,8 @@ def code(text):
 )
 def test_the_commands_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for folder in ("examples", "rasters", "tests"):
-        (tmp_path / folder).symlink_to(ROOT / folder)
+    for folder in ("examples", "rasters", "tests/data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     for kind, body in code(PAGES[page]):
         if kind == "python":
             exec(body, {})

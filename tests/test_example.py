@@ -2,6 +2,7 @@
 
 import runpy
 import shlex
+import shutil
 
 import pandas as pd
 import pytest
@@ -21,7 +22,7 @@ def demo(tmp_path_factory):
     recipe = (ROOT / "Makefile").read_text().split("\ndemo:")[1].split("\n\n")[0]
     lines = [line for line in recipe.splitlines() if "/georain " in line]
     folder = tmp_path_factory.mktemp("demo")
-    (folder / "examples").symlink_to(EXAMPLES)
+    shutil.copytree(EXAMPLES, folder / "examples")
     (folder / "build").mkdir()
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)

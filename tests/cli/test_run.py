@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import shutil
 import subprocess
 import sys
@@ -147,7 +146,7 @@ def test_progress_as_json_lines(links):
 
 
 def test_progress_bars_on_a_terminal(links):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     with subprocess.Popen(
         command("run", links),
         stdout=subprocess.DEVNULL,

@@ -4,7 +4,8 @@ set -euo pipefail
 
 export WINEDEBUG=-all WINEPREFIX=$HOME/wine
 # Wine's own C library lacks the complex functions that NumPy calls, so Microsoft's is used.
-export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe=;ucrtbase=n,b'
+# Without the mount manager, which Python asks about every file, imports take a third of the time.
+export WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml,winemenubuilder.exe,mountmgr.sys='
 # Wine lacks the call by which pip checks a certificate against those of Windows.
 export PIP_USE_DEPRECATED=legacy-certs XDG_RUNTIME_DIR=/tmp
 drive=$WINEPREFIX/drive_c
