@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.support import lacking
 
@@ -11,5 +10,9 @@ def browser():
     program = next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )
+    if not program:
+        lacking("Chromium")
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program or lacking("Chromium"))
+        yield playwright.chromium.launch(executable_path=program)
