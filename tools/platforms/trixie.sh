@@ -17,7 +17,7 @@ in_trixie_as_root() {
 
 # Runs a command in the copy of the checkout. Root could write to read-only folders.
 in_trixie() {
-  in_trixie_as_root setpriv --reuid tester --regid tester --init-groups \
+  in_trixie_as_root setpriv --pdeathsig keep --reuid tester --regid tester --init-groups \
     env --chdir "$home/$copy" HOME=$home USER=tester PIP_CERT=/etc/ssl/certs/host.crt \
     ${PIP_INDEX_URL:+PIP_INDEX_URL="$PIP_INDEX_URL"} "$@"
 }
