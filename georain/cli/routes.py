@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @click.command("routes", cls=GroupedCommand)
-@click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
+@options.inputs
 @flag(
     "--core",
     multiple=True,

@@ -9,7 +9,7 @@ from contextlib import suppress
 import pytest
 from pandas.testing import assert_frame_equal
 
-from tests.support import EXAMPLE, cli, command, read, save, star
+from tests.support import EXAMPLE, cli, command, not_on_windows, read, save, star
 
 
 @pytest.fixture
@@ -145,6 +145,7 @@ def test_progress_as_json_lines(links):
     assert steps[-1] == {"stage": "Writing", "fraction": 1}
 
 
+@not_on_windows("Windows has no pseudo-terminal of this kind")
 def test_progress_bars_on_a_terminal(links):
     screen, terminal = os.openpty()
     with subprocess.Popen(

@@ -178,7 +178,7 @@ def test_no_output_replaces_an_input_or_another(tmp_path, monkeypatch, command, 
     (tmp_path / "days/1.csv").write_text("time_s,att_db\n0,1\n1,2\n")
     (tmp_path / "curves.csv").write_bytes((ROOT / "examples/curves.csv").read_bytes())
     (tmp_path / "gauge.csv").write_text("percent,rain_mmh\n0.1,20\n0.01,60\n")
-    (tmp_path / "link.png").symlink_to("curves.csv")
+    (tmp_path / "link.png").hardlink_to("curves.csv")
 
     def contents():
         return {file: file.read_bytes() for file in tmp_path.rglob("*.*")}

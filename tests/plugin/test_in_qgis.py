@@ -76,5 +76,5 @@ def test_a_crash_after_the_report_is_written_fails_the_tests(run_pytest, tmp_pat
         "def test_passes(request):\n"
         "    request.config.add_cleanup(lambda: os.kill(os.getpid(), signal.SIGKILL))\n"
     )
-    with pytest.raises(pytest.fail.Exception, match=r"(?s)exit code 137.*1 passed"):
+    with pytest.raises(pytest.fail.Exception, match=r"(?s)exit code 137.*test_passes PASSED"):
         run_pytest([crashing])

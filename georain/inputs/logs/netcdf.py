@@ -125,7 +125,7 @@ def _times(clock: Any) -> np.ndarray:
     time_ms = np.round((origin_us + count * (next_us - origin_us)) / 1000)
     known = np.abs(time_ms) < 1e14
     times = np.where(known, time_ms, 0).astype(np.int64).astype("datetime64[ms]")
-    return np.where(known, times, np.datetime64("NaT"))
+    return np.where(known, times, np.array("NaT", times.dtype))
 
 
 def _places(dataset: Any, keys: Sequence[str], links: Sequence[str]) -> dict[str, dict[str, int]]:

@@ -117,7 +117,7 @@ def _limited_by(
     terrain_db = counted_diffraction_db(links, np.zeros(len(links), dtype=bool))
     interference_db = figures.shortfall_db - alone.shortfall_db
     rest_db = np.where(meets == 0, fill_nan(alone.shortfall_db - terrain_db, 0), _NOTABLE_DB)
-    has_no_margin = links.columns.get("fade_margin_db", np.nan) <= 0
+    has_no_margin = np.less_equal(links.columns.get("fade_margin_db", np.nan), 0)
     # Rain and multipath do not explain a link that is out in clear sky.
     rest_db = np.where((figures.total_percent == 100) & ~has_no_margin, 0, rest_db)
     return _first_that_holds(

@@ -7,7 +7,6 @@ from urllib.parse import quote, urlsplit
 from qgis.core import QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
-
 # pip cannot use SOCKS without another package, but then says so, and does not go around the proxy.
 _SCHEMES = {
     QNetworkProxy.ProxyType.HttpProxy: "http",
