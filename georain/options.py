@@ -88,7 +88,7 @@ class Options:
         Group.MODELS,
         "run link coverage connect map score",
         metavar="NAME|FILE",
-        when_absent="the set that suits the rain source",
+        when_absent="the set that suits the rain source; gauge for stations",
     )
     differential: str = option(
         "souza",

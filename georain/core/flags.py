@@ -47,6 +47,8 @@ class Flag(IntFlag):
     GROUND_MISMATCH = auto()
     NEAR_CLUTTER = auto()
     CLUTTER_UNKNOWN = auto()
+    UNVERIFIED_CONSTANTS = auto()
+    BELOW_ITU = auto()
 
     @property
     def label(self) -> str:
@@ -98,6 +100,9 @@ _MEANINGS = {
     Flag.NEAR_CLUTTER: "A building or a tree within 50 m of an end reaches the path. It was not "
     "counted; check it on site.",
     Flag.CLUTTER_UNKNOWN: "The path leaves the rasters of clutter. Open ground was assumed there.",
+    Flag.UNVERIFIED_CONSTANTS: "These constants rest on a guess at a misprint, and fit "
+    "measurements badly. Leave out --constants.",
+    Flag.BELOW_ITU: "The attenuation at 0.01 % is under three quarters of that by ITU-R's model.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.

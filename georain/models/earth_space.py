@@ -57,7 +57,8 @@ class SlantConstants(NamedTuple):
 SOUZA2_SLANT_CONSTANTS = {
     "map": SlantConstants(
         SOUZA2_CONSTANTS["map"],
-        # The thesis prints 0.3970·β instead of 0.3970/β, which gives 1e-37 dB at 45°.
+        # The thesis prints 0.3970·β instead of 0.3970/β, which gives 1e-37 dB at 45°. This reading
+        # is a guess, and matches P.618 only at 0.01 %.
         VerticalConstants(133.8, -0.340, 0, -0.3970, 0.0478, -15.66, 0.1371, -0.95),
     ),
     "gauge": SlantConstants(
@@ -121,7 +122,7 @@ def souza2(
     elevation_deg: Values,
     latitude_deg: Values,
     percent: Values,
-    constants: SlantConstants = SOUZA2_SLANT_CONSTANTS["map"],
+    constants: SlantConstants = SOUZA2_SLANT_CONSTANTS["gauge"],
 ) -> Floats:
     """Compute the rain attenuation of an Earth-space path with Souza's second model.
 
@@ -151,8 +152,8 @@ def souza2(
     percent : float or ndarray
         The percentage p of an average year (0.01 means 0.01 %).
     constants : SlantConstants, optional
-        A set from `SOUZA2_SLANT_CONSTANTS`: "map" (the default) for rain rates from a map, or
-        "gauge" for measured rain rates.
+        A set from `SOUZA2_SLANT_CONSTANTS`: "gauge" (the default) for any rain rates, or "map",
+        which rests on a guess at a misprint.
 
     Returns
     -------

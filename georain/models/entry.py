@@ -63,6 +63,10 @@ class Model:
     constants: Mapping[str, Any] = field(default_factory=dict)
     #: Gives the percentage at which the model needs the rain rate, if that is not `percent`.
     rain_percent: Callable[..., Floats] | None = None
+    #: The set of constants to use with any rain, if it does not depend on the rain source.
+    default_set: str = ""
+    #: The sets of constants that could not be checked against their source.
+    unverified_sets: tuple[str, ...] = ()
 
     def __call__(self, **inputs: Any) -> Any:
         return call(self.function, inputs)

@@ -166,6 +166,8 @@ EARTH_SPACE = _by_name(
             ),
         ),
         earth_space.SOUZA2_SLANT_CONSTANTS,
+        default_set="gauge",
+        unverified_sets=("map",),
     ),
     Model(
         "p618",

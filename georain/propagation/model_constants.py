@@ -30,8 +30,9 @@ _SET_NAMES = ("map", "gauge", "map-plain")
 
 
 def default_constants(model: Model) -> Mapping[str, Any]:
-    """The sets for mapped and for measured rain, if the model has constants."""
-    return {kind: model.constants[kind] for kind in ("map", "gauge") if model.constants}
+    """The sets for mapped and for measured rain, if the model has constants; or its one default."""
+    kinds = (model.default_set,) if model.default_set else ("map", "gauge")
+    return {kind: model.constants[kind] for kind in kinds if model.constants}
 
 
 def offered_constants(family: str, model: Model, options: Options) -> Mapping[str, Any]:

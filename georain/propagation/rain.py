@@ -12,13 +12,14 @@ from georain.core.flags import Flag
 from georain.core.names import REFERENCE_PERCENT
 from georain.models.entry import Model, call
 from georain.models.outage import Outage, scan_percent, solve_outage, turns_over
-from georain.models.registry import FAMILIES, SPECIFIC
+from georain.models.registry import FAMILIES, REFERENCE, SPECIFIC
 from georain.options import Options
 from georain.propagation.local_climate import LocalClimate
 from georain.propagation.model_constants import default_constants, offered_constants, path_constants
 
 # A place with no rain at even this percentage of the year is taken to have no rain at all.
 _NEVER_PERCENT = 1e-9
+_LEAST_SHARE_OF_ITU = 0.75
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,18 @@ class RainAttenuation:
 
     def with_model(self, model: Model) -> "RainAttenuation":
         return replace(self, model=model, constants=default_constants(model))
+
+    def by_itu(self) -> "RainAttenuation":
+        """The same paths under ITU-R's model."""
+        family = "earth-space" if "elevation_deg" in self.inputs else "terrestrial"
+        return self.with_model(REFERENCE[family])
+
+    def doubts(self, att_001_db: Floats) -> Ints:
+        """The flags of the model as a whole, given its attenuation at 0.01 %."""
+        itu_db = self.by_itu().att_db(np.array([REFERENCE_PERCENT]))[:, 0]
+        flags = Flag.BELOW_ITU.where(att_001_db < _LEAST_SHARE_OF_ITU * itu_db)
+        is_unverified = not self.constants.keys().isdisjoint(self.model.unverified_sets)
+        return flags | Flag.UNVERIFIED_CONSTANTS.where(np.full(len(self), is_unverified))
 
     def constants_names(self) -> Texts:
         names = np.array(list(self.constants) or [""], dtype=object)
@@ -167,6 +180,7 @@ def evaluate(attenuation: RainAttenuation, percent: Floats, margin_db: Floats) -
     outage = attenuation.outage(margin_db, curve_db[:, np.searchsorted(both, scan)])
 
     flags = attenuation.flags(percent) | Flag.NON_MONOTONIC.where(turns_over(curve_db[:, ::-1]))
+    flags |= attenuation.doubts(curve_db[:, np.searchsorted(both, REFERENCE_PERCENT)])
     solved = (outage.percent > 0) & (outage.percent < 100)
     flags |= attenuation.flags(np.where(solved, outage.percent, percent[0])[:, None])
     rain_mmh = rain_mmh[:, asked] if attenuation.model.takes("rain_mmh") else rain_mmh
