@@ -67,8 +67,11 @@ class ItuMap:
 
     def _convert(self) -> None:
         """Build the cached GeoTIFF from itur's grids."""
-        lat_deg, lon_deg = _grid(self.latitudes)[:, 0].copy(), _grid(self.longitudes)[0].copy()
-        bands = np.stack([_grid(band).astype(np.float32) for band in self.bands])
+        lat_deg, lon_deg = (
+            itur_grid(self.latitudes)[:, 0].copy(),
+            itur_grid(self.longitudes)[0].copy(),
+        )
+        bands = np.stack([itur_grid(band).astype(np.float32) for band in self.bands])
         if lat_deg[0] < lat_deg[-1]:
             lat_deg, bands = lat_deg[::-1], bands[:, ::-1]
         step = (lon_deg[-1] - lon_deg[0]) / (len(lon_deg) - 1)
@@ -181,6 +184,6 @@ def sha256(*paths: Path) -> str:
     return digest.hexdigest()
 
 
-def _grid(name: str) -> Floats:
+def itur_grid(name: str) -> Floats:
     with np.load(itur_data() / f"{name}.npz") as archive:
         return archive["arr_0"]

@@ -29,6 +29,7 @@ __all__ = [
     "roots",
     "scores",
     "specific",
+    "stations",
     "terrestrial",
     "wet_snow",
 ]

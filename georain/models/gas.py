@@ -1,17 +1,13 @@
-"""Absorption by oxygen and water vapour at sea level: Recommendation ITU-R P.676-12, annex 1."""
+"""Absorption by oxygen and water vapour: Recommendation ITU-R P.676-12, annex 1."""
 
 import numpy as np
 
 from georain.core.arrays import Floats, Values
 from georain.models._lists import takes_lists
 
-__all__ = ["gas_db_km"]
+__all__ = ["gas_db_km", "oxygen_db_km", "vapour_db_km"]
 
-_DRY_AIR_HPA = 1013.25
-_TEMPERATURE_K = 288.15
-_VAPOUR_G_M3 = 7.5
-_THETA = 300 / _TEMPERATURE_K
-_VAPOUR_HPA = _VAPOUR_G_M3 * _TEMPERATURE_K / 216.7
+_SEA_LEVEL = {"dry_air_hpa": 1013.25, "vapour_g_m3": 7.5, "temperature_k": 288.15}
 
 
 @takes_lists
@@ -48,34 +44,64 @@ def gas_db_km(*, frequency_ghz: Values, oxygen_lines: Floats, vapour_lines: Floa
     >>> print(f"{gas_db_km(frequency_ghz=23, oxygen_lines=oxygen, vapour_lines=vapour):.3f}")
     0.194
     """
-    f = np.asarray(frequency_ghz, dtype=float)
-    lines = _oxygen(f[..., None], oxygen_lines) + _vapour(f[..., None], vapour_lines)
-    return 0.1820 * f * (lines + _dry_continuum(f))
+    oxygen = oxygen_db_km(frequency_ghz=frequency_ghz, lines=oxygen_lines, **_SEA_LEVEL)
+    return oxygen + vapour_db_km(frequency_ghz=frequency_ghz, lines=vapour_lines, **_SEA_LEVEL)
 
 
-def _oxygen(f: Floats, lines: Floats) -> Floats:
+@takes_lists
+def oxygen_db_km(
+    *,
+    frequency_ghz: Values,
+    dry_air_hpa: Values,
+    vapour_g_m3: Values,
+    temperature_k: Values,
+    lines: Floats,
+) -> Floats:
+    """Compute the part of `gas_db_km` that is due to dry air, in any atmosphere."""
+    f, dry, vapour, theta = _per_line(frequency_ghz, dry_air_hpa, vapour_g_m3, temperature_k)
     centre, a1, a2, a3, a4, a5, a6 = lines.T
-    strength = a1 * 1e-7 * _DRY_AIR_HPA * _THETA**3 * np.exp(a2 * (1 - _THETA))
-    width = a3 * 1e-4 * (_DRY_AIR_HPA * _THETA ** (0.8 - a4) + 1.1 * _VAPOUR_HPA * _THETA)
-    mixing = (a5 + a6 * _THETA) * 1e-4 * (_DRY_AIR_HPA + _VAPOUR_HPA) * _THETA**0.8
-    return _line_shape(f, centre, np.sqrt(width**2 + 2.25e-6), mixing) @ strength
+    broadening = (dry + vapour) * theta**0.8
+    strength = a1 * np.exp(a2 * (1 - theta)) * (1e-7 * dry * theta**3)
+    width = a3 * 1e-4 * (dry * np.exp((0.8 - a4) * np.log(theta)) + 1.1 * vapour * theta)
+    width_squared, mixing = width**2 + 2.25e-6, (a5 + a6 * theta) * (1e-4 * broadening)
+    width = np.sqrt(width_squared)
+    below, above = ((width - mixing * x) / (x**2 + width_squared) for x in (centre - f, centre + f))
+
+    debye_width = 5.6e-4 * broadening
+    debye = 6.14e-5 / (debye_width * (1 + (f / debye_width) ** 2))
+    nitrogen = 1.4e-12 * dry * theta**1.5 / (1 + 1.9e-5 * f**1.5)
+    continuum = (dry * theta**2 * (debye + nitrogen))[..., 0]
+    return 0.1820 * f[..., 0] ** 2 * (_over_lines(strength / centre, below + above) + continuum)
 
 
-def _vapour(f: Floats, lines: Floats) -> Floats:
+@takes_lists
+def vapour_db_km(
+    *,
+    frequency_ghz: Values,
+    dry_air_hpa: Values,
+    vapour_g_m3: Values,
+    temperature_k: Values,
+    lines: Floats,
+) -> Floats:
+    """Compute the part of `gas_db_km` that is due to water vapour, in any atmosphere."""
+    f, dry, vapour, theta = _per_line(frequency_ghz, dry_air_hpa, vapour_g_m3, temperature_k)
     centre, b1, b2, b3, b4, b5, b6 = lines.T
-    strength = b1 * 0.1 * _VAPOUR_HPA * _THETA**3.5 * np.exp(b2 * (1 - _THETA))
-    width = b3 * 1e-4 * (_DRY_AIR_HPA * _THETA**b4 + b5 * _VAPOUR_HPA * _THETA**b6)
-    width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * centre**2 / _THETA)
-    return _line_shape(f, centre, width, 0.0) @ strength
+    ln_theta = np.log(theta)
+    strength = b1 * np.exp(b2 * (1 - theta)) * (0.1 * vapour * theta**3.5)
+    width = b3 * 1e-4 * (dry * np.exp(b4 * ln_theta) + b5 * vapour * np.exp(b6 * ln_theta))
+    width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * centre**2 / theta)
+    width_squared = width**2
+    below, above = (1 / (x**2 + width_squared) for x in (centre - f, centre + f))
+    return 0.1820 * f[..., 0] ** 2 * _over_lines(strength * width / centre, below + above)
 
 
-def _line_shape(f: Floats, centre: Floats, width: Floats, mixing: Values) -> Floats:
-    wings = ((width - mixing * gap) / (gap**2 + width**2) for gap in (centre - f, centre + f))
-    return f / centre * sum(wings)
+def _per_line(
+    frequency_ghz: Values, dry_air_hpa: Values, vapour_g_m3: Values, temperature_k: Values
+) -> list[Floats]:
+    """f, the two pressures and 300/T, each with a last axis for the spectral lines."""
+    values = frequency_ghz, dry_air_hpa, vapour_g_m3 * temperature_k / 216.7, 300 / temperature_k
+    return [np.asarray(value, dtype=float)[..., None] for value in values]
 
 
-def _dry_continuum(f: Floats) -> Floats:
-    width = 5.6e-4 * (_DRY_AIR_HPA + _VAPOUR_HPA) * _THETA**0.8
-    debye = 6.14e-5 / (width * (1 + (f / width) ** 2))
-    nitrogen = 1.4e-12 * _DRY_AIR_HPA * _THETA**1.5 / (1 + 1.9e-5 * f**1.5)
-    return f * _DRY_AIR_HPA * _THETA**2 * (debye + nitrogen)
+def _over_lines(strength: Floats, shape: Floats) -> Floats:
+    return np.einsum("...k,...k->...", strength, shape)
