@@ -38,6 +38,7 @@ from georain.core.fields import (
 from georain.core.keywords import describe_options
 from georain.models.correlation import DEFAULT_DECAY
 from georain.models.registry import DIFFERENTIAL, EARTH_SPACE, SPECIFIC, TERRESTRIAL
+from georain.models.stations.atmosphere import HELD_PERCENT
 
 __all__ = ["DIFFERENTIAL_MODELS", "MAP_KINDS", "PATH_MODELS", "Options"]
 
@@ -333,7 +334,8 @@ class Options:
         False,
         Switch(),
         "Judge by rain alone",
-        "Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.",
+        "Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas; "
+        "and for stations gas, cloud, scintillation and sky noise.",
         Group.PATH,
         _JUDGING,
     )
@@ -402,6 +404,26 @@ class Options:
         "path is near the rain height.",
         Group.PATH,
         _JUDGING,
+    )
+    total: str = option(
+        "p618-14",
+        Choice(list(HELD_PERCENT)),
+        "Rule for the total attenuation of a station",
+        "The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition 14 "
+        "holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %.",
+        Group.STATION,
+        "run link map",
+    )
+    elevations: str | None = option(
+        None,
+        NameOrPath(),
+        "Histogram of a moving satellite's elevations",
+        "A table with the columns elevation_deg and time_percent. It gives the time at each "
+        "elevation for the stations that have orbit_km.",
+        Group.STATION,
+        "run link",
+        metavar="FILE",
+        when_absent="that of one satellite with inclination_deg",
     )
 
     def __post_init__(self) -> None:

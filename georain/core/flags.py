@@ -49,6 +49,10 @@ class Flag(IntFlag):
     CLUTTER_UNKNOWN = auto()
     UNVERIFIED_CONSTANTS = auto()
     BELOW_ITU = auto()
+    LOW_ELEVATION = auto()
+    TOTAL_RANGE = auto()
+    XPD_RANGE = auto()
+    MOVING_SATELLITE = auto()
 
     @property
     def label(self) -> str:
@@ -78,7 +82,7 @@ _MEANINGS = {
     Flag.LENGTH_MISMATCH: "The stated length disagrees with the geometry. The geometry was used.",
     Flag.ZERO_COORDINATES: "A position is exactly 0, 0, which often means that it is missing.",
     Flag.CLIPPED: "The result was limited to between 0 dB and the wanted link's attenuation.",
-    Flag.UNFITTED: "Too little rain to fit the model; the wanted link's attenuation is given.",
+    Flag.UNFITTED: "Too little rain to fit the model; the worst case is given.",
     Flag.RANGE_CAPPED: "The range exceeds the 500 km search limit.",
     Flag.CONVERSION_LIMIT: "The rain is too heavy for the conversion; the value is unchanged.",
     Flag.RADIOMETER_RANGE: "The attenuation is over 12 dB, where a radiometer is unreliable.",
@@ -103,6 +107,11 @@ _MEANINGS = {
     Flag.UNVERIFIED_CONSTANTS: "These constants rest on a guess at a misprint, and fit "
     "measurements badly. Leave out --constants.",
     Flag.BELOW_ITU: "The attenuation at 0.01 % is under three quarters of that by ITU-R's model.",
+    Flag.LOW_ELEVATION: "The elevation is under 5°, where the formulas for gas, cloud and "
+    "scintillation are not valid.",
+    Flag.TOTAL_RANGE: "The total attenuation is outside its range of 4–55 GHz and 0.001–50 %.",
+    Flag.XPD_RANGE: "The cross-polar discrimination is outside its range of 0.001–1 %, up to 60°.",
+    Flag.MOVING_SATELLITE: "The figures are for the time in service, with the rain model p618.",
 }
 
 #: Each flag in plain words, by its name in the `flags` column.

@@ -12,10 +12,22 @@ MODES = "link_modes"
 REMEDIES = "remedies"
 HUBS = "hubs"
 STATIONS = "station_attenuation"
+STATION_PAIRS = "station_pairs"
 REJECTED = "rejected"
 RUN = "georain_run"
 # A new layer comes after the older ones, as a program may take a layer or a sheet by its place.
-RESULT_LAYERS = (LINKS, PAIRS, HUBS, STATIONS, REJECTED, INTERFERENCE, REMEDIES, MODES, RUN)
+RESULT_LAYERS = (
+    LINKS,
+    PAIRS,
+    HUBS,
+    STATIONS,
+    REJECTED,
+    INTERFERENCE,
+    REMEDIES,
+    MODES,
+    STATION_PAIRS,
+    RUN,
+)
 
 COVERAGE = "coverage"
 CONNECTED = "links"

@@ -15,6 +15,7 @@ class Limit:
     INTERFERENCE = "interference"
     TERRAIN = "terrain"
     BUDGET = "budget"
+    ATMOSPHERE = "atmosphere"
 
 
 class Change:
@@ -45,6 +46,7 @@ SITE_VERDICTS = {
     Verdict.UNKNOWN: "The site depends on links whose outage is not known well enough.",
 }
 LIMITS = (Limit.RAIN, Limit.MULTIPATH, Limit.INTERFERENCE, Limit.TERRAIN, Limit.BUDGET)
+STATION_LIMITS = (Limit.RAIN, Limit.ATMOSPHERE, Limit.BUDGET)
 #: The verdicts of a link that does not work.
 FAILING = (Verdict.BLOCKED, Verdict.MISSES)
 
@@ -58,6 +60,12 @@ NOT_CHECKED = {
     "not heard. Give its budget.",
     "multipath": "Multipath was turned off, and the path is over 5 km long.",
     "wet_snow": "The path is within 2 km of the rain height. Give --wet-snow.",
+}
+#: The same for links and Earth stations together.
+NOT_CHECKED_ON_PATHS = NOT_CHECKED | {
+    "atmosphere": "Gas, cloud and scintillation were left out by --rain-only.",
+    "sky_noise": "The noise that rain adds to a downlink was left out. Give system_temperature_k, "
+    "or set link_direction to up.",
 }
 #: The same for hops that are only planned: by `coverage`, `connect` and `map`.
 NOT_CHECKED_IN_PLANS = NOT_CHECKED | {

@@ -17,6 +17,7 @@ from georain.core.fields import (
     HEIGHT_FIELDS,
     POINTING_FIELDS,
     SPECTRUM_FIELDS,
+    STATION_BUDGET,
     Applies,
     value_fields,
 )
@@ -43,6 +44,7 @@ from georain.inputs.radios.fields import read_radios
 from georain.inputs.reruns import fields_as_read, without_derived
 from georain.inputs.site_labels import read_site_names
 from georain.inputs.spectrum import TextFields, read_spectrum
+from georain.inputs.stations import STATION_TEXTS, read_station_texts
 from georain.io.layer import Layer, Source, is_text
 from georain.io.parsing.numbers import as_text, floats, is_numeric, parse_numbers, typed
 from georain.models.registry import SPECIFIC
@@ -51,7 +53,7 @@ from georain.options import Options
 _BANDS = {"band", "banda", "faixa"}
 # These have readers of their own.
 _READ_APART: tuple[str, ...] = ("frequency_ghz", "polarization", "one_way", *BUDGET_FIELDS)
-_READ_APART += ("radio", "required_mbps")
+_READ_APART += ("radio", "required_mbps", *STATION_TEXTS)
 _READ_APART += tuple(field.name for field in SPECTRUM_FIELDS)
 
 
@@ -132,6 +134,8 @@ def read_register(
             numbers, texts = read_spectrum(columns, values, folder)
             values |= numbers
             texts |= read_site_names(columns)
+        if locations.is_point.any():
+            texts |= read_station_texts(columns, locations.is_point)
         radios = read_radios(columns, values, options, ~locations.is_point)
         values, texts = values | radios.values, texts | radios.texts
         assert layer.crs is not None
@@ -188,6 +192,9 @@ def _read_path_fields(
         settle_elevation_or_height(columns)
         _check_pointing(columns, locations)
         values |= read_fields(columns, _STATION_FIELDS, locations.is_point)
+        if not values.keys().isdisjoint(STATION_BUDGET):
+            # A column that links and stations share has been read, but checked only for links.
+            values = read_fields(columns, ["losses_db"], locations.is_point) | values
         warn_of_terrestrial_points(columns, values)
     return values
 
@@ -300,12 +307,13 @@ def build_register(
 
 def _check_pointing(columns: Columns, locations: Locations) -> None:
     if (
-        not any(map(columns.has, POINTING_FIELDS))
+        not any(map(columns.has, (*POINTING_FIELDS, "inclination_deg")))
         and locations.is_point[columns.rejections.accepted].all()
     ):
         raise InputError(
             "Points are Earth stations, and need elevation_deg or satellite_lon_deg. Name the "
             "column with --column elevation_deg=NAME, or give --set satellite_lon_deg=-70. For "
+            "a low orbit, give orbit_km and inclination_deg. For "
             "terrestrial links, give lines or both ends; or --pair-by NAME, if each row is one "
             f"end. The columns are: {columns.listing()}."
         )

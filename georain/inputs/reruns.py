@@ -57,8 +57,8 @@ def without_derived(columns: Columns, values: dict[str, Floats]) -> dict[str, Fl
         return values
     given = values | _forward_margin(columns, values)
     for name, column in COLUMNS.items():
-        if column.fills and {*column.fills} <= values.keys() and name in columns.table.column_names:
-            field = column.fills[0]
+        field, *needed = column.fills or ("",)
+        if field in values and values.keys() & needed and name in columns.table.column_names:
             derived = parse_numbers(columns.table[name], columns.decimal).value
             given[field] = np.where(given[field] == derived, np.nan, given[field])
     _warn_of_edited_originals(columns, given)

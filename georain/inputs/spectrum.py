@@ -45,7 +45,7 @@ def read_channels(columns: Columns, frequency_ghz: Floats) -> tuple[dict[str, Fl
     values = _numbers(columns, "noise_figure_db")
     if columns.has(_WIDTH):
         values[_WIDTH] = _channel_width_mhz(columns, frequency_ghz)
-    texts = _texts(columns, "operator", "duplex")
+    texts = read_texts(columns, "operator", "duplex")
     if "duplex" in texts:
         duplex = pc.utf8_lower(texts["duplex"])
         is_known = _is_in(duplex, ("tdd", "fdd"))
@@ -64,7 +64,7 @@ def read_spectrum(
     _leave_out_lone_sector(columns)
     values, texts = read_channels(columns, budget["frequency_ghz"])
     values |= _numbers(columns, "sector_azimuth_deg", "sector_width_deg")
-    texts |= _texts(columns, "sector_id", "channel_pinned", "core")
+    texts |= read_texts(columns, "sector_id", "channel_pinned", "core")
 
     unknown = np.full(columns.count, np.nan)
     has_azimuth = ~np.isnan(values.get("sector_azimuth_deg", unknown))
@@ -96,7 +96,7 @@ def read_antennas(
     """The gains that only a pattern file gives, and the patterns, at these ends."""
     fields = [f"antenna_{end}" for end in ends]
     _leave_out_doubts(columns, *fields)
-    values, texts, unknown = {}, _texts(columns, *fields), np.full(columns.count, np.nan)
+    values, texts, unknown = {}, read_texts(columns, *fields), np.full(columns.count, np.nan)
     for end in (end for end in ends if f"antenna_{end}" in texts):
         field = f"antenna_{end}"
         texts[field], peak_dbi = _patterns(columns, field, texts[field], folder)
@@ -218,11 +218,13 @@ def _numbers(columns: Columns, *fields: str) -> dict[str, Floats]:
         fault = f"is not a number from {declared.low:g} to {declared.high:g} {declared.unit}"
         is_unread = np.isnan(values[field])
         if is_unread.any():
-            _pass_over(columns, field, is_unread & present(_texts(columns, field)[field]), fault)
+            _pass_over(
+                columns, field, is_unread & present(read_texts(columns, field)[field]), fault
+            )
     return values
 
 
-def _texts(columns: Columns, *fields: str) -> TextFields:
+def read_texts(columns: Columns, *fields: str) -> TextFields:
     texts = {}
     for field in fields:
         if (cells := columns.cells(field)) is not None:

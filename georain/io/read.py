@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from georain.core.errors import InputError
-from georain.core.fields import RULES, STATION_FIELDS
+from georain.core.fields import POINTING_FIELDS, RULES
 from georain.core.limits import check_width, limit
 from georain.core.names import RUN
 from georain.io.formats import gdal_layers, parquet, xlsx
@@ -172,9 +172,7 @@ def _gdal_contents(dataset: Dataset, encoding: str | None) -> Contents:
         geometry_type = geometry_type.lower()
         if "point" in geometry_type:
             headers = read_headers(gdal_layers.field_names(dataset, name))
-            is_station = any(
-                best_fits(headers, RULES[field], ["deg"]) for field in STATION_FIELDS[:2]
-            )
+            is_station = any(best_fits(headers, RULES[field], ["deg"]) for field in POINTING_FIELDS)
             return "links points" if is_station else "points"
         if "polygon" in geometry_type or "surface" in geometry_type:
             return "polygons"

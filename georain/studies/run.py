@@ -124,6 +124,7 @@ def check_layer_files(target: Path, study: NetworkStudy, layers: Sequence[str]) 
         names.PAIRS: study.pairs,
         names.HUBS: study.ends,
         names.STATIONS: study.stations,
+        names.STATION_PAIRS: study.station_pairs,
         names.INTERFERENCE: study.interference,
         names.MODES: study.has_modes or None,
         names.REMEDIES: study.remedies,

@@ -14,15 +14,18 @@ from georain.core.columns.paths import PATH_COLUMNS
 from georain.core.columns.planning import PLANNING_COLUMNS
 from georain.core.columns.rain import RAIN_COLUMNS
 from georain.core.columns.routes import ROUTE_COLUMNS, SITE_COLUMNS
+from georain.core.columns.stations import STATION_COLUMNS, STATION_PAIR_IDENTITY
 from georain.core.columns.terrain import TERRAIN_COLUMNS
 from georain.core.columns.verdict import VERDICT_COLUMNS
 from georain.core.names import split_percent_column
 
 _DECLARED = (
     *SITE_COLUMNS,
+    *STATION_PAIR_IDENTITY,
     *PATH_COLUMNS,
     *RAIN_COLUMNS,
     *VERDICT_COLUMNS,
+    *STATION_COLUMNS,
     *TERRAIN_COLUMNS,
     *MODE_COLUMNS,
     *INTERFERENCE_COLUMNS,
@@ -33,13 +36,14 @@ _DECLARED = (
 
 #: Every result column by its name, which for a column at a percentage is the stem: `att_db`.
 COLUMNS = {column.name: column for column in _DECLARED}
+# A link has one `gas_db`, and a station has one for each percentage.
+_BY_FORM = {(column.name, column.per_percent): column for column in _DECLARED}
 
 
 def find_column(name: str) -> Column | None:
     """The declaration of a column, given its name in a layer."""
     stem, percent = split_percent_column(name)
-    column = COLUMNS.get(stem)
-    return column if column and column.per_percent == (percent is not None) else None
+    return _BY_FORM.get((stem, percent is not None))
 
 
 def column_label(name: str) -> str | None:
@@ -74,5 +78,5 @@ def is_path_column(name: str) -> bool:
 
 def is_reserved(name: str) -> bool:
     """Whether a column of the input must be renamed, because the name is that of a result."""
-    name = name.casefold()
-    return is_path_column(name) and COLUMNS[split_percent_column(name)[0]].derived
+    column = find_column(name.casefold())
+    return column is not None and column.derived and is_path_column(name.casefold())

@@ -36,9 +36,9 @@ class Column:
     #: Whether it is a result of the study. Styles and reports trust such a name, so a user's column
     #: of that name is always renamed. The other columns only describe the row.
     derived: bool = True
-    #: The input field that takes this column's value where the user gave none, and the field that
-    #: a later run needs in order to compute that value again.
-    fills: tuple[str, str] | None = None
+    #: The input field that takes this column's value where the user gave none, and then the
+    #: fields of which a later run needs one in order to compute that value again.
+    fills: tuple[str, ...] | None = None
     #: Whether the map tip shows it.
     in_tip: bool = False
 

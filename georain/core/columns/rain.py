@@ -9,7 +9,7 @@ from georain.core.columns.column import (
     from_field,
     percent,
 )
-from georain.core.names import COVERAGE, HUBS, LINKS, PAIRS, SITES
+from georain.core.names import COVERAGE, HUBS, LINKS, PAIRS, SITES, STATION_PAIRS
 
 # fmt: off
 RAIN_COLUMNS: tuple[Column, ...] = (
@@ -26,14 +26,15 @@ RAIN_COLUMNS: tuple[Column, ...] = (
     db("itu_att_db", "ITU-R attenuation",
        "The same by ITU-R: P.530-17 for links, and P.618 for stations.", PATHS, per_percent=True),
     db("diff_db", "Differential attenuation",
-       "The differential attenuation: how much more the wanted link fades than the interferer.",
-       TWO_PATHS, per_percent=True, in_tip=True),
+       "The differential attenuation: how much more the wanted link fades than the interferer, or "
+       "a station than its partner.",
+       (*TWO_PATHS, STATION_PAIRS), per_percent=True, in_tip=True),
     db("worst_att_db", "Worst attenuation", "The largest attenuation of the hub's links.", (HUBS,),
        per_percent=True, in_tip=True),
     Column("constants", "Constants", "The set of model constants that was used.", PATHS,
            derived=False),
     Column("flags", "Flags", "The row's flags. A pair does not repeat the flags of its links.",
-           (*PATHS, PAIRS, COVERAGE, *SUBSCRIBERS), in_tip=True, derived=False),
+           (*PATHS, PAIRS, STATION_PAIRS, COVERAGE, *SUBSCRIBERS), in_tip=True, derived=False),
 
     # Outage.
     from_field("fade_margin_db", "The fade margin that was used. This and the outage columns are "
@@ -58,8 +59,9 @@ RAIN_COLUMNS: tuple[Column, ...] = (
            "target. It is empty if the outage is only a limit that does not decide this.", PATHS),
     db("rx_level_dbm", "Clear-sky level", "The received level at end b, from the link budget.",
        (LINKS,), unit="dBm"),
-    db("budget_margin_db", "Fade margin from the budget", "That level minus the threshold.",
-       (LINKS,), fills=("fade_margin_db", "threshold_dbm")),
+    db("budget_margin_db", "Fade margin from the budget", "The level in clear sky minus the "
+       "threshold; for a station, C/N minus the required C/N.", PATHS,
+       fills=("fade_margin_db", "threshold_dbm", "required_cn_db")),
     db("rx_level_ba_dbm", "Clear-sky level at end A", "The received level in direction ba. This "
        "and the next three are written if the input has a field of that direction.", (LINKS,),
        unit="dBm"),

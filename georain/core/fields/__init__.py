@@ -25,6 +25,12 @@ from georain.core.fields.spectrum import (
     REFERENCE_PATTERNS,
     SPECTRUM_FIELDS,
 )
+from georain.core.fields.stations import (
+    DEFAULT_EFFICIENCY,
+    DEFAULT_MIN_ELEVATION_DEG,
+    SATELLITE_FIELDS,
+    STATION_BUDGET,
+)
 from georain.core.names import split_percent_column
 
 __all__ = [
@@ -32,7 +38,9 @@ __all__ = [
     "COORDINATE_FIELDS",
     "COORDINATE_PARTS",
     "DEFAULT_CHANNEL_MHZ",
+    "DEFAULT_EFFICIENCY",
     "DEFAULT_HEIGHT_M",
+    "DEFAULT_MIN_ELEVATION_DEG",
     "DEFAULT_NOISE_FIGURE_DB",
     "DEFAULT_SUBSCRIBER_HEIGHT_M",
     "DEFAULT_TARGET_PERCENT",
@@ -57,9 +65,12 @@ __all__ = [
     "REFERENCE_PATTERNS",
     "REVERSE_FIELDS",
     "RULES",
+    "SATELLITE_FIELDS",
     "SINGLE_PATH_FIELDS",
     "SPECTRUM_FIELDS",
+    "STATION_BUDGET",
     "STATION_FIELDS",
+    "STATION_MAP_FIELDS",
     "THRESHOLD_FIELDS",
     "VALUE_FIELDS",
     "Applies",
@@ -74,7 +85,14 @@ __all__ = [
 
 MOST_RAIN_HEIGHT_KM = 10.0
 
-_OF_RADIOS = (*RADIO_FIELDS, *HEIGHT_FIELDS, *MODE_FIELDS, *SPECTRUM_FIELDS, *FADING_FIELDS)
+_OF_RADIOS: tuple[Field, ...] = (
+    *RADIO_FIELDS,
+    *HEIGHT_FIELDS,
+    *MODE_FIELDS,
+    *SPECTRUM_FIELDS,
+    *FADING_FIELDS,
+)
+_OF_RADIOS += SATELLITE_FIELDS
 _OF_PLACES = (*NAME_FIELDS, *LOCATION_FIELDS)
 _IN_REGISTERS = (*IDENTITY_FIELDS, *_OF_RADIOS, *_OF_PLACES, *COORDINATE_PART_FIELDS)
 #: Every field, by name.
@@ -94,7 +112,7 @@ OTHER_DIRECTION |= {forward: reverse for reverse, forward in OTHER_DIRECTION.ite
 POWER_FIELDS = tuple(name for name in VALUE_FIELDS if FIELD[name].measured_at == "transmitter")
 THRESHOLD_FIELDS = tuple(name for name in BUDGET_FIELDS if FIELD[name].measured_at == "receiver")
 #: A point is an Earth station if it has one of these.
-POINTING_FIELDS = ("elevation_deg", "satellite_lon_deg")
+POINTING_FIELDS = ("elevation_deg", "satellite_lon_deg", "orbit_km")
 
 #: The numeric fields of a register, and those of a table of measurements.
 QUANTITIES = {field.name: field for field in _OF_RADIOS if field.unit}
@@ -114,9 +132,16 @@ def value_fields(applies: Applies) -> tuple[str, ...]:
 
 
 #: The fields that are flags of `georain link`, and those that are flags of `georain map`.
-SINGLE_PATH_FIELDS = (*value_fields(Applies.PATH), RAIN_001)
+SINGLE_PATH_FIELDS = (*(f for f in value_fields(Applies.PATH) if f != "diversity_group"), RAIN_001)
 HOP_FIELDS: tuple[str, ...] = ("frequency_ghz", "polarization", *BUDGET_FIELDS)
 HOP_FIELDS += ("wet_antenna_db", "height_a_m", "height_b_m")
+STATION_MAP_FIELDS = (
+    "satellite_lon_deg",
+    "elevation_deg",
+    "min_elevation_deg",
+    "dish_m",
+    "efficiency",
+)
 
 
 def local_rain_percent(field: str) -> float | None:

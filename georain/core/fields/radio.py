@@ -153,7 +153,7 @@ _FIELDS = (
         "Feeder and other losses",
         "The total of feeder and other losses; 0 by default. It overrides the losses of the two "
         "ends, but a column named like `Other losses` is added to them.",
-        _LINK_OR_HUB,
+        _LINK_OR_HUB | Applies.STATION,
         unit="dB",
         low=0,
         high=200,
@@ -241,7 +241,7 @@ _FIELDS = (
         high=360,
         headers=(Rule("satellite lon", "east west hemisphere orbit", open=True),),
         overridden_by=("elevation_deg",),
-        resembles=_like("satellite", forbids="lat altitude height id name frequency"),
+        resembles=_like("satellite", forbids="lat altitude height id name frequency eirp"),
     ),
     Field(
         "satellite_lat_deg",

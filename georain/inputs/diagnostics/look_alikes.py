@@ -12,6 +12,7 @@ from georain.core.fields import (
     OTHER_DIRECTION,
     POWER_FIELDS,
     RAIN_001,
+    STATION_BUDGET,
     Applies,
     Field,
     Rule,
@@ -34,6 +35,7 @@ from georain.io.parsing.units import CONVERSIONS
 
 _RAIN_RATE = Rule("rain", "rate time percent mmh inh", "any", open=True)
 _RAIN_HEIGHTS = (Rule("rain height", "km m", open=True), Rule("hr", "km m", open=True))
+_STATION_MARGINS = ("fade_margin_db", "required_cn_db")
 _ROWS_SAMPLED, _MOST_UNITS = 1000, 10
 _PATH_LOSSES = "path link atmospheric absorption gas gaseous oxygen rain free space return atpc"
 _LOSSES = (
@@ -205,8 +207,8 @@ def _fields_of_other_rows(
     """Columns that would be taken in a table of links, but that these rows cannot use."""
     if applies == Applies.HUB:
         why = "Coverage needs a link budget at one frequency, and computes the margin from it."
-    elif applies == Applies.STATION and not columns.has("fade_margin_db"):
-        why = "An Earth station has no link budget. For its outage, give fade_margin_db."
+    elif applies == Applies.STATION and not any(map(columns.has, _STATION_MARGINS)):
+        why = f"For its outage, an Earth station needs fade_margin_db, or {', '.join(STATION_BUDGET)}."
     else:
         return
     for name in value_fields(Applies.LINK):
@@ -239,7 +241,8 @@ def _possible_units(columns: Columns) -> Iterator[str]:
 
 def _budget_without_power(columns: Columns, values: Mapping[str, Floats]) -> Iterator[str]:
     flags = [flag for field, flag in columns.given_flags.items() if field in BUDGET_FIELDS]
-    if flags and "frequency_ghz" in values and values.keys().isdisjoint(POWER_FIELDS):
+    powers = (*POWER_FIELDS, "satellite_eirp_dbw")
+    if flags and "frequency_ghz" in values and values.keys().isdisjoint(powers):
         yield (
             "The link budget has no power, so the values that you gave for it have no effect. "
             "Give tx_power_dbm or eirp_dbm too."
@@ -247,6 +250,11 @@ def _budget_without_power(columns: Columns, values: Mapping[str, Floats]) -> Ite
 
 
 def _powers_without_unit(columns: Columns, values: Mapping[str, Floats]) -> Iterator[str]:
+    if "satellite_eirp_dbw" in columns.unit_assumed:
+        (header,) = columns.candidates("satellite_eirp_dbw")
+        columns.notes.remarks.append(
+            f"The column {header.name!r} has no unit, and was read as dBW."
+        )
     for field in (field for field in POWER_FIELDS if field in columns.unit_assumed):
         (header,) = columns.candidates(field)
         assumption = (

@@ -6,6 +6,7 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats
 from georain.core.errors import InputError
+from georain.core.fields import POINTING_FIELDS
 from georain.geometry.geodesics import distance_km
 from georain.geometry.shapes import read_shapes
 from georain.inputs.columns import Columns
@@ -44,10 +45,15 @@ def has_both_ends(columns: Columns) -> bool:
 
 def aims_at_satellite(columns: Columns) -> bool:
     """Whether the rows have a satellite, or elevation angles that are too steep for links."""
-    fields = ("satellite_lon_deg", "elevation_deg")
+    fields = POINTING_FIELDS
     if any(columns.is_set(f) or (columns.is_decided(f) and columns.has(f)) for f in fields):
         return True
-    if any(map(columns.is_filled, columns.candidates("satellite_lon_deg"))):
+    if any(
+        map(
+            columns.is_filled,
+            [*columns.candidates("satellite_lon_deg"), *columns.candidates("orbit_km")],
+        )
+    ):
         return True
     for header in columns.candidates("elevation_deg"):
         value = parse_numbers(columns.table.column(header.index), columns.decimal).value

@@ -47,7 +47,12 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
     "dBi": {"dbi": _unchanged, "db": _unchanged, "dbd": lambda value: value + 2.15},
     "%": {"percent": _unchanged},
     "°": {"deg": _unchanged, "rad": np.degrees},
-    "m": {"m": _unchanged, "km": lambda value: value * 1000, "ft": lambda value: value * 0.3048},
+    "m": {
+        "m": _unchanged,
+        "km": lambda value: value * 1000,
+        "ft": lambda value: value * 0.3048,
+        "cm": lambda value: value / 100,
+    },
     "km": {
         "km": _unchanged,
         "m": lambda value: value / 1000,
@@ -56,6 +61,14 @@ CONVERSIONS: dict[str, dict[str, Conversion]] = {
     },
     "mm/h": {"mmh": _unchanged, "inh": lambda value: value * 25.4},
     "K": {"k": _unchanged},
+    "dBW": {
+        "dbw": _unchanged,
+        "dbm": lambda value: value - 30,
+        "w": _power_to_dbm(1),
+        "kw": _power_to_dbm(1e3),
+    },
+    "dB/K": {"dbk": _unchanged},
+    "fraction": {"fraction": _unchanged, "percent": lambda value: value / 100},
     # A header needs no word for these, and they have no other unit.
     "log": {"log10": _unchanged},
     "N-units": {"nunits": _unchanged},
@@ -79,6 +92,7 @@ SPELLINGS = {
     "khz": "kilohertz",
     "hz": "hertz",
     **{f"{p}bps": f"{p}bit/s {p}b/s {p}bit {p}bits" for p in "mgk"},
+    "dbk": "db/k",
     "mmh": "mm/h mm/hr mmhr",
     "inh": "in/h in/hr",
 }

@@ -18,7 +18,6 @@ from georain.models.outage import (
     meets_target,
     worst_month_percent,
 )
-from georain.models.registry import REFERENCE
 from georain.propagation.local_climate import sample_rain, sample_rain_height_km
 from georain.propagation.rain import RainAttenuation, evaluate
 from georain.studies.network.steps import FLAG_BITS, REJECTIONS, Columns, Context, Paths
@@ -112,7 +111,7 @@ def rain_attenuation(paths: Paths, context: Context) -> Columns:
 def itu_reference(paths: Paths, context: Context) -> Columns:
     """The attenuation by ITU-R's model, which is written beside that of the chosen model."""
     attenuation: RainAttenuation = paths["attenuation"]
-    reference = attenuation.with_model(REFERENCE[paths.family])
+    reference = attenuation.by_itu()
     percent = np.array(context.options.percent)
 
     def compute(part: slice) -> tuple[Floats, np.ndarray]:

@@ -29,6 +29,8 @@ from georain.studies.network.pairs import PairStudy
 from georain.studies.network.stations import STATION_STEPS
 from georain.studies.network.steps import Columns, Context, Paths, Step, run_steps
 from georain.studies.network.terrain_doubts import distant_dem_error, misses_the_dem, note_terrain
+from georain.studies.stations.doubts import note_stations, unused_station_options
+from georain.studies.stations.pairs import StationPairs, lone_warnings, members_of
 from georain.studies.verdict.modes import has_modes, mode_layer
 from georain.studies.verdict.remedies import remedies
 from georain.studies.verdict.rules import has_interference
@@ -85,6 +87,16 @@ class NetworkStudy:
         register.notes.warnings += self.context.rain.warnings
 
         crs = register.layer.crs
+        self.station_pairs: StationPairs | None = None
+        if self.stations is not None:
+            note_stations(self.stations, options, register.notes)
+        if whole:
+            register.notes.warnings += unused_station_options(
+                options, has_stations=self.stations is not None, has_orbits=self.has_orbits
+            )
+            if (members := members_of(self.stations, options)) is not None:
+                self.station_pairs = StationPairs(members, options, crs)
+                register.notes.warnings += lone_warnings(self.station_pairs.lone)
         self.ends: Ends | None = None
         self.pairs: PairStudy | None = None
         self.interference: InterferenceStudy | None = None
@@ -118,6 +130,10 @@ class NetworkStudy:
             mending_bits &= ~self.interference.surroundings.changes_that_fail(mending_bits)
         self.remedies, sentences = remedies(links, mending_bits)
         self.links = self.paths[names.LINKS] = links.with_columns({"remedy": sentences})
+
+    @property
+    def has_orbits(self) -> bool:
+        return self.stations is not None and bool(self.stations["is_moving"].any())
 
     @property
     def has_modes(self) -> bool:
@@ -155,6 +171,9 @@ class NetworkStudy:
             with timed(names.HUBS):
                 hubs = hub_layer(self.links, self.ends, self.pairs, self.register.layer.crs)
             yield names.HUBS, hubs
+        if self.station_pairs is not None:
+            parts = timed_items(names.STATION_PAIRS, self.station_pairs.layers())
+            yield from ((names.STATION_PAIRS, part) for part in parts)
         for name, (rows, results) in self.row_results().items():
             columns = results | from_pairs if name == names.LINKS else results
             yield name, rows.with_results(columns, reserved=is_reserved)
@@ -163,7 +182,7 @@ class NetworkStudy:
 def rows_by_layer(register: Register) -> dict[str, Ints]:
     """The usable rows that are stations, and those that are links. There is at least one layer."""
     is_point, rejections = register.locations.is_point, register.rejections
-    has_stations = bool(register.values.keys() & {*POINTING_FIELDS})
+    has_stations = bool(register.values.keys() & {*POINTING_FIELDS, "inclination_deg"})
     if not has_stations:
         rejections.add(is_point, "the geometry is a point, not a line")
     links = np.flatnonzero(rejections.accepted & ~is_point)

@@ -1,0 +1,1 @@
+"""The steps that only Earth stations have, and the pairs of stations."""
