@@ -127,6 +127,8 @@ def channels(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> ChannelPlan:
     """Give each sector and each point-to-point link a channel and a polarization.
 
@@ -157,7 +159,8 @@ def channels(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. With the
         value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
@@ -229,7 +232,8 @@ def channels(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -251,6 +255,14 @@ def channels(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -305,6 +317,8 @@ def check(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> Summary:
     """Find out what `run` would read, recognise and reject, without writing anything.
 
@@ -323,7 +337,8 @@ def check(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. With the
         value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
@@ -395,7 +410,8 @@ def check(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -417,6 +433,14 @@ def check(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -477,6 +501,17 @@ def compare_models(
     wet_antenna_db: float | str | None = None,
     log_k: float | str | None = None,
     dn75: float | str | None = None,
+    dish_m: float | str | None = None,
+    efficiency: float | str | None = None,
+    link_direction: float | str | None = None,
+    satellite_eirp_dbw: float | str | None = None,
+    g_over_t_dbk: float | str | None = None,
+    system_temperature_k: float | str | None = None,
+    bandwidth_mhz: float | str | None = None,
+    required_cn_db: float | str | None = None,
+    orbit_km: float | str | None = None,
+    inclination_deg: float | str | None = None,
+    min_elevation_deg: float | str | None = None,
     local_rain_mmh_p0_01: float | str | None = None,
     percent: float | Iterable[float] | str | None = (0.1, 0.01, 0.001),
     model: str | None = 'souza2',
@@ -497,12 +532,14 @@ def compare_models(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> dict[str, Any]:
     """Judge one terrestrial link as `run` would, and compute it with every rain model.
 
     The verdict needs a fade margin, a budget or an elevation model, and uses the rain model
-    `model`. It leaves out interference, since no other link is known. An Earth station gets only
-    the comparison of the models.
+    `model`. It leaves out interference, since no other link is known. An Earth station also gets
+    its total attenuation, with the rain of `model`.
 
     With an interferer, also compute the differential attenuation with every differential model.
     `model` then gives the two links' curves.
@@ -521,7 +558,7 @@ def compare_models(
         Its latitude, in degrees.
     length_km : float, optional
         The length of a link that is given by its midpoint. For an Earth station, give
-        `elevation_deg` or `satellite_lon_deg` instead.
+        `elevation_deg`, `satellite_lon_deg` or `orbit_km` instead.
     interferer_length_km : float, optional
         The length of an interfering link that ends at the receiver, end b. It has the link's
         polarization, and the rain at its own midpoint.
@@ -626,6 +663,35 @@ def compare_models(
         log.
     dn75 : float | str, optional
         dN75, for multipath by P.530-18 or -19. It overrides `dN75.csv`. Unit: N-units.
+    dish_m : float | str, optional
+        The diameter of the station's antenna. A larger dish has less scintillation; without
+        it, the worst case is used. Unit: m.
+    efficiency : float | str, optional
+        The aperture efficiency of that antenna; 0.5 by default. Unit: fraction.
+    link_direction : float | str, optional
+        `down` if the station receives, which is the default, or `up` if it transmits.
+    satellite_eirp_dbw : float | str, optional
+        The EIRP of the carrier: that of the satellite on a downlink, and that of the
+        station on an uplink. Unit: dBW.
+    g_over_t_dbk : float | str, optional
+        G/T in clear sky: that of the station on a downlink, and that of the satellite on an
+        uplink. Unit: dB/K.
+    system_temperature_k : float | str, optional
+        The station's noise temperature in clear sky, where G/T is quoted. A downlink needs
+        it for the noise that rain adds. Unit: K.
+    bandwidth_mhz : float | str, optional
+        The noise bandwidth of the carrier, which is close to its symbol rate. Unit: MHz.
+    required_cn_db : float | str, optional
+        The carrier-to-noise ratio that the modem needs in that bandwidth. Unit: dB.
+    orbit_km : float | str, optional
+        The height of a circular orbit. A station without an elevation or a satellite
+        longitude follows a satellite in that orbit, and its margin is that at the zenith.
+        Unit: km.
+    inclination_deg : float | str, optional
+        The inclination of that orbit. It is not needed with `--elevations`. Unit: °.
+    min_elevation_deg : float | str, optional
+        The lowest elevation at which the station works; 5 by default for an orbit and for a
+        map. Unit: °.
     local_rain_mmh_p0_01 : float | str, optional
         The local rain rate that is exceeded for 0.01 % of the year, in mm/h. Other
         percentages work too, as in local_rain_mmh_p0_1.
@@ -638,7 +704,8 @@ def compare_models(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -662,7 +729,8 @@ def compare_models(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -684,13 +752,22 @@ def compare_models(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
     dict
         What `georain link --json` prints: the figures of the path, and under "models" a dict for
         each model. With a verdict it also has the columns of the verdict, such as "verdict" and
-        "shortfall_db", and the lists "budget", "modes" and "remedies". With two ends it has
+        "shortfall_db", and the lists "budget", "modes" and "remedies". A station has
+        only "budget" of these, and the columns of its total attenuation. With two ends it has
         "profile". With an interferer it has "interferer", and under "differential_models" a dict
         for each of those. `plot` draws it.
 
@@ -778,7 +855,8 @@ def connect(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -810,7 +888,8 @@ def connect(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -967,7 +1046,8 @@ def coverage(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -996,7 +1076,8 @@ def coverage(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -1343,6 +1424,8 @@ def predict(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> dict[str, DataFrame]:
     """Compute a frame of links or Earth stations, and return every result layer.
 
@@ -1361,7 +1444,8 @@ def predict(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. With the
         value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
@@ -1428,7 +1512,8 @@ def predict(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -1450,6 +1535,14 @@ def predict(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -1523,7 +1616,8 @@ def predict_connections(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1553,7 +1647,8 @@ def predict_connections(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -1634,7 +1729,8 @@ def predict_coverage(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1661,7 +1757,8 @@ def predict_coverage(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -1734,6 +1831,8 @@ def predict_links(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of terrestrial links.
 
@@ -1755,7 +1854,8 @@ def predict_links(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -1815,7 +1915,8 @@ def predict_links(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -1837,6 +1938,14 @@ def predict_links(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -1888,6 +1997,8 @@ def predict_pairs(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> DataFrame:
     """Compute the differential attenuation and the S/I of links that converge on a hub.
 
@@ -1906,7 +2017,8 @@ def predict_pairs(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. With the
         value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
@@ -1965,7 +2077,8 @@ def predict_pairs(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -1987,6 +2100,14 @@ def predict_pairs(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -2025,6 +2146,8 @@ def predict_stations(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> DataFrame:
     """Compute the rain attenuation and the outage of Earth stations.
 
@@ -2041,7 +2164,8 @@ def predict_stations(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -2070,7 +2194,8 @@ def predict_stations(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -2092,6 +2217,14 @@ def predict_stations(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -2343,6 +2476,8 @@ def run(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> Summary:
     """Compute the links or Earth stations of a file, and write the result layers.
 
@@ -2371,7 +2506,8 @@ def run(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. With the
         value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
@@ -2443,7 +2579,8 @@ def run(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -2465,6 +2602,14 @@ def run(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
@@ -2516,7 +2661,8 @@ def score(
         One value of a field for every row.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -2585,6 +2731,11 @@ def write_map(
     wet_antenna_db: float | str | None = None,
     height_a_m: float | str | None = None,
     height_b_m: float | str | None = None,
+    satellite_lon_deg: float | str | None = None,
+    elevation_deg: float | str | None = None,
+    min_elevation_deg: float | str | None = None,
+    dish_m: float | str | None = None,
+    efficiency: float | str | None = None,
     model: str | None = 'souza2',
     constants: str | PathLike[str] | None = None,
     specific: str | None = 'p838-3',
@@ -2597,6 +2748,7 @@ def write_map(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
 ) -> MapSummary:
     """Write a map as a cloud-optimised GeoTIFF, with its QGIS style beside it.
 
@@ -2604,7 +2756,9 @@ def write_map(
     ----------
     kind : str
         "rain" for the rain rate in mm/h, "rain-height" in km, "attenuation" in dB of a hop centred
-        on each pixel, or "range" in km of the longest hop that meets a target.
+        on each pixel, or "range" in km of the longest hop that meets a target. With
+        `satellite_lon_deg` or `elevation_deg`, the attenuation is that of an Earth station at each
+        pixel: first the bands of the total, and then those of rain alone.
     output : path
         The .tif file to write.
     bbox : four floats, optional
@@ -2669,13 +2823,27 @@ def write_map(
     height_b_m : float | str, optional
         The height of the antenna at end b above the ground; 30 by default, or 10 in a
         sector. A cell with 0 counts as empty. Unit: m.
+    satellite_lon_deg : float | str, optional
+        The longitude of the satellite. It gives the elevation where that is missing. Unit:
+        °.
+    elevation_deg : float | str, optional
+        The elevation angle of the station's antenna. Unit: °.
+    min_elevation_deg : float | str, optional
+        The lowest elevation at which the station works; 5 by default for an orbit and for a
+        map. Unit: °.
+    dish_m : float | str, optional
+        The diameter of the station's antenna. A larger dish has less scintillation; without
+        it, the worst case is used. Unit: m.
+    efficiency : float | str, optional
+        The aperture efficiency of that antenna; 0.5 by default. Unit: fraction.
     model : str, optional
         The rain attenuation model. `georain models` lists them. One of: souza2, souza1,
         p530-17, p530-19, p530-10, australian, cetuc98, silva-mello, crane, p618. Default:
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     specific : str, optional
         The source of the coefficients k and α of the specific attenuation. One of: p838-3,
         p838-1. Default: p838-3.
@@ -2692,7 +2860,8 @@ def write_map(
     rain_variable : str, optional
         The variable to read, if the rain source is a NetCDF file that has several.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     multipath : str, optional
         The edition of ITU-R P.530 for multipath fading. Editions 18 and 19 need ITU's maps
         from you. One of: p530-17, p530-18, p530-19, none. Default: p530-17.
@@ -2701,6 +2870,10 @@ def write_map(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
 
     Returns
     -------

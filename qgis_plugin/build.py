@@ -27,8 +27,8 @@ from georain.core.fields import (
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.verdicts import (
     FAILING,
-    NOT_CHECKED,
     NOT_CHECKED_IN_PLANS,
+    NOT_CHECKED_ON_PATHS,
     SITE_VERDICTS,
     VERDICTS,
 )
@@ -37,7 +37,7 @@ from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
 from georain.studies.planning.connections import DEFAULT_MAX_KM
 from georain.studies.planning.coverage_areas import DEFAULT_TARGETS
-from georain.studies.planning.maps import KINDS_THAT_USE
+from georain.studies.planning.maps import KINDS_THAT_USE, OF_A_STATION
 from georain.studies.planning.max_range import LONGEST_KM
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -77,11 +77,12 @@ def catalogue() -> dict[str, Any]:
             name for name in BUDGET_FIELDS if {*FIELD[name].overridden_by} & {*BUDGET_FIELDS}
         ],
         "map_kinds_that_use": KINDS_THAT_USE,
+        "map_of_a_station": OF_A_STATION,
         "flags": FLAG_MEANINGS,
         "verdicts": VERDICTS,
         "site_verdicts": SITE_VERDICTS,
         "failing_verdicts": FAILING,
-        "not_checked": NOT_CHECKED,
+        "not_checked": NOT_CHECKED_ON_PATHS,
         "not_checked_in_plans": NOT_CHECKED_IN_PLANS,
         "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,

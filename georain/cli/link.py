@@ -17,11 +17,17 @@ from georain.cli.common.printing import (
     warn,
 )
 from georain.cli.common.progress import reporting
+from georain.cli.common.station_verdict import say_station
 from georain.core.columns import column_label
 from georain.core.declared_options import Group
 from georain.core.fields import SINGLE_PATH_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import percent_column, percent_text, split_percent_column
+
+_STATION_LABELS = {
+    "length_km": "Path in rain, over the ground (km)",
+    "slant_km": "Path in rain, along the slant (km)",
+}
 
 
 @click.command("link", cls=GroupedCommand)
@@ -70,7 +76,7 @@ from georain.core.names import percent_column, percent_text, split_percent_colum
 def command(
     as_json: bool, plot: Path | None, overwrite: bool | None, progress: str, **flags: Any
 ) -> None:
-    """Judge one link, and compare all the models on it or on a station.
+    """Judge one link or station, and compare all the models on it.
 
     With --from and --to, the plot has the path profile above the curves of the models.
     """
@@ -90,7 +96,9 @@ def command(
     if as_json:
         say_json(result)
         return
-    if "verdict" in result:
+    if "slant_km" in result:
+        say_station(result)
+    elif "verdict" in result:
         say_verdict(result, rain_only=bool(flags["rain_only"]))
     path = [(column_label(n) or n, _number(n, v)) for n, v in result.items() if _is_of_the_path(n)]
     say_table("Path", path, "<>")
@@ -105,7 +113,9 @@ def _number(name: str, value: float) -> str:
 def _is_of_the_path(name: str) -> bool:
     from georain.studies.compare_models import PATH_FIGURES
 
-    return split_percent_column(name)[0] in PATH_FIGURES
+    stem, percent = split_percent_column(name)
+    # A station's gas at each percentage is shown with the other parts of its total.
+    return stem in PATH_FIGURES and not (stem == "gas_db" and percent)
 
 
 def _say_models(result: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
 from georain.cli.common.printing import say, say_json, say_table, say_written, warn
 from georain.cli.common.progress import reporting
-from georain.core.fields import HOP_FIELDS
+from georain.core.fields import HOP_FIELDS, STATION_MAP_FIELDS
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.verdicts import NOT_CHECKED_IN_PLANS
 from georain.options import MAP_KINDS
@@ -40,16 +40,17 @@ from georain.options import MAP_KINDS
 )
 @flag("--length-km", type=float, help="The length of the hop, for attenuation.")
 @flag("--target", metavar="P,P,...", help="The availabilities, for range.", default_text="99.99")
-@options.field_flags(HOP_FIELDS)
+@options.field_flags((*HOP_FIELDS, *STATION_MAP_FIELDS))
 @options.declared("map")
 @options.reporting
 def command(progress: str, as_json: bool, quiet: bool, **flags: Any) -> None:
-    """Map the rain, or a hop's attenuation or range.
+    """Map the rain, a path's attenuation or a hop's range.
 
     \b
     rain         The rain rate. --rain can read this map back.
     rain-height  The rain height.
-    attenuation  The attenuation of a given hop, centred on each pixel.
+    attenuation  The attenuation of a given hop, centred on each pixel; or with
+                 --satellite-lon-deg, that of an Earth station.
     range        The longest hop that meets a target, in rain and multipath.
     """
     with reporting(progress) as report:

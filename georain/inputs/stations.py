@@ -12,7 +12,8 @@ from georain.core.errors import InputError
 from georain.core.fields import FIELD, Rule
 from georain.inputs.columns import Columns
 from georain.inputs.spectrum import TextFields, read_texts
-from georain.io.parsing.numbers import matches, parse_numbers, present
+from georain.io.layer import is_text
+from georain.io.parsing.numbers import clean_text, matches, parse_numbers, present
 from georain.io.read import read_source
 
 STATION_TEXTS = ("link_direction", "diversity_group")
@@ -37,6 +38,7 @@ class Histogram(NamedTuple):
 
 
 def read_station_texts(columns: Columns, is_station: Bools) -> TextFields:
+    _find_direction(columns)
     texts = read_texts(columns, *STATION_TEXTS)
     if "link_direction" in texts:
         text = pc.utf8_lower(texts["link_direction"])
@@ -45,6 +47,21 @@ def read_station_texts(columns: Columns, is_station: Bools) -> TextFields:
         columns.reject("link_direction", is_other, "is neither up nor down")
         texts["link_direction"] = pc.if_else(up, "up", pc.if_else(down, "down", None))
     return texts
+
+
+def _find_direction(columns: Columns) -> None:
+    """A header such as "Direction" may mean an azimuth, so the cells decide."""
+    for header in columns.unused() if columns.is_open("link_direction") else ():
+        cells = columns.table.column(header.index)
+        if not is_text(cells):
+            continue
+        words = pc.utf8_lower(clean_text(pc.unique(cells)))
+        is_direction = matches(words, f"^({_UP}|{_DOWN})$")
+        # Under another header, "up" may mean that the station is in service.
+        is_meant = matches(words, "link").any() or header.has("direction") or header.has("sentido")
+        if is_meant and is_direction.any() and (is_direction | ~present(words)).all():
+            columns.choose("link_direction", header)
+            return
 
 
 def read_histogram(name: str, encoding: str | None = None) -> Histogram:

@@ -117,7 +117,7 @@ def read_contents(results: Results, most_failing: int) -> ReportContents:
         limits=count_names(results, paths, "limited_by", f"verdict IN {FAILING}"),
         not_checked=count_names(results, paths, "not_checked"),
         is_rain_only=bool(results.record["options"].get("rain_only"))
-        or "not_checked" not in result_columns(results, paths[0]),
+        or not any("not_checked" in result_columns(results, name) for name in paths),
         failing=worst(troubled_rows, most_failing),
         worst=worst(worst_rows, _WORST_CURVES),
         pairs=pairs,

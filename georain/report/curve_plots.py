@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from georain.report.contents import stored_curve
 from georain.report.plot_style import COLOURS, model_line, new_figure, percent_axis
 from georain.report.profile_plot import draw_profile
+from georain.report.station_wording import is_moving
 from georain.report.verdicts import Row
 from georain.studies.compare_models import compare_models
 
@@ -27,6 +28,8 @@ def plot_link(result: Row) -> Figure:
     size = f"{result['length_km']:.4g} km"
     if "slant_km" in result:
         size = f"{result['elevation_deg']:.1f}° of elevation"
+    if is_moving(result):
+        size = "A moving satellite"
     title = (
         f"{size} at {result['frequency_ghz']:g} GHz, at latitude {result['latitude_deg']:.2f}°, "
         f"longitude {result['longitude_deg']:.2f}°"
@@ -39,6 +42,8 @@ def plot_link(result: Row) -> Figure:
         for model in result["models"]:
             name = model["model"]
             axes.plot(*stored_curve(model, "att_db"), label=name, **model_line(name))
+        if (total := stored_curve(result, "total_att_db"))[0]:
+            axes.plot(*total, color="black", linewidth=2, label=f"total, with {result['model']}")
         _finish(axes, result.get("fade_margin_db"))
         axes.legend(ncols=1 + has_profile)
         if has_profile:
@@ -51,7 +56,8 @@ def plot_stored(row: Row, model: str, reference: str) -> Figure:
     """Plot the stored attenuations of one path. Its outage and margin give one more point."""
     points = dict(zip(*stored_curve(row, "att_db"), strict=True))
     solved = 0 < (row.get("outage_percent") or 0) < 100 and not row["outage_bound"]
-    if solved:
+    # The margin of a moving satellite is that at the zenith, and so is no point of this curve.
+    if solved and not is_moving(row):
         points[row["outage_percent"]] = row["fade_margin_db"]
     with new_figure(3.3, 2.5) as figure:
         axes = figure.subplots()
@@ -66,6 +72,28 @@ def plot_stored(row: Row, model: str, reference: str) -> Figure:
             )
         _finish(axes, row.get("fade_margin_db"))
         axes.legend(fontsize=8)
+    return figure
+
+
+def plot_station(row: Row) -> Figure:
+    """Plot the stored curves of a station, and what its margin must cover if its path is fixed."""
+    percent, total_db = stored_curve(row, "total_att_db")
+    with new_figure(7.5, 2.6) as figure:
+        axes = figure.subplots()
+        axes.plot(*stored_curve(row, "att_db"), "o-", markersize=3, label="rain")
+        if total_db:
+            axes.plot(percent, total_db, "s--", color="black", markersize=3, label="total")
+        has_margin = row.get("fade_margin_db") is not None and not is_moving(row)
+        if total_db and has_margin:
+            noise_db = np.array(stored_curve(row, "noise_rise_db")[1] or 0, dtype=float)
+            loss_db = np.array(total_db) - row["clear_sky_db"] + np.nan_to_num(noise_db)
+            points = dict(zip(percent, loss_db, strict=True))
+            if 0 < row["total_outage_percent"] < 100 and not row["total_outage_bound"]:
+                points[row["total_outage_percent"]] = row["fade_margin_db"]
+            loss = zip(*sorted(points.items()), strict=True)
+            axes.plot(*loss, "^-", color=COLOURS[1], markersize=4, label="loss of C/N")
+        _finish(axes, row["fade_margin_db"] if has_margin else None)
+        axes.legend(fontsize=8, ncols=2)
     return figure
 
 

@@ -19,14 +19,15 @@ from georain.io.read_results import open_results
 from georain.io.styles.layers import VERDICT_LOOK
 from georain.models.registry import FAMILIES
 from georain.options import Options
-from georain.report import wording
+from georain.report import station_wording, wording
 from georain.report.contents import LARGE_HUB_LINKS, ReportContents, read_contents
-from georain.report.curve_plots import plot_stored
+from georain.report.curve_plots import plot_station, plot_stored
 from georain.report.network_plots import plot_hub, plot_map
 from georain.report.plot_style import data_uri
 from georain.report.profile_plot import plot_profile
 from georain.report.routes import Routes, read_routes, site_label
 from georain.report.sheets import MAX_SHEETS, Sheets, chosen_ids, read_sheets, sheet_limit
+from georain.report.station_sheets import StationSheet
 from georain.report.stored_terrain import used_rasters
 from georain.report.verdicts import Row
 from georain.terrain.copernicus import CREDIT
@@ -151,10 +152,14 @@ def _render(
         "file_name": _file_name,
         "count": "{:,}".format,
         "short": _short,
+        "share": wording.share,
         "percent": names.percent_text,
     }
     record = contents.record
     references = record["reference_model"].split(",")
+
+    def model_of(row: Row) -> str:
+        return references[-1] if station_wording.is_moving(row) else record["model"]
 
     def reference_of(row: Row) -> str:
         # A result has ITU-R's curve only at the frequency of direction ab.
@@ -184,7 +189,9 @@ def _render(
         sheets_wanted=found.wanted,
         are_chosen=found.are_chosen,
         sheet_warnings=found.warnings,
-        with_sheet={sheet.row["fid"] for sheet in found.sheets},
+        stations=station_wording,
+        polarization_text=wording.polarization_text,
+        with_sheet={(sheet.row["layer"], sheet.row["fid"]) for sheet in found.sheets},
         profile_images=list(_profile_images(found, progress)),
         dem_names=", ".join(map(_file_name, used_rasters(record, "dem"))),
         clutter_names=", ".join(map(_file_name, used_rasters(record, "clutter"))),
@@ -192,7 +199,7 @@ def _render(
         clearance_rule=_clearance_rule(record["options"]),
         map_image=data_uri(plot_map(contents)) if len(contents.drawing.a) else None,
         curve_images=[
-            data_uri(plot_stored(row, record["model"], reference_of(row))) for row in contents.worst
+            data_uri(plot_stored(row, model_of(row), reference_of(row))) for row in contents.worst
         ],
         hub_images=[data_uri(plot_hub(contents, hub)) for hub in contents.hubs],
         large_hub_links=LARGE_HUB_LINKS,
@@ -206,6 +213,9 @@ def _render(
 def _profile_images(found: Sheets, progress: Progress) -> Iterator[str | None]:
     for done, sheet in enumerate(found.sheets):
         progress("Writing", done / len(found.sheets))
+        if isinstance(sheet, StationSheet):
+            yield data_uri(plot_station(sheet.row))
+            continue
         ends = [end.name for end in sheet.ends]
         yield data_uri(plot_profile(sheet.profile, ends)) if sheet.profile else None
 

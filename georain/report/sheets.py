@@ -14,7 +14,6 @@ import numpy as np
 from georain.core import names
 from georain.core.arrays import Floats, fill_nan
 from georain.core.checks import number
-from georain.core.columns import columns_of
 from georain.core.errors import InputError
 from georain.core.progress import Progress
 from georain.geometry.geodesics import between, to_lon_lat
@@ -24,8 +23,18 @@ from georain.io.layer import Source
 from georain.io.read_results import Results
 from georain.options import Options
 from georain.report.contents import hub_name
+from georain.report.station_sheets import StationSheet, station_sheets
 from georain.report.stored_terrain import StoredTerrain
-from georain.report.verdicts import TROUBLED, Row, troubled_rows, verdict_sql, worst_rows
+from georain.report.verdicts import (
+    TROUBLED,
+    Row,
+    path_layers,
+    rows_of,
+    troubled_rows,
+    verdict_sql,
+    worst_rows,
+)
+from georain.report.wording import polarization_text
 from georain.studies.network.steps import Paths
 from georain.studies.one_link.budget import REMAINDER, budget_terms
 
@@ -67,7 +76,7 @@ class Sheet:
 
 
 class Sheets(NamedTuple):
-    sheets: list[Sheet]
+    sheets: list[Sheet | StationSheet]
     #: How many there would be without a limit.
     wanted: int
     are_chosen: bool
@@ -95,28 +104,34 @@ def read_sheets(
     `moved` says where the rasters of the run are now.
     """
     terrain = StoredTerrain(results, moved, progress)
+    layers = path_layers(results)
     if chosen:
         rows = _chosen_rows(results, chosen)
-        rows, wanted = rows[:limit], len(rows)
-    elif names.LINKS in results.layers:
-        rows = troubled_rows(results, names.LINKS, limit)
-        wanted = results.count(names.LINKS, f"{verdict_sql(results, names.LINKS)} IN {TROUBLED}")
+        wanted = len(rows)
     else:
-        rows, wanted = [], 0
-    sheets = list(_sheets(results, rows, terrain, progress)) if rows else []
+        rows = [row for name in layers for row in troubled_rows(results, name, limit)]
+        wanted = sum(results.count(n, f"{verdict_sql(results, n)} IN {TROUBLED}") for n in layers)
+    rows = sorted(rows, key=lambda row: row["rank"], reverse=True)[:limit]
+    sheets: list[Sheet | StationSheet] = []
+    if links := [row for row in rows if row["layer"] == names.LINKS]:
+        sheets += _sheets(results, links, terrain, progress)
+    if stations := [row for row in rows if row["layer"] == names.STATIONS]:
+        sheets += station_sheets(results, stations)
     return Sheets(sheets, wanted, bool(chosen), terrain.warnings())
 
 
 def _chosen_rows(results: Results, ids: list[str]) -> list[Row]:
-    rows = []
-    if names.LINKS in results.layers:
-        where = "CAST(link_id AS TEXT) IN (SELECT value FROM json_each(?))"
-        rows = worst_rows(results, names.LINKS, _MOST_SHEETS, where, [json.dumps(ids)])
+    where = "CAST(link_id AS TEXT) IN (SELECT value FROM json_each(?))"
+    rows = [
+        row
+        for layer in path_layers(results)
+        for row in worst_rows(results, layer, _MOST_SHEETS, where, [json.dumps(ids)])
+    ]
     found = {str(row["link_id"]) for row in rows}
     if missing := [each for each in ids if each not in found]:
         raise InputError(
             f"{results.path.name} has no link with the id {', '.join(map(repr, missing[:5]))}. "
-            "Give --sheet a link_id of the layer link_attenuation. Earth stations and rejected "
+            "Give --sheet a link_id of the layer link_attenuation or station_attenuation. Rejected "
             "rows have no sheets."
         )
     return rows
@@ -160,19 +175,19 @@ def _ends(a: Floats, b: Floats, hubs: "_Hubs") -> list[End]:
 
 def _stored_sheet(results: Results, row: Row, ends: list[End]) -> Sheet:
     """The sheet as far as the results alone give it."""
-    interferers = _rows_of(results, names.INTERFERENCE, row, "wanted")
+    interferers = rows_of(results, names.INTERFERENCE, row, "wanted")
     si = names.percent_column(
         "si_rain_db", names.main_percent(results.record["options"]["percent"])
     )
     return Sheet(
         row=row,
         ends=ends,
-        polarization={0: "H", 45: "C", 90: "V"}.get(row["tilt_deg"], f"{row['tilt_deg']:g}°"),
+        polarization=polarization_text(row["tilt_deg"]),
         budget=budget_terms(row),
-        modes=_rows_of(results, names.MODES, row),
+        modes=rows_of(results, names.MODES, row),
         interferers=sorted(interferers, key=lambda other: other[si])[:_MOST_INTERFERERS],
         interferer_count=len(interferers),
-        remedies=_rows_of(results, names.REMEDIES, row),
+        remedies=rows_of(results, names.REMEDIES, row),
     )
 
 
@@ -204,17 +219,6 @@ def _with_inputs(end: End, side: str, link: Paths, placed: Paths | None) -> End:
         height_m=None if np.isnan(height_m) else height_m,
         is_height_assumed=placed is not None and height_m != given_m,
     )
-
-
-def _rows_of(results: Results, table: str, link: Row, role: str = "source") -> list[Row]:
-    """The rows of another table that belong to a link."""
-    if table not in results.layers:
-        return []
-    columns = columns_of(table, results.columns(table))
-    keys = {f"{role}_{key}": link.get(f"source_{key}") for key in ("row", "file")}
-    keys = {name: value for name, value in keys.items() if name in columns}
-    where = " AND ".join(f"{name} = ?" for name in keys)
-    return results.rows(table, ", ".join(columns), f"WHERE {where} ORDER BY fid", [*keys.values()])
 
 
 class _Hubs:

@@ -1,6 +1,6 @@
 """The verdicts of a result, and its worst rows.
 
-Earth stations, and the links of earlier releases, have no column `verdict`. Theirs is that of rain.
+The results of earlier releases have no column `verdict`. Theirs is that of rain.
 """
 
 from collections import Counter
@@ -92,3 +92,14 @@ def worst_rows(
 
 def troubled_rows(results: Results, layer: str, limit: int) -> list[Row]:
     return worst_rows(results, layer, limit, f"{verdict_sql(results, layer)} IN {TROUBLED}")
+
+
+def rows_of(results: Results, table: str, link: Row, role: str = "source") -> list[Row]:
+    """The rows of another table that belong to a link or a station."""
+    if table not in results.layers:
+        return []
+    columns = columns_of(table, results.columns(table))
+    keys = {f"{role}_{key}": link.get(f"source_{key}") for key in ("row", "file")}
+    keys = {name: value for name, value in keys.items() if name in columns}
+    where = " AND ".join(f"{name} = ?" for name in keys)
+    return results.rows(table, ", ".join(columns), f"WHERE {where} ORDER BY fid", [*keys.values()])

@@ -1,18 +1,22 @@
 """The figures of a link in words, as both the report and `georain link` give them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from georain.core.names import percent_text
-from georain.core.verdicts import NOT_CHECKED, Verdict
+from georain.core.verdicts import NOT_CHECKED_ON_PATHS, Verdict
 from georain.models.outage import MINUTES_A_YEAR
 
 Row = Mapping[str, Any]
 
 _LEAST_SHOWN_PERCENT = 1e-6
-_CAUSES = {"budget": "its budget", "terrain": "the terrain"}
+_CAUSES = {
+    "budget": "its budget",
+    "terrain": "the terrain",
+    "atmosphere": "gas, cloud and scintillation",
+}
 
 
 def fixed(value: float | None, decimals: int = 1) -> str:
@@ -106,7 +110,7 @@ def left_out(names: str, rain_only: bool = False) -> dict[str, str]:
     """Each name in `not_checked`, in words, with the reason."""
     return {
         name.replace("_ba", " from b to a").replace("_", " ").capitalize(): (
-            "It was left out by --rain-only." if rain_only else NOT_CHECKED.get(name, "")
+            "It was left out by --rain-only." if rain_only else NOT_CHECKED_ON_PATHS.get(name, "")
         )
         for name in names.split(",")
         if name
@@ -141,14 +145,29 @@ def outage_by_cause(
     if model != "p530-17":
         itu = row.get("itu_outage_percent"), row.get("itu_outage_bound")
         lines.append(("Rain alone, by ITU-R P.530-17", *itu))
-    table = [
+    table = outage_table(lines)
+    if month := row.get("multipath_worst_month_percent"):
+        table.append(("Multipath, in % of the worst month", _percent(month, ""), ""))
+    return table
+
+
+def outage_table(
+    lines: Sequence[tuple[str, float | None, str | None]],
+) -> list[tuple[str, str, str]]:
+    """From names, outages and their bounds to the cells of a table."""
+    return [
         (name, _percent(percent, bound), _minutes(percent, bound))
         for name, percent, bound in lines
         if percent is not None
     ]
-    if month := row.get("multipath_worst_month_percent"):
-        table.append(("Multipath, in % of the worst month", _percent(month, ""), ""))
-    return table
+
+
+def share(percent: float | None) -> str:
+    return "–" if percent is None else _percent(percent, "")
+
+
+def polarization_text(tilt_deg: float) -> str:
+    return {0.0: "H", 45.0: "C", 90.0: "V"}.get(tilt_deg, f"{tilt_deg:g}°")
 
 
 def clearance_lines(row: Row) -> list[tuple[str, str]]:

@@ -33,8 +33,10 @@ from georain.studies.network.rain_columns import (
 from georain.studies.network.steps import Context, Paths, Step, run_steps
 from georain.studies.network.study import STEPS
 from georain.studies.one_link.place import Place, around_midpoint, between_places, one_row
+from georain.studies.one_link.station import judge_station
 from georain.studies.one_link.unused import given_flags, refuse_for_a_station, unused_warnings
 from georain.studies.one_link.verdict import judge
+from georain.studies.stations.attenuation import depolarization, rain_probability, total_attenuation
 
 _PATH_COLUMNS = (
     "frequency_ghz tilt_deg length_km latitude_deg longitude_deg elevation_deg altitude_m "
@@ -49,11 +51,14 @@ PATH_FIGURES = (
     "rain_mmh",
     "specific_db_km",
     "budget_margin_db",
+    "rain_probability_percent",
+    "in_service_percent",
 )
 _OUTAGE_COLUMNS = (
     "fade_margin_db target_percent outage_percent outage_bound outage_min_year "
     "availability_percent worst_month_percent events_year meets_target worse_direction"
 ).split()
+_NOT_OF_ONE_MODEL = (itu_reference, total_attenuation, depolarization, rain_probability)
 _OF_THE_PAIR = ("correlation_km", "correlation_decay")
 
 
@@ -74,8 +79,8 @@ def compare_models(
     """Judge one terrestrial link as `run` would, and compute it with every rain model.
 
     The verdict needs a fade margin, a budget or an elevation model, and uses the rain model
-    `model`. It leaves out interference, since no other link is known. An Earth station gets only
-    the comparison of the models.
+    `model`. It leaves out interference, since no other link is known. An Earth station also gets
+    its total attenuation, with the rain of `model`.
 
     With an interferer, also compute the differential attenuation with every differential model.
     `model` then gives the two links' curves.
@@ -94,7 +99,7 @@ def compare_models(
         Its latitude, in degrees.
     length_km : float, optional
         The length of a link that is given by its midpoint. For an Earth station, give
-        `elevation_deg` or `satellite_lon_deg` instead.
+        `elevation_deg`, `satellite_lon_deg` or `orbit_km` instead.
     interferer_length_km : float, optional
         The length of an interfering link that ends at the receiver, end b. It has the link's
         polarization, and the rain at its own midpoint.
@@ -110,7 +115,8 @@ def compare_models(
     dict
         What `georain link --json` prints: the figures of the path, and under "models" a dict for
         each model. With a verdict it also has the columns of the verdict, such as "verdict" and
-        "shortfall_db", and the lists "budget", "modes" and "remedies". With two ends it has
+        "shortfall_db", and the lists "budget", "modes" and "remedies". A station has
+        only "budget" of these, and the columns of its total attenuation. With two ends it has
         "profile". With an interferer it has "interferer", and under "differential_models" a dict
         for each of those. `plot` draws it.
 
@@ -146,7 +152,7 @@ def compare_models(
         path = _prepared_path(register, context)
     result = _path_figures(path, np.array(options.percent))
     has_margin = "fade_margin_db" in result
-    if given_flags(options, ["model"]) and not (has_interferer or (is_link and has_margin)):
+    if given_flags(options, ["model"]) and is_link and not (has_interferer or has_margin):
         raise InputError(
             "Every model is compared. --model chooses the one for a link's verdict or for its "
             "interferer. Give a fade margin, a budget or an interferer, or leave out --model."
@@ -159,13 +165,18 @@ def compare_models(
         warnings = register.notes.warnings
     else:
         refuse_for_a_station(options)
-        warnings = [*register.notes.warnings, *context.rain.warnings]
+        result |= judge_station(register, options, progress)
+        warnings = register.notes.warnings
+    warnings = list(dict.fromkeys(warnings))
     warnings += unused_warnings(options, result, warnings)
     result |= {"warnings": warnings} if warnings else {}
 
     result["models"] = []
     rain_options = for_rain_models(options) if has_interferer else options
-    for attenuation in every_model(path.family, path["attenuation"], rain_options):
+    attenuations = every_model(path.family, path["attenuation"], rain_options)
+    if result.get("median_elevation_deg") is not None:
+        attenuations = [each for each in attenuations if each.model.name == result["model"]]
+    for attenuation in attenuations:
         with_model = path.with_columns({"attenuation": attenuation})
         row = _row(run_steps(_model_steps(path.layer), with_model, context))
         figures = {
@@ -257,7 +268,7 @@ def _model_steps(layer: str) -> list[Step]:
     steps = STEPS[layer][
         STEPS[layer].index(rain_attenuation) : STEPS[layer].index(availability) + 1
     ]
-    return [step for step in steps if step is not itu_reference]
+    return [step for step in steps if step not in _NOT_OF_ONE_MODEL]
 
 
 def _path_figures(path: Paths, percent: np.ndarray) -> dict[str, Any]:

@@ -32,6 +32,8 @@ BUDGET_FIELDS: list[str] = _CATALOGUE["budget_fields"]
 READ_FOR: dict[str, list[str]] = _CATALOGUE["read_for"]
 OVERRIDDEN_FIELDS: list[str] = _CATALOGUE["overridden_fields"]
 MAP_KINDS_THAT_USE: dict[str, list[str]] = _CATALOGUE["map_kinds_that_use"]
+#: What a map of attenuation uses only for an Earth station.
+MAP_OF_A_STATION: list[str] = _CATALOGUE["map_of_a_station"]
 FLAG_MEANINGS: dict[str, str] = _CATALOGUE["flags"]
 #: What each verdict means, the worst first.
 VERDICTS: dict[str, str] = _CATALOGUE["verdicts"]
@@ -52,6 +54,7 @@ REMEDIES = "remedies"
 MODES = "link_modes"
 HUBS = "hubs"
 STATIONS = "station_attenuation"
+STATION_PAIRS = "station_pairs"
 REJECTED = "rejected"
 RUN = "georain_run"
 COVERAGE = "coverage"

@@ -16,7 +16,13 @@ from georain.cli.common.printing import (
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import extent_text, percent_text, split_percent_column
 from georain.core.timing import log
-from georain.core.verdicts import FAILING, NOT_CHECKED, NOT_CHECKED_IN_PLANS, VERDICTS, Verdict
+from georain.core.verdicts import (
+    FAILING,
+    NOT_CHECKED_IN_PLANS,
+    NOT_CHECKED_ON_PATHS,
+    VERDICTS,
+    Verdict,
+)
 
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
@@ -25,6 +31,7 @@ if TYPE_CHECKING:
 
 def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     counts = [counted(summary.stations, "station")] if summary.stations else []
+    counts += [counted(summary.station_pairs, "station pair")] if summary.station_pairs else []
     if summary.links or not summary.stations:
         counts[:0] = map(
             counted, (summary.links, summary.hubs, summary.pairs), ("link", "hub", "pair")
@@ -40,7 +47,9 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     say_extent(summary.extent)
     say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
     say_rejected("Rejected", summary.rejected, summary.rejected_rows)
-    left_out = [(f"{n:,}", what, NOT_CHECKED[what]) for what, n in summary.not_checked.items()]
+    left_out = [
+        (f"{n:,}", what, NOT_CHECKED_ON_PATHS[what]) for what, n in summary.not_checked.items()
+    ]
     say_table("Not checked", left_out, ">")
     say_flags("Flags", summary.flags)
     say_flags("Flags on pairs", summary.pair_flags)
@@ -53,13 +62,18 @@ def _say_verdicts(summary: "Summary") -> None:
     if counts:
         failing = sum(counts.get(name, 0) for name in FAILING)
         causes = ", ".join(f"{cause} {count:,}" for cause, count in summary.limited_by.items())
-        say(f"Links that fail: {failing:,}" + (f" ({causes})." if failing else "."), bold=True)
+        noun = "link" if not summary.stations else "path" if summary.links else "station"
+        say(
+            f"{noun.capitalize()}s that fail: {failing:,}" + (f" ({causes})." if failing else "."),
+            bold=True,
+        )
         for name, count in counts.items():
-            say(f"  {count:>{len(f'{summary.links:,}')},}  {name:<8}  {VERDICTS[name]}")
+            width = len(f"{summary.links + summary.stations:,}")
+            say(f"  {count:>{width},}  {name:<8}  {VERDICTS[name].replace('link', noun)}")
     if summary.failing is not None:
         in_rain = " in rain alone" if counts else ""
         say(f"Missing their availability target{in_rain}: {summary.failing:,}.", bold=not counts)
-    if summary.unjudged and (summary.stations or not counts):
+    if summary.unjudged and not counts:
         say(f"Not checked against a target: {summary.unjudged:,}.", bold=True)
 
 
@@ -118,7 +132,7 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
     # Each column has a heading, an alignment, and a function that gives its cell.
     columns: list[tuple[str, str, Callable[[dict[str, Any]], str]]] = [
         ("id", "<", lambda row: str(row["link_id"])),
-        ("verdict", "<", _verdict),
+        ("verdict", "<", lambda row: row.get("verdict", "")),
         ("limited by", "<", lambda row: row.get("limited_by") or ""),
         ("shortfall dB", ">", _shortfall),
         ("GHz", ">", lambda row: figure(row["frequency_ghz"])),
@@ -132,14 +146,7 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
     columns = [column for column in columns if any(map(column[2], worst))]
     headings, sides, cells = zip(*columns, strict=True)
     rows = [headings, *([cell(row) for cell in cells] for row in worst)]
-    say_table("Worst links", rows, "".join(sides))
-
-
-def _verdict(row: dict[str, Any]) -> str:
-    """An Earth station has no verdict but that of its rain outage."""
-    if "verdict" in row or "meets_target" not in row:
-        return row.get("verdict", "")
-    return {True: Verdict.MEETS, False: Verdict.MISSES, None: Verdict.UNKNOWN}[row["meets_target"]]
+    say_table("Worst stations" if size == "elevation" else "Worst links", rows, "".join(sides))
 
 
 def _size(row: dict[str, Any]) -> str:

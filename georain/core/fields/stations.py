@@ -26,8 +26,9 @@ SATELLITE_FIELDS = (
         unit="m",
         low=0.05,
         high=40,
-        headers=_open("diameter, diametro, dish size, dish m, dish cm", forbids="height in inch"),
-        resembles=_open("dish", forbids="height gain"),
+        headers=_open("diameter, dish size, dish m, dish cm", forbids="height in inch inches"),
+        words={"diameter": "diameter diametro"},
+        resembles=_open("dish, diameter", forbids="height gain"),
     ),
     Field(
         "efficiency",
@@ -44,7 +45,7 @@ SATELLITE_FIELDS = (
         "Direction",
         "`down` if the station receives, which is the default, or `up` if it transmits.",
         Applies.STATION,
-        headers=_open("link direction, link sentido"),
+        headers=_open("link direction, link sentido", "hem"),
     ),
     Field(
         "satellite_eirp_dbw",
@@ -146,6 +147,6 @@ SATELLITE_FIELDS = (
         "A name that stations share if one can take over from another. They are paired in the "
         "layer `station_pairs`.",
         Applies.STATION,
-        headers=_open("diversity group, grupo diversidade, grupo diversidad", "id name"),
+        headers=_open("diversity group, grupo diversidade, grupo diversidad", "id name other"),
     ),
 )

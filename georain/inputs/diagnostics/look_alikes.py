@@ -208,7 +208,8 @@ def _fields_of_other_rows(
     if applies == Applies.HUB:
         why = "Coverage needs a link budget at one frequency, and computes the margin from it."
     elif applies == Applies.STATION and not any(map(columns.has, _STATION_MARGINS)):
-        why = f"For its outage, an Earth station needs fade_margin_db, or {', '.join(STATION_BUDGET)}."
+        budget = ", ".join(STATION_BUDGET)
+        why = f"For its outage, an Earth station needs fade_margin_db, or all of {budget}."
     else:
         return
     for name in value_fields(Applies.LINK):

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from georain.core import names
 from georain.core.columns import COLUMNS, column_label, find_column
 from georain.core.names import percent_text, split_percent_column
-from georain.core.verdicts import FAILING, LIMITS, Verdict
+from georain.core.verdicts import FAILING, LIMITS, STATION_LIMITS, Limit, Verdict
 from georain.io.styles import qml
 from georain.io.styles.channels import by_channel
 from georain.io.styles.qml import Symbol
@@ -43,6 +43,7 @@ VERDICT_LOOK = {
     Verdict.UNKNOWN: (UNKNOWN, 0.4),
 }
 LIMIT_COLOURS = dict(zip(LIMITS, ("#56b4e9", "#009e73", "#6a3d9a", "#3b0f0f", FAIL), strict=True))
+LIMIT_COLOURS[Limit.ATMOSPHERE] = "#009e73"
 SITE_MINUTE_BREAKS = (1, 10, 30, 100, 1_000, 10_000)
 OVER_NOISE_BREAKS_DB = (-7, 0, 10, 20)
 _FAILS = f""""verdict" IN ({", ".join(map(repr, FAILING))})"""
@@ -70,13 +71,19 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
         kind = "line" if layer == names.LINKS else "marker"
         by_db = _by_percent("Attenuation", "att_db", columns, ATTENUATION_BREAKS_DB, kind)
         has_verdict = "verdict" in columns
-        styles: dict[str, Element | None] = {"Verdict": _verdict()} if has_verdict else {}
+        styles: dict[str, Element | None] = {"Verdict": _verdict(kind)} if has_verdict else {}
         if "meets_target" in columns:
             styles["Availability"] = _availability(kind, has_verdict)
             styles["Pass or fail"] = _pass_or_fail(kind, has_verdict)
-        return styles | ({"Cause of failure": _cause()} if has_verdict else {}) | by_db
+        by_db |= _by_percent(
+            "Total attenuation", "total_att_db", columns, ATTENUATION_BREAKS_DB, kind
+        )
+        return styles | ({"Cause of failure": _cause(kind)} if has_verdict else {}) | by_db
     if layer == names.PAIRS:
         return _by_percent("Differential", "diff_db", columns, DIFFERENTIAL_BREAKS_DB, "pair")
+    if layer == names.STATION_PAIRS:
+        by_db = _by_percent("Differential", "diff_db", columns, DIFFERENTIAL_BREAKS_DB, "pair")
+        return ({"Diversity": _diversity()} if "joint_meets_target" in columns else {}) | by_db
     if layer == names.INTERFERENCE:
         return {"Interference over noise": _interference()}
     if layer == names.HUBS:
@@ -252,22 +259,38 @@ def _coverage() -> Element:
     )
 
 
-def _verdict() -> Element:
+def _verdict(kind: str) -> Element:
     """The worst verdict is first in the legend, and on top on the map."""
     return qml.rule_based(
         [
-            (f""""verdict" = '{name}'""", name.capitalize(), _symbol("line", *look, level))
+            (f""""verdict" = '{name}'""", name.capitalize(), _symbol(kind, *look, level))
             for level, (name, look) in zip(range(4, -1, -1), VERDICT_LOOK.items(), strict=True)
         ]
     )
 
 
-def _cause() -> Element:
+def _cause(kind: str) -> Element:
+    limits = LIMITS if kind == "line" else STATION_LIMITS
     rules = [
-        (f"""{_FAILS} AND "limited_by" = '{name}'""", name.capitalize(), _symbol("line", c, 1.4, 1))
+        (f"""{_FAILS} AND "limited_by" = '{name}'""", name.capitalize(), _symbol(kind, c, 1.4, 1))
         for name, c in LIMIT_COLOURS.items()
+        if name in limits
     ]
-    return qml.rule_based([*rules, (f"NOT {_FAILS}", "Others", _symbol("line", UNKNOWN, 0.3, 0))])
+    return qml.rule_based([*rules, (f"NOT {_FAILS}", "Others", _symbol(kind, UNKNOWN, 0.3, 0))])
+
+
+def _diversity() -> Element:
+    classes = (
+        ("= true", "The pair meets the target", PASS, 0.5),
+        ("= false", "The pair misses the target", FAIL, 1.0),
+        ("IS NULL", "Not known", UNKNOWN, 0.4),
+    )
+    return qml.rule_based(
+        [
+            (f'"joint_meets_target" {test}', label, _symbol("pair", colour, weight, 0))
+            for test, label, colour, weight in classes
+        ]
+    )
 
 
 def _pass_or_fail(kind: str, has_verdict: bool) -> Element:

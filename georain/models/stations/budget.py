@@ -6,10 +6,10 @@ from georain.core.arrays import Floats, Values
 from georain.models._lists import takes_lists
 from georain.models.budget import free_space_loss_db
 
-__all__ = ["carrier_to_noise_db", "noise_rise_db", "sky_noise_k"]
+__all__ = ["BOLTZMANN_DBW", "carrier_to_noise_db", "noise_rise_db", "sky_noise_k"]
 
 _MEDIUM_K, _COSMIC_K = 275.0, 2.7
-_BOLTZMANN_DBW = -228.6
+BOLTZMANN_DBW = -228.6
 
 
 @takes_lists
@@ -56,4 +56,4 @@ def carrier_to_noise_db(
     12.4
     """
     path_db = free_space_loss_db(frequency_ghz=frequency_ghz, length_km=range_km) + losses_db
-    return eirp_dbw + g_over_t_dbk - path_db - _BOLTZMANN_DBW - 10 * np.log10(1e6 * bandwidth_mhz)
+    return eirp_dbw + g_over_t_dbk - path_db - BOLTZMANN_DBW - 10 * np.log10(1e6 * bandwidth_mhz)

@@ -26,12 +26,14 @@ from georain.io.files.safe_write import scratch_beside
 from georain.io.formats import parquet
 from georain.options import Options
 from georain.propagation.local_climate import rain_source
-from georain.studies.cluster import interference, remedies, tasks
+from georain.studies.cluster import interference, remedies, stations, tasks
 from georain.studies.cluster.folder import check_folder, output_folder, publish_folder
 from georain.studies.cluster.joining import joined, row_count
 from georain.studies.cluster.reading import Stage, read_partitions
 from georain.studies.network.summary import Summary, add_verdict_counts, worst_rows
 from georain.studies.run_record import run_record
+from georain.studies.stations.doubts import unused_station_options
+from georain.studies.stations.pairs import lone_warnings
 
 _CONNECT_WAIT_S = 15
 _WORKER_BYTES = 2_000_000_000
@@ -120,6 +122,9 @@ def _compute(
 
     if heard := {index: part for index, part in by_index.items() if part.has_interference}:
         summary = _add_interference(stage, job, heard, summary)
+        of_stations = [part.station_verdicts for part in parts]
+        summary = replace(summary, **add_verdict_counts([vars(summary), *of_stations]))
+    summary = _add_station_pairs(stage, job, parts, summary)
     _add_remedies(
         stage, job, {index: part for index, part in by_index.items() if part.has_verdicts}
     )
@@ -146,15 +151,31 @@ def _add_interference(
         part.repeated[names.LINKS] = total.repeated
 
     flags = sum((Counter(total.added_flags) for total in totals), Counter(summary.flags))
-    stations = [row for row in summary.worst if "elevation_deg" in row]
+    of_stations = [row for row in summary.worst if "elevation_deg" in row]
     return replace(
         summary,
         flags=dict(flags.most_common()),
         failing_with_interference=flags[Flag.MISSES_WITH_INTERFERENCE.label],
         interferers=sum(counts),
         **add_verdict_counts([total.verdict_counts for total in totals]),
-        worst=worst_rows([*(row for total in totals for row in total.worst), *stations]),
+        worst=worst_rows([*(row for total in totals for row in total.worst), *of_stations]),
     )
+
+
+def _add_station_pairs(
+    stage: Stage, job: tasks.Job, parts: list[tasks.Part], summary: Summary
+) -> Summary:
+    warnings = summary.warnings + unused_station_options(
+        job.options,
+        has_stations=any("earth-space" in part.families for part in parts),
+        has_orbits=any(part.has_orbits for part in parts),
+    )
+    if not any(part.has_groups for part in parts):
+        return replace(summary, warnings=warnings)
+    regions = [(region, parts[0].crs) for region in range(job.count)]
+    found = stage("Station pairs", stations.compute_station_pairs, regions)
+    count, lone = map(sum, zip(*found, strict=True))
+    return replace(summary, station_pairs=count, warnings=warnings + lone_warnings(lone))
 
 
 def _add_remedies(stage: Stage, job: tasks.Job, parts: dict[int, tasks.Part]) -> None:

@@ -37,8 +37,15 @@ from georain.studies.network.pairs import PairStudy, needs_rain_curves
 from georain.studies.network.rain_columns import rain_climate, rain_model
 from georain.studies.network.steps import Context, Paths, run_steps
 from georain.studies.network.study import NetworkStudy
-from georain.studies.network.summary import Summary, count_flags, summarise
+from georain.studies.network.summary import (
+    Summary,
+    add_verdict_counts,
+    count_flags,
+    count_verdicts,
+    summarise,
+)
 from georain.studies.network.terrain_doubts import misses_the_dem
+from georain.studies.stations.pairs import GROUP, members_of
 from georain.studies.verdict.modes import mode_layer
 from georain.studies.verdict.rules import has_interference
 
@@ -64,6 +71,11 @@ class Part:
     #: Whether none of its links lies on the elevation model.
     misses_the_dem: bool
     has_modes: bool
+    #: Whether its stations have the field `diversity_group`, and whether any follows an orbit.
+    has_groups: bool
+    has_orbits: bool
+    #: The counts of a summary that come from the verdicts of its stations.
+    station_verdicts: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -93,7 +105,7 @@ class Job:
 
     def withdraw(self, index: int) -> None:
         """Take back what a partition has sent to the regions."""
-        for name in ("ends", "ids"):
+        for name in ("ends", "ids", "groups"):
             self.exchange(name).withdraw(index)
 
 
@@ -136,6 +148,9 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
     if study.has_modes:
         keep_modes(job, index, links)
     _send_ids(job, index, register)
+    if (members := members_of(study.stations, job.options)) is not None:
+        region = _hashes(members.text(GROUP)) % job.count
+        job.exchange("groups").send(index, pack(members), region, job.count)
     assert register.layer.crs is not None
     shared = [*sites.notes.remarks, *sites.notes.warnings] if sites else []
     return Part(
@@ -151,6 +166,9 @@ def compute_links(job: Job, index: int, partition: Partition) -> Part | InputErr
         "verdict" in links,
         misses_the_dem(links),
         study.has_modes,
+        members is not None,
+        study.has_orbits,
+        add_verdict_counts([] if study.stations is None else [count_verdicts(study.stations)]),
     )
 
 
@@ -296,11 +314,14 @@ def write_rows(job: Job, index: int, part: Part, repeated: dict[str, set[str]]) 
 
 
 def _send_ids(job: Job, index: int, register: Register) -> None:
+    hashes = _hashes(register.identity["link_id"].unique())
+    job.exchange("ids").send(index, pa.table({"hash": hashes}), hashes % job.count, job.count)
+
+
+def _hashes(values: pa.Array) -> Ints:
     from pandas.util import hash_array  # Slow to import, and only the workers need it.
 
-    ids = register.identity["link_id"].unique().to_numpy(zero_copy_only=False)
-    hashes = hash_array(ids, categorize=False).view(np.int64)
-    job.exchange("ids").send(index, pa.table({"hash": hashes}), hashes % job.count, job.count)
+    return hash_array(values.to_numpy(zero_copy_only=False), categorize=False).view(np.int64)
 
 
 def _count_stated_lengths(register: Register) -> int:

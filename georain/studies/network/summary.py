@@ -10,7 +10,7 @@ import numpy as np
 
 from georain.core.flags import Flag, tally
 from georain.core.names import main_percent, percent_column
-from georain.core.verdicts import FAILING, LIMITS, NOT_CHECKED, VERDICTS, Verdict
+from georain.core.verdicts import FAILING, LIMITS, NOT_CHECKED_ON_PATHS, VERDICTS, Limit, Verdict
 from georain.inputs.register import Register
 from georain.io.layer import table_of
 from georain.io.parsing.numbers import floats
@@ -20,7 +20,11 @@ from georain.studies.network.study import NetworkStudy
 _WORST_SHOWN = 5
 _ROWS_SHOWN = 5
 # The counts of a summary that come from the verdicts, with the order of their keys.
-_VERDICT_COUNTS = {"verdicts": VERDICTS, "limited_by": LIMITS, "not_checked": NOT_CHECKED}
+_VERDICT_COUNTS = {
+    "verdicts": VERDICTS,
+    "limited_by": (*LIMITS, Limit.ATMOSPHERE),
+    "not_checked": NOT_CHECKED_ON_PATHS,
+}
 _SEVERITY = {Verdict.BLOCKED: 3, Verdict.MISSES: 2, Verdict.DOUBTFUL: 1}
 
 
@@ -61,12 +65,14 @@ class Summary:
     failing_with_interference: int = 0
     #: The number of rows in the layer `interference`.
     interferers: int = 0
-    #: The number of links with each name in `not_checked`.
+    #: The number of links and stations with each name in `not_checked`.
     not_checked: dict[str, int] = field(default_factory=dict)
-    #: The number of links with each verdict, the worst first.
+    #: The number of links and stations with each verdict, the worst first.
     verdicts: dict[str, int] = field(default_factory=dict)
-    #: Of the links that are blocked or miss their target, how many each cause limits.
+    #: Of those that are blocked or miss their target, how many each cause limits.
     limited_by: dict[str, int] = field(default_factory=dict)
+    #: The number of rows in the layer `station_pairs`.
+    station_pairs: int = 0
 
 
 def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
@@ -101,7 +107,8 @@ def summarise(study: NetworkStudy, outputs: Sequence[Path] = ()) -> Summary:
         extent=extent_of(register),
         failing_with_interference=flags.get(Flag.MISSES_WITH_INTERFERENCE.label, 0),
         interferers=0 if study.interference is None else study.interference.count,
-        **({} if links is None else count_verdicts(links)),
+        **add_verdict_counts([count_verdicts(paths) for paths in computed]),
+        station_pairs=0 if study.station_pairs is None else study.station_pairs.count,
     )
 
 

@@ -46,8 +46,8 @@ def around_midpoint(
         )
     if (length_km is None) != bool(options.values.keys() & {*POINTING_FIELDS}):
         raise InputError(
-            "Give either --length-km, for a terrestrial link, or one of --elevation-deg and "
-            "--satellite-lon-deg, for an Earth station."
+            "Give either --length-km, for a terrestrial link, or one of --elevation-deg, "
+            "--satellite-lon-deg and --orbit-km, for an Earth station."
         )
     if options.dem and length_km is not None:
         raise InputError(

@@ -1,7 +1,7 @@
 """What each kind of map holds at a pixel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from georain.core.errors import InputError, Rejections
 from georain.core.fields import (
     DEFAULT_TARGET_PERCENT,
     HOP_FIELDS,
+    POINTING_FIELDS,
 )
 from georain.core.names import percent_column
+from georain.core.progress import silent
 from georain.inputs.columns import Columns
 from georain.inputs.diagnostics.misread_warnings import overridden_flags
 from georain.inputs.hubs_and_subscribers import check_budget
@@ -39,6 +41,7 @@ from georain.studies.planning.max_range import (
     longest_hop_km,
     target_percentages,
 )
+from georain.studies.stations.fade_map import station_fades
 
 RANGE_FIELDS = tuple(name for name in HOP_FIELDS if name not in ("frequency_ghz", "polarization"))
 # A hop stays centred on its pixel, so its climate is sampled only once.
@@ -54,6 +57,10 @@ class MapKind:
     values: Callable[[Floats], tuple[Floats, Ints]]
     #: The values of `not_checked` that any pixel has had so far.
     not_checked: set[str] = field(default_factory=set)
+
+
+def is_of_a_station(options: Options) -> bool:
+    return not options.values.keys().isdisjoint(POINTING_FIELDS)
 
 
 def map_kind(
@@ -77,6 +84,9 @@ def map_kind(
         return MapKind([percent_column("rain_mmh", p) for p in percent], "mm/h", rain_mmh)
     if kind == "rain-height":
         return MapKind(["rain_height_km"], "km", rain_height_km)
+    if is_of_a_station(options):
+        bands, fades_db = station_fades(replace(context, progress=silent))
+        return MapKind(bands, "dB", fades_db)
     hop = _hop(options, budget=kind == "range")
 
     def centred_on(position: Floats, hop_km: float, steps: tuple[Step, ...]) -> Paths:
@@ -87,7 +97,10 @@ def map_kind(
 
     if kind == "attenuation":
         if (hop_km := length_km) is None:
-            raise InputError("This map needs the hop's length. Give --length-km.")
+            raise InputError(
+                "This map needs the hop's length. Give --length-km; or for an Earth station, "
+                "--satellite-lon-deg."
+            )
 
         def att_db(position: Floats) -> tuple[Floats, Ints]:
             hops = centred_on(position, hop_km, RAIN_STEPS)

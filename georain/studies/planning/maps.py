@@ -16,6 +16,7 @@ from georain.core.errors import InputError
 from georain.core.fields import (
     DEFAULT_TARGET_PERCENT,
     HOP_FIELDS,
+    STATION_MAP_FIELDS,
     local_rain_percent,
 )
 from georain.core.flags import Flag, flag_names
@@ -36,7 +37,7 @@ from georain.studies.planning.hops import (
     planning_context,
 )
 from georain.studies.planning.map_grid import map_grid
-from georain.studies.planning.map_kinds import RANGE_FIELDS, map_kind
+from georain.studies.planning.map_kinds import RANGE_FIELDS, is_of_a_station, map_kind
 from georain.studies.planning.max_range import (
     LONGEST_KM,
     all_not_checked,
@@ -55,7 +56,10 @@ KINDS_THAT_USE = {
     "percent": ("rain", "attenuation"),
     "length_km": ("attenuation",),
     "rain_height": ("rain-height", "range"),
+    **dict.fromkeys((*STATION_MAP_FIELDS, "total"), ("attenuation",)),
 }
+#: A map of attenuation uses these only for an Earth station.
+OF_A_STATION = (*STATION_MAP_FIELDS, "total", "rain_height", "rain_only")
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class MapSummary:
     not_checked: list[str] = field(default_factory=list)
 
 
-@option_keywords("map", fields=HOP_FIELDS)
+@option_keywords("map", fields=(*HOP_FIELDS, *STATION_MAP_FIELDS))
 def write_map(
     kind: str,
     output: PathLike,
@@ -99,7 +103,9 @@ def write_map(
     ----------
     kind : str
         "rain" for the rain rate in mm/h, "rain-height" in km, "attenuation" in dB of a hop centred
-        on each pixel, or "range" in km of the longest hop that meets a target.
+        on each pixel, or "range" in km of the longest hop that meets a target. With
+        `satellite_lon_deg` or `elevation_deg`, the attenuation is that of an Earth station at each
+        pixel: first the bands of the total, and then those of rain alone.
     output : path
         The .tif file to write.
     bbox : four floats, optional
@@ -214,7 +220,17 @@ def _refuse_unused(kind: str, options: Options, **own: Any) -> None:
     defaults = Options()
     given = [name for name, value in own.items() if value is not None] + list(options.values)
     given += [n for n in options_of(Options, "map") if getattr(options, n) != getattr(defaults, n)]
+    if kind == "attenuation" and is_of_a_station(options):
+        unused = ("length_km", *(("total", "dish_m") if options.rain_only else ()))
+        if flags := [f"--{name.replace('_', '-')}" for name in given if name in unused]:
+            what = "the rain alone at " * options.rain_only
+            raise InputError(f"A map of {what}a station does not use {flags[0]}. Leave it out.")
+        given = [name for name in given if name not in OF_A_STATION]
     for name in given:
+        if kind == "attenuation" and name in (*STATION_MAP_FIELDS, "total"):
+            raise InputError(
+                f"--{name.replace('_', '-')} is for an Earth station. Give --satellite-lon-deg too."
+            )
         kinds = KINDS_THAT_USE.get(name, _HOPS if local_rain_percent(name) else ())
         if kind not in kinds and name not in ("layer", "encoding"):
             where = f"only by a map of {' or '.join(kinds)}" if kinds else "by no map"

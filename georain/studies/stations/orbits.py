@@ -25,9 +25,9 @@ def over_the_passes(stations: Paths, context: Context) -> Columns:
     """Replace the attenuation and the outage at the median elevation."""
     if not stations["is_moving"].any():
         return {}
-    columns: Columns = {}
+    columns: dict[str, np.ndarray] = {}
 
-    def put(name: str, rows: Ints, values: Floats) -> None:
+    def put(name: str, rows: Ints, values: np.ndarray) -> None:
         if name in stations:
             columns.setdefault(name, stations[name].copy())[rows] = values
 

@@ -27,6 +27,8 @@ class _Figures(NamedTuple):
     needed_db: Floats
     itu_needed_db: Floats
     rainless_db: Floats
+    #: What the longer path to a moving satellite costs at its lowest elevation.
+    farther_db: Floats
     itu_percent: Floats
     itu_bound: Texts
     flag_bits: Ints
@@ -43,9 +45,9 @@ def verdict(stations: Paths, context: Context) -> Columns:
     verdicts = [Verdict.MISSES, Verdict.DOUBTFUL, Verdict.MEETS, Verdict.UNKNOWN]
     found = np.select([misses, is_doubtful, is_judged], [0, 1, 2], 3)
 
-    # Over an orbit, the loss without rain includes that of the longer path.
-    is_dry_loss = figures.rainless_db > figures.needed_db / 2
-    by_budget = (margin_db <= 0) | (stations["is_moving"] & is_dry_loss)
+    by_rain_db = figures.needed_db - figures.rainless_db
+    is_dry_loss = figures.rainless_db - figures.farther_db > by_rain_db
+    by_budget = margin_db <= figures.farther_db
     limits = ["", Limit.BUDGET, Limit.ATMOSPHERE, Limit.RAIN]
     limit = np.select([~is_judged, by_budget, is_dry_loss], [0, 1, 2], 3)
 
@@ -69,10 +71,10 @@ def verdict(stations: Paths, context: Context) -> Columns:
 
 def _all_figures(stations: Paths, context: Context) -> _Figures:
     count = len(stations)
-    total, needed, itu_needed, rainless, itu = np.full((5, count), np.nan)
+    total, needed, itu_needed, rainless, farther, itu = np.full((6, count), np.nan)
     bound, itu_bound = np.full((2, count), "", dtype=object)
     flags = np.zeros(count, dtype=np.int64)
-    figures = _Figures(total, bound, needed, itu_needed, rainless, itu, itu_bound, flags)
+    figures = _Figures(total, bound, needed, itu_needed, rainless, farther, itu, itu_bound, flags)
 
     def put(rows: Ints, found: _Figures) -> None:
         for values, new in zip(figures, found, strict=True):
@@ -95,6 +97,7 @@ def _of_fixed(stations: Paths) -> _Figures:
     rainless_db = sky.loss_db(
         np.zeros((len(stations), 1)), stations["elevation_deg"], allowed[:, None]
     )
+    itu = itu_rain.outage(margin_db)
     # The target decides the verdict, so the model must be valid there. A deeper one has its flag.
     flags = rain.flags(np.maximum(allowed, OUTAGE_PERCENT[0])[:, None])
     return _Figures(
@@ -102,7 +105,9 @@ def _of_fixed(stations: Paths) -> _Figures:
         losses.loss_db(allowed),
         by_itu.loss_db(allowed),
         rainless_db[:, 0],
-        *itu_rain.outage(margin_db),
+        np.zeros(len(stations)),
+        itu.percent,
+        itu.bound,
         flags,
     )
 
@@ -115,6 +120,7 @@ def _of_moving(stations: Paths, fades: MovingFades) -> _Figures:
         needed_db,
         needed_db,
         fades.losses(stations["sky"], with_rain=False).level_db(allowed),
+        np.where(fades.weight > 0, fades.farther_db.reshape(fades.weight.shape), 0).max(axis=1),
         stations["outage_percent"],
         stations["outage_bound"],
         np.zeros(len(stations), dtype=np.int64),

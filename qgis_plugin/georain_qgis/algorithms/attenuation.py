@@ -20,9 +20,10 @@ _MAIN_FIELDS = ("link_id", "frequency_ghz", "polarization", "fade_margin_db")
 _HELP = """\
 Gives each link a verdict, from rain, multipath, terrain and interference, and says what would \
 mend a link that fails. <b>Lines</b> are terrestrial links. <b>Points</b> are Earth stations, \
-which are computed for rain.
-Every row needs a <b>frequency</b>. A station also needs its elevation or its satellite's \
-longitude. For a verdict, a link needs a fade margin, or a transmit power, antenna gains and a \
+which are judged by rain, gas, cloud, scintillation and sky noise.
+Every row needs a <b>frequency</b>. A station also needs its elevation, its satellite's \
+longitude or an orbit; and for a verdict a fade margin, or an EIRP, G/T, bandwidth and required \
+C/N. Stations of one diversity group are paired. For a verdict, a link needs a fade margin, or a transmit power, antenna gains and a \
 receiver threshold. <b>Terrain is checked only with an elevation model</b>, and then the antennas \
 need their heights. Differential attenuation is computed for links that meet at a hub.
 Columns are recognised by their names, and the log shows how each was read. Enter values that \
@@ -45,6 +46,8 @@ class Attenuation(GeoPackageAlgorithm):
         *path_options.FADING,
         *options.advanced_pickers(options.fields_of("links", "stations", but=_MAIN_FIELDS)),
         options.RAIN_HEIGHT,
+        options.TOTAL,
+        options.ELEVATIONS,
         *options.PHYSICS,
         *options.PAIRING,
         *options.READING,
@@ -65,6 +68,7 @@ class Attenuation(GeoPackageAlgorithm):
     sources = ("INPUT",)
     layers = (
         ResultLayer("HUBS", catalogue.HUBS, "Hubs"),
+        ResultLayer("STATION_PAIRS", catalogue.STATION_PAIRS, "Pairs of Earth stations"),
         ResultLayer("STATIONS", catalogue.STATIONS, "Earth stations"),
         ResultLayer("PAIRS", catalogue.PAIRS, "Convergent pairs", visible=False),
         ResultLayer("INTERFERENCE", catalogue.INTERFERENCE, "Interference", visible=False),
@@ -74,8 +78,11 @@ class Attenuation(GeoPackageAlgorithm):
         ResultLayer("REJECTED", catalogue.REJECTED, "Not computed"),
     )
     counts = (
-        ("FAILING_LINK_COUNT", "Links that fail, from any cause"),
-        *((f"{name.upper()}_COUNT", f"Links with the verdict {name}") for name in VERDICTS),
+        ("FAILING_LINK_COUNT", "Links and stations that fail, from any cause"),
+        *(
+            (f"{name.upper()}_COUNT", f"Links and stations with the verdict {name}")
+            for name in VERDICTS
+        ),
         ("LINK_COUNT", "Links computed"),
         ("STATION_COUNT", "Earth stations computed"),
         ("FAILING_COUNT", "Links and stations that miss their target in rain alone"),
@@ -127,7 +134,8 @@ class Attenuation(GeoPackageAlgorithm):
     def headlines(self, summary: dict[str, Any]) -> Iterator[str]:
         if verdicts := summary["verdicts"]:
             causes = ", ".join(f"{cause} {n:,}" for cause, n in summary["limited_by"].items())
-            yield f"Links that fail: {_failing(verdicts):,}" + (f" ({causes})." if causes else ".")
+            what = "Links and stations" if summary["stations"] else "Links"
+            yield f"{what} that fail: {_failing(verdicts):,}" + (f" ({causes})." if causes else ".")
         for name, count in verdicts.items():
             yield f"{name.capitalize()}: {count:,}. {VERDICTS[name]}"
         for what, count in summary["not_checked"].items():

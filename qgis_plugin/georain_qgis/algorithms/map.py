@@ -38,7 +38,10 @@ _KINDS = {
         ("FREQUENCY_GHZ", "TX_POWER_DBM", "GAIN_A_DBI", "GAIN_B_DBI", "THRESHOLD_DBM"),
     ),
 }
+_TOTAL = "Total attenuation at {} % (dB)"
 _OF_THE_PATH = ("wet_antenna_db", "height_a_m", "height_b_m")
+_POINTING = ("satellite_lon_deg", "elevation_deg")
+_OF_A_STATION = (*_POINTING, "min_elevation_deg", "dish_m", "efficiency")
 _WGS84 = "EPSG:4326"
 _HELP = f"""\
 Writes a GeoTIFF map of the rain, or of its effect on a hop. Give either an extent or polygons.
@@ -46,7 +49,8 @@ Writes a GeoTIFF map of the rain, or of its effect on a hop. Give either an exte
 file as their rain source.
 <b>rain-height</b>: the rain height.
 <b>attenuation</b>: the attenuation of a hop centred on each pixel. It needs the frequency and \
-the hop length.
+the hop length. With a satellite's longitude in place of the length, it is the attenuation of an \
+Earth station: the total, and rain alone.
 <b>range</b>: the longest hop that meets each availability, in rain and multipath. It needs \
 the frequency, the transmit power, both gains and the receiver threshold. \
 {catalogue.NO_TERRAIN}
@@ -94,7 +98,9 @@ class Map(EngineAlgorithm):
         *(options.quantity(field, "For range.") for field in options.BUDGET),
         *(options.quantity(field, "For range.") for field in _OF_THE_PATH),
         *path_options.FADING,
-        options.TERRESTRIAL_MODEL,
+        *(options.quantity(field, "For the attenuation of a station.") for field in _OF_A_STATION),
+        options.TOTAL,
+        options.MODEL,
         options.RAIN_HEIGHT,
         *options.PHYSICS,
     )
@@ -107,7 +113,7 @@ class Map(EngineAlgorithm):
         return "Rain map"
 
     def shortDescription(self) -> str:
-        return "A raster of rain rate, rain height, a hop's attenuation, or the longest hop."
+        return "A raster of rain rate, rain height, a hop's or station's attenuation, or the longest hop."
 
     def shortHelpString(self) -> str:
         return _HELP
@@ -134,10 +140,11 @@ class Map(EngineAlgorithm):
     def check(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         super().check(parameters, context)
         kind = self._kind(parameters, context)
+        needs = _KINDS[kind].needs[: 1 if self._is_of_a_station(parameters, context) else None]
         missing = [
             f"“{option.title}”"
             for option in self.options
-            if option.name in _KINDS[kind].needs and not option.flags(self, parameters, context)
+            if option.name in needs and not option.flags(self, parameters, context)
         ]
         if missing:
             raise Refusal(f"A map of {kind} needs {', '.join(missing)}.")
@@ -161,7 +168,9 @@ class Map(EngineAlgorithm):
         )
         # Bands are named like result columns, for example att_db_p0_01.
         titles = [
-            _KINDS[kind].title.format(band.rpartition("_p")[2].replace("_", "."))
+            (_TOTAL if band.startswith("total") else _KINDS[kind].title).format(
+                band.rpartition("_p")[2].replace("_", ".")
+            )
             for band in summary["bands"]
         ]
         self._report(job, summary, titles)
@@ -171,13 +180,20 @@ class Map(EngineAlgorithm):
     def flags_to_send(self, job: Job) -> list[str]:
         """The dialog keeps the values of another kind of map, which the engine would refuse."""
         kind, flags = self._kind(job.parameters, job.context), []
+        is_station = self._is_of_a_station(job.parameters, job.context)
+        of_station = catalogue.MAP_OF_A_STATION if is_station else []
         for flag in super().flags_to_send(job):
             name = flag.partition("=")[0].removeprefix("--").replace("-", "_")
-            if kind in catalogue.MAP_KINDS_THAT_USE.get(name, [kind]):
+            if kind in catalogue.MAP_KINDS_THAT_USE.get(name, [kind]) or name in of_station:
                 flags.append(flag)
             else:
                 job.feedback.pushWarning(f"{name.upper()} is not used by a map of {kind}.")
         return flags
+
+    def _is_of_a_station(self, parameters: Parameters, context: QgsProcessingContext) -> bool:
+        pointing = [option for option in self.options if option.name.lower() in _POINTING]
+        is_aimed = any(option.flags(self, parameters, context) for option in pointing)
+        return is_aimed and self._kind(parameters, context) == "attenuation"
 
     def _kind(self, parameters: Parameters, context: QgsProcessingContext) -> str:
         kind = self.parameterAsString(parameters, "KIND", context)

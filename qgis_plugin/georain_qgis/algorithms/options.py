@@ -302,6 +302,10 @@ BAND_TOLERANCE = declared("band_tolerance")
 RAIN_HEIGHT = declared("rain_height")
 CONSTANTS = declared("constants")
 RADIOS = File("radios", declared("radios").title, declared("radios").help)
+TOTAL = declared("total")
+ELEVATIONS = File(
+    "elevations", declared("elevations").title, declared("elevations").help, advanced=True
+)
 PHYSICS = (
     CONSTANTS,
     ConstantsFile(
