@@ -100,7 +100,12 @@ def command(
         say_station(result)
     elif "verdict" in result:
         say_verdict(result, rain_only=bool(flags["rain_only"]))
-    path = [(column_label(n) or n, _number(n, v)) for n, v in result.items() if _is_of_the_path(n)]
+    labels = _STATION_LABELS if "slant_km" in result else {}
+    path = [
+        (labels.get(name) or column_label(name) or name, _number(name, value))
+        for name, value in result.items()
+        if _is_of_the_path(name) and value is not None
+    ]
     say_table("Path", path, "<>")
     _say_models(result)
     say_written([] if plot is None else [plot])

@@ -10,6 +10,7 @@ _ALONE, _PAIRED = (STATIONS,), (STATION_PAIRS,)
 STATION_PAIR_IDENTITY: tuple[Column, ...] = (
     *link_reference("station", "Station", "the station", _PAIRED, in_tip=True),
     *link_reference("partner", "Partner", "the other station", _PAIRED, in_tip=True),
+    km("distance_km", "Distance", "The distance between the two stations.", _PAIRED, in_tip=True),
 )
 
 STATION_COLUMNS: tuple[Column, ...] = (
@@ -37,7 +38,6 @@ STATION_COLUMNS: tuple[Column, ...] = (
     db("noise_rise_db", "Noise from the sky", "On a downlink, the G/T that is lost to the noise of "
        "rain and cloud.", _ALONE, per_percent=True),
 
-    km("distance_km", "Distance", "The distance between the two stations.", _PAIRED, in_tip=True),
     percent("joint_outage_percent", "Joint outage in rain", "The percentage of the year for which "
             "rain alone exceeds the fade margins of both stations.", _PAIRED, decimals=6,
             unit="% of the year", in_tip=True),

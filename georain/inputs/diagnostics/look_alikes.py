@@ -214,7 +214,8 @@ def _fields_of_other_rows(
         return
     for name in value_fields(Applies.LINK):
         found = [header for header in columns.candidates(name) if header in unused]
-        if found and not FIELD[name].applies & applies:
+        is_named_already = applies == Applies.STATION and name == "eirp_dbm"
+        if found and not FIELD[name].applies & applies and not is_named_already:
             yield f"The column {found[0].name!r} was not used. {why}"
 
 

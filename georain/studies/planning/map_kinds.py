@@ -1,7 +1,7 @@
 """What each kind of map holds at a pixel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,6 @@ from georain.core.fields import (
     POINTING_FIELDS,
 )
 from georain.core.names import percent_column
-from georain.core.progress import silent
 from georain.inputs.columns import Columns
 from georain.inputs.diagnostics.misread_warnings import overridden_flags
 from georain.inputs.hubs_and_subscribers import check_budget
@@ -85,7 +84,7 @@ def map_kind(
     if kind == "rain-height":
         return MapKind(["rain_height_km"], "km", rain_height_km)
     if is_of_a_station(options):
-        bands, fades_db = station_fades(replace(context, progress=silent))
+        bands, fades_db = station_fades(context)
         return MapKind(bands, "dB", fades_db)
     hop = _hop(options, budget=kind == "range")
 

@@ -42,6 +42,7 @@ from georain.studies.planning.max_range import (
     LONGEST_KM,
     all_not_checked,
 )
+from georain.studies.stations.fade_map import station_context
 
 # Close enough together for the curve between them to give the same outage within 1 %.
 _RAIN_PERCENT = "1,.7,.5,.3,.2,.15,.1,.07,.05,.03,.02,.015,.01,.007,.005,.003,.002,.0015,.001"
@@ -160,7 +161,7 @@ def write_map(
             "map with it. For georain's style, rename that file and run again with --overwrite."
         )
     grid, polygon = map_grid(bbox, polygon_path, resolution, options)
-    context = planning_context(options, Notes())
+    context = (station_context if is_of_a_station(options) else planning_context)(options, Notes())
     warnings += [*context.notes.warnings, *context.rain.warnings]
     with fields_as_flags():
         content = map_kind(kind, context, np.array(options.percent), length_km, target)

@@ -10,15 +10,25 @@ from georain.core.arrays import Floats, Ints
 from georain.core.errors import InputError
 from georain.core.fields import DEFAULT_MIN_ELEVATION_DEG, STATION_MAP_FIELDS
 from georain.core.names import percent_column
+from georain.core.notes import Notes
 from georain.inputs.columns import Columns
 from georain.inputs.register import read_fields, read_radio
 from georain.io.layer import Layer, Source
+from georain.options import Options
+from georain.propagation.local_climate import rain_source
+from georain.propagation.model_constants import check_fitted
 from georain.studies.network.rain_columns import rain_attenuation
 from georain.studies.network.stations import PREPARING_STEPS
 from georain.studies.network.steps import FLAG_BITS, Context, Paths, run_steps
 from georain.studies.stations.attenuation import total_attenuation
 
 _STEPS = (*PREPARING_STEPS, rain_attenuation, total_attenuation)
+
+
+def station_context(options: Options, notes: Notes) -> Context:
+    rain = rain_source(options)
+    notes.warnings += check_fitted(options, ["earth-space"], np.array([rain.kind == "gauge"]))
+    return Context(options, rain, notes)
 
 
 def station_fades(context: Context) -> tuple[list[str], Callable[[Floats], tuple[Floats, Ints]]]:

@@ -45,8 +45,9 @@ def verdict(stations: Paths, context: Context) -> Columns:
     verdicts = [Verdict.MISSES, Verdict.DOUBTFUL, Verdict.MEETS, Verdict.UNKNOWN]
     found = np.select([misses, is_doubtful, is_judged], [0, 1, 2], 3)
 
-    by_rain_db = figures.needed_db - figures.rainless_db
-    is_dry_loss = figures.rainless_db - figures.farther_db > by_rain_db
+    # The losses of different elevations cannot be split, so there it must miss without any rain.
+    notable_db = np.where(stations["is_moving"], margin_db, figures.needed_db / 2)
+    is_dry_loss = figures.rainless_db > notable_db
     by_budget = margin_db <= figures.farther_db
     limits = ["", Limit.BUDGET, Limit.ATMOSPHERE, Limit.RAIN]
     limit = np.select([~is_judged, by_budget, is_dry_loss], [0, 1, 2], 3)

@@ -23,7 +23,8 @@ mend a link that fails. <b>Lines</b> are terrestrial links. <b>Points</b> are Ea
 which are judged by rain, gas, cloud, scintillation and sky noise.
 Every row needs a <b>frequency</b>. A station also needs its elevation, its satellite's \
 longitude or an orbit; and for a verdict a fade margin, or an EIRP, G/T, bandwidth and required \
-C/N. Stations of one diversity group are paired. For a verdict, a link needs a fade margin, or a transmit power, antenna gains and a \
+C/N. Stations of one diversity group are paired.
+For a verdict, a link needs a fade margin, or a transmit power, antenna gains and a \
 receiver threshold. <b>Terrain is checked only with an elevation model</b>, and then the antennas \
 need their heights. Differential attenuation is computed for links that meet at a hub.
 Columns are recognised by their names, and the log shows how each was read. Enter values that \

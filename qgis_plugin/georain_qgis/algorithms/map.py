@@ -113,7 +113,7 @@ class Map(EngineAlgorithm):
         return "Rain map"
 
     def shortDescription(self) -> str:
-        return "A raster of rain rate, rain height, a hop's or station's attenuation, or the longest hop."
+        return "A raster of rain rate, rain height, a path's attenuation, or the longest hop."
 
     def shortHelpString(self) -> str:
         return _HELP
