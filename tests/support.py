@@ -32,6 +32,8 @@ GEOD = Geod(ellps="WGS84")
 SAO_PAULO = (-46.64, -23.55)
 DESERT = (28.0, 23.0)
 BUDGET = {"tx_power_dbm": 18.0, "gain_a_dbi": 36.0, "gain_b_dbi": 41.0, "threshold_dbm": -75.0}
+STATION_BUDGET = {"satellite_eirp_dbw": 58.0, "g_over_t_dbk": 22.0, "bandwidth_mhz": 36.0}
+STATION_BUDGET |= {"required_cn_db": 5.0, "system_temperature_k": 150.0}
 
 
 def not_on_windows(reason):

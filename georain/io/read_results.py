@@ -72,9 +72,8 @@ class Results:
         return Layer(table.drop_columns("geom"), geometry, CRS.from_user_input(meta["crs"]))
 
     def _is_result(self, layer: str) -> bool:
-        return bool(
-            {"source_row", "wanted_row", "link_count", "options"} & set(self.columns(layer))
-        )
+        own = {"source_row", "wanted_row", "station_row", "link_count", "options"}
+        return not own.isdisjoint(self.columns(layer))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from georain.studies.compare_models import compare_models
 
 _SMOOTH_PERCENT = np.geomspace(0.001, 1, 61).round(8)
 # No model is drawn in this colour or with this line style.
-_MARGIN_COLOUR = "#6a00f4"
+_MARGIN_COLOUR, _LOSS_COLOUR = "#6a00f4", "#b2182b"
 
 
 def plot_models(**path: Any) -> Figure:
@@ -44,7 +44,8 @@ def plot_link(result: Row) -> Figure:
             axes.plot(*stored_curve(model, "att_db"), label=name, **model_line(name))
         if (total := stored_curve(result, "total_att_db"))[0]:
             axes.plot(*total, color="black", linewidth=2, label=f"total, with {result['model']}")
-        _finish(axes, result.get("fade_margin_db"))
+            _draw_loss(axes, result, "-")
+        _finish(axes, _margin_db(result))
         axes.legend(ncols=1 + has_profile)
         if has_profile:
             axes.set_title("Rain alone")
@@ -56,7 +57,6 @@ def plot_stored(row: Row, model: str, reference: str) -> Figure:
     """Plot the stored attenuations of one path. Its outage and margin give one more point."""
     points = dict(zip(*stored_curve(row, "att_db"), strict=True))
     solved = 0 < (row.get("outage_percent") or 0) < 100 and not row["outage_bound"]
-    # The margin of a moving satellite is that at the zenith, and so is no point of this curve.
     if solved and not is_moving(row):
         points[row["outage_percent"]] = row["fade_margin_db"]
     with new_figure(3.3, 2.5) as figure:
@@ -70,7 +70,7 @@ def plot_stored(row: Row, model: str, reference: str) -> Figure:
                 markersize=3,
                 label=reference,
             )
-        _finish(axes, row.get("fade_margin_db"))
+        _finish(axes, _margin_db(row))
         axes.legend(fontsize=8)
     return figure
 
@@ -83,18 +83,29 @@ def plot_station(row: Row) -> Figure:
         axes.plot(*stored_curve(row, "att_db"), "o-", markersize=3, label="rain")
         if total_db:
             axes.plot(percent, total_db, "s--", color="black", markersize=3, label="total")
-        has_margin = row.get("fade_margin_db") is not None and not is_moving(row)
-        if total_db and has_margin:
-            noise_db = np.array(stored_curve(row, "noise_rise_db")[1] or 0, dtype=float)
-            loss_db = np.array(total_db) - row["clear_sky_db"] + np.nan_to_num(noise_db)
-            points = dict(zip(percent, loss_db, strict=True))
-            if 0 < row["total_outage_percent"] < 100 and not row["total_outage_bound"]:
-                points[row["total_outage_percent"]] = row["fade_margin_db"]
-            loss = zip(*sorted(points.items()), strict=True)
-            axes.plot(*loss, "^-", color=COLOURS[1], markersize=4, label="loss of C/N")
-        _finish(axes, row["fade_margin_db"] if has_margin else None)
+        _draw_loss(axes, row, "^-")
+        _finish(axes, _margin_db(row))
         axes.legend(fontsize=8, ncols=2)
     return figure
+
+
+def _draw_loss(axes: Axes, station: Row, style: str) -> None:
+    """The loss of C/N meets the margin at the total outage, which gives one more point."""
+    percent, total_db = stored_curve(station, "total_att_db")
+    if not total_db or _margin_db(station) is None:
+        return
+    noise_db = np.array(stored_curve(station, "noise_rise_db")[1] or 0, dtype=float)
+    loss_db = np.array(total_db) - station["clear_sky_db"] + np.nan_to_num(noise_db)
+    points = dict(zip(percent, loss_db, strict=True))
+    if 0 < station["total_outage_percent"] < 100 and not station["total_outage_bound"]:
+        points[station["total_outage_percent"]] = station["fade_margin_db"]
+    loss = zip(*sorted(points.items()), strict=True)
+    axes.plot(*loss, style, color=_LOSS_COLOUR, markersize=4, label="loss of C/N")
+
+
+def _margin_db(row: Row) -> float | None:
+    """The margin of a moving satellite is that at the zenith, and so belongs to no curve."""
+    return None if is_moving(row) else row.get("fade_margin_db")
 
 
 def _finish(axes: Axes, margin_db: float | None) -> None:

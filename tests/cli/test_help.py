@@ -13,6 +13,7 @@ def test_the_everyday_options_come_first():
     headings = re.findall(r"^(\w.*):$", text, re.MULTILINE)
     assert headings == [
         "Main options",
+        "Earth stations",
         "Reading the input",
         "Climate and models",
         "Terrain and multipath",

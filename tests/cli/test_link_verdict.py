@@ -119,11 +119,12 @@ def test_refusals(arguments, message):
 
 # fmt: off
 OTHER_VALUES = {
-    "percent": 0.02, "model": "crane", "constants": "gauge", "specific": "p838-1", "rain": "zone:K",
+    "percent": 0.02, "model": "crane", "constants": "map-plain", "specific": "p838-1", "rain": "zone:K",
     "rain_height": 2, "correlation_km": 3, "correlation_decay": 1, "encoding": "cp1252",
     "rain_variable": "rain", "radios": ROOT / "examples" / "radios.csv", "rain_only": True,
     "clearance": 1, "clearance_rule": "isolated", "multipath": "none", "multipath_maps": ROOT,
     "wet_snow": True, "polarization": "V", "target_percent": 99.9, "radio": "etsi-limits",
+    "total": "p618-13", "link_direction": "up", "efficiency": 0.7, "orbit_km": 800,
     "log_k": -4, "threshold_dbm": -60, "threshold_a_dbm": -60,
 }
 FORMS = {

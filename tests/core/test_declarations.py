@@ -15,7 +15,7 @@ from georain.core.fields import FIELD, QUANTITIES, SPECTRUM_FIELDS, Applies, is_
 from georain.inputs.logs.options import LogOptions
 from georain.io.parsing.units import CONVERSIONS
 from tests.studies.verdict.hills import ridge
-from tests.support import BUDGET, ROOT, SAO_PAULO, read, save, star, stations
+from tests.support import BUDGET, ROOT, SAO_PAULO, STATION_BUDGET, read, save, star, stations
 
 
 @pytest.fixture(scope="module")
@@ -25,9 +25,13 @@ def written(tmp_path_factory):
     links = star([0, 40, 80], [2, 3, 0], required_si_db=10, frequency_b_ghz=22, **BUDGET)
     links["radio"] = ["etsi-limits", None, None]
     links.loc[0, ["threshold_dbm", "required_si_db"]] = None
+    sky = stations([-46, -45, -44], -23, **STATION_BUDGET, diversity_group=["a", "a", None])
+    sky[["satellite_lon_deg", "orbit_km", "inclination_deg"]] = [[-70, None, None]] * 2 + [
+        [None, 550, 53]
+    ]
     inputs = [
         save(links, folder / "links.gpkg"),
-        save(stations(-46, -23, satellite_lon_deg=-70, fade_margin_db=9), folder / "sky.gpkg"),
+        save(sky, folder / "sky.gpkg"),
     ]
     georain.run(inputs, folder / "run.gpkg", dem=ridge(folder, 1, 10))
     layers = [(n, read(folder / "run.gpkg", n)) for n in names.RESULT_LAYERS if n != names.RUN]

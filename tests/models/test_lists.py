@@ -57,7 +57,9 @@ PAIRS = {
     "fit_percent": list(physical.FIT_PERCENT),
     "duration_s": list(range(10, 250, 10)),
     "ended": [True] * 23 + [False],
-    "oxygen_lines vapour_lines": [[22, 1, 2, 26, 1, 5, 1], [60, 2, 1, 28, 1, 5, 1]],
+    "dry_air_hpa temperature_k": [280, 300],
+    "vapour_g_m3": [2, 8],
+    "oxygen_lines vapour_lines lines": [[22, 1, 2, 26, 1, 5, 1], [60, 2, 1, 28, 1, 5, 1]],
 }
 LISTS = {name: value for names, value in PAIRS.items() for name in names.split()}
 

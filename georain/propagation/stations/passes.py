@@ -25,8 +25,8 @@ _BINS = 85
 _MODELLED = np.unique(
     [
         *np.geomspace(CLEAR_PERCENT, BEFORE_RAIN_PERCENT, 16),
-        *np.geomspace(MOST_RAIN_PERCENT, 1, 30),
-        *np.geomspace(1, 0.001, 181).round(12),
+        *np.geomspace(MOST_RAIN_PERCENT, 1, 45),
+        *np.geomspace(1, 0.001, 271).round(12),
         *MODELLED_PERCENT,
     ]
 )[::-1]

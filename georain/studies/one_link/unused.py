@@ -75,6 +75,7 @@ def unused_warnings(options: Options, result: Mapping[str, Any], said: list[str]
             "elevation_deg" not in options.values or "clear_cn_db" in result,
             "a budget, or a station without --elevation-deg",
         ),
+        (("min_elevation_deg",), result.get("median_elevation_deg") is not None, "an orbit"),
         (("encoding",), reads_text, "a table for --rain or --radios"),
     ]
     unused = {

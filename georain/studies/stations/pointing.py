@@ -17,8 +17,8 @@ from georain.options import Options
 from georain.propagation.stations.passes import Passes
 from georain.studies.network.steps import FLAG_BITS, REJECTIONS, Columns, Context, Paths
 
-# Each bin of each station gets a curve of 240 points.
-_BINS_AT_ONCE = 2048
+# Each bin of each station gets a curve of over 300 points.
+_BINS_AT_ONCE = 1024
 
 
 def position(stations: Paths, context: Context) -> Columns:

@@ -190,12 +190,12 @@ def test_a_value_for_stations_is_used_if_any_input_has_them(tmp_path):
         georain.check(inputs, values={"satellite_lon_deg": -70, "azimuth_deg": 90})
 
 
-def test_a_budget_is_not_for_stations():
+def test_the_budget_of_a_link_is_not_for_stations():
     with pytest.raises(InputError, match="--tx-power-dbm 5 has no effect"):
         georain.compare_models(
             lon_deg=0, lat_deg=9, frequency_ghz=20, elevation_deg=30, tx_power_dbm=5
         )
-    with pytest.warns(georain.GeorainWarning, match="'eirp_dbm' was not used. An Earth station"):
+    with pytest.warns(georain.GeorainWarning, match="'eirp_dbm' .* is satellite_eirp_dbw"):
         georain.predict_stations(stations(-46, -23, elevation_deg=30, eirp_dbm=70))
 
 

@@ -17,10 +17,11 @@ from georain import InputError
 from georain.studies.cluster.regions import near_border, region_of, regions_in_reach
 from tests.studies.interference.networks import point_to_point, sectors
 from tests.studies.verdict.hills import ridge
-from tests.support import BUDGET, EXAMPLE, GEOD, command, star, stations
+from tests.support import BUDGET, EXAMPLE, GEOD, STATION_BUDGET, command, star, stations
 
 KEYS = {"pair_attenuation": ["hub_id", "wanted_row", "interferer_row"], "hubs": ["hub_id"]}
 KEYS["interference"] = ["wanted_row", "direction", "interferer_row"]
+KEYS["station_pairs"] = ["station_row", "partner_row"]
 KEYS["remedies"] = ["source_row", "change"]
 
 
@@ -106,6 +107,25 @@ def test_interference_crosses_the_borders_of_regions(address, tmp_path, reach_km
     assert summary.failing_with_interference > 10
     assert summary.flags["parallel_rows"] == 20
     assert_same_as_one_process(source, summary, interference_km=reach_km)
+
+
+def test_the_stations_of_a_group_are_paired_across_partitions(address, tmp_path):
+    random = np.random.default_rng(8)
+    sky = stations(*random.uniform((-50, -25), (-45, -20), (200, 2)).T, **STATION_BUDGET)
+    sky["diversity_group"] = [None, None, *random.integers(90, size=198).astype(str)]
+    sky["satellite_lon_deg"] = [None, None, *[-70] * 198]
+    sky.loc[:1, ["orbit_km", "inclination_deg"]] = 550, 53
+    sky["target_percent"] = random.choice([99.5, 99.99], 200)
+    rows = pd.concat([sky, point_to_point(100, seed=3, spread_km=15)]).sample(
+        frac=1, random_state=9
+    )
+    rows.to_parquet(source := tmp_path / "l.parquet", index=False)
+    options = {"differential": "none", "total": "p618-13"}
+    summary = georain.run(source, scheduler=address, **options)
+    assert summary.station_pairs > 300
+    assert sum(summary.verdicts.values()) == 300
+    assert any("alone in their diversity_group" in warning for warning in summary.warnings)
+    assert_same_as_one_process(source, summary, **options)
 
 
 def test_remedies_are_tried_against_the_interferers_of_other_regions(address, tmp_path):

@@ -63,7 +63,7 @@ def test_elevation_comes_from_the_satellite_and_the_horizon_rejects():
 def test_a_station_above_the_rain_has_none(model):
     point = stations(7.98, 46.55, elevation_deg=35, altitude_m=4000, fade_margin_db=3)
     station = predict_stations(point, model=model)
-    assert (station.filter(regex="att_db|slant_km|outage_percent") == 0).all(axis=None)
+    assert (station.filter(regex="^(itu_)?(att_db|outage_percent)|slant_km") == 0).all(axis=None)
     assert station["flags"].item() == ""
 
 
@@ -71,7 +71,7 @@ def test_the_equator_and_the_zenith_are_finite_and_flagged():
     result = predict_stations(stations([-50, -50], [0, -10], elevation_deg=[40, 90]))
     assert (result.filter(regex="att_db") > 1).all(axis=None)
     assert np.isfinite(result.filter(regex="att_db")).all(axis=None)
-    assert result["flags"].tolist() == ["equatorial", "elevation_range"]
+    assert result["flags"].tolist() == ["equatorial,below_itu", "elevation_range,xpd_range"]
 
 
 def test_a_layer_of_lines_and_points_gives_both_layers():
