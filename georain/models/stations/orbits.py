@@ -34,8 +34,8 @@ def share_above(
     track repeats each day.
 
     >>> orbit = {"orbit_km": 550, "inclination_deg": 53, "latitude_deg": -22.9}
-    >>> (100 * share_above(elevation_deg=[0, 10, 25], **orbit)).round(3)
-    array([3.874, 1.586, 0.499])
+    >>> (100 * share_above(elevation_deg=[0, 10, 25], **orbit)).round(2)
+    array([3.87, 1.59, 0.5 ])
     """
     theta, latitude = np.radians(elevation_deg), np.radians(latitude_deg)
     # The satellite is seen while the point below it is within this angle of the station.

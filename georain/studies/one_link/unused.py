@@ -61,7 +61,7 @@ def unused_warnings(options: Options, result: Mapping[str, Any], said: list[str]
             result.get("clear_cn_db") is not None or not is_station,
             _WHOLE_BUDGET,
         ),
-        (("system_temperature_k", "link_direction"), has_margin, needs),
+        (("link_direction",), has_margin, needs),
         (("system_temperature_k",), options.values.get("link_direction") != "up", "a downlink"),
         (("dish_m", "system_temperature_k"), not options.rain_only, "more than --rain-only"),
         (("channel_width_mhz",), "radio" in options.values, "--radio"),

@@ -48,6 +48,11 @@ def note_stations(stations: Paths, options: Options, notes: Notes) -> None:
         "To use their orbits, leave that option out.",
     )
     warn(
+        given("system_temperature_k") & ("fade_margin_db" not in stations),
+        "system_temperature_k was not used",
+        "It needs a fade margin or a budget.",
+    )
+    warn(
         present(stations.text(GROUP)) & is_moving,
         f"{GROUP} was not used",
         "The model of diversity does not apply to a moving satellite.",

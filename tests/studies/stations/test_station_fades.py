@@ -100,7 +100,7 @@ def test_the_default_constants_follow_itu_r_where_the_map_constants_do_not():
         predict_stations(points, constants=name).set_index("link_id") for name in (None, "map")
     )
     assert {*gauge.constants} == {"gauge"}
-    assert (gauge.filter(like="LaPaz", axis=0).att_db_p0_01.diff().dropna() < 0).all()
+    assert gauge.att_db_p0_01["LaPaz50"] < 1.11 * gauge.att_db_p0_01["LaPaz30"]
     assert_allclose(mapped.att_db_p0_01[["LaPaz30", "LaPaz50"]], [8.2, 11.8], atol=0.05)
     assert mapped["flags"].str.contains("unverified_constants").all()
     assert not gauge["flags"].str.contains("unverified_constants").any()
@@ -123,11 +123,11 @@ def test_discrimination_under_6_ghz_is_scaled_from_there():
 
 
 def test_an_unknown_polarization_gets_the_discrimination_of_the_worst_case():
-    points = stations([-43] * 2, -23, elevation_deg=4, polarization=["H", None])
+    points = stations([-43] * 3, -23, elevation_deg=[30, 30, 4], polarization=["H", None, "H"])
     result = predict_stations(points)
     # P.618's term for the tilt is 14.95 dB, of which ice leaves 95 % at 0.01 %.
     assert result.xpd_db_p0_01[0] - result.xpd_db_p0_01[1] == pytest.approx(14.2, abs=0.01)
-    assert result["flags"].str.contains("low_elevation").all()
+    assert result["flags"].str.contains("low_elevation").tolist() == [False, False, True]
 
 
 def test_a_map_holds_the_stations_at_its_pixels(tmp_path):

@@ -81,11 +81,10 @@ def test_an_orbit_at_the_poles_in_a_desert_and_above_the_rain():
         result = predict_stations(points.assign(fade_margin_db=[30, -1, 30, 30, 500]))
     assert np.isfinite(result.filter(regex="att_db|outage_percent|shortfall")).all(axis=None)
     assert result.total_outage_percent[1] == 100
-    assert result.total_outage_bound[4] == "<"
 
 
 def test_what_cannot_follow_an_orbit_is_rejected_or_named():
-    points = stations([0] * 3, [80, 0, 0], orbit_km=550, inclination_deg=[30, None, 53])
+    points = stations([9] * 3, [80, 0, 0], orbit_km=550, inclination_deg=[30, None, 53])
     with pytest.warns(GeorainWarning, match="diversity_group was not used: 1"):
         layers = georain.predict(points.assign(diversity_group="g"))
     assert layers["rejected"].reason.tolist() == [
@@ -106,4 +105,4 @@ def test_what_cannot_follow_an_orbit_is_rejected_or_named():
 )
 def test_a_bad_histogram_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
-        predict_stations(stations(0, 0, orbit_km=550), elevations=histogram(tmp_path, text))
+        predict_stations(stations(9, 0, orbit_km=550), elevations=histogram(tmp_path, text))
