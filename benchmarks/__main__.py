@@ -12,6 +12,7 @@ from benchmarks import (
     routes,
     runs,
     series,
+    stations,
     terrain,
     visibility,
 )
@@ -30,6 +31,7 @@ BENCHMARKS = {
         runs.start_up,
         kernels.rain,
         kernels.pairs,
+        stations.stations,
         visibility.visibility,
         series.year,
         runs.report,

@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 import georain
-from benchmarks import accuracy_of_routes, accuracy_of_verdict
+from benchmarks import accuracy_of_routes, accuracy_of_stations, accuracy_of_verdict
 from benchmarks.agreement import OUTSIDE, table, worst
 from georain.climate.heights import ground_height_m, itu_rain_height_km
 from georain.climate.p837 import MonthlyCurves
@@ -209,6 +209,7 @@ if __name__ == "__main__":
         table(["quantity", "rows", "expected", "ours", "error"], rows)
     accuracy_of_verdict.main()
     accuracy_of_routes.main()
+    accuracy_of_stations.main()
     if MEASURED.exists():
         measured_scores()
     spreads()

@@ -2149,12 +2149,12 @@ def predict_stations(
     total: str | None = 'p618-14',
     elevations: str | PathLike[str] | None = None,
 ) -> DataFrame:
-    """Compute the rain attenuation and the outage of Earth stations.
+    """Compute the attenuation, the outage and the verdict of Earth stations.
 
     Parameters
     ----------
     frame : GeoDataFrame or DataFrame
-        A row for each station, with its frequency and its elevation or its satellite's longitude.
+        A row for each station, with its frequency, and its elevation, satellite or orbit.
     percent : float | Iterable[float] | str, optional
         The percentages of an average year at which to give results. For an availability of
         99.99 %, give 0.01. Default: 0.1,0.01,0.001.

@@ -9,7 +9,14 @@ from collections.abc import Callable, Iterable, Sequence
 
 from georain.core.columns import COLUMNS
 from georain.core.declared_options import Choice, options_of
-from georain.core.fields import FADING_FIELDS, FIELD, LOCAL_RAIN, SPECTRUM_FIELDS, Field
+from georain.core.fields import (
+    FADING_FIELDS,
+    FIELD,
+    LOCAL_RAIN,
+    SATELLITE_FIELDS,
+    SPECTRUM_FIELDS,
+    Field,
+)
 from georain.core.fields.modes import MODE_FIELDS, RADIO_TABLE_FIELDS
 from georain.core.fields.radio import RADIO_FIELDS
 from georain.core.flags import FLAG_MEANINGS
@@ -60,6 +67,7 @@ def _fields() -> str:
         *MODE_FIELDS,
         *SPECTRUM_FIELDS,
         *FADING_FIELDS,
+        *SATELLITE_FIELDS,
         FIELD["length_km"],
     )
     fields += (FIELD["name_a"], FIELD["name_b"])

@@ -58,7 +58,7 @@ def oxygen_db_km(
     lines: Floats,
 ) -> Floats:
     """Compute the part of `gas_db_km` that is due to dry air, in any atmosphere."""
-    f, dry, vapour, theta = _per_line(frequency_ghz, dry_air_hpa, vapour_g_m3, temperature_k)
+    f, dry, vapour, theta = _per_line(frequency_ghz, dry_air_hpa, vapour_g_m3, temperature_k, lines)
     centre, a1, a2, a3, a4, a5, a6 = lines.T
     broadening = (dry + vapour) * theta**0.8
     strength = a1 * np.exp(a2 * (1 - theta)) * (1e-7 * dry * theta**3)
@@ -84,7 +84,7 @@ def vapour_db_km(
     lines: Floats,
 ) -> Floats:
     """Compute the part of `gas_db_km` that is due to water vapour, in any atmosphere."""
-    f, dry, vapour, theta = _per_line(frequency_ghz, dry_air_hpa, vapour_g_m3, temperature_k)
+    f, dry, vapour, theta = _per_line(frequency_ghz, dry_air_hpa, vapour_g_m3, temperature_k, lines)
     centre, b1, b2, b3, b4, b5, b6 = lines.T
     ln_theta = np.log(theta)
     strength = b1 * np.exp(b2 * (1 - theta)) * (0.1 * vapour * theta**3.5)
@@ -96,11 +96,18 @@ def vapour_db_km(
 
 
 def _per_line(
-    frequency_ghz: Values, dry_air_hpa: Values, vapour_g_m3: Values, temperature_k: Values
+    frequency_ghz: Values,
+    dry_air_hpa: Values,
+    vapour_g_m3: Values,
+    temperature_k: Values,
+    lines: Floats,
 ) -> list[Floats]:
-    """f, the two pressures and 300/T, each with a last axis for the spectral lines."""
+    """f, the two pressures and 300/T, each with a last axis for the spectral lines.
+
+    They get the precision of the lines, so that a table in single precision makes the sum faster.
+    """
     values = frequency_ghz, dry_air_hpa, vapour_g_m3 * temperature_k / 216.7, 300 / temperature_k
-    return [np.asarray(value, dtype=float)[..., None] for value in values]
+    return [np.asarray(value, np.result_type(lines, np.float32))[..., None] for value in values]
 
 
 def _over_lines(strength: Floats, shape: Floats) -> Floats:

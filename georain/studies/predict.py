@@ -126,12 +126,12 @@ def predict_pairs(
 
 @option_keywords("run", without=(*_FILE_OPTIONS, *_PAIR_OPTIONS, "pair_by"))
 def predict_stations(frame: pd.DataFrame, *, options: Options) -> pd.DataFrame:
-    """Compute the rain attenuation and the outage of Earth stations.
+    """Compute the attenuation, the outage and the verdict of Earth stations.
 
     Parameters
     ----------
     frame : GeoDataFrame or DataFrame
-        A row for each station, with its frequency and its elevation or its satellite's longitude.
+        A row for each station, with its frequency, and its elevation, satellite or orbit.
 
     Returns
     -------

@@ -215,7 +215,9 @@ def _fields_of_other_rows(
     for name in value_fields(Applies.LINK):
         found = [header for header in columns.candidates(name) if header in unused]
         is_named_already = applies == Applies.STATION and name == "eirp_dbm"
-        is_of_others = not FIELD[name].applies & applies or (applies == Applies.STATION and name == "losses_db")
+        is_of_others = not FIELD[name].applies & applies or (
+            applies == Applies.STATION and name == "losses_db"
+        )
         if found and is_of_others and not is_named_already:
             yield f"The column {found[0].name!r} was not used. {why}"
 

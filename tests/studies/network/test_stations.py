@@ -71,7 +71,10 @@ def test_the_equator_and_the_zenith_are_finite_and_flagged():
     result = predict_stations(stations([-50, -50], [0, -10], elevation_deg=[40, 90]))
     assert (result.filter(regex="att_db") > 1).all(axis=None)
     assert np.isfinite(result.filter(regex="att_db")).all(axis=None)
-    assert result["flags"].tolist() == ["equatorial,below_itu", "elevation_range,below_itu,xpd_range"]
+    assert result["flags"].tolist() == [
+        "equatorial,below_itu",
+        "elevation_range,below_itu,xpd_range",
+    ]
 
 
 def test_a_layer_of_lines_and_points_gives_both_layers():
