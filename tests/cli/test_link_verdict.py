@@ -119,7 +119,8 @@ def test_refusals(arguments, message):
 
 # fmt: off
 OTHER_VALUES = {
-    "percent": 0.02, "model": "crane", "constants": "map-plain", "specific": "p838-1", "rain": "zone:K",
+    "percent": 0.02, "model": "crane", "constants": "map-plain", "specific": "p838-1",
+    "rain": "zone:K",
     "rain_height": 2, "correlation_km": 3, "correlation_decay": 1, "encoding": "cp1252",
     "rain_variable": "rain", "radios": ROOT / "examples" / "radios.csv", "rain_only": True,
     "clearance": 1, "clearance_rule": "isolated", "multipath": "none", "multipath_maps": ROOT,

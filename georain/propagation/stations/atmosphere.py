@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -103,9 +103,8 @@ def _zenith_gas_db(
     vapour_g_m3, column_kg_m2 = moisture.water_vapour(lon_deg, lat_deg, altitude_km, percent)
     gas_db = np.empty(len(position))
     # Single precision is good to 0.001 % here, and takes half the time.
-    oxygen, vapour = (
-        np.asfortranarray(spectral_lines(gas), np.float32) for gas in ("oxygen", "water_vapour")
-    )
+    oxygen: Any = np.asfortranarray(spectral_lines("oxygen"), np.float32)
+    vapour: Any = np.asfortranarray(spectral_lines("water_vapour"), np.float32)
     for rows in blocks(len(position), _STATIONS_AT_ONCE):
         gas_db[rows] = model.zenith_gas_db(
             frequency_ghz=frequency_ghz[rows],
