@@ -38,6 +38,7 @@ VERDICTS = {
     Verdict.MEETS: "The link meets its target availability.",
     Verdict.UNKNOWN: "The link has no margin, or its target is outside the range of the models.",
 }
+STATION_VERDICTS = VERDICTS | {Verdict.DOUBTFUL: "The link would miss with ITU-R's rain model."}
 #: The same for a site.
 SITE_VERDICTS = {
     Verdict.MISSES: "The site misses its target availability, or has no route.",

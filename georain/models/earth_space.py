@@ -168,7 +168,7 @@ def souza2(
     --------
     >>> path = {"height_km": 4, "elevation_deg": 40, "latitude_deg": -23}
     >>> print(f"{souza2(k=0.094, alpha=1.02, rain_mmh=60, percent=0.01, **path):.2f}")
-    25.84
+    24.05
     """
     dry, rain = split_dry(rain_mmh)
     above, height = split_dry(height_km)

@@ -13,7 +13,7 @@ from georain.core.declared_options import PathLike
 from georain.core.errors import GeorainWarning, InputError
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.progress import Progress, silent
-from georain.core.verdicts import SITE_VERDICTS, VERDICTS
+from georain.core.verdicts import SITE_VERDICTS, STATION_VERDICTS, VERDICTS
 from georain.io.files.safe_write import check_output, publish, scratch_beside
 from georain.io.read_results import open_results
 from georain.io.styles.layers import VERDICT_LOOK
@@ -180,7 +180,7 @@ def _render(
         term_cells=wording.term_cells,
         mode_table=wording.mode_table,
         left_out=wording.left_out,
-        verdict_meanings=VERDICTS,
+        verdict_meanings=VERDICTS if contents.counts[names.LINKS] else STATION_VERDICTS,
         site_verdict_meanings=SITE_VERDICTS,
         routes=routes,
         route_image=data_uri(routes.figure) if routes else None,

@@ -51,5 +51,5 @@ def test_links_of_two_files_with_one_id_stay_apart(verdicts, tmp_path):
 def test_a_failing_station_among_links_is_named(verdicts):
     dish = stations(-46, -23, elevation_deg=30, fade_margin_db=3, link_id="dish")
     said, page = verdicts(pd.concat([star(0, 1, fade_margin_db=40, link_id="hop"), dish]))
-    assert re.search(r"km or elevation.*\n +dish +misses +20.0 +30.0°", said)
+    assert re.search(r"km or elevation.*\n +dish +misses +rain +[\d.]+ +20.0 +30.0°", said)
     assert "1 of 2 paths misses" in page

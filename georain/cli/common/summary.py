@@ -20,6 +20,7 @@ from georain.core.verdicts import (
     FAILING,
     NOT_CHECKED_IN_PLANS,
     NOT_CHECKED_ON_PATHS,
+    STATION_VERDICTS,
     VERDICTS,
     Verdict,
 )
@@ -69,7 +70,7 @@ def _say_verdicts(summary: "Summary") -> None:
         )
         for name, count in counts.items():
             width = len(f"{summary.links + summary.stations:,}")
-            say(f"  {count:>{width},}  {name:<8}  {VERDICTS[name].replace('link', noun)}")
+            say(f"  {count:>{width},}  {name:<8}  {meanings[name].replace('link', noun)}")
     if summary.failing is not None:
         in_rain = " in rain alone" if counts else ""
         say(f"Missing their availability target{in_rain}: {summary.failing:,}.", bold=not counts)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georain.core.arrays import Bools, Floats
-from georain.core.columns import column_label
+from georain.core.columns import is_path_column
 from georain.core.fields import RULES
 from georain.geometry.geodesics import distance_km
 from georain.inputs.columns import Columns
@@ -49,7 +49,7 @@ def _stated_length(columns: Columns) -> Header | None:
     """The user's own column. The length that an earlier run wrote is old once a link has moved."""
     found = columns.candidates("length_km")
     if columns.is_result and not columns.is_decided("length_km"):
-        own = [h for h in columns.headers if not column_label(h.name) and columns.is_filled(h)]
+        own = [h for h in columns.headers if not is_path_column(h.name) and columns.is_filled(h)]
         found = best_fits(own, RULES["length_km"], _TO_KM)
         if len(found) == 1:
             columns.choose("length_km", found[0])

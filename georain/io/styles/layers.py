@@ -91,7 +91,7 @@ def _renderers(layer: str, columns: Sequence[str], geometry_type: str) -> dict[s
     if layer == names.SITES:
         return {"Verdict": _site_verdict(), "Availability": _site_availability()}
     if layer == names.LINK_COSTS:
-        return {"Cost": _site_minutes("cost_site_min_year", RAMP), "Verdict": _verdict()}
+        return {"Cost": _site_minutes("cost_site_min_year", RAMP), "Verdict": _verdict("line")}
     if layer == names.CANDIDATES:
         return {"Gain": _site_minutes("gain_site_min_year", PAIR_RAMP, is_dashed=True)}
     if layer == names.COVERAGE:

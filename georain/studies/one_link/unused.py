@@ -13,7 +13,7 @@ _OF_FADING = ("multipath", "multipath_maps", "wet_snow", "wet_antenna_db", "log_
 _OF_TERRAIN = ("dem", "clutter", "clearance", "clearance_rule")
 _OF_BUDGETS = (*BUDGET_FIELDS, "power_backoff_db", "power_backoff_b_db")
 _OF_SATELLITES = ("satellite_lon_deg", "satellite_lat_deg")
-_WHOLE_BUDGET = "--satellite-eirp-dbw, --g-over-t-dbk and --bandwidth-mhz"
+_WHOLE_BUDGET = "all of --satellite-eirp-dbw, --g-over-t-dbk and --bandwidth-mhz"
 _HEIGHTS = ("height_a_m", "height_b_m", "height_m", "ground_a_m", "ground_b_m")
 
 

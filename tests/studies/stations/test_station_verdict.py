@@ -104,6 +104,13 @@ def test_the_headers_and_units_of_a_budget_sheet():
         assert georain.predict(wrong)["rejected"].reason.item().endswith("neither up nor down")
 
 
+def test_stations_that_are_all_rejected_give_empty_layers():
+    points = stations([9, 10], 45, satellite_lon_deg=-120, diversity_group="g", **STATION_BUDGET)
+    layers = georain.predict(points)
+    expected = {"station_attenuation": 0, "rejected": 2, "station_pairs": 0}
+    assert {name: len(layer) for name, layer in layers.items()} == expected
+
+
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
     path = tmp_path_factory.mktemp("stations") / "stations.gpkg"
