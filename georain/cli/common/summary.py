@@ -64,6 +64,7 @@ def _say_verdicts(summary: "Summary") -> None:
         failing = sum(counts.get(name, 0) for name in FAILING)
         causes = ", ".join(f"{cause} {count:,}" for cause, count in summary.limited_by.items())
         noun = "link" if not summary.stations else "path" if summary.links else "station"
+        meanings = VERDICTS if summary.links else STATION_VERDICTS
         say(
             f"{noun.capitalize()}s that fail: {failing:,}" + (f" ({causes})." if failing else "."),
             bold=True,
