@@ -2286,6 +2286,8 @@ def routes(
     multipath: str | None = 'p530-17',
     multipath_maps: str | PathLike[str] | None = None,
     wet_snow: bool | None = False,
+    total: str | None = 'p618-14',
+    elevations: str | PathLike[str] | None = None,
 ) -> RouteSummary:
     """Compute the availability of each site, when one storm can hit several of its routes.
 
@@ -2322,7 +2324,8 @@ def routes(
         souza2.
     constants : str | PathLike[str], optional
         The model's constants: the published set map, gauge or map-plain, or a file that
-        `georain fit` wrote. Default: the set that suits the rain source.
+        `georain fit` wrote. Default: the set that suits the rain source; gauge for
+        stations.
     differential : str, optional
         The model of differential attenuation for links that converge on a hub. With the
         value none, pairs are not computed. One of: souza, perez-garcia, lognormal, gamma,
@@ -2394,7 +2397,8 @@ def routes(
         A table of radios with adaptive modulation, with one row for each mode. The field
         radio names the radio of each link.
     rain_only : bool, optional
-        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas.
+        Leave out all but rain: interference, terrain, multipath, wet snow and wet antennas;
+        and for stations gas, cloud, scintillation and sky noise.
     dem : str | PathLike[str] | Sequence[str | PathLike[str]], optional
         The height of the ground above sea level: a raster, a VRT or a folder of rasters.
         The value copernicus downloads the tiles that are needed. Default: terrain is not
@@ -2416,6 +2420,14 @@ def routes(
     wet_snow : bool, optional
         Add the attenuation of wet snow to that of rain, by ITU-R P.530-18. It matters where
         a path is near the rain height.
+    total : str, optional
+        The edition of ITU-R P.618 whose rule gives a station's total attenuation. Edition
+        14 holds gas and cloud at their values for 5 %, and edition 13 at those for 1 %. One
+        of: p618-14, p618-13. Default: p618-14.
+    elevations : str | PathLike[str], optional
+        A table with the columns elevation_deg and time_percent. It gives the time at each
+        elevation for the stations that have orbit_km. Default: that of one satellite with
+        inclination_deg.
 
     Returns
     -------
