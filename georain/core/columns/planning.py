@@ -31,8 +31,6 @@ PLANNING_COLUMNS: tuple[Column, ...] = (
            "subscriber's other link.", SUBSCRIBERS, in_tip=True),
     degrees("diversity_angle_deg", "Angle to the other link", "The angle between the two links, at "
             "the subscriber.", SUBSCRIBERS),
-    percent("joint_outage_percent", "Outage of both links", "The time for which both links are "
-            "out, from all causes but interference.", SUBSCRIBERS, unit="% of the year"),
     Column("joint_outage_bound", "Limit of the outage of both links (<)", "`<` if the true outage "
            "is smaller than the figure given.", SUBSCRIBERS),
     percent("joint_availability_percent", "Availability with both links", "100 % minus the outage "

@@ -1,6 +1,14 @@
 """The columns that only Earth stations have, and those of their pairs."""
 
-from georain.core.columns.column import Column, db, degrees, km, link_reference, percent
+from georain.core.columns.column import (
+    SUBSCRIBERS,
+    Column,
+    db,
+    degrees,
+    km,
+    link_reference,
+    percent,
+)
 from georain.core.names import STATION_PAIRS, STATIONS
 
 _ALONE, _PAIRED = (STATIONS,), (STATION_PAIRS,)
@@ -38,9 +46,9 @@ STATION_COLUMNS: tuple[Column, ...] = (
     db("noise_rise_db", "Noise from the sky", "On a downlink, the G/T that is lost to the noise of "
        "rain and cloud.", _ALONE, per_percent=True),
 
-    percent("joint_outage_percent", "Joint outage in rain", "The percentage of the year for which "
-            "rain alone exceeds the fade margins of both stations.", _PAIRED, decimals=6,
-            unit="% of the year", in_tip=True),
+    percent("joint_outage_percent", "Outage of both", "The time for which both are out: for two "
+            "links, from all causes but interference; for two stations, from rain alone.",
+            (*_PAIRED, *SUBSCRIBERS), decimals=6, unit="% of the year", in_tip=True),
     Column("improvement", "Improvement", "The station's own outage in rain, divided by the joint "
            "outage.", _PAIRED, decimals=1, in_tip=True),
     percent("joint_total_outage_percent", "Joint total outage", "The joint outage with what gas, "
