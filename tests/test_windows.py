@@ -77,6 +77,13 @@ def test_a_file_that_is_open_in_excel_leaves_the_whole_export_as_it_was(source, 
     } == before
 
 
+def test_replacing_a_file_that_is_marked_read_only_leaves_no_draft(source, tmp_path):
+    (result,) = georain.run(source).outputs
+    result.chmod(0o444)
+    georain.run(source, overwrite=True)
+    assert {*tmp_path.iterdir()} == {source, result}
+
+
 def test_brackets_in_an_output_name_are_not_a_pattern(source, tmp_path):
     (tmp_path / "rain 1.csv").write_text("mine")
     assert run("run", source, "-o", "rain [1].csv", "--overwrite", cwd=tmp_path).returncode == 0

@@ -3,8 +3,9 @@
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # On Windows a file keeps the rights of the folder in which it was made, so a private folder would
@@ -24,4 +25,14 @@ def draft_folder(parent: Path, prefix: str) -> Iterator[Path]:
         make_draft_folder(folder)
         yield folder
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        remove_draft_folder(folder)
+
+
+def remove_draft_folder(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    if os.name == "nt":
+        # Windows does not remove a file that is marked read-only.
+        with suppress(OSError):
+            for path in folder.rglob("*"):
+                path.chmod(stat.S_IWRITE)
+            shutil.rmtree(folder)

@@ -18,7 +18,7 @@ from georain.cli import main
 from georain.io.files.safe_write import publish
 from georain.io.layer import Layer
 from georain.io.write import write_results
-from tests.support import DATA, save, sql, star
+from tests.support import DATA, not_on_windows, save, sql, star
 
 MAP = ["map", "rain-height", "--bbox=-47,-24,-46,-23", "--resolution=0.5"]
 RUN = ["run", "links.csv"]
@@ -120,6 +120,7 @@ def test_an_earlier_file_that_cannot_be_put_back_is_kept_and_named(monkeypatch):
         [*MAP, "-ox.tif"],
     ],
 )
+@not_on_windows("Windows has no modes")
 def test_a_replaced_file_keeps_its_mode(arguments):
     cli(*arguments)
     for path in files():
@@ -128,6 +129,7 @@ def test_a_replaced_file_keeps_its_mode(arguments):
     assert {stat.S_IMODE(path.stat().st_mode) for path in files()} == {0o600}
 
 
+@not_on_windows("Windows has no modes")
 def test_a_replaced_folder_keeps_its_modes():
     for name in ("draft", "out"):
         Path(name).mkdir()

@@ -1,5 +1,6 @@
 """georain replaces or deletes only what it wrote, and names it."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -121,7 +122,7 @@ def test_a_cluster_s_folder_is_replaced_only_if_all_of_it_is_georain_s(mine):
         shutil.copy(RELEASED / f"net.{layer}.parquet", f"out/{layer}/part-00000.parquet")
     check_folder(Path("out"), [Path("links.csv")], overwrite=True)
     star([0], 5).to_parquet(Path("out", mine))
-    with pytest.raises(InputError, match=f"such as out/{mine}"):
+    with pytest.raises(InputError, match=re.escape(f"such as {Path('out', mine)}")):
         check_folder(Path("out"), [Path("links.csv")], overwrite=True)
 
 

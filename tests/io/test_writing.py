@@ -3,7 +3,6 @@
 import csv
 import os
 import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -19,7 +18,6 @@ from pandas.testing import assert_frame_equal
 
 import georain
 from georain import InputError
-from georain.core.names import RESULT_LAYERS
 from georain.io import write
 from georain.io.formats import geopackage_sql
 from tests.support import (
@@ -28,6 +26,7 @@ from tests.support import (
     command,
     dump,
     lacking,
+    not_on_windows,
     read,
     save,
     shared,
@@ -51,7 +50,8 @@ def short_wait(monkeypatch):
 @pytest.fixture
 def project(tmp_path):
     """A planner's own file: links, towers, and a style saved from QGIS."""
-    path = save(star([0, 90, 200], [3, 5, 7]), tmp_path / "project ã #1?.gpkg", VERSION="1.2")
+    name = "project ã #1%.gpkg" if os.name == "nt" else "project ã #1?.gpkg"
+    path = save(star([0, 90, 200], [3, 5, 7]), tmp_path / name, VERSION="1.2")
     save(stations(-46.6, -23.5, height_m=40), path, "towers")
     style = {
         "f_table_name": "links",
@@ -249,13 +249,10 @@ def test_a_run_that_is_killed_half_way_changes_nothing(project, spilled):
     spill = "d.execute('PRAGMA cache_size=1').execute('CREATE TABLE t AS SELECT zeroblob(9e6)');"
     patch = (
         "from georain.io.formats import geopackage\n"
-        f"def die(d, _): {spill * spilled} os.kill(os.getpid(), signal.SIGKILL)\n"
+        f"def die(d, _): {spill * spilled} os.kill(os.getpid(), 9)\n"
         "geopackage.store_styles = die"
     )
-    assert (
-        run_patched(patch, "run", project, "--in-place", "--percent", "1").returncode
-        == -signal.SIGKILL
-    )
+    assert abs(run_patched(patch, "run", project, "--in-place", "--percent", "1").returncode) == 9
     assert georain.check(project).links == 3
     assert dump(project) == before
 
@@ -276,6 +273,7 @@ def test_an_interrupt_leaves_nothing_behind(project, name, target):
     assert (project.read_bytes(), list(project.parent.iterdir())) == (before, [project])
 
 
+@not_on_windows("Windows cannot limit the size of a process's files")
 @pytest.mark.parametrize(
     "target", ["--in-place", "-oold.gpkg", "-oold.csv", "-oold.xlsx", "-oold.parquet"]
 )
@@ -293,6 +291,7 @@ def test_a_full_disk_loses_nothing(tmp_path, target):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+@not_on_windows("a mode does not protect a folder on Windows; test_windows.py has that case")
 @pytest.mark.parametrize(
     ("locked", "target"),
     [("folder", "--in-place"), ("folder", "--overwrite"), ("file", "--in-place")],
@@ -317,7 +316,7 @@ def test_a_read_only_place_is_refused(project, locked, target):
 
 def test_the_output_is_never_an_input_and_never_overwritten_unasked(project):
     alias = project.with_name("alias.gpkg")
-    alias.symlink_to(project)
+    (alias.hardlink_to if os.name == "nt" else alias.symlink_to)(project)
     for output in (project, alias):
         with pytest.raises(InputError, match="is an input"):
             georain.run(project, output, overwrite=True)
@@ -381,7 +380,13 @@ def test_users_text_never_becomes_a_formula(tmp_path):
 
     georain.run(source, tmp_path / "out.xlsx")
     book = load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == [name for name in RESULT_LAYERS if name in WITHOUT_BUDGETS]
+    assert book.sheetnames == [
+        "link_attenuation",
+        "pair_attenuation",
+        "hubs",
+        "rejected",
+        "georain_run",
+    ]
     assert [cell.value for cell in book.worksheets[0]["C"]] == ["link_id", *ids]
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 

@@ -1,12 +1,13 @@
 """Temporary folders that no signal can leave behind."""
 
 import secrets
-import shutil
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+
+from georain.core.drafts import remove_draft_folder
 
 #: The signals that ask a program to stop. Windows has no SIGHUP, and only Windows has SIGBREAK.
 STOP_SIGNALS = [
@@ -41,4 +42,4 @@ def scratch_name(parent: Path) -> Path:
 
 def remove_scratch(folder: Path) -> None:
     with uninterrupted():
-        shutil.rmtree(folder, ignore_errors=True)
+        remove_draft_folder(folder)
