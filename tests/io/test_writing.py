@@ -39,7 +39,7 @@ CONNECT = "import sqlite3, sys; d = sqlite3.connect(sys.argv[1])"
 WRITTEN = (
     "link_attenuation pair_attenuation hubs rejected interference remedies georain_run".split()
 )
-WITHOUT_BUDGETS = [name for name in WRITTEN if name != "interference"]
+WITHOUT_MARGINS = [name for name in WRITTEN if name not in ("interference", "remedies")]
 
 
 @pytest.fixture(autouse=True)
@@ -141,7 +141,7 @@ def test_in_place_suits_the_file_s_version_and_crs(tmp_path, version, crs):
 def test_a_second_run_replaces_its_own_layers_and_removes_stale_ones(project):
     before = dump(project)
     georain.run(project, in_place=True)
-    assert set(layers(project)) == {"links", "towers", *WITHOUT_BUDGETS}
+    assert set(layers(project)) == {"links", "towers", *WITHOUT_MARGINS}
     sql(
         project,
         "INSERT INTO layer_styles (f_table_name, styleName, useAsDefault) VALUES ('hubs','red',1)",
@@ -380,13 +380,7 @@ def test_users_text_never_becomes_a_formula(tmp_path):
 
     georain.run(source, tmp_path / "out.xlsx")
     book = load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == [
-        "link_attenuation",
-        "pair_attenuation",
-        "hubs",
-        "rejected",
-        "georain_run",
-    ]
+    assert book.sheetnames == WITHOUT_MARGINS
     assert [cell.value for cell in book.worksheets[0]["C"]] == ["link_id", *ids]
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
