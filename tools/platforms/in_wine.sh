@@ -35,6 +35,9 @@ if ! cmp --silent pyproject.toml "$drive/pyproject.toml"; then
   cp pyproject.toml "$drive"
 fi
 echo "Z:$PWD" >"$drive/tests/Lib/site-packages/checkout.pth"
+# Dask waits for two equal readings of the clock, which on Windows ticks 64 times a second.
+echo 'import time; time.time = lambda exact=time.time: int(exact() * 64) / 64' \
+  >"$drive/tests/Lib/site-packages/coarse_clock.pth"
 
 # Windows Python needs pipes, and not files or a terminal, for its standard streams.
 : | GEORAIN_TEST_SHARE='\\server\share' wine "$drive/tests/Scripts/python.exe" -m pytest "$@" 2>&1 | cat
