@@ -30,11 +30,9 @@ fi
 if ! cmp --silent pyproject.toml "$drive/pyproject.toml"; then
   echo "==> Installing the packages for Windows"
   wine "$base/python.exe" -m venv --clear --system-site-packages 'C:\tests' </dev/null | cat
-  wine "$drive/tests/Scripts/python.exe" -m pip install --quiet --no-compile '.[test]' </dev/null | cat
-  wine "$drive/tests/Scripts/python.exe" -m pip uninstall --quiet --yes georain </dev/null | cat
+  wine "$drive/tests/Scripts/python.exe" -m pip install --quiet --no-compile --editable '.[test]' </dev/null | cat
   cp pyproject.toml "$drive"
 fi
-echo "Z:$PWD" >"$drive/tests/Lib/site-packages/checkout.pth"
 # Dask waits for two equal readings of the clock, which on Windows ticks 64 times a second.
 echo 'import time; time.time = lambda exact=time.time: int(exact() * 64) / 64' \
   >"$drive/tests/Lib/site-packages/coarse_clock.pth"

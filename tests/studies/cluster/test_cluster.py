@@ -161,7 +161,7 @@ def test_a_killed_worker_loses_nothing(address, source, stage):
 
     def kill_once(name, fraction):
         if name == stage and fraction > 0 and len(alive) == 2:
-            os.kill(alive.pop(), signal.SIGKILL)
+            os.kill(alive.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
     summary = georain.run(source, scheduler=address, progress=kill_once)
     assert len(alive) == 1
