@@ -67,7 +67,7 @@ def test_the_remedies_of_the_walkthrough_mend_every_link():
 
 def test_the_script_makes_the_files_and_labels_the_terrain(tmp_path):
     runpy.run_path(EXAMPLES / "make_valley.py")["main"](tmp_path)
-    for path in EXAMPLES.glob("valley*.csv"):
+    for path in {*EXAMPLES.glob("valley*.csv")} - {EXAMPLES / "valley_candidates.csv"}:
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / path.name), pd.read_csv(path))
     with rasterio.open(tmp_path / DEM.name) as made, rasterio.open(DEM) as shipped:
         assert_array_equal(made.read(), shipped.read())

@@ -189,11 +189,16 @@ def test_a_run_under_nohup_goes_on(monkeypatch):
 ODD_PATHS = {
     "bang": "Urgent!/x",
     "semicolon": "a;b",
-    "punctuation": "a;b/zip:c?d#e%20 {f}'\"\\/!g",
-    "line break": "a\nb/c\nd",
-    "not UTF-8": os.fsdecode(b"S\xe3o/Jo\xe3o"),
-    "deep": "/".join(["d" * 200] * 4),
+    "accents": "São #1 %20 {f}'/Łódź",
 }
+# Windows allows none of these names.
+if os.name != "nt":
+    ODD_PATHS |= {
+        "punctuation": "a;b/zip:c?d#e%20 {f}'\"\\/!g",
+        "line break": "a\nb/c\nd",
+        "not UTF-8": os.fsdecode(b"S\xe3o/Jo\xe3o"),
+        "deep": "/".join(["d" * 200] * 4),
+    }
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".parquet", ".csv", ".xlsx", ".tif"])
@@ -211,6 +216,7 @@ def test_any_path_is_written_and_replaced(stem, suffix):
         assert sql(shutil.copy(path, "plain"), "SELECT count(*) FROM link_attenuation") == [(2,)]
 
 
+@not_on_windows("Windows limits the whole path to 260 characters")
 @pytest.mark.parametrize("suffix", [".gpkg", ".xlsx", ".tif"])
 def test_the_longest_name_is_written_and_replaced(suffix):
     name = suffix.rjust(255, "n")

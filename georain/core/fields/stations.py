@@ -137,9 +137,8 @@ SATELLITE_FIELDS = (
         unit="°",
         low=0,
         high=89,
-        headers=_open(
-            "min elevation, minimum elevation, minima elevation, mask elevation", "angle"
-        ),
+        # "m" also stands for minutes, and so "Elevation (m)" would read as "min elevation".
+        headers=_open("min elevation, minima elevation, mask elevation", "angle", "m"),
     ),
     Field(
         "diversity_group",

@@ -35,7 +35,9 @@ class Exchange:
         batch = pa.record_batch(columns, schema=table.schema)
         with (
             atomically(self.folder / f"{sender:06}", self.folder.parent) as draft,
-            pa.ipc.new_file(os.fspath(draft), table.schema) as file,
+            # The writer would leave a file of its own open, and Windows could not rename that.
+            pa.OSFile(os.fspath(draft), "wb") as sink,
+            pa.ipc.new_file(sink, table.schema) as file,
         ):
             for start, count in zip(starts, np.diff(starts), strict=False):
                 file.write_batch(batch.slice(start, count))
