@@ -63,6 +63,7 @@ def command(
     from georain.io.formats.toml import write_config
     from georain.io.write import files_of
     from georain.studies.cluster.folder import output_folder
+    from georain.studies.plugin_networks import stored_options
     from georain.studies.run import output_path
 
     settings = with_config(config, flags)
@@ -71,7 +72,8 @@ def command(
         settings.pop(n, False) for n in ("strict", "in_place", "overwrite")
     )
     scheduler = settings.pop("scheduler", None)
-    checked = Options.of(settings)
+    # A saved config must repeat the run, so it holds the settings of a drawn network too.
+    checked = Options.of(stored_options(inputs, settings) | settings if save_config else settings)
     networks = (
         [inputs] if scheduler or (output and not is_folder(output)) else [[path] for path in inputs]
     )

@@ -9,6 +9,8 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -16,17 +18,34 @@ import click
 from georain.core.checks import one_of
 from georain.core.errors import GeorainError, InputError
 from georain.core.version import __version__
-from georain.studies import live
+from georain.studies.live import importing, jobs, questions, sessions
 
 #: Raised when a client of the earlier protocol would misread this one. Additions leave it alone.
 PROTOCOL = 1
 
+
+def report(
+    network: dict[str, Any], options: dict[str, Any], folder: str, name: str, output: str
+) -> dict[str, Any]:
+    """Write the report of a network as it is drawn."""
+    from georain.report.page import write_report  # Matplotlib is slow to import.
+
+    with TemporaryDirectory() as scratch:
+        results = str(Path(scratch, f"{name}.gpkg"))
+        answer = jobs.results(network, options, folder, name, results)
+        write_report(results, output, title=name, overwrite=True)
+    return answer
+
+
 #: A request's arguments are the function's keywords.
 OPERATIONS: dict[str, Callable[..., Any]] = {
-    "analyse": live.analyse,
-    "coverage": live.coverage,
-    "inspect": live.inspect,
-    "recognise": live.recognise,
+    operation.__name__: operation
+    for operation in (
+        *(questions.analyse, questions.coverage, questions.inspect, questions.recognise),
+        *(sessions.follow, sessions.edit, sessions.more, sessions.release),
+        *(sessions.details, sessions.preview),
+        *(importing.read_links, jobs.connect, jobs.channels, jobs.results, report),
+    )
 }
 
 

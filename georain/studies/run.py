@@ -25,13 +25,14 @@ from georain.studies.cluster.driver import run_on_cluster
 from georain.studies.files import named_errors, new_output, read_sites
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import Summary, summarise
-from georain.studies.plugin_networks import with_sectors_of_hubs
+from georain.studies.plugin_networks import as_drawn, saved_settings
 from georain.studies.run_record import run_record
 
 # The share of the writing that is done before each layer. It is 0 for the others.
 _WRITTEN_BEFORE = {names.LINKS: 0.1, names.STATIONS: 0.1, names.REJECTED: 0.9}
 
 
+@saved_settings
 @option_keywords("run")
 def run(
     source: PathLike | Sequence[PathLike],
@@ -132,6 +133,7 @@ def check_layer_files(target: Path, study: NetworkStudy, layers: Sequence[str]) 
     write.check_siblings(target, [name for name in layers if found.get(name) is not None])
 
 
+@saved_settings
 @option_keywords("run")
 def check(
     source: PathLike | Sequence[PathLike], *, progress: Progress = silent, options: Options
@@ -217,7 +219,7 @@ def read_inputs(
         progress("Reading", index / len(inputs))
         with timed(f"reading {path.name}"):
             source = read_source(path, options.layer, encoding=options.encoding, skip=options.sites)
-            source = with_sectors_of_hubs(source, path)
+            source = as_drawn(source, path)
         with named_errors(path), timed("checking and locating the rows"):
             registers[str(path)] = read_register(
                 source,

@@ -75,6 +75,17 @@ class Hearing:
         """The same for transmitters of which only the strongest counts."""
         return self._signal
 
+    @property
+    def system(self) -> Ints:
+        """The same for ends that do not hear each other, whatever their sectors; or -1."""
+        return self._system
+
+    def of_transmitters(self, ends: Bools) -> "Hearing":
+        """What is heard of these ends alone. They must be all that share their signals."""
+        other = copy(self)
+        other._transmitters = self._transmitters[ends[self._transmitters]]
+        return other
+
     def with_receivers(self, radios: Radios, channels: Channels) -> "Hearing":
         """The same transmitters, heard at other heights or in other polarizations."""
         other = copy(self)

@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from georain.core.arrays import Bools, Floats, Ints
 from georain.core.flags import Flag
+from georain.core.progress import Progress
 from georain.core.threads import in_threads
 from georain.geometry.geodesics import the_short_way
 from georain.io import wkb
@@ -60,12 +61,15 @@ class InterferenceStudy:
         #: The layer `interference`, in parts. There is at least one.
         self.parts: list[Layer] = []
 
+        self._hear(own, context.progress)
+
+    def _hear(self, own: Bools, progress: Progress) -> None:
         done, receivers = 0, int(np.count_nonzero(own & self._radios.receives))
-        for computed, part in in_threads(self._compute, around.heard(own)):
+        for computed, part in in_threads(self._compute, self.surroundings.heard(own)):
             if len(part) or not self.parts:
                 self.parts.append(part)
             done += computed
-            context.progress("Interference", done / max(receivers, 1))
+            progress("Interference", done / max(receivers, 1))
 
     @property
     def count(self) -> int:
@@ -99,15 +103,18 @@ class InterferenceStudy:
 
     def _compute(self, heard: Heard) -> tuple[int, Layer]:
         """The number of ends, and their part of the layer. No other block writes to these ends."""
-        around, some = self.surroundings, heard.end[heard.total > 0]
+        some = heard.end[heard.total > 0]
         over_noise_db = 10 * np.log10(heard.total[heard.total > 0])
         self._ci_db[some] = self._wanted_dbm[some] - self._radios.noise_dbm[some] - over_noise_db
         self._flags[heard.end] |= heard.flag_bits
         self._has_unknown[heard.end] = heard.has_unknown
+        self._flag_assumptions(np.repeat(heard.end, heard.paths), heard.transmitter)
+        return len(heard.end), self._judge(heard)
 
+    def _judge(self, heard: Heard) -> Layer:
+        around = self.surroundings
         found, diff_db = around.interfered(heard), np.zeros((0, len(self._options.percent)))
         if found.end.size:
-            self._flag_assumptions(found.end[found.paths.receiver], found.transmitter)
             reception = around.reception(found, self._links.take(self._ends.link(found.end)))
             if "fade_margin_db" in self._links:
                 figures = Figures.of(reception)
@@ -118,7 +125,7 @@ class InterferenceStudy:
                     self._blamed[found.end] = removable_source(around, found, reception, misses)
             assert reception.receivers.interference is not None
             diff_db = reception.receivers.interference.diff_db(np.array(self._options.percent))
-        return len(heard.end), self._layer(found, diff_db)
+        return self._layer(found, diff_db)
 
     def _flag_assumptions(self, receiver: Ints, transmitter: Ints) -> None:
         """Flag each receiver for the defaults on which an interferer that matters depends."""

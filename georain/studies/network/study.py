@@ -65,7 +65,10 @@ class NetworkStudy:
         #: The links and the stations that could be computed, by the name of their layer.
         self.paths = {
             layer: run_steps(
-                STEPS[layer], Paths.of(register, layer, rows), self.context, register.rejections
+                self._steps(layer),
+                Paths.of(register, layer, rows),
+                self.context,
+                register.rejections,
             )
             for layer, rows in rows_by_layer(register).items()
         }
@@ -108,12 +111,10 @@ class NetworkStudy:
             one_way = self.links["one_way"] | self.ends.hops.has_reverse
             self.links = self.paths[names.LINKS] = self.links.with_columns({"one_way": one_way})
             if "differential" in self.families:
-                self.pairs = PairStudy(self.links, self.ends, options, crs)
+                self.pairs = self._study_pairs(self.links, self.ends)
             if has_interference(self.links, options):
                 with timed(names.INTERFERENCE):
-                    study = InterferenceStudy(
-                        self.links, self.ends, self.context, crs, with_remedies=with_remedies
-                    )
+                    study = self._study_interference(self.links, self.ends, with_remedies)
                     columns = interference_columns(self.links, study.at_ends(), options)
                 self.interference = study
                 self.links = self.paths[names.LINKS] = self.links.with_columns(columns)
@@ -122,6 +123,19 @@ class NetworkStudy:
         if self.links is not None and "verdict" in self.links and whole and with_remedies:
             with timed(names.REMEDIES):
                 self._find_remedies(self.links)
+
+    # A live study overrides these three, to compute only what an edit can affect.
+    def _steps(self, layer: str) -> Sequence[Step]:
+        return STEPS[layer]
+
+    def _study_pairs(self, links: Paths, ends: Ends) -> PairStudy:
+        return PairStudy(links, ends, self.options, self.register.layer.crs)
+
+    def _study_interference(
+        self, links: Paths, ends: Ends, with_remedies: bool
+    ) -> InterferenceStudy:
+        crs = self.register.layer.crs
+        return InterferenceStudy(links, ends, self.context, crs, with_remedies=with_remedies)
 
     def _find_remedies(self, links: Paths) -> None:
         self.context.progress("Remedies", 0)

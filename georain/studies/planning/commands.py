@@ -35,6 +35,7 @@ from georain.studies.planning.terrain_coverage.raster import (
     raster_path,
 )
 from georain.studies.planning.terrain_coverage.study import has_terrain, study_any_coverage
+from georain.studies.plugin_networks import saved_settings
 from georain.studies.run_record import run_record
 
 _COVERAGE_LAYERS = (names.COVERAGE, names.REJECTED, names.RUN)
@@ -71,6 +72,7 @@ class Plan:
     second_links: int | None = None
 
 
+@saved_settings
 @option_keywords("coverage")
 def coverage(
     hubs: PathLike,
@@ -153,6 +155,7 @@ def coverage(
     return plan if raster is None else replace(plan, outputs=(*plan.outputs, *tif_files))
 
 
+@saved_settings
 @option_keywords("connect")
 def connect(
     hubs: PathLike,

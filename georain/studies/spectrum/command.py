@@ -30,6 +30,7 @@ from georain.studies.network.link_ends import Ends
 from georain.studies.network.steps import FLAG_BITS
 from georain.studies.network.study import NetworkStudy, rejected_layer
 from georain.studies.network.summary import count_flags, count_reasons, count_verdicts, extent_of
+from georain.studies.plugin_networks import saved_settings
 from georain.studies.run import input_paths, read_inputs
 from georain.studies.run_record import run_record
 from georain.studies.spectrum.choices import Choices
@@ -88,6 +89,7 @@ class ChannelPlan:
     removed: tuple[Path, ...]
 
 
+@saved_settings
 @option_keywords("run")
 def channels(
     source: PathLike | Sequence[PathLike],

@@ -1,0 +1,1 @@
+"""What the QGIS plugin asks while a network is drawn. `georain serve` passes the requests on."""

@@ -1,0 +1,199 @@
+"""Networks that are followed from edit to edit. A request carries only the rows that changed.
+
+The results come in pages, so that the caller never has much to read at once. A page is for one
+`layer`. With `styles`, the layer starts again empty. `gone` are the keys of rows to remove, `keys`
+are those of the new rows in `columns` and `wkb`, and `patch` has `keys` and their changed
+`columns`.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from georain.core import names
+from georain.core.arrays import Ints, blocks
+from georain.core.fields import REFERENCE_PATTERNS
+from georain.inputs.radios.catalogue import Catalogue
+from georain.io.layer import Source, table_of
+from georain.options import Options
+from georain.studies.live.changes import Keyed, differs, index_in
+from georain.studies.live.link_details import link_details
+from georain.studies.live.study import LiveStudy
+from georain.studies.live.tables import (
+    Plain,
+    counts,
+    line_styles,
+    plain_columns,
+    plain_table,
+    register_of,
+    source_of,
+)
+from georain.studies.network.summary import count_verdicts
+
+_CELLS_IN_A_PAGE = 6_000
+# Writing a row costs as much as this many of its cells.
+_CELLS_OF_A_ROW = 15
+_ORDER = (names.LINKS, names.REJECTED, names.INTERFERENCE, names.PAIRS)
+_OF_A_PREVIEW = ("length_km", "verdict", "limited_by", "shortfall_db", "reason")
+
+#: The number of cells in a page, and the function that makes it.
+_Page = tuple[int, Callable[[], Plain]]
+
+
+@dataclass
+class _Session:
+    revision: int
+    source: Source
+    options: Options
+    folder: Path | None
+    study: LiveStudy
+    pages: deque[_Page] = field(default_factory=deque)
+
+
+_sessions: dict[str, _Session] = {}
+
+
+def follow(
+    session: str, network: Plain, options: Plain, folder: str | None = None, revision: int = 0
+) -> Plain:
+    """Compute a whole network, and keep it under the name `session`.
+
+    The answer has the first `pages`, and `more` says whether there are others. `counts`, `summary`
+    and `warnings` are as from `analyse`. `files` are those on which the results depend, and
+    `radios` are the names that a link can use. Pattern files are looked for in `folder`.
+    """
+    _sessions.pop(session, None)
+    source, settings, place = source_of(network), Options.of(options), folder and Path(folder)
+    study = LiveStudy(register_of(source, settings, place or None), settings)
+    return _answer(session, _Session(revision, source, settings, place or None, study), {})
+
+
+def edit(session: str, revision: int, rows: Plain, deleted: Sequence[int] = ()) -> Plain:
+    """Add or replace `rows`. `revision` is one more than that of the request before.
+
+    The answer is `{"lost": true}` if the network must be sent again with `follow`.
+    """
+    old = _sessions.pop(session, None)
+    if old is None or old.revision + 1 != revision or old.pages:
+        return {"lost": True}
+    if (source := _edited(old.source, source_of(rows), deleted)) is None:
+        return {"lost": True}
+    study = LiveStudy(register_of(source, old.options, old.folder), old.options, old.study)
+    new = _Session(revision, source, old.options, old.folder, study)
+    return _answer(session, new, old.study.tables)
+
+
+def more(session: str) -> Plain:
+    """The next pages of the last answer."""
+    return _next_pages(_sessions[session]) if session in _sessions else {"lost": True}
+
+
+def details(session: str, row: int) -> Plain:
+    """As `inspect`."""
+    return link_details(_sessions[session].study, row) if session in _sessions else {"lost": True}
+
+
+def preview(session: str, rows: Plain) -> Plain:
+    """The length and the verdict that one new link would have. The network stays as it is."""
+    old, new = _sessions.get(session), source_of(rows)
+    if old is None or (source := _edited(old.source, new, ())) is None:
+        return {"lost": True}
+    register = register_of(source, old.options, old.folder)
+    study = LiveStudy(register, old.options, old.study, only_edited=True)
+    for _, results in study.row_results().values():
+        if (rows_found := np.asarray(results["source_row"]) == new.source_row[0]).any():
+            shown = table_of({n: results[n] for n in _OF_A_PREVIEW if n in results})
+            return shown.filter(rows_found).to_pylist()[0]
+    raise AssertionError("Each row is either computed or rejected")
+
+
+def release(session: str) -> None:
+    _sessions.pop(session, None)
+
+
+def _edited(old: Source, new: Source, deleted: Sequence[int]) -> Source | None:
+    """In the order of a saved file, where the negative ids of unsaved rows come last."""
+    if old.layer.table.schema != new.layer.table.schema:
+        return None
+    ids = np.concatenate([old.source_row, new.source_row])
+    stay = ~np.isin(old.source_row, np.append(new.source_row, deleted))
+    rows = np.flatnonzero(np.append(stay, np.ones(len(new.source_row), dtype=bool)))
+    rows = rows[np.lexsort((np.abs(ids[rows]), ids[rows] < 0))]
+    table = pa.concat_tables([old.layer.table, new.layer.table]).take(rows).combine_chunks()
+    shapes = pa.concat_arrays([old.layer.wkb, new.layer.wkb]).take(rows)
+    return Source(replace(old.layer, table=table, wkb=shapes), ids[rows])
+
+
+def _answer(name: str, session: _Session, earlier: dict[str, Keyed]) -> Plain:
+    study = session.study
+    assert study.links is not None
+    for layer in filter(study.tables.__contains__, _ORDER):
+        session.pages += _pages(layer, study.tables[layer], earlier.get(layer))
+    _sessions[name] = session
+    named = (study.register.text(f"antenna_{end}").drop_null().unique().to_pylist() for end in "ab")
+    patterns = {name for at_end in named for name in at_end} - {*REFERENCE_PATTERNS}
+    return {
+        **_next_pages(session),
+        "layers": list(study.tables),
+        "counts": counts(study),
+        "summary": count_verdicts(study.links),
+        "warnings": study.register.notes.warnings,
+        "files": sorted(patterns),
+        "radios": [radio.name for radio in Catalogue.of(session.options).radios.values()],
+    }
+
+
+def _next_pages(session: _Session) -> Plain:
+    pages: list[Plain] = []
+    cells = 0
+    while session.pages and (not pages or cells + session.pages[0][0] <= _CELLS_IN_A_PAGE):
+        size, make = session.pages.popleft()
+        pages.append(make())
+        cells += size
+    return {"pages": pages, "more": bool(session.pages)}
+
+
+def _pages(name: str, new: Keyed, old: Keyed | None) -> Iterator[_Page]:
+    table, added = new.layer.table, np.arange(len(new.key))
+    if old is None or not old.layer.table.schema.equals(table.schema):
+        styles = line_styles(name, tuple(table.column_names))
+        yield _CELLS_IN_A_PAGE, lambda: _new_rows(name, new, added[:0]) | {"styles": styles}
+    else:
+        before = index_in(new.key, old.key)
+        is_new = before < 0
+        changes = {}
+        # The other layers replace a row under a new key.
+        if name in (names.LINKS, names.REJECTED):
+            is_new = differs(new.layer.wkb, old.layer.wkb, before)
+            columns = zip(table.column_names, table.columns, old.layer.table.columns, strict=True)
+            changes = {n: differs(now, then, before) & ~is_new for n, now, then in columns}
+        added, gone = np.flatnonzero(is_new), np.setdiff1d(old.key, new.key[~is_new])
+        for part in _parts(len(gone), _CELLS_OF_A_ROW):
+            keys = gone[part].tolist()
+            yield len(keys) * _CELLS_OF_A_ROW, partial(dict, layer=name, gone=keys)
+        if changed := [n for n, rows in changes.items() if rows.any()]:
+            rows = np.flatnonzero(np.any([changes[n] for n in changed], axis=0))
+            cells = len(changed) + _CELLS_OF_A_ROW
+            for part in _parts(len(rows), cells):
+                yield len(rows[part]) * cells, partial(_patch, name, new, rows[part], changed)
+    cells = table.num_columns + _CELLS_OF_A_ROW
+    for part in _parts(len(added), cells):
+        yield len(added[part]) * cells, partial(_new_rows, name, new, added[part])
+
+
+def _parts(count: int, cells: int) -> Iterator[slice]:
+    yield from blocks(count, max(_CELLS_IN_A_PAGE // cells, 1)) if count else ()
+
+
+def _new_rows(name: str, rows: Keyed, some: Ints) -> Plain:
+    return {"layer": name, "keys": rows.key[some].tolist(), **plain_table(rows.layer.take(some))}
+
+
+def _patch(name: str, rows: Keyed, some: Ints, changed: list[str]) -> Plain:
+    columns = plain_columns(rows.layer.table.select(changed).take(some))
+    return {"layer": name, "patch": {"keys": rows.key[some].tolist(), "columns": columns}}
