@@ -19,9 +19,13 @@ from georain.core.columns import COLUMNS, column_label
 from georain.core.declared_options import Option, options_of
 from georain.core.fields import (
     BUDGET_FIELDS,
+    COORDINATE_FIELDS,
     DEFAULT_TARGET_PERCENT,
     FIELD,
+    LOCAL_RAIN,
     QUANTITIES,
+    RAIN_001,
+    REFERENCE_PATTERNS,
     VALUE_FIELDS,
 )
 from georain.core.flags import FLAG_MEANINGS
@@ -33,6 +37,7 @@ from georain.core.verdicts import (
     VERDICTS,
 )
 from georain.inputs.location.locate import SHORTEST_KM
+from georain.io.styles.channels import CHANNEL_COLOURS
 from georain.models.outage import OUTAGE_PERCENT
 from georain.models.registry import FAMILIES
 from georain.studies.planning.connections import DEFAULT_MAX_KM
@@ -84,6 +89,13 @@ def catalogue() -> dict[str, Any]:
         "failing_verdicts": FAILING,
         "not_checked": NOT_CHECKED_ON_PATHS,
         "not_checked_in_plans": NOT_CHECKED_IN_PLANS,
+        "link_fields": [
+            RAIN_001 if name == LOCAL_RAIN else name
+            for name, field in FIELD.items()
+            if "links" in field.read_for or name in COORDINATE_FIELDS
+        ],
+        "reference_patterns": REFERENCE_PATTERNS,
+        "channel_colours": CHANNEL_COLOURS,
         "labels": labels | {name: column_label(name) for name in ranked.values()},
         "reference_percent": names.REFERENCE_PERCENT,
         "reference_columns": ranked,

@@ -35,9 +35,9 @@ from qgis.PyQt.QtCore import (
     QThreadPool,
     QTimer,
 )
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QMessageBox
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 from qgis.utils import iface
 
 PLUGIN = "georain_qgis"
@@ -49,6 +49,7 @@ unhandled: list[str] = []
 
 def start() -> None:
     faulthandler.enable(sys.__stderr__ or 2)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     sys.addaudithook(_guard_environment)
     QTimer.singleShot(0, _run_job)
 
@@ -126,7 +127,7 @@ def settle(live: Any) -> None:
 
 
 def settle_coverage() -> None:
-    pause(0.01)  # The hubs are read after the current edit has finished.
+    pause(0.01)  # The sectors are read after the current edit has finished.
     settle(plugin().dock.coverage)
 
 
@@ -192,6 +193,98 @@ def click(
 ) -> None:
     hover(place)
     QTest.mouseClick(iface.mapCanvas().viewport(), button, modifier, pixel_of(place))
+
+
+def drag(start: LonLat, end: LonLat) -> None:
+    viewport, left = iface.mapCanvas().viewport(), Qt.MouseButton.LeftButton
+    QTest.mousePress(viewport, left, Qt.KeyboardModifier.NoModifier, pixel_of(start))
+    hover(end)
+    QTest.mouseRelease(viewport, left, Qt.KeyboardModifier.NoModifier, pixel_of(end))
+
+
+def press(button: Any) -> None:
+    assert button.isVisible()
+    assert button.isEnabled()
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+
+def use(title: str) -> None:
+    """Press one of the panel's buttons for drawing, unless its tool is on already."""
+    if not (button := plugin().dock.tools.buttons[title]).isChecked():
+        press(button)
+
+
+def show_tab(tabs: Any, title: str) -> None:
+    index = next(i for i in range(tabs.count()) if tabs.tabText(i).startswith(title))
+    at = tabs.tabBar().tabRect(index).center()
+    QTest.mouseClick(tabs.tabBar(), Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, at)
+
+
+def type_in(editor: Any, text: Any) -> None:
+    """Type over the text of a line or a spin box, and leave it."""
+    editor.setFocus()
+    editor.selectAll()
+    QTest.keyClick(editor, Qt.Key.Key_Delete)
+    for letter in str(text):
+        event = QKeyEvent(QEvent.Type.KeyPress, 0, Qt.KeyboardModifier.NoModifier, letter)
+        QCoreApplication.sendEvent(editor, event)
+    # Without a window manager, no widget really has the focus.
+    QCoreApplication.sendEvent(editor, QFocusEvent(QEvent.Type.FocusOut))
+
+
+def dialog() -> Any:
+    """The dialog of the plugin that is open."""
+
+    def found() -> Any:
+        windows = (w for w in QApplication.topLevelWidgets() if w.isVisible())
+        return next((w for w in windows if type(w).__module__.startswith(PLUGIN)), None)
+
+    wait_until(found)
+    return found()
+
+
+def finish(job: Any) -> None:
+    """Wait for the engine's answer to a dialog."""
+    wait_until(lambda: not job.is_busy, 300)
+
+
+def start_job(title: str) -> Any:
+    dock = plugin().dock
+    show_tab(dock.tabs, "Network")
+    press(dock.network_panel.buttons[title])
+    return dialog()
+
+
+def choose_file(button: Any, path: Path) -> None:
+    """Press a button that asks for a file, and type the path into the dialog."""
+
+    def answer() -> None:
+        if isinstance(box := QApplication.activeModalWidget(), QFileDialog):
+            timer.stop()
+            line = box.findChild(QLineEdit, "fileNameEdit")
+            line.setText(str(path))
+            QTest.keyClick(line, Qt.Key.Key_Return)
+
+    timer = QTimer(interval=20, timeout=answer)
+    timer.start()
+    press(button)
+
+
+def fill_mast(form: Any, name: str, height_m: Any, *sectors: dict[str, Any]) -> None:
+    type_in(form.name.line, name)
+    type_in(form.height_m.line, height_m)
+    type_in(form.count, len(sectors))
+    for sector, values in zip(form.sectors, sectors, strict=True):
+        for field, value in values.items():
+            type_in(sector.editors[field].line, value)
+
+
+def add_mast(place: LonLat, name: str, height_m: Any, *sectors: dict[str, Any]) -> None:
+    use("Mast")
+    click(place)
+    fill_mast(form := dialog(), name, height_m, *sectors)
+    press(form.ok)
+    assert not form.isVisible(), form.message.text()
 
 
 def drag_vertex(start: LonLat, end: LonLat) -> None:

@@ -41,6 +41,10 @@ SITE_VERDICTS: dict[str, str] = _CATALOGUE["site_verdicts"]
 FAILING_VERDICTS: list[str] = _CATALOGUE["failing_verdicts"]
 NOT_CHECKED: dict[str, str] = _CATALOGUE["not_checked"]
 NOT_CHECKED_IN_PLANS: dict[str, str] = _CATALOGUE["not_checked_in_plans"]
+#: The fields that a column of a register of links can hold.
+LINK_FIELDS: list[str] = _CATALOGUE["link_fields"]
+REFERENCE_PATTERNS: list[str] = _CATALOGUE["reference_patterns"]
+CHANNEL_COLOURS: list[str] = _CATALOGUE["channel_colours"]
 LABELS: dict[str, str] = _CATALOGUE["labels"]
 REFERENCE_PERCENT: float = _CATALOGUE["reference_percent"]
 #: By its stem, the name of each column at the reference percentage.

@@ -10,7 +10,7 @@ CHANNEL_COLUMN = "planned_channel"
 #: The legend lists at most this many channels and polarizations.
 MOST_LISTED = 48
 # Okabe and Ito's colours come first, as they can be told apart with any colour vision.
-_COLOURS = (
+CHANNEL_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#b8a800"),
     *("#332288", "#882255", "#44aa99", "#8c510a"),
 )
@@ -23,7 +23,7 @@ def by_channel(labels: Sequence[str], halo: tuple[str, str, Symbol]) -> Element:
     channels = list(dict.fromkeys(label.partition(" ")[0] for label in labels))
     rules = [halo]
     for label in labels:
-        colour = _COLOURS[channels.index(label.partition(" ")[0]) % len(_COLOURS)]
+        colour = CHANNEL_COLOURS[channels.index(label.partition(" ")[0]) % len(CHANNEL_COLOURS)]
         symbol = Symbol("line", colour, 0.6, level=2, is_dashed=label.endswith("H"))
         rules.append((f'"{CHANNEL_COLUMN}" = {_quoted(label)}', label, symbol))
     if len(labels) == MOST_LISTED:

@@ -13,6 +13,7 @@ from georain.core.flags import Flag
 from georain.core.notes import Notes
 from georain.core.verdicts import Verdict
 from georain.io.layer import Layer
+from georain.models.clearance import earth_bulge_m, fresnel_radius_m
 from georain.models.outage import MINUTES_A_YEAR, OUTAGE_PERCENT
 from georain.models.registry import REFERENCE
 from georain.propagation.rain import RainAttenuation
@@ -22,6 +23,7 @@ from georain.studies.live.study import LiveStudy, only_at
 from georain.studies.live.tables import Plain
 from georain.studies.network.directions import at_frequency, reverse_frequency_ghz
 from georain.studies.network.pairs import PairStudy
+from georain.studies.network.steps import Context, Paths
 from georain.studies.network.worst_pairs import CANNOT_INTERFERE, severity
 from georain.studies.one_link.profile import link_profile
 from georain.studies.verdict.remedies import remedies
@@ -89,8 +91,17 @@ def link_details(study: LiveStudy, row: int) -> Plain:
         "heard": sorted(heard, key=_severity, reverse=True),
         "interfering_rows": sorted({pair["interferer_row"] for pair in interfering}),
         "remedies": offered,
-        "profile": link_profile(selected, context) if context.terrain else None,
+        "profile": _profile(selected, context) if context.terrain else None,
     }
+
+
+def _profile(link: Paths, context: Context) -> Plain:
+    """With the Earth's bulge and the radius of the first Fresnel zone at each point."""
+    profile = link_profile(link, context)
+    distance_km = np.array(profile["distance_km"])
+    along = {"distance_km": distance_km, "length_km": distance_km[-1]}
+    radius_m = fresnel_radius_m(**along, frequency_ghz=profile["frequency_ghz"])
+    return profile | {"bulge_m": earth_bulge_m(**along).tolist(), "fresnel_m": radius_m.tolist()}
 
 
 def _rows(layer: Layer, key: str, row: int) -> list[Plain]:

@@ -129,7 +129,7 @@ class LiveStudy(NetworkStudy):
         return pairs
 
     def _calm_ends(self, links: Paths, ends: Ends) -> tuple[Ints, Bools]:
-        """Each end's earlier place, and whether its site has the same links and number as before."""
+        """Each end's earlier place, and whether its site kept its links and its number."""
         before, is_edited = self._edited_hops(links, ends)
         earlier = self._earlier
         if earlier is None or earlier.ends is None or earlier.links is None:

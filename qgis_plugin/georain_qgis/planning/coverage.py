@@ -1,4 +1,4 @@
-"""Keep the coverage of the current hub, and of the other sectors on its mast, up to date."""
+"""Keep the coverage of the current mast up to date."""
 
 from __future__ import annotations
 
@@ -9,18 +9,17 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..engine.client import Engine, Question
 from .coverage_layer import CoverageLayer
-from .live import LiveNetwork, Snapshot, State
-from .reading import LayerReader
+from .live import LiveNetwork, State
 
 Row = dict[str, Any]
 
 
 class LiveCoverage(QObject):
-    """The coverage of the current hub.
+    """The coverage of the current sector, and of the others on its mast.
 
-    The current hub is the one most recently added, edited, chosen or selected, or the hub of the
-    selected link. The coverage is computed again when that mast or the settings change, but not
-    when a link changes.
+    The current sector is the one most recently added, edited, chosen or selected, or that of the
+    selected link. The coverage is computed again when that mast, a setting or a file changes, but
+    not when a link changes.
     """
 
     #: The list of hubs, the current hub or its results have changed.
@@ -40,10 +39,11 @@ class LiveCoverage(QObject):
         self.rejected: list[Row] = []
         #: The error message, or the engine's warnings.
         self.notes: list[str] = []
+        #: The step between the places that were checked, or None if terrain was not considered.
+        self.resolution_m: float | None = None
         self._live: LiveNetwork | None = None
-        self._reader: LayerReader | None = None
         self._connections: list[tuple[Any, Any]] = []
-        self._asked: Snapshot | None = None
+        self._asked: Row | None = None
         # The refresh is deferred, so that several edits are read together, and so that no layer is
         # removed while QGIS is removing others.
         self._deferred = QTimer(self, singleShot=True, interval=0, timeout=self._refresh)
@@ -53,15 +53,12 @@ class LiveCoverage(QObject):
             return
         for signal, slot in self._connections:
             signal.disconnect(slot)
-        if self._reader is not None:
-            self._reader.close()
-        self._live, self._reader, self._connections, self._asked = live, None, [], None
+        self._live, self._connections, self._asked = live, [], None
         if live is not None:
-            hubs = live.network.hubs
-            self._reader = LayerReader(hubs)
+            hubs = live.network.sectors
             self._connections = [
-                (self._reader.changed, self._invalidate),
-                (live.options_changed, self._invalidate),
+                (live.network.sector_rows.changed, self._invalidate),
+                (live.options_changed, self._forget),
                 (hubs.featureAdded, self._added),
                 (hubs.geometryChanged, self.choose),
                 (hubs.attributeValueChanged, self.choose),
@@ -76,6 +73,11 @@ class LiveCoverage(QObject):
         if feature_id != self.hub:
             self.hub = feature_id
             self._invalidate()
+
+    def choose_mast(self, name: str) -> None:
+        on_mast = [] if self._live is None else self._live.network.sector_rows.where(mast_id=name)
+        if on_mast and self.hub not in on_mast:
+            self.choose(on_mast[0])
 
     def retry(self, *_: Any) -> None:
         if self.state is State.FAILED:
@@ -99,10 +101,15 @@ class LiveCoverage(QObject):
         assert self._live is not None
         if len(selected) == 1:
             link = self._live.network.links.getFeature(selected[0])
-            name = link["hub_id"] if "hub_id" in link.fields().names() else None
+            name = link["sector_id"] if link.isValid() else None
             named = [feature_id for feature_id, text in self.names.items() if text == name]
             if len(named) == 1:
                 self.choose(named[0])
+
+    def _forget(self) -> None:
+        """The same question may now have another answer."""
+        self._asked = None
+        self._invalidate()
 
     def _invalidate(self) -> None:
         """Schedule a refresh. Drop any pending question, because its answer may be out of date."""
@@ -112,6 +119,8 @@ class LiveCoverage(QObject):
         self._deferred.start()
 
     def _refresh(self) -> None:
+        if self._live is not None and self._live.network.sector_rows.is_reading:
+            return
         question = self._question()
         if question is None:
             self.layer.remove()
@@ -124,25 +133,34 @@ class LiveCoverage(QObject):
             self.changed.emit()
         self._asked = question
 
-    def _question(self) -> Snapshot | None:
+    def _question(self) -> Row | None:
         """Update `names` and `hub`, and return the engine's arguments for that hub."""
-        if self._live is None or self._reader is None:
+        if self._live is None:
             return None
-        hubs, name = self._reader.read(), self.names.get(self.hub or 0)
-        given = next((c["values"] for c in hubs["columns"] if c["name"] == "hub_id"), hubs["ids"])
-        self.names = {i: str(text or f"Feature {i}") for i, text in zip(hubs["ids"], given)}
+        network, name = self._live.network, self.names.get(self.hub or 0)
+        sectors = network.sector_rows
+        rows = sectors.all()
+        self.names = {each: str(rows[each].values["hub_id"]) for each in sectors.where()}
         if self.hub not in self.names:
             # Saving changes a new hub's id, but not its name.
             same = [i for i, text in self.names.items() if text == name]
             self.hub = next(iter(same or self.names), None)
         if self.hub is None:
             return None
-        return {"hubs": _hubs_on_mast(hubs, self.hub), "options": self._live.network.options}
+        on_mast = sectors.where(mast_id=rows[self.hub].values["mast_id"])
+        return {
+            "hubs": sectors.table({each: rows[each] for each in on_mast}),
+            "options": network.options,
+            "folder": str(network.path.parent),
+            "with_terrain": True,
+        }
 
     def _show(self, answer: dict[str, Any]) -> None:
         assert self._live is not None
         columns = {column["name"]: column["values"] for column in answer["coverage"]["columns"]}
-        self.layer.show(self._live.network, answer["coverage"])
+        self.resolution_m = answer["resolution_m"]
+        title = "Coverage over terrain" if self.resolution_m else "Coverage without terrain"
+        self.layer.show(self._live.network, answer["coverage"], title)
         self.polygons = [dict(zip(columns, row)) for row in zip(*columns.values())]
         self.rejected, self.state, self.notes = (
             answer["rejected"],
@@ -158,14 +176,3 @@ class LiveCoverage(QObject):
         """Change to a state that has no results."""
         self.state, self.notes, self.polygons, self.rejected = state, notes, [], []
         self.changed.emit()
-
-
-def _hubs_on_mast(hubs: dict[str, Any], feature_id: int) -> dict[str, Any]:
-    """Keep only the hubs that are at the same point as the given hub."""
-    place = hubs["wkb"][hubs["ids"].index(feature_id)]
-
-    def on_mast(values: list[Any]) -> list[Any]:
-        return [value for value, wkb in zip(values, hubs["wkb"]) if wkb == place]
-
-    columns = [{**column, "values": on_mast(column["values"])} for column in hubs["columns"]]
-    return {**hubs, "ids": on_mast(hubs["ids"]), "wkb": on_mast(hubs["wkb"]), "columns": columns}

@@ -14,10 +14,9 @@ from qgis.core import (
 )
 
 from ..layers import add_styles, make_fields
+from ..network.store import Network
 from .figures import Table, features_of
-from .network import Network
 
-_TITLE = "Coverage in rain"
 _MARKER_PROPERTY = "georain/coverage"
 # Light enough for the blue links to be visible on top of it.
 _FILL_OPACITY = 0.17
@@ -33,14 +32,15 @@ class CoverageLayer:
     def get(self) -> QgsVectorLayer | None:
         return self._project.mapLayer(self._layer_id)
 
-    def show(self, network: Network, table: Table) -> None:
+    def show(self, network: Network, table: Table, title: str) -> None:
         self.clear()
         if not table["wkb"]:
             return
         columns = [(column["name"], column["type"]) for column in table["columns"]]
-        layer, wanted = self.get(), (network.path, network.hubs.crs(), columns)
+        layer, wanted = self.get(), (network.path, network.sectors.crs(), columns)
         if layer is None or self._made_for != wanted:
             layer, self._made_for = self._add(network, columns, table["styles"]), wanted
+        layer.setName(title)
         features = features_of(table, layer.fields())
         for feature in features:
             geometry = feature.geometry()
@@ -69,7 +69,7 @@ class CoverageLayer:
         ]
         self._project.removeMapLayers(marked)
         layer = QgsMemoryProviderUtils.createMemoryLayer(
-            _TITLE, make_fields(columns), QgsWkbTypes.Type.MultiPolygon, network.hubs.crs()
+            "", make_fields(columns), QgsWkbTypes.Type.MultiPolygon, network.sectors.crs()
         )
         add_styles(layer, styles, replacing=layer.styleManager().styles())
         _lighten(layer)

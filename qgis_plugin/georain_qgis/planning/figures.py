@@ -10,14 +10,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeature, QgsFields, QgsVectorLayer, QgsWkbTypes
 
 from .. import catalogue
 from ..errors import Refusal
 from ..layers import add_styles, find_layer, make_fields, new_table, open_table, table_names
-from .network import Network
+from ..network.actions import rows_of
+from ..network.rows import from_wkb
+from ..network.store import Network
 
 Table = dict[str, Any]
+
+_BRIEF = ("link_id", "verdict", "limited_by", "shortfall_db", "reason")
 
 
 def figures_path(network_path: Path) -> Path:
@@ -30,9 +34,8 @@ def features_of(table: Table, fields: QgsFields) -> list[QgsFeature]:
     columns = [values.get(name, [None] * len(table["wkb"])) for name in fields.names()]
     features = []
     for wkb, *attributes in zip(table["wkb"], *columns):
-        feature, geometry = QgsFeature(fields), QgsGeometry()
-        geometry.fromWkb(bytes.fromhex(wkb or ""))
-        feature.setGeometry(geometry)
+        feature = QgsFeature(fields)
+        feature.setGeometry(from_wkb(wkb))
         feature.setAttributes(attributes)
         features.append(feature)
     return features
@@ -50,26 +53,37 @@ class Figures:
             catalogue.INTERFERENCE: self.interference,
             catalogue.REJECTED: self.rejected,
         }
+        #: A few columns of each link and each rejected row, by its feature id in the network.
+        self.briefs: dict[str, dict[int, Table]] = {catalogue.LINKS: {}, catalogue.REJECTED: {}}
 
-    def held(self) -> list[str]:
-        """The digests of the rows that the engine need not send again."""
-        return [row for layer in self._by_name.values() for row in layer.held()]
+    def write(self, answer: Table) -> bool:
+        """Write the engine's pages. False if they change a layer that has since been removed."""
+        if "layers" in answer:
+            for name in self._by_name.keys() - set(answer["layers"]):
+                self._by_name[name].clear()
+            restarting = any("styles" in page for page in answer["pages"])
+            if not restarting and any(layer.is_lost() for layer in self._by_name.values()):
+                return False
+        for page in answer["pages"]:
+            layer = self._by_name[page["layer"]]
+            if "styles" not in page and layer.is_lost():
+                return False
+            layer.write(page)
+            if page["layer"] in self.briefs:
+                _note(self.briefs[page["layer"]], page)
+        return True
 
-    def can_show(self, tables: dict[str, Table]) -> bool:
-        """Return False if the answer refers to rows of a layer that has since been removed."""
-        return all(self._by_name[name].held() >= set(t["kept"]) for name, t in tables.items())
-
-    def show(self, tables: dict[str, Table]) -> None:
-        for name, layer in self._by_name.items():
-            if name in tables:
-                layer.show(tables[name])
-            else:
-                layer.clear()
+    def repaint(self) -> None:
+        for layer in self._by_name.values():
+            layer.repaint()
 
     def withdraw(self) -> None:
         for layer in self._by_name.values():
             with suppress(Refusal):  # A layer that cannot be emptied is hidden.
                 layer.clear()
+        for briefs in self.briefs.values():
+            briefs.clear()
+        self.repaint()
 
     def styles(self) -> list[tuple[QgsVectorLayer, str]]:
         """The styles to switch between, each with its layer."""
@@ -103,10 +117,13 @@ class FigureLayer:
         self._table, self._title, self._visible = table, title, visible
         self.style_names: list[str] = []
         self._layer_id = ""
-        #: The layer and the columns that `_written` describes.
-        self._known: tuple[str, list[tuple[str, str]]] | None = None
-        #: The feature id of each row in the table, by the engine's digest of that row.
-        self._written: dict[str, int] = {}
+        #: The columns and the styles that the engine last announced.
+        self._columns: list[tuple[str, str]] = []
+        self._styles: dict[str, str] = {}
+        #: The layer that was written to, and the feature id of each row by the engine's key.
+        self._written_to = ""
+        self._written: dict[int, int] = {}
+        self._needs_repaint = False
 
     def layer(self) -> QgsVectorLayer | None:
         project = self._network.project
@@ -116,11 +133,9 @@ class FigureLayer:
             self._layer_id = "" if layer is None else layer.id()
         return layer
 
-    def held(self) -> set[str]:
-        """The digests of the rows that are on the map."""
-        layer = self.layer()
-        is_known = layer is not None and self._known is not None and self._known[0] == layer.id()
-        return set(self._written) if is_known else set()
+    def is_lost(self) -> bool:
+        """Whether rows were written to a layer that is no longer in the project."""
+        return bool(self._written) and self._network.project.mapLayer(self._written_to) is None
 
     def is_visible(self) -> bool:
         node = self._node()
@@ -131,27 +146,48 @@ class FigureLayer:
             node.setItemVisibilityChecked(visible)
             node.setExpanded(visible)
 
-    def show(self, table: Table) -> None:
-        columns = [(column["name"], column["type"]) for column in table["columns"]]
+    def write(self, page: Table) -> None:
         layer = self.layer()
+        if "styles" in page:
+            self._columns = [(column["name"], column["type"]) for column in page["columns"]]
+            self._styles = page["styles"]
+            self.clear()
+            if layer is not None and self._match_fields(layer, self._columns):
+                self._restyle(layer, self._styles)
+            self.style_names = list(self._styles)
+            return
         if layer is None:
-            if not table["digests"]:
-                self.clear()
-                return
-            layer = self._add(columns, table["styles"])
-        if self._known != (layer.id(), columns):
-            self._empty(layer)
-            if self._match_fields(layer, columns):
-                self._restyle(layer, table["styles"])
-            self._known, self.style_names = (layer.id(), columns), list(table["styles"])
-        self._write(layer, table)
+            layer = self._add(self._columns, self._styles)
+        provider, written = layer.dataProvider(), self._written
+        self._written_to, self._needs_repaint = layer.id(), True
+        if "gone" in page:
+            self._require(layer, provider.deleteFeatures([written.pop(k) for k in page["gone"]]))
+        elif "patch" in page:
+            patch, fields = page["patch"], provider.fields()
+            indexes = [fields.indexOf(column["name"]) for column in patch["columns"]]
+            rows = zip(patch["keys"], *(column["values"] for column in patch["columns"]))
+            changes = {written[key]: dict(zip(indexes, values)) for key, *values in rows}
+            self._require(layer, provider.changeAttributeValues(changes))
+        else:
+            succeeded, added = provider.addFeatures(features_of(page, provider.fields()))
+            self._require(layer, succeeded)
+            written.update(zip(page["keys"], (feature.id() for feature in added)))
+
+    def repaint(self) -> None:
+        if self._needs_repaint and (layer := self.layer()) is not None:
+            layer.updateExtents()
+            layer.dataChanged.emit()
+            layer.triggerRepaint()
+        self._needs_repaint = False
 
     def clear(self) -> None:
         layer = self.layer()
-        if layer is not None:
-            self._empty(layer)
-        elif self._written:
-            self._empty(open_table(self._path, self._table))
+        if layer is None and self._written:
+            layer = open_table(self._path, self._table)
+        self._written = {}
+        if layer is not None and layer.dataProvider().featureCount():
+            self._needs_repaint = True
+            self._require(layer, layer.dataProvider().truncate())
 
     def _restyle(self, layer: QgsVectorLayer, styles: dict[str, str]) -> None:
         """The chosen style stays, unless the default is new to the layer."""
@@ -174,6 +210,7 @@ class FigureLayer:
             with new_table(self._path, self._table, fields, line, network.links.crs()):
                 pass
         layer = open_table(self._path, self._table, self._title)
+        self._require(layer, layer.dataProvider().truncate())
         self._match_fields(layer, columns)
         layer.setReadOnly(True)
         add_styles(layer, styles, replacing=layer.styleManager().styles())
@@ -198,27 +235,8 @@ class FigureLayer:
         layer.updateFields()
         return bool(surplus or missing)
 
-    def _write(self, layer: QgsVectorLayer, table: Table) -> None:
-        provider = layer.dataProvider()
-        gone = [self._written.pop(row) for row in self._written.keys() - set(table["kept"])]
-        new = table["digests"]
-        if gone:
-            self._require(layer, provider.deleteFeatures(gone))
-        if new:
-            succeeded, added = provider.addFeatures(features_of(table, provider.fields()))
-            self._require(layer, succeeded)
-            self._written.update(zip(new, (feature.id() for feature in added)))
-        if gone or new:
-            _refresh(layer)
-
-    def _empty(self, layer: QgsVectorLayer) -> None:
-        self._written = {}
-        self._require(layer, layer.dataProvider().truncate())
-        _refresh(layer)
-
     def _require(self, layer: QgsVectorLayer, succeeded: bool) -> None:
         if not succeeded:
-            self._known = None
             # Hide the layer, because its rows are out of date and cannot be removed.
             self.set_visible(False)
             cause = " ".join(layer.dataProvider().errors()[-1:]) or "it is read-only or locked"
@@ -228,7 +246,12 @@ class FigureLayer:
             )
 
 
-def _refresh(layer: QgsVectorLayer) -> None:
-    layer.updateExtents()
-    layer.dataChanged.emit()
-    layer.triggerRepaint()
+def _note(briefs: dict[int, Table], page: Table) -> None:
+    if "styles" in page:
+        briefs.clear()
+    for key in page.get("gone", ()):
+        del briefs[key]
+    rows = page.get("patch", page)
+    columns = [column for column in rows.get("columns", ()) if column["name"] in _BRIEF]
+    for key, values in zip(rows.get("keys", ()), rows_of({"columns": columns})):
+        briefs.setdefault(key, {}).update(values)

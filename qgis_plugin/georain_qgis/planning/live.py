@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import uuid
 from collections import Counter
 from collections.abc import Callable
 from enum import Enum, auto
+from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..engine.client import Engine, Question
 from ..errors import Refusal
+from ..network.rows import Row
+from ..network.store import Network
 from .figures import Figures
-from .link_updater import LinkUpdater
-from .network import Network
-from .reading import LayerReader
-from .sectors import with_sectors
 
-Snapshot = dict[str, Any]
+Snapshot = tuple[dict[str, Any], list[Row]]
 
 _FILTERED = "The links are filtered. Hidden links are not counted as interferers."
+_FILE_CHECK_MS = 1000
+# The feature id under which a link that is being drawn is sent. It comes after all the others.
+_DRAFT_ID = -(2**40)
 
 
 class State(Enum):
@@ -29,10 +32,14 @@ class State(Enum):
 
 
 class LiveNetwork(QObject):
-    """Every edit sends the whole network, so the results never depend on the order of edits."""
+    """The engine keeps the network, and gets only the links that change.
+
+    One request is under way at a time, and every answer is written, so the two never disagree.
+    """
 
     #: The state has changed.
     changed = pyqtSignal()
+    #: A setting has changed, or a file on which the results depend.
     options_changed = pyqtSignal()
     #: A warning that the user must see, even if the panel is closed.
     warned = pyqtSignal(str)
@@ -48,30 +55,29 @@ class LiveNetwork(QObject):
         #: How many links have each of the `verdicts`, and each name in `not_checked`; and how many
         #: of those that fail are `limited_by` each cause.
         self.summary: dict[str, dict[str, int]] = {}
-        self._reader = LayerReader(network.links)
-        #: Links of an earlier release have no sector fields, so those are read from the hubs.
-        self._hub_reader = None
-        if "sector_id" not in network.links.fields().names():
-            self._hub_reader = LayerReader(network.hubs)
-            self._hub_reader.changed.connect(self.recompute)
-        #: The network that the results on the map were computed from. Saved results are assumed to
-        #: be up to date until the first answer arrives.
-        self._shown: Snapshot | None = self._snapshot()
-        self._asked = self._shown
-        self._link_updater = LinkUpdater(network)
-        self._link_updater.warned.connect(self.warned)
-        self._reader.changed.connect(self.recompute)
-        self.recompute()
+        #: The radios that a link can name.
+        self.radios: list[str] = []
+        #: The size and the time of each file in use, by its path.
+        self.file_states: dict[str, Any] = {}
+        self._session, self._revision = uuid.uuid4().hex, 0
+        self._is_asking, self._is_edited, self._needs_all = False, True, True
+        self._answer: dict[str, Any] = {}
+        self._crs, self._rows = network.links.crs(), network.link_rows
+        #: What the results on the map were computed from. Saved results are assumed to be up to
+        #: date until the first answer arrives.
+        self._shown: Snapshot | None = None
+        self._asked: Snapshot | None = None
+        self._file_timer = QTimer(self, interval=_FILE_CHECK_MS, timeout=self._check_files)
+        self._file_timer.start()
+        network.warned.connect(self.warned)
+        self._rows.changed.connect(self._update)
 
     def recompute(self) -> None:
-        self._engine.forget((self, "inspect"))
-        self._engine.ask(
-            (self, "analyse"), Question("analyse", self._arguments, self._show, self._fail)
-        )
-        if self.state is not State.COMPUTING:
-            self._set_state(State.COMPUTING, [])
+        self._needs_all = True
+        self._update()
 
     def set_options(self, options: dict[str, Any]) -> None:
+        self._asked = self._asked or self._snapshot()
         self.network.save_options(options)
         self.recompute()
         self.options_changed.emit()
@@ -80,60 +86,145 @@ class LiveNetwork(QObject):
         self, feature_id: int, on_answer: Callable[[Any], None], on_failure: Callable[[str], None]
     ) -> None:
         """Ask for one link's details. An edit, or a later call, cancels the question."""
-        arguments = {**self._asked, "row": feature_id}
-        question = Question("inspect", lambda: arguments, on_answer, on_failure)
-        self._engine.ask((self, "inspect"), question)
+
+        def answered(details: dict[str, Any]) -> None:
+            self.recompute() if details.get("lost") else on_answer(details)
+
+        arguments = {"session": self._session, "row": feature_id}
+        self._engine.ask(
+            (self, "details"), Question("details", arguments.copy, answered, on_failure)
+        )
+
+    def preview(self, draft: Row, on_answer: Callable[[dict[str, Any]], None]) -> None:
+        """Ask for the verdict of a link that is not added yet. The answer is empty if it fails."""
+        arguments = {"session": self._session, "rows": self._rows.table({_DRAFT_ID: draft})}
+        question = Question("preview", arguments.copy, on_answer, lambda _: on_answer({}))
+        self._engine.ask((self, "preview"), question)
 
     def close(self) -> None:
         """Stop updating. Remove the results unless they match the saved network."""
-        for topic in ("analyse", "inspect"):
+        self._file_timer.stop()
+        self._rows.changed.disconnect(self._update)
+        for topic in ("results", "details", "preview"):
             self._engine.forget((self, topic))
-        self._reader.close()
-        if self._hub_reader is not None:
-            self._hub_reader.close()
-        self._link_updater.close()
-        self.network.close()
+        if self._engine.ready:
+            arguments = {"session": self._session}
+            self._engine.ask(self._session, Question("release", arguments.copy, _ignore, _ignore))
         if self.network.links.isModified() or self._is_outdated():
             self._withdraw_figures()
+        self.network.close()
+
+    def _update(self) -> None:
+        self._is_edited = True
+        self._engine.forget((self, "details"))
+        if self.state is not State.COMPUTING:
+            self._set_state(State.COMPUTING, [])
+        if not self._is_asking and not self._rows.is_reading:
+            self._needs_all |= self._crs != self.network.links.crs()
+            if self._needs_all:
+                self._ask("follow", self._whole_network)
+            else:
+                self._ask("edit", self._edits)
+
+    def _ask(self, operation: str, arguments: Callable[[], dict[str, Any]]) -> None:
+        self._is_asking = True
+        self._engine.ask((self, "results"), Question(operation, arguments, self._show, self._fail))
 
     def _snapshot(self) -> Snapshot:
-        links = self._reader.read()
-        if self._hub_reader is not None:
-            links = with_sectors(links, self._hub_reader.read())
-        return {"network": links, "options": self.network.options}
+        return self.network.options, list(self._rows.all().values())
 
-    def _arguments(self) -> dict[str, Any]:
-        self._asked = self._snapshot()
-        return {**self._asked, "held": self.figures.held(), "with_interference": True}
+    def _next_request(self) -> dict[str, Any]:
+        is_first, self._asked = self._asked is None, self._snapshot()
+        if is_first and not self.network.links.isModified():
+            self._shown = self._asked
+        self._is_edited, self._revision = False, self._revision + 1
+        return {"session": self._session, "revision": self._revision}
+
+    def _whole_network(self) -> dict[str, Any]:
+        network = self.network
+        self._rows.take_unsent()
+        self._needs_all, self._crs = False, network.links.crs()
+        self.file_states = {name: _state_of(name) for name in (*self.file_states, *network.files())}
+        return self._next_request() | {
+            "network": self._rows.table(),
+            "options": network.options,
+            "folder": str(network.path.parent),
+        }
+
+    def _edits(self) -> dict[str, Any]:
+        edited, deleted = self._rows.take_unsent()
+        rows = self._rows.all()
+        table = self._rows.table({each: rows[each] for each in edited})
+        return self._next_request() | {"rows": table, "deleted": deleted}
 
     def _show(self, answer: dict[str, Any]) -> None:
-        if not self.figures.can_show(answer["layers"]):
+        self._is_asking, self._shown = False, None
+        try:
+            is_whole = not answer.get("lost") and self.figures.write(answer)
+        except Refusal as refusal:
+            self._fail(str(refusal))
+            return
+        if not is_whole:
             self.recompute()
             return
-        try:
-            self.figures.show(answer["layers"])
-        except Refusal as refusal:
-            self._withdraw_figures()
-            self._set_state(State.FAILED, [str(refusal)])
+        self._answer = answer if "counts" in answer else self._answer
+        if answer["more"]:
+            self._ask("more", {"session": self._session}.copy)
             return
-        self._shown = self._asked
-        self.counts, self.summary = answer["counts"], answer["summary"]
+        self._shown, answer = self._asked, self._answer
+        if self._is_edited or self._needs_all:
+            self._update()
+            return
+        self.figures.repaint()
+        self.counts, self.summary, self.radios = (
+            answer["counts"],
+            answer["summary"],
+            answer["radios"],
+        )
+        self._watch(answer["files"])
         filtered = [_FILTERED] if self.network.links.subsetString() else []
         self._set_state(State.CURRENT, [*answer["warnings"], *filtered])
 
     def _fail(self, message: str) -> None:
+        was_sent_again = self._is_edited and self._engine.ready
+        self._is_asking, self._needs_all = False, True
+        if was_sent_again:
+            self._update()
+            return
         notes = [message]
         if self._is_outdated():
             self._withdraw_figures()
         elif self.figures.links.layer() is not None:
             notes.append("The map shows the results that were last computed.")
+        self._watch([])
         self._set_state(State.FAILED, notes)
 
+    def _watch(self, patterns: list[str]) -> None:
+        """A sector's patterns count for its coverage, even if it has no link."""
+        sectors = (row.values for row in self.network.sector_rows.all().values())
+        named = {each[f"antenna_{end}"] for each in sectors for end in "ab"} - {None}
+        files = (
+            *patterns,
+            *self.network.files(),
+            *(str(self.network.path.parent / n) for n in named),
+        )
+        known = self.file_states
+        self.file_states = {n: known[n] if n in known else _state_of(n) for n in files}
+
+    def _check_files(self) -> None:
+        states = {name: _state_of(name) for name in self.file_states}
+        if states != self.file_states:
+            self.file_states, self._shown = states, None
+            self.recompute()
+            self.options_changed.emit()
+
     def _is_outdated(self) -> bool:
+        if self._asked is None:  # Nothing was sent yet, so the saved results are still shown.
+            return self.network.links.isModified()
         return self._shown is None or _content(self._shown) != _content(self._snapshot())
 
     def _withdraw_figures(self) -> None:
-        self._shown = None
+        self._shown, self._asked = None, self._asked or self._snapshot()
         self.figures.withdraw()
 
     def _set_state(self, state: State, notes: list[str]) -> None:
@@ -145,6 +236,17 @@ class LiveNetwork(QObject):
 
 def _content(snapshot: Snapshot) -> tuple[Any, ...]:
     """Everything that the results depend on. Feature ids are left out: saving changes them."""
-    network = snapshot["network"]
-    rows = Counter(zip(network["wkb"], *(column["values"] for column in network["columns"])))
-    return snapshot["options"], network["crs"], [c["name"] for c in network["columns"]], rows
+    options, rows = snapshot
+    return options, Counter((row.wkb, *row.values.values()) for row in rows)
+
+
+def _state_of(path: str) -> tuple[int, int] | None:
+    try:
+        state = Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return state.st_size, state.st_mtime_ns
+
+
+def _ignore(_: Any) -> None:
+    pass

@@ -10,9 +10,9 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..engine.client import Engine
 from ..errors import Refusal
 from ..layers import source_of
-from . import schema
+from ..network import schema
+from ..network.store import Network
 from .live import LiveNetwork, State
-from .network import Network
 
 
 class Workspace(QObject):
@@ -47,6 +47,11 @@ class Workspace(QObject):
             self.networks[path] = live = LiveNetwork(Network(self.project, path), self._engine)
             live.warned.connect(self.warned)
             self.changed.emit()
+            if original := live.network.original:
+                self.warned.emit(
+                    f"{path.name} was from an earlier release, and now has masts and sectors. The "
+                    f"original is kept as {original.name}."
+                )
         return self.networks[path]
 
     def close(self) -> None:
@@ -87,7 +92,7 @@ class Workspace(QObject):
 
     def _close_networks(self, layer_ids: list[str]) -> None:
         for path, live in list(self.networks.items()):
-            if {live.network.links.id(), live.network.hubs.id()} & set(layer_ids):
+            if {layer.id() for layer in live.network.layers} & set(layer_ids):
                 del self.networks[path]
                 self.changed.emit()
                 live.close()

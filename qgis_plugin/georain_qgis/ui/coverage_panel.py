@@ -1,4 +1,4 @@
-"""Which hub's coverage is on the map, and how far it reaches."""
+"""Which sector's coverage is on the map, and how far it reaches."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ class CoveragePanel(QWidget):
         super().__init__()
         self._coverage = coverage
         self.shown = QCheckBox("Coverage of", checked=True)
-        self.shown.setToolTip("Show a hub's range, with its current radio parameters")
+        self.shown.setToolTip("Show a sector's range, with its current radio parameters")
         self.hubs, self.reach, self.notes = narrow_combo(), Text(), Text()
-        self.reach.setToolTip("The shortest range in any direction, for each availability")
-        self.caveat = Text("The rings ignore terrain and line of sight.")
+        self.reach.setToolTip("For each availability: the shortest range, or over terrain the area")
+        self.caveat = Text()
         font = self.caveat.font()
         font.setItalic(True)
         self.caveat.setFont(font)
@@ -45,7 +45,12 @@ class CoveragePanel(QWidget):
         self.hubs.setEnabled(active)
         self.reach.show_text(self._headline() if active else "")
         self.notes.show_text("\n".join(self._remarks()) if active else "")
-        self.caveat.setVisible(active)
+        self.caveat.show_text(self._caveat() if active and coverage.polygons else "")
+
+    def _caveat(self) -> str:
+        if (step_m := self._coverage.resolution_m) is None:
+            return "This ignores interference, terrain and line of sight."
+        return f"This ignores interference. Line of sight was checked every {step_m:g} m."
 
     def _headline(self) -> str:
         coverage = self._coverage
@@ -56,9 +61,8 @@ class CoveragePanel(QWidget):
         for hub in coverage.rejected:
             if hub["source_row"] == coverage.hub:
                 return f"No coverage ({hub['reason']})."
-        return ", ".join(
-            wording.reach(p) for p in coverage.polygons if p["source_row"] == coverage.hub
-        )
+        describe = wording.area if coverage.resolution_m else wording.reach
+        return ", ".join(describe(p) for p in coverage.polygons if p["source_row"] == coverage.hub)
 
     def _remarks(self) -> list[str]:
         coverage = self._coverage

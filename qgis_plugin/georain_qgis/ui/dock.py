@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from .. import catalogue
 from ..algorithms.options import as_text
 from ..engine.client import Engine
+from ..network.store import FURTHER_OPTIONS, create_network
 from ..planning.coverage import LiveCoverage
+from ..planning.jobs import Jobs
 from ..planning.live import LiveNetwork, State
-from ..planning.network import PATH_OPTIONS, create_network
 from ..planning.workspace import Workspace
 from . import verdicts, wording
 from .coverage_panel import CoveragePanel
+from .dialogs.base import Dialog
+from .dialogs.importing import ImportDialog
+from .dialogs.mast import HopDefaultsDialog
 from .engine_panel import EnginePanel
-from .inspector import Inspector
+from .link.inspector import Inspector
+from .network_panel import NetworkPanel
 from .settings_panel import SettingsPanel
 from .tools import Tools
-from .widgets import Text, button, narrow_combo, reporting, row, scrolling, warn
+from .widgets import Text, narrow_combo, reporting, row, scrolling, warn
 
 _GEOPACKAGE = "GeoPackage (*.gpkg)"
 _WELCOME = (
-    "Start with “New network”. Then add a hub and draw its links. Each link is coloured by its "
-    "verdict."
+    "Start with “New”. Then import your links, or add a mast and draw them. Each link is coloured "
+    "by its verdict."
 )
 
 
@@ -44,9 +51,12 @@ class Dock(QgsDockWidget):
         self.tools, self.inspector = Tools(iface), Inspector(iface.mapCanvas())
         self.coverage = LiveCoverage(workspace.project, secondary_engine)
         self.coverage_panel = CoveragePanel(self.coverage)
+        self.jobs = Jobs(engine)
+        self.network_panel = NetworkPanel(iface.mapCanvas(), self.jobs)
         self.networks, self.styles = narrow_combo(), narrow_combo()
-        self.new = button("New network…", self._ask_new, "Make a GeoPackage of hubs and links")
-        self.open = button("Open…", self._ask_open, "Add a saved network to the project")
+        self.new = _small_button("New…", self._ask_new, "Make a GeoPackage for a network")
+        self.open = _small_button("Open…", self._ask_open, "Add a saved network to the project")
+        self.bring_in = _small_button("Import…", self._import, "Add the links of a file or a layer")
         self.status, self.hint, self._welcome = Text(), Text(bold=True), Text(_WELCOME)
         self._lay_out()
 
@@ -54,13 +64,15 @@ class Dock(QgsDockWidget):
         self.styles.activated.connect(self._picked_style)
         self.settings.edited.connect(self._edited_option)
         self.settings.refused.connect(lambda message: warn(iface, message))
-        self.settings.fields_wanted.connect(self._add_fields)
-        self.tools.link_tool.hint_changed.connect(self.hint.show_text)
-        self.tools.draw.toggled.connect(self._update_highlighting)
+        self.settings.hop_defaults_wanted.connect(self._edit_hop_defaults)
+        self.inspector.warned.connect(partial(warn, iface))
+        self.tools.hint_changed.connect(self.hint.show_text)
+        self.tools.hint_changed.connect(self._update_highlighting)
+        self.network_panel.table.doubleClicked.connect(lambda: self.tabs.setCurrentIndex(0))
         self.visibilityChanged.connect(self._update_highlighting)
         self.visibilityChanged.connect(self._update_coverage)
         self.coverage_panel.shown.toggled.connect(self._update_coverage)
-        self.tools.link_tool.hub_chosen.connect(self.coverage.choose)
+        self.tools.mast_chosen.connect(self.coverage.choose_mast)
         engine.interrupted.connect(self.coverage.retry)
         self.opened.connect(engine.start)
         self.engine_panel.changed.connect(self._place_engine_panel)
@@ -80,11 +92,15 @@ class Dock(QgsDockWidget):
     def show_network(self, live: LiveNetwork | None) -> None:
         if self.live is not None:
             self.live.changed.disconnect(self._show_state)
+        if live is not self.live:
+            for dialog in self.window().findChildren(Dialog):
+                dialog.reject()
         self.live = live
         self.inspector.follow(live)
+        self.network_panel.follow(live)
         self._update_coverage()
-        self.tools.set_network(None if live is None else live.network)
-        for widget in (self.networks, self._work):
+        self.tools.follow(live)
+        for widget in (self.networks, self.bring_in, self._work):
             widget.setVisible(live is not None)
         self._welcome.setVisible(live is None)
         if live is not None:
@@ -100,7 +116,8 @@ class Dock(QgsDockWidget):
         self.inspector.close()
         self._engine.interrupted.disconnect(self.coverage.retry)
         self.coverage.close()
-        self.tools.link_tool.close()
+        self.tools.shut_down()
+        self.jobs.stop()
         self.engine_panel.shut_down()
 
     def _lay_out(self) -> None:
@@ -108,23 +125,34 @@ class Dock(QgsDockWidget):
         self._settings_layout = QVBoxLayout(page)
         self._settings_layout.addWidget(self.settings)
         self._settings_layout.addStretch()
+        on_map = QWidget()
+        map_layout = QVBoxLayout(on_map)
+        map_layout.addLayout(row(QLabel("Colour by"), self.styles, stretched=self.styles))
+        map_layout.addWidget(self.coverage_panel)
+        map_layout.addStretch()
         self.tabs = QTabWidget()
-        self.tabs.addTab(scrolling(self.inspector.card), "Selected link")
+        self.tabs.addTab(scrolling(self.inspector.card), "Link")
+        self.tabs.addTab(self.network_panel, "Network")
+        self.tabs.addTab(scrolling(on_map), "Map")
         self.tabs.addTab(scrolling(page), "Settings")
 
         self._work = QWidget()
         work = QVBoxLayout(self._work)
         work.setContentsMargins(0, 0, 0, 0)
-        work.addWidget(self.tools)
-        work.addWidget(self.hint)
-        work.addLayout(row(QLabel("Colour by"), self.styles, stretched=self.styles))
-        work.addWidget(self.status)
-        work.addWidget(self.coverage_panel)
+        work.setSpacing(3)
+        for widget in (self.tools, self.hint, self.status):
+            work.addWidget(widget)
         work.addWidget(self.tabs, 1)
+        # The tabs would jump whenever the status changed its number of lines.
+        self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
 
         self.setWidget(QWidget())
         self._layout = QVBoxLayout(self.widget())
-        self._layout.addLayout(row(self.networks, self.new, self.open, stretched=self.networks))
+        self._layout.setContentsMargins(4, 4, 4, 4)
+        self._layout.setSpacing(3)
+        top = row(self.networks, self.new, self.open, self.bring_in, stretched=self.networks)
+        top.addStretch()
+        self._layout.addLayout(top)
         self._layout.addWidget(self._welcome)
         self._layout.addWidget(self._work, 1)
         self._layout.addStretch()
@@ -148,8 +176,13 @@ class Dock(QgsDockWidget):
         assert live is not None
         # The engine's panel already says what is wrong with the engine.
         notes = [wording.without_flags(note) for note in live.notes if note != self._engine.problem]
+        if live.state is State.CURRENT:
+            count = wording.counted(len(notes), "warning")
+            notes = [
+                *verdicts.left_out(live.summary),
+                *[f"⚠ {count} under “Network”."] * bool(notes),
+            ]
         self.status.show_text(" ".join([_headline(live), *notes]))
-        self.settings.add_fields.setVisible(live.network.lacks_fields())
         if live.state is not State.COMPUTING:
             styles, current = live.figures.styles(), live.figures.current_style()
             self.styles.clear()
@@ -159,10 +192,11 @@ class Dock(QgsDockWidget):
 
     def _update_highlighting(self, *_: Any) -> None:
         # While the user draws links, outlines of interferers would distract from the colours.
-        self.inspector.set_highlighting(self.isVisible() and not self.tools.draw.isChecked())
+        is_drawing = self.tools.buttons["Subscriber"].isChecked()
+        self.inspector.set_highlighting(self.isVisible() and not is_drawing)
 
     def _update_coverage(self, *_: Any) -> None:
-        # Show coverage only with the panel, which warns that terrain is not considered.
+        # Show coverage only with the panel, which says what it leaves out.
         wanted = self.isVisible() and self.coverage_panel.shown.isChecked()
         self.coverage.follow(self.live if wanted else None)
 
@@ -182,16 +216,21 @@ class Dock(QgsDockWidget):
         default = catalogue.DEFAULTS[name]
         if as_text(value) != as_text(live.network.options.get(name, default)):
             options = {**live.network.options, name: value}
-            if name in PATH_OPTIONS and as_text(value) == as_text(default):
+            if name in FURTHER_OPTIONS and as_text(value) == as_text(default):
                 del options[name]
             with reporting(self._iface):
                 live.set_options(options)
             self.settings.show_options(live.network.options)
 
-    def _add_fields(self) -> None:
+    def _edit_hop_defaults(self) -> None:
         assert self.live is not None
-        with reporting(self._iface):
-            self.live.network.add_fields()
+        HopDefaultsDialog(self.live, self).open()
+
+    def _import(self) -> None:
+        assert self.live is not None
+        dialog = ImportDialog(self.live, self.jobs, self)
+        dialog.imported.connect(self.network_panel.zoom_to)
+        dialog.open()
 
     def _ask_new(self) -> None:
         name, _ = QFileDialog.getSaveFileName(
@@ -211,11 +250,17 @@ class Dock(QgsDockWidget):
             self.open_network(Path(name))
 
 
+def _small_button(title: str, on_click: Callable[[], None], tip: str) -> QToolButton:
+    widget = QToolButton(text=title, toolTip=tip)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
 def _headline(live: LiveNetwork) -> str:
     if live.state is State.COMPUTING:
         return "Computing…"
     if live.state is State.FAILED:
         return "The results cannot be computed."
     if not any(live.counts.values()):
-        return "No links yet. Add a hub, then draw its links."
+        return "No links yet. Import some, or add a mast and draw them."
     return verdicts.of_network(live.counts, live.summary)

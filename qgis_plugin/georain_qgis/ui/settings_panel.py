@@ -14,8 +14,10 @@ from .. import catalogue
 from ..algorithms import options
 from ..errors import Refusal
 from ..layers import raster_file, source_of
-from ..planning.network import RASTER_OPTIONS
+from ..network.store import RASTER_OPTIONS
 from .widgets import button, narrow_combo, row
+
+_NONE = "None"
 
 
 class SettingsPanel(QWidget):
@@ -25,18 +27,14 @@ class SettingsPanel(QWidget):
     edited = pyqtSignal(str, object)
     #: Why a layer cannot be used.
     refused = pyqtSignal(str)
-    fields_wanted = pyqtSignal()
+    hop_defaults_wanted = pyqtSignal()
 
     def __init__(self, project: QgsProject) -> None:
         super().__init__()
         self.editors: dict[str, QComboBox | QLineEdit] = {}
         self.rasters = {name: RasterChoice(project) for name in RASTER_OPTIONS}
         self.wet_snow = QCheckBox(catalogue.OPTIONS["wet_snow"]["title"])
-        self.add_fields = button(
-            "Add the fields for antenna heights",
-            self.fields_wanted.emit,
-            "This network is from an earlier release. It gets all the new fields, empty.",
-        )
+        self.hop_defaults = button("Values of new hops…", self.hop_defaults_wanted.emit)
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
@@ -45,7 +43,10 @@ class SettingsPanel(QWidget):
             choice.chosen.connect(partial(self.edited.emit, name))
             choice.refused.connect(self.refused)
             self._form.addRow(catalogue.OPTIONS[name]["title"], choice)
-        self._form.addRow(self.add_fields)
+        radios = self._choice("radios", {_NONE: ""})
+        browse = button("File…", partial(self._browse, "radios", "Choose a table of radios"))
+        self._form.addRow("Table of radios", row(radios, browse, stretched=radios))
+        self._form.addRow(self.hop_defaults)
         self._add(options.declared("clearance"), self._line("clearance"))
         self.wet_snow.setToolTip(catalogue.OPTIONS["wet_snow"]["help"])
         self.wet_snow.clicked.connect(partial(self.edited.emit, "wet_snow"))
@@ -53,7 +54,9 @@ class SettingsPanel(QWidget):
         self._add(options.MODEL, self._choice("model", catalogue.MODELS["terrestrial"]))
         self._add(options.DIFFERENTIAL, self._choice("differential", options.DIFFERENTIAL.choices))
         rain = self._choice("rain", dict.fromkeys(catalogue.RAIN_SOURCES, ""))
-        browse = button("File…", self._browse, "Use a rain gauge table or a rain raster")
+        browse = button(
+            "File…", partial(self._browse, "rain", "Choose a rain gauge table or raster")
+        )
         self._form.addRow(options.RAIN.title, row(rain, browse, stretched=rain))
         for option in (options.PERCENT, options.BAND_TOLERANCE, options.SNAP_M):
             self._add(option, self._line(option.name.lower()))
@@ -64,13 +67,13 @@ class SettingsPanel(QWidget):
             choice.show_files(values[name])
         self.wet_snow.setChecked(values["wet_snow"])
         for name, editor in self.editors.items():
-            text = options.as_text(values[name])
+            text = _NONE if values[name] is None else options.as_text(values[name])
             if isinstance(editor, QLineEdit):
                 editor.setText(text)
                 continue
-            if editor.findText(text) < 0:
-                editor.addItem(text)
-            editor.setCurrentText(text)
+            if editor.findData(text) < 0:
+                editor.addItem(Path(text).name, text)
+            editor.setCurrentIndex(editor.findData(text))
 
     def _add(self, option: options.Option, editor: QWidget) -> None:
         editor.setToolTip(option.help)
@@ -79,9 +82,9 @@ class SettingsPanel(QWidget):
     def _choice(self, name: str, meanings: dict[str, str]) -> QComboBox:
         self.editors[name] = combo = narrow_combo()
         for index, (choice, meaning) in enumerate(meanings.items()):
-            combo.addItem(choice)
+            combo.addItem(choice, choice)
             combo.setItemData(index, meaning, Qt.ItemDataRole.ToolTipRole)
-        combo.textActivated.connect(lambda text: self.edited.emit(name, text))
+        combo.activated.connect(partial(self._picked, name))
         return combo
 
     def _line(self, name: str) -> QLineEdit:
@@ -89,10 +92,14 @@ class SettingsPanel(QWidget):
         line.editingFinished.connect(lambda: self.edited.emit(name, line.text()))
         return line
 
-    def _browse(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, "Choose a rain gauge table or a rain raster")
+    def _picked(self, name: str, index: int) -> None:
+        value = self.editors[name].itemData(index)
+        self.edited.emit(name, None if value == _NONE else value)
+
+    def _browse(self, name: str, title: str) -> None:
+        path, _ = QFileDialog.getOpenFileName(self, title)
         if path:
-            self.edited.emit("rain", path)
+            self.edited.emit(name, str(Path(path)))
 
 
 class RasterChoice(QComboBox):
@@ -118,7 +125,7 @@ class RasterChoice(QComboBox):
 
     def _list(self, *_: Any) -> None:
         self.clear()
-        self.addItem("None")
+        self.addItem(_NONE)
         layers = (x for x in self._project.mapLayers().values() if isinstance(x, QgsRasterLayer))
         for layer in sorted(layers, key=QgsMapLayer.name):
             self.addItem(layer.name(), layer.id())

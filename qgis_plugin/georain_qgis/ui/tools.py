@@ -1,123 +1,122 @@
-"""The panel's toolbar. Where QGIS has a suitable tool, a button starts it on the right layer."""
+"""The panel's buttons for drawing and editing."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsVectorLayer
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QGridLayout, QSizePolicy, QToolButton, QWidget
 
 from .. import catalogue
-from ..algorithms.options import as_text
 from ..errors import Refusal
-from ..planning.drawing import LinkTool
-from ..planning.network import RASTER_OPTIONS, Network, start_editing
+from ..network.rows import Point
+from ..network.store import Network
+from ..planning.live import LiveNetwork
+from .dialogs.mast import MastDialog
+from .map_tools import HopTool, MastTool, MoveTool, SubscriberTool, Tool
 from .widgets import reporting, warn
 
+_BUTTONS_IN_A_ROW = 4
 
-class Tools(QToolBar):
+
+class Tools(QWidget):
+    hint_changed = pyqtSignal(str)
+    mast_chosen = pyqtSignal(str)
+
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._iface = iface
-        self._network: Network | None = None
-        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        self.setIconSize(QSize(22, 22))
+        self._iface, canvas = iface, iface.mapCanvas()
+        self._live: LiveNetwork | None = None
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(0)
+        #: By the text of each.
+        self.buttons: dict[str, QToolButton] = {}
+        self.map_tools: dict[str, Tool] = {}
 
         def qgis_icon(name: str) -> QIcon:
             return QgsApplication.getThemeIcon(f"/mAction{name}.svg")
 
-        self.add_hub = self._add(catalogue.icon("hub"), "Add hub", self._add_hub)
-        self.draw = self._add(catalogue.icon("links"), "Draw links", self._draw)
-        self.select = self._add(qgis_icon("SelectRectangle"), "Select", self._select)
-        self.move_ends = self._add(qgis_icon("VertexTool"), "Move", self._move)
-        self.edit = self._add(qgis_icon("FormView"), "Edit", self._edit)
-        self.save = self._add(qgis_icon("SaveEdits"), "Save", Network.save_edits)
-        self.export = self._add(qgis_icon("SharingExport"), "Export", self._export)
-        for action, tip in (
-            (self.add_hub, "Click the map to place a hub, then enter its radio parameters"),
-            (self.draw, "Click a hub, then click its subscribers"),
-            (self.select, "Click a link to see its results"),
-            (self.move_ends, "Move a subscriber, or a hub with its links"),
-            (self.edit, "Open the form of the selected link or hub"),
-            (self.save, "Save the hubs and the links"),
-            (self.export, "Write a GeoPackage of results, with every pair"),
+        for title, icon, tool, tip in (
+            ("Mast", catalogue.icon("hub"), MastTool, "Add or change a mast and its sectors"),
+            ("Subscriber", catalogue.icon("links"), SubscriberTool, "Draw the links of a sector"),
+            ("Hop", catalogue.icon("hop"), HopTool, "Draw a point-to-point link"),
+            ("Move", qgis_icon("MoveFeature"), MoveTool, "Move a mast or a subscriber"),
         ):
-            action.setToolTip(tip)
+            self.map_tools[title] = map_tool = tool(canvas)
+            action = self._add(title, icon, partial(self._use, map_tool), tip)
+            action.setCheckable(True)
+            map_tool.setAction(action)
+            map_tool.warned.connect(partial(warn, iface))
+            map_tool.hint_changed.connect(self.hint_changed)
+            map_tool.mast_chosen.connect(self.mast_chosen)
+        self.map_tools["Mast"].picked.connect(self._edit_mast)
+        self._add("Select", qgis_icon("SelectRectangle"), self._select, "Click a link to see it")
+        self._add("Edit link", qgis_icon("FormView"), self._edit, "Open the selected link's form")
+        self._add("Undo", qgis_icon("Undo"), self._undo, "Undo the last change to the network")
+        self._add("Save", qgis_icon("SaveEdits"), Network.save_edits, "Save the network")
 
-        self.link_tool = LinkTool(iface.mapCanvas())
-        self.link_tool.warned.connect(lambda message: warn(iface, message))
-        self.draw.setCheckable(True)
-        self.link_tool.setAction(self.draw)
+    def follow(self, live: LiveNetwork | None) -> None:
+        self._live = live
+        for tool in self.map_tools.values():
+            self._iface.mapCanvas().unsetMapTool(tool)
+            tool.live = live
 
-    def set_network(self, network: Network | None) -> None:
-        self._network = network
-        self._iface.mapCanvas().unsetMapTool(self.link_tool)
-        self.link_tool.set_network(network)
+    def shut_down(self) -> None:
+        for tool in self.map_tools.values():
+            tool.close()
 
-    def _add(self, icon: QIcon, title: str, act: Callable[[Network], None]) -> QAction:
+    def _add(self, title: str, icon: QIcon, act: Callable[[Network], None], tip: str) -> QAction:
         def run() -> None:
-            if self._network is not None:
+            if self._live is not None:
                 with reporting(self._iface):
-                    act(self._network)
+                    act(self._live.network)
 
-        action = self.addAction(icon, title)
+        action = QAction(icon, title, self)
+        action.setToolTip(tip)
         action.triggered.connect(run)
+        button = QToolButton(autoRaise=True)
+        button.setDefaultAction(action)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setIconSize(QSize(18, 18))
+        button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self._grid.addWidget(button, *divmod(len(self.buttons), _BUTTONS_IN_A_ROW))
+        self.buttons[title] = button
         return action
 
-    def _work_on(self, layer: QgsVectorLayer) -> None:
-        """Undo and Delete act on the active layer."""
-        start_editing(layer)
-        self._iface.setActiveLayer(layer)
+    def _work_on(self, network: Network) -> None:
+        """QGIS's Undo and Delete act on the active layer."""
+        network.history.start_editing()
+        self._iface.setActiveLayer(network.links)
 
-    def _add_hub(self, network: Network) -> None:
-        self._work_on(network.hubs)
-        self._iface.actionAddFeature().trigger()
-
-    def _draw(self, network: Network) -> None:
+    def _use(self, tool: Tool, network: Network) -> None:
         canvas = self._iface.mapCanvas()
-        if canvas.mapTool() is self.link_tool:
-            canvas.unsetMapTool(self.link_tool)
+        if canvas.mapTool() is tool:
+            canvas.unsetMapTool(tool)
             return
-        self.draw.setChecked(False)  # Until the tool is really on.
-        self._work_on(network.links)
-        canvas.setMapTool(self.link_tool)
+        tool.action().setChecked(False)  # Until the tool is really on.
+        self._work_on(network)
+        canvas.setMapTool(tool)
+
+    def _edit_mast(self, mast_id: int | None, place: Point) -> None:
+        assert self._live is not None
+        MastDialog(self._live, mast_id, place, self).open()
 
     def _select(self, network: Network) -> None:
         self._iface.setActiveLayer(network.links)
         self._iface.actionSelectRectangle().trigger()
 
-    def _move(self, network: Network) -> None:
-        start_editing(network.links)
-        # Where a hub and its links meet, the tool takes the vertex of the active layer.
-        self._work_on(network.hubs)
-        self._iface.actionVertexTool().trigger()
-
     def _edit(self, network: Network) -> None:
-        layer = network.hubs if self._iface.activeLayer() is network.hubs else network.links
-        if layer.selectedFeatureCount() != 1:
-            raise Refusal("Select one link first. To edit a hub, select it in the Hubs layer.")
-        self._work_on(layer)
-        self._iface.openFeatureForm(layer, layer.selectedFeatures()[0], False, False)
-
-    def _export(self, network: Network) -> None:
-        from qgis import processing  # Empty unless the Processing plugin is enabled.
-
-        if not hasattr(processing, "createAlgorithmDialog"):
-            raise Refusal("Turn Processing on first, in Plugins ▸ Manage and Install Plugins.")
-        self.export_dialog = processing.createAlgorithmDialog(
-            "georain:attenuation", {"INPUT": network.links, **_parameters(network.options)}
+        if network.links.selectedFeatureCount() != 1:
+            raise Refusal("Select one link first. To change a mast, press “Mast” and click it.")
+        self._work_on(network)
+        self._iface.openFeatureForm(
+            network.links, network.links.selectedFeatures()[0], False, False
         )
-        self.export_dialog.show()
 
-
-def _parameters(options: dict[str, Any]) -> dict[str, Any]:
-    """A network's settings, as the parameters of Rain attenuation."""
-    parameters = {
-        name.upper(): value if name in RASTER_OPTIONS or isinstance(value, bool) else as_text(value)
-        for name, value in options.items()
-    }
-    first, *others = options.get("dem") or [None]
-    return parameters | {"DEM": first, "MORE_DEMS": others}
+    def _undo(self, network: Network) -> None:
+        network.history.undo()

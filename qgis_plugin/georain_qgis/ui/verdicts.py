@@ -4,8 +4,17 @@ from __future__ import annotations
 
 from .. import catalogue
 from . import wording
+from .widgets import BAD, GOOD, NEUTRAL
 from .wording import Row
 
+#: The background and the text of each verdict. They follow the colours on the map.
+_BANNERS = {
+    "blocked": ("#6b1414", "white"),
+    "misses": (BAD, "white"),
+    "doubtful": ("#f0c000", "black"),
+    "meets": (GOOD, "white"),
+    "unknown": (NEUTRAL, "white"),
+}
 #: What follows the number of links with each verdict: for one link, and for more.
 _COUNTED = {
     "blocked": ("is blocked", "are blocked"),
@@ -38,13 +47,45 @@ def of_network(counts: dict[str, int], summary: dict[str, dict[str, int]]) -> st
         for name, words in _COUNTED.items()
         if found.get(name)
     ]
-    text = f"{wording.counted(sum(counts.values()), 'link')}: {', '.join(parts)}."
+    return f"{wording.counted(sum(counts.values()), 'link')}: {', '.join(parts)}."
+
+
+def of_causes(summary: dict[str, dict[str, int]]) -> list[str]:
+    lines = []
     if causes := summary["limited_by"]:
-        text += f" Failures by cause: {', '.join(f'{name} {n:,}' for name, n in causes.items())}."
-    if left_out := summary["not_checked"]:
-        names = (f"{_left_out(name)[0]} ({count:,})" for name, count in left_out.items())
-        text += f" Not checked: {', '.join(names)}."
-    return text
+        lines.append(
+            f"Failures by cause: {', '.join(f'{name} {n:,}' for name, n in causes.items())}."
+        )
+    return lines + left_out(summary)
+
+
+def left_out(summary: dict[str, dict[str, int]]) -> list[str]:
+    names = [f"{_left_out(name)[0]} ({count:,})" for name, count in summary["not_checked"].items()]
+    return [f"Not checked: {', '.join(names)}."] if names else []
+
+
+def banner(link: Row, padding_px: int = 5) -> str:
+    """The style sheet of a label that shows the verdict."""
+    return "background: {}; color: {}; padding: {}px".format(*_BANNERS[name_of(link)], padding_px)
+
+
+def brief(link: Row) -> str:
+    """The verdict in a few words, or nothing if the engine has not given one."""
+    if "reason" in link:
+        return link["reason"]
+    verdict, short_db = link.get("verdict"), link.get("shortfall_db")
+    if verdict == "misses" and short_db is not None:
+        return f"misses by {wording.upwards(short_db)} dB ({link['limited_by']})"
+    if verdict == "meets" and short_db is not None and short_db <= 0:
+        return f"meets, {abs(wording.upwards(short_db))} dB to spare"
+    return "no verdict" if verdict == "unknown" else verdict or ""
+
+
+def problem(link: Row) -> str:
+    """One word for a list of the links that do not meet their target."""
+    if "reason" in link:
+        return "Not computed"
+    return (link["limited_by"] if link["verdict"] == "misses" else link["verdict"]).capitalize()
 
 
 def headline(link: Row) -> str:
@@ -75,9 +116,6 @@ def details(link: Row) -> str:
             text += f" It has {abs(short_db)} dB to spare."
     if link.get("line_of_sight") is False:
         text += " This leaves out the loss of the obstacle."
-    if link.get("margin_ab_db") != link.get("margin_ba_db") or link.get("frequency_b_ghz"):
-        direction = "B to A" if link["worse_direction"] == "ba" else "A to B"
-        text += f" In rain alone, the worse direction is from {direction}."
     return text
 
 

@@ -9,13 +9,18 @@ from typing import Any
 
 from qgis.core import Qgis
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
     QComboBox,
     QFrame,
     QHBoxLayout,
+    QHeaderView,
     QLabel,
     QPushButton,
     QScrollArea,
+    QTableView,
+    QTableWidget,
     QWidget,
 )
 
@@ -43,6 +48,32 @@ class Text(QLabel):
         self.setText(text)
         if self.parent() is not None or not text:
             self.setVisible(bool(text))
+
+
+def legible(colour: str, widget: QWidget) -> QColor:
+    """The colour, made lighter in a dark theme."""
+    is_dark = widget.palette().base().color().lightnessF() < 0.5
+    return QColor(colour).lighter(170 if is_dark else 100)
+
+
+def make_plain(table: QTableView) -> None:
+    """A compact table whose rows can be selected, but not edited."""
+    line = table.fontMetrics().height()
+    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    table.verticalHeader().hide()
+    table.verticalHeader().setMinimumSectionSize(line)
+    table.verticalHeader().setDefaultSectionSize(line + 5)
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    table.setWordWrap(False)
+    table.setShowGrid(False)
+
+
+def plain_table(headings: list[str]) -> QTableWidget:
+    table = QTableWidget(0, len(headings))
+    table.setHorizontalHeaderLabels(headings)
+    make_plain(table)
+    return table
 
 
 def button(title: str, on_click: Callable[[], None], tip: str = "") -> QPushButton:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import html
 import re
+from collections.abc import Collection
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from .. import catalogue
-from ..planning.network import OPTIONS, PATH_OPTIONS
+from ..network.store import FURTHER_OPTIONS, OPTIONS
 
 Row = dict[str, Any]
 
+READING_OPTIONS = ("crs", "sites", "where", "pair_by", "encoding")
 _UNKNOWN = "–"
 _LEAST_MINUTES = Decimal("0.1")
-_SETTINGS = {*OPTIONS, *PATH_OPTIONS}
+_SETTINGS = {*OPTIONS, *FURTHER_OPTIONS}
 
 
 def figure(value: float | None, decimals: int = 1) -> str:
@@ -51,25 +54,39 @@ def reach(polygon: Row) -> str:
     return f"{range_km} km at {polygon['target_percent']:.10g} %".replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def worst_interferer(heard: list[Row]) -> list[str]:
-    """A note on the transmitters that the link hears, which may be on any mast."""
-    if not heard:
-        return []
-    worst, si_db = heard[0], heard[0][catalogue.REFERENCE_COLUMNS["si_rain_db"]]
-    return [
-        f"Worst interferer: {worst['interferer_id']}, heard at end "
-        f"{worst['direction'][1].upper()}, with an S/I of {figure(si_db)} dB in rain."
-    ]
+def area(polygon: Row) -> str:
+    text = f"{polygon['area_km2']:.1f} km² at {polygon['target_percent']:.10g} %"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def without_flags(message: str) -> str:
+def without_flags(message: str, options: Collection[str] = _SETTINGS) -> str:
     """Call each setting in a message of the engine by its title in the panel."""
-    titles = {o["flag"]: o["title"] for name, o in catalogue.OPTIONS.items() if name in _SETTINGS}
+    titles = {o["flag"]: o["title"] for name, o in catalogue.OPTIONS.items() if name in options}
     return re.sub(
         r"(?<!\S)--([a-z-]+)",
         lambda flag: f"“{titles[flag[1]]}”" if flag[1] in titles else flag[0],
         message,
     )
+
+
+def for_import(message: str) -> str:
+    """The same, and say where the page of import has what the other flags do."""
+    places = {
+        "--column": "Instead of --column, use the tab “Columns”.",
+        "--set": "Instead of --set, use the tab “Values for all”.",
+        "--layer": "Instead of --layer, use the list at the top.",
+    }
+    hints = [hint for flag, hint in places.items() if flag in message]
+    return " ".join([without_flags(message, [*_SETTINGS, *READING_OPTIONS]), *hints])
+
+
+def warnings(messages: list[str]) -> list[str]:
+    return [f"⚠ {without_flags(message)}" for message in messages]
+
+
+def tip(lines: list[str]) -> str:
+    """A tooltip is HTML, and these are users' texts."""
+    return f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
 
 
 def flags(row: Row) -> list[str]:

@@ -9,11 +9,10 @@ from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from .widgets import BAD, GOOD
+from ..widgets import BAD, GOOD, legible
 
-_MAX_TICKS = 6
-_CENTRED = Qt.AlignmentFlag.AlignCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+CENTRED = Qt.AlignmentFlag.AlignCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -37,15 +36,15 @@ class CurveChart(QWidget):
         percent, margin_db = curves["percent"], link.get("fade_margin_db")
         grey = QPen(QColor("#888888"), 1.6, Qt.PenStyle.DashLine)
         self.series = [
-            Series(curves["model"], QPen(QColor(GOOD), 2.4), percent, curves["att_db"]),
-            Series(
-                curves["itu_model"].replace("p", "ITU-R P.", 1), grey, percent, curves["itu_att_db"]
-            ),
+            Series(curves["model"], QPen(legible(GOOD, self), 2.4), percent, curves["att_db"]),
+            Series(curves["itu_model"].replace("p", "P.", 1), grey, percent, curves["itu_att_db"]),
         ]
         self.crossing = None
         if margin_db is not None:
             ends = [percent[0], percent[-1]]
-            self.series.append(Series("Fade margin", QPen(QColor(BAD), 1.6), ends, [margin_db] * 2))
+            self.series.append(
+                Series("Margin", QPen(legible(BAD, self), 1.6), ends, [margin_db] * 2)
+            )
             if not link["outage_bound"] and ends[0] <= link["outage_percent"] <= ends[1]:
                 self.crossing = (link["outage_percent"], margin_db)
         self.update()
@@ -56,7 +55,7 @@ class CurveChart(QWidget):
         line = self.fontMetrics().height()
         plot = QRectF(self.rect()).adjusted(3.2 * line, 1.7 * line, -0.6 * line, -2.5 * line)
         values_db = [value for series in self.series for value in series.att_db]
-        axes = _Axes(plot, self.series[0].percent, _ticks(min(0, *values_db), max(1, *values_db)))
+        axes = _Axes(plot, self.series[0].percent, ticks(min(0, *values_db), max(1, *values_db)))
 
         with QPainter(self) as painter:
             painter.fillRect(plot, self.palette().base())
@@ -68,7 +67,7 @@ class CurveChart(QWidget):
             self._draw_legend(painter, line)
             if self.crossing is not None:
                 painter.setPen(QPen(self.palette().base().color(), 1.5))
-                painter.setBrush(QColor(BAD))
+                painter.setBrush(legible(BAD, self))
                 painter.drawEllipse(axes.at(*self.crossing), 4.5, 4.5)
 
     def _draw_grid(self, painter: QPainter, axes: _Axes, line: int) -> None:
@@ -80,21 +79,21 @@ class CurveChart(QWidget):
             painter.setPen(faint)
             painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
             painter.setPen(text_colour)
-            painter.drawText(QRectF(0, y - line / 2, plot.left() - 5, line), _RIGHT, f"{att_db:g}")
+            painter.drawText(QRectF(0, y - line / 2, plot.left() - 5, line), RIGHT, f"{att_db:g}")
         for percent in axes.decades():
             x = axes.x(percent)
             painter.setPen(faint)
             painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
             painter.setPen(text_colour)
             below = QRectF(x - 2 * line, plot.bottom() + 3, 4 * line, line)
-            painter.drawText(below, _CENTRED, f"{percent:g}")
+            painter.drawText(below, CENTRED, f"{percent:g}")
 
         title = QRectF(plot.left(), self.height() - 1.1 * line, plot.width(), line)
-        painter.drawText(title, _CENTRED, "Time exceeded (% of the year)")
+        painter.drawText(title, CENTRED, "Time exceeded (% of the year)")
         painter.save()
         painter.rotate(-90)
         title = QRectF(-plot.center().y() - 6 * line, 0, 12 * line, line)
-        painter.drawText(title, _CENTRED, "Attenuation (dB)")
+        painter.drawText(title, CENTRED, "Attenuation (dB)")
         painter.restore()
 
     def _draw_legend(self, painter: QPainter, line: int) -> None:
@@ -130,9 +129,9 @@ class _Axes:
         return QPointF(self.x(percent), self.y(att_db))
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def ticks(low: float, high: float, most: int = 6) -> list[float]:
     """Return round tick values that cover the range."""
-    least = (high - low) / _MAX_TICKS
+    least = (high - low) / most
     power = 10 ** math.floor(math.log10(least))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
     return [step * n for n in range(math.floor(low / step), math.ceil(high / step) + 1)]

@@ -6,7 +6,10 @@ from collections.abc import Collection
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsMapCanvas, QgsRubberBand
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
+
+from ...network.rows import from_wkb
 
 _POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
@@ -36,16 +39,25 @@ class Highlight:
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self.interferers = Outline(canvas, "#00a878", 7)
-        self.wanted = Outline(canvas, "#000000", 9)
+        self.wanted = Outline(canvas, "#606060", 9)
+        #: From each interferer to the end that hears it.
+        self.paths = QgsRubberBand(canvas)
+        self.paths.setColor(QColor("#c2189b"))
+        self.paths.setLineStyle(Qt.PenStyle.DashLine)
+        self.paths.setWidth(2)
 
-    def show(self, links: QgsVectorLayer, wanted: int, interferers: Collection[int]) -> None:
+    def show(
+        self, links: QgsVectorLayer, wanted: int, interferers: Collection[int], paths: list[str]
+    ) -> None:
         self.interferers.surround(links, interferers)
         self.wanted.surround(links, [wanted])
+        self.paths.setToGeometry(QgsGeometry.collectGeometry(list(map(from_wkb, paths))), links)
 
     def clear(self) -> None:
+        self.paths.reset()
         for outline in (self.interferers, self.wanted):
             outline.reset(_POLYGON)
 
     def close(self) -> None:
-        for outline in (self.interferers, self.wanted):
-            self._canvas.scene().removeItem(outline)
+        for band in (self.interferers, self.wanted, self.paths):
+            self._canvas.scene().removeItem(band)

@@ -7,16 +7,20 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..planning.live import LiveNetwork, State
+from ...errors import Refusal
+from ...network import actions
+from ...planning.live import LiveNetwork, State
+from .card import LinkCard
 from .highlight import Highlight
-from .link_card import LinkCard
 
 _PROMPT = "Select one link to see its verdict, its remedies and its interferers."
 
 
 class Inspector(QObject):
+    warned = pyqtSignal(str)
+
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
         self.card, self.highlight = LinkCard(), Highlight(canvas)
@@ -26,6 +30,7 @@ class Inspector(QObject):
         self._live: LiveNetwork | None = None
         self._highlighting = True
         self.card.picked.connect(self._update_highlight)
+        self.card.remedy_chosen.connect(self._apply)
         canvas.selectionChanged.connect(self._selected_on)
         canvas.extentsChanged.connect(self._update_highlight)
 
@@ -81,6 +86,10 @@ class Inspector(QObject):
 
     def _show(self, live: LiveNetwork, feature_id: int, details: dict[str, Any]) -> None:
         if live is self._live and feature_id == self._selected_id():
+            for remedy in details.get("remedies", ()):
+                edits = {edit["row"]: edit["values"] for edit in remedy["edits"]}
+                if actions.changes_its_sector(live.network, feature_id, edits.get(feature_id, {})):
+                    remedy["title"] += " in the sector"
             self.card.show_link(details)
             self.shown = feature_id
             self._update_highlight()
@@ -89,4 +98,13 @@ class Inspector(QObject):
         if self._live is None or self.shown is None or not self._highlighting:
             self.highlight.clear()
         else:
-            self.highlight.show(self._live.network.links, self.shown, self.card.interferer_ids())
+            interferers = self.card.interferer_ids(), self.card.interfering_paths()
+            self.highlight.show(self._live.network.links, self.shown, *interferers)
+
+    def _apply(self, remedy: dict[str, Any]) -> None:
+        if self._live is not None and self.shown is not None:
+            edits = {edit["row"]: edit["values"] for edit in remedy["edits"]}
+            try:
+                actions.change_links(self._live.network, remedy["title"], edits)
+            except Refusal as refusal:
+                self.warned.emit(str(refusal))
