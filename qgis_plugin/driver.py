@@ -203,6 +203,7 @@ def drag(start: LonLat, end: LonLat) -> None:
 
 
 def press(button: Any) -> None:
+    pause(0.02)  # Qt lays a page out a moment after it is shown.
     assert button.isVisible()
     assert button.isEnabled()
     QTest.mouseClick(button, Qt.MouseButton.LeftButton)
@@ -268,6 +269,13 @@ def choose_file(button: Any, path: Path) -> None:
     timer = QTimer(interval=20, timeout=answer)
     timer.start()
     press(button)
+
+
+def start_import(path: Path) -> Any:
+    press(plugin().dock.bring_in)
+    choose_file((page := dialog()).browse, path)
+    finish(page)
+    return page
 
 
 def fill_mast(form: Any, name: str, height_m: Any, *sectors: dict[str, Any]) -> None:

@@ -1,30 +1,29 @@
 """Set up and capture the guide's pictures. `screenshots` runs this inside QGIS."""
 
-import math
 import os
-import random
+import shutil
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qgis import processing
-from qgis.core import QgsProject, QgsRasterLayer, QgsSingleBandGrayRenderer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QToolBar, QWidget
 from qgis.utils import iface
 
 from qgis_plugin import driver
 from qgis_plugin.desktop import ROOT
-from qgis_plugin.driver import LonLat
 
-# An invented network in São Paulo: each hub's place, channel in GHz and number of subscribers.
-HUBS = {"Paulista": ((-46.650, -23.556), 25.6, 13), "Berrini": ((-46.690, -23.610), 25.8, 10)}
-CENTRE = (-46.670, -23.583)
+EXAMPLES = ROOT / "examples"
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mDigitizeToolBar", "mPluginToolBar")
+# The new mast of the guide, and its subscribers.
+MAST = (-47.005, -21.70)
+SUBSCRIBERS = ((-46.998, -21.686), (-46.984, -21.703), (-47.011, -21.716), (-47.024, -21.695))
+CHANNELS = "25.557, 25.613, 25.669"
 
 
 def main(images: str, scratch: str) -> None:
-    window, dock = iface.mainWindow(), driver.plugin().dock
+    window, dock, folder = iface.mainWindow(), driver.plugin().dock, Path(scratch)
 
     def shoot(name: str, widget: QWidget = window, height: int = -1) -> None:
         iface.messageBar().clearWidgets()
@@ -38,63 +37,17 @@ def main(images: str, scratch: str) -> None:
     _tidy(window)
     python = os.environ.pop("GEORAIN_PYTHON")
     dock.setUserVisible(True)
-    window.resizeDocks([dock], [430], Qt.Orientation.Horizontal)
     shoot("setup", dock, 225)
     dock.engine_panel.use_python(python)
 
-    live = driver.new_network(Path(scratch) / "São Paulo.gpkg")
-    driver.look_at(CENTRE, 13_400)
-    for name, (place, frequency_ghz, _) in HUBS.items():
-        hub = driver.add_feature(
-            live.network.hubs,
-            place,
-            hub_id=name,
-            frequency_ghz=frequency_ghz,
-            height_a_m=45,
-            height_b_m=12,
-        )
-    form = iface.getFeatureForm(live.network.hubs, hub)
-    form.resize(780, 570)
-    form.show()
-    shoot("hub-form", form)
-    form.reject()
+    live = driver.new_network(folder / "Valley.gpkg")
+    _import(dock, folder, shoot)
+    _draw(live, shoot)
+    _mend(dock, shoot)
+    _plan_channels(dock, shoot)
 
-    dock.tools.draw.trigger()
-    generator = random.Random(7)
-    subscribers = []
-    for place, _, count in HUBS.values():
-        driver.click(place)
-        for turn in range(count):
-            bearing = 2 * math.pi * (turn + generator.uniform(0.1, 0.9)) / count
-            subscribers.append(_away(place, generator.uniform(1.0, 3.3), bearing))
-            driver.click(subscribers[-1])
-    driver.wait_until(lambda: dock.inspector.shown is not None)
-    driver.hover(_away(HUBS["Berrini"][0], 4, 1.75))
-    shoot("drawing")
-
-    dock.tools.select.trigger()
-    worst = max(live.figures.links.layer().getFeatures(), key=lambda f: f["total_outage_percent"])
-    live.network.links.selectByIds([worst["source_row"]])
-    driver.wait_until(lambda: dock.inspector.shown == worst["source_row"])
-    shoot("link")
-
-    hill = QgsProject.instance().addMapLayer(_hill(Path(scratch) / "Invented hill.tif"), False)
-    QgsProject.instance().layerTreeRoot().addLayer(hill).setExpanded(False)
-    driver.choose(dock.settings.rasters["dem"], hill.name())
-    dock.coverage_panel.shown.setChecked(False)
-    driver.settle(live)
-    blocked = next(f for f in live.figures.links.layer().getFeatures() if f["verdict"] == "blocked")
-    live.network.links.selectByIds([blocked["source_row"]])
-    driver.wait_until(lambda: dock.inspector.shown == blocked["source_row"])
-    shoot("terrain")
-
-    live.network.links.removeSelection()
-    QgsProject.instance().layerTreeRoot().findLayer(hill).setItemVisibilityChecked(False)
-    driver.choose(dock.styles, "Differential at 0.01 %")
-    dock.tabs.setCurrentIndex(1)
-    shoot("styles")
-
-    example = QgsVectorLayer(str(ROOT / "examples" / "sao_paulo.gpkg"), "sao_paulo")
+    window.resize(1440, 960)
+    example = QgsVectorLayer(str(EXAMPLES / "sao_paulo.gpkg"), "sao_paulo")
     QgsProject.instance().addMapLayer(example)
     iface.setActiveLayer(example)
     dialog = processing.createAlgorithmDialog("georain:attenuation")
@@ -108,6 +61,85 @@ def main(images: str, scratch: str) -> None:
     shoot("planning")
 
 
+def _import(dock: Any, folder: Path, shoot: Any) -> None:
+    for name in ("valley.csv", "radios.csv", "valley_invented_dem.tif"):
+        shutil.copy(EXAMPLES / name, folder)
+    project = QgsProject.instance()
+    dem = QgsRasterLayer(str(folder / "valley_invented_dem.tif"), "Invented ground")
+    dem.renderer().setOpacity(0.35)
+    project.layerTreeRoot().addLayer(project.addMapLayer(dem, False)).setExpanded(False)
+    driver.show_tab(dock.tabs, "Settings")
+    driver.choose(dock.settings.rasters["dem"], dem.name())
+    driver.choose_file(dock.settings.browse["radios"], folder / "radios.csv")
+    page = driver.start_import(folder / "valley.csv")
+    shoot("import", page)
+    driver.press(page.ok)
+    driver.settle(dock.live)
+    driver.look_at((-46.99, -21.66), 36_000, "EPSG:31983")
+    driver.show_tab(dock.tabs, "Network")
+    shoot("network")
+
+
+def _draw(live: Any, shoot: Any) -> None:
+    driver.look_at(MAST, 9_000)
+    driver.use("Mast")
+    driver.click(MAST)
+    form = driver.dialog()
+    channels = ({"frequency_ghz": ghz} for ghz in (25.557, 25.613, 25.557, 25.613))
+    driver.fill_mast(form, "Fazenda", 40, *channels)
+    driver.type_in(form.sectors[0].editors["height_b_m"].line, 8)
+    driver.press(form.copy)
+    shoot("mast", form)
+    driver.press(form.ok)
+    driver.use("Subscriber")
+    for place in (MAST, *SUBSCRIBERS):
+        driver.click(place)
+    driver.settle(live)
+    driver.show_tab(driver.plugin().dock.tabs, "Map")
+    driver.settle_coverage()
+    driver.hover((-46.99, -21.72))
+    shoot("drawing")
+
+
+def _mend(dock: Any, shoot: Any) -> None:
+    """Show the blocked link, and a link that interference limits."""
+    driver.use("Select")
+    dock.coverage_panel.shown.setChecked(False)
+    panel = dock.network_panel
+    for name, problem in (("link", "Blocked"), ("interference", "Interference")):
+        driver.show_tab(dock.tabs, "Network")
+        driver.settle(dock.live)
+        lines = range(panel.troubles.rowCount())
+        panel.table.selectRow(
+            next(n for n in lines if panel.troubles.index(n, 1).data() == problem)
+        )
+        driver.show_tab(dock.tabs, "Link")
+        driver.wait_until(lambda: dock.inspector.shown is not None)
+        if name == "interference":
+            iface.mapCanvas().zoomByFactor(3)
+        shoot(name)
+        if name == "link":
+            driver.press(dock.inspector.card.remedies[0])
+
+
+def _plan_channels(dock: Any, shoot: Any) -> None:
+    plan = driver.start_job("Channels…")
+    driver.type_in(plan.channels, CHANNELS)
+    driver.press(plan.ok)
+    driver.finish(plan)
+    shoot("channels", plan)
+    driver.press(plan.ok)
+    driver.settle(dock.live)
+    if os.environ.get("DARK"):
+        QgsApplication.setUITheme("Night Mapping")
+        dock.live.network.links.selectByExpression("link_id = 'Centro–Jardim'")
+        driver.show_tab(dock.tabs, "Link")
+        driver.wait_until(lambda: dock.inspector.shown is not None)
+        iface.mainWindow().resize(1366, 1100)
+        shoot("dark")
+        QgsApplication.setUITheme("default")
+
+
 def _plan(dock: Any, scratch: Path) -> None:
     """Run the planning algorithms on the example's sectors and prospective subscribers."""
     project = QgsProject.instance()
@@ -115,7 +147,7 @@ def _plan(dock: Any, scratch: Path) -> None:
     project.clear()
     layers = {}
     for name, title in (("HUBS", "hubs"), ("SUBSCRIBERS", "prospects")):
-        uri = (ROOT / "examples" / f"{title}.csv").as_uri()
+        uri = (EXAMPLES / f"{title}.csv").as_uri()
         layers[name] = QgsVectorLayer(
             f"{uri}?xField=lon&yField=lat&crs=EPSG:4326", title, "delimitedtext"
         )
@@ -128,16 +160,6 @@ def _plan(dock: Any, scratch: Path) -> None:
     toolbox.searchBox.setText("georain")
 
 
-def _hill(path: Path) -> QgsRasterLayer:
-    """An elevation model: a plain, with a hill to the south-west of the first hub."""
-    lon, lat = np.meshgrid(np.linspace(-46.78, -46.56, 441), np.linspace(-23.48, -23.68, 401))
-    heights_m = 760 + 70 * np.exp(-((lon + 46.659) ** 2 + (lat + 23.563) ** 2) / 0.005**2)
-    layer = driver.raster(path, heights_m, west=-46.78, north=-23.48)
-    layer.renderer().setGradient(QgsSingleBandGrayRenderer.Gradient.WhiteToBlack)
-    layer.renderer().setOpacity(0.5)
-    return layer
-
-
 def _tidy(window: Any) -> None:
     for dialog in QApplication.topLevelWidgets():
         if isinstance(dialog, QDialog):
@@ -147,9 +169,6 @@ def _tidy(window: Any) -> None:
         window.removeToolBarBreak(toolbar)
     for panel in window.findChildren(QDockWidget):
         panel.setVisible(panel.objectName() == "Layers")
-    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [320], Qt.Orientation.Horizontal)
-
-
-def _away(place: LonLat, distance_km: float, bearing: float) -> LonLat:
-    east_km, north_km = distance_km * math.sin(bearing), distance_km * math.cos(bearing)
-    return place[0] + east_km / 102, place[1] + north_km / 111
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [230], Qt.Orientation.Horizontal)
+    # What a screen of 1366 by 768 pixels leaves to a window.
+    window.resize(1366, 700)

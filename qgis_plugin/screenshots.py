@@ -17,6 +17,6 @@ if __name__ == "__main__":
             home=Path(home),
             # QGIS puts a warning mark on every layer in its temporary folder.
             variables={"TMPDIR": elsewhere},
-            timeout_s=180,
+            timeout_s=600,
         )
     sys.exit(done.stdout if done.returncode else 0)

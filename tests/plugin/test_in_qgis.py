@@ -59,6 +59,11 @@ def test_inside(request, session, test):
         request.getfixturevalue("qgis_venv")
     cases, output = session
     assert cases[test], f"It did not run:\n{output[-6000:]}"
+    for case in cases[test]:
+        if (skipped := case.find("skipped")) is not None and "outside data" in skipped.get(
+            "message"
+        ):
+            pytest.skip(skipped.get("message"))
     faults = [
         f"{case.get('name')}:\n{fault.text}"
         for case in cases[test]

@@ -139,10 +139,9 @@ class Follower:
         """`old` is the link before the user's own edit of it, or None if it is new."""
         values, own = dict(link.values), own_fields(link.values)
         if old is None:
-            computed = [values.get(name) for name in schema.PASTED_MARGINS]
-            if values["fade_margin_db"] in computed:
-                values["fade_margin_db"] = None
-            values |= dict.fromkeys(schema.PASTED_MARGINS)
+            values |= {"fade_margin_db": _given_margin(values)} | dict.fromkeys(
+                schema.PASTED_MARGINS
+            )
         was_in_sector = layout.sector_of(values) is not None or values[schema.OUTSIDE]
         for end, place in enumerate(link.ends):
             if old is None or old.ends[end : end + 1] != (place,):
@@ -170,6 +169,14 @@ class Follower:
             # An emptied field follows its sector again.
             own = (own - edited) | {name for name in edited & differing if values[name] is not None}
         return layout.resolved(values, own)
+
+
+def _given_margin(link: dict[str, Any]) -> Any:
+    """A result has the margin of its worse direction, which may have come from its budget."""
+    budget_db, ab_db, ba_db = (link[name] for name in schema.PASTED_MARGINS)
+    margin_db = link["fade_margin_db"]
+    margin_db = ab_db if ba_db is not None and margin_db == ba_db else margin_db
+    return None if margin_db == budget_db else margin_db
 
 
 def _attached(

@@ -24,7 +24,7 @@ POLARIZATIONS = {"Vertical": "V", "Horizontal": "H", "Circular": "C"}
 OWN = "own_values"
 OUTSIDE = "outside_all"
 #: A pasted result leaves its computed margins here, so that they can be told from a given one.
-PASTED_MARGINS = ("budget_margin_db", "budget_margin_ba_db")
+PASTED_MARGINS = ("budget_margin_db", "margin_ab_db", "margin_ba_db")
 
 
 class Column(NamedTuple):

@@ -35,6 +35,13 @@ class SettingsPanel(QWidget):
         self.rasters = {name: RasterChoice(project) for name in RASTER_OPTIONS}
         self.wet_snow = QCheckBox(catalogue.OPTIONS["wet_snow"]["title"])
         self.hop_defaults = button("Values of new hops…", self.hop_defaults_wanted.emit)
+        self.browse = {
+            name: button("File…", partial(self._browse, name, title), title)
+            for name, title in (
+                ("radios", "Choose a table of radios"),
+                ("rain", "Choose a rain gauge table or a rain raster"),
+            )
+        }
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
@@ -44,8 +51,7 @@ class SettingsPanel(QWidget):
             choice.refused.connect(self.refused)
             self._form.addRow(catalogue.OPTIONS[name]["title"], choice)
         radios = self._choice("radios", {_NONE: ""})
-        browse = button("File…", partial(self._browse, "radios", "Choose a table of radios"))
-        self._form.addRow("Table of radios", row(radios, browse, stretched=radios))
+        self._form.addRow("Table of radios", row(radios, self.browse["radios"], stretched=radios))
         self._form.addRow(self.hop_defaults)
         self._add(options.declared("clearance"), self._line("clearance"))
         self.wet_snow.setToolTip(catalogue.OPTIONS["wet_snow"]["help"])
@@ -54,10 +60,7 @@ class SettingsPanel(QWidget):
         self._add(options.MODEL, self._choice("model", catalogue.MODELS["terrestrial"]))
         self._add(options.DIFFERENTIAL, self._choice("differential", options.DIFFERENTIAL.choices))
         rain = self._choice("rain", dict.fromkeys(catalogue.RAIN_SOURCES, ""))
-        browse = button(
-            "File…", partial(self._browse, "rain", "Choose a rain gauge table or raster")
-        )
-        self._form.addRow(options.RAIN.title, row(rain, browse, stretched=rain))
+        self._form.addRow(options.RAIN.title, row(rain, self.browse["rain"], stretched=rain))
         for option in (options.PERCENT, options.BAND_TOLERANCE, options.SNAP_M):
             self._add(option, self._line(option.name.lower()))
 

@@ -38,6 +38,7 @@ def tidy_up(request):
 def dock():
     dock = driver.plugin().dock
     dock.setUserVisible(True)
+    dock.tabs.setCurrentIndex(0)
     return dock
 
 
@@ -56,10 +57,10 @@ def empty(tmp_path):
 
 @pytest.fixture
 def live(empty):
-    """A saved network of one hub and three links, computed. The first misses its target."""
+    """A saved network of one mast and three links, computed. The first misses its target."""
     network = empty.network
-    driver.add_feature(network.hubs, HUB, hub_id="Sé")
-    sector = {"hub_id": "Sé", "sector_id": "Sé", "sector_width_deg": 360}
+    driver.add_feature(network.sectors, HUB, hub_id="Sé")
+    sector = {"name_a": "Sé", "sector_id": "Sé", "own_values": ""}
     for name, place in SUBSCRIBERS.items():
         driver.add_feature(network.links, HUB, place, link_id=name, **sector)
     network.save_edits()

@@ -27,8 +27,6 @@ HUB = (-46.63, -23.55)
 SUBSCRIBERS = {"far": (-46.595, -23.55), "middle": (-46.63, -23.532), "near": (-46.641, -23.556)}
 RADIO = {"frequency_ghz": 26, "polarization": "V", "tx_power_dbm": 17, "threshold_dbm": -79}
 RADIO |= {"gain_a_dbi": 19, "gain_b_dbi": 36, "losses_db": 1, "target_percent": 99.99}
-RADIO = {"frequency_ghz": 26, "polarization": "V", "tx_power_dbm": 17, "threshold_dbm": -79}
-RADIO |= {"gain_a_dbi": 19, "gain_b_dbi": 36, "losses_db": 1, "target_percent": 99.99}
 #: The north-west corner of the rasters.
 CORNER = (-46.7, -23.5)
 
@@ -101,21 +99,6 @@ def set_sector(live, name, **values):
     sectors.endEditCommand()
 
 
-def add_link(live, *points, **values):
-    """A point-to-point link with the radio of a sector."""
-    return driver.add_feature(live.network.links, *points, **RADIO | values)
-
-
-def set_sector(live, name, **values):
-    sectors = live.network.sectors
-    sectors.startEditing()
-    (sector,) = (each for each in sectors.getFeatures() if each["hub_id"] == name)
-    sectors.beginEditCommand("Edit")
-    for field, value in values.items():
-        assert sectors.changeAttributeValue(sector.id(), sectors.fields().indexOf(field), value)
-    sectors.endEditCommand()
-
-
 def set_value(live, name, field, value):
     links = live.network.links
     links.startEditing()
@@ -138,7 +121,7 @@ def assert_same_as_command_line(live, tmp_path):
             del row["geom"], row["fid"], ours[name]["fid"]
             row.pop("remedy", None)  # Only the card of a link has it.
             assert ours[name] == {
-                column: pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
+                column: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
                 for column, value in row.items()
             }
 

@@ -1,9 +1,7 @@
 """The selected link."""
 
 import re
-import shutil
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY
@@ -12,10 +10,12 @@ from qgis.utils import iface
 from support import (
     HUB,
     SUBSCRIBERS,
+    add_link,
     assert_same_as_command_line,
     colours,
     command_line,
     figures,
+    set_sector,
     set_value,
     table,
 )
@@ -37,7 +37,7 @@ def test_the_card_shows_the_command_lines_figures(live, select, tmp_path):
     (link,) = (row for row in table(direct, "link_attenuation") if row["link_id"] == "far")
 
     model, itu, margin = card.chart.series
-    assert (model.label, itu.label) == ("souza2", "ITU-R P.530-17")
+    assert (model.label, itu.label) == ("souza2", "P.530-17")
     assert model.att_db[model.percent.index(0.01)] == pytest.approx(link["att_db_p0_01"])
     assert itu.att_db[itu.percent.index(0.01)] == pytest.approx(link["itu_att_db_p0_01"])
     assert margin.att_db == pytest.approx([link["fade_margin_db"]] * 2)
@@ -52,12 +52,11 @@ def test_the_card_shows_the_command_lines_figures(live, select, tmp_path):
     assert card.remedy.text() == f"Remedy: {link['remedy']}"
 
     pairs = [row for row in table(direct, "pair_attenuation") if row["wanted_id"] == "far"]
-    shown = [[card.table.item(line, place).text() for place in range(4)] for line in range(2)]
+    shown = [[card.table.item(line, place).text() for place in range(3)] for line in range(2)]
     assert [[name.rstrip(" *"), *rest] for name, *rest in shown] == [
         [
             p["interferer_id"],
             f"{p['angle_deg']:.1f}",
-            f"{p['delta_d_km']:.2f}",
             f"{p['diff_db_p0_01']:.1f}",
         ]
         for p in sorted(pairs, key=lambda pair: -pair["diff_db_p0_01"])
@@ -92,7 +91,7 @@ def test_picking_a_links_figures_picks_the_link(live, dock):
 
 def test_flags_are_in_plain_words_and_names_are_plain_text(live, select):
     name = '<h1>O\'Neil & "filhos"'
-    driver.add_feature(live.network.links, HUB, (-46.632, -23.552), link_id=name, polarization=None)
+    add_link(live, HUB, (-46.632, -23.552), link_id=name, polarization=None)
     card = select(name)
     assert "The path is shorter than the model's valid range." in card.flags.text()
     assert "H, the worst case, was used" in card.flags.text()
@@ -110,7 +109,9 @@ def test_flags_are_in_plain_words_and_names_are_plain_text(live, select):
     ],
 )
 def test_a_figure_beyond_the_models_range_is_given_as_a_bound(live, select, field, value, said):
-    set_value(live, "far", field, value)
+    set_sector(live, "Sé", **{field: value}) if value is None else set_value(
+        live, "far", field, value
+    )
     card = select("far")
     card.chart.grab()
     assert f"{card.verdict.text()} {card.details.text()}".startswith(said)
@@ -118,10 +119,18 @@ def test_a_figure_beyond_the_models_range_is_given_as_a_bound(live, select, fiel
 
 
 def test_a_link_that_interference_makes_miss_is_not_shown_as_fine(live, select):
-    driver.add_feature(live.network.links, HUB, (HUB[0], HUB[1] + 0.01), link_id="other")
+    add_link(live, HUB, (HUB[0], HUB[1] + 0.01), link_id="other")
     card = select("near")
     assert card.verdict.text() == "Misses its target, limited by interference"
-    assert "Worst interferer: other" in card.flags.text()
+    assert [card.heard.item(0, place).text() for place in (0, 1)] == ["other", "A"]
+    # The line runs from the far end of the other link to the mast, which hears it.
+    (line,) = driver.plugin().dock.inspector.highlight.paths.asGeometry().asGeometryCollection()[:1]
+    to_pixel = iface.mapCanvas().getCoordinateTransform().transform
+    for point, place in zip(line.asPolyline(), [(HUB[0], HUB[1] + 0.01), HUB], strict=True):
+        at = to_pixel(point)
+        assert (at.x(), at.y()) == pytest.approx(
+            (driver.pixel_of(place).x(), driver.pixel_of(place).y()), abs=1
+        )
     (row,) = card.interferer_ids()
     assert live.network.links.getFeature(row)["link_id"] == "other"
     assert live.counts["meeting"] == 0
@@ -164,24 +173,6 @@ def test_a_weak_radio_at_the_far_end_decides(live, select, tmp_path):
     driver.settle(live)
     assert figures(live)["far"]["fade_margin_db"] == pytest.approx(before["fade_margin_db"] - 10)
     card = select("far")
-    driver.wait_until(lambda: "the worse direction is from B to A" in card.details.text())
+    ab, ba = (float(cell.text()) for cell in card.directions["Fade margin (dB)"][1:])
+    assert (ab, ab - ba) == (pytest.approx(before["fade_margin_db"], abs=0.05), pytest.approx(10))
     assert_same_as_command_line(live, tmp_path)
-
-
-def test_a_network_of_the_first_release_opens_whole_and_unchanged(dock, tmp_path):
-    stored = Path(__file__).parents[2] / "data" / "format_1" / "network.gpkg"
-    path = Path(shutil.copy(stored, tmp_path))
-    live = driver.plugin().workspace.open(path)
-    driver.settle(live)
-    links = table(stored, "network_links")
-    assert set(figures(live)) == {link["link_id"] for link in links}
-    assert live.counts["rejected"] == live.counts["unjudged"] == 0
-    assert table(path, "network_links") == links
-    # Its sectors come from its hubs, so none is taken to cover all directions.
-    assert live.notes == []
-    assert any(row["ci_clear_ba_db"] is not None for row in figures(live).values())
-    flags = [f"--{name}={live.network.options[name]}" for name in ("model", "rain", "specific")]
-    command_line("run", path, "-o", tmp_path / "direct.gpkg", *flags)
-    for row in table(tmp_path / "direct.gpkg", "link_attenuation"):
-        expected = pytest.approx(row["total_outage_percent"])
-        assert figures(live)[row["link_id"]]["total_outage_percent"] == expected

@@ -5,9 +5,22 @@ import signal
 
 import pytest
 import qgis.utils
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.utils import iface
-from support import HUB, PYTHON, command_line, figures, is_running, pixel, rows, set_value, stored
+from support import (
+    HUB,
+    PYTHON,
+    SUBSCRIBERS,
+    command_line,
+    figures,
+    is_running,
+    pixel,
+    ridge,
+    rows,
+    set_sector,
+    set_value,
+    stored,
+)
 
 from qgis_plugin import driver
 
@@ -26,27 +39,20 @@ def polygons(dock):
     return [] if layer is None else list(layer.getFeatures())
 
 
-def set_hub(live, name, field, value):
-    hubs = live.network.hubs
-    hubs.startEditing()
-    hub = next(hub for hub in hubs.getFeatures() if hub["hub_id"] == name)
-    hubs.changeAttributeValue(hub.id(), hubs.fields().indexOf(field), value)
-
-
 def test_after_edits_and_settings_it_is_the_command_lines(covered, dock, tmp_path):
     network, saved = covered.network, stored(covered.network.path)
-    set_hub(covered, "Sé", "frequency_ghz", 38)
-    network.hubs.moveVertex(*ELSEWHERE, dock.coverage.hub, 0)
-    edited, steps = rows(network.hubs, "hub_id"), network.hubs.undoStack().count()
+    set_sector(covered, "Sé", frequency_ghz=38)
+    network.sectors.moveVertex(*ELSEWHERE, dock.coverage.hub, 0)
+    edited, steps = rows(network.sectors, "hub_id"), network.sectors.undoStack().count()
     assert {polygon["frequency_ghz"] for polygon in polygons(dock)} == {38}
-    assert (rows(network.hubs, "hub_id"), network.hubs.undoStack().count()) == (edited, steps)
+    assert (rows(network.sectors, "hub_id"), network.sectors.undoStack().count()) == (edited, steps)
     assert stored(network.path) == saved
 
     network.save_edits()
     driver.settle_coverage()
     driver.choose(dock.settings.editors["model"], "crane")
     ours, output = polygons(dock), tmp_path / "direct.gpkg"
-    command_line("coverage", network.path, "--layer=network_hubs", "--model=crane", "-o", output)
+    command_line("coverage", network.path, "-o", output)
     direct = list(QgsVectorLayer(f"{output}|layername=coverage").getFeatures())
     assert len(ours) == 3
     for polygon, expected in zip(ours, direct, strict=True):
@@ -57,8 +63,7 @@ def test_after_edits_and_settings_it_is_the_command_lines(covered, dock, tmp_pat
     panel = dock.coverage_panel
     said = " ".join(panel.reach.text().split())
     assert f"{int(direct[1]['range_km'] * 100) / 100:.2f} km at 99.99 %" in said
-    assert panel.caveat.isVisible()
-    assert panel.caveat.text() == "The rings ignore terrain and line of sight."
+    assert panel.caveat.text() == "This ignores interference, terrain and line of sight."
     layer = dock.coverage.layer.get()
     assert "99.99 % or better" in [item.label() for item in layer.renderer().legendSymbolItems()]
     assert network.group().children()[-1].layer() is layer
@@ -68,7 +73,7 @@ def test_it_follows_the_hub_in_hand_and_shows_its_whole_mast(covered, dock):
     def shown():
         return {p["hub_id"] for p in polygons(dock)}, dock.coverage_panel.hubs.currentText()
 
-    hubs = covered.network.hubs
+    hubs = covered.network.sectors
     for name, azimuth_deg in (("east", 90), ("west", 270)):
         driver.add_feature(
             hubs, ELSEWHERE, hub_id=name, azimuth_deg=azimuth_deg, sector_width_deg=90
@@ -77,7 +82,7 @@ def test_it_follows_the_hub_in_hand_and_shows_its_whole_mast(covered, dock):
     covered.network.save_edits()
     assert shown() == ({"east", "west"}, "west")
 
-    dock.tools.draw.trigger()
+    driver.use("Subscriber")
     driver.click(HUB)
     assert shown() == ({"Sé"}, "Sé")
     assert iface.activeLayer() is covered.network.links
@@ -95,10 +100,10 @@ def test_it_follows_the_hub_in_hand_and_shows_its_whole_mast(covered, dock):
 
 def test_a_hub_with_no_usable_budget_says_why(covered, dock):
     panel = dock.coverage_panel
-    set_hub(covered, "Sé", "threshold_dbm", None)
+    set_sector(covered, "Sé", threshold_dbm=None)
     assert polygons(dock) == []
     assert panel.reach.text() == "No coverage (no usable budget: threshold_dbm is missing)."
-    driver.add_feature(covered.network.hubs, HUB, hub_id="good")
+    driver.add_feature(covered.network.sectors, HUB, hub_id="good")
     assert {polygon["hub_id"] for polygon in polygons(dock)} == {"good"}
     assert "Sé has no coverage (no usable budget" in panel.notes.text()
 
@@ -113,7 +118,7 @@ def test_a_slow_coverage_holds_up_no_link_and_a_stale_one_is_never_shown(covered
     os.kill(process_id, signal.SIGSTOP)
     try:
         for frequency_ghz in (11, 18, 38):
-            set_hub(covered, "Sé", "frequency_ghz", frequency_ghz)
+            set_sector(covered, "Sé", frequency_ghz=frequency_ghz)
             driver.pause(0.05)
         set_value(covered, "far", "frequency_ghz", 18)
         driver.settle(covered)
@@ -128,7 +133,7 @@ def test_a_slow_coverage_holds_up_no_link_and_a_stale_one_is_never_shown(covered
 
 def test_drawing_links_does_not_compute_it_again(covered, dock):
     before = [polygon.id() for polygon in polygons(dock)]
-    dock.tools.draw.trigger()
+    driver.use("Subscriber")
     driver.click(HUB)
     driver.click(ELSEWHERE)
     driver.settle(covered)
@@ -143,7 +148,7 @@ def test_it_leaves_the_map_when_it_is_turned_off_or_the_panel_is_closed(covered,
         switch(False)
         try:
             driver.settle_coverage()
-            assert not QgsProject.instance().mapLayersByName("Coverage in rain")
+            assert not QgsProject.instance().mapLayersByName("Coverage without terrain")
             driver.wait_until(lambda: pixel(inside) == blank, 20)
         finally:
             switch(True)
@@ -157,13 +162,13 @@ def test_a_saved_project_has_one_layer_of_coverage(covered, dock, tmp_path):
     assert project.read(str(tmp_path / "plano.qgz"))
     driver.wait_until(lambda: dock.live)
     assert len(polygons(dock)) == 3
-    assert project.mapLayersByName("Coverage in rain") == [dock.coverage.layer.get()]
+    assert project.mapLayersByName("Coverage without terrain") == [dock.coverage.layer.get()]
 
 
 def test_it_goes_with_a_bad_engine_and_returns_with_a_good_one(covered, dock, tmp_path):
     del os.environ["GEORAIN_PYTHON"]
     dock.engine_panel.use_python(str(tmp_path / "gone"))
-    set_hub(covered, "Sé", "frequency_ghz", 38)
+    set_sector(covered, "Sé", frequency_ghz=38)
     assert polygons(dock) == []
     assert dock.coverage_panel.reach.text() == "The coverage cannot be computed."
     dock.engine_panel.use_python(PYTHON)
@@ -173,7 +178,20 @@ def test_it_goes_with_a_bad_engine_and_returns_with_a_good_one(covered, dock, tm
 def test_unloading_ends_its_engine_and_removes_its_layer(covered):
     process_id = driver.plugin().secondary_engine.process_id()
     assert qgis.utils.unloadPlugin(driver.PLUGIN)
-    left = QgsProject.instance().mapLayersByName("Coverage in rain")
+    left = QgsProject.instance().mapLayersByName("Coverage without terrain")
     assert qgis.utils.loadPlugin(driver.PLUGIN)
     assert qgis.utils.startPlugin(driver.PLUGIN)
     assert (left, is_running(process_id)) == ([], False)
+
+
+def test_it_honours_the_elevation_model(covered, dock, tmp_path):
+    def covers(place):
+        point = QgsGeometry.fromPointXY(QgsPointXY(*place))
+        return any(polygon.geometry().contains(point) for polygon in polygons(dock))
+
+    assert covers(SUBSCRIBERS["near"])
+    QgsProject.instance().addMapLayer(ridge(tmp_path / "relevo.tif"))
+    driver.choose(dock.settings.rasters["dem"], "relevo")
+    assert (covers(SUBSCRIBERS["near"]), covers(SUBSCRIBERS["middle"])) == (False, True)
+    assert dock.coverage.layer.get().name() == "Coverage over terrain"
+    assert "Line of sight was checked every" in dock.coverage_panel.caveat.text()

@@ -1,7 +1,7 @@
 """Masts, sectors and links, drawn with the mouse and the keyboard."""
 
 import pytest
-from qgis.core import QgsRenderContext
+from qgis.core import QgsProject, QgsRenderContext
 from qgis.gui import QgsAttributeDialog
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
@@ -281,10 +281,9 @@ def test_a_pasted_result_does_not_freeze_its_margin(live):
     links, results = live.network.links, live.figures.links.layer()
     set_value(live, "near", "fade_margin_db", 12)
     driver.settle(live)
-    iface.setActiveLayer(results)
-    iface.mapCanvas().blockSignals(True)  # The panel would select the links instead.
-    results.selectAll()
-    iface.mapCanvas().blockSignals(False)
+    copy = QgsProject.instance().addMapLayer(results.clone())
+    iface.setActiveLayer(copy)
+    copy.selectAll()
     trigger("mActionCopyFeatures")
     before = figures(live)
     links.deleteFeatures(links.allFeatureIds())

@@ -30,7 +30,7 @@ def traces():
 
 
 def test_it_unloads_without_a_trace_and_loads_again(live, dock, engine):
-    dock.tools.draw.trigger()
+    driver.use("Subscriber")
     process_id, loaded, far = engine.process_id(), traces(), link_id(live, "far")
     links = live.network.links
     assert qgis.utils.unloadPlugin(driver.PLUGIN)
@@ -42,7 +42,7 @@ def test_it_unloads_without_a_trace_and_loads_again(live, dock, engine):
 
     assert not is_running(process_id)
     assert loaded[:3] == (True, 1, True)
-    assert unloaded == (False, 0, False, loaded[3] - 3)
+    assert unloaded == (False, 0, False, loaded[3] - 7)
     driver.wait_until(lambda: driver.plugin().dock.live)
     driver.settle(driver.plugin().dock.live)
     assert figures(driver.plugin().dock.live).keys() == {"middle", "near"}

@@ -11,6 +11,7 @@ from support import (
     EXAMPLE,
     HUB,
     SUBSCRIBERS,
+    add_link,
     assert_same_as_command_line,
     colours,
     figures,
@@ -29,7 +30,7 @@ from qgis_plugin import driver
 def test_after_every_kind_of_edit_the_figures_are_the_command_lines(live, tmp_path):
     links = live.network.links
     for edit in (
-        lambda: driver.add_feature(links, HUB, (-46.65, -23.53), link_id="new", required_si_db=9),
+        lambda: add_link(live, HUB, (-46.65, -23.53), link_id="new", required_si_db=9),
         lambda: links.moveVertex(-46.61, -23.57, link_id(live, "far"), 1),
         lambda: set_value(live, "near", "fade_margin_db", 12.5),
         lambda: links.deleteFeature(link_id(live, "middle")),
@@ -68,10 +69,12 @@ def test_computing_never_changes_the_planners_data(live):
 
 
 def test_a_link_that_cannot_be_computed_loses_its_figures_and_says_why(live, dock):
-    set_value(live, "far", "frequency_ghz", None)
+    set_value(live, "far", "frequency_ghz", 0.4)
     driver.settle(live)
     assert "far" not in figures(live)
-    assert rows(live.figures.rejected.layer())["far"]["reason"] == "frequency_ghz is missing"
+    assert rows(live.figures.rejected.layer())["far"]["reason"].startswith(
+        "frequency_ghz is outside"
+    )
     assert dock.status.text().startswith("3 links: 2 meet their target, 1 is not computed.")
     live.network.links.undoStack().undo()
     driver.settle(live)
@@ -105,9 +108,7 @@ def test_settings_change_the_figures_the_columns_and_the_styles(live, dock, tmp_
     editors["percent"].editingFinished.emit()
     driver.settle(live)
 
-    assert_same_as_command_line(
-        live, tmp_path, "--model=p530-17", "--rain=zone:P", "--percent=0.3,0.003"
-    )
+    assert_same_as_command_line(live, tmp_path)
     by_percent = {"Attenuation at 0.3 %", "Attenuation at 0.003 %"}
     styles = live.figures.links.layer().styleManager().styles()
     assert set(styles) == {
@@ -158,7 +159,8 @@ def test_a_filter_on_the_links_is_pointed_out(live, dock):
     assert live.network.links.setSubsetString("link_id <> 'near'")
     driver.settle(live)
     assert "near" not in figures(live)
-    assert "filtered" in dock.status.text()
+    assert "filtered" in dock.network_panel.notes.text()
+    assert "1 warning" in dock.status.text()
 
 
 def test_a_saved_project_reopens_with_its_results_even_moved_and_without_the_plugin(live, tmp_path):
@@ -186,11 +188,11 @@ def test_a_saved_project_reopens_with_its_results_even_moved_and_without_the_plu
     driver.wait_until(lambda: dock.live)
     set_value(dock.live, "near", "frequency_ghz", 28)
     driver.settle(dock.live)
-    assert sum(layer.name() != "Coverage in rain" for layer in project.mapLayers().values()) == 4
+    assert sum("Coverage" not in layer.name() for layer in project.mapLayers().values()) == 5
     assert figures(dock.live)["far"]["att_db_p0_01"] == att_db["far"]
     assert figures(dock.live)["near"]["att_db_p0_01"] > att_db["near"]
     assert dock.styles.currentText() == "Pass or fail"
-    hubs = dock.live.network.hubs
+    hubs = dock.live.network.sectors
     hubs.dataProvider().updateExtents()
     assert hubs.dataProvider().extent().center().x() == pytest.approx(HUB[0])
 

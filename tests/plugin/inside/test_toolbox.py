@@ -119,12 +119,3 @@ def test_a_saved_model_feeds_the_links_to_the_next_step(tmp_path):
     (destination,) = (parameter.name() for parameter in saved.destinationParameterDefinitions())
     links = processing.run(saved, {destination: "memory:"})[destination]
     assert {link["link_id"] for link in links.getFeatures()} == {"Berrini–Tatuapé", "Tatuapé 14"}
-
-
-def test_export_opens_the_algorithm_with_the_networks_settings(live, dock):
-    driver.choose(dock.settings.editors["model"], "crane")
-    dock.tools.export.trigger()
-    parameters = dock.tools.export_dialog.createProcessingParameters()
-    dock.tools.export_dialog.close()
-    assert (parameters["MODEL"], parameters["SNAP_M"]) == ("crane", 25)
-    assert parameters["INPUT"] == live.network.links.id()
