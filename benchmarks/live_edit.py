@@ -2,79 +2,139 @@
 
     python -m benchmarks.live_edit [--hubs 20] [--links-per-hub 25] [--edits 50]
 
-It starts the real QGIS, which then runs this file's `main`.
+It starts the real QGIS, which then runs this file's `main`. The masts have four sectors on two
+channels, interference is on, and the coverage of the edited mast is on the map.
 """
 
 import argparse
+import csv
 import math
+import os
 import random
+import sqlite3
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
 
 HEADING = "Live edits:"
-SECTOR_GHZ = (25.557, 25.669, 25.781, 25.893)
+SECTOR_GHZ = (25.557, 25.669)
+RADIO = {"tx_power_dbm": 17, "gain_a_dbi": 19, "gain_b_dbi": 36, "threshold_dbm": -79}
 
 
-def draw_network(links, hubs, links_per_hub, generator):
-    """Hubs 6 km apart. All the links of a hub are in one band, so each pairs with every other."""
-    from qgis_plugin import driver
-
+def write_register(path, hubs, links_per_hub, generator):
+    """Masts 6 km apart, in a square. Returns its middle and its width in metres."""
+    side, rows = math.ceil(math.sqrt(hubs)), []
     for hub in range(hubs):
-        lon, lat = -46.8 + 0.06 * (hub % 5), -23.7 + 0.055 * (hub // 5)
+        lon, lat = -46.8 + 0.06 * (hub % side), -23.7 + 0.055 * (hub // side)
         for number in range(links_per_hub):
             turn, reach = generator.random(), generator.uniform(0.008, 0.028)
-            far = lon + reach * math.sin(math.tau * turn), lat + reach * math.cos(math.tau * turn)
-            values = {"link_id": f"{hub}-{number}", "frequency_ghz": SECTOR_GHZ[int(4 * turn)]}
-            values |= {"sector_id": f"{hub}-{int(4 * turn)}", "sector_width_deg": 90}
-            values["sector_azimuth_deg"] = 45 + 90 * int(4 * turn)
-            driver.add_feature(links, (lon, lat), far, **values)
-    links.commitChanges(False)
+            sector = int(4 * turn)
+            row = {"link_id": f"{hub}-{number}", "lon_a": lon, "lat_a": lat, **RADIO}
+            row["lon_b"] = lon + reach * math.sin(math.tau * turn)
+            row["lat_b"] = lat + reach * math.cos(math.tau * turn)
+            row |= {"frequency_ghz": SECTOR_GHZ[sector % 2], "polarization": "VH"[sector // 2]}
+            row |= {"sector_azimuth_deg": 45 + 90 * sector, "sector_width_deg": 90}
+            rows.append(row)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(rows)
+    return (-46.8 + 0.03 * (side - 1), -23.7 + 0.0275 * (side - 1)), 7_000 * side
+
+
+def differences(live, folder):
+    """The largest relative difference from `georain run`, and the number of other cells that differ."""
+    result = folder / "full.gpkg"
+    command = [
+        os.environ["GEORAIN_PYTHON"],
+        "-m",
+        "georain",
+        "run",
+        live.network.path,
+        "-o",
+        result,
+    ]
+    subprocess.run([*command, "--worst=1", "-q"], check=True, capture_output=True)
+    tables = []
+    for path, name in ((result, "link_attenuation"), (folder / "network_live.gpkg", "live_links")):
+        with closing(sqlite3.connect(path)) as database:
+            database.row_factory = sqlite3.Row
+            tables.append(database.execute(f"SELECT * FROM {name} ORDER BY source_row").fetchall())
+    names = {*tables[1][0].keys()} - {"fid", "geom"}
+    cells = [(a[n], b[n]) for a, b in zip(*tables, strict=True) for n in names if a[n] != b[n]]
+    numbers = [(a, b) for a, b in cells if isinstance(a, float) and isinstance(b, float)]
+    largest = max((abs(a - b) / max(abs(a), abs(b)) for a, b in numbers), default=0)
+    return largest, len(cells) - len(numbers)
 
 
 def main(folder, hubs, links_per_hub, edits):
+    from qgis.core import QgsProject
     from qgis.PyQt.QtCore import QTimer
     from qgis.utils import iface
 
     from qgis_plugin import driver
 
     generator, canvas, dock = random.Random(1), iface.mapCanvas(), driver.plugin().dock
-    live = driver.new_network(Path(folder) / "network.gpkg")
-    links = live.network.links
-    draw_network(links, int(hubs), int(links_per_hub), generator)
-    driver.settle(live)
-    driver.look_at((-46.68, -23.62), 36_000)
+    folder, project = Path(folder), QgsProject.instance()
+    view = write_register(folder / "links.csv", int(hubs), int(links_per_hub), generator)
+    driver.new_network(folder / "network.gpkg")
+    driver.press(driver.start_import(folder / "links.csv").ok)
+    dock.live.network.save_edits()
+    driver.settle(dock.live)
+    driver.look_at(*view)
+    project.write(str(folder / "project.qgz"))
+    project.clear()
 
-    drawn, beats = [], []
+    drawn, beats = [0], []
     canvas.mapCanvasRefreshed.connect(lambda: drawn.append(time.perf_counter()))
     heartbeat = QTimer(interval=2, timeout=lambda: beats.append(time.perf_counter()))
     heartbeat.start()
 
-    def timed_ms(edit):
-        driver.pause(0.3)
+    def timed_ms(edit, rest_s=0.3):
+        driver.pause(rest_s)
         beats[:] = [start := time.perf_counter()]
         edit()
-        driver.settle(live)
+        driver.wait_until(lambda: dock.live and dock.live.state.name != "COMPUTING", 300)
         stored = time.perf_counter()
-        assert live.state.name == "CURRENT", live.notes
+        assert dock.live.state.name == "CURRENT", dock.live.notes
         driver.wait_until(lambda: drawn[-1] > stored and not canvas.isDrawing())
+        shown = drawn[-1]
+        # The card of the selected link is updated after the map.
+        driver.wait_until(lambda: dock.inspector.card.isEnabled() and beats[-1] > shown)
         stall = max(later - earlier for earlier, later in pairwise(beats))
-        return [1000 * seconds for seconds in (stored - start, drawn[-1] - start, stall)]
+        return [1000 * seconds for seconds in (stored - start, shown - start, stall)]
 
     def move_a_subscriber():
+        """Along its path, so that it stays in its sector."""
         link = links.getFeature(generator.choice(ids))
-        end = link.geometry().vertexAt(1)
-        # A user would have the link selected, so its card is shown and is updated too.
+        start, end = link.geometry().asPolyline()
         links.selectByIds([link.id()])
         driver.wait_until(lambda: dock.inspector.shown == link.id())
-        return timed_ms(lambda: links.moveVertex(end.x() + 0.002, end.y() + 0.001, link.id(), 1))
+        driver.settle_coverage()
+        driver.wait_until(lambda: not canvas.isDrawing())
+        to = start + (end - start) * generator.choice((0.85, 1.15))
+        move_end = sys.modules[f"{driver.PLUGIN}.network.actions"].move_end
+        return timed_ms(lambda: move_end(dock.live.network, link.id(), 1, (to.x(), to.y())))
 
+    # QGIS's own reading of the project is not timed. The plugin starts after it.
+    project.read(str(folder / "project.qgz"))
+    whole = {"opening the project": timed_ms(lambda: None, rest_s=-1)}
+    links = dock.live.network.links
     ids = links.allFeatureIds()
+    driver.use("Move")
     samples = [move_a_subscriber() for _ in range(int(edits))]
-    print(f"{HEADING} {len(ids)} links at {hubs} hubs, {edits} edits; in ms:")
+    dock.live.network.save_edits()
+    driver.settle(dock.live)
+    largest, others = differences(dock.live, folder)
+    model = dock.settings.editors["model"]
+    whole["another model for every link"] = timed_ms(lambda: driver.choose(model, "p530-17"))
+
+    print(f"{HEADING} {len(ids)} links at {hubs} masts, {edits} edits; in ms:")
     print(f"{'':28}{'median':>8}{'95 %':>8}{'worst':>8}")
     titles = ("edit to recoloured layer", "edit to redrawn screen", "longest pause of the window")
     for title, times in zip(titles, zip(*samples, strict=True), strict=True):
@@ -84,8 +144,10 @@ def main(folder, hubs, links_per_hub, edits):
             max(times),
         )
         print(f"{title:28}" + "".join(f"{figure:8.0f}" for figure in figures))
-    _, map_ms, stall_ms = timed_ms(lambda: driver.choose(dock.settings.editors["model"], "p530-17"))
-    print(f"another model for every link: {map_ms:.0f} ms, with a pause of {stall_ms:.0f} ms")
+    for title, (_, map_ms, stall_ms) in whole.items():
+        print(f"{title}: {map_ms:.0f} ms, with a pause of {stall_ms:.0f} ms")
+    print(f"against a full run: numbers within {largest:.0e}, and {others} other cells differ")
+    print(f"load average: {os.getloadavg()[0]:.1f}, on {os.cpu_count()} cores")
 
 
 if __name__ == "__main__":

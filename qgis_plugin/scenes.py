@@ -66,7 +66,7 @@ def _import(dock: Any, folder: Path, shoot: Any) -> None:
         shutil.copy(EXAMPLES / name, folder)
     project = QgsProject.instance()
     dem = QgsRasterLayer(str(folder / "valley_invented_dem.tif"), "Invented ground")
-    dem.renderer().setOpacity(0.35)
+    dem.renderer().setOpacity(0.25)
     project.layerTreeRoot().addLayer(project.addMapLayer(dem, False)).setExpanded(False)
     driver.show_tab(dock.tabs, "Settings")
     driver.choose(dock.settings.rasters["dem"], dem.name())
@@ -75,7 +75,7 @@ def _import(dock: Any, folder: Path, shoot: Any) -> None:
     shoot("import", page)
     driver.press(page.ok)
     driver.settle(dock.live)
-    driver.look_at((-46.99, -21.66), 36_000, "EPSG:31983")
+    driver.look_at((-46.91, -21.64), 48_000)
     driver.show_tab(dock.tabs, "Network")
     shoot("network")
 
@@ -86,11 +86,12 @@ def _draw(live: Any, shoot: Any) -> None:
     driver.click(MAST)
     form = driver.dialog()
     channels = ({"frequency_ghz": ghz} for ghz in (25.557, 25.613, 25.557, 25.613))
-    driver.fill_mast(form, "Fazenda", 40, *channels)
+    driver.fill_mast(form, "Colina", 40, *channels)
     driver.type_in(form.sectors[0].editors["height_b_m"].line, 8)
     driver.press(form.copy)
     shoot("mast", form)
     driver.press(form.ok)
+    assert not form.isVisible(), form.message.text()
     driver.use("Subscriber")
     for place in (MAST, *SUBSCRIBERS):
         driver.click(place)
@@ -116,10 +117,10 @@ def _mend(dock: Any, shoot: Any) -> None:
         driver.show_tab(dock.tabs, "Link")
         driver.wait_until(lambda: dock.inspector.shown is not None)
         if name == "interference":
-            iface.mapCanvas().zoomByFactor(3)
+            driver.look_at((-47.055, -21.692), 16_000)
         shoot(name)
         if name == "link":
-            driver.press(dock.inspector.card.remedies[0])
+            driver.press(dock.inspector.card.remedies[-1])
 
 
 def _plan_channels(dock: Any, shoot: Any) -> None:

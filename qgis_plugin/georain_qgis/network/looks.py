@@ -15,8 +15,10 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -111,7 +113,9 @@ def _wedge(colour: str, is_hatched: bool) -> QgsMarkerSymbol:
     wedge = QgsGeometryGeneratorSymbolLayer.create({"SymbolType": "Fill"})
     wedge.setGeometryExpression(_WEDGE)
     wedge.setSubSymbol(fill)
-    # The legend cannot draw the wedge, so it shows this dot, which the mast hides on the map.
+    # The legend has no geometry. It shows only a dot, which the mast hides on the map.
+    on_the_map = QgsProperty.fromExpression("$geometry IS NOT NULL")
+    wedge.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyLayerEnabled, on_the_map)
     shape = {"name": "diamond" if is_hatched else "circle", "size": "2.4", "outline_style": "no"}
     symbol = QgsMarkerSymbol.createSimple({**shape, "color": colour})
     symbol.insertSymbolLayer(0, wedge)

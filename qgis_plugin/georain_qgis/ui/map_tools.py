@@ -66,8 +66,8 @@ class Tool(QgsMapTool):
 
     def deactivate(self) -> None:
         self.let_go()
-        self.hint_changed.emit("")
         super().deactivate()
+        self.hint_changed.emit("")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:

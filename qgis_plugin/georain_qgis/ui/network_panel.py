@@ -17,7 +17,7 @@ from . import verdicts, wording
 from .dialogs import jobs as dialogs
 from .widgets import Text, button, make_plain, scrolling
 
-_HEADINGS = ("Link", "Problem", "Short (dB)")
+_HEADINGS = ("Link", "Problem", "dB short")
 _JOBS = {
     "Connect…": dialogs.ConnectDialog,
     "Channels…": dialogs.ChannelsDialog,
@@ -97,8 +97,8 @@ class NetworkPanel(QWidget):
         # To fit the columns to thousands of rows would be slow.
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.resizeSection(1, letter("Not computed") + 14)
-        header.resizeSection(2, letter(_HEADINGS[2]) + 28)
+        header.resizeSection(1, letter("Interference") + 10)
+        header.resizeSection(2, letter(_HEADINGS[2]) + 22)
         header.setSortIndicator(2, Qt.SortOrder.DescendingOrder)
         self.table.setSortingEnabled(True)
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)

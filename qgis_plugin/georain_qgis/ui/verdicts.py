@@ -84,7 +84,7 @@ def brief(link: Row) -> str:
 def problem(link: Row) -> str:
     """One word for a list of the links that do not meet their target."""
     if "reason" in link:
-        return "Not computed"
+        return "No result"
     return (link["limited_by"] if link["verdict"] == "misses" else link["verdict"]).capitalize()
 
 

@@ -52,8 +52,16 @@ class Text(QLabel):
 
 def legible(colour: str, widget: QWidget) -> QColor:
     """The colour, made lighter in a dark theme."""
-    is_dark = widget.palette().base().color().lightnessF() < 0.5
-    return QColor(colour).lighter(170 if is_dark else 100)
+    return QColor(colour).lighter(170 if _is_dark(widget) else 100)
+
+
+def ink(widget: QWidget) -> QColor:
+    """The colour of painted text. QGIS's dark theme leaves that of the palette black."""
+    return QColor("#dddddd" if _is_dark(widget) else "#000000")
+
+
+def _is_dark(widget: QWidget) -> bool:
+    return widget.palette().base().color().lightnessF() < 0.5
 
 
 def make_plain(table: QTableView) -> None:

@@ -20,6 +20,7 @@ from qgis_plugin import driver
 from qgis_plugin.desktop import ROOT
 
 EXAMPLE = ROOT / "examples" / "sao_paulo.gpkg"
+DATA = ROOT / "tests" / "data"
 PYTHON = os.environ["GEORAIN_PYTHON"]
 _ENVIRONMENT = dict(os.environ)
 
@@ -112,10 +113,13 @@ def assert_same_as_command_line(live, tmp_path):
     output = tmp_path / "direct.gpkg"
     command_line("run", live.network.path, "-o", output, "--overwrite", "--worst=1")
     for layer, name, key in (
-        (live.figures.links.layer(), "link_attenuation", "link_id"),
-        (live.figures.pairs.layer(), "pair_attenuation", "wanted_id"),
+        (live.figures.links.layer(), "link_attenuation", "source_row"),
+        (live.figures.pairs.layer(), "pair_attenuation", "wanted_row"),
     ):
-        ours, direct = rows(layer, key), {row[key]: row for row in table(output, name)}
+        ours, direct = (
+            {(row[key], row.get("hub_id")): row for row in each}
+            for each in (rows(layer, "fid").values(), table(output, name))
+        )
         assert ours.keys() == direct.keys()
         for name, row in direct.items():
             del row["geom"], row["fid"], ours[name]["fid"]

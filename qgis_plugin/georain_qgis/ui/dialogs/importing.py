@@ -89,7 +89,7 @@ class ImportDialog(JobDialog):
     def use_file(self, path: Path, title: str = "") -> None:
         self._path, self._title = path, title or path.name
         if not title:
-            self.source.setItemText(0, str(path))
+            self.source.setItemText(0, path.name)
             self.source.setCurrentIndex(0)
         self.layers.clear()
         self._picked_layer()
@@ -132,6 +132,7 @@ class ImportDialog(JobDialog):
         self.body.addWidget(self.summary)
         self.notes.setMaximumHeight(6 * self.fontMetrics().height())
         self.body.addWidget(self.notes)
+        self.notes.hide()
 
     def _browse(self) -> None:
         folder = str(self.network.path.parent)
@@ -189,7 +190,7 @@ class ImportDialog(JobDialog):
         self._show_columns(found["columns"])
         self._show_rejected(found.get("rejected", []), found.get("rejected_count", 0))
         if found["error"]:
-            self.notes.clear()
+            self.notes.hide()
             self.failed(wording.for_import(found["error"]))
             return
         self._found, links = found, actions.rows_of(found["links"])
@@ -205,6 +206,7 @@ class ImportDialog(JobDialog):
         lacks = [] if given & {"fade_margin_db", "threshold_dbm", "radio"} else [_NO_BUDGET]
         notes = [*(f"⚠ {text}" for text in (*lacks, *found["warnings"])), *found["remarks"]]
         self.notes.setPlainText("\n".join(map(wording.for_import, notes)))
+        self.notes.setVisible(bool(notes))
         self.ok.setEnabled(bool(links))
 
     def _show_columns(self, columns: list[dict[str, Any]]) -> None:

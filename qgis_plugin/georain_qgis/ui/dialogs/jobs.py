@@ -143,7 +143,11 @@ class ChannelsDialog(FormDialog):
             "The point-to-point links": list(links.keys() - set(in_sectors)),
             "All links": list(links),
         }
-        self._scopes = {f"{title} ({len(ids):,})": ids for title, ids in scopes.items() if ids}
+        self._scopes = {
+            f"{title} ({wording.counted(len(ids), 'link')})": ids
+            for title, ids in scopes.items()
+            if ids
+        }
         self.scope.addItems(list(self._scopes))
         self.form.addRow("Links to plan", self.scope)
         self.form.addRow("Channels (GHz)", self.channels)

@@ -84,7 +84,7 @@ class MastDialog(Dialog):
                 "Delete the mast and its links", QDialogButtonBox.ButtonRole.DestructiveRole
             )
             self.delete.clicked.connect(self._delete)
-        self.fit(50, 46)
+        self.fit(50, 43)
 
     def act(self) -> None:
         name, height_m = self.name.value(), self.height_m.value()

@@ -181,7 +181,7 @@ class LinkCard(QWidget):
         for remedy in remedies:
             title = remedy["title"]
             apply = button(title.replace("&", "&&"), partial(self.remedy_chosen.emit, remedy))
-            apply.setToolTip(wording.tip([title, "Apply this remedy. Undo takes it back."]))
+            apply.setToolTip(wording.tip([title, remedy["note"]]))
             apply.setMinimumWidth(40)
             self._remedy_layout.addWidget(apply)
             self.remedies.append(apply)
@@ -208,7 +208,9 @@ class LinkCard(QWidget):
         has_return = link.get("margin_ba_db") is not None or link.get("rx_level_ba_dbm") is not None
         link = link | {"frequency_b_ghz": link.get("frequency_b_ghz") or link["frequency_ghz"]}
         texts = {"": ["A to B", "B to A"]}
-        for title, (ab, ba, decimals) in _DIRECTIONS.items():
+        # The levels leave out the obstacle, so those of a blocked path would mislead.
+        shown = 1 if link.get("verdict") == "blocked" else None
+        for title, (ab, ba, decimals) in list(_DIRECTIONS.items())[:shown]:
             if link.get(ab) is not None or link.get(ba) is not None:
                 values = link.get(ab), link.get(ba) if has_return else None
                 texts[title] = [wording.figure(value, decimals) for value in values]

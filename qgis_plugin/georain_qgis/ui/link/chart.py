@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..widgets import BAD, GOOD, legible
+from ..widgets import BAD, GOOD, ink, legible
 
 CENTRED = Qt.AlignmentFlag.AlignCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -71,7 +71,7 @@ class CurveChart(QWidget):
                 painter.drawEllipse(axes.at(*self.crossing), 4.5, 4.5)
 
     def _draw_grid(self, painter: QPainter, axes: _Axes, line: int) -> None:
-        plot, text_colour = axes.plot, self.palette().text().color()
+        plot, text_colour = axes.plot, ink(self)
         faint = QColor(text_colour)
         faint.setAlpha(35)
         for att_db in axes.ticks_db:
@@ -102,7 +102,7 @@ class CurveChart(QWidget):
         for series, width in zip(self.series, widths):
             painter.setPen(series.pen)
             painter.drawLine(QLineF(x, 0.6 * line, x + line, 0.6 * line))
-            painter.setPen(self.palette().text().color())
+            painter.setPen(ink(self))
             painter.drawText(QRectF(x + 1.3 * line, 0, width, 1.2 * line), _LEFT, series.label)
             x += width
 

@@ -88,8 +88,10 @@ class Inspector(QObject):
         if live is self._live and feature_id == self._selected_id():
             for remedy in details.get("remedies", ()):
                 edits = {edit["row"]: edit["values"] for edit in remedy["edits"]}
+                remedy["note"] = "Undo takes it back."
                 if actions.changes_its_sector(live.network, feature_id, edits.get(feature_id, {})):
-                    remedy["title"] += " in the sector"
+                    remedy["title"] += " (sector)"
+                    remedy["note"] = "This changes the sector, and so its other links too."
             self.card.show_link(details)
             self.shown = feature_id
             self._update_highlight()

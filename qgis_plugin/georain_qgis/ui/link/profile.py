@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..widgets import BAD, GOOD, legible
+from ..widgets import BAD, GOOD, ink, legible
 from .chart import CENTRED, RIGHT, ticks
 
 _GROUND, _CLUTTER = QColor("#a8967a"), QColor("#5a9c5a")
@@ -57,7 +57,7 @@ class ProfileChart(QWidget):
                 plot.left() + km / x_km[-1] * plot.width(), plot.bottom() - share * plot.height()
             )
 
-        text = self.palette().text().color()
+        text = ink(self)
         with QPainter(self) as painter:
             painter.fillRect(plot, self.palette().base())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
