@@ -48,7 +48,7 @@ def write_register(path, hubs, links_per_hub, generator):
 
 
 def differences(live, folder):
-    """The largest relative difference from `georain run`, and the number of other cells that differ."""
+    """The largest relative difference from `georain run`, and how many other cells differ."""
     result = folder / "full.gpkg"
     command = [
         os.environ["GEORAIN_PYTHON"],

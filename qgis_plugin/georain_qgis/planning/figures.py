@@ -124,6 +124,8 @@ class FigureLayer:
         self._written_to = ""
         self._written: dict[int, int] = {}
         self._needs_repaint = False
+        #: The layer that is known to have no row.
+        self._emptied = ""
 
     def layer(self) -> QgsVectorLayer | None:
         project = self._network.project
@@ -159,7 +161,7 @@ class FigureLayer:
         if layer is None:
             layer = self._add(self._columns, self._styles)
         provider, written = layer.dataProvider(), self._written
-        self._written_to, self._needs_repaint = layer.id(), True
+        self._written_to, self._emptied, self._needs_repaint = layer.id(), "", True
         if "gone" in page:
             self._require(layer, provider.deleteFeatures([written.pop(k) for k in page["gone"]]))
         elif "patch" in page:
@@ -185,9 +187,10 @@ class FigureLayer:
         if layer is None and self._written:
             layer = open_table(self._path, self._table)
         self._written = {}
-        if layer is not None and layer.dataProvider().featureCount():
+        if layer is not None and layer.id() != self._emptied:
             self._needs_repaint = True
             self._require(layer, layer.dataProvider().truncate())
+            self._emptied = layer.id()
 
     def _restyle(self, layer: QgsVectorLayer, styles: dict[str, str]) -> None:
         """The chosen style stays, unless the default is new to the layer."""

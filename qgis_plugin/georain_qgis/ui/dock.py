@@ -93,7 +93,7 @@ class Dock(QgsDockWidget):
         if self.live is not None:
             self.live.changed.disconnect(self._show_state)
         if live is not self.live:
-            for dialog in self.window().findChildren(Dialog):
+            for dialog in self.findChildren(Dialog):
                 dialog.reject()
         self.live = live
         self.inspector.follow(live)

@@ -6,6 +6,7 @@ import math
 from functools import partial
 from typing import Any
 
+from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
@@ -26,7 +27,7 @@ _JOBS = {
 }
 _BUTTONS_IN_A_ROW = 3
 # Around the links, as a share of their extent.
-_ZOOM_OUT = 1.6
+_MARGIN = 0.1
 
 
 class Troubles(QAbstractTableModel):
@@ -127,9 +128,14 @@ class NetworkPanel(QWidget):
 
     def zoom_to(self, ids: list[int]) -> None:
         assert self._live is not None
-        links = self._live.network.links
-        self._canvas.zoomToFeatureIds(links, ids)
-        self._canvas.zoomByFactor(_ZOOM_OUT if len(ids) == 1 else 1.1)
+        network = self._live.network
+        rows = network.link_rows.all()
+        if ends := [QgsPointXY(*end) for each in ids for end in rows[each].ends]:
+            box = QgsGeometry.fromMultiPointXY(ends).boundingBox()
+            box = self._canvas.mapSettings().layerExtentToOutputExtent(network.links, box)
+            box.grow(_MARGIN * max(box.width(), box.height()))
+            self._canvas.setExtent(box)
+            self._canvas.refresh()
 
     def showEvent(self, event: Any) -> None:
         self._refresh()

@@ -8,14 +8,14 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QVBoxLayout, QWidget
 
 from .. import catalogue
 from ..algorithms import options
 from ..errors import Refusal
 from ..layers import raster_file, source_of
 from ..network.store import RASTER_OPTIONS
-from .widgets import button, narrow_combo, row
+from .widgets import Text, button, narrow_combo, row
 
 _NONE = "None"
 
@@ -42,25 +42,25 @@ class SettingsPanel(QWidget):
                 ("rain", "Choose a rain gauge table or a rain raster"),
             )
         }
-        self._form = QFormLayout(self)
+        self._form = QVBoxLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
-        self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        self._form.setSpacing(2)
 
         for name, choice in self.rasters.items():
             choice.chosen.connect(partial(self.edited.emit, name))
             choice.refused.connect(self.refused)
-            self._form.addRow(catalogue.OPTIONS[name]["title"], choice)
+            self._row(catalogue.OPTIONS[name]["title"], choice)
         radios = self._choice("radios", {_NONE: ""})
-        self._form.addRow("Table of radios", row(radios, self.browse["radios"], stretched=radios))
-        self._form.addRow(self.hop_defaults)
+        self._row("Table of radios", radios, self.browse["radios"])
+        self._form.addWidget(self.hop_defaults)
         self._add(options.declared("clearance"), self._line("clearance"))
         self.wet_snow.setToolTip(catalogue.OPTIONS["wet_snow"]["help"])
         self.wet_snow.clicked.connect(partial(self.edited.emit, "wet_snow"))
-        self._form.addRow(self.wet_snow)
+        self._form.addWidget(self.wet_snow)
         self._add(options.MODEL, self._choice("model", catalogue.MODELS["terrestrial"]))
         self._add(options.DIFFERENTIAL, self._choice("differential", options.DIFFERENTIAL.choices))
         rain = self._choice("rain", dict.fromkeys(catalogue.RAIN_SOURCES, ""))
-        self._form.addRow(options.RAIN.title, row(rain, self.browse["rain"], stretched=rain))
+        self._row(options.RAIN.title, rain, self.browse["rain"])
         for option in (options.PERCENT, options.BAND_TOLERANCE, options.SNAP_M):
             self._add(option, self._line(option.name.lower()))
 
@@ -80,7 +80,13 @@ class SettingsPanel(QWidget):
 
     def _add(self, option: options.Option, editor: QWidget) -> None:
         editor.setToolTip(option.help)
-        self._form.addRow(option.title, editor)
+        self._row(option.title, editor)
+
+    def _row(self, title: str, editor: QWidget, *buttons: QWidget) -> None:
+        """The title is above the editor, and wraps, so that the panel can be narrow."""
+        self._form.addSpacing(4)
+        self._form.addWidget(Text(title))
+        self._form.addLayout(row(editor, *buttons, stretched=editor))
 
     def _choice(self, name: str, meanings: dict[str, str]) -> QComboBox:
         self.editors[name] = combo = narrow_combo()

@@ -33,14 +33,14 @@ def test_import_draw_mend_plan_report_and_move(dock, tmp_path):
     for field, value in BUDGET.items():
         driver.type_in(page.values[field], value)
     driver.finish(page)
-    assert page.summary.text().startswith("151 links")
+    assert page.summary.text() == "302 links, 182 masts, 0 sectors."  # A row for each direction.
     driver.press(page.ok)
     driver.settle(live)
     imported = {
         link["source_row"]: link["frequency_ghz"]
         for link in live.figures.links.layer().getFeatures()
     }
-    assert len(imported) == 151
+    assert len(imported) == 302
     assert all(24 < frequency_ghz < 26 for frequency_ghz in imported.values())
 
     project.addMapLayer(QgsRasterLayer(shutil.copy(DEM, folder), "Ground"))

@@ -124,8 +124,10 @@ def test_the_list_of_failing_links_sorts_and_zooms(live, dock):
     assert listed() == ["far", "void", "worse"]
     QTest.mouseClick(view.viewport(), left, plain, view.visualRect(model.index(2, 0)).center())
     assert live.network.links.selectedFeatureIds() == [link_id(live, "worse")]
-    middle = driver.pixel_of((-46.85, -23.4)) - iface.mapCanvas().viewport().rect().center()
-    assert middle.manhattanLength() < 6
+    canvas = iface.mapCanvas()
+    middle = canvas.mapSettings().mapToLayerCoordinates(live.network.links, canvas.center())
+    assert (middle.x(), middle.y()) == pytest.approx((-46.85, -23.4), abs=1e-3)
+    assert 10_200 < canvas.extent().width() < 20_000
 
 
 def test_a_remedy_on_a_sector_says_so_and_changes_the_sector(live, dock, select):
@@ -147,6 +149,7 @@ def test_subscribers_are_connected_once_and_the_unserved_are_shown(live):
         "Added 0 links. Points that already had a link: 1.",
     ):
         job = driver.start_job("Connect…")
+        driver.choose(job.source, "scratch")
         driver.press(job.ok)
         driver.finish(job)
         assert job.message.text().startswith(said)
@@ -184,7 +187,8 @@ def test_a_folder_works_after_it_is_moved_and_follows_its_files(live, dock, tmp_
     driver.use("Save")
     driver.settle(live)
     before, name = figures(live), live.network.path.name
-    assert (before["far"]["rain_mmh_p0_01"], live.notes) == (pytest.approx(60), [])
+    assert before["far"]["rain_mmh_p0_01"] == pytest.approx(60)
+    assert "invented_dish.adf: There is no elevation cut" in live.notes[0]
     assert str(tmp_path) not in str(
         [table(live.network.path, f"network_{n}") for n in ("settings", "links")]
     )
@@ -197,6 +201,7 @@ def test_a_folder_works_after_it_is_moved_and_follows_its_files(live, dock, tmp_
     driver.settle(live := dock.live)
     assert live.network.path == moved / name
     assert_same(figures(live), before.values(), (*RAIN, "clearance_m", "judged_mode"))
+    assert live.notes[0].startswith(str(moved))
     assert_same_as_command_line(live, moved)
 
     def area_km2():
@@ -257,7 +262,10 @@ def test_the_panel_fits_a_small_screen_and_is_legible(live, dock, select, theme)
             driver.pause(0.2)
             assert (window.height(), dock.width()) <= (700, 340)
             for area in filter(QLabel.isVisible, dock.findChildren(QAbstractScrollArea)):
-                assert not area.horizontalScrollBar().isVisible(), (title, area)
+                assert not area.horizontalScrollBar().isVisible(), (
+                    title,
+                    area.horizontalScrollBar().maximum(),
+                )
             for label in filter(QLabel.isVisible, dock.findChildren(QLabel)):
                 if label.wordWrap():
                     assert label.height() >= label.heightForWidth(label.width()), label.text()

@@ -19,7 +19,7 @@ class Dialog(QDialog):
     """Show it with `open`. The network then cannot change until it is closed."""
 
     def __init__(self, live: LiveNetwork, title: str, action: str, parent: QWidget) -> None:
-        super().__init__(parent.window())
+        super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
         self.live, self.network = live, live.network
