@@ -65,6 +65,8 @@ class LayerRows(QObject):
             (layer.featureDeleted, self._mark),
             (layer.geometryChanged, self._mark),
             (layer.attributeValueChanged, self._mark),
+            (layer.editingStarted, self._finish_first_reading),
+            (layer.editCommandStarted, self._finish_first_reading),
             (layer.updatedFields, self._check_fields),
             (layer.dataChanged, self._read_again),
             (layer.dataSourceChanged, self._read_again),
@@ -178,6 +180,11 @@ class LayerRows(QObject):
         if self._has_virtual or list(old) != list(self._fields):
             self._read_again()
 
+    def _finish_first_reading(self, *_: Any) -> None:
+        """An edit is understood by comparing a feature with what it was."""
+        if any(feature_id not in self._rows for feature_id in self._waiting[-1:]):
+            self.all()
+
     def _mark(self, feature_id: int, *_: Any) -> None:
         self._edited.add(feature_id)
         if self._has_virtual:  # It may depend on any other feature.
@@ -185,7 +192,11 @@ class LayerRows(QObject):
         self.changed.emit()
 
     def _read_again(self, *_: Any) -> None:
-        self._waiting = list({*self.layer.allFeatureIds(), *self._rows})
+        self._waiting = self.layer.allFeatureIds()
+        # A request by id would still find a feature that a filter hides.
+        for feature_id in self._rows.keys() - set(self._waiting) - self._edited:
+            del self._rows[feature_id]
+            self._unsent.add(feature_id)
         self._timer.start()
         self.changed.emit()
 

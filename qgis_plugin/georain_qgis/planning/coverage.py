@@ -120,6 +120,8 @@ class LiveCoverage(QObject):
 
     def _refresh(self) -> None:
         if self._live is not None and self._live.network.sector_rows.is_reading:
+            self._asked = None
+            self._set_state(State.COMPUTING, [])
             return
         question = self._question()
         if question is None:

@@ -130,9 +130,9 @@ class NetworkPanel(QWidget):
         assert self._live is not None
         network = self._live.network
         rows = network.link_rows.all()
-        if ends := [QgsPointXY(*end) for each in ids for end in rows[each].ends]:
+        to_map = partial(self._canvas.mapSettings().layerToMapCoordinates, network.links)
+        if ends := [to_map(QgsPointXY(*end)) for each in ids for end in rows[each].ends]:
             box = QgsGeometry.fromMultiPointXY(ends).boundingBox()
-            box = self._canvas.mapSettings().layerExtentToOutputExtent(network.links, box)
             box.grow(_MARGIN * max(box.width(), box.height()))
             self._canvas.setExtent(box)
             self._canvas.refresh()

@@ -122,11 +122,11 @@ def test_a_link_that_interference_makes_miss_is_not_shown_as_fine(live, select):
     add_link(live, HUB, (HUB[0], HUB[1] + 0.01), link_id="other")
     card = select("near")
     assert card.verdict.text() == "Misses its target, limited by interference"
-    assert [card.heard.item(0, place).text() for place in (0, 1)] == ["other", "A"]
-    # The line runs from the far end of the other link to the mast, which hears it.
+    assert [card.heard.item(0, place).text() for place in (0, 1)] == ["other", "B"]
+    # The line runs from the mast, where the other link sends, to the subscriber.
     (line,) = driver.plugin().dock.inspector.highlight.paths.asGeometry().asGeometryCollection()[:1]
     to_pixel = iface.mapCanvas().getCoordinateTransform().transform
-    for point, place in zip(line.asPolyline(), [(HUB[0], HUB[1] + 0.01), HUB], strict=True):
+    for point, place in zip(line.asPolyline(), [HUB, SUBSCRIBERS["near"]], strict=True):
         at = to_pixel(point)
         assert (at.x(), at.y()) == pytest.approx(
             (driver.pixel_of(place).x(), driver.pixel_of(place).y()), abs=1

@@ -129,6 +129,12 @@ def test_a_link_has_the_values_of_the_sector_that_faces_it(mast, dock, tmp_path)
     driver.use("Save")
     command_line("run", mast.network.path, "-o", tmp_path / "out.gpkg")
     assert [hub["hub_name"] for hub in table(tmp_path / "out.gpkg", "hubs")] == ["Sé"]
+    report = driver.start_job("Report…")
+    driver.type_in(report.output, "relatório.html")
+    driver.press(report.ok)
+    driver.finish(report)
+    report.reject()
+    assert "Sé" in (tmp_path / "relatório.html").read_text(encoding="utf-8")
 
 
 def test_links_follow_their_sector_except_in_their_own_values(mast):

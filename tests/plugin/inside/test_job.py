@@ -88,7 +88,7 @@ def test_import_draw_mend_plan_report_and_move(dock, tmp_path):
     driver.finish(report)
     assert report.message.text().startswith("Wrote")
     report.reject()
-    assert "Budrio" in (folder / "Emilia_report.html").read_text(encoding="utf-8")
+    assert "306 links" in (folder / "Emilia_report.html").read_text(encoding="utf-8")
 
     driver.use("Save")
     driver.settle(live)
