@@ -90,24 +90,33 @@ def main(folder, hubs, links_per_hub, edits):
     project.write(str(folder / "project.qgz"))
     project.clear()
 
+    def clocks():
+        return time.perf_counter(), time.thread_time()
+
+    def cpu_s():
+        """Of the window's thread and the engine. Other work on the machine changes this least."""
+        engine = Path(f"/proc/{driver.plugin().engine.process_id()}/schedstat")
+        return time.thread_time() + int(engine.read_text().split()[0]) / 1e9
+
     drawn, beats = [0], []
     canvas.mapCanvasRefreshed.connect(lambda: drawn.append(time.perf_counter()))
-    heartbeat = QTimer(interval=2, timeout=lambda: beats.append(time.perf_counter()))
+    heartbeat = QTimer(interval=2, timeout=lambda: beats.append(clocks()))
     heartbeat.start()
 
     def timed_ms(edit, rest_s=0.3):
         driver.pause(rest_s)
-        beats[:] = [start := time.perf_counter()]
+        beats[:] = [clocks()]
+        start, used_s = beats[0][0], -cpu_s()
         edit()
         driver.wait_until(lambda: dock.live and dock.live.state.name != "COMPUTING", 300)
-        stored = time.perf_counter()
+        stored, used_s = time.perf_counter(), used_s + cpu_s()
         assert dock.live.state.name == "CURRENT", dock.live.notes
         driver.wait_until(lambda: drawn[-1] > stored and not canvas.isDrawing())
         shown = drawn[-1]
         # The card of the selected link is updated after the map.
-        driver.wait_until(lambda: dock.inspector.card.isEnabled() and beats[-1] > shown)
-        stall = max(later - earlier for earlier, later in pairwise(beats))
-        return [1000 * seconds for seconds in (stored - start, shown - start, stall)]
+        driver.wait_until(lambda: dock.inspector.card.isEnabled() and beats[-1][0] > shown)
+        stalls = (max(b - a for a, b in pairwise(clock)) for clock in zip(*beats, strict=True))
+        return [1000 * seconds for seconds in (stored - start, shown - start, *stalls, used_s)]
 
     def move_a_subscriber():
         """Along its path, so that it stays in its sector."""
@@ -136,7 +145,13 @@ def main(folder, hubs, links_per_hub, edits):
 
     print(f"{HEADING} {len(ids)} links at {hubs} masts, {edits} edits; in ms:")
     print(f"{'':28}{'median':>8}{'95 %':>8}{'worst':>8}")
-    titles = ("edit to recoloured layer", "edit to redrawn screen", "longest pause of the window")
+    titles = (
+        "edit to recoloured layer",
+        "edit to redrawn screen",
+        "longest pause of the window",
+        "    in CPU time",
+        "CPU time until the layer",
+    )
     for title, times in zip(titles, zip(*samples, strict=True), strict=True):
         figures = (
             statistics.median(times),
@@ -144,8 +159,8 @@ def main(folder, hubs, links_per_hub, edits):
             max(times),
         )
         print(f"{title:28}" + "".join(f"{figure:8.0f}" for figure in figures))
-    for title, (_, map_ms, stall_ms) in whole.items():
-        print(f"{title}: {map_ms:.0f} ms, with a pause of {stall_ms:.0f} ms")
+    for title, (_, map_ms, stall_ms, cpu_ms, _) in whole.items():
+        print(f"{title}: {map_ms:.0f} ms, with a pause of {stall_ms:.0f} ms ({cpu_ms:.0f} of CPU)")
     print(f"against a full run: numbers within {largest:.0e}, and {others} other cells differ")
     print(f"load average: {os.getloadavg()[0]:.1f}, on {os.cpu_count()} cores")
 

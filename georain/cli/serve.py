@@ -44,7 +44,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
         *(questions.analyse, questions.coverage, questions.inspect, questions.recognise),
         *(sessions.follow, sessions.edit, sessions.more, sessions.release),
         *(sessions.details, sessions.preview),
-        *(importing.read_links, jobs.connect, jobs.channels, jobs.results, report),
+        *(importing.read_links, jobs.connect, jobs.channels, jobs.routes, jobs.results, report),
     )
 }
 

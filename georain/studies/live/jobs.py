@@ -23,10 +23,11 @@ from georain.options import Options
 from georain.studies.live.tables import Plain, plain_columns, plain_table, source_of
 from georain.studies.planning.connections import DEFAULT_MAX_KM, study_connections
 from georain.studies.planning.subscribers import subscriber_options, subscriber_register
+from georain.studies.routes.command import routes as study_routes
 from georain.studies.run import run
 from georain.studies.spectrum.command import channels as plan_channels
 
-_ROW = "drawn_row"
+_LAYER, _ROW = "drawn_links", "drawn_row"
 _PLANNED = ("frequency_ghz", "frequency_b_ghz", "polarization")
 
 
@@ -44,8 +45,8 @@ def as_file(network: Plain, folder: str, name: str = "network") -> Iterator[Path
         texts = pc.coalesce(placed.take(pc.index_in(texts, pa.array(files, pa.string()))), texts)
         table = table.set_column(table.column_names.index(field), field, texts)
     with TemporaryDirectory() as scratch:
-        path = Path(scratch, f"{name}.parquet")
-        write.write_results(path, [("links", replace(layer, table=table))], ["links"])
+        path = Path(scratch, f"{name}.gpkg")
+        write.write_results(path, [(_LAYER, replace(layer, table=table))], [_LAYER])
         try:
             yield path
         except InputError as error:
@@ -53,9 +54,19 @@ def as_file(network: Plain, folder: str, name: str = "network") -> Iterator[Path
 
 
 def results(network: Plain, options: Plain, folder: str, name: str, output: str) -> Plain:
-    """Write all the layers of `run`. An existing file is replaced only if it holds results."""
+    """Write all the layers of `run`. An existing file is replaced."""
     with as_file(network, folder, name) as path:
-        return {"warnings": run(path, output, overwrite=True, **options).warnings}
+        return {"warnings": run(path, output, overwrite=True, layer=_LAYER, **options).warnings}
+
+
+def routes(
+    network: Plain, options: Plain, folder: str, name: str, output: str, cores: list[list[float]]
+) -> Plain:
+    """Write the layers of `georain.routes`, and count the sites."""
+    with as_file(network, folder, name) as path:
+        found = study_routes(path, output, core=cores, overwrite=True, layer=_LAYER, **options)
+    counted = ("sites", "verdicts", "protected", "without_route", "warnings")
+    return {name: getattr(found, name) for name in counted}
 
 
 def channels(
@@ -79,7 +90,7 @@ def channels(
     with as_file(network | {"columns": list(own.values())}, folder) as path:
         output = path.with_name("plan.gpkg")
         plan = plan_channels(
-            path, output, channels=channels, polarizations=polarizations, **options
+            path, output, channels=channels, polarizations=polarizations, layer=_LAYER, **options
         )
         table = read_source(output, names.CONNECTED).layer.table
     table = table.filter(table["channel_changed"].cast(pa.bool_()))

@@ -32,6 +32,7 @@ from georain.studies.files import new_output, read_sites
 from georain.studies.network.steps import FLAG_BITS, Paths
 from georain.studies.network.study import NetworkStudy
 from georain.studies.network.summary import count_flags, count_reasons, count_verdicts, extent_of
+from georain.studies.plugin_networks import saved_settings
 from georain.studies.routes.candidates import Candidates, no_links_error
 from georain.studies.routes.layers import candidate_layer, cost_layer, site_layer
 from georain.studies.routes.sampling.estimate import TOLERANCE
@@ -73,6 +74,7 @@ class RouteSummary:
     removed: tuple[Path, ...]
 
 
+@saved_settings
 @option_keywords("run")
 def routes(
     source: PathLike | Sequence[PathLike],

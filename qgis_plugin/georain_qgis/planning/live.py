@@ -54,7 +54,7 @@ class LiveNetwork(QObject):
         self.counts: dict[str, int] = {}
         #: How many links have each of the `verdicts`, and each name in `not_checked`; and how many
         #: of those that fail are `limited_by` each cause.
-        self.summary: dict[str, dict[str, int]] = {}
+        self.summary: dict[str, dict[str, int]] = {"not_checked": {}}
         #: The radios that a link can name.
         self.radios: list[str] = []
         #: The size and the time of each file in use, by its path.

@@ -22,6 +22,7 @@ _HEADINGS = ("Link", "Problem", "dB short")
 _JOBS = {
     "Connect…": dialogs.ConnectDialog,
     "Channels…": dialogs.ChannelsDialog,
+    "Routes…": dialogs.RoutesDialog,
     "Report…": dialogs.ReportDialog,
     "Export…": dialogs.ExportDialog,
 }

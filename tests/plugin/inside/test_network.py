@@ -166,6 +166,32 @@ def test_subscribers_are_connected_once_and_the_unserved_are_shown(live):
     assert list(rows(unserved, "subscriber_id")) == ["distant"]
 
 
+def test_routes_are_checked_on_the_drawn_network_and_no_job_replaces_it(live):
+    driver.use("Hop")
+    for place in (HUB, (-46.66, -23.57)):
+        driver.click(place)
+    for _ in range(2):
+        job = driver.start_job("Routes…")
+        job.cores.setCurrentRow(1)
+        QTest.keyClick(job.cores, Qt.Key.Key_Space)
+        driver.press(job.ok)
+        if "exists" in job.message.text():
+            driver.press(job.ok)
+        driver.finish(job)
+        assert job.message.text().startswith("Sites: 4. With a second route: 0.")
+        job.reject()
+    (layer,) = QgsProject.instance().mapLayersByName("Availability of sites")
+    sites = rows(layer, "site_name")
+    assert (sites["Sé"]["hop_count"], sites["Site 1"]["hop_count"]) == (0, 1)
+
+    job = driver.start_job("Export…")
+    driver.type_in(job.output, live.network.path.name)
+    for _ in range(2):
+        driver.press(job.ok)
+    assert "which the results would erase" in job.message.text()
+    job.reject()
+
+
 def test_a_folder_works_after_it_is_moved_and_follows_its_files(live, dock, tmp_path):
     (tmp_path / "dados").mkdir()
     gauge = tmp_path / "dados" / "gauge.csv"

@@ -12,18 +12,30 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QFileDialog, QFormLayout, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import (
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
 
+from ... import catalogue
+from ...algorithms.attenuation import Attenuation
 from ...algorithms.options import as_text
+from ...algorithms.results import check_not_on_map, check_target, shows
+from ...algorithms.routes import Routes
 from ...errors import Refusal
-from ...layers import make_fields
+from ...layers import add_styles, make_fields, open_table, stored_styles
 from ...network import actions
 from ...planning.figures import features_of
 from ...planning.jobs import Jobs, as_drawn
 from ...planning.live import LiveNetwork
-from .. import wording
+from .. import verdicts, wording
 from ..widgets import BAD, Text, button, narrow_combo, row
 from .base import JobDialog
 from .sources import copy_of, list_layers
@@ -221,6 +233,9 @@ class FileDialog(FormDialog):
     def own_arguments(self) -> dict[str, Any]:
         return {}
 
+    def make_room(self) -> None:
+        """The user has agreed to replace the file. Refuse if more than results would be lost."""
+
     def written(self, answer: dict[str, Any]) -> None:
         self.conclude(f"Wrote {self.path}.", answer["warnings"])
 
@@ -232,6 +247,7 @@ class FileDialog(FormDialog):
         if self.path.exists() and self._agreed != self.path:
             self._agreed = self.path
             raise Refusal(f"{self.path.name} exists. To replace it, press “{self.action}” again.")
+        self.make_room()
         arguments |= {"name": self.network.name, "output": str(self.path)}
         self.run(self.operation, arguments, self.written)
 
@@ -246,6 +262,60 @@ class ExportDialog(FileDialog):
     title, action = "Export the results", "Export"
     explanation = "Writes all the layers of georain run, with every pair and every remedy."
     operation, ending, kind = "results", "_rain.gpkg", "GeoPackage (*.gpkg)"
+
+    def make_room(self) -> None:
+        check_target(self.path, Attenuation.layers)
+        check_not_on_map(self.path, self.network.project)
+
+
+class RoutesDialog(FileDialog):
+    title, action = "Check the routes", "Check"
+    explanation = (
+        "A site is served while some chain of working links joins it to a core. One storm can hit "
+        "several routes at once. Tick the masts that are cores."
+    )
+    operation, ending, kind = "routes", "_routes.gpkg", "GeoPackage (*.gpkg)"
+
+    def __init__(self, live: LiveNetwork, jobs: Jobs, parent: QWidget) -> None:
+        super().__init__(live, jobs, parent)
+        self.cores, self._masts = QListWidget(), self.network.layout().masts
+        for name in sorted(self._masts):
+            QListWidgetItem(name, self.cores).setCheckState(Qt.CheckState.Unchecked)
+        self.body.insertWidget(1, self.cores, 1)
+        self.fit(32, 26)
+
+    def own_arguments(self) -> dict[str, Any]:
+        items = map(self.cores.item, range(self.cores.count()))
+        names = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+        if not names:
+            raise Refusal("Tick at least one mast as a core.")
+        return {"cores": [self._masts[name].ends[0] for name in names]}
+
+    def make_room(self) -> None:
+        check_target(self.path, Routes.layers)
+        project = self.network.project
+        project.removeMapLayers([i for i, x in project.mapLayers().items() if shows(x, self.path)])
+
+    def written(self, answer: dict[str, Any]) -> None:
+        for result in reversed(Routes.layers):
+            if result.table in (catalogue.SITES, catalogue.LINK_COSTS):
+                layer = open_table(self.path, result.table, result.title)
+                add_styles(layer, stored_styles(layer), replacing=layer.styleManager().styles())
+                node = self.network.group().insertLayer(
+                    0, self.network.project.addMapLayer(layer, False)
+                )
+                node.setItemVisibilityChecked(result.table == catalogue.SITES)
+        lines = [
+            "Sites: {sites:,}. With a second route: {protected:,}. With no route: "
+            "{without_route:,}.".format(**answer),
+            *(
+                f"{n.capitalize()}: {count:,}. {catalogue.SITE_VERDICTS[n]}"
+                for n, count in answer["verdicts"].items()
+            ),
+            *verdicts.left_out(self.live.summary),
+            "The new layers do not follow later edits.",
+        ]
+        self.conclude("\n".join(lines), answer["warnings"])
 
 
 class ReportDialog(FileDialog):
