@@ -100,7 +100,7 @@ def main(folder, hubs, links_per_hub, edits):
 
     drawn, beats = [0], []
     canvas.mapCanvasRefreshed.connect(lambda: drawn.append(time.perf_counter()))
-    heartbeat = QTimer(interval=2, timeout=lambda: beats.append(clocks()))
+    heartbeat = QTimer(interval=5, timeout=lambda: beats.append(clocks()))
     heartbeat.start()
 
     def timed_ms(edit, rest_s=0.3):

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    NULL,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsField,
@@ -36,7 +35,7 @@ TYPES = {
 
 
 def is_null(value: Any) -> bool:
-    return value is None or (isinstance(value, QVariant) and value == NULL)
+    return value is None or (isinstance(value, QVariant) and value.isNull())
 
 
 def make_fields(columns: Iterable[tuple[str, str]]) -> QgsFields:
@@ -99,11 +98,19 @@ def open_table(path: Path, table: str, title: str = "") -> QgsVectorLayer:
 
 @contextmanager
 def new_table(
-    path: Path, table: str, fields: QgsFields, geometry_type: Any, crs: QgsCoordinateReferenceSystem
+    path: Path,
+    table: str,
+    fields: QgsFields,
+    geometry_type: Any,
+    crs: QgsCoordinateReferenceSystem,
+    *,
+    is_indexed: bool = True,
 ) -> Iterator[QgsVectorFileWriter]:
     """A writer for a new table. The other tables of the GeoPackage stay as they are."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", table, "UTF-8"
+    if not is_indexed:
+        options.layerOptions = ["SPATIAL_INDEX=NO"]
     if path.exists():
         action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         options.actionOnExistingFile = action

@@ -50,7 +50,9 @@ def read_links(path: str, options: Plain) -> Plain:
         found["layer"], found["columns"] = source.name, _columns(table, {})
         register = read_inputs([Path(path)], settings, silent)
         refuse_unused(register.unused_flags)
-    except (InputError, OSError) as error:
+    except OSError as error:
+        return found | {"error": f"Cannot read {path}: {error.strerror}. Check the path."}
+    except InputError as error:
         return found | {"error": str(error).removeprefix(f"{path}: ")}
     rejections, notes = register.rejections, register.notes
     rejections.add(register.locations.is_point, "it is a point, and a network holds only links")

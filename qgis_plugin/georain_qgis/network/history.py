@@ -29,10 +29,12 @@ class History(QObject):
         self._tables, self._follow = tables, follow
         self._layers = [table.layer for table in tables]
         self._is_busy, self._title = False, ""
+        #: The layers that have a step for the present action, and those that it has changed.
         self._opened: list[QgsVectorLayer] = []
+        self._edited: set[QgsVectorLayer] = set()
         self._connections: list[tuple[Any, Any]] = []
         for place, table in enumerate(tables):
-            layer, table.before_edit = table.layer, self._open
+            layer, table.before_edit = table.layer, self._before_edit
             self._connections += [
                 (layer.undoStack().indexChanged, partial(self._index_changed, place)),
                 (layer.editCommandEnded, partial(self._edited_elsewhere, layer)),
@@ -84,7 +86,7 @@ class History(QObject):
     @contextmanager
     def _step(self, title: str, layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
         with self._busy():
-            self._title, self._opened = title, []
+            self._title, self._opened, self._edited = title, [], set()
             for layer in layers:
                 self._open(layer)
             try:
@@ -98,12 +100,18 @@ class History(QObject):
                 raise
             for layer in self._opened:
                 layer.endEditCommand()
+            for layer in self._edited:
+                layer.triggerRepaint()
             self._forget_edits()
             self._now += 1
             self._states[self._now :] = [self._indexes()]
             for layer, commands, index in zip(self._layers, self._commands, self._indexes()):
                 known = min(len(commands), self._states[self._now - 1][self._layers.index(layer)])
                 commands[known:] = [_command_at(layer, at) for at in range(known, index)]
+
+    def _before_edit(self, layer: QgsVectorLayer) -> None:
+        self._open(layer)
+        self._edited.add(layer)
 
     def _open(self, layer: QgsVectorLayer) -> None:
         if layer not in self._opened:

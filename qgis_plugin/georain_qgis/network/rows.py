@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -121,7 +122,7 @@ class LayerRows(QObject):
             "ids": ids,
             "wkb": [rows[each].wkb for each in ids],
             "columns": [
-                _column(field, [row.get(name) for row in values])
+                _column(field, list(map(dict.get, values, repeat(name))))
                 for name, (_, field) in self._fields.items()
             ],
         }
@@ -258,17 +259,17 @@ def _column(field: QgsField, values: list[Any]) -> dict[str, Any]:
     If any value does not have the field's type, the column is sent as text and the engine checks
     it.
     """
-    given = [value for value in values if value is not None]
-    types = set(map(type, given))
+    types = set(map(type, values)) - {type(None)}
     if field.type() == QVariant.Bool and types <= {bool}:
         kind = "boolean"
     elif field.type() in _INTEGERS and types <= {int}:
         kind = "integer"
-    elif field.isNumeric() and types <= {int, float} and all(map(math.isfinite, given)):
+    elif field.isNumeric() and types <= {int, float} and math.isfinite(sum(filter(None, values))):
         kind = "number"
     else:
         kind = "text"
-        values = [None if value is None else _text(field, value) for value in values]
+        if not types <= {str}:
+            values = [None if value is None else _text(field, value) for value in values]
     return {"name": field.name(), "type": kind, "values": values}
 
 

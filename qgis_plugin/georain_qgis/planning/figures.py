@@ -210,7 +210,10 @@ class FigureLayer:
         network = self._network
         if not (self._path.exists() and self._table in table_names(self._path)):
             fields, line = make_fields(columns), QgsWkbTypes.Type.LineString
-            with new_table(self._path, self._table, fields, line, network.links.crs()):
+            # With a spatial index, QGIS would pause for a long time to empty a large table.
+            with new_table(
+                self._path, self._table, fields, line, network.links.crs(), is_indexed=False
+            ):
                 pass
         layer = open_table(self._path, self._table, self._title)
         self._require(layer, layer.dataProvider().truncate())
