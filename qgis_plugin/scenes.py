@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis import processing
-from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QToolBar, QWidget
 from qgis.utils import iface
@@ -131,14 +131,6 @@ def _plan_channels(dock: Any, shoot: Any) -> None:
     shoot("channels", plan)
     driver.press(plan.ok)
     driver.settle(dock.live)
-    if os.environ.get("DARK"):
-        QgsApplication.setUITheme("Night Mapping")
-        dock.live.network.links.selectByExpression("link_id = 'Centro–Jardim'")
-        driver.show_tab(dock.tabs, "Link")
-        driver.wait_until(lambda: dock.inspector.shown is not None)
-        iface.mainWindow().resize(1366, 1100)
-        shoot("dark")
-        QgsApplication.setUITheme("default")
 
 
 def _plan(dock: Any, scratch: Path) -> None:

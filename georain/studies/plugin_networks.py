@@ -103,7 +103,12 @@ def _options_in(path: Path, version: Any, text: Any) -> dict[str, Any]:
 
 def as_drawn(source: Source, path: Path) -> Source:
     """The links of a network, as the plugin computes them. Any other source is left as it is."""
-    if source.name == _LINKS and _settings_row(path):
+    if source.name == _LINKS and _SETTINGS in layer_names(path):
+        if _settings_row(path) is None:
+            raise InputError(
+                f"The settings of the network {path} cannot be read. Close it in other programs, "
+                "or copy it to a folder in which you can write."
+            )
         source.notes.remarks.append(
             "The settings that were saved with the network were used, apart from any that you gave."
         )

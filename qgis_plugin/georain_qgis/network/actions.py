@@ -144,6 +144,8 @@ def import_links(network: Network, found: Table, title: str) -> list[int]:
             for end in "ab":
                 if row[f"mast_{end}"] is not None:
                     row[f"name_{end}"] = masts[row[f"mast_{end}"]]
+                if pattern := row.get(f"antenna_{end}"):
+                    row[f"antenna_{end}"] = network.relative(pattern)
         _import_sectors(network, rows)
         layout, ids = network.layout(), []
         for wkb, row in zip(found["links"]["wkb"], rows):

@@ -41,6 +41,7 @@ class Column(NamedTuple):
 #: The fields that a link inherits from its sector.
 INHERITED = (
     Column("frequency_ghz"),
+    Column("frequency_b_ghz"),
     Column("channel_width_mhz"),
     Column("polarization", "text"),
     Column("radio", "text"),
@@ -60,7 +61,14 @@ INHERITED = (
     Column("threshold_a_dbm"),
 )
 #: Those that belong to the sector's own radio and antenna, which all its links share.
-SHARED = ("frequency_ghz", "polarization", "tx_power_dbm", "gain_a_dbi", "height_a_m")
+SHARED = (
+    "frequency_ghz",
+    "frequency_b_ghz",
+    "polarization",
+    "tx_power_dbm",
+    "gain_a_dbi",
+    "height_a_m",
+)
 MAST_COLUMNS = (Column("mast_id", "text", "Mast"), Column("height_m", title="Height (m)"))
 SECTOR_COLUMNS = (
     Column("hub_id", "text", "Sector"),
@@ -76,7 +84,6 @@ LINK_COLUMNS = (
     Column("sector_id", "text"),
     Column(OWN, "text", "Values of its own"),
     *INHERITED,
-    Column("frequency_b_ghz"),
     Column("fade_margin_db", title="Fade margin (dB), overrides the budget"),
     Column("channel_pinned", "text"),
     Column("hub_id", "text", "Hub"),
@@ -110,11 +117,7 @@ HOP_DEFAULTS: dict[str, Any] = {
     "losses_db": 1,
     "target_percent": catalogue.DEFAULT_TARGET_PERCENT,
 }
-HOP_COLUMNS = (
-    INHERITED[0],
-    Column("frequency_b_ghz"),
-    *(column for column in INHERITED[1:] if not column.name.startswith("height")),
-)
+HOP_COLUMNS = tuple(column for column in INHERITED if not column.name.startswith("height"))
 
 
 def fields_of(columns: tuple[Column, ...]) -> QgsFields:

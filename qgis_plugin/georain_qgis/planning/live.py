@@ -19,7 +19,10 @@ from .figures import Figures
 
 Snapshot = tuple[dict[str, Any], list[Row]]
 
-_FILTERED = "The links are filtered. Hidden links are not counted as interferers."
+_FILTERED = (
+    "The links are filtered. Hidden links are not counted as interferers, and do not follow their "
+    "masts and sectors."
+)
 _FILE_CHECK_MS = 1000
 # The feature id under which a link that is being drawn is sent. It comes after all the others.
 _DRAFT_ID = -(2**40)

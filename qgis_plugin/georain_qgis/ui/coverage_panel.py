@@ -14,6 +14,7 @@ class CoveragePanel(QWidget):
     def __init__(self, coverage: LiveCoverage) -> None:
         super().__init__()
         self._coverage = coverage
+        self._listed: dict[int, str] = {}
         self.shown = QCheckBox("Coverage of", checked=True)
         self.shown.setToolTip("Show a sector's range, with its current radio parameters")
         self.hubs, self.reach, self.notes = narrow_combo(), Text(), Text()
@@ -36,11 +37,12 @@ class CoveragePanel(QWidget):
 
     def _refresh(self) -> None:
         coverage = self._coverage
-        self.hubs.clear()
-        for feature_id, name in coverage.names.items():
-            self.hubs.addItem(name, feature_id)
-            if feature_id == coverage.hub:
-                self.hubs.setCurrentIndex(self.hubs.count() - 1)
+        if self._listed != coverage.names:
+            self._listed = coverage.names
+            self.hubs.clear()
+            for feature_id, name in coverage.names.items():
+                self.hubs.addItem(name, feature_id)
+        self.hubs.setCurrentIndex(self.hubs.findData(coverage.hub))
         active = self.shown.isChecked() and coverage.hub is not None
         self.hubs.setEnabled(active)
         self.reach.show_text(self._headline() if active else "")

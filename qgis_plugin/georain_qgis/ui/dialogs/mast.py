@@ -26,6 +26,7 @@ from .editors import Editor
 
 _TITLES = {
     "hub_id": "Name of the sector",
+    "frequency_b_ghz": "Subscribers' frequency, if different (GHz)",
     "height_a_m": "Antenna height, if not the mast's (m)",
     "gain_a_dbi": "Sector's antenna gain (dBi)",
     "antenna_a": "Sector's antenna pattern",
@@ -84,7 +85,7 @@ class MastDialog(Dialog):
                 "Delete the mast and its links", QDialogButtonBox.ButtonRole.DestructiveRole
             )
             self.delete.clicked.connect(self._delete)
-        self.fit(50, 43)
+        self.fit(52, 44)
 
     def act(self) -> None:
         name, height_m = self.name.value(), self.height_m.value()
@@ -179,7 +180,14 @@ class MastDialog(Dialog):
         self._suggest_names()
 
     def _copy_first(self) -> None:
-        own = ("hub_id", "azimuth_deg", "sector_width_deg", "frequency_ghz", "polarization")
+        own = (
+            "hub_id",
+            "azimuth_deg",
+            "sector_width_deg",
+            "frequency_ghz",
+            "frequency_b_ghz",
+            "polarization",
+        )
         for sector in self.sectors[1:]:
             _copy(self.sectors[0], sector, but=own)
 
