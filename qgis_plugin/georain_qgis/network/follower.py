@@ -28,12 +28,14 @@ class Follower:
         #: The links whose inherited values may be out of date, and those that may need a sector.
         self._stale: set[int] = set()
         self._turned: set[int] = set()
+        #: The new name of each edited mast, by its old one.
+        self._renamed: dict[Any, Any] = {}
 
     def layout(self) -> Layout:
         return Layout(self._masts.all().values(), self._sectors.all().values())
 
     def follow(self) -> None:
-        self._stale, self._turned = set(), set()
+        self._stale, self._turned, self._renamed = set(), set(), {}
         links, sectors = self._links.take_edits(), self._sectors.take_edits()
         masts = self._masts.take_edits()
         for each, old in masts.items():
@@ -43,8 +45,11 @@ class Follower:
         for each, old in self._masts.take_edits().items():
             if each not in masts:
                 self._follow_mast(each, old)
-        for each, old in (self._sectors.take_edits() | sectors).items():
-            self._follow_sector(each, old)
+        sectors = self._sectors.take_edits() | sectors
+        # All the links are found first, as two sectors may have exchanged their names.
+        own = {each: self._links_of(old) for each, old in sectors.items()}
+        for each, old in sectors.items():
+            self._follow_sector(each, old, own[each])
 
         layout, outside = self.layout(), []
         for each in (links.keys() | self._stale) & self._links.all().keys():
@@ -84,6 +89,7 @@ class Follower:
             if gone:
                 self._warn(f"Links that were deleted with {old.values['mast_id']}: {len(gone):,}.")
             return
+        self._renamed[old.values["mast_id"]] = name
         for each in carried:
             values = {"mast_id": name}
             if sectors.all()[each].values["height_a_m"] in (None, old.values["height_m"]):
@@ -120,12 +126,18 @@ class Follower:
             self._masts.add([place], mast)
         self._sectors.change(sector_id, {"mast_id": mast["mast_id"]})
 
-    def _follow_sector(self, sector_id: int, old: Row | None) -> None:
+    def _links_of(self, old: Row | None) -> list[int]:
+        """The links that a sector had before the edit."""
+        if old is None:
+            return []
+        mast = self._renamed.get(old.values["mast_id"], old.values["mast_id"])
+        return self._links.where(name_a=mast, sector_id=old.values["hub_id"])
+
+    def _follow_sector(self, sector_id: int, old: Row | None, own: list[int]) -> None:
         new, links = self._sectors.all().get(sector_id), self._links
         sector = new or old
         assert sector is not None
         mast = sector.values["mast_id"]
-        own = [] if old is None else links.where(name_a=mast, sector_id=old.values["hub_id"])
         self._stale.update(own)
         for each in own if new is not None else ():
             links.change(each, {"sector_id": sector.values["hub_id"]})

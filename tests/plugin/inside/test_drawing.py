@@ -178,11 +178,24 @@ def test_a_subscriber_outside_all_sectors_is_marked_until_one_faces_it(mast, doc
 def test_a_turned_or_removed_sector_hands_its_links_to_the_next(mast):
     form = open_mast()
     driver.press(form.sectors[1].remove)
+    driver.type_in(form.name.line, "Centro")
     driver.type_in(form.sectors[0].editors["azimuth_deg"].line, 80)
     driver.press(form.ok)
     links = rows(mast.network.links)
     assert (links["East-01"]["sector_id"], links["East-01"]["outside_all"]) == ("North", None)
     assert links["North-01"]["outside_all"]
+
+
+def test_sectors_that_exchange_their_names_keep_their_links(mast):
+    form = open_mast()
+    for sector, name in zip(form.sectors, ("East", "North"), strict=True):
+        driver.type_in(sector.editors["hub_id"].line, name)
+    driver.press(form.ok)
+    links = rows(mast.network.links)
+    assert {name: (link["sector_id"], link["frequency_ghz"]) for name, link in links.items()} == {
+        "North-01": ("East", 26),
+        "East-01": ("North", 27.5),
+    }
 
 
 @pytest.mark.parametrize("tool", ["Move", "vertex"])
@@ -240,7 +253,7 @@ def test_the_layers_are_saved_and_discarded_together(mast):
     assert not any(layer.isEditable() for layer in network.layers)
     saved = content(mast)
     driver.use("Move")
-    driver.drag(HUB, BESIDE_HUB[:1] + (HUB[1] - 0.004,))
+    driver.drag(HUB, (HUB[0], HUB[1] - 0.004))
     assert content(mast) != saved
     network.masts.rollBack()
     assert content(mast) == saved
