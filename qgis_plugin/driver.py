@@ -127,8 +127,7 @@ def settle(live: Any) -> None:
 
 
 def settle_coverage() -> None:
-    pause(0.01)  # The sectors are read after the current edit has finished.
-    settle(plugin().dock.coverage)
+    wait_until(lambda: not plugin().dock.coverage.is_pending)
 
 
 def new_network(path: Path) -> Any:

@@ -37,6 +37,9 @@ def main(images: str, scratch: str) -> None:
     _tidy(window)
     python = os.environ.pop("GEORAIN_PYTHON")
     dock.setUserVisible(True)
+    # Show where a real profile is, and not this temporary one.
+    message = dock.engine_panel.message
+    message.show_text(message.text().replace(scratch, "~/.local/share/QGIS/QGIS3"))
     shoot("setup", dock, 225)
     dock.engine_panel.use_python(python)
 

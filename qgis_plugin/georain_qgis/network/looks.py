@@ -104,19 +104,21 @@ def colour_sectors(layer: QgsVectorLayer, channels: Collection[tuple[Any, Any]])
 
 
 def _wedge(colour: str, is_hatched: bool) -> QgsMarkerSymbol:
-    fill = QgsFillSymbol.createSimple(
-        {"style": "b_diagonal" if is_hatched else "solid", "outline_color": colour}
-    )
-    inside = QColor(colour)
-    inside.setAlphaF(1 if is_hatched else 0.55)
-    fill.setColor(inside)
+    look = {"style": "b_diagonal" if is_hatched else "solid", "outline_color": "0,0,0,0"}
+    fill = QgsFillSymbol.createSimple({**look, "color": "0,0,0,0"})
+    # The legend would draw the wedge as a large square. It has no fields, so it gets no colour,
+    # and shows only the dot, which the mast hides on the map.
+    rgb, of = ",".join(map(str, QColor(colour).getRgb()[:3])), QgsSymbolLayer.Property
+    for key, alpha in (
+        (of.PropertyFillColor, 255 if is_hatched else 140),
+        (of.PropertyStrokeColor, 255),
+    ):
+        on_the_map = QgsProperty.fromExpression(f"if(hub_id IS NULL, NULL, '{rgb},{alpha}')")
+        fill.symbolLayer(0).setDataDefinedProperty(key, on_the_map)
     wedge = QgsGeometryGeneratorSymbolLayer.create({"SymbolType": "Fill"})
     wedge.setGeometryExpression(_WEDGE)
     wedge.setSubSymbol(fill)
-    # The legend has no geometry. It shows only a dot, which the mast hides on the map.
-    on_the_map = QgsProperty.fromExpression("$geometry IS NOT NULL")
-    wedge.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyLayerEnabled, on_the_map)
-    shape = {"name": "diamond" if is_hatched else "circle", "size": "2.4", "outline_style": "no"}
+    shape = {"name": "diamond" if is_hatched else "circle", "size": "2.6", "outline_style": "no"}
     symbol = QgsMarkerSymbol.createSimple({**shape, "color": colour})
     symbol.insertSymbolLayer(0, wedge)
     return symbol

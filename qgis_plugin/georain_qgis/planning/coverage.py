@@ -48,6 +48,10 @@ class LiveCoverage(QObject):
         # removed while QGIS is removing others.
         self._deferred = QTimer(self, singleShot=True, interval=0, timeout=self._refresh)
 
+    @property
+    def is_pending(self) -> bool:
+        return self._deferred.isActive() or self.state is State.COMPUTING
+
     def follow(self, live: LiveNetwork | None) -> None:
         if live is self._live:
             return

@@ -94,6 +94,7 @@ class JobDialog(Dialog):
         self.is_busy = is_busy
         self._progress.setVisible(is_busy)
         self.ok.setEnabled(not is_busy)
+        self.ok.setDefault(True)
 
     def _stop(self) -> None:
         if self.is_busy:

@@ -82,7 +82,7 @@ class LinkCard(QWidget):
         self._rows: dict[QTableWidget, list[Row]] = {self.heard: [], self.table: []}
         for table in self._rows:
             table.itemSelectionChanged.connect(self.picked)
-        #: The feature ids of the links that can interfere, on any mast.
+        #: The feature ids of the links that interfere, on any mast.
         self._interfering: list[int] = []
 
         self.body = QWidget()
@@ -125,7 +125,9 @@ class LinkCard(QWidget):
         self._show_directions(link)
         self.profile.show_profile(details["profile"])
         self.chart.show_link(link, details["curves"])
-        self._interfering = details["interfering_rows"]
+        self._interfering = [row["interferer_row"] for row in details["heard"]]
+        if link.get("rx_level_dbm") is None:  # Without a budget, any convergent link may be heard.
+            self._interfering = details["interfering_rows"]
         self._list_interferers(details["heard"], details["interferers"])
         own = ", ".join(catalogue.LABELS.get(name, name) for name in sorted(own_fields(link)))
         self.own.show_text(own and f"Set on this link, and not inherited: {own}.")
@@ -192,7 +194,7 @@ class LinkCard(QWidget):
             for name, decimals in _FIGURES.items()
             if link.get(name) is not None
         }
-        if "mean_capacity_mbps" in texts and link.get("mean_capacity_bound"):
+        if link.get("mean_capacity_mbps") and link.get("mean_capacity_bound"):
             texts["mean_capacity_mbps"] = f"under {texts['mean_capacity_mbps']}"
         for cause, minutes in outage_min_year.items():
             # Only the outage in rain can be a limit, and the total with it.
