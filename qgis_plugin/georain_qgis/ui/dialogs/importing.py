@@ -39,8 +39,8 @@ _COMMON = (
     *("height_a_m", "height_b_m"),
 )
 _NO_BUDGET = (
-    "The links have no fade margin and no link budget, so they will get no verdict. Give the "
-    "power, the gains and the threshold under “Values for all”."
+    "The links have neither a fade margin nor a threshold, so they will get no verdict. Give what "
+    "their budget lacks under “Values for all”."
 )
 
 
