@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import qgis.core
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -34,8 +35,14 @@ TYPES = {
 }
 
 
+# In newer QGIS, a new feature holds this where the file will fill in a default.
+_UNSET = getattr(qgis.core, "QgsUnsetAttributeValue", type(None))
+
+
 def is_null(value: Any) -> bool:
-    return value is None or (isinstance(value, QVariant) and value.isNull())
+    return isinstance(value, (type(None), _UNSET)) or (
+        isinstance(value, QVariant) and value.isNull()
+    )
 
 
 def make_fields(columns: Iterable[tuple[str, str]]) -> QgsFields:

@@ -186,6 +186,7 @@ def test_a_run_under_nohup_goes_on(monkeypatch):
     assert done.exit_code == 0
 
 
+limits_names = not_on_windows("Windows limits the whole path, and not each name")
 ODD_PATHS = {
     "bang": "Urgent!/x",
     "semicolon": "a;b",
@@ -211,12 +212,12 @@ def test_any_path_is_written_and_replaced(stem, suffix):
         assert done.exit_code == 0, done.output
     new = files().keys() - before.keys()
     assert path in new
-    assert all(str(file).startswith(f"{stem}.") for file in new)
+    assert all(file.as_posix().startswith(f"{stem}.") for file in new)
     if suffix == ".gpkg":
         assert sql(shutil.copy(path, "plain"), "SELECT count(*) FROM link_attenuation") == [(2,)]
 
 
-@not_on_windows("Windows limits the whole path to 260 characters")
+@limits_names
 @pytest.mark.parametrize("suffix", [".gpkg", ".xlsx", ".tif"])
 def test_the_longest_name_is_written_and_replaced(suffix):
     name = suffix.rjust(255, "n")
@@ -225,6 +226,7 @@ def test_the_longest_name_is_written_and_replaced(suffix):
         assert (done.exit_code, Path(name).exists()) == (0, True), done.output
 
 
+@limits_names
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -242,6 +244,7 @@ def test_a_name_that_is_too_long_is_refused_as_such(arguments):
     assert "longer than the system allows" in done.stderr
 
 
+@limits_names
 def test_in_place_needs_room_for_the_name_of_the_journal():
     path = save(star([0], 5), Path("l.gpkg")).rename(".gpkg".rjust(255, "n"))
     with pytest.raises(InputError, match="too long for SQLite"):

@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ..errors import Refusal
-from ..layers import make_fields, new_table
+from ..layers import is_null, make_fields, new_table
 
 TABLE = "input"
 _KEY = "fid"
@@ -41,7 +41,7 @@ def export(source: QgsProcessingFeatureSource, path: Path) -> Iterator[float]:
             values = feature.attributes()
             for index in keys:
                 # Until it is saved, a feature's key holds a word such as "Autogenerate".
-                if isinstance(values[index], str):
+                if isinstance(values[index], str) or is_null(values[index]):
                     values[index] = None
             copy = QgsFeature(fields)
             copy.setGeometry(feature.geometry())
