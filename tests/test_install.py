@@ -25,14 +25,13 @@ def test_an_installed_copy(tmp_path, origin):
     site = tmp_path / "site"
     subprocess.run([*PIP, "install", *OFFLINE, "--target", site, package], check=True)
 
-    def printed(*arguments):
+    def printed(*command):
         environment = {**os.environ, "PYTHONPATH": str(site)}
-        return subprocess.check_output(
-            [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
-        )
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
-    assert printed("-c", "import georain; print(georain.__file__)").startswith(str(site))
-    assert printed(site / "bin" / "georain", "run", EXAMPLE, "-o", "out.gpkg").startswith(
-        "63 links"
-    )
-    assert printed(site / "bin" / "georain", "report", "out.gpkg") == "Wrote out.html\n"
+    where = printed(sys.executable, "-c", "import georain; print(georain.__file__)")
+    assert where.startswith(str(site))
+    program = site / "bin" / "georain"
+    command = [program.with_suffix(".exe")] if os.name == "nt" else [sys.executable, program]
+    assert printed(*command, "run", EXAMPLE, "-o", "out.gpkg").startswith("63 links")
+    assert printed(*command, "report", "out.gpkg") == "Wrote out.html\n"

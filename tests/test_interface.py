@@ -8,6 +8,7 @@ import subprocess
 import sys
 from dataclasses import fields
 from importlib import import_module
+from importlib.util import find_spec
 
 import click
 import pytest
@@ -15,7 +16,7 @@ import pytest
 import georain
 from georain.cli import main
 from georain.core.flags import Flag
-from tests.support import DATA, ROOT
+from tests.support import DATA, ROOT, lacking
 
 FUNCTIONS = [name for name in georain.__all__ if inspect.isfunction(getattr(georain, name))]
 RELEASES = [json.loads(path.read_text()) for path in sorted(DATA.glob("interface_*.json"))]
@@ -41,6 +42,8 @@ def test_a_misspelt_keyword_gets_a_suggestion():
 
 
 def test_a_type_checker_knows_the_keywords(tmp_path):
+    if not find_spec("mypy"):
+        lacking("mypy")
     program = tmp_path / "program.py"
     program.write_text(
         "import georain\n"

@@ -78,9 +78,9 @@ def test_a_file_that_is_open_in_excel_leaves_the_whole_export_as_it_was(source, 
 
 
 def test_replacing_a_file_that_is_marked_read_only_leaves_no_draft(source, tmp_path):
-    (result,) = georain.run(source).outputs
+    (result,) = georain.run(source, tmp_path / "out.xlsx").outputs
     result.chmod(0o444)
-    georain.run(source, overwrite=True)
+    georain.run(source, result, overwrite=True)
     assert {*tmp_path.iterdir()} == {source, result}
 
 

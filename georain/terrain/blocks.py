@@ -1,8 +1,10 @@
 """Keep the most recently used blocks of pixels, so that a DEM need not fit in memory."""
 
+import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import rasterio
@@ -66,13 +68,23 @@ class BlockCache:
         for key in filter(self._slots.__contains__, keys):
             self._slots.move_to_end(key)
         if missing := [key for key in keys if key not in self._slots]:
-            with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
+            with self._reading():
                 for key in missing:
                     pixels = load(key[1])
                     is_full = len(self._slots) == len(self._pixels)
                     slot = self._slots.popitem(last=False)[1] if is_full else len(self._slots)
                     self._pixels[slot], self._slots[key] = pixels, slot
         return np.array([self._slots[key] for key in keys]) * SIDE**2
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
+                yield
+        finally:
+            # On Windows nobody could replace a file that stayed open, as in the plugin's engine.
+            while os.name == "nt" and self._rasters:
+                self._rasters.popitem()[1].close()
 
     def _gather(self, index: Ints) -> Heights:
         found, pixels = np.empty((4, len(index)), np.float32), self._pixels.reshape(-1)

@@ -1,5 +1,6 @@
 """Heights at points and along paths, from rasters of every kind."""
 
+import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -193,7 +194,7 @@ def test_a_small_cache_threads_and_a_copy_give_the_same_heights(tmp_path, monkey
 
 
 def test_a_changed_file_is_read_again(tmp_path):
-    path = tmp_path / "odd!name; #1?.tif"
+    path = tmp_path / ("odd!name; #1.tif" if os.name == "nt" else "odd!name; #1?.tif")
     assert Terrain.open(save_dem(path, flat(5))).ground_m(CENTRE) == 5
     assert Terrain.open(save_dem(path, flat(7), "EPSG:32632", 30, 50)).ground_m(CENTRE) == 7
 
