@@ -17,6 +17,8 @@ PROGRAMS = {"qgis": "qgis", "xvfb-run": "xvfb", "xauth": "xauth"}
 
 def find() -> Path | None:
     """The Python that has the QGIS bindings. It is usually not the one that runs the tests."""
+    if sys.platform == "win32":
+        return None  # These tests need a virtual screen, and so Linux.
     folders = [Path(qgis).parent] if (qgis := shutil.which("qgis")) else []
     candidates = (folder / "python3" for folder in (*folders, Path("/usr/bin")))
     return next((python for python in candidates if has_module(python, "qgis._core")), None)
