@@ -40,9 +40,6 @@ def not_on_windows(reason):
     return pytest.mark.skipif(os.name == "nt", reason=reason)
 
 
-needs_symlinks = not_on_windows("on Windows, a symbolic link needs a special right")
-
-
 def shared(name):
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():

@@ -21,7 +21,9 @@ from georain.io.read import read_source
 from tests.io.formats.reading import FAULTS, write
 from tests.support import star
 
-ODD_NAMES = ["!links", "Urgent!/links", "links;b", "{a?", "http:/links", os.fsdecode(b"S\xe3o")]
+ODD_NAMES = ["!links", "Urgent!/links", "links;b", "{a"]
+if os.name != "nt":  # Windows allows none of these names.
+    ODD_NAMES += ["{a?", "http:/links", os.fsdecode(b"S\xe3o")]
 
 
 @pytest.mark.parametrize("name", ODD_NAMES)

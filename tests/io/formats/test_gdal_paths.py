@@ -8,7 +8,9 @@ import pytest
 
 from georain.io.formats.gdal_paths import gdal_path
 
-NAMES = ["!x", "Urgent!/x", "a;b", "a?", "a\tb", "a\\b", "{a", "a.zip!/b;c", os.fsdecode(b"S\xe3o")]
+NAMES = ["!x", "Urgent!/x", "a;b", "{a", "a.zip!/b;c"]
+if os.name != "nt":  # Windows allows none of these names.
+    NAMES += ["a?", "a\tb", "a\\b", os.fsdecode(b"S\xe3o")]
 
 
 @pytest.mark.parametrize("name", NAMES)
