@@ -25,7 +25,7 @@ from .widgets import Text, button, row
 
 _FIRST_USE = "georain computes in a separate program, the engine, which is not set up yet."
 _DOWNLOAD = (
-    "downloads about 300 MB of Python packages with pip (NumPy, GDAL, ITU-R's maps and more)"
+    "downloads about 400 MB of Python packages with pip (NumPy, GDAL, ITU-R's maps and more)"
 )
 
 
