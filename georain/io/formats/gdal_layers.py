@@ -111,7 +111,9 @@ def _reading(dataset: Dataset) -> Iterator[str]:
     try:
         with warnings.catch_warnings(record=True) as caught, gdal_path(dataset.path) as address:
             warnings.simplefilter("always")
-            yield f"/vsizip/{{{address}}}/{dataset.member}" if dataset.member else address
+            # Only on Windows can the address hold a brace, which GDAL would try to match.
+            archive = address if {*"{}"} & {*address} else f"{{{address}}}"
+            yield f"/vsizip/{archive}/{dataset.member}" if dataset.member else address
     except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
         message = " ".join([str(error), *(str(warning.message) for warning in caught)])
         if "database is locked" in message:

@@ -26,9 +26,12 @@ def gdal_path(path: Path) -> Iterator[str]:
     otherwise a symbolic link in a temporary folder.
     """
     path = path.absolute()
-    # pyogrio does not parse a path that starts with a drive letter.
-    if _is_safe(str(path)) or path.drive.endswith(":"):
+    if _is_safe(str(path)):
         yield str(path)
+        return
+    if path.drive.endswith(":"):
+        # pyogrio parses such a path only if it has ".zip!", and Windows ignores the case.
+        yield str(path).replace(".zip!", ".ZIP!")
         return
     parent = None if _is_safe(tempfile.gettempdir()) else "/tmp"
     with tempfile.TemporaryDirectory(prefix="georain-", dir=parent) as name:

@@ -9,7 +9,7 @@ import pytest
 import georain
 from georain.core.errors import Rejections
 from georain.core.flags import Flag
-from georain.studies import live
+from georain.studies.live import questions
 from georain.studies.network import study
 from georain.studies.network.links import LINK_STEPS, link_budget
 from georain.studies.network.steps import FLAG_BITS, REJECTIONS
@@ -49,7 +49,7 @@ def test_a_new_step_reaches_frames_the_live_engine_and_link(add_step):
 
     network = {"columns": [], "wkb": links.geometry.to_wkb(hex=True).tolist(), "ids": [0, 1, 2]}
     values = {"frequency_ghz": 23, **BUDGET}
-    drawn = live.inspect(network | {"crs": "EPSG:4326"}, {"values": values}, 2)["link"]
+    drawn = questions.inspect(network | {"crs": "EPSG:4326"}, {"values": values}, 2)["link"]
     single = georain.compare_models(lon_deg=0, lat_deg=0, length_km=3, **values)
     assert drawn["fade_margin_db"] == pytest.approx(before_db[2] - 10)
     assert single["fade_margin_db"] == pytest.approx(before_db[2] - 10)
