@@ -1,5 +1,6 @@
 """What interference adds to a run of links with budgets."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -61,10 +62,14 @@ def interference(folder, links=100_000):
     sizes = {point_to_point: links, both_directions: links, sectors: links}
     for make, count in (sizes | {crowded_sectors: links // 5}).items():
         source = save(make(count), folder / "links.gpkg")
+        start = time.perf_counter()
         without, _ = processor_cost("run", source, "--interference", "none")
+        between = time.perf_counter()
         seconds, peak_gb = processor_cost("run", source)
+        before, after = between - start, time.perf_counter() - between
         what = f"{count:,} links, {make.__name__.replace('_', ' ')}, against no interference"
-        show(what, f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)", "at most 3")
+        show(what, f"{after / before:.2f} ({after:.1f} s / {before:.1f} s)", "at most 3")
+        show("  in processor time", f"{seconds / without:.2f} ({seconds:.1f} s / {without:.1f} s)")
         show("  peak memory", f"{peak_gb:.2f} GB", "at most 2 GB")
 
 
