@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +8,16 @@ import georain
 from georain.cli.common import options
 from georain.cli.common.config import run_with_settings, with_config_of_run
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import counted, figure, say, say_json, say_table, say_written, warn
+from georain.cli.common.printing import counted, figure, say, say_table, say_written
 from georain.cli.common.progress import reporting
-from georain.cli.common.rejections import warn_of_rejected
-from georain.cli.common.summary import say_extent, say_flags, say_mapping, say_rejected
+from georain.cli.common.summary import (
+    say_extent,
+    say_flags,
+    say_mapping,
+    say_not_checked,
+    say_rejected,
+    say_result,
+)
 from georain.core.verdicts import LIMITS, NOT_CHECKED, Verdict
 
 if TYPE_CHECKING:
@@ -51,13 +56,7 @@ def command(config: Path | None, progress: str, as_json: bool, quiet: bool, **fl
         plan = run_with_settings(
             partial(georain.channels, inputs, progress=report), settings, flags
         )
-    warn(plan.warnings)
-    if quiet:
-        warn_of_rejected(plan.rejected, plan.rejected_rows)
-    if as_json:
-        say_json(asdict(plan))
-    elif not quiet:
-        _say_plan(plan)
+    say_result(plan, _say_plan, as_json=as_json, quiet=quiet)
     if strict and plan.rejected:
         raise click.exceptions.Exit(1)
 
@@ -81,8 +80,7 @@ def _say_plan(plan: "ChannelPlan") -> None:
     say_table("Channels", [(f"{n:,}", channel) for channel, n in plan.channels.items()], ">")
     say_mapping(plan.mapping, plan.remarks)
     say_rejected("Rejected", plan.rejected, plan.rejected_rows)
-    left_out = [(f"{n:,}", what, NOT_CHECKED[what]) for what, n in plan.not_checked.items()]
-    say_table("Not checked", left_out, ">")
+    say_not_checked(plan.not_checked, NOT_CHECKED)
     say_flags("Flags", plan.flags)
     say_written(plan.outputs)
 

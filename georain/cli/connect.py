@@ -1,17 +1,18 @@
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import counted, say_json, warn
+from georain.cli.common.printing import counted
 from georain.cli.common.progress import reporting
-from georain.cli.common.rejections import warn_of_rejected
-from georain.cli.common.summary import say_plan
+from georain.cli.common.summary import say_plan, say_result
 from georain.core.declared_options import Group
+
+if TYPE_CHECKING:
+    from georain.studies.planning.commands import Plan
 
 
 @click.command("connect", cls=GroupedCommand)
@@ -69,15 +70,13 @@ def command(
     """
     with reporting(progress) as report:
         plan = georain.connect(hubs, subscribers, progress=report, **options.given(flags))
-    warn(plan.warnings)
-    if quiet:
-        warn_of_rejected(plan.rejected, plan.rejected_rows, "hub")
-    if as_json:
-        say_json(asdict(plan))
-    elif not quiet:
-        served = counted(plan.counts["links"] - (plan.second_links or 0), "subscriber")
-        twice = "" if plan.second_links is None else f" ({plan.second_links:,} to a second hub too)"
-        unserved = plan.counts["unserved"]
-        say_plan(plan, f"{served} connected{twice}, {unserved:,} unserved", "Busiest hubs")
+    say_result(plan, _say_plan, as_json=as_json, quiet=quiet, noun="hub")
     if strict and (plan.rejected or plan.unserved):
         raise click.exceptions.Exit(1)
+
+
+def _say_plan(plan: "Plan") -> None:
+    served = counted(plan.counts["links"] - (plan.second_links or 0), "subscriber")
+    twice = "" if plan.second_links is None else f" ({plan.second_links:,} to a second hub too)"
+    unserved = plan.counts["unserved"]
+    say_plan(plan, f"{served} connected{twice}, {unserved:,} unserved", "Busiest hubs")

@@ -1,16 +1,17 @@
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import georain
 from georain.cli.common import options
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import counted, say_json, warn
+from georain.cli.common.printing import counted
 from georain.cli.common.progress import reporting
-from georain.cli.common.rejections import warn_of_rejected
-from georain.cli.common.summary import say_plan
+from georain.cli.common.summary import say_plan, say_result
+
+if TYPE_CHECKING:
+    from georain.studies.planning.commands import Plan
 
 
 @click.command("coverage", cls=GroupedCommand)
@@ -51,17 +52,15 @@ def command(
     """
     with reporting(progress) as report:
         plan = georain.coverage(hubs, progress=report, **options.given(flags))
-    warn(plan.warnings)
-    if quiet:
-        warn_of_rejected(plan.rejected, plan.rejected_rows, "hub")
-    if as_json:
-        say_json(asdict(plan))
-    elif not quiet:
-        whole = len(plan.figures) == plan.counts["coverage"]
-        say_plan(
-            plan,
-            counted(plan.counts["coverage"], "polygon"),
-            "Coverage" if whole else "The first polygons",
-        )
+    say_result(plan, _say_plan, as_json=as_json, quiet=quiet, noun="hub")
     if strict and plan.rejected:
         raise click.exceptions.Exit(1)
+
+
+def _say_plan(plan: "Plan") -> None:
+    whole = len(plan.figures) == plan.counts["coverage"]
+    say_plan(
+        plan,
+        counted(plan.counts["coverage"], "polygon"),
+        "Coverage" if whole else "The first polygons",
+    )

@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +8,16 @@ import georain
 from georain.cli.common import options
 from georain.cli.common.config import run_with_settings, with_config_of_run
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import counted, outage, say, say_json, say_table, say_written, warn
+from georain.cli.common.printing import counted, outage, say, say_table, say_written
 from georain.cli.common.progress import reporting
-from georain.cli.common.rejections import warn_of_rejected
-from georain.cli.common.summary import say_extent, say_flags, say_mapping, say_rejected
+from georain.cli.common.summary import (
+    say_extent,
+    say_flags,
+    say_mapping,
+    say_not_checked,
+    say_rejected,
+    say_result,
+)
 from georain.core.declared_options import Group
 from georain.core.verdicts import NOT_CHECKED, SITE_VERDICTS, Verdict
 
@@ -61,13 +66,7 @@ def command(config: Path | None, progress: str, as_json: bool, quiet: bool, **fl
     with reporting(progress) as report:
         study = partial(georain.routes, inputs, progress=report)
         summary = run_with_settings(study, settings, flags)
-    warn(summary.warnings)
-    if quiet:
-        warn_of_rejected(summary.rejected, summary.rejected_rows)
-    if as_json:
-        say_json(asdict(summary))
-    elif not quiet:
-        _say_summary(summary)
+    say_result(summary, _say_summary, as_json=as_json, quiet=quiet)
     if strict and summary.rejected:
         raise click.exceptions.Exit(1)
 
@@ -82,8 +81,7 @@ def _say_summary(summary: "RouteSummary") -> None:
     say_extent(summary.extent)
     say_mapping(summary.mapping, summary.remarks)
     say_rejected("Rejected", summary.rejected, summary.rejected_rows)
-    left_out = [(f"{n:,}", what, NOT_CHECKED[what]) for what, n in summary.not_checked.items()]
-    say_table("Not checked", left_out, ">")
+    say_not_checked(summary.not_checked, NOT_CHECKED)
     say_flags("Flags", summary.flags)
     _say_sites(summary.worst)
     _say_links("Links to mend first", summary.costliest, "cost")

@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,9 @@ import georain
 from georain.cli.common import options
 from georain.cli.common.config import run_with_settings, with_config
 from georain.cli.common.help import GroupedCommand, flag
-from georain.cli.common.printing import say, say_json, warn
+from georain.cli.common.printing import say
 from georain.cli.common.progress import reporting
-from georain.cli.common.rejections import warn_of_rejected
-from georain.cli.common.summary import say_summary
+from georain.cli.common.summary import say_result, say_summary
 from georain.core.declared_options import Group, options_of
 from georain.core.errors import InputError
 from georain.core.names import RESULT_LAYERS
@@ -115,15 +113,9 @@ def command(
             )
             summary = run_with_settings(study, settings, flags)
         rejected |= bool(summary.rejected)
-        warn(summary.warnings)
-        if quiet:
-            warn_of_rejected(summary.rejected, summary.rejected_rows)
-        if as_json:
-            say_json(asdict(summary))
-        elif not quiet:
-            say_summary(summary)
-            if paths is not networks[-1]:
-                say()
+        say_result(summary, say_summary, as_json=as_json, quiet=quiet)
+        if not (as_json or quiet) and paths is not networks[-1]:
+            say()
         keep_changes()
     if strict and rejected:
         raise click.exceptions.Exit(1)

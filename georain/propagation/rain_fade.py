@@ -84,6 +84,11 @@ class RainFade:
         return fade_db[:, 0]
 
 
+def is_beyond_nodes(percent: Floats) -> Bools:
+    """Whether an outage is under the last node, so that no margin is known to be enough."""
+    return percent < 0.999 * NODE_PERCENT[-1]
+
+
 def node_before(percent: Floats) -> Ints:
     """The first of the two nodes between which each percentage lies."""
     return np.clip(np.searchsorted(_NODE_DEPTH, -np.log(percent)) - 1, 0, len(NODE_PERCENT) - 2)

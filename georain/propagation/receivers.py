@@ -15,7 +15,7 @@ from georain.models.outage import Outage, solve_outage
 from georain.models.roots import find_roots
 from georain.propagation.interference import FadedInterference, penalty_db
 from georain.propagation.multipath import Multipath
-from georain.propagation.rain_fade import NODE_PERCENT, RainFade, between_nodes
+from georain.propagation.rain_fade import NODE_PERCENT, RainFade, between_nodes, is_beyond_nodes
 
 _LEAST_PERCENT, _MOST_PERCENT = NODE_PERCENT[-1], NODE_PERCENT[0]
 # Multipath falls by a decade in 10 dB, so this much more margin meets any target.
@@ -139,7 +139,7 @@ class Receivers:
         def fades_more(over_noise: Floats | None) -> Bools:
             return self._covering_db(over_noise, percent, everyone) > margin_db + _TOLERANCE
 
-        is_beyond_curve = (outage_percent < 0.999 * _LEAST_PERCENT) & ~self.fade.dry
+        is_beyond_curve = is_beyond_nodes(outage_percent) & ~self.fade.dry
         exceeds = (left < 0) | (clear_db <= 0) | is_beyond_curve | fades_more(None)
         if self.interference is None:
             return exceeds

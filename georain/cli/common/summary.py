@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from georain.cli.common.printing import (
@@ -9,10 +10,13 @@ from georain.cli.common.printing import (
     figure,
     outage,
     say,
+    say_json,
     say_records,
     say_table,
     say_written,
+    warn,
 )
+from georain.cli.common.rejections import warn_of_rejected
 from georain.core.flags import FLAG_MEANINGS
 from georain.core.names import extent_text, percent_text, split_percent_column
 from georain.core.timing import log
@@ -28,6 +32,19 @@ from georain.core.verdicts import (
 if TYPE_CHECKING:
     from georain.studies.network.summary import Summary
     from georain.studies.planning.commands import Plan
+
+
+def say_result(
+    result: Any, say_text: Callable[[Any], None], *, as_json: bool, quiet: bool, noun: str = "row"
+) -> None:
+    """The warnings of a study, and then its result as JSON or as text."""
+    warn(result.warnings)
+    if quiet:
+        warn_of_rejected(result.rejected, result.rejected_rows, noun)
+    if as_json:
+        say_json(asdict(result))
+    elif not quiet:
+        say_text(result)
 
 
 def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
@@ -48,10 +65,7 @@ def say_summary(summary: "Summary", *, whole_mapping: bool = False) -> None:
     say_extent(summary.extent)
     say_mapping(summary.mapping, summary.remarks, whole=whole_mapping)
     say_rejected("Rejected", summary.rejected, summary.rejected_rows)
-    left_out = [
-        (f"{n:,}", what, NOT_CHECKED_ON_PATHS[what]) for what, n in summary.not_checked.items()
-    ]
-    say_table("Not checked", left_out, ">")
+    say_not_checked(summary.not_checked, NOT_CHECKED_ON_PATHS)
     say_flags("Flags", summary.flags)
     say_flags("Flags on pairs", summary.pair_flags)
     _say_worst(summary.worst)
@@ -88,10 +102,7 @@ def say_plan(plan: "Plan", headline: str, title: str) -> None:
     say_records(title, plan.figures)
     say_table("Unserved", [(f"{count:,}", reason) for reason, count in plan.unserved.items()], ">")
     say_rejected("Rejected hubs", plan.rejected, plan.rejected_rows)
-    left_out = [
-        (f"{n:,}", what, NOT_CHECKED_IN_PLANS[what]) for what, n in plan.not_checked.items()
-    ]
-    say_table("Not checked", left_out, ">")
+    say_not_checked(plan.not_checked, NOT_CHECKED_IN_PLANS)
     say_flags("Flags", plan.flags)
     say_written(plan.outputs)
 
@@ -105,6 +116,10 @@ def say_rejected(title: str, counts: dict[str, int], rows: dict[str, list[int]])
     say_table(
         title, [(f"{n:,}", reason, _rows(rows[reason], n)) for reason, n in counts.items()], ">"
     )
+
+
+def say_not_checked(counts: dict[str, int], meanings: dict[str, str]) -> None:
+    say_table("Not checked", [(f"{n:,}", what, meanings[what]) for what, n in counts.items()], ">")
 
 
 def say_flags(title: str, counts: dict[str, int]) -> None:

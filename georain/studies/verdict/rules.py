@@ -9,7 +9,7 @@ from georain.io.parsing.numbers import floats
 from georain.models.outage import OUTAGE_PERCENT, meets_target
 from georain.options import Options
 from georain.propagation.multipath import SHORT_PATH_KM, counts_multipath
-from georain.propagation.rain_fade import NODE_PERCENT
+from georain.propagation.rain_fade import is_beyond_nodes
 from georain.propagation.wet_snow import is_near_melting_layer
 from georain.studies.network.steps import FLAG_BITS, Columns, Paths
 from georain.studies.verdict.figures import Figures
@@ -63,8 +63,7 @@ def verdict_columns(links: Paths, options: Options, heard: Figures | None = None
     is_beyond = np.round(100 - target_percent, 10) < OUTAGE_PERCENT[0]
     flags = Flag.MISSES_WITH_INTERFERENCE.where(meets_alone & (meets == 0) & ~is_blocked)
     flags |= Flag.EXTRAPOLATED_OUTAGE.where(is_beyond & ~np.isnan(figures.total_percent))
-    # No margin is known to be enough for a target beyond the last figure of the rain curve.
-    is_endless = (100 - target_percent < 0.999 * NODE_PERCENT[-1]) & (meets == 0)
+    is_endless = is_beyond_nodes(100 - target_percent) & (meets == 0)
     return columns | {
         "shortfall_db": np.where(np.isnan(meets) | is_endless, np.nan, figures.shortfall_db),
         "total_outage_percent": figures.total_percent,
