@@ -76,7 +76,7 @@ def _say_plan(plan: "ChannelPlan") -> None:
     if plan.lost:
         say(f"Links that met their target before, and miss it now: {plan.lost:,}.", bold=True)
     if not plan.input_was_valid:
-        say("The input is not a plan of these channels and polarizations, so it may do better.")
+        say("The input is not a valid plan of these channels, so the result may be worse than it.")
     say_table("Channels", [(f"{n:,}", channel) for channel, n in plan.channels.items()], ">")
     say_mapping(plan.mapping, plan.remarks)
     say_rejected("Rejected", plan.rejected, plan.rejected_rows)

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+import georain
 from tests.support import cli, save, star
 
 
@@ -17,6 +18,15 @@ def test_each_link_has_its_own_verdict_and_outage_limit(tmp_path):
     printed = cli("run", save(links, tmp_path / "links.gpkg")).stdout
     assert re.search(r"misses .* > [\d.]+$", line_of("weak", printed))
     assert re.search(r"meets .* < (0\.000001|1e-06)$", line_of("strong", printed))
+
+
+def test_the_printed_shortfall_is_enough_and_the_directions_are_told_apart(tmp_path):
+    links = star(0, 5, link_id="hop", fade_margin_db=60, fade_margin_a_db=20.0)
+    # It now lacks 3.01 dB, so 3.0 dB more would not be enough.
+    links["fade_margin_a_db"] += georain.predict_links(links).shortfall_db - 3.01
+    printed = cli("run", save(links, tmp_path / "links.gpkg")).stdout
+    assert line_of("hop", printed).split()[3] == "3.1"
+    assert "Frequency and rain are from a to b." in printed
 
 
 def test_the_observed_days_and_the_missing_share(tmp_path):

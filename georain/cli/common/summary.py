@@ -164,6 +164,8 @@ def _say_worst(worst: list[dict[str, Any]]) -> None:
     headings, sides, cells = zip(*columns, strict=True)
     rows = [headings, *([cell(row) for cell in cells] for row in worst)]
     say_table("Worst stations" if size == "elevation" else "Worst links", rows, "".join(sides))
+    if any(row.get("worse_direction") == "ba" for row in worst):
+        say("  Frequency and rain are from a to b. Margin and outage are of the worse direction.")
 
 
 def _size(row: dict[str, Any]) -> str:
@@ -172,7 +174,11 @@ def _size(row: dict[str, Any]) -> str:
 
 def _shortfall(row: dict[str, Any]) -> str:
     """The figures of a blocked path are not shown, as nobody should rely on them."""
-    return "" if row.get("verdict") == Verdict.BLOCKED else figure(row.get("shortfall_db"))
+    from georain.report.wording import rounded_up
+
+    if row.get("verdict") == Verdict.BLOCKED or row.get("shortfall_db") is None:
+        return ""
+    return rounded_up(row["shortfall_db"]).replace("−", "-")
 
 
 def _outage(row: dict[str, Any]) -> str:
